@@ -1,0 +1,32 @@
+/**
+ * The state of f(S) = Σ over terms of the best offer that a row of S makes to the term, with the history
+ * needed to take rows back. Facility location offers similarities, and coverage offers item weights.
+ */
+export class BestOffers {
+  readonly best: Float64Array;
+  private readonly raisedTerms: number[] = [];
+  private readonly previousOffers: number[] = [];
+  private readonly rowStarts: number[] = [];
+
+  constructor(termCount: number) {
+    this.best = new Float64Array(termCount);
+  }
+
+  beginRow(): void {
+    this.rowStarts.push(this.raisedTerms.length);
+  }
+
+  offer(term: number, value: number): void {
+    if (value <= this.best[term]) return;
+    this.raisedTerms.push(term);
+    this.previousOffers.push(this.best[term]);
+    this.best[term] = value;
+  }
+
+  undoRow(): void {
+    const start = this.rowStarts.pop() as number;
+    while (this.raisedTerms.length > start) {
+      this.best[this.raisedTerms.pop() as number] = this.previousOffers.pop() as number;
+    }
+  }
+}

@@ -1,0 +1,52 @@
+import { bytesOf } from "./codec.ts";
+
+/**
+ * What objectives and constraints have in common: a stack of rows, and one measure of any row against it.
+ * An objective measures the row's gain. A constraint measures 0 unless the stack spans the row.
+ *
+ * `pop` must restore the state bit for bit, or a warm worker would answer differently from a cold one.
+ */
+export interface Oracle {
+  measure(row: number): number;
+  push(row: number): void;
+  pop(): void;
+}
+
+/** Oracles that move together. Their measures are added in the order given. */
+export class OracleSum implements Oracle {
+  constructor(private readonly oracles: readonly Oracle[]) {}
+
+  measure(row: number): number {
+    let sum = 0;
+    for (const oracle of this.oracles) sum += oracle.measure(row);
+    return sum;
+  }
+
+  push(row: number): void {
+    for (const oracle of this.oracles) oracle.push(row);
+  }
+
+  pop(): void {
+    for (const oracle of this.oracles) oracle.pop();
+  }
+}
+
+/** Keeps an oracle at a round's base set, applying only the rows that are new since the last round. */
+export class Cursor {
+  private applied: Uint32Array = new Uint32Array(0);
+
+  constructor(readonly oracle: Oracle) {}
+
+  /**
+   * Compares contents, not round numbers, so a repeated round or another run's cannot mislead it.
+   * @returns whether `base` only added rows to the previous one.
+   */
+  moveTo(base: Uint32Array): boolean {
+    const { applied, oracle } = this;
+    const grew = Buffer.compare(bytesOf(applied), bytesOf(base.subarray(0, applied.length))) === 0;
+    if (!grew) for (let i = 0; i < applied.length; i++) oracle.pop();
+    for (let i = grew ? applied.length : 0; i < base.length; i++) oracle.push(base[i]);
+    this.applied = base;
+    return grew;
+  }
+}

@@ -1,0 +1,20 @@
+/** A number in [0, 1) for each element. Asking twice for one element gives the same number. */
+export type Draw = (element: number) => number;
+
+/** The 32-bit finaliser of MurmurHash3: a bijection in which every input bit moves every output bit. */
+function mix(input: number): number {
+  let x = Math.imul(input ^ (input >>> 16), 0x85ebca6b);
+  x = Math.imul(x ^ (x >>> 13), 0xc2b2ae35);
+  return (x ^ (x >>> 16)) >>> 0;
+}
+
+/**
+ * Random numbers as a pure function of (seed, round, stream, element). There is no generator to save
+ * or to advance in step, so any process can repeat any draw. `stream` separates the uses in one round.
+ */
+export function draws(seed: number, round: number, stream = 0): Draw {
+  let key = 0;
+  for (const word of [seed, Math.floor(seed / 2 ** 32), round, stream]) key = mix((key ^ word) + 0x9e3779b9);
+  const outer = mix(key + 0x9e3779b9);
+  return (element) => mix(mix(element ^ key) ^ outer) / 2 ** 32;
+}

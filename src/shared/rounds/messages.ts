@@ -1,0 +1,61 @@
+/** What a driver asks in a round, and what comes back. Rows are 0-based positions in the input. */
+
+/** A row's gain under the objective, or whether the rules bar it (above 0 when it is spanned). */
+export type Measure = "gain" | "span";
+
+/** One number for each of `rows`, measured against the round's base set plus what `kind` adds. */
+export type Query = { measure: Measure; rows: Uint32Array } & (
+  | { kind: "current" } // nothing
+  | { kind: "ordered" } // all the rows before it
+  | { kind: "leave-one-out" } // all the other rows
+  // Each prefix of `sample` in turn, for the ascending `sizes`. The answer holds all the rows for each size.
+  | { kind: "sampled"; sample: Uint32Array; sizes: number[] }
+);
+
+/** Queries none of which depends on another's answer. */
+export interface Batch {
+  base: Uint32Array;
+  queries: Query[];
+}
+
+/**
+ * The gain of every allowed row, of which only the largest is wanted. The answer is one array, `[row, gain]`,
+ * which is empty when no row gains anything. It needs the whole objective in one process.
+ */
+export interface Best {
+  base: Uint32Array;
+  best: true;
+}
+
+export type Round = Batch | Best;
+
+/** One array for each query. */
+export type Answers = Float64Array[];
+
+/** One part's share of the answers: the values that are not zero, and their places in all the answers end to end. */
+export interface Share {
+  places: Uint32Array;
+  values: Float64Array;
+}
+
+export function answerLength(query: Query): number {
+  return query.rows.length * (query.kind === "sampled" ? query.sizes.length : 1);
+}
+
+export function queryCount(queries: readonly Query[]): number {
+  return queries.reduce((count, query) => count + answerLength(query), 0);
+}
+
+/** Floating-point sums depend on their order, so `shares` must come in the order of the parts. */
+export function addShares(queries: readonly Query[], shares: readonly Share[]): Answers {
+  const total = new Float64Array(queryCount(queries));
+  for (const { places, values } of shares) {
+    for (let i = 0; i < places.length; i++) total[places[i]] += values[i];
+  }
+  let end = 0;
+  return queries.map((query) => {
+    const start = end;
+    end += answerLength(query);
+    return total.subarray(start, end);
+  });
+}

@@ -1,0 +1,76 @@
+import { constants, type Stats } from "node:fs";
+import { access, mkdir, mkdtemp, readFile, rename, rm, stat, writeFile } from "node:fs/promises";
+import { dirname, join, resolve } from "node:path";
+import { InputError, messageOf, RunError } from "../errors.ts";
+import type { NamedFile, Storage } from "./storage.ts";
+
+const CAUSES: Record<string, string> = {
+  ENOENT: "no such file",
+  ENOTDIR: "part of the path is a file, not a folder",
+  EISDIR: "this is a folder, not a file",
+  EACCES: "permission denied",
+  EROFS: "the disk is read-only",
+  ENOSPC: "the disk is full",
+};
+
+const causeOf = (error: unknown): string =>
+  CAUSES[(error as NodeJS.ErrnoException).code ?? ""] ?? messageOf(error);
+const statOrNull = (path: string): Promise<Stats | null> => stat(path).catch(() => null);
+
+export const disk: Storage = {
+  async read(path) {
+    try {
+      return await readFile(path);
+    } catch (error) {
+      throw new InputError(`${path}: ${causeOf(error)}`);
+    }
+  },
+
+  async checkWritable(folder, names) {
+    const refuse = (cause: string): InputError =>
+      new InputError(`cannot write results to ${folder}: ${cause}`);
+    let existing = resolve(folder);
+    while (!(await statOrNull(existing)) && dirname(existing) !== existing) existing = dirname(existing);
+    if (!(await statOrNull(existing))?.isDirectory()) throw refuse(`${existing} is not a folder`);
+    await access(existing, constants.W_OK).catch((error: unknown) => {
+      throw refuse(causeOf(error));
+    });
+    for (const name of names) {
+      if ((await statOrNull(join(folder, name)))?.isDirectory()) throw refuse(`${name} is a folder there`);
+    }
+  },
+
+  async writeAll(folder, files) {
+    try {
+      await mkdir(folder, { recursive: true });
+      await swapIn(folder, files);
+    } catch (error) {
+      throw new RunError(`cannot write results to ${folder}: ${causeOf(error)}`);
+    }
+  },
+};
+
+/** Writes every file in full before any takes its place, and keeps the old ones until all have. */
+async function swapIn(folder: string, files: readonly NamedFile[]): Promise<void> {
+  const staging = await mkdtemp(join(folder, ".blockpick-"));
+  const moves: [from: string, to: string][] = [];
+  const move = async (from: string, to: string): Promise<void> => {
+    await rename(from, to);
+    moves.push([from, to]);
+  };
+  const clear = (): Promise<void> => rm(staging, { recursive: true, force: true });
+  try {
+    for (const { name, bytes } of files) await writeFile(join(staging, name), bytes, { flush: true });
+    for (const { name } of files) {
+      const target = join(folder, name);
+      if ((await statOrNull(target))?.isFile()) await move(target, join(staging, `earlier-${name}`));
+      await move(join(staging, name), target);
+    }
+  } catch (error) {
+    // Should this fail too, the staging folder stays, with the earlier files in it.
+    for (const [from, to] of moves.reverse()) await rename(to, from);
+    await clear();
+    throw error;
+  }
+  await clear();
+}

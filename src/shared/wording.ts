@@ -1,0 +1,40 @@
+import { distance } from "fastest-levenshtein";
+
+const LONGEST_QUOTE = 60;
+const LONGEST_LIST = 12;
+
+/** Users' text for a message: quoted, shortened, and with no character that a terminal would obey. */
+export function quote(text: string): string {
+  const shown = text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}…` : text;
+  return JSON.stringify(shown).replace(/[\u007f-\u009f]/g, (c) => `\\u00${c.charCodeAt(0).toString(16)}`);
+}
+
+export function formatNumber(value: number): string {
+  const digits = Math.abs(value) >= 1000 ? { maximumFractionDigits: 1 } : { maximumSignificantDigits: 5 };
+  return value.toLocaleString("en-US", digits);
+}
+
+export function counted(count: number, one: string, many = `${one}s`): string {
+  return `${formatNumber(count)} ${count === 1 ? one : many}`;
+}
+
+/** A sentence to follow "unknown X": the closest known name or, when none is close, the choices. */
+export function suggest(given: string, known: readonly string[], noun: string): string {
+  const typed = given.toLowerCase();
+  const sorted = (text: string): string => [...text].sort().join("");
+  let closest: string | undefined;
+  let least = Math.max(1, Math.floor(typed.length / 3)) + 1;
+  for (const name of known) {
+    const lower = name.toLowerCase();
+    const abbreviated =
+      typed.length >= 3 && lower.length >= 3 && (lower.startsWith(typed) || typed.startsWith(lower));
+    const edits = Math.min(
+      distance(typed, lower),
+      abbreviated || sorted(typed) === sorted(lower) ? 1 : Infinity,
+    );
+    if (edits < least) [closest, least] = [name, edits];
+  }
+  if (closest !== undefined) return `Did you mean ${quote(closest)}?`;
+  const more = known.length > LONGEST_LIST ? ` and ${known.length - LONGEST_LIST} more` : "";
+  return `The ${noun} are ${known.slice(0, LONGEST_LIST).map(quote).join(", ")}${more}.`;
+}
