@@ -1,0 +1,30 @@
+/** Figure 1 of the paper: add the allowed row with the largest gain, one a round. The baseline for the others. */
+import type { Algorithm, State } from "./algorithm.ts";
+import { appended, NO_ROWS } from "./rows.ts";
+
+interface LazyState extends State {
+  exhausted: boolean;
+}
+
+export const lazyGreedy: Algorithm<LazyState> = {
+  start: () => ({ picks: NO_ROWS, exhausted: false }),
+
+  plan: ({ picks, exhausted }, { rules }) =>
+    exhausted || picks.length === rules.maxPicks ? { reason: "no-gain" } : { base: picks, best: true },
+
+  reduce({ picks }, [best]) {
+    const kept = best.length > 0 ? [best[0]] : [];
+    return {
+      state: { picks: appended(picks, kept), exhausted: kept.length === 0 },
+      note: {
+        kind: "best",
+        lambda: best[1] ?? 0,
+        candidates: kept.length,
+        sampled: kept.length,
+        kept: kept.length,
+      },
+    };
+  },
+
+  guarantee: (p) => ({ ratio: 1 / (p + 1), holds: "always", p }),
+};
