@@ -1,0 +1,47 @@
+/** `npm run emulator -- COMMAND…`: runs COMMAND against a fresh emulator, and exits with its status. */
+import { spawn } from "node:child_process";
+import { constants } from "node:os";
+import { messageOf } from "../../src/shared/errors.ts";
+import { startEmulator } from "./emulator.ts";
+
+const statusAfter = (signal: NodeJS.Signals): number => 128 + constants.signals[signal];
+
+function runToEnd(
+  [command, ...args]: string[],
+  env: NodeJS.ProcessEnv,
+  interrupted: AbortSignal,
+): Promise<number> {
+  return new Promise((resolve) => {
+    const child = spawn(command, args, { env, stdio: "inherit" });
+    interrupted.addEventListener("abort", () => child.kill(interrupted.reason));
+    child.on("exit", (code, signal) => resolve(signal ? statusAfter(signal) : (code ?? 1)));
+    child.on("error", (error) => {
+      console.error(`error: cannot run ${command}: ${error.message}`);
+      resolve(127);
+    });
+  });
+}
+
+async function main(command: string[]): Promise<number> {
+  if (command.length === 0) {
+    console.error("Usage: npm run emulator -- COMMAND…");
+    console.error("  e.g. npm run emulator -- blockpick run examples/zipcodes.yaml --executor lambda");
+    return 2;
+  }
+  // The emulator is in another process group, so a signal must not end us before we have stopped it.
+  const interruption = new AbortController();
+  const { signal } = interruption;
+  for (const name of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(name, () => interruption.abort(name));
+  try {
+    console.error("Starting the emulator and deploying the stack…");
+    const emulator = await startEmulator(signal);
+    console.error(`The emulator is at ${emulator.env.AWS_ENDPOINT_URL}`);
+    return await runToEnd(command, emulator.env, signal).finally(emulator.stop);
+  } catch (error) {
+    if (signal.aborted) return statusAfter(signal.reason);
+    console.error(`error: ${messageOf(error)}`);
+    return 1;
+  }
+}
+
+process.exitCode = await main(process.argv.slice(2));
