@@ -79,21 +79,27 @@ function clientEnvironment(port: number, folder: string): NodeJS.ProcessEnv {
 function spawnServer(python: string, port: number, env: NodeJS.ProcessEnv, logFile: string): ChildProcess {
   const log = openSync(logFile, "w");
   const options = ["--host", HOST, "--port", String(port), "--timeout-keep-alive", "75", "--no-access-log"];
-  const server = spawn(python, ["-m", "uvicorn", "ministack.app:app", ...options], {
-    env: {
-      ...env,
-      BIND_HOST: HOST,
-      GATEWAY_PORT: String(port),
-      LAMBDA_EXECUTOR: "local",
-      // It would otherwise listen for these on every interface.
-      SFTP_ENABLED: "0",
-      IOT_MTLS_ENABLED: "0",
-      // Given a Docker daemon, it removes the containers that it takes for its own.
-      DOCKER_HOST: `unix://${env.TMPDIR}/no-docker`,
+  // Descriptor 3 is a pipe from this process. It closes however we end, even when killed, and the group ends too.
+  const tethered = '(read -r _ <&3; kill 0) & exec "$@"';
+  const server = spawn(
+    "sh",
+    ["-c", tethered, "sh", python, "-m", "uvicorn", "ministack.app:app", ...options],
+    {
+      env: {
+        ...env,
+        BIND_HOST: HOST,
+        GATEWAY_PORT: String(port),
+        LAMBDA_EXECUTOR: "local",
+        // It would otherwise listen for these on every interface.
+        SFTP_ENABLED: "0",
+        IOT_MTLS_ENABLED: "0",
+        // Given a Docker daemon, it removes the containers that it takes for its own.
+        DOCKER_HOST: `unix://${env.TMPDIR}/no-docker`,
+      },
+      stdio: ["ignore", log, log, "pipe"],
+      detached: true, // a process group of its own, which its Lambda workers join
     },
-    stdio: ["ignore", log, log],
-    detached: true, // a process group of its own, which its Lambda workers join
-  });
+  );
   closeSync(log);
   return server;
 }

@@ -1,11 +1,16 @@
 import { type Document, isMap, isNode, isScalar, LineCounter, parseDocument } from "yaml";
-import type { z } from "zod";
+import { z } from "zod";
 import { InputError, messageOf } from "../shared/errors.ts";
-import { type Job, jobSchema, keysAt } from "../shared/job.ts";
+import { type Job, jobSchema } from "../shared/job.ts";
 import { quote, suggest } from "../shared/wording.ts";
 import { readText } from "./text.ts";
 
 type Path = readonly PropertyKey[];
+
+interface Mistake {
+  path: Path;
+  message: string;
+}
 
 export async function readJob(location: string): Promise<Job> {
   return parseJob(await readText(location), location);
@@ -34,49 +39,61 @@ export function parseJob(text: string, file: string): Job {
   }
   const parsed = jobSchema.safeParse(data);
   if (parsed.success) return parsed.data;
-  // A misspelt key also shows as a missing one, so it goes first.
-  const issues = parsed.error.issues.toSorted((a, b) => Number(isUnknownKey(b)) - Number(isUnknownKey(a)));
-  const mistakes = issues.flatMap((issue) => describe(issue, data));
+  // A misspelt key also shows as a missing one, so unknown keys go first.
+  const mistakes = [
+    ...unknownKeys(jobSchema, data, []),
+    ...parsed.error.issues
+      .filter(({ code }) => code !== "unrecognized_keys")
+      .map((issue) => ({ path: issue.path, message: describe(issue, data) })),
+  ];
   throw new InputError(
     mistakes.map(({ path, message }) => located(offsetOf(document, path), message)).join("\n"),
   );
 }
 
-const isUnknownKey = (issue: z.core.$ZodIssue): boolean => issue.code === "unrecognized_keys";
+/** Such as `constraints[0].max`. */
+const nameOf = (path: Path): string => z.core.toDotPath(path) || "the job";
 
-function describe(issue: z.core.$ZodIssue, data: unknown): { path: Path; message: string }[] {
-  const { path } = issue;
-  const name = path.reduce<string>(
-    (text, key) => (typeof key === "number" ? `${text}[${key}]` : `${text}.${String(key)}`),
-    "",
-  );
-  const subject = name.slice(1) || "the job";
-  const value = path.reduce<unknown>(
+/** The schema reports these too, but without the keys to suggest, and not at all where `type` is the misspelt one. */
+function unknownKeys(schema: z.core.$ZodType, value: unknown, path: Path): Mistake[] {
+  if (typeof value !== "object" || value === null) return [];
+  if (schema instanceof z.ZodDefault || schema instanceof z.ZodPrefault)
+    return unknownKeys(schema.unwrap(), value, path);
+  if (Array.isArray(value)) {
+    if (!(schema instanceof z.ZodArray)) return [];
+    return value.flatMap((item, index) => unknownKeys(schema.element, item, [...path, index]));
+  }
+  const forms = (schema instanceof z.ZodUnion ? schema.options : [schema])
+    .filter((form) => form instanceof z.ZodObject)
+    .filter((form) => form === schema || !("type" in value) || form.shape.type.value === value.type);
+  if (forms.length === 0) return [];
+  const known = new Map(forms.flatMap((form) => Object.entries<z.ZodType>(form.shape)));
+  return Object.entries(value).flatMap(([key, item]) => {
+    const inner = known.get(key);
+    if (inner) return unknownKeys(inner, item, [...path, key]);
+    const message = `unknown key ${quote(key)} in ${nameOf(path)}. ${suggest(key, [...known.keys()], "keys")}`;
+    return [{ path: [...path, key], message }];
+  });
+}
+
+function describe(issue: z.core.$ZodIssue, data: unknown): string {
+  const name = nameOf(issue.path);
+  const value = issue.path.reduce<unknown>(
     (parent, key) => (parent as Record<PropertyKey, unknown> | undefined)?.[key],
     data,
   );
-
-  if (issue.code === "unrecognized_keys") {
-    const known = keysAt(path, value);
-    return issue.keys.map((key) => ({
-      path: [...path, key],
-      message: `unknown key ${quote(key)} in ${subject}. ${suggest(key, known, "keys")}`,
-    }));
-  }
   const choices = choicesOf(issue);
-  if (choices && typeof value === "string") {
-    return [{ path, message: `${subject} cannot be ${quote(value)}. ${suggest(value, choices, "choices")}` }];
-  }
+  if (choices && typeof value === "string")
+    return `${name} cannot be ${quote(value)}. ${suggest(value, choices, "choices")}`;
+
   let rule = issue.message;
   if (choices) rule = `must be one of ${choices.map(quote).join(", ")}`;
   else if (issue.code === "invalid_type" && issue.expected === "object")
     rule = "must be a mapping of keys to values";
-
-  if (value === undefined || value === null) {
-    return [{ path, message: `${subject} is ${value === null ? "empty" : "missing"}. It ${rule}.` }];
-  }
+  if (value === undefined || value === null)
+    return `${name} is ${value === null ? "empty" : "missing"}. It ${rule}.`;
   const given = typeof value === "object" ? "" : `, not ${typeof value === "string" ? quote(value) : value}`;
-  return [{ path, message: `${subject} ${rule}${given}.` }];
+  return `${name} ${rule}${given}.`;
 }
 
 /** The words that a key may take, where it takes one of a few. */

@@ -68,20 +68,3 @@ export type FacilityLocationSpec = z.output<typeof facilityLocation>;
 export type CoverageSpec = z.output<typeof coverage>;
 export type ConstraintSpec = Job["constraints"][number];
 export type AlgorithmSpec = Job["algorithm"];
-
-/** The keys that the schema allows in `value`, a mapping that stands at `path`. */
-export function keysAt(path: readonly PropertyKey[], value: unknown): string[] {
-  const { type } = value as { type?: unknown };
-  const search = (schema: z.core.$ZodType, depth: number): string[] => {
-    if (schema instanceof z.ZodDefault || schema instanceof z.ZodPrefault)
-      return search(schema.unwrap(), depth);
-    if (schema instanceof z.ZodArray) return search(schema.element, depth + 1);
-    if (schema instanceof z.ZodUnion) {
-      const chosen = schema.options.find((option) => (option as z.ZodObject).shape.type.value === type);
-      return chosen ? search(chosen, depth) : [];
-    }
-    const { shape } = schema as z.ZodObject;
-    return depth === path.length ? Object.keys(shape) : search(shape[path[depth] as string], depth + 1);
-  };
-  return search(jobSchema, 0);
-}

@@ -1,5 +1,5 @@
 /** Figure 2 of the paper: choose the sample rate δ, draw S, and prune it to I. */
-import { type Draw, draws } from "../../shared/random.ts";
+import { draws } from "../../shared/random.ts";
 import type { Answers, Query } from "../../shared/rounds/messages.ts";
 import type { Setting } from "./algorithm.ts";
 
@@ -28,9 +28,8 @@ export interface Estimate {
  * A full quota spans a whole group or none of it, so many trials of few probes beat few of many.
  */
 export function planEstimate(candidates: Uint32Array, round: number, { epsilon, seed }: Setting): Estimate {
-  const safeRate = epsilon / candidates.length;
   const rates: number[] = [];
-  for (let rate = epsilon; rate > safeRate * 1.01; rate /= GRID_STEP) rates.unshift(rate);
+  for (let divisor = 1; divisor < candidates.length; divisor *= GRID_STEP) rates.unshift(epsilon / divisor);
   const trialCount = rates.length === 0 ? 0 : Math.min(MOST_TRIALS, Math.ceil(2 / epsilon));
   const trials = Array.from({ length: trialCount }, (_, trial): Trial => {
     const ticket = draws(seed, round, 2 * trial + 1);
@@ -52,7 +51,7 @@ export function planEstimate(candidates: Uint32Array, round: number, { epsilon, 
           );
     return { sample, sizeAtRate: [0, ...sizeAtRate], probes };
   });
-  return { rates: [safeRate, ...rates], trials };
+  return { rates: [epsilon / candidates.length, ...rates], trials };
 }
 
 /** An empty sample lowers and spans no candidate, so it needs no query. */
@@ -104,7 +103,7 @@ export function chooseRate(
 
 /** Step 2: S ~ δN, given that it is not empty. That is still a greedy block (Lemma 3.2), and wastes no round. */
 export function drawSample(candidates: Uint32Array, rate: number, round: number, seed: number): Uint32Array {
-  const ticket: Draw = draws(seed, round, SAMPLE_STREAM);
+  const ticket = draws(seed, round, SAMPLE_STREAM);
   // The first sampled position is geometric, cut off at the last candidate. Element -1 is no row's ticket.
   const logMiss = Math.log1p(-rate);
   const anyHit = -Math.expm1(candidates.length * logMiss);

@@ -10,7 +10,7 @@ import {
   type WorkerReply,
   type WorkerRequest,
 } from "../../shared/rounds/worker-protocol.ts";
-import { MAX_ATTEMPTS, s3Client, statusOf } from "../../shared/storage/s3.ts";
+import { CONNECTION_TIMEOUT_MS, MAX_ATTEMPTS, s3Client, statusOf } from "../../shared/storage/s3.ts";
 import { Scratch } from "../../shared/storage/scratch.ts";
 import { formatNumber } from "../../shared/wording.ts";
 import { type Architecture, addCosts, type Cost, NO_USAGE, price, type Usage } from "../cost.ts";
@@ -21,6 +21,8 @@ import { encodeParts, fanOut } from "./fan-out.ts";
 /** Calls in one round overlap, so a further one adds little waiting, but each is a request and a GET to pay for. */
 const GRAIN = 2 ** 18;
 const PARALLEL_UPLOADS = 4;
+/** Just over the 15 minutes for which any function can run. */
+const SILENCE_TIMEOUT_MS = 16 * 60_000;
 
 interface WorkerFunction {
   name: string;
@@ -48,7 +50,12 @@ export class LambdaExecutor implements Executor {
   /** Finds the stage's worker, whose configuration names the bucket. */
   static async connect(stage: string, workers: number, grain = GRAIN): Promise<LambdaExecutor> {
     const name = `blockpick-${stage}-worker`;
-    const requestHandler = { httpAgent: { maxSockets: workers }, httpsAgent: { maxSockets: workers } };
+    const requestHandler = {
+      connectionTimeout: CONNECTION_TIMEOUT_MS,
+      socketTimeout: SILENCE_TIMEOUT_MS,
+      httpAgent: { maxSockets: workers },
+      httpsAgent: { maxSockets: workers },
+    };
     const lambda = new LambdaClient({ maxAttempts: MAX_ATTEMPTS, requestHandler });
     const advice = 'Deploy the stack (docs/aws.md), or try the emulator with "npm run emulator -- COMMAND".';
     const found = await lambda

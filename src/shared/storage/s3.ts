@@ -9,13 +9,22 @@ import { InputError, messageOf, RunError } from "../errors.ts";
 import { inFolder } from "./location.ts";
 import type { Storage } from "./storage.ts";
 
-/** Shared by the S3 and Lambda clients. The SDK retries throttles, 5xx replies and lost connections with back-off. */
+/** For every AWS client. The SDK retries throttles, 5xx replies and lost connections, with back-off. */
 export const MAX_ATTEMPTS = 8;
+/** The SDK's default is to wait for ever. */
+export const CONNECTION_TIMEOUT_MS = 10_000;
+const SILENCE_TIMEOUT_MS = 60_000;
 
 export function s3Client(): S3Client {
   // An emulator has no host name for each bucket.
   const forcePathStyle = Boolean(process.env.AWS_ENDPOINT_URL_S3 || process.env.AWS_ENDPOINT_URL);
-  return new S3Client({ forcePathStyle, maxAttempts: MAX_ATTEMPTS, followRegionRedirects: true });
+  const requestHandler = { connectionTimeout: CONNECTION_TIMEOUT_MS, socketTimeout: SILENCE_TIMEOUT_MS };
+  return new S3Client({
+    forcePathStyle,
+    requestHandler,
+    maxAttempts: MAX_ATTEMPTS,
+    followRegionRedirects: true,
+  });
 }
 
 export const statusOf = (error: unknown): number | undefined =>
