@@ -1,0 +1,53 @@
+/** Runs the built command as a whole process, as a user would, and reads what it wrote. */
+import { execFileSync } from "node:child_process";
+import { readFileSync, writeFileSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
+import { parse } from "yaml";
+import type { LogLine, RoundLine } from "../src/driver/ledger.ts";
+import type { Result } from "../src/driver/select.ts";
+import type { Job } from "../src/shared/job.ts";
+import { DATA } from "./workloads.ts";
+
+/** Preloaded into the measured process. Its threads load it too, but only the main one reports. */
+const REPORT_PEAK = `data:text/javascript,
+  import { writeSync } from "node:fs";
+  import { isMainThread } from "node:worker_threads";
+  if (isMainThread) process.on("exit", () => writeSync(1, "\\npeak " + process.resourceUsage().maxRSS));`;
+
+export interface Run extends Result {
+  log: RoundLine[];
+  seconds: number;
+  peakMb: number;
+}
+
+/** `changes` replaces top-level keys of the job. */
+export function measure(jobFile: string, changes: object, ...args: string[]): Run {
+  const job: Job = parse(readFileSync(jobFile, "utf8"));
+  const locate = (path: string): string => resolve(dirname(jobFile), path);
+  job.input.path = locate(job.input.path);
+  if (job.objective.type === "coverage") job.objective.weights &&= locate(job.objective.weights);
+  const [changed, out] = [join(DATA, "current.json"), join(DATA, "out")];
+  writeFileSync(changed, JSON.stringify({ ...job, ...changes }));
+
+  const command = ["--import", REPORT_PEAK, "dist/cli/main.js", "run", changed, "--out", out, ...args];
+  const started = performance.now();
+  const stdout = execFileSync(process.execPath, command, { encoding: "utf8", stdio: "pipe" });
+  const seconds = (performance.now() - started) / 1000;
+
+  const read = (name: string): string => readFileSync(join(out, name), "utf8");
+  const lines = read("rounds.jsonl")
+    .trimEnd()
+    .split("\n")
+    .map((line): LogLine => JSON.parse(line));
+  const peakMb = (Number(/peak (\d+)$/.exec(stdout)?.[1]) * 1024) / 1e6;
+  return {
+    ...JSON.parse(read("result.json")),
+    log: lines.filter((line) => "round" in line),
+    seconds,
+    peakMb,
+  };
+}
+
+export function median(runs: readonly Run[], figure: (run: Run) => number): number {
+  return runs.map(figure).sort((a, b) => a - b)[Math.floor(runs.length / 2)];
+}
