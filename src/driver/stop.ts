@@ -20,20 +20,16 @@ export function explainStop(picks: Uint32Array, ending: Ending, rules: Rules): S
   if (allowed === 0)
     return { reason: "quotas", message: "Every other row is in a group whose quota is full." };
 
-  const { reason } = ending;
-  const left = `The rules allow ${counted(allowed, "more row")}`;
-  switch (reason) {
-    case "no-gain":
-      return { reason, message: `${left}, but none adds anything to the value.` };
-    case "floor":
-      return {
-        reason,
-        message: `${left}, but none gains ${formatNumber(ending.floor)}, where block-greedy stops.`,
-      };
-    case "pruned": {
-      const pruned = counted(ending.pruned, "row");
-      const message = `${left}, but block-greedy sampled and then pruned ${pruned}, which it still counts as taken.`;
-      return { reason, message };
-    }
-  }
+  return {
+    reason: ending.reason,
+    message: `The rules allow ${counted(allowed, "more row")}, but ${causeOf(ending)}.`,
+  };
+}
+
+function causeOf(ending: Ending): string {
+  if (ending.reason === "no-gain") return "none adds anything to the value";
+  const pruned = `sampled and then pruned ${counted(ending.pruned, "row")}, which it still counts as taken`;
+  if (ending.reason === "pruned") return `block-greedy ${pruned}`;
+  const floor = `block-greedy stops once gains fall below λ₀ = ${formatNumber(ending.floor)}`;
+  return ending.pruned > 0 ? `${floor}. It also ${pruned}` : floor;
 }

@@ -35,8 +35,9 @@ export async function readProblem(
   if (table.rowCount === 0) throw new InputError(`${table.file}: there is a header, but no rows`);
   const ids =
     job.input.id === undefined ? table.rows.map((_, row) => String(row)) : table.unique(job.input.id, "id");
-  const rules = readRules(job.constraints, table);
-  const source = await readObjective(job.objective, { table, readTable, warn });
+  const inputs = { table, readTable, warn };
+  const rules = readRules(job.constraints, inputs);
+  const source = await readObjective(job.objective, inputs);
   checkMemory(source, jobFile);
   return { problem: { ids, source, rules, algorithm: job.algorithm }, table, files };
 }

@@ -3,7 +3,7 @@ import { z } from "zod";
 
 /** YAML reads a bare `2020` as a number, but it can only mean the column of that name. */
 const column = z.union(
-  [z.string().min(1, "must not be empty"), z.int().transform(String)],
+  [z.string().min(1, "must be a column name"), z.int().transform(String)],
   "must be a column name",
 );
 const path = z.string("must be a path").min(1, "must be a path");
@@ -39,7 +39,7 @@ const facilityLocation = z
 const coverage = z.strictObject({
   type: z.literal("coverage"),
   items: column,
-  separator: z.string("must be text").min(1, "must not be empty").optional(),
+  separator: z.string("must be text").min(1, "must be at least one character").optional(),
   weights: path.optional(),
   allowEmpty: z.boolean("must be true or false").optional(),
 });

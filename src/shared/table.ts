@@ -1,4 +1,5 @@
 import { InputError } from "./errors.ts";
+import { canonical } from "./names.ts";
 import { quote, suggest } from "./wording.ts";
 
 /** `Number()` alone would also take "", "0x10" and "Infinity". */
@@ -90,20 +91,15 @@ export class Table {
     return new InputError(`${this.file}, ${this.place(row)}, column ${quote(column)}: ${cause}`);
   }
 
+  /** Letter case matters only where it tells two columns apart. */
   private indexOf(column: string): number {
-    const index = this.header.indexOf(column);
-    if (index < 0) throw this.error(-1, column, `no such column. ${suggest(column, this.header, "columns")}`);
-    if (this.header.lastIndexOf(column) !== index) throw this.error(-1, column, "two columns have this name");
-    return index;
+    const columnsLike = (fold: (name: string) => string): number[] =>
+      this.header.flatMap((name, index) => (fold(name) === fold(column) ? [index] : []));
+    const exact = columnsLike(canonical);
+    const found = exact.length > 0 ? exact : columnsLike((name) => canonical(name).toLowerCase());
+    if (found.length === 0)
+      throw this.error(-1, column, `no such column. ${suggest(column, this.header, "columns")}`);
+    if (found.length > 1) throw this.error(-1, column, "two columns have this name");
+    return found[0];
   }
-}
-
-/** Gives each distinct text the next whole number, in order of first use. */
-export function numberFor(text: string, numbers: Map<string, number>): number {
-  let number = numbers.get(text);
-  if (number === undefined) {
-    number = numbers.size;
-    numbers.set(text, number);
-  }
-  return number;
 }

@@ -46,3 +46,16 @@ test("when the last file cannot be written, the folder is put back", async () =>
   ]);
   await expect(bucket.read("out/rounds.jsonl")).rejects.toMatchObject({ name: "NoSuchKey" });
 });
+
+test("results are written where the role may not read", async () => {
+  const bucket = await newBucket({});
+  await relay((call) => (call.startsWith("PUT ") ? undefined : 403));
+  const { stdout } = await workspace(FILES).blockpick(
+    "run",
+    "my jobs/job.json",
+    "--out",
+    bucket.url,
+    "--json",
+  );
+  expect(await bucket.read("result.json")).toBe(stdout);
+});

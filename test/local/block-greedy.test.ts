@@ -76,6 +76,25 @@ test("a selection that pruning left short says so", async () => {
   expect(stop).toMatchObject({ reason: "pruned", message: expect.stringMatching(/pruned \d+ rows/) });
 });
 
+test("a selection that λ₀ left short says so, even when rows were pruned too", async () => {
+  const { stop } = await blockGreedy(
+    await load(
+      covering(
+        range(901).map((row) => `${row < 900 ? row % 300 : "tiny"}`),
+        [],
+        {
+          objective: { type: "coverage", items: "items", weights: "weights.csv" },
+          weights: [{ item: "tiny", weight: 1e-9 }],
+        },
+      ),
+    ),
+  );
+  expect(stop).toMatchObject({
+    reason: "floor",
+    message: expect.stringMatching(/λ₀ = .*also .* pruned \d+ rows/),
+  });
+});
+
 test("no guarantee is claimed from ε = 0.5 up", async () => {
   expect((await blockGreedy(await load(covering(["a"])), { epsilon: 0.5 })).guarantee).toBeNull();
 });

@@ -183,6 +183,7 @@ test.each([
     withWeights("item,weight\nny,5\nPR,2"),
     'w.csv: no input row lists 1 item weighted here, starting with "ny" in row 1',
   ],
+  [withTowns("CA", "pr"), 'towns.csv, column "state": "PR" and "pr" count as different groups'],
   [withObjective({ similarity: "cosine" }), "objective.scale has no effect on cosine"],
   [
     { ...withObjective({ similarity: "cosine" }), ...withTowns("18.16,-66.72", "0,0") },
@@ -207,7 +208,8 @@ test("a local run loads no AWS SDK", async () => {
     execute(
       process.execPath,
       ["--import", pathToFileURL(work.path("register.mjs")).href, CLI, "run", "job.json", ...args],
-      { cwd: work.path(".") },
+      // No account to reach, should the hook fail.
+      { cwd: work.path("."), env: { HOME: work.path("."), AWS_EC2_METADATA_DISABLED: "true" } },
     );
   expect((await guarded()).status).toBe(0);
   expect((await guarded("--executor", "lambda")).stderr).toContain("loaded @aws-sdk/");

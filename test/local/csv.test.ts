@@ -61,3 +61,8 @@ test.each([
 ])("refuses %j", (content, message) => {
   expect(() => read(content).numbers("x")).toThrow(message);
 });
+
+test("letter case in a column's name matters only where it tells two columns apart", () => {
+  const table = read("ID,x,X\na,1,2\n");
+  expect([table.text("id"), table.text("x"), table.text("X")]).toEqual([["a"], ["1"], ["2"]]);
+});

@@ -12,6 +12,7 @@ const APART = [
   [0, 1],
   [-1, 0],
 ];
+const SPELLINGS = ["S\u00e3o Paulo", " S\u00e3o\u00a0Paulo", "Sa\u0303o Paulo "];
 const quota = (max) => [{ type: "partition", by: "half", max }];
 
 // name, instance, number of picks, value, reason
@@ -69,6 +70,13 @@ const CASES = [
   ["a limit of 0", covering(["a", "b"], atMost(0)), 0, 0, "limit"],
   ["a quota of 0", covering(["a", "b"], quota(0)), 0, 0, "quotas"],
   ["quotas below the limit", covering(["a", "b", "c", "d"], [...atMost(3), ...quota(1)]), 2, 2, "quotas"],
+  [
+    "one group written three ways",
+    covering([], quota(1), { rows: SPELLINGS.map((half, items) => ({ half, items })) }),
+    1,
+    1,
+    "quotas",
+  ],
   ["items named like object keys", covering(["__proto__ constructor", "toString"]), 2, 3, "all-rows"],
 ];
 

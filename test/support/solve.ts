@@ -18,14 +18,10 @@ const tableOf = (rows) => parseCsv(Papa.unparse(rows), "test.csv");
 
 export async function load({ rows, objective, constraints, weights }, shardCount?) {
   const job = jobSchema.parse({ input: { path: "test.csv" }, objective, constraints });
-  const table = tableOf(rows);
-  const source = await readObjective(job.objective, {
-    table,
-    readTable: async () => tableOf(weights),
-    warn() {},
-  });
+  const inputs = { table: tableOf(rows), readTable: async () => tableOf(weights), warn() {} };
+  const source = await readObjective(job.objective, inputs);
   const ids = rows.map((_, row) => String(row));
-  const problem = { ids, source, rules: readRules(job.constraints, table), algorithm: job.algorithm };
+  const problem = { ids, source, rules: readRules(job.constraints, inputs), algorithm: job.algorithm };
   return { problem, prepared: await prepare(problem, thisThread, shardCount) };
 }
 

@@ -27,7 +27,9 @@ export interface Note {
 
 /** Why an algorithm ended, should rows be left that the rules allow. */
 export type Ending =
-  { reason: "no-gain" } | { reason: "floor"; floor: number } | { reason: "pruned"; pruned: number };
+  | { reason: "no-gain" }
+  | { reason: "floor"; floor: number; pruned: number }
+  | { reason: "pruned"; pruned: number };
 
 /** f(selection) ≥ ratio × f(the best feasible set). */
 export interface Guarantee {

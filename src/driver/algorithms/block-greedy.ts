@@ -150,14 +150,17 @@ function withSample(state: BlockState, sampleRate: number, { seed }: Setting): B
 /** Step 2.B: lower λ by factors of 1 − ε, skipping the levels that the bounds show to be empty. */
 function nextLevel(state: BlockState, setting: Setting): BlockState {
   const { rules, epsilon } = setting;
-  if (isFull(state, setting)) return ended(state, { reason: "no-gain" });
+  // Pruned rows hold quota and lower gains, so they can be why nothing is left.
+  const pruned = state.contracted.length - state.picks.length;
+  const end = (ending: Ending): BlockState => ({ ...state, next: { kind: "end", ending } });
+  if (isFull(state, setting)) return end(pruned > 0 ? { reason: "pruned", pruned } : { reason: "no-gain" });
+
   const top = largest(state.bounds);
   const levels = Math.max(1, Math.floor(Math.log(top / state.threshold) / Math.log1p(-epsilon)));
   const level = state.threshold * (1 - epsilon) ** levels;
   // Rounding must not put the level where the top row is not a candidate.
   const threshold = top <= level && (1 - epsilon) * level <= top ? level : top;
-  if (top === 0) return ended(state, { reason: "no-gain" });
-  if (threshold < state.floor) return ended(state, { reason: "floor", floor: state.floor });
+  if (threshold < state.floor) return end({ reason: "floor", floor: state.floor, pruned });
   const lowered = { ...state, threshold };
   const bar = barOf(lowered, setting);
   const candidates = rowsWhere(rules.rowCount, (row) => state.bounds[row] >= bar);
@@ -168,10 +171,4 @@ function nextLevel(state: BlockState, setting: Setting): BlockState {
 function isFull({ contracted, bounds }: BlockState, { rules }: Setting): boolean {
   const span = openRules(rules, contracted);
   return bounds.every((bound, row) => bound === 0 || span.measure(row) > 0);
-}
-
-/** Pruned rows hold quota and lower gains, so where there are any, they are why the selection may be short. */
-function ended(state: BlockState, otherwise: Ending): BlockState {
-  const pruned = state.contracted.length - state.picks.length;
-  return { ...state, next: { kind: "end", ending: pruned > 0 ? { reason: "pruned", pruned } : otherwise } };
 }

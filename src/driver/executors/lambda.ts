@@ -1,6 +1,6 @@
 import { GetFunctionConfigurationCommand, InvokeCommand, LambdaClient } from "@aws-sdk/client-lambda";
 import type { S3Client } from "@aws-sdk/client-s3";
-import pLimit, { type LimitFunction } from "p-limit";
+import pLimit from "p-limit";
 import { decode, encode } from "../../shared/codec.ts";
 import { messageOf, RunError } from "../../shared/errors.ts";
 import { addShares, queryCount, type Round, type Share } from "../../shared/rounds/messages.ts";
@@ -35,7 +35,6 @@ interface WorkerFunction {
 export class LambdaExecutor implements Executor {
   readonly name = "lambda";
   private readonly s3: S3Client = s3Client();
-  private readonly inFlight: LimitFunction;
   private data!: { prepared: Prepared; keys: string[] };
 
   private constructor(
@@ -43,9 +42,7 @@ export class LambdaExecutor implements Executor {
     private readonly worker: WorkerFunction,
     readonly workers: number,
     private readonly grain: number,
-  ) {
-    this.inFlight = pLimit(workers);
-  }
+  ) {}
 
   /** Finds the stage's worker, whose configuration names the bucket. */
   static async connect(stage: string, workers: number, grain = GRAIN): Promise<LambdaExecutor> {
@@ -83,8 +80,7 @@ export class LambdaExecutor implements Executor {
       throw new RunError(`${sizes}. Raise memorySize in serverless.yml, or set objective.neighbors lower.`);
     }
     const scratch = this.scratch();
-    const uploads = pLimit(PARALLEL_UPLOADS);
-    this.data = { prepared, keys: await Promise.all(parts.map((part) => uploads(() => scratch.put(part)))) };
+    this.data = { prepared, keys: await mapLimited(parts, PARALLEL_UPLOADS, (part) => scratch.put(part)) };
     return { invocations: 0, cost: this.price(scratch.requests) };
   }
 
@@ -94,12 +90,9 @@ export class LambdaExecutor implements Executor {
     const scratch = this.scratch();
     const batch = await scratch.put(encode(round));
     const limits = { workers: this.workers, grain: this.grain, taskBytes: partBudget(this.worker.memoryMb) };
-    const tasks = await Promise.all(
-      fanOut(round.queries, prepared, limits).map((indexes) => {
-        const request = { version: PROTOCOL_VERSION, batch, parts: indexes.map((index) => keys[index]) };
-        return this.inFlight(() => this.invoke(request, scratch));
-      }),
-    ).finally(() => this.inFlight.clearQueue());
+    const tasks = await mapLimited(fanOut(round.queries, prepared, limits), this.workers, (indexes) =>
+      this.invoke({ version: PROTOCOL_VERSION, batch, parts: indexes.map((index) => keys[index]) }, scratch),
+    );
     return {
       answers: addShares(
         round.queries,
@@ -140,4 +133,14 @@ export class LambdaExecutor implements Executor {
   private price(usage: Partial<Usage>): Cost {
     return price({ ...NO_USAGE, ...usage }, this.worker.architecture);
   }
+}
+
+/** At most `concurrency` calls at a time. After one fails, no more start. */
+function mapLimited<T, R>(
+  items: readonly T[],
+  concurrency: number,
+  call: (item: T) => Promise<R>,
+): Promise<R[]> {
+  const limit = pLimit(concurrency);
+  return Promise.all(items.map((item) => limit(call, item))).finally(limit.clearQueue);
 }

@@ -1,5 +1,6 @@
+import type { Inputs } from "../inputs.ts";
+import { Names } from "../names.ts";
 import type { Oracle } from "../oracle.ts";
-import { numberFor, type Table } from "../table.ts";
 
 /** At most `max` picks from each group. */
 export interface Partition {
@@ -8,10 +9,10 @@ export interface Partition {
   max: number;
 }
 
-export function readPartition(table: Table, column: string, max: number): Partition {
-  const groups = new Map<string, number>();
-  // A stray space must not open a second quota for the same group.
-  const groupOf = Uint32Array.from(table.text(column), (name) => numberFor(name.trim(), groups));
+export function readPartition(inputs: Inputs, column: string, max: number): Partition {
+  const groups = new Names();
+  const groupOf = Uint32Array.from(inputs.table.text(column), (name) => groups.add(name));
+  groups.warnOfLookalikes(inputs, column, "groups");
   return { groupOf, groupCount: groups.size, max };
 }
 

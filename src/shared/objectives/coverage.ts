@@ -1,8 +1,9 @@
 /** f(S) = the total weight of the items that at least one row of S lists. A term is an item. */
+import type { Inputs } from "../inputs.ts";
 import type { CoverageSpec } from "../job.ts";
-import { numberFor } from "../table.ts";
+import { canonical, Names } from "../names.ts";
 import { counted, quote } from "../wording.ts";
-import { type Inputs, type ShardPosition, type SourceBase, shareOf, WEIGHT_RANGE } from "./objective.ts";
+import { type ShardPosition, type SourceBase, shareOf, WEIGHT_RANGE } from "./objective.ts";
 import { SPARSE_ENTRY_BYTES, type SparseShard, sparseShard } from "./sparse-shard.ts";
 
 export interface CoverageSource extends SourceBase {
@@ -16,17 +17,17 @@ export interface CoverageSource extends SourceBase {
 export async function readCoverage(spec: CoverageSpec, inputs: Inputs): Promise<CoverageSource> {
   const { rowCount } = inputs.table;
   const hint = ". If a row may cover nothing, set objective.allowEmpty: true";
-  const items = new Map<string, number>();
+  const items = new Names();
   const listedBy: number[][] = [];
   inputs.table.text(spec.items, { allowEmpty: spec.allowEmpty, hint }).forEach((cell, row) => {
     for (const written of cell.split(spec.separator ?? /\s+/)) {
-      const name = written.trim();
-      if (name === "") continue;
-      const rows = listedBy[numberFor(name, items)];
+      if (written.trim() === "") continue;
+      const rows = listedBy[items.add(written)];
       if (!rows) listedBy.push([row]);
       else if (rows.at(-1) !== row) rows.push(row);
     }
   });
+  items.warnOfLookalikes(inputs, spec.items, "items");
 
   const starts = new Uint32Array(items.size + 1);
   for (let item = 0; item < items.size; item++) starts[item + 1] = starts[item] + listedBy[item].length;
@@ -46,19 +47,15 @@ export async function readCoverage(spec: CoverageSpec, inputs: Inputs): Promise<
   };
 }
 
-async function readWeights(
-  path: string | undefined,
-  items: Map<string, number>,
-  inputs: Inputs,
-): Promise<Float64Array> {
+async function readWeights(path: string | undefined, items: Names, inputs: Inputs): Promise<Float64Array> {
   const weights = new Float64Array(items.size).fill(1);
   if (path === undefined) return weights;
   const table = await inputs.readTable(path);
-  const names = table.unique("item", "item", (cell) => cell.trim());
+  const names = table.unique("item", "item", canonical);
   const values = table.numbers("weight", WEIGHT_RANGE);
   const unused: number[] = [];
   names.forEach((name, row) => {
-    const item = items.get(name);
+    const item = items.find(name);
     if (item === undefined) unused.push(row);
     else weights[item] = values[row];
   });

@@ -5,10 +5,11 @@
 import { buildKdTree, type KdTree } from "../geometry/kd-tree.ts";
 import { NearestSearch } from "../geometry/nearest.ts";
 import { type Points, squaredDistance } from "../geometry/points.ts";
+import type { Inputs } from "../inputs.ts";
 import type { FacilityLocationSpec } from "../job.ts";
 import { counted } from "../wording.ts";
 import { DENSE_ENTRY_BYTES, type DenseShard } from "./dense-shard.ts";
-import { type Inputs, type ShardPosition, type SourceBase, shareOf, WEIGHT_RANGE } from "./objective.ts";
+import { type ShardPosition, type SourceBase, shareOf, WEIGHT_RANGE } from "./objective.ts";
 import { embed, type Similarity, similarityAt } from "./similarity.ts";
 import { SPARSE_ENTRY_BYTES, type SparseShard, sparseShard } from "./sparse-shard.ts";
 

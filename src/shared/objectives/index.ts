@@ -1,4 +1,5 @@
 /** The list of objectives and of the shard layouts that they build. */
+import type { Inputs } from "../inputs.ts";
 import type { ObjectiveSpec } from "../job.ts";
 import type { Oracle } from "../oracle.ts";
 import { type CoverageSource, coverageShard, readCoverage } from "./coverage.ts";
@@ -8,7 +9,7 @@ import {
   facilityLocationShard,
   readFacilityLocation,
 } from "./facility-location.ts";
-import type { Inputs, ShardPosition } from "./objective.ts";
+import type { ShardPosition } from "./objective.ts";
 import { SparseGains, type SparseShard } from "./sparse-shard.ts";
 
 export type Source = FacilityLocationSource | CoverageSource;

@@ -1,12 +1,4 @@
-import type { Range, Table } from "../table.ts";
-
-/** What an objective may use while it reads the user's data. */
-export interface Inputs {
-  table: Table;
-  /** Reads a side table, by its path as the job gives it. */
-  readTable(path: string): Promise<Table>;
-  warn(message: string): void;
-}
+import type { Range } from "../table.ts";
 
 /**
  * An objective after its input is read and before its shards are built. It is plain data, and each shard

@@ -68,21 +68,21 @@ export function s3Storage(client: S3Client = s3Client()): Storage {
 
     // S3 replaces one object at a time, so the earlier ones are held here until all the new ones are in.
     async writeAll(folder, files) {
-      const replaced: [location: string, earlier: Uint8Array | null][] = [];
+      const undo: (() => Promise<void>)[] = [];
       try {
         for (const { name, bytes } of files) {
           const location = inFolder(folder, name);
-          const earlier = await get(location).catch((error: unknown) => {
+          const earlier = get(location).catch((error: unknown) => {
             if (statusOf(error) === 404) return null;
             throw error;
           });
+          // A role may write where it cannot read. That must cost only the undoing, not the run.
+          await Promise.allSettled([earlier]);
           await set(location, bytes);
-          replaced.push([location, earlier]);
+          undo.push(async () => set(location, await earlier));
         }
       } catch (error) {
-        const undone = await Promise.allSettled(
-          replaced.map(([location, earlier]) => set(location, earlier)),
-        );
+        const undone = await Promise.allSettled(undo.map((step) => step()));
         const mixed = undone.some(({ status }) => status === "rejected");
         const warning = mixed ? " The folder could not be put back, and may hold files of two runs." : "";
         throw new RunError(`cannot write results to ${folder}: ${messageOf(error)}${warning}`);
