@@ -9,7 +9,7 @@ const CLOUDS = [
   ["scattered in the plane", 500, 2, (random) => random.real()],
   ["on a small grid, full of ties", 513, 3, (random) => random.whole(0, 3)],
   ["all on one spot", 100, 2, () => 5],
-  ["in 40 dimensions", 129, 40, (random) => random.real(-1, 1)],
+  ["in 12 dimensions", 385, 12, (random) => random.real(-1, 1)],
   ["on a line with far outliers", 257, 1, (random) => 10 ** random.real(-3, 9)],
   ["too few to split", 16, 2, (random) => random.real()],
 ];

@@ -7,12 +7,12 @@
 import quickselect from "quickselect";
 import type { Points } from "./points.ts";
 
-export const LEAF_SIZE = 16;
-
 /** Node 1 is the root, and node i splits its range of positions at `middle` between nodes 2i and 2i + 1. */
 export interface KdTree {
   /** The points in tree order, where near positions are near in space. */
   points: Points;
+  /** A node with no more points than this is not split. */
+  leafSize: number;
   /** The row at each position. */
   rows: Uint32Array;
   /** For each node and axis, the lowest and then the highest coordinate. */
@@ -24,7 +24,9 @@ export interface KdTree {
 export const middle = (start: number, end: number): number => (start + end) >>> 1;
 
 export function buildKdTree({ count, dimensions, coordinates }: Points): KdTree {
-  const nodeCount = 2 ** (Math.max(0, Math.ceil(Math.log2(count / LEAF_SIZE))) + 1);
+  // In many dimensions a box rarely rules a node out, and testing it costs as much as several points.
+  const leafSize = Math.max(16, 4 * dimensions);
+  const nodeCount = 2 ** (Math.max(0, Math.ceil(Math.log2(count / leafSize))) + 1);
   const rows = Uint32Array.from({ length: count }, (_, row) => row);
   const boxes = new Float64Array(nodeCount * dimensions * 2);
   const earliest = new Uint32Array(nodeCount);
@@ -44,8 +46,8 @@ export function buildKdTree({ count, dimensions, coordinates }: Points): KdTree 
       boxes[(node * dimensions + axis) * 2 + 1] = high;
       if (high - low > widestExtent) [widest, widestExtent] = [axis, high - low];
     }
-    if (end - start <= LEAF_SIZE) {
-      earliest[node] = Math.min(...rows.subarray(start, end));
+    if (end - start <= leafSize) {
+      earliest[node] = rows.subarray(start, end).reduce((a, b) => Math.min(a, b));
       return;
     }
     const split = middle(start, end);
@@ -64,5 +66,5 @@ export function buildKdTree({ count, dimensions, coordinates }: Points): KdTree 
       ordered[i * dimensions + axis] = coordinates[rows[i] * dimensions + axis];
     }
   }
-  return { points: { count, dimensions, coordinates: ordered }, rows, boxes, earliest };
+  return { points: { count, dimensions, coordinates: ordered }, leafSize, rows, boxes, earliest };
 }

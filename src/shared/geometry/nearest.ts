@@ -1,4 +1,4 @@
-import { type KdTree, LEAF_SIZE, middle } from "./kd-tree.ts";
+import { type KdTree, middle } from "./kd-tree.ts";
 import { squaredDistance } from "./points.ts";
 
 /** Finds the `size` nearest rows to a point of the tree: the point's own row first, then ties to the earliest. */
@@ -27,8 +27,8 @@ export class NearestSearch {
   }
 
   private visit(node: number, start: number, end: number): void {
-    const { points, rows, earliest } = this.tree;
-    if (end - start <= LEAF_SIZE) {
+    const { points, leafSize, rows, earliest } = this.tree;
+    if (end - start <= leafSize) {
       for (let other = start; other < end; other++) {
         const distance = squaredDistance(points, this.position, other);
         if (this.beatsWorst(distance, rows[other]) && other !== this.position)

@@ -1,9 +1,10 @@
-import { constants, type Stats } from "node:fs";
-import { access, mkdir, mkdtemp, readFile, rename, rm, stat, writeFile } from "node:fs/promises";
+import type { Stats } from "node:fs";
+import { mkdir, mkdtemp, readFile, rename, rm, rmdir, stat, writeFile } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
 import { InputError, messageOf, RunError } from "../errors.ts";
 import type { NamedFile, Storage } from "./storage.ts";
 
+const STAGING_PREFIX = ".blockpick-";
 const CAUSES: Record<string, string> = {
   ENOENT: "no such file",
   ENOTDIR: "part of the path is a file, not a folder",
@@ -32,8 +33,9 @@ export const disk: Storage = {
     let existing = resolve(folder);
     while (!(await statOrNull(existing)) && dirname(existing) !== existing) existing = dirname(existing);
     if (!(await statOrNull(existing))?.isDirectory()) throw refuse(`${existing} is not a folder`);
-    await access(existing, constants.W_OK).catch((error: unknown) => {
-      throw refuse(causeOf(error));
+    // Permission bits do not tell: root passes them all, and some file systems refuse whatever they say.
+    await mkdtemp(join(existing, STAGING_PREFIX)).then(rmdir, (error: unknown) => {
+      throw refuse(`nothing can be created in ${existing} (${causeOf(error)})`);
     });
     for (const name of names) {
       if ((await statOrNull(join(folder, name)))?.isDirectory()) throw refuse(`${name} is a folder there`);
@@ -52,7 +54,7 @@ export const disk: Storage = {
 
 /** Writes every file in full before any takes its place, and keeps the old ones until all have. */
 async function swapIn(folder: string, files: readonly NamedFile[]): Promise<void> {
-  const staging = await mkdtemp(join(folder, ".blockpick-"));
+  const staging = await mkdtemp(join(folder, STAGING_PREFIX));
   const moves: [from: string, to: string][] = [];
   const move = async (from: string, to: string): Promise<void> => {
     await rename(from, to);

@@ -10,7 +10,7 @@ export interface NamedFile {
 export interface Storage {
   /** Throws an InputError if the location is missing or forbidden. */
   read(location: string): Promise<Uint8Array>;
-  /** Throws an InputError if it is already plain that `writeAll` would fail. Writes nothing. */
+  /** Throws an InputError if it is already plain that `writeAll` would fail. Leaves nothing behind. */
   checkWritable(folder: string, names: readonly string[]): Promise<void>;
   /** Writes the files in order. If one fails, the folder is put back as it was. */
   writeAll(folder: string, files: readonly NamedFile[]): Promise<void>;
