@@ -9,6 +9,8 @@ import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
+const STAMP = "dist/.built";
+
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 
 /** @param {string} command A fixed command line. The shell is what finds npm's wrappers on Windows. */
@@ -17,32 +19,38 @@ function run(command) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
-/**
- * Does `work` unless `stamp` shows that it was already done for these inputs.
- * @param {string} stamp
- * @param {string[]} inputs
- * @param {() => void | Promise<void>} work
- */
-async function unlessCurrent(stamp, inputs, work) {
-  const hash = createHash("sha256");
-  for (const file of inputs.toSorted()) hash.update(file).update(readFileSync(file));
-  const digest = hash.digest("hex");
-  if (existsSync(stamp) && readFileSync(stamp, "utf8") === digest) return;
-  await work();
-  writeFileSync(stamp, digest);
+/** @param {string} file */
+const readOrEmpty = (file) => (existsSync(file) ? readFileSync(file, "utf8") : "");
+
+/** Looks at the packages themselves, so an install made by hand counts. Optional ones vary by platform. */
+function isInstalled() {
+  /** @type {Record<string, { version: string, optional?: boolean }>} */
+  const packages = JSON.parse(readFileSync("package-lock.json", "utf8")).packages;
+  return Object.entries(packages).every(
+    ([folder, { version, optional }]) =>
+      folder === "" ||
+      optional ||
+      JSON.parse(readOrEmpty(join(folder, "package.json")) || "{}").version === version,
+  );
 }
 
-await unlessCurrent("node_modules/.installed", ["package-lock.json"], () => {
+function digestOfSources() {
+  const sources = readdirSync("src", { recursive: true, encoding: "utf8" })
+    .filter((file) => file.endsWith(".ts"))
+    .map((file) => join("src", file));
+  const settings = ["package-lock.json", "tsconfig.json", "tsconfig.build.json", "scripts/build.mjs"];
+  const hash = createHash("sha256");
+  for (const file of [...sources.sort(), ...settings]) hash.update(file).update(readFileSync(file));
+  return hash.digest("hex");
+}
+
+if (!isInstalled()) {
   console.error("Installing dependencies…");
   run("npm ci --include=dev --ignore-scripts --no-audit --no-fund --loglevel=error");
-});
+}
 
-const sources = readdirSync("src", { recursive: true, encoding: "utf8" })
-  .filter((file) => file.endsWith(".ts"))
-  .map((file) => join("src", file));
-const settings = ["package-lock.json", "tsconfig.json", "tsconfig.build.json", "scripts/build.mjs"];
-
-await unlessCurrent("dist/.built", [...sources, ...settings], async () => {
+const digest = digestOfSources();
+if (readOrEmpty(STAMP) !== digest) {
   console.error("Building…");
   rmSync("dist", { recursive: true, force: true });
   run(`${join("node_modules", ".bin", "tsc")} -p tsconfig.build.json`);
@@ -59,4 +67,5 @@ await unlessCurrent("dist/.built", [...sources, ...settings], async () => {
     banner: { js: 'const require = (await import("node:module")).createRequire(import.meta.url);' },
     mainFields: ["module", "main"],
   });
-});
+  writeFileSync(STAMP, digest);
+}

@@ -64,6 +64,7 @@ function clientEnvironment(port: number, folder: string): NodeJS.ProcessEnv {
   return {
     ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith("AWS_"))),
     PATH: [bin, dirname(process.execPath), process.env.PATH].join(delimiter),
+    BLOCKPICK_STAGE: "dev",
     AWS_ENDPOINT_URL: `http://${HOST}:${port}`,
     AWS_REGION: "us-east-1",
     AWS_DEFAULT_REGION: "us-east-1",
