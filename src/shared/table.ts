@@ -21,13 +21,18 @@ export function placeOf(row: number, line: number): string {
 
 /** A table of text cells, with checked access to its columns. Every error names the file, row and column. */
 export class Table {
+  /** The header in the form in which names are compared. */
+  private readonly names: readonly string[];
+
   constructor(
     readonly file: string,
     readonly header: readonly string[],
     readonly rows: readonly (readonly string[])[],
     /** The 1-based line of the file on which a row starts. Row -1 is the header. */
     private readonly lineOf: (row: number) => number,
-  ) {}
+  ) {
+    this.names = header.map(canonical);
+  }
 
   get rowCount(): number {
     return this.rows.length;
@@ -93,13 +98,14 @@ export class Table {
 
   /** Letter case matters only where it tells two columns apart. */
   private indexOf(column: string): number {
-    const columnsLike = (fold: (name: string) => string): number[] =>
-      this.header.flatMap((name, index) => (fold(name) === fold(column) ? [index] : []));
-    const exact = columnsLike(canonical);
-    const found = exact.length > 0 ? exact : columnsLike((name) => canonical(name).toLowerCase());
-    if (found.length === 0)
-      throw this.error(-1, column, `no such column. ${suggest(column, this.header, "columns")}`);
-    if (found.length > 1) throw this.error(-1, column, "two columns have this name");
-    return found[0];
+    const wanted = canonical(column);
+    const exact = this.names.includes(wanted);
+    const matches = (name: string): boolean =>
+      exact ? name === wanted : name.toLowerCase() === wanted.toLowerCase();
+    const index = this.names.findIndex(matches);
+    if (index < 0) throw this.error(-1, column, `no such column. ${suggest(column, this.header, "columns")}`);
+    if (this.names.findLastIndex(matches) !== index)
+      throw this.error(-1, column, "two columns have this name");
+    return index;
   }
 }
