@@ -10,7 +10,7 @@ const ENTRIES_FOR_ONE_SHARD = 2 ** 14;
  * Depends on the data alone, because it fixes the order of every sum. More shards mean smaller objects and more
  * workers, but every gain is then added up from more pieces. The square root lets both grow slowly.
  */
-export function shardCountFor({ entryCount, termCount }: Source): number {
+function shardCountFor({ entryCount, termCount }: Source): number {
   return Math.max(1, Math.min(termCount, Math.ceil(Math.sqrt(entryCount / ENTRIES_FOR_ONE_SHARD))));
 }
 

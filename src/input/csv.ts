@@ -2,7 +2,7 @@ import Papa from "papaparse";
 import { InputError } from "../shared/errors.ts";
 import { placeOf, Table } from "../shared/table.ts";
 import { counted, quote } from "../shared/wording.ts";
-import { LINE_END, readText } from "./text.ts";
+import { lineAt, readText } from "./text.ts";
 
 const DELIMITERS = [",", "\t", ";"];
 const HEADER_SAMPLE = 2 ** 16;
@@ -19,9 +19,9 @@ export async function readCsv(location: string): Promise<Table> {
 export function parseCsv(text: string, file: string): Table {
   const records: string[][] = [];
   const offsets: number[] = [];
-  const lineAt = (record: number): number => text.slice(0, offsets[record]).split(LINE_END).length;
+  const lineOf = (record: number): number => lineAt(text, offsets[record]);
   const refuse = (record: number, cause: string): InputError =>
-    new InputError(`${file}, ${placeOf(record - 1, lineAt(record))}: ${cause}`);
+    new InputError(`${file}, ${placeOf(record - 1, lineOf(record))}: ${cause}`);
 
   let offset = 0;
   Papa.parse<string[]>(text, {
@@ -54,7 +54,7 @@ export function parseCsv(text: string, file: string): Table {
         : "The header must be the first line, and a cell that holds the delimiter needs quotes";
     throw refuse(ragged, `${counts}. ${advice}`);
   }
-  return new Table(file, header, records.slice(1), (row) => lineAt(row + 1));
+  return new Table(file, header, records.slice(1), (row) => lineOf(row + 1));
 }
 
 /**

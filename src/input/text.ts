@@ -2,7 +2,10 @@ import { constants, isUtf8 } from "node:buffer";
 import { InputError } from "../shared/errors.ts";
 import { storageFor } from "../shared/storage/storage.ts";
 
-export const LINE_END = /\r\n|\n|\r/;
+/** The line, from 1, on which the character at `offset` stands. */
+export function lineAt(text: string, offset: number): number {
+  return text.slice(0, offset).split(/\r\n|\n|\r/).length;
+}
 
 export async function readText(location: string): Promise<string> {
   return decodeText(await (await storageFor(location)).read(location), location);
@@ -18,6 +21,6 @@ export function decodeText(bytes: Uint8Array, file: string): string {
   const damaged = encoding === "utf-8" ? !isUtf8(bytes) : bytes.length % 2 === 1;
   const at = damaged ? text.indexOf("\ufffd") : text.indexOf("\0");
   if (at < 0) return text;
-  const line = text.slice(0, at).split(LINE_END).length;
+  const line = lineAt(text, at);
   throw new InputError(`${file}, line ${line}: this is not UTF-8 text. Save it uncompressed, as UTF-8.`);
 }

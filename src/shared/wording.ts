@@ -14,8 +14,8 @@ export function formatNumber(value: number): string {
   return value.toLocaleString("en-US", digits);
 }
 
-export function counted(count: number, one: string, many = `${one}s`): string {
-  return `${formatNumber(count)} ${count === 1 ? one : many}`;
+export function counted(count: number, noun: string): string {
+  return `${formatNumber(count)} ${noun}${count === 1 ? "" : "s"}`;
 }
 
 /** A sentence to follow "unknown X": the closest known name or, when none is close, the choices. */

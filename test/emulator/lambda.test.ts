@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { LambdaExecutor } from "../../src/driver/executors/lambda.ts";
 import { PROTOCOL_VERSION } from "../../src/shared/rounds/worker-protocol.ts";
 import { bucketNamed, relay } from "../support/aws.ts";
-import { TOWNS, townsJob, workspace } from "../support/cli.ts";
+import { towns, workspace } from "../support/cli.ts";
 import { exampleJob } from "../support/examples.ts";
 import { randomInstance } from "../support/instances.ts";
 import { range, sum } from "../support/naive.ts";
@@ -11,7 +11,6 @@ import { atMost, BLOCK_ALGORITHMS, covering, load, outcome, solve } from "../sup
 
 const FunctionName = "blockpick-dev-worker";
 const INVOKE = /^POST .*\/invocations/;
-const towns = () => workspace({ "towns.csv": TOWNS, "job.json": townsJob() });
 
 test.each([
   ["zipcodes", "ordered-blocks"],

@@ -2,10 +2,8 @@ import { existsSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import Papa from "papaparse";
 import { expect, test } from "vitest";
-import { CLI, execute, TOWNS, townsJob, workspace } from "../support/cli.ts";
+import { CLI, execute, TOWNS, towns, townsJob, workspace } from "../support/cli.ts";
 import { sum } from "../support/naive.ts";
-
-const towns = (files = {}) => workspace({ "towns.csv": TOWNS, "job.json": townsJob(), ...files });
 
 test("a run writes three files that agree, and --json prints result.json alone", async () => {
   const work = towns();

@@ -60,3 +60,5 @@ export const townsJob = (changes = {}) => ({
   constraints: [{ type: "partition", by: "state", max: 1 }],
   ...changes,
 });
+
+export const towns = (files = {}) => workspace({ "towns.csv": TOWNS, "job.json": townsJob(), ...files });

@@ -50,3 +50,8 @@ export interface Algorithm<S extends State = State> {
   /** For a monotone objective, as every built-in one is. */
   guarantee(p: number, epsilon: number): Guarantee | null;
 }
+
+/** (1 − ε)λ: the least that a candidate gains. Never 0, so that a row which adds nothing is no candidate. */
+export function barOf(threshold: number, epsilon: number): number {
+  return Math.max((1 - epsilon) * threshold, Number.MIN_VALUE);
+}

@@ -3,8 +3,8 @@
  * which candidates it leaves. Each new λ takes one more to find its candidates.
  */
 import { openRules } from "../../shared/constraints/rules.ts";
-import { type Answers, type Query, queryCount } from "../../shared/rounds/messages.ts";
-import type { Algorithm, Ending, Note, Setting, State } from "./algorithm.ts";
+import { type Answers, gainsAndSpans, type Query } from "../../shared/rounds/messages.ts";
+import { type Algorithm, barOf, type Ending, type Note, type Setting, type State } from "./algorithm.ts";
 import {
   chooseRate,
   drawSample,
@@ -75,12 +75,17 @@ export const blockGreedy: Algorithm<BlockState> = {
       kept: 0,
     };
     if (next.kind === "estimate") {
-      const sampleRate = chooseRate(next.estimate, answers, barOf(state, setting), setting.epsilon);
+      const sampleRate = chooseRate(
+        next.estimate,
+        answers,
+        barOf(state.threshold, setting.epsilon),
+        setting.epsilon,
+      );
       return { state: withSample(state, sampleRate, setting), note: { ...note, delta: sampleRate } };
     }
     state.bounds = updatedBounds(state, answers);
     if (next.kind === "prune") {
-      const kept = prune(next.sample, answers.slice(2), barOf(state, setting));
+      const kept = prune(next.sample, answers.slice(2), barOf(state.threshold, setting.epsilon));
       state = {
         ...state,
         picks: appended(state.picks, kept),
@@ -107,20 +112,11 @@ export const blockGreedy: Algorithm<BlockState> = {
         },
 };
 
-/** (1 − ε)λ: the least that a candidate gains. Never 0, so that a row which adds nothing is no candidate. */
-function barOf({ threshold }: BlockState, { epsilon }: Setting): number {
-  return Math.max((1 - epsilon) * threshold, Number.MIN_VALUE);
-}
-
 const largest = (values: Float64Array): number => values.reduce((a, b) => Math.max(a, b), 0);
 
 /** The gains and spans of `rows` against S plus `sample`. */
 function filterQueries(rows: Uint32Array, sample: Uint32Array): Query[] {
-  const query = { kind: "sampled", rows, sample, sizes: [sample.length] } satisfies Partial<Query>;
-  return [
-    { ...query, measure: "gain" },
-    { ...query, measure: "span" },
-  ];
+  return gainsAndSpans({ kind: "sampled", rows, sample, sizes: [sample.length] });
 }
 
 function updatedBounds(state: BlockState, [gains, spans]: Answers): Float64Array {
@@ -133,11 +129,11 @@ function updatedBounds(state: BlockState, [gains, spans]: Answers): Float64Array
 
 /** Step 2.A: another block while N′ has rows. */
 function nextBlock(state: BlockState, setting: Setting): BlockState {
-  const bar = barOf(state, setting);
+  const bar = barOf(state.threshold, setting.epsilon);
   const candidates = state.candidates.filter((row) => state.bounds[row] >= bar);
   if (candidates.length === 0) return nextLevel(state, setting);
   const estimate = planEstimate(candidates, state.round, setting);
-  if (queryCount(estimateQueries(estimate)) > 0)
+  if (estimate.trials.some(({ sample }) => sample.length > 0))
     return { ...state, candidates, next: { kind: "estimate", estimate } };
   return withSample({ ...state, candidates }, estimate.rates[0], setting);
 }
@@ -161,10 +157,9 @@ function nextLevel(state: BlockState, setting: Setting): BlockState {
   // Rounding must not put the level where the top row is not a candidate.
   const threshold = top <= level && (1 - epsilon) * level <= top ? level : top;
   if (threshold < state.floor) return end({ reason: "floor", floor: state.floor, pruned });
-  const lowered = { ...state, threshold };
-  const bar = barOf(lowered, setting);
+  const bar = barOf(threshold, epsilon);
   const candidates = rowsWhere(rules.rowCount, (row) => state.bounds[row] >= bar);
-  return { ...lowered, candidates, next: { kind: "filter" } };
+  return { ...state, threshold, candidates, next: { kind: "filter" } };
 }
 
 /** Whether S spans every row that might gain. Stopping here saves a filter round for each level down to λ₀. */

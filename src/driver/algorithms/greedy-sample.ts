@@ -1,6 +1,6 @@
 /** Figure 2 of the paper: choose the sample rate δ, draw S, and prune it to I. */
 import { draws } from "../../shared/random.ts";
-import type { Answers, Query } from "../../shared/rounds/messages.ts";
+import { type Answers, gainsAndSpans, type Query } from "../../shared/rounds/messages.ts";
 import type { Setting } from "./algorithm.ts";
 
 const GRID_STEP = Math.SQRT2;
@@ -59,18 +59,9 @@ const sizesToAsk = (trial: Trial): number[] => [...new Set(trial.sizeAtRate)].fi
 
 /** For each trial, the probes' gains and then their spans. */
 export function estimateQueries({ trials }: Estimate): Query[] {
-  return trials.flatMap((trial) => {
-    const query = {
-      kind: "sampled",
-      sample: trial.sample,
-      sizes: sizesToAsk(trial),
-      rows: trial.probes,
-    } as const;
-    return [
-      { ...query, measure: "gain" },
-      { ...query, measure: "span" },
-    ];
-  });
+  return trials.flatMap((trial) =>
+    gainsAndSpans({ kind: "sampled", sample: trial.sample, sizes: sizesToAsk(trial), rows: trial.probes }),
+  );
 }
 
 /** Step 1: the largest rate at which at most an ε share of the probes fall below `bar` (1.A) or are spanned (1.B). */
@@ -112,10 +103,7 @@ export function drawSample(candidates: Uint32Array, rate: number, round: number,
 }
 
 export function pruneQueries(sample: Uint32Array): Query[] {
-  return [
-    { kind: "leave-one-out", measure: "gain", rows: sample },
-    { kind: "leave-one-out", measure: "span", rows: sample },
-  ];
+  return gainsAndSpans({ kind: "leave-one-out", rows: sample });
 }
 
 /** Step 3: I is the rows of S that the rest of S neither lowers below `bar` nor spans. */

@@ -9,7 +9,7 @@
 import { openRules } from "../../shared/constraints/rules.ts";
 import type { Oracle } from "../../shared/oracle.ts";
 import { draws } from "../../shared/random.ts";
-import type { Algorithm, Note, Setting, State } from "./algorithm.ts";
+import { type Algorithm, barOf, type Note, type Setting, type State } from "./algorithm.ts";
 import { appended, NO_ROWS, rowsWhere } from "./rows.ts";
 
 /** How many factors of 1 − ε a refresh reaches down: enough that the next block's candidates are seldom stale. */
@@ -24,8 +24,8 @@ interface OrderedState extends State {
   bounds: Float64Array;
   /** λ: the largest bound of a row that the rules allow. */
   threshold: number;
-  /** The last block's candidates, and the gain that they had to reach. */
-  lastBlock: { candidates: Uint32Array; bar: number };
+  /** The last block's candidates. Until the refresh after it is reduced, `threshold` is still that block's. */
+  lastBlock: Uint32Array;
 }
 
 export const orderedBlocks: Algorithm<OrderedState> = {
@@ -36,7 +36,7 @@ export const orderedBlocks: Algorithm<OrderedState> = {
     rows: rowsWhere(rules.rowCount, () => rules.maxPicks > 0),
     bounds: new Float64Array(rules.rowCount),
     threshold: 0,
-    lastBlock: { candidates: NO_ROWS, bar: 0 },
+    lastBlock: NO_ROWS,
   }),
 
   plan: ({ picks, next, rows }) =>
@@ -62,13 +62,12 @@ function orderBlock(state: OrderedState, gains: Float64Array, { rules, epsilon, 
   });
   const span = openRules(rules, state.picks);
   const threshold = largestAllowed(bounds, span);
-  const bar = (1 - epsilon) * threshold;
-  const rows = allowedFrom(bar, bounds, span);
+  const rows = allowedFrom(barOf(threshold, epsilon), bounds, span);
 
   // In gain order, a chain of overlapping rows lets only its first through. A random order breaks the chain.
-  const { candidates, bar: lastBar } = state.lastBlock;
-  const left = candidates.filter((row) => bounds[row] >= lastBar && span.measure(row) === 0).length;
-  const stalled = left > (1 - epsilon) * candidates.length;
+  const lastBar = barOf(state.threshold, epsilon);
+  const left = state.lastBlock.filter((row) => bounds[row] >= lastBar && span.measure(row) === 0).length;
+  const stalled = left > (1 - epsilon) * state.lastBlock.length;
   const ticket = draws(seed, state.round);
   rows.sort((a, b) => (stalled ? 0 : bounds[b] - bounds[a]) || ticket(a) - ticket(b) || a - b);
 
@@ -79,11 +78,11 @@ function orderBlock(state: OrderedState, gains: Float64Array, { rules, epsilon, 
 /** After an order round: keep the rows that held their gain, and choose which to refresh. */
 function keepBlock(state: OrderedState, gains: Float64Array, { rules, epsilon }: Setting): Reduced {
   const { rows: candidates, threshold, bounds } = state;
-  const bar = (1 - epsilon) * threshold;
+  const bar = barOf(threshold, epsilon);
   const span = openRules(rules, state.picks);
   const kept: number[] = [];
   candidates.forEach((row, i) => {
-    if (gains[i] < bar || gains[i] === 0 || span.measure(row) > 0) return;
+    if (gains[i] < bar || span.measure(row) > 0) return;
     kept.push(row);
     span.push(row);
   });
@@ -97,7 +96,7 @@ function keepBlock(state: OrderedState, gains: Float64Array, { rules, epsilon }:
       picks: appended(state.picks, kept),
       next: "refresh",
       rows,
-      lastBlock: { candidates, bar },
+      lastBlock: candidates,
     },
     note: { kind: "order", lambda: threshold, candidates: length, sampled: length, kept: kept.length },
   };

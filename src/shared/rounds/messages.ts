@@ -4,13 +4,23 @@
 export type Measure = "gain" | "span";
 
 /** One number for each of `rows`, measured against the round's base set plus what `kind` adds. */
-export type Query = { measure: Measure; rows: Uint32Array } & (
+type Question = { rows: Uint32Array } & (
   | { kind: "current" } // nothing
   | { kind: "ordered" } // all the rows before it
   | { kind: "leave-one-out" } // all the other rows
   // Each prefix of `sample` in turn, for the ascending `sizes`. The answer holds all the rows for each size.
   | { kind: "sampled"; sample: Uint32Array; sizes: number[] }
 );
+
+export type Query = Question & { measure: Measure };
+
+/** The same question to the objective and then to the rules, so the answers are `[gains, spans]`. */
+export function gainsAndSpans(question: Question): Query[] {
+  return [
+    { ...question, measure: "gain" },
+    { ...question, measure: "span" },
+  ];
+}
 
 /** Queries none of which depends on another's answer. */
 export interface Batch {

@@ -36,7 +36,8 @@ function parse(location: string): { Bucket: string; Key: string } {
   return { Bucket, Key };
 }
 
-export function s3Storage(client: S3Client = s3Client()): Storage {
+export function s3Storage(): Storage {
+  const client = s3Client();
   const get = async (location: string): Promise<Uint8Array> => {
     const { Body } = await client.send(new GetObjectCommand(parse(location)));
     return (await Body?.transformToByteArray()) ?? new Uint8Array(0);
