@@ -4,7 +4,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { parse } from "yaml";
 import type { LogLine, RoundLine } from "../src/driver/ledger.ts";
-import type { Result } from "../src/driver/select.ts";
+import type { Result } from "../src/driver/result.ts";
 import type { Job } from "../src/shared/job.ts";
 import { DATA } from "./workloads.ts";
 

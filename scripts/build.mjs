@@ -36,7 +36,7 @@ function isInstalled() {
 
 function digestOfSources() {
   const sources = readdirSync("src", { recursive: true, encoding: "utf8" })
-    .filter((file) => file.endsWith(".ts"))
+    .filter((file) => /\.(ts|css)$/.test(file))
     .map((file) => join("src", file));
   const settings = ["package-lock.json", "tsconfig.json", "tsconfig.build.json", "scripts/build.mjs"];
   const hash = createHash("sha256");
@@ -55,17 +55,28 @@ if (readOrEmpty(STAMP) !== digest) {
   rmSync("dist", { recursive: true, force: true });
   run(`${join("node_modules", ".bin", "tsc")} -p tsconfig.build.json`);
   chmodSync("dist/cli/main.js", 0o755);
-  // The worker is one file with the SDK inside, so that Lambda runs the versions that the tests ran.
+  // Each handler is one file with the SDK inside, so that Lambda runs the versions that the tests ran.
   const { build } = await import("esbuild");
   await build({
-    entryPoints: ["src/handlers/worker.ts"],
-    outfile: "dist/handlers/worker.mjs",
+    entryPoints: ["src/handlers/worker.ts", "src/handlers/driver.ts"],
+    outdir: "dist/handlers",
+    outExtension: { ".js": ".mjs" },
     bundle: true,
     platform: "node",
     target: "node20",
     format: "esm", // the emulator does not look for .cjs handlers
     banner: { js: 'const require = (await import("node:module")).createRequire(import.meta.url);' },
     mainFields: ["module", "main"],
+  });
+  // Every report carries a copy of these.
+  await build({
+    entryPoints: ["src/report/browser/charts.ts", "src/report/browser/style.css"],
+    outdir: "dist/browser",
+    bundle: true,
+    minify: true,
+    banner: {
+      js: "/* Includes Observable Plot (© Observable, Inc.) and D3 (© Mike Bostock), both under the ISC licence. */",
+    },
   });
   writeFileSync(STAMP, digest);
 }

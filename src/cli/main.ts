@@ -1,37 +1,96 @@
 #!/usr/bin/env node
 import { createRequire } from "node:module";
 import { Command, CommanderError, Option } from "commander";
-import { InputError, messageOf, RunError } from "../shared/errors.ts";
-import { DEFAULT_WORKERS, parseLocation, parseWorkers, type RunOptions } from "./options.ts";
+import { failureOf, InputError } from "../shared/errors.ts";
+import { parseDollars, parseLocation, parseRounds, parseWorkers } from "./options.ts";
 
 const EXIT_FAILURE = 1;
 const EXIT_BAD_INPUT = 2;
+const RUN_FOLDER = "the run's folder, on disk or in S3";
 
 const { version, description } = createRequire(import.meta.url)("../../package.json");
 const program = new Command("blockpick").description(description).version(version).exitOverride();
 
-program
-  .command("run")
-  .description("Run a job, and write result.json, selection.csv and rounds.jsonl.")
-  .argument("<job>", "a YAML or JSON job file, on disk or in S3", parseLocation)
+const stageOption = (): Option =>
+  new Option("--stage <name>", "the deployed stack's stage").default("dev").env("BLOCKPICK_STAGE");
+
+function withDriveOptions(command: Command): Command {
+  return command
+    .option(
+      "--workers <n>",
+      "the most workers at once (default: one a core; 16 on lambda; 200 on step-functions)",
+      parseWorkers,
+    )
+    .option(
+      "--max-cost <dollars>",
+      "stop with a partial selection before the run's estimated cost passes this",
+      parseDollars,
+    )
+    .option("--max-rounds <n>", "stop with a partial selection after this many rounds in all", parseRounds)
+    .option("--detach", "on step-functions, start the run and do not wait for it")
+    .option("--json", "print result.json, and nothing else, on stdout");
+}
+
+// Each action is imported late, so that --help does not wait for the parsers.
+withDriveOptions(
+  program
+    .command("run")
+    .description("Run a job, and write its selection, its log and its report.")
+    .argument("<job>", "a YAML or JSON job file, on disk or in S3", parseLocation)
+    .option(
+      "--out <folder>",
+      "where to write, on disk or in S3 (default: blockpick-out/<job's name>)",
+      parseLocation,
+    )
+    .addOption(
+      new Option("--executor <name>", "where it runs")
+        .choices(["local", "lambda", "step-functions"])
+        .default("local"),
+    ),
+)
+  .addOption(stageOption())
   .option(
-    "--out <folder>",
-    "where to write, on disk or in S3 (default: blockpick-out/<job's name>)",
+    "--prices <file>",
+    "a YAML or JSON file of prices to use in place of the list prices",
     parseLocation,
   )
-  .addOption(
-    new Option("--executor <name>", "where rounds run").choices(["local", "lambda"]).default("local"),
-  )
-  .option(
-    "--workers <n>",
-    `the most workers a round (default: one a core, or ${DEFAULT_WORKERS} on Lambda)`,
-    parseWorkers,
-  )
-  .addOption(new Option("--stage <name>", "the deployed stack's stage").default("dev").env("BLOCKPICK_STAGE"))
-  .option("--json", "print result.json, and nothing else, on stdout")
+  .option("--dry-run", "estimate memory, workers, rounds and dollars, and run nothing")
   .addHelpText("after", "\nExample:\n  blockpick run examples/zipcodes.yaml --out results")
-  // Imported late, so that --help does not wait for the parsers.
-  .action(async (job: string, options: RunOptions) => (await import("./run.ts")).run(job, options));
+  .action(async (job, options) => (await import("./run.ts")).run(job, options));
+
+withDriveOptions(program.command("resume"))
+  .description("Carry on a run that stopped, or wait for one that is running on Step Functions.")
+  .argument("<run>", RUN_FOLDER, parseLocation)
+  .addHelpText("after", "\nExample:\n  blockpick resume results --max-cost 5")
+  .action(async (run, options) => (await import("./resume.ts")).resume(run, options));
+
+program
+  .command("status")
+  .description("Say how a run stands. Without one, list the latest runs in the stack's bucket.")
+  .argument("[run]", RUN_FOLDER, parseLocation)
+  .addOption(stageOption())
+  .option("--json", "print it as JSON")
+  .addHelpText("after", "\nExample:\n  blockpick status results")
+  .action(async (run, options) => (await import("./status.ts")).status(run, options));
+
+program
+  .command("cancel")
+  .description("Stop a run at its next checkpoint. It can be resumed later.")
+  .argument("<run>", RUN_FOLDER, parseLocation)
+  .addHelpText("after", "\nExample:\n  blockpick cancel results")
+  .action(async (run) => (await import("./status.ts")).cancel(run));
+
+program
+  .command("report")
+  .description("Build a run's report again, or one that compares several runs.")
+  .argument("<run...>", "the runs' folders, on disk or in S3")
+  .option(
+    "--out <file>",
+    "where to write (default: the run's report.html, or blockpick-out/comparison.html)",
+    parseLocation,
+  )
+  .addHelpText("after", "\nExample:\n  blockpick report monday tuesday --out both.html")
+  .action(async (runs, options) => (await import("./report.ts")).report(runs, options));
 
 // A reader that stops early, such as `head`, is no failure of the run.
 for (const stream of [process.stdout, process.stderr]) {
@@ -48,9 +107,6 @@ try {
 
 function report(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT_BAD_INPUT; // it has said why
-  const explained = error instanceof InputError || error instanceof RunError;
-  // Anything else is a fault in blockpick, and whoever reports it will want the trace.
-  const text = !explained && error instanceof Error && error.stack ? error.stack : messageOf(error);
-  process.stderr.write(`error: ${text}\n`);
+  process.stderr.write(`error: ${failureOf(error).message}\n`);
   return error instanceof InputError ? EXIT_BAD_INPUT : EXIT_FAILURE;
 }

@@ -1,21 +1,38 @@
 import { InvalidArgumentError } from "commander";
+import type { ExecutorName } from "../driver/runs/record.ts";
 
-export interface RunOptions {
-  out?: string;
-  executor: "local" | "lambda";
+/** What both `run` and `resume` take. */
+export interface DriveOptions {
   workers?: number;
-  stage: string;
+  maxCost?: number;
+  maxRounds?: number;
+  detach?: boolean;
   json?: boolean;
 }
 
-/** For Lambda, and the most threads that start unasked. */
-export const DEFAULT_WORKERS = 16;
-/** Each thread starts at once and takes about 10 MB, so a slip of the finger must not ask for thousands. */
-export const MOST_THREADS = 256;
+export interface RunOptions extends DriveOptions {
+  out?: string;
+  executor: ExecutorName;
+  stage: string;
+  prices?: string;
+  dryRun?: boolean;
+}
 
 export function parseWorkers(text: string): number {
   if (!/^[1-9]\d{0,5}$/.test(text)) throw new InvalidArgumentError("It must be a whole number, 1 or more.");
   return Number(text);
+}
+
+export function parseRounds(text: string): number {
+  if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError("It must be a whole number, 0 or more.");
+  return Number(text);
+}
+
+export function parseDollars(text: string): number {
+  const dollars = /^\$?(\d+\.?\d*|\.\d+)(e-?\d+)?$/i.test(text) ? Number(text.replace("$", "")) : Number.NaN;
+  if (!Number.isFinite(dollars))
+    throw new InvalidArgumentError("It must be a number of dollars, such as 2.50.");
+  return dollars;
 }
 
 export function parseLocation(text: string): string {

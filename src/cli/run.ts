@@ -1,77 +1,64 @@
-/** `blockpick run`: read, prepare, select, write. Nothing is written until the selection is complete. */
+/** `blockpick run`. */
+import { randomUUID } from "node:crypto";
 import { realpath } from "node:fs/promises";
-import { availableParallelism } from "node:os";
 import { join, parse } from "node:path";
-import { FREE } from "../driver/cost.ts";
-import type { Executor } from "../driver/executors/executor.ts";
-import { LocalExecutor } from "../driver/executors/local.ts";
-import { Threads } from "../driver/executors/threads.ts";
-import { Ledger } from "../driver/ledger.ts";
-import { prepare } from "../driver/prepare.ts";
-import { select } from "../driver/select.ts";
-import { readJob } from "../input/job-file.ts";
-import { readProblem } from "../input/problem.ts";
-import { OUTPUT_NAMES, outputFiles, resultJson } from "../report/files.ts";
-import { Progress } from "../report/progress.ts";
-import { summary } from "../report/summary.ts";
+import { runFolderFor, runsFolder } from "../driver/runs/machine.ts";
+import { openJob } from "../driver/runs/open-job.ts";
+import { newRecord, RECORD_NAME, type RunRecord, type Settings } from "../driver/runs/record.ts";
+import { RunFolder } from "../driver/runs/run-folder.ts";
+import { OUTPUTS } from "../report/files.ts";
 import { InputError } from "../shared/errors.ts";
-import { inFolder, isS3 } from "../shared/storage/location.ts";
-import { storageFor } from "../shared/storage/storage.ts";
-import { DEFAULT_WORKERS, MOST_THREADS, type RunOptions } from "./options.ts";
+import { Files } from "../shared/storage/files.ts";
+import { absolute, inFolder, isS3 } from "../shared/storage/location.ts";
+import { counted } from "../shared/wording.ts";
+import { connect } from "./connect.ts";
+import { drive } from "./drive.ts";
+import type { RunOptions } from "./options.ts";
+import { Terminal } from "./terminal.ts";
+import { workersFor } from "./workers.ts";
+
+const WRITTEN = [...OUTPUTS.names, RECORD_NAME];
 
 export async function run(jobFile: string, options: RunOptions): Promise<void> {
-  const progress = new Progress(process.stderr);
-  const ledger = new Ledger((line) => progress.show(line));
-  const job = await readJob(jobFile);
-  const local = options.executor === "local";
-  if (!local && job.algorithm.type === "lazy-greedy") {
-    throw new InputError(
-      `${jobFile}: lazy-greedy picks one row at a time, and runs only with --executor local.`,
-    );
-  }
-  if (local && (options.workers ?? 0) > MOST_THREADS) {
-    throw new InputError(`--workers can be at most ${MOST_THREADS} with --executor local.`);
-  }
+  const since = performance.now();
+  const { executor, stage, maxCost, maxRounds, detach } = options;
+  const settings: Settings = { executor, stage, workers: workersFor(executor, options), maxCost, maxRounds };
+  const files = new Files();
+  const opened = await openJob(jobFile, options, files);
+  if (options.dryRun) return (await import("./dry-run.ts")).dryRun(opened, settings, files, options.json);
+
   const out = options.out ?? join("blockpick-out", parse(jobFile).name);
-  const storage = await storageFor(out);
-  await storage.checkWritable(out, OUTPUT_NAMES);
+  await files.at(out).checkWritable(out, WRITTEN);
+  await refuseToOverwrite([jobFile, ...opened.inputs.map(({ name }) => name)], out);
 
-  const cores = Math.min(availableParallelism(), DEFAULT_WORKERS);
-  const threads = new Threads(local ? (options.workers ?? cores) : cores);
-  try {
-    const { problem, table, files } = await readProblem(job, jobFile, (text) =>
-      progress.say(`Warning: ${text}`),
+  const terminal = new Terminal(out, options.json);
+  const onReplace = ({ status, standing }: RunRecord): void =>
+    terminal.progress.say(
+      `Warning: this replaces an unfinished run in ${out} (${status}, ${counted(standing.rounds, "round")}).`,
     );
-    await refuseToOverwrite([jobFile, ...files], out);
-    const executor = local ? new LocalExecutor(threads) : await connectToLambda(options);
-    progress.target = problem.rules.maxPicks;
-    ledger.phase("read", table.rowCount);
-
-    const prepared = await prepare(problem, threads);
-    ledger.phase("prepare", table.rowCount, { invocations: prepared.shards.length, cost: FREE });
-    const selection = await select(problem, prepared, executor, ledger);
-    await storage.writeAll(out, outputFiles(selection, table, ledger.lines));
-
-    progress.clear();
-    (options.json ? process.stderr : process.stdout).write(summary(selection.result, out));
-    if (options.json) process.stdout.write(resultJson(selection.result));
+  const connection = await connect(settings, files);
+  try {
+    // The stack's functions may write only among its own runs. Results that belong elsewhere are fetched from there.
+    const bucket = connection.machineOf?.bucket;
+    const folder =
+      !bucket || out.startsWith(`${runsFolder(bucket)}/`)
+        ? out
+        : runFolderFor(bucket, jobFile, new Date(), randomUUID());
+    const record = { ...newRecord(absolute(jobFile), settings), ...opened };
+    await drive(RunFolder.begin(folder, record, files, onReplace), { lines: [] }, connection, terminal, {
+      detach,
+      since,
+    });
   } finally {
-    progress.clear();
-    await threads.close();
+    await connection.executor.close();
   }
-}
-
-/** Imported here so that a local run loads no AWS SDK. */
-async function connectToLambda({ stage, workers = DEFAULT_WORKERS }: RunOptions): Promise<Executor> {
-  const { LambdaExecutor } = await import("../driver/executors/lambda.ts");
-  return LambdaExecutor.connect(stage, workers);
 }
 
 /** Selecting again from an earlier selection.csv is natural, and must not replace it. */
 async function refuseToOverwrite(inputs: readonly string[], out: string): Promise<void> {
   const identify = async (location: string): Promise<string> =>
     isS3(location) ? location : realpath(location).catch(() => location);
-  const outputs = await Promise.all(OUTPUT_NAMES.map((name) => identify(inFolder(out, name))));
+  const outputs = await Promise.all(WRITTEN.map((name) => identify(inFolder(out, name))));
   for (const input of inputs) {
     if (outputs.includes(await identify(input))) {
       throw new InputError(

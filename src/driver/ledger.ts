@@ -1,28 +1,33 @@
+import { sum } from "../shared/arrays.ts";
+import type { QueryCounts } from "../shared/rounds/messages.ts";
+import { addTo, type Meter, newMeter, type Usage } from "../shared/usage.ts";
 import type { Note } from "./algorithms/algorithm.ts";
-import { addCosts, type Cost, FREE } from "./cost.ts";
+import type { Cost } from "./cost.ts";
 
 const LOG_VERSION = 1;
 
-/** What a step took from the executor. */
+/** What a line, or a whole run, took. */
 export interface Spent {
-  /** Tasks given to workers, whether threads or Lambdas. */
   invocations: number;
+  retries: number;
+  coldStarts: number;
+  /** Wall-clock seconds during which a driver was at work. */
+  time: number;
   cost: Cost;
 }
 
-export const NOTHING_SPENT: Spent = { invocations: 0, cost: FREE };
-
 interface LineBase extends Spent {
   version: typeof LOG_VERSION;
-  /** Wall-clock seconds. */
-  time: number;
+  /** How long the driver waited for a task, retries included. Absent when there were none. */
+  taskSeconds?: { median: number; slowest: number };
 }
 
-/** Work that no choice waits on round by round: before the first round, or scoring the finished selection. */
-export type Phase = "read" | "prepare" | "load" | "evaluate";
+/** Work that no choice waits on round by round: before the first round, or after the last. */
+export type Phase = "load" | "read" | "prepare" | "evaluate" | "write";
 export interface PhaseLine extends LineBase {
   kind: Phase;
-  rows: number;
+  /** Null for `load`, which comes before any row is read. */
+  rows: number | null;
 }
 
 export interface RoundLine extends LineBase, Note {
@@ -30,50 +35,123 @@ export interface RoundLine extends LineBase, Note {
   /** The size of the selection after the round. */
   selected: number;
   queries: number;
+  queriesByKind: QueryCounts;
 }
 
 /** A line of rounds.jsonl. */
 export type LogLine = PhaseLine | RoundLine;
 
-/** The record of a run. Every total in a result is a sum over its lines, and every moment is in one line's time. */
+/** What has been spent since the last line, and belongs to the next. */
+export interface Pending {
+  meter: Meter;
+  seconds: number;
+}
+
+export interface Books {
+  /** The ledger empties it at each line. */
+  meter: Meter;
+  price(usage: Usage): Cost;
+  /** The driver's memory when it is a Lambda itself, which is billed while it waits. */
+  driverMb?: number;
+  /** When this driver began work, by `performance.now()`. */
+  since?: number;
+  onLine?(line: LogLine): void;
+}
+
+const toMicrosecond = (seconds: number): number => Math.round(seconds * 1e6) / 1e6;
+
+/** The record of a run. Every total in a result is a sum over its lines. */
 export class Ledger {
   readonly lines: LogLine[] = [];
   rounds = 0;
   queries = 0;
-  cost = FREE;
-  time = 0;
-  private lastLineAt = performance.now();
+  lastRound?: RoundLine;
+  /** In dollars. */
+  dearestRound = 0;
+  private readonly closed = newMeter();
+  private closedSeconds = 0;
+  private seconds = 0;
+  private tickedAt: number;
+  private taskSeconds: number[] = [];
 
-  constructor(private readonly onLine: (line: LogLine) => void = () => {}) {}
-
-  phase(kind: Phase, rows: number, spent: Spent = NOTHING_SPENT): void {
-    this.add({ version: LOG_VERSION, kind, rows, ...this.close(spent) });
+  constructor(
+    private readonly books: Books,
+    earlier?: { lines: readonly LogLine[]; pending: Pending },
+  ) {
+    this.tickedAt = books.since ?? performance.now();
+    for (const line of earlier?.lines ?? []) this.enter(line);
+    addTo(books.meter, earlier?.pending.meter ?? {});
+    this.seconds = earlier?.pending.seconds ?? 0;
   }
 
-  round(note: Note, selected: number, spent: Spent & { queries: number }): void {
-    const { queries } = spent;
-    this.queries += queries;
-    this.add({
-      version: LOG_VERSION,
-      round: ++this.rounds,
-      ...note,
-      selected,
-      queries,
-      ...this.close(spent),
-    });
+  /** The lines together. */
+  get total(): Spent {
+    return this.spent(this.closed, this.closedSeconds);
   }
 
-  private close({ invocations, cost }: Spent): Omit<LineBase, "version"> {
+  /** The lines, and what is pending. */
+  get dollars(): number {
+    return this.books.price(addTo(this.pending().meter, this.closed)).dollars;
+  }
+
+  pending(): Pending {
     const now = performance.now();
-    const time = Math.round((now - this.lastLineAt) * 1e3) / 1e6;
-    this.lastLineAt = now;
-    this.time += time;
-    this.cost = addCosts(this.cost, cost);
-    return { invocations, time, cost };
+    const elapsed = (now - this.tickedAt) / 1000;
+    this.tickedAt = now;
+    this.seconds += elapsed;
+    this.books.meter.gbSeconds += (elapsed * (this.books.driverMb ?? 0)) / 1024;
+    return { meter: { ...this.books.meter }, seconds: this.seconds };
+  }
+
+  task(seconds: number): void {
+    this.books.meter.invocations++;
+    this.taskSeconds.push(seconds);
+  }
+
+  /** `ahead` is for requests that can only be made once the line is written. */
+  phase(kind: Phase, rows: number | null, ahead: Partial<Usage> = {}): void {
+    addTo(this.books.meter, ahead);
+    this.add({ version: LOG_VERSION, kind, rows, ...this.close() });
+  }
+
+  round(note: Note, selected: number, queriesByKind: QueryCounts): void {
+    const counts = { selected, queries: sum(Object.values(queriesByKind)), queriesByKind };
+    this.add({ version: LOG_VERSION, round: this.rounds + 1, ...note, ...counts, ...this.close() });
+  }
+
+  private close(): Omit<LineBase, "version"> {
+    const { meter, seconds } = this.pending();
+    const tasks = this.taskSeconds.sort((a, b) => a - b).map(toMicrosecond);
+    Object.assign(this.books.meter, newMeter());
+    this.seconds = 0;
+    this.taskSeconds = [];
+    const taskSeconds = { median: tasks[(tasks.length - 1) >>> 1], slowest: tasks[tasks.length - 1] };
+    return { ...this.spent(meter, seconds), ...(tasks.length > 0 && { taskSeconds }) };
+  }
+
+  private spent(meter: Meter, seconds: number): Spent {
+    const { invocations, retries, coldStarts } = meter;
+    return { invocations, retries, coldStarts, time: toMicrosecond(seconds), cost: this.books.price(meter) };
   }
 
   private add(line: LogLine): void {
-    this.lines.push(line);
-    this.onLine(line);
+    this.enter(line);
+    this.books.onLine?.(line);
   }
+
+  private enter(line: LogLine): void {
+    const { invocations, retries, coldStarts, time, cost } = line;
+    this.lines.push(line);
+    addTo(addTo(this.closed, cost), { invocations, retries, coldStarts });
+    this.closedSeconds += time;
+    if (!("round" in line)) return;
+    this.rounds++;
+    this.queries += line.queries;
+    this.lastRound = line;
+    this.dearestRound = Math.max(this.dearestRound, cost.dollars);
+  }
+}
+
+export function logText(lines: readonly LogLine[]): string {
+  return lines.map((line) => `${JSON.stringify(line)}\n`).join("");
 }

@@ -1,21 +1,27 @@
-import type { Algorithm, Ending, Setting } from "./algorithms/algorithm.ts";
-import type { Executor } from "./executors/executor.ts";
+import type { Algorithm, Ending, Setting, State } from "./algorithms/algorithm.ts";
+import type { Pace } from "./crew.ts";
 import type { Ledger } from "./ledger.ts";
+import type { Ask } from "./rounds.ts";
 
-/** Runs an algorithm to its end. Each pass is one adaptive round, and one line of the ledger. */
+/**
+ * Runs an algorithm on from `held.state` to its end. Each pass is one adaptive round, and one line of the ledger.
+ * Between two rounds, the state and the ledger agree, and the run can be stored or stopped.
+ */
 export async function runRounds(
   algorithm: Algorithm,
   setting: Setting,
-  executor: Executor,
-  ledger: Ledger,
-): Promise<{ picks: Uint32Array; ending: Ending }> {
-  let state = algorithm.start(setting);
+  held: { state?: State },
+  { ask, ledger, pace }: { ask: Ask; ledger: Ledger; pace: Pace },
+): Promise<Ending> {
+  held.state ??= algorithm.start(setting);
   for (;;) {
-    const next = algorithm.plan(state, setting);
-    if ("reason" in next) return { picks: state.picks, ending: next };
-    const answered = await executor.answer(next);
-    const reduced = algorithm.reduce(state, answered.answers, setting);
-    state = reduced.state;
-    ledger.round(reduced.note, state.picks.length, answered);
+    const next = algorithm.plan(held.state, setting);
+    if ("reason" in next) return next;
+    await pace.before();
+    const { answers, queries } = await ask(next);
+    const { state, note } = algorithm.reduce(held.state, answers, setting);
+    held.state = state;
+    ledger.round(note, state.picks.length, queries);
+    pace.after();
   }
 }

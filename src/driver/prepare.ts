@@ -1,26 +1,47 @@
-import { encode } from "../shared/codec.ts";
-import type { Source } from "../shared/objectives/index.ts";
-import type { Problem } from "../shared/problem.ts";
-import type { Prepared } from "./executors/executor.ts";
-import type { Threads } from "./executors/threads.ts";
+import type { Problem } from "../input/problem.ts";
+import { InputError } from "../shared/errors.ts";
+import { type Job, MOST_SHARDS } from "../shared/job.ts";
+import { objectiveFor, type Shard } from "../shared/objectives/index.ts";
+import type { Size } from "../shared/objectives/objective.ts";
+import type { Ref } from "../shared/storage/store.ts";
+import type { Crew } from "../shared/task.ts";
+import { counted, formatBytes } from "../shared/wording.ts";
+import type { Executor } from "./executors/executor.ts";
 
 const ENTRIES_FOR_ONE_SHARD = 2 ** 14;
 
 /**
- * Depends on the data alone, because it fixes the order of every sum. More shards mean smaller objects and more
- * workers, but every gain is then added up from more pieces. The square root lets both grow slowly.
+ * Depends on the job and its data alone, because it fixes the order of every sum. More shards mean smaller objects
+ * and more workers, but every gain is then added up from more pieces. The square root lets both grow slowly.
  */
-function shardCountFor({ entryCount, termCount }: Source): number {
-  return Math.max(1, Math.min(termCount, Math.ceil(Math.sqrt(entryCount / ENTRIES_FOR_ONE_SHARD))));
+export function shardCountFor({ shards }: Job, { entryCount, mostShards }: Size): number {
+  const wanted = shards ?? Math.ceil(Math.sqrt(entryCount / ENTRIES_FOR_ONE_SHARD));
+  return Math.max(1, Math.min(wanted, mostShards, MOST_SHARDS));
 }
 
-/** Builds the shards on this machine's threads. */
-export async function prepare(
-  { source, rules }: Problem,
-  threads: Threads,
-  count = shardCountFor(source),
-): Promise<Prepared> {
-  const bytes = encode(source, { shared: true });
-  const tasks = Array.from({ length: count }, (_, index) => ({ source: bytes, position: { index, count } }));
-  return { shards: await threads.build(tasks), rules, entriesPerRow: source.entryCount / source.rowCount };
+/** Why the shards would not fit, if they would not. */
+export function misfit(
+  job: Job,
+  { rowCount, size }: Pick<Problem, "rowCount" | "size">,
+  { storeBytes, taskBytes }: Pick<Executor, "storeBytes" | "taskBytes">,
+): string | undefined {
+  const { type } = job.objective;
+  const needs = `${type} over ${counted(rowCount, "row")} needs ${formatBytes(size.bytes)}`;
+  const advice =
+    type === "facility-location" ? " Set objective.neighbors to a small number, such as 32." : "";
+  if (size.bytes > storeBytes)
+    return `${needs}, and this machine can spare ${formatBytes(storeBytes)}.${advice}`;
+  const shardBytes = size.bytes / shardCountFor(job, size);
+  if (shardBytes <= taskBytes) return undefined;
+  const sizes = `in shards of ${formatBytes(shardBytes)}, and a worker can hold ${formatBytes(taskBytes)}`;
+  return `${needs} ${sizes}. Raise shards in the job, or workerMemory in the stack.${advice}`;
+}
+
+export function checkFit(job: Job, jobFile: string, problem: Problem, executor: Executor): void {
+  const cause = misfit(job, problem, executor);
+  if (cause) throw new InputError(`${jobFile}: ${cause}`);
+}
+
+export function buildShards(job: Job, { source, size }: Problem, crew: Crew): Promise<Ref<Shard>[]> {
+  return objectiveFor(job.objective).buildShards(source, shardCountFor(job, size), crew);
 }

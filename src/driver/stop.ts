@@ -3,8 +3,11 @@ import { counted, formatNumber } from "../shared/wording.ts";
 import type { Ending } from "./algorithms/algorithm.ts";
 import { rowsWhere } from "./algorithms/rows.ts";
 
+/** A limit that the user put on the run, and not on the selection. */
+export type Cap = "max-rounds" | "max-cost";
+
 export interface Stop {
-  reason: "limit" | "all-rows" | "quotas" | Ending["reason"];
+  reason: "limit" | "all-rows" | "quotas" | Ending["reason"] | Cap;
   message: string;
 }
 
@@ -24,6 +27,10 @@ export function explainStop(picks: Uint32Array, ending: Ending, rules: Rules): S
     reason: ending.reason,
     message: `The rules allow ${counted(allowed, "more row")}, but ${causeOf(ending)}.`,
   };
+}
+
+export function capStop(reason: Cap): Stop {
+  return { reason, message: `The selection is partial: the run stopped at --${reason}.` };
 }
 
 function causeOf(ending: Ending): string {

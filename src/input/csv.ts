@@ -1,52 +1,132 @@
+/** CSV, a piece at a time: the header from the start of the file, and rows from any run of whole records. */
 import Papa from "papaparse";
 import { InputError } from "../shared/errors.ts";
 import { placeOf, Table } from "../shared/table.ts";
 import { counted, quote } from "../shared/wording.ts";
-import { lineAt, readText } from "./text.ts";
+import { byteLengthOf, decodeText, type Encoding, encodingOf, linesBefore } from "./text.ts";
 
+/** The header must end within this many bytes. */
+export const HEAD_BYTES = 2 ** 19;
 const DELIMITERS = [",", "\t", ";"];
-const HEADER_SAMPLE = 2 ** 16;
 const QUOTE_ERRORS: Record<string, string> = {
   MissingQuotes: "a quote opens here and never closes",
   InvalidQuotes: 'text follows a closing quote. Inside quotes, write a quote as ""',
 };
 
-export async function readCsv(location: string): Promise<Table> {
-  return parseCsv(await readText(location), location);
+export interface Dialect {
+  encoding: Encoding;
+  delimiter: string;
+  newline: "\n" | "\r";
 }
 
-/** The first line that is not blank is the header. Every cell stays text. */
-export function parseCsv(text: string, file: string): Table {
-  const records: string[][] = [];
-  const offsets: number[] = [];
-  const lineOf = (record: number): number => lineAt(text, offsets[record]);
-  const refuse = (record: number, cause: string): InputError =>
-    new InputError(`${file}, ${placeOf(record - 1, lineOf(record))}: ${cause}`);
+/** What the start of a file says about all of it. */
+export interface Layout extends Dialect {
+  file: string;
+  header: string[];
+  headerLine: number;
+  /** The byte at which the rows start, and the lines above it. */
+  bodyStart: number;
+  bodyLines: number;
+}
 
-  let offset = 0;
-  Papa.parse<string[]>(text, {
-    ...dialectOf(text),
-    step({ data: cells, errors, meta }) {
+/** The rows and the lines of the file above a piece. */
+export interface Origin {
+  rows: number;
+  lines: number;
+}
+
+interface Parsed {
+  cells: string[];
+  start: number;
+  end: number;
+  mistake?: string;
+}
+
+const isBlankLine = ({ cells, mistake }: Parsed): boolean =>
+  !mistake && cells.length === 1 && cells[0].trim() === "";
+const isEmptyRow = (cells: readonly string[]): boolean => cells.every((cell) => cell.trim() === "");
+
+/** `visit` returns true to stop. */
+function eachRecord(text: string, { delimiter, newline }: Dialect, visit: (record: Parsed) => unknown): void {
+  // The line in front keeps the parser from dropping a U+FEFF that happens to start a piece.
+  let end = -1;
+  Papa.parse<string[]>(newline + text, {
+    delimiter,
+    newline,
+    step({ data: cells, errors: [error], meta }, parser) {
+      const start = end;
+      end = meta.cursor - 1;
+      if (start < 0 || start >= text.length) return;
       const last = cells.length - 1;
       if (cells[last].endsWith("\r")) cells[last] = cells[last].slice(0, -1);
-      // With a single column, a blank line is an empty cell. Skipping it would renumber the rows below.
-      if (errors.length > 0 || last > 0 || cells[0].trim() !== "" || records[0]?.length === 1) {
-        records.push(cells);
-        offsets.push(offset);
-      }
-      if (errors.length > 0)
-        throw refuse(records.length - 1, QUOTE_ERRORS[errors[0].code] ?? errors[0].message);
-      offset = meta.cursor;
+      const mistake = error && (QUOTE_ERRORS[error.code] ?? error.message);
+      if (visit({ cells, start, end, mistake }) === true) parser.abort();
     },
   });
-  // Spreadsheets save rows of empty cells below the data.
-  while (records.at(-1)?.every((cell) => cell.trim() === "")) records.pop();
+}
 
-  if (records.length === 0) throw new InputError(`${file}: the file is empty`);
-  const header = records[0].map((name) => name.trim());
-  const ragged = records.findIndex((cells) => cells.length !== header.length);
+/** The first line that is not blank is the header. `head` is all of the file, or at least `HEAD_BYTES` of it. */
+export function readLayout(head: Uint8Array, file: string, size: number): Layout {
+  const { encoding, markBytes } = encodingOf(head);
+  const cutShort = size > HEAD_BYTES;
+  const text = decodeText(head.subarray(markBytes, HEAD_BYTES), { file, encoding }, { cutShort });
+  const dialect = { encoding, ...separatorsOf(text) };
+  let found: Parsed | undefined;
+  eachRecord(text, dialect, (record) => {
+    if (!isBlankLine(record)) found = record;
+    return found !== undefined;
+  });
+  if (!cutShort && (!found || (isEmptyRow(found.cells) && found.end >= text.trimEnd().length)))
+    throw new InputError(`${file}: the file is empty`);
+  const headerLine = linesBefore(text, found?.start ?? 0) + 1;
+  if (!found || found.mistake || (cutShort && found.end >= text.length)) {
+    const cause = found?.mistake ?? `it does not end within the first ${HEAD_BYTES / 2 ** 10} KB`;
+    throw new InputError(`${file}, ${placeOf(-1, headerLine)}: ${cause}`);
+  }
+  return {
+    ...dialect,
+    file,
+    header: found.cells.map((name) => name.trim()),
+    headerLine,
+    bodyStart: markBytes + byteLengthOf(text.slice(0, found.end), encoding),
+    bodyLines: linesBefore(text, found.end),
+  };
+}
+
+export function headOf({ file, header, headerLine }: Layout): Table {
+  return new Table(file, header, [], () => placeOf(-1, headerLine));
+}
+
+/** Every cell stays text. `starts` has the offset in `text` of each row. */
+export function parseRows(
+  text: string,
+  layout: Layout,
+  origin: Origin,
+  endsFile: boolean,
+): { table: Table; starts: number[] } {
+  const { file, header, headerLine } = layout;
+  const rows: string[][] = [];
+  const starts: number[] = [];
+  const place = (row: number): string =>
+    row < 0
+      ? placeOf(-1, headerLine)
+      : placeOf(origin.rows + row, origin.lines + linesBefore(text, starts[row]) + 1);
+  const refuse = (row: number, cause: string): InputError =>
+    new InputError(`${file}, ${place(row)}: ${cause}`);
+
+  eachRecord(text, layout, (record) => {
+    // With a single column, a blank line is an empty cell. Skipping it would renumber the rows below.
+    if (header.length > 1 && isBlankLine(record)) return;
+    rows.push(record.cells);
+    starts.push(record.start);
+    if (record.mistake) throw refuse(rows.length - 1, record.mistake);
+  });
+  // Spreadsheets save rows of empty cells below the data.
+  while (endsFile && rows.length > 0 && isEmptyRow(rows[rows.length - 1])) rows.pop();
+
+  const ragged = rows.findIndex((cells) => cells.length !== header.length);
   if (ragged >= 0) {
-    const { length } = records[ragged];
+    const { length } = rows[ragged];
     const counts = `${counted(length, "cell")}, but the header has ${header.length}`;
     const advice =
       length < header.length
@@ -54,15 +134,26 @@ export function parseCsv(text: string, file: string): Table {
         : "The header must be the first line, and a cell that holds the delimiter needs quotes";
     throw refuse(ragged, `${counts}. ${advice}`);
   }
-  return new Table(file, header, records.slice(1), (row) => lineOf(row + 1));
+  return { table: new Table(file, header, rows, place), starts };
+}
+
+/** The cells of some of the rows that `parseRows` found, ascending, without parsing the others. */
+export function parseSome(
+  text: string,
+  layout: Layout,
+  starts: Uint32Array,
+  rows: readonly number[],
+): string[][] {
+  const chosen = rows.map((row) => text.slice(starts[row], starts[row + 1])).join("");
+  return parseRows(chosen, layout, { rows: 0, lines: 0 }, false).table.rows as string[][];
 }
 
 /**
  * Read from the header, where the data cannot mislead: the delimiter that makes the most columns, commas winning
  * a tie. Lines split at \n, and a \r before it is dropped later, so that a file may mix the two.
  */
-function dialectOf(text: string): { delimiter: string; newline: "\n" | "\r" } {
-  const unquoted = text.slice(0, HEADER_SAMPLE).replace(/"[^"]*"/g, "x");
+function separatorsOf(text: string): Omit<Dialect, "encoding"> {
+  const unquoted = text.replace(/"[^"]*"/g, "x");
   const [, header = "", end] = /(\S[^\r\n]*)(\r*\n|\r)?/.exec(unquoted) ?? [];
   const columns = (delimiter: string): number => header.split(delimiter).length;
   const delimiter = DELIMITERS.reduce((best, next) => (columns(next) > columns(best) ? next : best));

@@ -1,114 +1,12 @@
-import { type Document, isMap, isNode, isScalar, LineCounter, parseDocument } from "yaml";
-import { z } from "zod";
-import { InputError, messageOf } from "../shared/errors.ts";
 import { type Job, jobSchema } from "../shared/job.ts";
-import { quote, suggest } from "../shared/wording.ts";
+import type { Files } from "../shared/storage/files.ts";
+import { parseAs } from "./document.ts";
 import { readText } from "./text.ts";
 
-type Path = readonly PropertyKey[];
-
-interface Mistake {
-  path: Path;
-  message: string;
+export async function readJob(location: string, files: Files): Promise<Job> {
+  return parseJob(await readText(location, files), location);
 }
 
-export async function readJob(location: string): Promise<Job> {
-  return parseJob(await readText(location), location);
-}
-
-/** YAML, of which JSON is a subset. Reports every mistake at once, each with its line and column. */
 export function parseJob(text: string, file: string): Job {
-  const lineCounter = new LineCounter();
-  const document = parseDocument(text.replace(/\r(?!\n)/g, "\n"), {
-    lineCounter,
-    prettyErrors: false,
-    stringKeys: true,
-  });
-  const located = (offset: number, message: string): string => {
-    const { line, col } = lineCounter.linePos(offset);
-    return `${file}, line ${line}, column ${col}: ${message}`;
-  };
-  const [syntax] = document.errors;
-  if (syntax) throw new InputError(located(syntax.pos[0], `not valid YAML or JSON: ${syntax.message}`));
-
-  let data: unknown;
-  try {
-    data = document.toJS();
-  } catch (error) {
-    throw new InputError(`${file}: ${messageOf(error)}`);
-  }
-  const parsed = jobSchema.safeParse(data);
-  if (parsed.success) return parsed.data;
-  // A misspelt key also shows as a missing one, so unknown keys go first.
-  const mistakes = [
-    ...unknownKeys(jobSchema, data, []),
-    ...parsed.error.issues
-      .filter(({ code }) => code !== "unrecognized_keys")
-      .map((issue) => ({ path: issue.path, message: describe(issue, data) })),
-  ];
-  throw new InputError(
-    mistakes.map(({ path, message }) => located(offsetOf(document, path), message)).join("\n"),
-  );
-}
-
-/** Such as `constraints[0].max`. */
-const nameOf = (path: Path): string => z.core.toDotPath(path) || "the job";
-
-/** The schema reports these too, but without the keys to suggest, and not at all where `type` is the misspelt one. */
-function unknownKeys(schema: z.core.$ZodType, value: unknown, path: Path): Mistake[] {
-  if (typeof value !== "object" || value === null) return [];
-  if (schema instanceof z.ZodDefault || schema instanceof z.ZodPrefault)
-    return unknownKeys(schema.unwrap(), value, path);
-  if (Array.isArray(value)) {
-    if (!(schema instanceof z.ZodArray)) return [];
-    return value.flatMap((item, index) => unknownKeys(schema.element, item, [...path, index]));
-  }
-  const forms = (schema instanceof z.ZodUnion ? schema.options : [schema])
-    .filter((form) => form instanceof z.ZodObject)
-    .filter((form) => form === schema || !("type" in value) || form.shape.type.value === value.type);
-  if (forms.length === 0) return [];
-  const known = new Map(forms.flatMap((form) => Object.entries<z.ZodType>(form.shape)));
-  return Object.entries(value).flatMap(([key, item]) => {
-    const inner = known.get(key);
-    if (inner) return unknownKeys(inner, item, [...path, key]);
-    const message = `unknown key ${quote(key)} in ${nameOf(path)}. ${suggest(key, [...known.keys()], "keys")}`;
-    return [{ path: [...path, key], message }];
-  });
-}
-
-function describe(issue: z.core.$ZodIssue, data: unknown): string {
-  const name = nameOf(issue.path);
-  const value = issue.path.reduce<unknown>(
-    (parent, key) => (parent as Record<PropertyKey, unknown> | undefined)?.[key],
-    data,
-  );
-  const choices = choicesOf(issue);
-  if (choices && typeof value === "string")
-    return `${name} cannot be ${quote(value)}. ${suggest(value, choices, "choices")}`;
-
-  let rule = issue.message;
-  if (choices) rule = `must be one of ${choices.map(quote).join(", ")}`;
-  else if (issue.code === "invalid_type" && issue.expected === "object")
-    rule = "must be a mapping of keys to values";
-  if (value === undefined || value === null)
-    return `${name} is ${value === null ? "empty" : "missing"}. It ${rule}.`;
-  const given = typeof value === "object" ? "" : `, not ${typeof value === "string" ? quote(value) : value}`;
-  return `${name} ${rule}${given}.`;
-}
-
-/** The words that a key may take, where it takes one of a few. */
-function choicesOf(issue: z.core.$ZodIssue): string[] | undefined {
-  const options =
-    issue.code === "invalid_value" ? issue.values : "options" in issue ? issue.options : undefined;
-  return options?.every((option) => typeof option === "string") ? (options as string[]) : undefined;
-}
-
-/** Where the key at `path` is written or, if it is not, the nearest key above it. */
-function offsetOf(document: Document, path: Path): number {
-  if (path.length === 0) return document.contents?.range?.[0] ?? 0;
-  const parent = document.getIn(path.slice(0, -1), true);
-  const node = isMap(parent)
-    ? parent.items.find(({ key }) => isScalar(key) && key.value === path.at(-1))?.key
-    : document.getIn(path, true);
-  return (isNode(node) ? node.range?.[0] : undefined) ?? offsetOf(document, path.slice(0, -1));
+  return parseAs(jobSchema, "the job", text, file);
 }

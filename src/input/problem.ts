@@ -1,53 +1,68 @@
-import { totalmem } from "node:os";
-import { readRules } from "../shared/constraints/rules.ts";
+import { type Labels, mergeRules } from "../shared/constraints/read-rules.ts";
+import type { Rules } from "../shared/constraints/rules.ts";
 import { InputError } from "../shared/errors.ts";
+import { type Inputs, partOf } from "../shared/inputs.ts";
 import type { Job } from "../shared/job.ts";
-import { readObjective, type Source } from "../shared/objectives/index.ts";
-import type { Problem } from "../shared/problem.ts";
-import { relativeTo } from "../shared/storage/location.ts";
-import type { Table } from "../shared/table.ts";
-import { counted, formatNumber } from "../shared/wording.ts";
-import { readCsv } from "./csv.ts";
+import { objectiveFor } from "../shared/objectives/index.ts";
+import type { Size } from "../shared/objectives/objective.ts";
+import type { Files } from "../shared/storage/files.ts";
+import type { Ref } from "../shared/storage/store.ts";
+import type { Crew } from "../shared/task.ts";
+import type { RangedFile } from "./input-file.ts";
+import { mainTable } from "./main-table.ts";
+import { readTable, type TableIndex } from "./read-table.ts";
 
-/** The share of memory that shards may take. The table and the shards being built need the rest. */
-const SHARD_MEMORY_SHARE = 0.5;
-
-export interface Loaded {
-  problem: Problem;
-  table: Table;
-  /** The locations of the tables that were read. */
-  files: string[];
+/** A job's data, read and checked. Small plain data, with everything large in the store. */
+export interface Problem {
+  rowCount: number;
+  maxPicks: number;
+  table: TableIndex;
+  rules: Ref<Rules>;
+  labels: Ref<Labels[]>;
+  /** The objective's own. */
+  source: unknown;
+  size: Size;
 }
 
-/** Reads and checks all the data that a job names, so that bad input stops a run before any work. */
+export const noRowsError = (file: string): InputError =>
+  new InputError(`${file}: there is a header, but no rows`);
+
+/** Reads and checks all the data that a job names, so that bad input stops a run before any other work. */
 export async function readProblem(
   job: Job,
-  jobFile: string,
-  warn: (message: string) => void,
-): Promise<Loaded> {
-  const files: string[] = [];
-  const readTable = (path: string): Promise<Table> => {
-    const location = relativeTo(jobFile, path);
-    files.push(location);
-    return readCsv(location);
-  };
-  const table = await readTable(job.input.path);
-  if (table.rowCount === 0) throw new InputError(`${table.file}: there is a header, but no rows`);
-  const ids =
-    job.input.id === undefined ? table.rows.map((_, row) => String(row)) : table.unique(job.input.id, "id");
-  const inputs = { table, readTable, warn };
-  const rules = readRules(job.constraints, inputs);
-  const source = await readObjective(job.objective, inputs);
-  checkMemory(source, jobFile);
-  return { problem: { ids, source, rules, algorithm: job.algorithm }, table, files };
-}
+  inputs: readonly RangedFile[],
+  crew: Crew,
+  files: Files,
+): Promise<Problem> {
+  const { id } = job.input;
+  const unique = id === undefined ? undefined : { column: id, noun: "id", asNames: false };
+  const table = await readTable(inputs[0], { reader: mainTable, spec: job, unique }, crew, files);
+  const { rowCount } = table;
+  if (rowCount === 0) throw noRowsError(table.head.file);
 
-function checkMemory({ type, bytes, rowCount }: Source, jobFile: string): void {
-  const available = Math.min(totalmem(), process.constrainedMemory() || Infinity) * SHARD_MEMORY_SHARE;
-  if (bytes <= available) return;
-  const gigabytes = (size: number): string => `${formatNumber(Math.round(size / 1e8) / 10)} GB`;
-  const sizes = `needs ${gigabytes(bytes)}, and this machine can spare ${gigabytes(available)}`;
-  const advice =
-    type === "facility-location" ? " Set objective.neighbors to a small number, such as 32." : "";
-  throw new InputError(`${jobFile}: ${type} over ${counted(rowCount, "row")} ${sizes}.${advice}`);
+  const constraints = await crew.once(async (crew) => {
+    const { rules, labels } = await mergeRules(
+      job.constraints,
+      partOf(table, ({ groups }) => groups),
+      crew,
+    );
+    return {
+      maxPicks: rules.maxPicks,
+      rules: await crew.store.put(rules),
+      labels: await crew.store.put(labels),
+    };
+  });
+
+  const readSideTable: Inputs["readTable"] = (path, reader, spec, unique) =>
+    readTable(
+      inputs.find((input) => input.path === path) as RangedFile,
+      { reader, spec, unique },
+      crew,
+      files,
+    );
+  const objective = objectiveFor(job.objective);
+  const terms = partOf(table, (content) => content.objective);
+  const source = await objective.gather(job.objective, terms, { crew, readTable: readSideTable });
+  const size = objective.size(job.objective, terms.pieces, rowCount);
+  return { rowCount, table: table.index, ...constraints, source, size };
 }

@@ -1,31 +1,31 @@
 /** The files that a run leaves. docs/results.md describes them. */
 import Papa from "papaparse";
-import type { LogLine } from "../driver/ledger.ts";
-import type { Result, Selection } from "../driver/select.ts";
+import { logText } from "../driver/ledger.ts";
+import type { Outcome } from "../driver/result.ts";
 import type { NamedFile } from "../shared/storage/storage.ts";
-import { DECIMAL, type Table } from "../shared/table.ts";
+import { DECIMAL } from "../shared/table.ts";
+import { reportPage } from "./page.ts";
 
 /** In the order of writing. result.json is last, so a reader that sees a new one finds the others new too. */
-export const OUTPUT_NAMES = ["rounds.jsonl", "selection.csv", "result.json"] as const;
+const WRITERS: Record<string, (outcome: Outcome) => string> = {
+  "rounds.jsonl": ({ lines }) => logText(lines),
+  "selection.csv": selectionCsv,
+  "details.json": ({ details }) => `${JSON.stringify(details)}\n`,
+  "report.html": (outcome) => reportPage([outcome]),
+  "result.json": ({ result }) => `${JSON.stringify(result, null, 2)}\n`,
+};
 
-export function resultJson(result: Result): string {
-  return `${JSON.stringify(result, null, 2)}\n`;
-}
+export const OUTPUTS = {
+  names: Object.keys(WRITERS),
+  render: (outcome: Outcome): NamedFile[] =>
+    Object.entries(WRITERS).map(([name, write]) => ({ name, bytes: Buffer.from(write(outcome)) })),
+};
 
-export function outputFiles(selection: Selection, table: Table, lines: readonly LogLine[]): NamedFile[] {
-  const texts: Record<(typeof OUTPUT_NAMES)[number], string> = {
-    "rounds.jsonl": lines.map((line) => `${JSON.stringify(line)}\n`).join(""),
-    "selection.csv": selectionCsv(selection, table),
-    "result.json": resultJson(selection.result),
-  };
-  return OUTPUT_NAMES.map((name) => ({ name, bytes: Buffer.from(texts[name]) }));
-}
-
-function selectionCsv({ picks, result }: Selection, { header, rows }: Table): string {
+function selectionCsv({ result, header, rows }: Outcome): string {
   const unused = (name: string): string => (header.includes(name) ? unused(`blockpick_${name}`) : name);
   const records = [
     [unused("rank"), unused("gain"), ...header.map(inert)],
-    ...Array.from(picks, (row, i) => [i + 1, result.gains[i], ...rows[row].map(inert)]),
+    ...rows.map((cells, i) => [i + 1, result.gains[i], ...cells.map(inert)]),
   ];
   return `${Papa.unparse(records, { newline: "\n" })}\n`;
 }

@@ -1,4 +1,5 @@
-import type { LogLine, PhaseLine } from "../driver/ledger.ts";
+import type { PhaseLine } from "../driver/ledger.ts";
+import type { Standing } from "../driver/runs/record.ts";
 import { counted, formatNumber } from "../shared/wording.ts";
 
 const BAR_WIDTH = 20;
@@ -9,23 +10,23 @@ const CLEAR_LINE = "\r\x1b[K";
 
 type Output = Pick<NodeJS.WriteStream, "write"> & { isTTY?: boolean; columns?: number };
 
+type RoundStanding = Pick<Standing, "rounds" | "selected" | "target" | "lambda">;
+
 /** Live progress: one line redrawn on a terminal, and elsewhere a line for each tenth of the picks or long wait. */
 export class Progress {
-  /** The size of a full selection. */
-  target = 0;
   private shownAt = -Infinity;
   private shownStep = -1;
   private barShown = false;
 
   constructor(private readonly output: Output) {}
 
-  show(line: LogLine): void {
-    if (!("round" in line)) {
-      const text = describePhase(line);
-      if (text) this.say(`${text} in ${line.time.toFixed(2)} s`);
-      return;
-    }
-    const done = line.selected / this.target;
+  phase(line: PhaseLine): void {
+    const text = describePhase(line);
+    if (text) this.say(`${text} in ${line.time.toFixed(2)} s`);
+  }
+
+  round(standing: RoundStanding): void {
+    const done = standing.selected / (standing.target || 1);
     const step = Math.floor(done * PLAIN_STEPS);
     const waited = performance.now() - this.shownAt;
     const { isTTY, columns } = this.output;
@@ -33,8 +34,7 @@ export class Progress {
     this.shownAt = performance.now();
     this.shownStep = step;
 
-    const picked = `${formatNumber(line.selected)} of ${formatNumber(this.target)} picked`;
-    const text = `Round ${formatNumber(line.round)}: ${picked}, gain threshold ${formatNumber(line.lambda)}`;
+    const text = describeRound(standing);
     if (!isTTY) {
       this.say(text);
       return;
@@ -55,8 +55,13 @@ export class Progress {
   }
 }
 
-function describePhase({ kind, rows, cost }: PhaseLine): string | undefined {
-  if (kind === "read") return `Read ${counted(rows, "row")}`;
-  if (kind === "prepare") return "Prepared the objective";
-  return kind === "load" && cost.s3Puts > 0 ? "Uploaded it to S3" : undefined;
+export function describeRound({ rounds, selected, target, lambda }: RoundStanding): string {
+  const picked = `${formatNumber(selected)} of ${formatNumber(target)} picked`;
+  return `Round ${formatNumber(rounds)}: ${picked}, gain threshold ${formatNumber(lambda)}`;
+}
+
+function describePhase({ kind, rows }: PhaseLine): string | undefined {
+  if (kind === "load") return "Copied the input to the stack's bucket";
+  if (kind === "read") return `Read ${counted(rows ?? 0, "row")}`;
+  return kind === "prepare" ? "Prepared the objective" : undefined;
 }

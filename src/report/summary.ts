@@ -1,38 +1,65 @@
+/** What a person reads in the terminal, and the phrases that the report shares with it. */
 import type { Guarantee } from "../driver/algorithms/algorithm.ts";
 import type { Cost } from "../driver/cost.ts";
-import type { Result } from "../driver/select.ts";
-import { counted, formatNumber } from "../shared/wording.ts";
-import { OUTPUT_NAMES } from "./files.ts";
+import type { Result } from "../driver/result.ts";
+import { counted, formatDollars, formatNumber } from "../shared/wording.ts";
 
-/** What a person reads at the end of a run. */
+/** A headline, then one fact a line. Facts that are not text are left out. */
+export function factSheet(headline: string, facts: Record<string, string | false | undefined>): string {
+  const lines = Object.entries(facts).flatMap(([name, fact]) =>
+    fact ? [`  ${name.padEnd(10)} ${fact}`] : [],
+  );
+  return [headline, ...lines, ""].join("\n");
+}
+
 export function summary(result: Result, out: string): string {
-  const { algorithm, selected } = result;
+  const { algorithm, selected, cost } = result;
   const greedyRounds =
     algorithm.type === "lazy-greedy" ? "" : ` (greedy takes one a pick: ${formatNumber(selected.length)})`;
-  const workers = counted(result.workers, result.executor === "local" ? "thread" : "Lambda worker");
-  const facts = {
+  return factSheet(describeSelection(result), {
     value: formatNumber(result.value),
     rounds: formatNumber(result.rounds) + greedyRounds,
     queries: formatNumber(result.queries),
-    guarantee: describeGuarantee(result.guarantee),
-    time: `${result.time.toFixed(2)} s, ${algorithm.type} on ${result.workers > 1 ? "up to " : ""}${workers}`,
-    ...(result.cost.estimated && { cost: describeCost(result.cost) }),
-    written: `${out} (${OUTPUT_NAMES.toReversed().join(", ")})`,
-  };
-  const headline = `Selected ${formatNumber(selected.length)} of ${counted(result.rows, "row")}. ${result.stop.message}`;
-  return [headline, ...Object.entries(facts).map(([name, fact]) => `  ${name.padEnd(10)} ${fact}`), ""].join(
-    "\n",
-  );
+    guarantee: describeGuarantee(result),
+    time: `${result.time.toFixed(2)} s, ${algorithm.type} on ${describeWorkers(result)}`,
+    cost: cost.estimated && describeCost(cost),
+    retries: result.retries > 0 && formatNumber(result.retries),
+    written: `${out} (result.json, selection.csv, report.html, rounds.jsonl)`,
+  });
 }
 
-function describeGuarantee(guarantee: Guarantee | null): string {
-  if (!guarantee) return "none is proven for these settings";
+export function describeSelection({ selected, rows, stop }: Result): string {
+  return `Selected ${formatNumber(selected.length)} of ${counted(rows, "row")}. ${stop.message}`;
+}
+
+export function describeWorkers({ executor, workers }: Pick<Result, "executor" | "workers">): string {
+  const some = `${workers > 1 ? "up to " : ""}${counted(workers, executor === "local" ? "thread" : "Lambda worker")}`;
+  return executor === "step-functions" ? `${some}, under Step Functions` : some;
+}
+
+export function describeGuarantee({
+  guarantee,
+  partial,
+}: {
+  guarantee: Guarantee | null;
+  partial: boolean;
+}): string {
+  if (!guarantee) return partial ? "none holds for a partial selection" : "none is proven for these settings";
   const percent = Math.floor(guarantee.ratio * 1000 + 1e-9) / 10; // rounding up would claim too much
   const condition = guarantee.assumes ? `, if ${guarantee.assumes}` : "";
   return `at least ${percent}% of the best possible value, ${guarantee.holds}${condition}`;
 }
 
-function describeCost({ dollars, lambdaRequests, s3Gets, s3Puts }: Cost): string {
-  const requests = `${counted(lambdaRequests, "Lambda request")}, ${counted(s3Gets + s3Puts, "S3 request")}`;
-  return `about $${formatNumber(Number(dollars.toPrecision(2)))} at AWS list prices (${requests})`;
+export function describeCost({
+  dollars,
+  lambdaRequests,
+  s3Gets,
+  s3Puts,
+  transitions,
+  lostCalls,
+}: Cost): string {
+  const counts = [counted(lambdaRequests, "Lambda request"), counted(s3Gets + s3Puts, "S3 request")];
+  if (transitions > 0) counts.push(counted(transitions, "state transition"));
+  const missing = lostCalls > 0 ? `, without part of ${counted(lostCalls, "lost call")}` : "";
+  return `an estimated ${formatDollars(dollars)} (${counts.join(", ")})${missing}`;
 }

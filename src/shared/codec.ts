@@ -26,22 +26,28 @@ export function bytesOf(array: ArrayBufferView): Uint8Array {
   return new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
 }
 
+/** Several times faster on long lists of names than JSON's own replacer and reviver. */
+function mapInside(value: unknown, map: (item: unknown) => unknown): unknown {
+  if (typeof value !== "object" || value === null) return value;
+  if (Array.isArray(value)) return value.map(map);
+  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, map(item)]));
+}
+
 /** Encodes JSON data and typed arrays. With `shared`, threads can read the result without a copy. */
 export function encode(value: unknown, { shared = false } = {}): Uint8Array {
   const arrays: { bytes: Uint8Array; offset: number }[] = [];
   let size = 0;
-  const json = JSON.stringify(value, (key, item) => {
-    if (typeof item === "number" && !Number.isFinite(item))
-      throw new TypeError(`cannot encode ${key}: ${item}`);
-    if (!ArrayBuffer.isView(item)) return item;
+  const placed = (item: unknown): unknown => {
+    if (typeof item === "number" && !Number.isFinite(item)) throw new TypeError(`cannot encode ${item}`);
+    if (!ArrayBuffer.isView(item)) return mapInside(item, placed);
     const type = item.constructor.name;
-    if (!Object.hasOwn(ARRAYS, type)) throw new TypeError(`cannot encode ${key}: ${type}`);
+    if (!Object.hasOwn(ARRAYS, type)) throw new TypeError(`cannot encode ${type}`);
     const offset = size;
     arrays.push({ bytes: bytesOf(item), offset });
     size += aligned(item.byteLength);
     return { $array: type, offset, length: (item as Uint8Array).length };
-  });
-  const header = Buffer.from(json);
+  };
+  const header = Buffer.from(JSON.stringify(placed(value)));
   const body = aligned(PREAMBLE + header.length);
   const output = new Uint8Array(shared ? new SharedArrayBuffer(body + size) : new ArrayBuffer(body + size));
   new Uint32Array(output.buffer, 0, 3).set([MAGIC, VERSION, header.length]);
@@ -63,12 +69,13 @@ export function decode<T>(input: Uint8Array): T {
   const body = aligned(PREAMBLE + headerLength);
   if (body > bytes.length) throw new RunError("the object is cut short");
   const header = Buffer.from(bytes.subarray(PREAMBLE, PREAMBLE + headerLength)).toString();
-  return JSON.parse(header, (_key, item) => {
-    if (!item?.$array) return item;
-    const { $array, offset, length }: Place = item;
+  const viewed = (item: unknown): unknown => {
+    if (typeof item !== "object" || item === null || !("$array" in item)) return mapInside(item, viewed);
+    const { $array, offset, length } = item as Place;
     if (body + offset + length * ARRAYS[$array].BYTES_PER_ELEMENT > bytes.length) {
       throw new RunError("the object is cut short");
     }
     return new (ARRAYS[$array] as ViewType)(bytes.buffer, bytes.byteOffset + body + offset, length);
-  });
+  };
+  return viewed(JSON.parse(header)) as T;
 }

@@ -1,9 +1,71 @@
+/** What an objective or a constraint may use while it reads the user's data. No step sees a whole table. */
+import type { Store } from "./storage/store.ts";
 import type { Table } from "./table.ts";
+import type { Crew } from "./task.ts";
 
-/** What an objective or a constraint may use while it reads the user's data. */
+/** Runs on a worker, for one piece of a table. It checks the cells, and stores what later steps need. */
+export interface PieceReader<Spec = never, Content = unknown> {
+  name: string;
+  read(table: Table, spec: Spec, store: Store): Promise<Content>;
+}
+
+/** A run of rows, and what its reader made of them. Where pieces begin must never change a result. */
+export interface Piece<Content> {
+  firstRow: number;
+  rowCount: number;
+  content: Content;
+}
+
+export interface Located {
+  /** As messages give it. */
+  place: string;
+  cells: readonly string[];
+}
+
+export interface ReadTable<Content> {
+  /** The file's name and header, with no rows. */
+  head: Table;
+  rowCount: number;
+  pieces: Piece<Content>[];
+  /** Parses a piece again, so it suits messages and not loops. */
+  locate(row: number, crew: Crew): Promise<Located>;
+}
+
+/** A column in which no value may stand twice. */
+export interface Unique {
+  column: string;
+  /** What one value is called. */
+  noun: string;
+  /** Whether values are compared as names, which ignores stray spaces, or as written. */
+  asNames: boolean;
+}
+
 export interface Inputs {
-  table: Table;
+  crew: Crew;
   /** Reads a side table, by its path as the job gives it. */
-  readTable(path: string): Promise<Table>;
-  warn(message: string): void;
+  readTable<Spec, Content>(
+    path: string,
+    reader: PieceReader<Spec, Content>,
+    spec: Spec,
+    unique?: Unique,
+  ): Promise<ReadTable<Content>>;
+}
+
+/** The same table, seen through one part of what was read from it. */
+export function partOf<Content, Part>(
+  table: ReadTable<Content>,
+  part: (content: Content) => Part,
+): ReadTable<Part> {
+  return { ...table, pieces: table.pieces.map((piece) => ({ ...piece, content: part(piece.content) })) };
+}
+
+/** Which piece holds a row. */
+export function pieceOf(pieces: readonly { firstRow: number }[], row: number): number {
+  let [low, high] = [0, pieces.length];
+  while (high - low > 1) {
+    const middle = (low + high) >>> 1;
+    if (pieces[middle].firstRow <= row) low = middle;
+    else high = middle;
+  }
+  return low;
 }

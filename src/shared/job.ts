@@ -7,7 +7,7 @@ const column = z.union(
   "must be a column name",
 );
 const path = z.string("must be a path").min(1, "must be a path");
-const wholeNumber = (least: number): z.ZodInt => {
+export const wholeNumber = (least: number): z.ZodInt => {
   const rule = `must be a whole number, ${least} or more`;
   return z.int(rule).min(least, rule);
 };
@@ -54,12 +54,16 @@ const algorithm = z.strictObject({
   seed: wholeNumber(0).default(1),
 });
 
+/** Preparation passes data from every piece of the input to every shard, so its cost grows with both. */
+export const MOST_SHARDS = 2000;
+
 export const jobSchema = z.strictObject({
   version: z.literal(1, "must be 1, the only job format that this blockpick reads").default(1),
   input: z.strictObject({ path, id: column.optional() }),
   objective: z.discriminatedUnion("type", [facilityLocation, coverage]),
   constraints: z.array(z.discriminatedUnion("type", [cardinality, partition]), "must be a list").default([]),
   algorithm: algorithm.prefault({}),
+  shards: wholeNumber(1).max(MOST_SHARDS, `must be at most ${MOST_SHARDS}`).optional(),
 });
 
 export type Job = z.output<typeof jobSchema>;

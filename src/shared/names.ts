@@ -1,4 +1,3 @@
-import type { Inputs } from "./inputs.ts";
 import { quote } from "./wording.ts";
 
 /** Removes the differences that nobody can see: outer spaces, kinds of space, and how an accent is encoded. */
@@ -14,8 +13,8 @@ export class Names {
   private readonly numbers = new Map<string, number>();
   private readonly asWritten = new Map<string, number>();
 
-  get size(): number {
-    return this.numbers.size;
+  get list(): string[] {
+    return [...this.numbers.keys()];
   }
 
   add(written: string): number {
@@ -28,24 +27,23 @@ export class Names {
     }
     return number;
   }
+}
 
-  find(written: string): number | undefined {
-    return this.numbers.get(canonical(written));
-  }
+/** Names that differ only in case, width or a final full stop stay apart, but are probably meant as one. */
+export const folded = (name: string): string => name.normalize("NFKC").toLowerCase().replace(/\.$/, "");
 
-  /** Names that differ only in case, width or a final full stop stay apart, but are probably meant as one. */
-  warnOfLookalikes({ table, warn }: Inputs, column: string, noun: string): void {
-    const seen = new Map<string, string>();
-    for (const name of this.numbers.keys()) {
-      const folded = name.normalize("NFKC").toLowerCase().replace(/\.$/, "");
-      const other = seen.get(folded);
-      if (other !== undefined) {
-        warn(
-          `${table.file}, column ${quote(column)}: ${quote(other)} and ${quote(name)} count as different ${noun}.`,
-        );
-        return;
-      }
-      seen.set(folded, name);
-    }
+/** The first two names that fold to the same. */
+export function findLookalikes(names: readonly string[]): [string, string] | undefined {
+  const seen = new Map<string, string>();
+  for (const name of names) {
+    const key = folded(name);
+    const other = seen.get(key);
+    if (other !== undefined) return [other, name];
+    seen.set(key, name);
   }
+  return undefined;
+}
+
+export function lookalikeWarning(file: string, column: string, pair: [string, string], noun: string): string {
+  return `${file}, column ${quote(column)}: ${pair.map(quote).join(" and ")} count as different ${noun}.`;
 }

@@ -8,6 +8,17 @@ function mix(input: number): number {
   return (x ^ (x >>> 16)) >>> 0;
 }
 
+/** 53 bits that depend on every character. For spreading names and finding repeats, not for security. */
+export function hashOf(text: string): number {
+  let low = text.length;
+  let high = 0x9e3779b9;
+  for (let i = 0; i < text.length; i++) {
+    low = mix(low + text.charCodeAt(i));
+    high = mix(high ^ low) + 1;
+  }
+  return (high >>> 11) * 2 ** 32 + low;
+}
+
 /**
  * Random numbers as a pure function of (seed, round, stream, element). There is no generator to save
  * or to advance in step, so any process can repeat any draw. `stream` separates the uses in one round.

@@ -19,7 +19,12 @@ export function placeOf(row: number, line: number): string {
   return `${row < 0 ? "header row" : `row ${row + 1}`} (line ${line})`;
 }
 
-/** A table of text cells, with checked access to its columns. Every error names the file, row and column. */
+/** `place` is from `placeOf`. */
+export function cellError(file: string, place: string, column: string, cause: string): InputError {
+  return new InputError(`${file}, ${place}, column ${quote(column)}: ${cause}`);
+}
+
+/** Some rows of a file as text cells, with checked access to columns. Every error names the file, row and column. */
 export class Table {
   /** The header in the form in which names are compared. */
   private readonly names: readonly string[];
@@ -28,8 +33,8 @@ export class Table {
     readonly file: string,
     readonly header: readonly string[],
     readonly rows: readonly (readonly string[])[],
-    /** The 1-based line of the file on which a row starts. Row -1 is the header. */
-    private readonly lineOf: (row: number) => number,
+    /** Where one of these rows is in the whole file. Row -1 is the header. */
+    readonly place: (row: number) => string,
   ) {
     this.names = header.map(canonical);
   }
@@ -46,24 +51,6 @@ export class Table {
         throw this.error(row, column, `the cell is empty${hint}`);
       return cells[index];
     });
-  }
-
-  /** A column in which no value may stand twice. `noun` is what one value is called. */
-  unique(column: string, noun: string, normalise = (cell: string): string => cell): string[] {
-    const values = this.text(column).map(normalise);
-    const firstRow = new Map<string, number>();
-    values.forEach((value, row) => {
-      const first = firstRow.get(value);
-      if (first !== undefined) {
-        throw this.error(
-          row,
-          column,
-          `duplicate ${noun} ${quote(value)}, first used in ${this.place(first)}`,
-        );
-      }
-      firstRow.set(value, row);
-    });
-    return values;
   }
 
   numbers(column: string, range?: Range): Float64Array {
@@ -88,16 +75,24 @@ export class Table {
     return values;
   }
 
-  place(row: number): string {
-    return placeOf(row, this.lineOf(row));
+  private error(row: number, column: string, cause: string): InputError {
+    return cellError(this.file, this.place(row), column, cause);
   }
 
-  private error(row: number, column: string, cause: string): InputError {
-    return new InputError(`${this.file}, ${this.place(row)}, column ${quote(column)}: ${cause}`);
+  /** Refuses two spellings of one column, such as `x` and `X`. */
+  checkDistinct(columns: readonly string[], key: string): void {
+    const seen = new Map<number, string>();
+    for (const column of columns) {
+      const index = this.indexOf(column);
+      const other = seen.get(index);
+      if (other !== undefined)
+        throw this.error(-1, column, `${key} also names this column as ${quote(other)}`);
+      seen.set(index, column);
+    }
   }
 
   /** Letter case matters only where it tells two columns apart. */
-  private indexOf(column: string): number {
+  indexOf(column: string): number {
     const wanted = canonical(column);
     const exact = this.names.includes(wanted);
     const matches = (name: string): boolean =>

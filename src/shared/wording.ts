@@ -38,3 +38,28 @@ export function suggest(given: string, known: readonly string[], noun: string): 
   const more = known.length > LONGEST_LIST ? ` and ${known.length - LONGEST_LIST} more` : "";
   return `The ${noun} are ${known.slice(0, LONGEST_LIST).map(quote).join(", ")}${more}.`;
 }
+
+export function formatBytes(bytes: number): string {
+  const [unit, size] = bytes >= 1e9 ? ["GB", 1e9] : bytes >= 1e6 ? ["MB", 1e6] : ["KB", 1e3];
+  return `${formatNumber(Number((bytes / size).toPrecision(3)))} ${unit}`;
+}
+
+/** To the cent, or to two significant digits where cents would hide it. */
+export function formatDollars(dollars: number): string {
+  const digits =
+    dollars >= 0.1 ? { minimumFractionDigits: 2, maximumFractionDigits: 2 } : { maximumSignificantDigits: 2 };
+  return `$${dollars.toLocaleString("en-US", digits)}`;
+}
+
+export function formatSeconds(seconds: number): string {
+  if (seconds < 0.0995) return `${Math.round(seconds * 1000)} ms`;
+  if (seconds < 100) return `${seconds.toFixed(seconds < 10 ? 2 : 1)} s`;
+  return seconds < 6000
+    ? `${(seconds / 60).toFixed(1)} min`
+    : `${formatNumber(Math.round(seconds / 360) / 10)} h`;
+}
+
+/** Users' text as one word of a command that we suggest. */
+export function shellWord(text: string): string {
+  return /^[\w./:@%+=,-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+}

@@ -3,7 +3,7 @@ import { ALGORITHMS } from "../../src/driver/algorithms/index.ts";
 import { decode, encode } from "../../src/shared/codec.ts";
 import { OBJECTIVES, randomInstance } from "../support/instances.ts";
 import { allowedRows, isFeasible, near, objectiveOf, optimum, range, sum } from "../support/naive.ts";
-import { ALL_ALGORITHMS, atMost, covering, load, openExecutor, solve } from "../support/solve.ts";
+import { ALL_ALGORITHMS, askerOf, atMost, covering, load, solve } from "../support/solve.ts";
 
 const EPSILONS = [0.1, 0.02, 0.3, 0.9];
 
@@ -77,14 +77,14 @@ describe.each(Object.keys(OBJECTIVES))("%s", (kind) => {
 test.each(ALL_ALGORITHMS)("%s is pure, and can be stored and restored between any two rounds", (type) =>
   forInstances("geo with neighbors", 8, 120, async ({ instance, loaded, settings }) => {
     const algorithm = ALGORITHMS[type];
-    const setting = { rules: loaded.problem.rules, ...settings };
+    const setting = { rules: loaded.rules, ...settings };
     let stored = encode(algorithm.start(setting));
     let rounds = 0;
     for (; ; rounds++) {
       const state = decode(stored.slice());
       const round = algorithm.plan(state, setting);
       if ("reason" in round) break;
-      const { answers } = await (await openExecutor(loaded.prepared)).answer(decode(encode(round)));
+      const { answers } = await askerOf(loaded)(decode(encode(round)));
       const next = algorithm.reduce(state, answers, setting).state;
       expect(Buffer.compare(encode(state), stored)).toBe(0);
       expect(isFeasible(instance, [...next.picks])).toBe(true);

@@ -5,13 +5,20 @@ import { expect, test } from "vitest";
 import { CLI, execute, TOWNS, towns, townsJob, workspace } from "../support/cli.ts";
 import { sum } from "../support/naive.ts";
 
-test("a run writes three files that agree, and --json prints result.json alone", async () => {
+test("a run writes files that agree, and --json prints result.json alone", async () => {
   const work = towns();
   const { status, stdout, stderr } = await work.blockpick("run", "job.json", "--out", "out", "--json");
   expect(status).toBe(0);
   expect(stdout).toBe(work.read("out/result.json"));
   expect(stderr).toMatch(/Round 1: 0 of 3 picked/);
-  expect(Object.keys(work.contents("out"))).toEqual(["result.json", "rounds.jsonl", "selection.csv"]);
+  expect(Object.keys(work.contents("out"))).toEqual([
+    "details.json",
+    "report.html",
+    "result.json",
+    "rounds.jsonl",
+    "run.json",
+    "selection.csv",
+  ]);
 
   const result = JSON.parse(stdout);
   expect(result).toMatchObject({
@@ -33,14 +40,18 @@ test("a run writes three files that agree, and --json prints result.json alone",
   expect(log.filter((line) => !("round" in line)).map(({ kind }) => kind)).toEqual([
     "read",
     "prepare",
-    "load",
     "evaluate",
+    "write",
   ]);
   expect(rounds.map(({ round }) => round)).toEqual(Array.from({ length: result.rounds }, (_, i) => i + 1));
   expect(sum(rounds.map(({ queries }) => queries))).toBe(result.queries);
+  expect(rounds.slice(0, 2).map(({ queriesByKind }) => Object.keys(queriesByKind))).toEqual([
+    ["current"],
+    ["ordered"],
+  ]);
   expect(sum(rounds.map(({ kept }) => kept))).toBe(3);
   expect(Object.keys(rounds[0]).join()).toBe(
-    "version,round,kind,lambda,candidates,sampled,kept,selected,queries,invocations,time,cost",
+    "version,round,kind,lambda,candidates,sampled,kept,selected,queries,queriesByKind,invocations,retries,coldStarts,time,cost,taskSeconds",
   );
 });
 
@@ -128,6 +139,11 @@ test.each([
     { "job.json": townsJob({ algorithm: { epsilon: 1.5 } }) },
     "job.json, line 23, column 5: algorithm.epsilon must be",
   ],
+  [
+    "one feature under two spellings",
+    withObjective({ features: ["lat", "LAT"] }),
+    'column "LAT": objective.features also names this column as "lat"',
+  ],
   ["a missing file", { "job.json": townsJob({ input: { path: "gone.csv" } }) }, "gone.csv: no such file"],
   ["no rows", { "towns.csv": "id,lat,lon,state\n" }, "towns.csv: there is a header, but no rows"],
   [
@@ -154,6 +170,18 @@ test.each([
   [["run", "job.json", "--workers", "9999"], "at most 256"],
   [["run", "job.json", "--executor", "gpu"], "local, lambda"],
   [["run", "job.json", "--out", "towns.csv/results"], "is not a folder"],
+  [["run", "job.json", "--detach"], "--detach needs --executor step-functions"],
+  [["run", "job.json", "--max-cost", "1,50"], "a number of dollars"],
+  [["run", "job.json", "--max-rounds", "-1"], "0 or more"],
+  [
+    ["run", "job.json", "--prices", "job.json"],
+    'job.json, line 2, column 3: unknown key "input" in the price list',
+  ],
+  [["resume", "nowhere"], "nowhere: there is no run here"],
+  [["status", "nowhere"], "nowhere: there is no run here"],
+  [["cancel", "nowhere"], "nowhere: there is no run here"],
+  [["report", "nowhere"], "result.json: no such file"],
+  [["report", "nowhere", "--out", "towns.csv"], "must name an .html file"],
   [["run", "lazy.json", "--executor", "lambda"], "only with --executor local"],
 ])("blockpick %j exits 2 and creates nothing", async (args, message) => {
   const work = towns({ "lazy.json": townsJob({ algorithm: { type: "lazy-greedy" } }) });
@@ -181,6 +209,7 @@ test.each([
     withWeights("item,weight\nny,5\nPR,2"),
     'w.csv: no input row lists 1 item weighted here, starting with "ny" in row 1',
   ],
+  [withWeights("item,weight\n"), "w.csv: there are no rows, so every item weighs 1"],
   [withTowns("CA", "pr"), 'towns.csv, column "state": "PR" and "pr" count as different groups'],
   [withObjective({ similarity: "cosine" }), "objective.scale has no effect on cosine"],
   [
@@ -192,6 +221,12 @@ test.each([
     status: 0,
     stderr: expect.stringContaining(warning),
   });
+});
+
+test("quotas on one column under two spellings are one matroid, with the tighter limit", async () => {
+  const constraints = [2, 1].map((max, i) => ({ type: "partition", by: ["state", "STATE"][i], max }));
+  const { guarantee, selected } = await towns({ "job.json": townsJob({ constraints }) }).run("job.json");
+  expect([guarantee.p, selected.length]).toEqual([1, 3]);
 });
 
 test("a local run loads no AWS SDK", async () => {

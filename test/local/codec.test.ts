@@ -29,6 +29,6 @@ test("foreign, newer and shortened objects are refused", () => {
 });
 
 test("what would not survive is refused when it is written", () => {
-  expect(() => encode({ bound: Infinity })).toThrow("cannot encode bound");
-  expect(() => encode({ small: new Int8Array(1) })).toThrow("cannot encode small");
+  expect(() => encode({ bound: Infinity })).toThrow("cannot encode Infinity");
+  expect(() => encode({ small: new Int8Array(1) })).toThrow("cannot encode Int8Array");
 });

@@ -1,68 +1,153 @@
-import { expect, test } from "vitest";
-import { parseCsv } from "../../src/input/csv.ts";
-import { decodeText } from "../../src/input/text.ts";
+import Papa from "papaparse";
+import { describe, expect, test } from "vitest";
+import { HEAD_BYTES } from "../../src/input/csv.ts";
+import { mainTable } from "../../src/input/main-table.ts";
+import { LONGEST_ROW_BYTES } from "../../src/input/piece-tasks.ts";
+import { fetchRows, readTable } from "../../src/input/read-table.ts";
+import { checkUnique } from "../../src/input/unique.ts";
+import { Files } from "../../src/shared/storage/files.ts";
+import { getAll } from "../../src/shared/storage/store.ts";
+import { seeded } from "../support/instances.ts";
+import { range } from "../support/naive.ts";
+import { crewOf, fileOf } from "../support/solve.ts";
 
-const read = (content) => parseCsv(decodeText(Buffer.from(content), "t.csv"), "t.csv");
+/** Reads a file in ranges of `rangeBytes`. Its column `x` is taken as numbers, or with `asText` as anything. */
+async function readInRanges(content, rangeBytes, { asText = false, id = undefined } = {}) {
+  const { crew } = crewOf();
+  const objective = asText
+    ? { type: "coverage", items: "x", allowEmpty: true }
+    : { type: "facility-location", features: ["x"], similarity: "euclidean" };
+  const unique = id && { column: id, noun: "id", asNames: false };
+  const file = await fileOf("t.csv", content, crew.store, rangeBytes);
+  const reading = { reader: mainTable, spec: { objective, constraints: [] }, unique };
+  const table = await readTable(file, reading, crew, new Files());
+  const rows = await fetchRows(table.index, range(table.rowCount), crew);
+  const blocks = asText
+    ? []
+    : await getAll(
+        crew.store,
+        table.pieces.map(({ content }) => content.objective.block),
+      );
+  const numbers = blocks.flatMap(({ points }) => [...points.coordinates]);
+  return { table, crew, numbers, cells: [table.head.header, ...rows] };
+}
+
 const CLEAN = 'id,name,x\n007,"Smith, ""J""",1.5\n1e5,Zoë,-2\n';
 
+describe.each([2, 6, 2 ** 19])("in ranges of %i bytes", (rangeBytes) => {
+  const read = (content, options) => readInRanges(content, rangeBytes, options);
+
+  test.each([
+    ["a clean file", CLEAN],
+    ["no final line end", CLEAN.trimEnd()],
+    ["CRLF", CLEAN.replaceAll("\n", "\r\n")],
+    ["CR", CLEAN.replaceAll("\n", "\r")],
+    ["mixed line ends", CLEAN.replace("\n", "\r\n")],
+    ["quotes before CRLF", CLEAN.replace("1.5\n", '"1.5"\r\n')],
+    ["a UTF-8 mark", `\ufeff${CLEAN}`],
+    ["UTF-16 LE", Buffer.from(`\ufeff${CLEAN}`, "utf16le")],
+    ["UTF-16 BE", Buffer.from(`\ufeff${CLEAN}`, "utf16le").swap16()],
+    ["semicolons", CLEAN.replace(/,(?! )/g, ";")],
+    ["tabs", CLEAN.replace(/,(?! )/g, "\t")],
+    ["blank lines", `\n${CLEAN.replaceAll("\n", "\n\n")}`],
+    ["empty rows at the end", `${CLEAN},,\n,,\n`],
+    ["spaces in the header", CLEAN.replace("id,name,x", "id, name , x")],
+  ])("reads %s", async (_, content) => {
+    expect((await read(content)).cells).toEqual([
+      ["id", "name", "x"],
+      ["007", 'Smith, "J"', "1.5"],
+      ["1e5", "Zoë", "-2"],
+    ]);
+  });
+
+  test("an error gives the editor's line, past quoted line breaks and blank lines", async () => {
+    const content = 'note,x\n"two\nlines",1\n\nc,oops\n';
+    expect((await read(content, { asText: true })).cells[1][0]).toBe("two\nlines");
+    await expect(read(content)).rejects.toThrow('t.csv, row 2 (line 5), column "x": "oops" is not a number');
+  });
+
+  test("numbers may have signs, exponents and spaces around them", async () => {
+    expect((await read("x\n+1\n -.5 \n2.\n1E3\n")).numbers).toEqual([1, -0.5, 2, 1000]);
+  });
+
+  test.each(["NaN", "Infinity", "0x10", "1_000", "1,5", "1.2.3", "12 kg", "-", "1e999"])(
+    "%s is refused as a number",
+    async (cell) => {
+      await expect(read(`x,y\n"${cell}",1\n`)).rejects.toThrow(`row 1 (line 2), column "x": "${cell}" is`);
+    },
+  );
+
+  test.each([
+    ["", "t.csv: the file is empty"],
+    ["x,y\n1,2\n3\n", 't.csv, row 2 (line 3): 1 cell, but the header has 2. Column "y" has no cell'],
+    ["x,y\n1,2,3\n", "t.csv, row 1 (line 2): 3 cells, but the header has 2"],
+    ['x,y\n1,2\n3,"4\n5,6\n', "t.csv, row 2 (line 3): a quote opens here and never closes"],
+    ['x,y\n"1"2,3\n', "t.csv, row 1 (line 2): text follows a closing quote"],
+    ["x,x\n1,2\n", 'header row (line 1), column "x": two columns have this name'],
+    ["x\n1\n\n2\n", 'row 2 (line 3), column "x": the cell is empty'],
+    ["x,y\n1,2\n,\n3,4\n", 'row 2 (line 3), column "x": the cell is empty'],
+    ['"x,y\n1,2\n', "t.csv, header row (line 1): a quote opens here and never closes"],
+    [Buffer.from("x,y\n1,Zoë\n", "latin1"), "t.csv, line 2: this is not UTF-8"],
+    [Buffer.from("x,y\n1,2\n", "utf16le"), "t.csv, line 1: this is not UTF-8"],
+    ["x\n\x1b[2J\n", '"\\u001b[2J" is not a number'],
+  ])("refuses %j", async (content, message) => {
+    await expect(read(content)).rejects.toThrow(message);
+  });
+
+  test("letter case in a column's name matters only where it tells two columns apart", async () => {
+    expect((await read("ID,X,x\na,1,2\n", { id: "id" })).numbers).toEqual([2]);
+  });
+
+  test("the first repeated id is named, with the row that had it before", async () => {
+    await expect(read("id,x\na,1\nb,1\n\nc,1\nb,1\na,1\n", { id: "id" })).rejects.toThrow(
+      't.csv, row 4 (line 6), column "id": duplicate id "b", first used in row 2 (line 3)',
+    );
+  });
+});
+
+test("random tables full of quotes and line breaks read the same wherever the ranges fall", async () => {
+  const bits = ['"', '""', ",", "\n", "\r\n", " ", "a", "é", "😀", "\ufeff", '"\n"', ',"'];
+  for (let seed = 0; seed < 150; seed++) {
+    const random = seeded(seed);
+    const cell = () =>
+      range(random.whole(0, 4))
+        .map(() => bits[random.whole(0, bits.length - 1)])
+        .join("");
+    const cells = [["a", "x", "b"], ...range(random.whole(1, 30)).map((row) => [cell(), cell(), `${row}"`])];
+    // A quote inside a bare cell is only text, and must not be taken to open anything.
+    const text = Papa.unparse(cells, { newline: random.chance(0.5) ? "\n" : "\r\n" }).replace(
+      /"(\d+)"""/g,
+      '$1"',
+    );
+    const content = random.chance(0.3) ? Buffer.from(`\ufeff${text}`, "utf16le") : text;
+    const read = await readInRanges(content, 2 * random.whole(1, 30), { asText: true, id: "b" });
+    expect(read.cells, `seed ${seed}`).toEqual(cells);
+  }
+});
+
+test("a long file is cut into many pieces", async () => {
+  expect((await readInRanges(`x\n${"123456789\n".repeat(100)}`, 100)).table.pieces).toHaveLength(10);
+});
+
+test("ids whose hashes collide are no duplicates", async () => {
+  const { table, crew } = await readInRanges("id,x\na,1\nb,1\nc,1\n", 100);
+  const unique = { column: "id", noun: "id", asNames: false };
+  const same = [await crew.store.put(new Float64Array(3))];
+  await expect(checkUnique(table, unique, same, crew)).resolves.toBeUndefined();
+  await expect(checkUnique(table, { ...unique, column: "x" }, same, crew)).rejects.toThrow("row 2 (line 3)");
+});
+
 test.each([
-  ["a clean file", CLEAN],
-  ["no final line end", CLEAN.trimEnd()],
-  ["CRLF", CLEAN.replaceAll("\n", "\r\n")],
-  ["CR", CLEAN.replaceAll("\n", "\r")],
-  ["mixed line ends", CLEAN.replace("\n", "\r\n")],
-  ["quotes before CRLF", CLEAN.replace("1.5\n", '"1.5"\r\n')],
-  ["a UTF-8 mark", `\ufeff${CLEAN}`],
-  ["UTF-16 LE", Buffer.from(`\ufeff${CLEAN}`, "utf16le")],
-  ["UTF-16 BE", Buffer.from(`\ufeff${CLEAN}`, "utf16le").swap16()],
-  ["semicolons", CLEAN.replace(/,(?! )/g, ";")],
-  ["tabs", CLEAN.replace(/,(?! )/g, "\t")],
-  ["blank lines", `\n${CLEAN.replaceAll("\n", "\n\n")}`],
-  ["empty rows at the end", `${CLEAN},,\n,,\n`],
-  ["spaces in the header", CLEAN.replace("id,name,x", "id, name , x")],
-])("reads %s", (_, content) => {
-  const { header, rows } = read(content);
-  expect([header, ...rows]).toEqual([
-    ["id", "name", "x"],
-    ["007", 'Smith, "J"', "1.5"],
-    ["1e5", "Zoë", "-2"],
-  ]);
-});
-
-test("an error gives the editor's line, past quoted line breaks and blank lines", () => {
-  const table = read('note,x\n"two\nlines",1\n\nc,oops\n');
-  expect(table.text("note")[0]).toBe("two\nlines");
-  expect(() => table.numbers("x")).toThrow('t.csv, row 2 (line 5), column "x": "oops" is not a number');
-});
-
-test("numbers may have signs, exponents and spaces around them", () => {
-  expect([...read("x\n+1\n -.5 \n2.\n1E3\n").numbers("x")]).toEqual([1, -0.5, 2, 1000]);
-});
-
-test.each(["NaN", "Infinity", "0x10", "1_000", "1,5", "1.2.3", "12 kg", "-", "1e999"])(
-  "%s is refused as a number",
-  (cell) => {
-    expect(() => read(`x,y\n"${cell}",1\n`).numbers("x")).toThrow(`row 1 (line 2), column "x": "${cell}" is`);
-  },
-);
-
-test.each([
-  ["", "t.csv: the file is empty"],
-  ["x,y\n1,2\n3\n", 't.csv, row 2 (line 3): 1 cell, but the header has 2. Column "y" has no cell'],
-  ["x,y\n1,2,3\n", "t.csv, row 1 (line 2): 3 cells, but the header has 2"],
-  ['x,y\n1,2\n3,"4\n5,6\n', "t.csv, row 2 (line 3): a quote opens here and never closes"],
-  ['x,y\n"1"2,3\n', "t.csv, row 1 (line 2): text follows a closing quote"],
-  ["x,x\n1,2\n", 'header row (line 1), column "x": two columns have this name'],
-  ["x\n1\n\n2\n", 'row 2 (line 3), column "x": the cell is empty'],
-  ["x,y\n1,2\n,\n3,4\n", 'row 2 (line 3), column "x": the cell is empty'],
-  [Buffer.from("x,y\n1,Zoë\n", "latin1"), "t.csv, line 2: this is not UTF-8"],
-  [Buffer.from("x,y\n1,2\n", "utf16le"), "t.csv, line 1: this is not UTF-8"],
-  ["x\n\x1b[2J\n", '"\\u001b[2J" is not a number'],
-])("refuses %j", (content, message) => {
-  expect(() => read(content).numbers("x")).toThrow(message);
-});
-
-test("letter case in a column's name matters only where it tells two columns apart", () => {
-  const table = read("ID,x,X\na,1,2\n");
-  expect([table.text("id"), table.text("x"), table.text("X")]).toEqual([["a"], ["1"], ["2"]]);
+  [
+    "a header",
+    `${"x".repeat(HEAD_BYTES)}\n1\n`,
+    "header row (line 1): it does not end within the first 512 KB",
+  ],
+  [
+    "a row",
+    `x\n1\n${"1".repeat(LONGEST_ROW_BYTES + 2 ** 24)}\n2\n`,
+    "row 2 (line 3): a row can be 64 MB at most",
+  ],
+])("%s that is too long is refused", async (_, content, message) => {
+  await expect(readInRanges(content, 2 ** 23)).rejects.toThrow(message);
 });

@@ -1,7 +1,9 @@
 import { expect, test } from "vitest";
-import { buildKdTree } from "../../src/shared/geometry/kd-tree.ts";
+import { largestSquaredDistance } from "../../src/shared/geometry/diameter.ts";
+import { buildKdTree, outlineOf } from "../../src/shared/geometry/kd-tree.ts";
 import { NearestSearch } from "../../src/shared/geometry/nearest.ts";
-import { largestSquaredDistance, pointsFromColumns } from "../../src/shared/geometry/points.ts";
+import { pointsAt, pointsFromColumns } from "../../src/shared/geometry/points.ts";
+import { divide, regionOf } from "../../src/shared/geometry/regions.ts";
 import { seeded } from "../support/instances.ts";
 import { range, sum } from "../support/naive.ts";
 
@@ -15,7 +17,7 @@ const CLOUDS = [
 ];
 
 test.each(CLOUDS)(
-  "points %s: neighbours and the largest distance equal a full scan's",
+  "points %s: regions are even, and neighbours and the largest distance equal a full scan's",
   (_, count, dimensions, draw) => {
     const random = seeded(count);
     const columns = range(dimensions).map(() => Float64Array.from(range(count), () => draw(random)));
@@ -23,26 +25,42 @@ test.each(CLOUDS)(
       range(count).map((b) => sum(columns.map((axis) => (axis[a] - axis[b]) * (axis[a] - axis[b])))),
     );
     const points = pointsFromColumns(columns);
-    expect(largestSquaredDistance(points)).toBe(Math.max(...distances.map((from) => Math.max(...from))));
+    const cuts = divide(points, range(count), 5);
+    const regions = range(5).map((region) =>
+      range(count).filter((row) => regionOf(cuts, points, row, row) === region),
+    );
+    for (const rows of regions) expect(Math.abs(rows.length - count / 5)).toBeLessThan(2);
 
-    const tree = buildKdTree(points);
-    expect([...tree.rows.toSorted()]).toEqual(range(count));
+    const clouds = regions.map((rows) => pointsAt(points, rows));
+    const largest = (from, to) => Math.max(...from.map((a) => Math.max(...to.map((b) => distances[a][b]))));
+    expect(largestSquaredDistance(points, points)).toBe(largest(range(count), range(count)));
+    const across = largest(regions[0], regions[3]);
+    expect([0, 0.9, 2].map((share) => largestSquaredDistance(clouds[0], clouds[3], share * across))).toEqual([
+      across,
+      across,
+      2 * across,
+    ]);
+
+    const trees = regions.map((rows, region) => buildKdTree(clouds[region], Uint32Array.from(rows)).tree);
     for (const size of [1, 2, 9, count - 1]) {
-      const search = new NearestSearch(tree, size);
-      tree.rows.forEach((row, position) => {
-        search.find(position);
-        const others = range(count)
-          .filter((other) => other !== row)
-          .sort((a, b) => distances[row][a] - distances[row][b] || a - b);
-        expect(search.rows.toSorted().join()).toBe(
-          Uint32Array.of(row, ...others.slice(0, size - 1))
-            .sort()
-            .join(),
-        );
-        expect([...search.distances].join()).toBe(
-          [...search.rows].map((other) => distances[row][other]).join(),
-        );
-      });
+      for (const tree of trees) {
+        const search = new NearestSearch(tree, size);
+        for (const other of trees) if (other !== tree && search.needs(outlineOf(other))) search.search(other);
+        tree.rows.forEach((row, position) => {
+          const [rows, found] = [search.rows, search.distances].map((all) =>
+            all.slice(position * size, (position + 1) * size),
+          );
+          const others = range(count)
+            .filter((other) => other !== row)
+            .sort((a, b) => distances[row][a] - distances[row][b] || a - b);
+          expect(rows.toSorted().join()).toBe(
+            Uint32Array.of(row, ...others.slice(0, size - 1))
+              .sort()
+              .join(),
+          );
+          expect(found.join()).toBe([...rows].map((other) => distances[row][other]).join());
+        });
+      }
     }
   },
 );

@@ -1,5 +1,4 @@
 import { expect, test } from "vitest";
-import { FREE } from "../../src/driver/cost.ts";
 import { Progress } from "../../src/report/progress.ts";
 import { disk } from "../../src/shared/storage/disk.ts";
 import { workspace } from "../support/cli.ts";
@@ -24,9 +23,8 @@ test("when the last file cannot take its place, the earlier ones are put back", 
 function progressOn(output) {
   let text = "";
   const progress = new Progress({ ...output, write: (chunk) => (text += chunk) });
-  progress.target = 1000;
   for (let round = 1; round <= 1000; round++)
-    progress.show({ round, selected: round, lambda: 1, cost: FREE });
+    progress.round({ rounds: round, selected: round, target: 1000, lambda: 1 });
   progress.clear();
   return text;
 }

@@ -1,9 +1,8 @@
 import { describe, expect, test } from "vitest";
-import { encodeParts } from "../../src/driver/executors/fan-out.ts";
 import { Part } from "../../src/shared/rounds/part.ts";
 import { OBJECTIVES, randomInstance, seeded } from "../support/instances.ts";
 import { isFeasible, near, objectiveOf, range, subsets } from "../support/naive.ts";
-import { load, openExecutor } from "../support/solve.ts";
+import { askerOf, load } from "../support/solve.ts";
 
 /** One query of each kind, and for each answer the row and the set that it is measured against. */
 function everyQuery(measure, random, size) {
@@ -28,8 +27,8 @@ function everyQuery(measure, random, size) {
   return { batch: { base: Uint32Array.from(base), queries }, asked };
 }
 
-async function flatAnswers(executor, batch) {
-  return (await executor.answer(batch)).answers.flatMap((answer) => [...answer]);
+async function flatAnswers(loaded, batch) {
+  return (await askerOf(loaded)(batch)).answers.flatMap((answer) => [...answer]);
 }
 
 describe.each(Object.keys(OBJECTIVES))("%s", (kind) => {
@@ -38,9 +37,9 @@ describe.each(Object.keys(OBJECTIVES))("%s", (kind) => {
       const size = 10 + 2 * seed;
       const instance = randomInstance(kind, seed, size);
       const f = objectiveOf(instance);
-      const executor = await openExecutor((await load(instance, 1 + (seed % 5))).prepared);
+      const loaded = await load(instance, 1 + (seed % 5));
       const { batch, asked } = everyQuery("gain", seeded(seed), size);
-      const gains = await flatAnswers(executor, batch);
+      const gains = await flatAnswers(loaded, batch);
       expect(gains).toHaveLength(asked.length);
       const wrong = asked.filter(({ row, set }, i) => !near(f(set) + gains[i], f([...set, row])));
       expect(wrong, `seed ${seed}`).toEqual([]);
@@ -49,13 +48,15 @@ describe.each(Object.keys(OBJECTIVES))("%s", (kind) => {
 
   test("a warm part answers bit for bit as a cold one, whatever it was asked before", async () => {
     const random = seeded(7);
-    for (const bytes of encodeParts((await load(randomInstance(kind, 7, 30), 3)).prepared)) {
-      const warm = new Part(bytes);
+    const { shards, problem, executor } = await load(randomInstance(kind, 7, 30), 3);
+    for (const ref of [...shards, problem.rules]) {
+      const data = await executor.store.get(ref);
+      const warm = new Part(data);
       for (let round = 0; round < 20; round++) {
         const { batch } = everyQuery(round % 2 ? "gain" : "span", random, 30);
         const longer = { ...batch, base: Uint32Array.of(...batch.base, round) };
         for (const asked of [batch, longer, longer])
-          expect(warm.answer(asked)).toEqual(new Part(bytes).answer(asked));
+          expect(warm.answer(asked)).toEqual(new Part(data).answer(asked));
       }
     }
   });
@@ -75,7 +76,7 @@ test("spans follow the ranks found by brute force, for dependent sets too", asyn
           .map((subset) => subset.length),
       );
     const { batch, asked } = everyQuery("span", seeded(seed), 10);
-    const spans = await flatAnswers(await openExecutor((await load(instance)).prepared), batch);
+    const spans = await flatAnswers(await load(instance), batch);
     const expected = asked.map(({ row, set }) =>
       matroids.some((m) => rank(m, [...set, row]) === rank(m, set)),
     );

@@ -1,9 +1,12 @@
 /** Runs the built command as a user would. */
-import { execFile } from "node:child_process";
+import { execFile, spawn } from "node:child_process";
+import { once } from "node:events";
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { onTestFinished } from "vitest";
+import { seeded } from "./instances.ts";
+import { range } from "./naive.ts";
 
 export const CLI = resolve("dist/cli/main.js");
 
@@ -28,6 +31,11 @@ export function workspace(files = {}) {
   };
   for (const [name, content] of Object.entries(files)) write(name, content);
   const blockpick = (...args) => execute(process.execPath, [CLI, ...args], { cwd: folder });
+  const json = async (...args) => {
+    const { status, stdout, stderr } = await blockpick(...args, "--json");
+    if (status !== 0) throw new Error(`exit ${status}: ${stderr}`);
+    return JSON.parse(stdout);
+  };
   return {
     path,
     read,
@@ -35,12 +43,25 @@ export function workspace(files = {}) {
     blockpick,
     list,
     contents: (name) => Object.fromEntries(list(name).map((file) => [file, read(join(name, file))])),
-    /** Runs a job that must succeed, into out/. */
-    async run(job, ...args) {
-      const { status, stdout, stderr } = await blockpick("run", job, "--out", "out", "--json", ...args);
-      if (status !== 0) throw new Error(`exit ${status}: ${stderr}`);
-      return JSON.parse(stdout);
+    /** Starts a command, and does not wait for it. */
+    start(...args) {
+      const child = spawn(process.execPath, [CLI, ...args], { cwd: folder });
+      onTestFinished(() => child.kill("SIGKILL"));
+      const output = { stdout: "", stderr: "" };
+      for (const name of Object.keys(output)) child[name].on("data", (text) => (output[name] += text));
+      const ended = once(child, "close").then(([code, signal]) => ({ status: code ?? signal, ...output }));
+      const says = async (pattern) => {
+        while (!pattern.test(output.stderr)) {
+          const next = await Promise.race([once(child.stderr, "data"), ended]);
+          if ("status" in next) throw new Error(`it ended without saying ${pattern}: ${output.stderr}`);
+        }
+      };
+      return { kill: (signal) => child.kill(signal), ended, says };
     },
+    /** Runs a command that must succeed, with --json. */
+    json,
+    /** Runs a job that must succeed, into out/. */
+    run: (job, ...args) => json("run", job, "--out", "out", ...args),
     log: () => read("out/rounds.jsonl").trimEnd().split("\n").map(JSON.parse),
   };
 }
@@ -62,3 +83,17 @@ export const townsJob = (changes = {}) => ({
 });
 
 export const towns = (files = {}) => workspace({ "towns.csv": TOWNS, "job.json": townsJob(), ...files });
+
+/** A job with several shards and a few dozen rounds, which still takes only a moment. */
+export function siteFiles({ seed = 1, rowCount = 600, ...changes } = {}) {
+  const random = seeded(seed);
+  const rows = range(rowCount).map((i) => [`s${i}`, random.real(40, 50), random.real(0, 10), `g${i % 7}`]);
+  const job = townsJob({
+    input: { path: "sites.csv", id: "id" },
+    objective: { ...townsJob().objective, neighbors: 12 },
+    constraints: [{ type: "partition", by: "state", max: 8 }],
+    shards: 3,
+    ...changes,
+  });
+  return { "sites.csv": ["id,lat,lon,state", ...rows, ""].join("\n"), "job.json": JSON.stringify(job) };
+}

@@ -1,41 +1,79 @@
 /** Runs an instance through the product in this process, from CSV text onwards. */
 import Papa from "papaparse";
+import { ALGORITHMS } from "../../src/driver/algorithms/index.ts";
+import { costOf } from "../../src/driver/cost.ts";
+import { TaskCrew } from "../../src/driver/crew.ts";
 import { LocalExecutor } from "../../src/driver/executors/local.ts";
-import { Threads } from "../../src/driver/executors/threads.ts";
 import { Ledger } from "../../src/driver/ledger.ts";
-import { prepare } from "../../src/driver/prepare.ts";
-import { select } from "../../src/driver/select.ts";
-import { parseCsv } from "../../src/input/csv.ts";
-import { readRules } from "../../src/shared/constraints/rules.ts";
+import { runRounds } from "../../src/driver/loop.ts";
+import { buildShards } from "../../src/driver/prepare.ts";
+import { LIST_PRICES } from "../../src/driver/prices.ts";
+import { asker } from "../../src/driver/rounds.ts";
+import { conclude } from "../../src/driver/runs/conclude.ts";
+import { newRecord } from "../../src/driver/runs/record.ts";
+import { readProblem } from "../../src/input/problem.ts";
 import { jobSchema } from "../../src/shared/job.ts";
-import { readObjective } from "../../src/shared/objectives/index.ts";
+import { Files } from "../../src/shared/storage/files.ts";
+import { newMeter } from "../../src/shared/usage.ts";
 
 export const BLOCK_ALGORITHMS = ["ordered-blocks", "block-greedy"];
 export const ALL_ALGORITHMS = [...BLOCK_ALGORITHMS, "lazy-greedy"];
 
-const thisThread = new Threads(1);
-const tableOf = (rows) => parseCsv(Papa.unparse(rows), "test.csv");
-
-export async function load({ rows, objective, constraints, weights }, shardCount?) {
-  const job = jobSchema.parse({ input: { path: "test.csv" }, objective, constraints });
-  const inputs = { table: tableOf(rows), readTable: async () => tableOf(weights), warn() {} };
-  const source = await readObjective(job.objective, inputs);
-  const ids = rows.map((_, row) => String(row));
-  const problem = { ids, source, rules: readRules(job.constraints, inputs), algorithm: job.algorithm };
-  return { problem, prepared: await prepare(problem, thisThread, shardCount) };
+export function crewOf(executor = new LocalExecutor(1), meter = newMeter()) {
+  const ledger = new Ledger({ meter, price: (usage) => costOf(usage, LIST_PRICES, "arm64") });
+  const warnings = [];
+  return { ledger, warnings, crew: new TaskCrew(executor, ledger, (message) => warnings.push(message)) };
 }
 
-export async function solve({ problem, prepared }, algorithm, executor = new LocalExecutor(thisThread)) {
-  const ledger = new Ledger();
-  const configured = { ...problem, algorithm: { ...problem.algorithm, ...algorithm } };
-  const { result, picks } = await select(configured, prepared, executor, ledger);
-  return { ...result, picks: [...picks], log: ledger.lines.filter((line) => "round" in line) };
+/** Text or bytes as a file whose ranges are already in the store. */
+export async function fileOf(path, content, store, rangeBytes = 2 ** 19) {
+  const bytes = new Uint8Array(Buffer.from(content));
+  const copies = [];
+  for (let start = 0; start < bytes.length; start += rangeBytes)
+    copies.push(await store.put(bytes.subarray(start, start + rangeBytes)));
+  return { path, name: path, location: path, size: bytes.length, rangeBytes, copies };
 }
 
-export async function openExecutor(prepared) {
-  const executor = new LocalExecutor(thisThread);
-  await executor.load(prepared);
-  return executor;
+/** Reads an instance and builds its shards. */
+export async function load(
+  { rows, objective, constraints, weights },
+  shardCount?,
+  { executor = new LocalExecutor(1), rangeBytes = undefined, id = undefined } = {},
+) {
+  const job = jobSchema.parse({
+    input: { path: "test.csv", id },
+    objective,
+    constraints,
+    shards: shardCount,
+  });
+  const { crew, warnings } = crewOf(executor);
+  const inputs = [await fileOf("test.csv", Papa.unparse(rows), crew.store, rangeBytes)];
+  if (weights) inputs.push(await fileOf(objective.weights, Papa.unparse(weights), crew.store, rangeBytes));
+  const problem = await readProblem(job, inputs, crew, new Files());
+  const shards = await buildShards(job, problem, crew);
+  return { job, problem, shards, rules: await crew.store.get(problem.rules), executor, warnings };
+}
+
+export const askerOf = ({ problem, shards, executor }, { crew } = crewOf(executor)) =>
+  asker(problem, shards, crew, executor);
+
+export async function solve(loaded, changes) {
+  const { problem, rules, executor } = loaded;
+  const job = { ...loaded.job, algorithm: { ...loaded.job.algorithm, ...changes } };
+  const { crew, ledger } = crewOf(executor);
+  const means = {
+    ask: askerOf(loaded, { crew }),
+    crew,
+    ledger,
+    ahead: {},
+    pace: { before() {}, after() {} },
+  };
+  const held = {};
+  const ending = await runRounds(ALGORITHMS[job.algorithm.type], { rules, ...job.algorithm }, held, means);
+  const { picks } = held.state;
+  const record = newRecord("test.json", { executor: "local", workers: executor.workers });
+  const { result, details } = await conclude({ record, job, problem, rules, picks, ending }, means);
+  return { ...result, details, picks: [...picks], log: ledger.lines.filter((line) => "round" in line) };
 }
 
 /** What must not depend on where a job ran. */

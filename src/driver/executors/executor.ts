@@ -1,27 +1,19 @@
-import type { Rules } from "../../shared/constraints/rules.ts";
-import type { Answers, Round } from "../../shared/rounds/messages.ts";
-import type { Spent } from "../ledger.ts";
+import type { Store } from "../../shared/storage/store.ts";
+import type { Task } from "../../shared/task.ts";
+import type { Architecture } from "../cost.ts";
+import type { Limits } from "./fan-out.ts";
 
-/** A job's data, ready for rounds. */
-export interface Prepared {
-  /** Encoded, in the order in which their answers are added. */
-  shards: Uint8Array[];
-  rules: Rules;
-  /** The mean number of entries that one gain reads. */
-  entriesPerRow: number;
-}
-
-export interface Answered extends Spent {
-  answers: Answers;
-  queries: number;
-}
-
-/** Where rounds run. Every executor gives the same answers, bit for bit. */
-export interface Executor {
-  readonly name: "local" | "lambda";
-  /** The most tasks in flight. */
-  readonly workers: number;
-  /** Puts the data where the workers can reach it. Called once, before any round. */
-  load(prepared: Prepared): Promise<Spent>;
-  answer(round: Round): Promise<Answered>;
+/** Where tasks run. Every executor gives the same answers, bit for bit. */
+export interface Executor extends Limits {
+  store: Store;
+  /** Whether the store outlives this process, so that a checkpoint can point into it. */
+  durable: boolean;
+  /** The most data that the store can hold. */
+  storeBytes: number;
+  architecture: Architecture;
+  /** Whether workers can read this file themselves. If not, the driver copies it to the store. */
+  canRead(location: string): boolean;
+  /** `alone` says that the driver has nothing else to do until it returns. */
+  call<Input, Output>(task: Task<Input, Output>, input: Input, alone: boolean): Promise<Output>;
+  close(): Promise<void>;
 }

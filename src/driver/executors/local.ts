@@ -1,48 +1,52 @@
-import { randomUUID } from "node:crypto";
-import { BestFinder } from "../../shared/rounds/best.ts";
-import { addShares, queryCount, type Round } from "../../shared/rounds/messages.ts";
-import { FREE } from "../cost.ts";
-import { NOTHING_SPENT, type Spent } from "../ledger.ts";
-import type { Answered, Executor, Prepared } from "./executor.ts";
-import { encodeParts, fanOut } from "./fan-out.ts";
-import type { Threads } from "./threads.ts";
+import { createRequire } from "node:module";
+import { totalmem } from "node:os";
+import { Tinypool } from "tinypool";
+import { errorFrom } from "../../shared/errors.ts";
+import { memoryStore } from "../../shared/storage/store.ts";
+import type { Task } from "../../shared/task.ts";
+import type { Executor } from "./executor.ts";
+import { newWorkbench, type ThreadReply } from "./thread.ts";
 
-/** About half a millisecond of gains, which is what a trip to a thread and back costs. */
-const GRAIN = 2 ** 17;
+/** A smaller round is not worth the trip to a thread and back. */
+export const LOCAL_GRAIN = 2 ** 17;
 
-/** Runs rounds on this machine's threads, which all read one copy of the shards. */
+/** Half of the machine's memory. The shards being built and the driver need the rest. */
+export const spareMemory = (): number => Math.min(totalmem(), process.constrainedMemory() || Infinity) / 2;
+
+/** Runs tasks on this machine's threads, which all read one copy of the data. */
 export class LocalExecutor implements Executor {
-  readonly name = "local";
-  readonly workers: number;
-  private data!: { dataset: string; prepared: Prepared; parts: Uint8Array[]; finder?: BestFinder };
+  readonly store = memoryStore;
+  readonly durable = false;
+  readonly storeBytes = spareMemory();
+  readonly taskBytes = Infinity;
+  readonly architecture = "arm64"; // prices no Lambda time, so either would do
+  private readonly bench = newWorkbench();
+  private readonly pool?: Tinypool;
 
+  /** Starts the threads at once, so that they boot while the input is read. */
   constructor(
-    private readonly threads: Threads,
-    private readonly grain = GRAIN,
+    readonly workers: number,
+    readonly grain = LOCAL_GRAIN,
   ) {
-    this.workers = threads.count;
+    if (workers === 1) return;
+    // package.json maps the name to the built file, which a thread can run even when the caller is TypeScript.
+    const filename = createRequire(import.meta.url).resolve("#thread");
+    this.pool = new Tinypool({ filename, minThreads: workers, maxThreads: workers });
   }
 
-  async load(prepared: Prepared): Promise<Spent> {
-    this.data = { dataset: randomUUID(), prepared, parts: encodeParts(prepared) };
-    return NOTHING_SPENT;
+  canRead(): boolean {
+    return false;
   }
 
-  async answer(round: Round): Promise<Answered> {
-    const { data, workers, grain } = this;
-    if ("best" in round) {
-      data.finder ??= new BestFinder(data.prepared.shards, data.prepared.rules);
-      return { ...data.finder.answer(round.base), invocations: 1, cost: FREE };
-    }
-    const tasks = fanOut(round.queries, data.prepared, { workers, grain, taskBytes: Infinity }).map(
-      (indexes) => ({
-        dataset: data.dataset,
-        parts: indexes.map((index) => ({ index, bytes: data.parts[index] })),
-        batch: round,
-      }),
-    );
-    const shares = await this.threads.answer(tasks);
-    const answers = addShares(round.queries, shares.flat());
-    return { answers, queries: queryCount(round.queries), invocations: tasks.length, cost: FREE };
+  /** A lone task runs on the calling thread, which would otherwise only wait for it. */
+  async call<Input, Output>(task: Task<Input, Output>, input: Input, alone: boolean): Promise<Output> {
+    if (alone || !this.pool) return task.run(input, this.bench);
+    const reply: ThreadReply = await this.pool.run({ name: task.name, input });
+    if ("failure" in reply) throw errorFrom(reply.failure);
+    return reply.output as Output;
+  }
+
+  async close(): Promise<void> {
+    await this.pool?.destroy();
   }
 }

@@ -1,33 +1,16 @@
-/** The tasks that a worker thread runs. Data arrives as views of shared memory, so nothing large is copied. */
-import { decode, encode } from "../../shared/codec.ts";
-import { buildShard, type Source } from "../../shared/objectives/index.ts";
-import type { ShardPosition } from "../../shared/objectives/objective.ts";
-import type { Batch, Share } from "../../shared/rounds/messages.ts";
-import { Part } from "../../shared/rounds/part.ts";
+/** What a worker thread runs. Data arrives as views of shared memory, so nothing large is copied. */
+import type { Failure } from "../../shared/errors.ts";
+import { Files } from "../../shared/storage/files.ts";
+import { memoryStore } from "../../shared/storage/store.ts";
+import type { Workbench } from "../../shared/task.ts";
+import { caught, runTask } from "../tasks.ts";
 
-export interface BuildTask {
-  source: Uint8Array;
-  position: ShardPosition;
-}
+export type ThreadReply = { output: unknown } | { failure: Failure };
 
-export interface AnswerTask {
-  /** Changes when the parts are another job's. */
-  dataset: string;
-  parts: { index: number; bytes: Uint8Array }[];
-  batch: Batch;
-}
+export const newWorkbench = (): Workbench => ({ store: memoryStore, files: new Files(), warm: new Map() });
 
-export function build({ source, position }: BuildTask): Uint8Array {
-  return encode(buildShard(decode<Source>(source), position), { shared: true });
-}
+const bench = newWorkbench();
 
-let warm: { dataset: string; parts: Part[] } | undefined;
-
-export function answer({ dataset, parts, batch }: AnswerTask): Share[] {
-  if (warm?.dataset !== dataset) warm = { dataset, parts: [] };
-  const opened = warm.parts;
-  return parts.map(({ index, bytes }) => {
-    opened[index] ??= new Part(bytes);
-    return opened[index].answer(batch);
-  });
+export default function work({ name, input }: { name: string; input: unknown }): Promise<ThreadReply> {
+  return caught(() => runTask(name, input, bench));
 }

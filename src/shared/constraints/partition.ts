@@ -1,5 +1,3 @@
-import type { Inputs } from "../inputs.ts";
-import { Names } from "../names.ts";
 import type { Oracle } from "../oracle.ts";
 
 /** At most `max` picks from each group. */
@@ -9,18 +7,15 @@ export interface Partition {
   max: number;
 }
 
-export function readPartition(inputs: Inputs, column: string, max: number): Partition {
-  const groups = new Names();
-  const groupOf = Uint32Array.from(inputs.table.text(column), (name) => groups.add(name));
-  groups.warnOfLookalikes(inputs, column, "groups");
-  return { groupOf, groupCount: groups.size, max };
+export function groupSizes({ groupOf, groupCount }: Partition): Uint32Array {
+  const sizes = new Uint32Array(groupCount);
+  for (const group of groupOf) sizes[group]++;
+  return sizes;
 }
 
 /** The size of the largest set that the quotas allow. */
-export function partitionRank({ groupOf, groupCount, max }: Partition): number {
-  const sizes = new Uint32Array(groupCount);
-  for (const group of groupOf) sizes[group]++;
-  return sizes.reduce((rank, size) => rank + Math.min(size, max), 0);
+export function partitionRank(partition: Partition): number {
+  return groupSizes(partition).reduce((rank, size) => rank + Math.min(size, partition.max), 0);
 }
 
 /** A set spans the rows of every group whose quota it fills. */

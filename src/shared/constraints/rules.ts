@@ -1,10 +1,8 @@
 /** A job's constraints, merged into as few matroids as we can. */
 
-import type { Inputs } from "../inputs.ts";
-import type { ConstraintSpec } from "../job.ts";
 import { type Oracle, OracleSum } from "../oracle.ts";
 import { TruncatedSpan } from "./cardinality.ts";
-import { type Partition, PartitionSpan, partitionRank, readPartition } from "./partition.ts";
+import { type Partition, PartitionSpan } from "./partition.ts";
 
 export interface Rules {
   kind: "rules";
@@ -14,19 +12,6 @@ export interface Rules {
   partitions: Partition[];
   /** No feasible set is larger. Exact for one matroid. */
   maxPicks: number;
-}
-
-export function readRules(specs: readonly ConstraintSpec[], inputs: Inputs): Rules {
-  const { rowCount } = inputs.table;
-  let limit: number | null = null;
-  const quotas = new Map<string, number>();
-  for (const spec of specs) {
-    if (spec.type === "cardinality") limit = Math.min(spec.max, limit ?? Infinity);
-    else quotas.set(spec.by, Math.min(spec.max, quotas.get(spec.by) ?? Infinity));
-  }
-  const partitions = [...quotas].map(([column, max]) => readPartition(inputs, column, max));
-  const maxPicks = Math.min(rowCount, limit ?? Infinity, ...partitions.map(partitionRank));
-  return { kind: "rules", rowCount, limit, partitions, maxPicks };
 }
 
 /** p: the most matroids that any row is in. The size limit truncates the first, so it adds none. */

@@ -1,77 +1,93 @@
-import { type KdTree, middle } from "./kd-tree.ts";
+import { squaredDistanceToBox } from "./box.ts";
+import { type KdTree, middle, type Outline } from "./kd-tree.ts";
 import { squaredDistance } from "./points.ts";
 
-/** Finds the `size` nearest rows to a point of the tree: the point's own row first, then ties to the earliest. */
+/**
+ * The `size` nearest rows to every point of one tree: the point's own row first, then ties to the earliest.
+ * Other trees are shown to it one at a time, so it never needs all the points at once.
+ */
 export class NearestSearch {
-  /** After `find`, the neighbours and their squared distances. A heap, with the worst at index 0. */
+  /** `size` neighbours for each position, and their squared distances. Each run is a heap, with the worst first. */
   readonly rows: Uint32Array;
   readonly distances: Float64Array;
   private position = 0;
+  private heap = 0;
 
-  /** `size` must not exceed the number of points. */
+  /** Searches `own`. All the trees together must have at least `size` points. */
   constructor(
-    private readonly tree: KdTree,
+    private readonly own: KdTree,
     private readonly size: number,
   ) {
-    this.rows = new Uint32Array(size);
-    this.distances = new Float64Array(size);
+    this.rows = new Uint32Array(own.points.count * size);
+    this.distances = new Float64Array(this.rows.length).fill(Infinity);
+    own.rows.forEach((row, position) => {
+      this.rows[(position + 1) * size - 1] = row;
+      this.distances[(position + 1) * size - 1] = 0;
+    });
+    this.search(own);
   }
 
-  find(position: number): void {
-    const own = this.size - 1;
-    this.position = position;
-    this.distances.fill(Infinity);
-    this.rows[own] = this.tree.rows[position];
-    this.distances[own] = 0;
-    if (own > 0) this.visit(1, 0, this.tree.points.count);
+  /** No point further than this from all of our own can be a neighbour. Squared. */
+  get reach(): number {
+    let reach = 0;
+    for (let heap = 0; heap < this.rows.length; heap += this.size)
+      reach = Math.max(reach, this.distances[heap]);
+    return reach;
   }
 
-  private visit(node: number, start: number, end: number): void {
-    const { points, leafSize, rows, earliest } = this.tree;
+  /** Whether a tree could hold a better neighbour for any point. */
+  needs({ box, earliest }: Outline): boolean {
+    if (this.size === 1) return false;
+    return this.own.rows.some((_, position) => {
+      this.heap = position * this.size;
+      return this.beatsWorst(squaredDistanceToBox(this.own.points, position, box, 0), earliest);
+    });
+  }
+
+  search(tree: KdTree): void {
+    if (this.size === 1) return;
+    for (this.position = 0; this.position < this.own.points.count; this.position++) {
+      this.heap = this.position * this.size;
+      if (this.beatsWorst(this.distanceToNode(tree, 1), tree.earliest[1]))
+        this.visit(tree, 1, 0, tree.points.count);
+    }
+  }
+
+  private visit(tree: KdTree, node: number, start: number, end: number): void {
+    const { points, leafSize, rows, earliest } = tree;
     if (end - start <= leafSize) {
+      const { own, position } = this;
       for (let other = start; other < end; other++) {
-        const distance = squaredDistance(points, this.position, other);
-        if (this.beatsWorst(distance, rows[other]) && other !== this.position)
+        const distance = squaredDistance(own.points, position, points, other);
+        if (this.beatsWorst(distance, rows[other]) && rows[other] !== own.rows[position])
           this.replaceWorst(distance, rows[other]);
       }
       return;
     }
     const split = middle(start, end);
     const left = 2 * node;
-    const toLeft = this.distanceToBox(left);
-    const toRight = this.distanceToBox(left + 1);
+    const toLeft = this.distanceToNode(tree, left);
+    const toRight = this.distanceToNode(tree, left + 1);
     const leftFirst = toLeft <= toRight;
-    if (leftFirst && this.beatsWorst(toLeft, earliest[left])) this.visit(left, start, split);
-    if (this.beatsWorst(toRight, earliest[left + 1])) this.visit(left + 1, split, end);
-    if (!leftFirst && this.beatsWorst(toLeft, earliest[left])) this.visit(left, start, split);
+    if (leftFirst && this.beatsWorst(toLeft, earliest[left])) this.visit(tree, left, start, split);
+    if (this.beatsWorst(toRight, earliest[left + 1])) this.visit(tree, left + 1, split, end);
+    if (!leftFirst && this.beatsWorst(toLeft, earliest[left])) this.visit(tree, left, start, split);
   }
 
-  private distanceToBox(node: number): number {
-    const { boxes, points } = this.tree;
-    const { dimensions, coordinates } = points;
-    let sum = 0;
-    for (let axis = 0, box = node * dimensions * 2; axis < dimensions; axis++, box += 2) {
-      const value = coordinates[this.position * dimensions + axis];
-      const gap =
-        value < boxes[box] ? boxes[box] - value : value > boxes[box + 1] ? value - boxes[box + 1] : 0;
-      sum += gap * gap;
-    }
-    return sum;
+  private distanceToNode({ boxes }: KdTree, node: number): number {
+    return squaredDistanceToBox(this.own.points, this.position, boxes, node);
   }
 
   private beatsWorst(distance: number, row: number): boolean {
-    return precedes(distance, row, this.distances[0], this.rows[0]);
+    return precedes(distance, row, this.distances[this.heap], this.rows[this.heap]);
   }
 
   private replaceWorst(distance: number, row: number): void {
-    const { rows, distances } = this;
-    const length = this.size - 1; // the last place holds the point's own row
-    let at = 0;
-    for (let child = 1; child < length; child = 2 * at + 1) {
-      if (
-        child + 1 < length &&
-        precedes(distances[child], rows[child], distances[child + 1], rows[child + 1])
-      )
+    const { rows, distances, heap } = this;
+    const end = heap + this.size - 1; // the last place holds the point's own row
+    let at = heap;
+    for (let child = heap + 1; child < end; child = 2 * at - heap + 1) {
+      if (child + 1 < end && precedes(distances[child], rows[child], distances[child + 1], rows[child + 1]))
         child++;
       if (!precedes(distance, row, distances[child], rows[child])) break;
       rows[at] = rows[child];

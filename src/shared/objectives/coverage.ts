@@ -1,83 +1,81 @@
 /** f(S) = the total weight of the items that at least one row of S lists. A term is an item. */
-import type { Inputs } from "../inputs.ts";
+import { sum } from "../arrays.ts";
+import { type Piece, type PieceReader, partOf } from "../inputs.ts";
 import type { CoverageSpec } from "../job.ts";
-import { canonical, Names } from "../names.ts";
+import { canonical, lookalikeWarning, Names } from "../names.ts";
+import type { Ref } from "../storage/store.ts";
 import { counted, quote } from "../wording.ts";
-import { type ShardPosition, type SourceBase, shareOf, WEIGHT_RANGE } from "./objective.ts";
-import { SPARSE_ENTRY_BYTES, type SparseShard, sparseShard } from "./sparse-shard.ts";
+import { coverageShards, type ItemLists, type ItemWeights, itemListsOf } from "./coverage-shards.ts";
+import { type Objective, WEIGHT_RANGE } from "./objective.ts";
+import { SPARSE_ENTRY_BYTES } from "./sparse-shard.ts";
 
-export interface CoverageSource extends SourceBase {
-  type: "coverage";
-  /** Item i is listed by `rows` from `starts[i]` up to `starts[i + 1]`. */
-  starts: Uint32Array;
-  rows: Uint32Array;
-  weights: Float64Array;
+interface Content {
+  lists: Ref<ItemLists>;
+  entryCount: number;
 }
 
-export async function readCoverage(spec: CoverageSpec, inputs: Inputs): Promise<CoverageSource> {
-  const { rowCount } = inputs.table;
-  const hint = ". If a row may cover nothing, set objective.allowEmpty: true";
-  const items = new Names();
-  const listedBy: number[][] = [];
-  inputs.table.text(spec.items, { allowEmpty: spec.allowEmpty, hint }).forEach((cell, row) => {
-    for (const written of cell.split(spec.separator ?? /\s+/)) {
-      if (written.trim() === "") continue;
-      const rows = listedBy[items.add(written)];
-      if (!rows) listedBy.push([row]);
-      else if (rows.at(-1) !== row) rows.push(row);
+interface Source {
+  file: string;
+  column: string;
+  rowCount: number;
+  lists: Piece<Ref<ItemLists>>[];
+  weights: { file: string; pieces: Piece<Ref<ItemWeights>>[] } | null;
+}
+
+export const itemWeights: PieceReader<null, Ref<ItemWeights>> = {
+  name: "item-weights",
+  read: (table, _spec, store) =>
+    store.put({ names: table.text("item").map(canonical), weights: table.numbers("weight", WEIGHT_RANGE) }),
+};
+
+export const coverage: Objective<CoverageSpec, Content, Source> = {
+  sideTables: ({ weights }) => (weights === undefined ? [] : [weights]),
+
+  async readPiece(table, spec, store) {
+    const hint = ". If a row may cover nothing, set objective.allowEmpty: true";
+    const items = new Names();
+    const listedBy: number[][] = [];
+    table.text(spec.items, { allowEmpty: spec.allowEmpty, hint }).forEach((cell, row) => {
+      for (const written of cell.split(spec.separator ?? /\s+/)) {
+        if (written.trim() === "") continue;
+        const rows = listedBy[items.add(written)];
+        if (!rows) listedBy.push([row]);
+        else if (rows.at(-1) !== row) rows.push(row);
+      }
+    });
+    const lists = itemListsOf(items.list, listedBy);
+    return { lists: await store.put(lists), entryCount: lists.rows.length };
+  },
+
+  size(_spec, pieces, rowCount) {
+    const share = sum(pieces.map((piece) => piece.rowCount)) / rowCount;
+    const entryCount = Math.round(sum(pieces.map(({ content }) => content.entryCount)) / share);
+    return { entryCount, bytes: entryCount * SPARSE_ENTRY_BYTES, mostShards: Math.max(1, entryCount) };
+  },
+
+  async gather(spec, table, { crew, readTable }) {
+    const { head, rowCount, pieces: lists } = partOf(table, ({ lists }) => lists);
+    const source = { file: head.file, column: spec.items, rowCount, lists };
+    if (spec.weights === undefined) return { ...source, weights: null };
+    const weights = await readTable(spec.weights, itemWeights, null, {
+      column: "item",
+      noun: "item",
+      asNames: true,
+    });
+    if (weights.rowCount === 0) crew.warn(`${weights.head.file}: there are no rows, so every item weighs 1.`);
+    return { ...source, weights: { file: weights.head.file, pieces: weights.pieces } };
+  },
+
+  async buildShards({ file, column, rowCount, lists, weights }, count, crew) {
+    const built = await coverageShards({ rowCount, lists, weights: weights?.pieces ?? [] }, count, crew);
+    const pair = built.find(({ lookalikes }) => lookalikes)?.lookalikes;
+    if (pair) crew.warn(lookalikeWarning(file, column, pair, "items"));
+    const unused = built.flatMap(({ unused }) => unused ?? []).sort((a, b) => a.row - b.row);
+    if (weights && unused.length > 0) {
+      const items = counted(sum(unused.map(({ count }) => count)), "item");
+      const first = `${quote(unused[0].name)} in row ${unused[0].row + 1}`;
+      crew.warn(`${weights.file}: no input row lists ${items} weighted here, starting with ${first}.`);
     }
-  });
-  items.warnOfLookalikes(inputs, spec.items, "items");
-
-  const starts = new Uint32Array(items.size + 1);
-  for (let item = 0; item < items.size; item++) starts[item + 1] = starts[item] + listedBy[item].length;
-  const rows = new Uint32Array(starts[items.size]);
-  for (let item = 0; item < items.size; item++) rows.set(listedBy[item], starts[item]);
-  const weights = await readWeights(spec.weights, items, inputs);
-  const bytes = rows.length * SPARSE_ENTRY_BYTES;
-  return {
-    type: spec.type,
-    rowCount,
-    termCount: items.size,
-    entryCount: rows.length,
-    bytes,
-    starts,
-    rows,
-    weights,
-  };
-}
-
-async function readWeights(path: string | undefined, items: Names, inputs: Inputs): Promise<Float64Array> {
-  const weights = new Float64Array(items.size).fill(1);
-  if (path === undefined) return weights;
-  const table = await inputs.readTable(path);
-  const names = table.unique("item", "item", canonical);
-  const values = table.numbers("weight", WEIGHT_RANGE);
-  const unused: number[] = [];
-  names.forEach((name, row) => {
-    const item = items.find(name);
-    if (item === undefined) unused.push(row);
-    else weights[item] = values[row];
-  });
-  if (unused.length > 0) {
-    const first = `${quote(names[unused[0]])} in ${table.place(unused[0])}`;
-    inputs.warn(
-      `${table.file}: no input row lists ${counted(unused.length, "item")} weighted here, starting with ${first}.`,
-    );
-  }
-  return weights;
-}
-
-/** Shards share the entries evenly, not the items: one common word can outweigh thousands of rare ones. */
-export function coverageShard(source: CoverageSource, position: ShardPosition): SparseShard {
-  const [first, end] = shareOf(source.entryCount, position).map((entry) =>
-    source.starts.findIndex((start) => start >= entry),
-  );
-  const starts = source.starts.slice(first, end + 1).map((start) => start - source.starts[first]);
-  const rows = source.rows.subarray(source.starts[first], source.starts[end]);
-  const offers = new Float64Array(rows.length);
-  for (let item = first; item < end; item++) {
-    offers.fill(source.weights[item], starts[item - first], starts[item - first + 1]);
-  }
-  return sparseShard(source.rowCount, { starts, rows, offers });
-}
+    return built.map(({ shard }) => shard);
+  },
+};

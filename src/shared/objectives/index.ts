@@ -1,35 +1,34 @@
-/** The list of objectives and of the shard layouts that they build. */
-import type { Inputs } from "../inputs.ts";
+/** The list of objectives, of the tasks that prepare them, and of the shard layouts that they build. */
+import type { PieceReader } from "../inputs.ts";
 import type { ObjectiveSpec } from "../job.ts";
 import type { Oracle } from "../oracle.ts";
-import { type CoverageSource, coverageShard, readCoverage } from "./coverage.ts";
+import type { Task } from "../task.ts";
+import { ALL_PAIRS_TASKS } from "./all-pairs.ts";
+import { coverage, itemWeights } from "./coverage.ts";
+import { COVERAGE_TASKS } from "./coverage-shards.ts";
 import { DenseGains, type DenseShard } from "./dense-shard.ts";
-import {
-  type FacilityLocationSource,
-  facilityLocationShard,
-  readFacilityLocation,
-} from "./facility-location.ts";
-import type { ShardPosition } from "./objective.ts";
+import { diameterTask, facilityLocation } from "./facility-location.ts";
+import { NEIGHBOUR_TASKS } from "./neighbours.ts";
+import type { Objective } from "./objective.ts";
 import { SparseGains, type SparseShard } from "./sparse-shard.ts";
 
-export type Source = FacilityLocationSource | CoverageSource;
 export type Shard = DenseShard | SparseShard;
 
-export async function readObjective(spec: ObjectiveSpec, inputs: Inputs): Promise<Source> {
-  switch (spec.type) {
-    case "facility-location":
-      return readFacilityLocation(spec, inputs);
-    case "coverage":
-      return readCoverage(spec, inputs);
-  }
-}
+export const OBJECTIVE_TASKS: Task[] = [
+  diameterTask,
+  ...ALL_PAIRS_TASKS,
+  ...NEIGHBOUR_TASKS,
+  ...COVERAGE_TASKS,
+];
+export const SIDE_TABLE_READERS: PieceReader[] = [itemWeights];
 
-export function buildShard(source: Source, position: ShardPosition): Shard {
-  switch (source.type) {
+/** Only the objective itself looks inside its content and its source. */
+export function objectiveFor({ type }: ObjectiveSpec): Objective<ObjectiveSpec, unknown, unknown> {
+  switch (type) {
     case "facility-location":
-      return facilityLocationShard(source, position);
+      return facilityLocation;
     case "coverage":
-      return coverageShard(source, position);
+      return coverage;
   }
 }
 

@@ -1,27 +1,38 @@
-import type { Range } from "../table.ts";
+import type { Inputs, ReadTable } from "../inputs.ts";
+import type { Ref, Store } from "../storage/store.ts";
+import type { Range, Table } from "../table.ts";
+import type { Crew } from "../task.ts";
+import type { Shard } from "./index.ts";
 
-/**
- * An objective after its input is read and before its shards are built. It is plain data, and each shard
- * is a pure function of it, so any worker can build any shard.
- */
-export interface SourceBase {
-  rowCount: number;
-  termCount: number;
+export interface Size {
   /** The number of (row, term) pairs in all the shards together. */
   entryCount: number;
   /** About how much memory the shards will take. */
   bytes: number;
+  /** There cannot be more shards than this. */
+  mostShards: number;
+}
+
+/**
+ * How an objective gets from the table to its shards. `Content` is what it keeps of one piece of the table, and
+ * `Source` is all the checked input. Both are small plain data, with anything large in the store.
+ */
+export interface Objective<Spec, Content, Source> {
+  /** The paths of the other tables that it reads. */
+  sideTables(spec: Spec): string[];
+  /** On a worker. */
+  readPiece(table: Table, spec: Spec, store: Store): Promise<Content>;
+  /** For a table of `rowCount` rows, of which `pieces` are all or a sample. */
+  size(spec: Spec, pieces: ReadTable<Content>["pieces"], rowCount: number): Size;
+  /** On the driver. After this, no mistake in the input is left to find. */
+  gather(spec: Spec, table: ReadTable<Content>, inputs: Inputs): Promise<Source>;
+  /** On the driver. The shards' bytes must depend only on the table's cells and on `count`. */
+  buildShards(source: Source, count: number, crew: Crew): Promise<Ref<Shard>[]>;
 }
 
 export const WEIGHT_RANGE: Range = { min: 0, max: Infinity, rule: "a weight cannot be negative" };
 
-/** Which of `count` shards to build. */
-export interface ShardPosition {
-  index: number;
-  count: number;
-}
-
-/** A shard's even share of `total` things, as [start, end). */
-export function shareOf(total: number, { index, count }: ShardPosition): [number, number] {
+/** The `index`th of `count` even shares of `total` things, as [start, end). */
+export function shareOf(total: number, index: number, count: number): [number, number] {
   return [Math.floor((total * index) / count), Math.floor((total * (index + 1)) / count)];
 }

@@ -2,7 +2,7 @@
  * Each similarity places the rows in a space where it falls with Euclidean distance. One distance kernel
  * and one neighbour search then serve all four, and geo needs no special case at the poles or the date line.
  */
-import { largestSquaredDistance, type Points, pointsFromColumns } from "../geometry/points.ts";
+import { type Points, pointsFromColumns } from "../geometry/points.ts";
 import type { FacilityLocationSpec } from "../job.ts";
 import type { Table } from "../table.ts";
 
@@ -15,22 +15,15 @@ export type Similarity =
   | { type: "squared-euclidean"; largest: number };
 
 export interface Embedding {
-  similarity: Similarity;
   points: Points;
   /** Rows that are similar to nothing, themselves included: zero vectors under cosine. */
   blank: number[];
 }
 
-export function embed(spec: FacilityLocationSpec, table: Table): Embedding {
-  const { similarity: type, features } = spec;
-  const scale = spec.scale as number; // the schema requires it wherever it is read
-  if (type === "geo") return { similarity: { type, scale }, points: onGlobe(table, features), blank: [] };
+export function embed({ similarity, features }: FacilityLocationSpec, table: Table): Embedding {
+  if (similarity === "geo") return { points: onGlobe(table, features), blank: [] };
   const columns = features.map((name) => table.numbers(name));
-  if (type === "cosine") return { similarity: { type }, ...onUnitSphere(columns) };
-  const points = pointsFromColumns(columns);
-  const similarity =
-    type === "euclidean" ? { type, scale } : { type, largest: largestSquaredDistance(points) };
-  return { similarity, points, blank: [] };
+  return similarity === "cosine" ? onUnitSphere(columns) : { points: pointsFromColumns(columns), blank: [] };
 }
 
 /** The similarity of two embedded rows, from their squared distance. */
@@ -67,7 +60,7 @@ function onGlobe(table: Table, [latitudeColumn, longitudeColumn]: readonly strin
 }
 
 /** Scales each row to length 1, in place. A zero vector goes out along an extra axis, far from all the others. */
-function onUnitSphere(columns: Float64Array[]): Pick<Embedding, "points" | "blank"> {
+function onUnitSphere(columns: Float64Array[]): Embedding {
   const extraAxis = new Float64Array(columns[0].length);
   const blank: number[] = [];
   for (let row = 0; row < extraAxis.length; row++) {
@@ -79,5 +72,5 @@ function onUnitSphere(columns: Float64Array[]): Pick<Embedding, "points" | "blan
       blank.push(row);
     }
   }
-  return { points: pointsFromColumns(blank.length > 0 ? [...columns, extraAxis] : columns), blank };
+  return { points: pointsFromColumns([...columns, extraAxis]), blank };
 }

@@ -1,5 +1,4 @@
 import TinyQueue from "tinyqueue";
-import { decode } from "../codec.ts";
 import { openRules, type Rules } from "../constraints/rules.ts";
 import { openShard, type Shard } from "../objectives/index.ts";
 import { Cursor, OracleSum } from "../oracle.ts";
@@ -22,9 +21,9 @@ export class BestFinder {
   private readonly spans: Cursor;
   private queue?: TinyQueue<Entry>;
 
-  constructor(shards: readonly Uint8Array[], rules: Rules) {
+  constructor(shards: readonly Shard[], rules: Rules) {
     this.rowCount = rules.rowCount;
-    this.gains = new Cursor(new OracleSum(shards.map((bytes) => openShard(decode<Shard>(bytes)))));
+    this.gains = new Cursor(new OracleSum(shards.map(openShard)));
     this.spans = new Cursor(openRules(rules));
   }
 

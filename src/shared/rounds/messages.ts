@@ -56,16 +56,30 @@ export function queryCount(queries: readonly Query[]): number {
   return queries.reduce((count, query) => count + answerLength(query), 0);
 }
 
-/** Floating-point sums depend on their order, so `shares` must come in the order of the parts. */
-export function addShares(queries: readonly Query[], shares: readonly Share[]): Answers {
-  const total = new Float64Array(queryCount(queries));
-  for (const { places, values } of shares) {
-    for (let i = 0; i < places.length; i++) total[places[i]] += values[i];
+/** Gains by the kind of their query, and spans together. Kinds that were not asked are left out. */
+export type QueryCounts = Partial<Record<Query["kind"] | "span" | "best", number>>;
+
+export function queryCounts(queries: readonly Query[]): QueryCounts {
+  const counts: QueryCounts = {};
+  for (const query of queries) {
+    const kind = query.measure === "span" ? "span" : query.kind;
+    counts[kind] = (counts[kind] ?? 0) + answerLength(query);
   }
+  return counts;
+}
+
+/** Floating-point sums depend on their order, so `shares` must come in the order of the parts. */
+export async function addShares(queries: readonly Query[], shares: AsyncIterable<Share[]>): Promise<Answers> {
+  const total = new Float64Array(queryCount(queries));
+  for await (const some of shares) for (const share of some) addShare(total, share);
   let end = 0;
   return queries.map((query) => {
     const start = end;
     end += answerLength(query);
     return total.subarray(start, end);
   });
+}
+
+function addShare(total: Float64Array, { places, values }: Share): void {
+  for (let i = 0; i < places.length; i++) total[places[i]] += values[i];
 }

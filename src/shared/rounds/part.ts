@@ -1,5 +1,4 @@
 /** A worker's side of a round. Threads and Lambda handlers run this same code on the same bytes. */
-import { decode } from "../codec.ts";
 import { openRules, type Rules } from "../constraints/rules.ts";
 import { openShard, type Shard } from "../objectives/index.ts";
 import { Cursor, type Oracle } from "../oracle.ts";
@@ -12,8 +11,7 @@ export class Part {
   private readonly measure: Measure;
   private readonly cursor: Cursor;
 
-  constructor(bytes: Uint8Array) {
-    const data = decode<Shard | Rules>(bytes);
+  constructor(data: Shard | Rules) {
     this.measure = data.kind === "rules" ? "span" : "gain";
     this.cursor = new Cursor(data.kind === "rules" ? openRules(data) : openShard(data));
   }

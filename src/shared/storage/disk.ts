@@ -1,9 +1,12 @@
-import type { Stats } from "node:fs";
+import { createHash } from "node:crypto";
+import { createReadStream, type Stats } from "node:fs";
 import { mkdir, mkdtemp, readFile, rename, rm, rmdir, stat, writeFile } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
 import { InputError, messageOf, RunError } from "../errors.ts";
-import type { NamedFile, Storage } from "./storage.ts";
+import { readVersioned, swapFile } from "./disk-swap.ts";
+import type { ByteRange, FileStat, NamedFile, Storage } from "./storage.ts";
 
+const READ_BYTES = 2 ** 20;
 const STAGING_PREFIX = ".blockpick-";
 const CAUSES: Record<string, string> = {
   ENOENT: "no such file",
@@ -18,14 +21,32 @@ const causeOf = (error: unknown): string =>
   CAUSES[(error as NodeJS.ErrnoException).code ?? ""] ?? messageOf(error);
 const statOrNull = (path: string): Promise<Stats | null> => stat(path).catch(() => null);
 
+const unreadable =
+  (path: string) =>
+  (error: unknown): never => {
+    throw new InputError(`${path}: ${causeOf(error)}`);
+  };
+const unwritable =
+  (path: string) =>
+  (error: unknown): never => {
+    throw new RunError(`cannot write ${path}: ${causeOf(error)}`);
+  };
+
 export const disk: Storage = {
-  async read(path) {
-    try {
-      return await readFile(path);
-    } catch (error) {
-      throw new InputError(`${path}: ${causeOf(error)}`);
-    }
-  },
+  read: (path, range) => (range ? readRange(path, range) : readFile(path)).catch(unreadable(path)),
+
+  stat: (path) => describe(path).catch(unreadable(path)),
+
+  write: (path, bytes) =>
+    mkdir(dirname(path), { recursive: true })
+      .then(() => writeFile(path, bytes, { flush: true }))
+      .catch(unwritable(path)),
+
+  remove: (path) => rm(path).catch(() => {}),
+
+  readVersioned: (path) => readVersioned(path).catch(unreadable(path)),
+
+  swap: (path, bytes, version) => swapFile(path, bytes, version).catch(unwritable(path)),
 
   async checkWritable(folder, names) {
     const refuse = (cause: string): InputError =>
@@ -51,6 +72,23 @@ export const disk: Storage = {
     }
   },
 };
+
+async function describe(path: string): Promise<FileStat> {
+  const found = await stat(path);
+  if (found.isDirectory()) throw new Error(CAUSES.EISDIR);
+  if (!found.isFile()) throw new Error("a table is read in ranges, so it cannot be a pipe or a device");
+  const hash = createHash("sha256");
+  for await (const chunk of createReadStream(path, { highWaterMark: READ_BYTES })) hash.update(chunk);
+  return { size: found.size, version: String(found.mtimeMs), checksum: hash.digest("hex") };
+}
+
+async function readRange(path: string, { start, end, version }: ByteRange): Promise<Uint8Array> {
+  const options = { start, end: end - 1, highWaterMark: end - start };
+  const chunks: Buffer[] = start < end ? await createReadStream(path, options).toArray() : [];
+  if (version !== undefined && version !== String((await stat(path)).mtimeMs))
+    throw new Error("it changed while it was being read");
+  return chunks.length === 1 ? chunks[0] : Buffer.concat(chunks);
+}
 
 /** Writes every file in full before any takes its place, and keeps the old ones until all have. */
 async function swapIn(folder: string, files: readonly NamedFile[]): Promise<void> {

@@ -1,8 +1,18 @@
 /** A location is a path or `s3://bucket/key`. */
-import { dirname, isAbsolute, join, posix } from "node:path";
+import { dirname, isAbsolute, join, posix, resolve } from "node:path";
+import { InputError } from "../errors.ts";
 
 const S3_SCHEME = "s3://";
 export const isS3 = (location: string): boolean => location.startsWith(S3_SCHEME);
+
+/** The same location from any working directory. */
+export const absolute = (location: string): string => (isS3(location) ? location : resolve(location));
+
+export function bucketAndKey(location: string): { Bucket: string; Key: string } {
+  const [, Bucket, Key] = /^s3:\/\/([^/]+)\/?(.*)$/s.exec(location) ?? [];
+  if (!Bucket) throw new InputError(`${location}: an S3 location is s3://bucket/key`);
+  return { Bucket, Key };
+}
 
 export function inFolder(folder: string, name: string): string {
   return isS3(folder) ? `${folder.replace(/\/+$/, "")}/${name}` : join(folder, name);

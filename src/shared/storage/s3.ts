@@ -1,93 +1,159 @@
-import {
-  DeleteObjectCommand,
-  GetObjectCommand,
-  HeadBucketCommand,
-  PutObjectCommand,
-  S3Client,
-} from "@aws-sdk/client-s3";
-import { InputError, messageOf, RunError } from "../errors.ts";
-import { inFolder } from "./location.ts";
-import type { Storage } from "./storage.ts";
+import pRetry from "p-retry";
+import { InputError, messageOf, RunError, TransientError } from "../errors.ts";
+import type { Meter } from "../usage.ts";
+import { mayPass, statusOf } from "./aws.ts";
+import { bucketAndKey, inFolder } from "./location.ts";
+import type { InputOf, OutputOf, Verb } from "./s3-client.ts";
+import type { ByteRange, FileStat, NamedFile, Storage, Versioned } from "./storage.ts";
 
-/** For every AWS client. The SDK retries throttles, 5xx replies and lost connections, with back-off. */
-export const MAX_ATTEMPTS = 8;
-/** The SDK's default is to wait for ever. */
-export const CONNECTION_TIMEOUT_MS = 10_000;
-const SILENCE_TIMEOUT_MS = 60_000;
+/** For the two failures that the SDK leaves to us: a body that breaks off, and a write that collides. */
+const OWN_RETRIES = { retries: 4, minTimeout: 50, randomize: true };
 
-export function s3Client(): S3Client {
-  // An emulator has no host name for each bucket.
-  const forcePathStyle = Boolean(process.env.AWS_ENDPOINT_URL_S3 || process.env.AWS_ENDPOINT_URL);
-  const requestHandler = { connectionTimeout: CONNECTION_TIMEOUT_MS, socketTimeout: SILENCE_TIMEOUT_MS };
-  return new S3Client({
-    forcePathStyle,
-    requestHandler,
-    maxAttempts: MAX_ATTEMPTS,
-    followRegionRedirects: true,
-  });
+interface Listed {
+  location: string;
+  /** In milliseconds since 1970. */
+  modified: number;
 }
 
-export const statusOf = (error: unknown): number | undefined =>
-  (error as { $metadata?: { httpStatusCode?: number } }).$metadata?.httpStatusCode;
-
-function parse(location: string): { Bucket: string; Key: string } {
-  const [, Bucket, Key] = /^s3:\/\/([^/]+)\/?(.*)$/s.exec(location) ?? [];
-  if (!Bucket) throw new InputError(`${location}: an S3 location is s3://bucket/key`);
-  return { Bucket, Key };
+function explained(error: unknown, context: string): RunError {
+  return new (mayPass(error) ? TransientError : RunError)(`${context}: ${messageOf(error)}`);
 }
 
-export function s3Storage(): Storage {
-  const client = s3Client();
-  const get = async (location: string): Promise<Uint8Array> => {
-    const { Body } = await client.send(new GetObjectCommand(parse(location)));
-    return (await Body?.transformToByteArray()) ?? new Uint8Array(0);
-  };
-  /** Null deletes. */
-  const set = async (location: string, Body: Uint8Array | null): Promise<void> => {
-    if (Body) await client.send(new PutObjectCommand({ ...parse(location), Body }));
-    else await client.send(new DeleteObjectCommand(parse(location)));
-  };
+function unreadable(error: unknown, location: string): Error {
+  if (error instanceof InputError) return error;
+  const status = statusOf(error);
+  if (status === 404) return new InputError(`${location}: no such object`);
+  if (status === 403) return new InputError(`${location}: access is denied, or there is no such object`);
+  if (status === 412 || status === 416)
+    return new InputError(`${location}: it changed while it was being read`);
+  return explained(error, `cannot read ${location}`);
+}
 
-  return {
-    async read(location) {
-      if (parse(location).Key === "") throw new InputError(`${location}: this is a bucket, not a file`);
-      return get(location).catch((error: unknown) => {
-        const mistaken = statusOf(error) === 404 || statusOf(error) === 403;
-        throw new (mistaken ? InputError : RunError)(`${location}: ${messageOf(error)}`);
-      });
-    },
+function objectAt(location: string): { Bucket: string; Key: string } {
+  const address = bucketAndKey(location);
+  if (address.Key === "") throw new InputError(`${location}: this is a bucket, not a file`);
+  return address;
+}
 
-    async checkWritable(folder) {
-      await client.send(new HeadBucketCommand({ Bucket: parse(folder).Bucket })).catch((error: unknown) => {
-        // A role that may write under one prefix is often refused this call, so a 403 proves nothing.
-        if (statusOf(error) === 403) return;
-        if (statusOf(error) === 404)
-          throw new InputError(`cannot write results to ${folder}: no such bucket`);
-        throw new RunError(`cannot write results to ${folder}: ${messageOf(error)}`);
-      });
-    },
+export class S3Storage implements Storage {
+  constructor(private readonly meter: Meter) {}
 
-    // S3 replaces one object at a time, so the earlier ones are held here until all the new ones are in.
-    async writeAll(folder, files) {
-      const undo: (() => Promise<void>)[] = [];
-      try {
-        for (const { name, bytes } of files) {
-          const location = inFolder(folder, name);
-          const earlier = get(location).catch((error: unknown) => {
-            if (statusOf(error) === 404) return null;
-            throw error;
-          });
-          // A role may write where it cannot read. That must cost only the undoing, not the run.
-          await Promise.allSettled([earlier]);
-          await set(location, bytes);
-          undo.push(async () => set(location, await earlier));
-        }
-      } catch (error) {
-        const undone = await Promise.allSettled(undo.map((step) => step()));
-        const mixed = undone.some(({ status }) => status === "rejected");
-        const warning = mixed ? " The folder could not be put back, and may hold files of two runs." : "";
-        throw new RunError(`cannot write results to ${folder}: ${messageOf(error)}${warning}`);
+  async read(location: string, range?: ByteRange): Promise<Uint8Array> {
+    if (range && range.start === range.end) return new Uint8Array(0);
+    const found = await this.get(location, range).catch((error: unknown) => {
+      throw unreadable(error, location);
+    });
+    return found.bytes;
+  }
+
+  async stat(location: string): Promise<FileStat> {
+    const found = await this.send("head", objectAt(location)).catch((error: unknown) => {
+      throw unreadable(error, location);
+    });
+    const version = found.ETag as string;
+    return { size: found.ContentLength as number, version, checksum: version };
+  }
+
+  async write(location: string, Body: Uint8Array): Promise<void> {
+    await this.send("put", { ...objectAt(location), Body }).catch((error: unknown) => {
+      throw explained(error, `cannot write ${location}`);
+    });
+  }
+
+  async remove(location: string): Promise<void> {
+    await this.send("delete", objectAt(location)).catch(() => {});
+  }
+
+  readVersioned(location: string): Promise<Versioned | null> {
+    return this.get(location).catch((error: unknown) => {
+      if (statusOf(error) === 404) return null;
+      throw unreadable(error, location);
+    });
+  }
+
+  async swap(location: string, Body: Uint8Array, version: string | null): Promise<string | null> {
+    const condition = version === null ? { IfNoneMatch: "*" } : { IfMatch: version };
+    try {
+      const put = (): Promise<OutputOf<"put">> =>
+        this.send("put", { ...objectAt(location), ...condition, Body });
+      return (await this.retrying(put, (error) => statusOf(error) === 409)).ETag as string;
+    } catch (error) {
+      if (statusOf(error) !== 412 && statusOf(error) !== 404)
+        throw explained(error, `cannot write ${location}`);
+      // If the reply to a write is lost, its retry is refused because of that same write.
+      const found = await this.readVersioned(location);
+      return found && Buffer.compare(found.bytes, Body) === 0 ? found.version : null;
+    }
+  }
+
+  /** All the objects under a folder. */
+  async list(folder: string): Promise<Listed[]> {
+    const { Bucket, Key: Prefix } = bucketAndKey(inFolder(folder, ""));
+    const listed: Listed[] = [];
+    let ContinuationToken: string | undefined;
+    do {
+      const page: OutputOf<"list"> = await this.send("list", { Bucket, Prefix, ContinuationToken }).catch(
+        (error: unknown) => {
+          throw explained(error, `cannot list ${folder}`);
+        },
+      );
+      for (const { Key, LastModified } of page.Contents ?? [])
+        listed.push({ location: `s3://${Bucket}/${Key}`, modified: Number(LastModified) });
+      ContinuationToken = page.NextContinuationToken;
+    } while (ContinuationToken);
+    return listed;
+  }
+
+  async checkWritable(folder: string): Promise<void> {
+    await this.send("headBucket", { Bucket: bucketAndKey(folder).Bucket }).catch((error: unknown) => {
+      // A role that may write under one prefix is often refused this call, so a 403 proves nothing.
+      if (statusOf(error) === 403) return;
+      if (statusOf(error) === 404) throw new InputError(`cannot write results to ${folder}: no such bucket`);
+      throw explained(error, `cannot write results to ${folder}`);
+    });
+  }
+
+  // S3 replaces one object at a time, so the earlier ones are held here until all the new ones are in.
+  async writeAll(folder: string, files: readonly NamedFile[]): Promise<void> {
+    const undo: (() => Promise<unknown>)[] = [];
+    try {
+      for (const { name, bytes } of files) {
+        const location = inFolder(folder, name);
+        const earlier = this.readVersioned(location);
+        // A role may write where it cannot read. That must cost only the undoing, not the run.
+        await Promise.allSettled([earlier]);
+        await this.write(location, bytes);
+        undo.push(async () => {
+          const found = await earlier;
+          return found ? this.write(location, found.bytes) : this.send("delete", objectAt(location));
+        });
       }
-    },
-  };
+    } catch (error) {
+      const undone = await Promise.allSettled(undo.map((step) => step()));
+      const mixed = undone.some(({ status }) => status === "rejected");
+      const warning = mixed ? ". The folder could not be put back, and may hold files of two runs." : "";
+      throw new RunError(messageOf(error) + warning);
+    }
+  }
+
+  private get(location: string, range?: ByteRange): Promise<Versioned> {
+    const part = range && { Range: `bytes=${range.start}-${range.end - 1}`, IfMatch: range.version };
+    const download = async (): Promise<Versioned> => {
+      const { Body, ETag } = await this.send("get", { ...objectAt(location), ...part });
+      return { bytes: (await Body?.transformToByteArray()) ?? new Uint8Array(0), version: ETag as string };
+    };
+    return this.retrying(download, (error) => !("$metadata" in error) && mayPass(error));
+  }
+
+  private retrying<T>(request: () => Promise<T>, when: (error: Error) => boolean): Promise<T> {
+    const attempt = (number: number): Promise<T> => {
+      if (number > 1) this.meter.retries++;
+      return request();
+    };
+    return pRetry(attempt, { ...OWN_RETRIES, shouldRetry: ({ error }) => when(error) });
+  }
+
+  private async send<V extends Verb>(verb: V, input: InputOf<V>): Promise<OutputOf<V>> {
+    return (await import("./s3-client.ts")).send(verb, input, this.meter);
+  }
 }

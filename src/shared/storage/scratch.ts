@@ -1,48 +1,69 @@
 import { createHash } from "node:crypto";
-import { GetObjectCommand, PutObjectCommand, type S3Client } from "@aws-sdk/client-s3";
-import { messageOf, RunError } from "../errors.ts";
+import { decode, encode } from "../codec.ts";
+import { InputError, ScratchError } from "../errors.ts";
+import type { Files } from "./files.ts";
+import { inFolder } from "./location.ts";
+import type { Ref, Store } from "./store.ts";
 
-/** serverless.yml gives the worker this prefix alone, and expires what is under it. */
-const PREFIX = "scratch/";
+/** Well under Lambda's 6 MB for a call or a reply, base64 included. Below it, sending saves a PUT and a GET. */
+export const LARGEST_SENT_BYTES = 2 ** 20;
 
-const keyOf = (bytes: Uint8Array): string => PREFIX + createHash("sha256").update(bytes).digest("hex");
+export const checksumOf = (bytes: Uint8Array): string => createHash("sha256").update(bytes).digest("hex");
+
+const refTo = <T>(bytes: Uint8Array): Ref<T> => ({ id: checksumOf(bytes), size: bytes.length });
 
 /**
- * The objects that a driver and its workers pass each other. An object's key is the hash of its bytes, so runs
- * cannot collide, a repeated write is harmless, a cached object is never stale, and damage shows on reading.
+ * A store in a folder. An object's name is the hash of its bytes, so runs cannot collide, a repeated write is
+ * harmless, a cached object is never stale, and damage shows on reading.
  */
-export class Scratch {
-  /** Requests sent, retries included. */
-  readonly requests = { s3Gets: 0, s3Puts: 0 };
-
+export class Scratch implements Store {
   constructor(
-    private readonly client: S3Client,
-    private readonly bucket: string,
+    private readonly files: Files,
+    private readonly folder: string,
   ) {}
 
-  async put(bytes: Uint8Array): Promise<string> {
-    const Key = keyOf(bytes);
-    // The SDK refuses a view of shared memory.
-    const Body = bytes.buffer instanceof SharedArrayBuffer ? bytes.slice() : bytes;
-    const reply = await this.client
-      .send(new PutObjectCommand({ Bucket: this.bucket, Key, Body }))
-      .catch((error: unknown) => this.fail("write", Key, messageOf(error)));
-    this.requests.s3Puts += reply.$metadata.attempts ?? 1;
-    return Key;
+  /** The stack lets workers write under this prefix alone, and expires what is there. */
+  static inBucket(files: Files, bucket: string): Scratch {
+    return new Scratch(files, `s3://${bucket}/scratch`);
   }
 
-  async get(Key: string): Promise<Uint8Array> {
-    const reply = await this.client
-      .send(new GetObjectCommand({ Bucket: this.bucket, Key }))
-      .catch((error: unknown) => this.fail("read", Key, messageOf(error)));
-    this.requests.s3Gets += reply.$metadata.attempts ?? 1;
-    const bytes = await reply.Body?.transformToByteArray();
-    return bytes && keyOf(bytes) === Key
-      ? bytes
-      : this.fail("read", Key, "its contents do not match its checksum");
+  put<T>(value: T): Promise<Ref<T>> {
+    return this.write(encode(value));
   }
 
-  private fail(verb: string, key: string, cause: string): never {
-    throw new RunError(`cannot ${verb} s3://${this.bucket}/${key}: ${cause}`);
+  async send<T>(value: T): Promise<Ref<T>> {
+    const bytes = encode(value);
+    return bytes.length <= LARGEST_SENT_BYTES ? { ...refTo(bytes), bytes } : this.write(bytes);
+  }
+
+  async putSections<T>(values: readonly T[]): Promise<Ref<T>[]> {
+    const sections = values.map((value) => encode(value));
+    const { id } = await this.write(Buffer.concat(sections));
+    let end = 0;
+    return sections.map((section) => {
+      end += section.length;
+      return { ...refTo(section), within: { id, start: end - section.length } };
+    });
+  }
+
+  async get<T>({ id, size, bytes, within }: Ref<T>): Promise<T> {
+    if (bytes) return decode(bytes);
+    const location = inFolder(this.folder, within?.id ?? id);
+    const range = within && { start: within.start, end: within.start + size };
+    const found = await this.files
+      .at(location)
+      .read(location, range)
+      .catch((error: unknown) => {
+        throw error instanceof InputError ? new ScratchError(`cannot read ${error.message}`) : error;
+      });
+    if (checksumOf(found) === id) return decode(found);
+    throw new ScratchError(`${location} is damaged: its contents do not match its checksum`);
+  }
+
+  private async write<T>(bytes: Uint8Array): Promise<Ref<T>> {
+    const ref = refTo<T>(bytes);
+    const location = inFolder(this.folder, ref.id);
+    await this.files.at(location).write(location, bytes);
+    return ref;
   }
 }

@@ -1,0 +1,22 @@
+import type { Executor } from "../driver/executors/executor.ts";
+import { LocalExecutor } from "../driver/executors/local.ts";
+import type { Stack } from "../driver/executors/stack.ts";
+import type { Settings } from "../driver/runs/record.ts";
+import type { Files } from "../shared/storage/files.ts";
+
+export interface Connection {
+  executor: Executor;
+  /** Set when the state machine is to drive, and not this process. */
+  machineOf?: Stack;
+}
+
+/** The AWS parts are imported here, so that a local run loads no AWS SDK. */
+export async function connect({ executor, stage, workers }: Settings, files: Files): Promise<Connection> {
+  if (executor === "local") return { executor: new LocalExecutor(workers) };
+  const stack = await (await import("../driver/executors/stack.ts")).findStack(stage);
+  const { LambdaExecutor } = await import("../driver/executors/lambda.ts");
+  return {
+    executor: new LambdaExecutor(stack, files, workers),
+    ...(executor === "step-functions" && { machineOf: stack }),
+  };
+}

@@ -1,0 +1,37 @@
+/** Sees a run through, whether this process drives it or Step Functions does. */
+import type { Checkpoint } from "../driver/runs/checkpoint.ts";
+import { Driver } from "../driver/runs/driver.ts";
+import type { RunFolder } from "../driver/runs/run-folder.ts";
+import { OUTPUTS } from "../report/files.ts";
+import { RunError } from "../shared/errors.ts";
+import { counted } from "../shared/wording.ts";
+import type { Connection } from "./connect.ts";
+import type { Terminal } from "./terminal.ts";
+
+export async function drive(
+  run: RunFolder,
+  checkpoint: Checkpoint,
+  { executor, machineOf }: Connection,
+  terminal: Terminal,
+  { detach = false, since = performance.now() },
+): Promise<void> {
+  const { progress, signal } = terminal;
+  const driver: Driver = new Driver(run, checkpoint, executor, {
+    outputs: OUTPUTS,
+    signal,
+    since,
+    onLine: (line) =>
+      "round" in line
+        ? progress.round({ ...line, rounds: line.round, target: driver.target })
+        : progress.phase(line),
+    onWarning: (message) => progress.say(`Warning: ${message}`),
+  });
+  if (machineOf) return (await import("./machine.ts")).launch(driver, run, machineOf, terminal, detach);
+
+  terminal.catchSignals();
+  const status = await driver.drive().finally(() => progress.clear());
+  const carryOn = `after ${counted(run.record.standing.rounds, "round")}. To carry on: ${terminal.command("resume")}`;
+  if (status === "cancelled") throw new RunError(`the run was cancelled ${carryOn}`);
+  if (status === "interrupted") return terminal.interrupted(`Interrupted ${carryOn}`);
+  terminal.showResultText(new TextDecoder().decode(checkpoint.outputs?.at(-1)?.bytes));
+}

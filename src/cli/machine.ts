@@ -1,0 +1,106 @@
+/** The terminal's side of a run on Step Functions: start it, watch it, and fetch its results. */
+import { randomBytes } from "node:crypto";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Stack } from "../driver/executors/stack.ts";
+import { executionArn, startExecution } from "../driver/executors/state-machine.ts";
+import type { Driver } from "../driver/runs/driver.ts";
+import { type Observed, observe } from "../driver/runs/liveness.ts";
+import { amend, findRun, hasResults, pointerTo, replaceRecord } from "../driver/runs/record.ts";
+import { OustedError, type RunFolder } from "../driver/runs/run-folder.ts";
+import { OUTPUTS } from "../report/files.ts";
+import { statusJson } from "../report/status.ts";
+import { factSheet } from "../report/summary.ts";
+import { errorFrom, failureOf, RunError } from "../shared/errors.ts";
+import type { Files } from "../shared/storage/files.ts";
+import { inFolder } from "../shared/storage/location.ts";
+import type { Terminal } from "./terminal.ts";
+
+/** Each look is an S3 request, so a long run is looked at less often. */
+const pollMs = (waitedMs: number): number => Math.min(5000, 200 + waitedMs / 50);
+
+export async function launch(
+  driver: Driver,
+  run: RunFolder,
+  stack: Stack,
+  terminal: Terminal,
+  detach: boolean,
+): Promise<void> {
+  const { folder, files } = run;
+  const ticket = `run-${randomBytes(8).toString("hex")}`;
+  run.record.machine = { ticket, execution: executionArn(stack.machine, ticket), transitions: 0, calls: 0 };
+  await driver.handOver();
+  terminal.catchSignals();
+  if (folder !== terminal.out) await replaceRecord(terminal.out, pointerTo(folder), files);
+  await startExecution(stack.machine, { run: folder, ticket }).catch(async (error: unknown) => {
+    await amend(folder, files, () => ({ status: "failed", error: failureOf(error) }));
+    throw error;
+  });
+  return watch({ folder, record: run.record, version: "" }, files, terminal, detach);
+}
+
+/** Waits for the run to end, and puts its results in the user's folder. */
+export async function watch(
+  first: Observed,
+  files: Files,
+  terminal: Terminal,
+  detach: boolean,
+): Promise<void> {
+  const { progress } = terminal;
+  const commands = {
+    status: terminal.command("status"),
+    wait: terminal.command("resume"),
+    cancel: terminal.command("cancel"),
+  };
+  const running = `The run is on Step Functions, in ${first.folder}`;
+  if (first.record.status === "running") {
+    if (detach) {
+      process.stdout.write(
+        terminal.json ? `${JSON.stringify(statusJson(first), null, 2)}\n` : factSheet(running, commands),
+      );
+      return;
+    }
+    progress.say(running);
+  }
+
+  const last = await follow(first, files, terminal);
+  const { record, abandoned } = last;
+  if (record.error) throw errorFrom(record.error);
+  if (abandoned) throw new RunError(`the run has stopped: ${abandoned}. To carry on: ${commands.wait}`);
+  if (record.status === "running")
+    return terminal.interrupted(factSheet("Stopped watching. The run goes on.", commands).trimEnd());
+  if (!hasResults(record)) throw new RunError(`the run was ${record.status}. To carry on: ${commands.wait}`);
+  if (last.folder !== terminal.out) await fetchResults(last, terminal.out, files);
+  await terminal.showResult(files);
+}
+
+async function follow(first: Observed, files: Files, { progress, signal }: Terminal): Promise<Observed> {
+  const since = performance.now();
+  let run = first;
+  let warned = 0;
+  let shown = "";
+  for (;;) {
+    const { status, standing, warnings } = run.record;
+    for (; warned < warnings.length; warned++) progress.say(`Warning: ${warnings[warned]}`);
+    if (status !== "running" || run.abandoned || signal.aborted) return run;
+    if (standing.rounds > 0) progress.round(standing);
+    else if (standing.phase !== shown) progress.say(`Now ${standing.phase}`);
+    shown = standing.phase;
+    await sleep(pollMs(performance.now() - since), undefined, { signal }).catch(() => {});
+    const found = await findRun(first.folder, files);
+    if (found?.record.startedAt !== first.record.startedAt) throw new OustedError(first.folder);
+    run = await observe(found, files);
+  }
+}
+
+async function fetchResults({ folder, record }: Observed, out: string, files: Files): Promise<void> {
+  const read = async (name: string): Promise<{ name: string; bytes: Uint8Array }> => ({
+    name,
+    bytes: await files.s3.read(inFolder(folder, name)),
+  });
+  const results = await Promise.all(OUTPUTS.names.map(read));
+  if ((await findRun(out, files))?.folder !== folder)
+    throw new RunError(`${out} now belongs to another run. The results of this one are in ${folder}`);
+  await files.at(out).writeAll(out, results);
+  // A finished run's copy needs the stack no longer. A partial one must still be resumed there.
+  if (record.status === "done") await replaceRecord(out, record, files);
+}

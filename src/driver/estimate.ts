@@ -1,0 +1,223 @@
+/** A model of what a job will take, for --dry-run and for the table in docs/cost.md, which gives each constant's source. */
+import { rangeBytesFor } from "../input/input-file.ts";
+import { sum } from "../shared/arrays.ts";
+import type { Job } from "../shared/job.ts";
+import { addTo, newMeter } from "../shared/usage.ts";
+import { type Cost, costOf } from "./cost.ts";
+import { type Limits, taskCount } from "./executors/fan-out.ts";
+import { DEFAULT_SIZES, lambdaLimits } from "./executors/lambda-limits.ts";
+import { LOCAL_GRAIN, spareMemory } from "./executors/local.ts";
+import { misfit, shardCountFor } from "./prepare.ts";
+import type { Prices } from "./prices.ts";
+import type { Settings } from "./runs/record.ts";
+import type { Shape } from "./shape.ts";
+
+/** Seconds of one core. Measured. */
+const PARSE_A_BYTE = 1.3e-7;
+const BUILD_AN_ENTRY = 2.5e-7;
+const DISTANCE_AN_AXIS = 2e-9;
+const GAIN_AN_ENTRY = 5e-9;
+const GAIN_A_SHARD = 8e-9;
+const REDUCE_A_ROW = 3e-8;
+/** Seconds on AWS. Assumed. */
+const A_CALL = 0.03;
+const AN_S3_REQUEST = 0.03;
+const S3_A_BYTE = 1 / 70e6;
+/** Bytes. Measured. */
+const PROCESS_BYTES = 170e6;
+const DRIVER_A_ROW = 230;
+/** Beyond this many columns, a neighbour search looks at nearly every pair. */
+const FEW_AXES = 12;
+const LAMBDA_CONCURRENCY = 1000;
+
+/** Tasks that run side by side. Everything but `tasks` is a total over them. */
+interface Wave {
+  tasks: number;
+  seconds: number;
+  gets: number;
+  puts: number;
+  /** Moved to or from S3. */
+  bytes: number;
+}
+
+export interface Headroom {
+  name: string;
+  unit: "bytes" | "seconds" | "calls";
+  needed: number;
+  allowed: number;
+}
+
+export interface Estimate extends Shape {
+  shards: number;
+  /** The most that are busy at once. */
+  workers: number;
+  rounds: number;
+  invocations: number;
+  seconds: number;
+  /** Each limit that the run could meet, the nearest first. */
+  limits: Headroom[];
+  /** Why the job would be refused, if it would. */
+  refusal: string | null;
+  cost: Cost;
+}
+
+/** Fitted to the workloads in docs/benchmarks.md. Neither block algorithm has a useful proven bound. */
+function roundsAndQueries(
+  { algorithm: { type, epsilon } }: Job,
+  { picks, rowCount }: Shape,
+): [number, number] {
+  if (type === "lazy-greedy") return [picks, 3 * rowCount];
+  if (type === "block-greedy")
+    return [Math.ceil(Math.min(2 * picks, (3 * Math.sqrt(picks)) / epsilon)), 40 * rowCount];
+  return [Math.min(2 * picks, Math.ceil(12 - 7.7 / Math.log1p(-epsilon))), 5 * rowCount];
+}
+
+/** The requests follow from the code in shared/objectives and input. */
+function preparation({ objective }: Job, { rowCount, inputBytes, size }: Shape, shards: number): Wave[] {
+  const pieces = Math.ceil(inputBytes / rangeBytesFor(inputBytes));
+  const byPiece = (gets: number, puts: number, bytes: number, seconds = 0): Wave => ({
+    tasks: pieces,
+    gets: gets * pieces,
+    puts: puts * pieces,
+    bytes,
+    seconds,
+  });
+  const byShard = (gets: number, bytes: number, seconds: number): Wave => ({
+    tasks: shards,
+    gets: gets * shards,
+    puts: shards,
+    bytes,
+    seconds,
+  });
+  const build = size.entryCount * BUILD_AN_ENTRY;
+  const reading = [
+    byPiece(1, 1, 2 * inputBytes),
+    byPiece(4, 3, 3 * inputBytes, inputBytes * PARSE_A_BYTE),
+    byPiece(3, 0, 2 * inputBytes),
+  ];
+  if (objective.type === "coverage")
+    return [...reading, byPiece(1, 1, size.bytes), byShard(pieces, 2 * size.bytes, build)];
+
+  const axes = objective.features.length;
+  const points = rowCount * (axes + 2) * 8;
+  const allPairs = rowCount ** 2 * axes * DISTANCE_AN_AXIS;
+  if (objective.similarity === "squared-euclidean")
+    reading.push(byPiece((pieces + 1) / 2, 0, (points * pieces) / 2));
+  if (size.entryCount === rowCount ** 2)
+    return [...reading, byShard(pieces + 1, points * shards + size.bytes, allPairs)];
+  const regionsRead = Math.min(shards, 1 + 1.5 * 2 ** axes);
+  return [
+    ...reading,
+    byPiece(1, 0, points),
+    byPiece(1, 1, 2 * points),
+    byShard(pieces, 2 * points, 0),
+    byShard(regionsRead, points * regionsRead + size.bytes, build + (axes > FEW_AXES ? allPairs : 0)),
+  ];
+}
+
+/** The first round reads every row. The others share the rest of the queries evenly. */
+function roundWaves(
+  shape: Shape,
+  shards: number,
+  rounds: number,
+  queries: number,
+  limits: Limits,
+): [first: Wave, later: Wave] {
+  const { rowCount, size } = shape;
+  const entriesPerRow = size.entryCount / rowCount;
+  const sharding = { shardSizes: new Array(shards).fill(size.bytes / shards), entriesPerRow };
+  const wave = (rows: number, missed: number): Wave => {
+    const tasks = taskCount(rows, sharding, limits);
+    const seconds = rows * (entriesPerRow * GAIN_AN_ENTRY + shards * GAIN_A_SHARD);
+    return {
+      tasks,
+      seconds,
+      gets: tasks + missed * shards,
+      puts: 1,
+      bytes: missed * size.bytes + 4 * (rows + shape.picks) * tasks,
+    };
+  };
+  const first = wave(rowCount, 1);
+  // A call goes to any free worker. Each of those must fetch a shard once, and again whenever it has had to drop it.
+  const missed = Math.min(1, Math.max((first.tasks - 1) / rounds, 1 - limits.taskBytes / size.bytes));
+  return [first, wave((queries - rowCount) / rounds, missed)];
+}
+
+export function estimate(
+  job: Job,
+  shape: Shape,
+  { executor, workers, maxRounds }: Omit<Settings, "stage">,
+  prices: Prices,
+): Estimate {
+  const { rowCount, size, inputBytes } = shape;
+  const local = executor === "local";
+  const { workerMb, workerSeconds, driverMb, stepSeconds } = DEFAULT_SIZES;
+  const limits = local
+    ? { workers, grain: LOCAL_GRAIN, taskBytes: Infinity }
+    : lambdaLimits(workers, workerMb);
+  const shards = shardCountFor(job, size);
+  const [allRounds, queries] = roundsAndQueries(job, shape);
+  const rounds = Math.min(allRounds, maxRounds ?? Infinity);
+  const [first, later] = roundWaves(shape, shards, allRounds + 1, queries, limits);
+  const waves = [...preparation(job, shape, shards), first, later];
+  const total = (of: (wave: Wave) => number): number =>
+    sum(waves.map((wave) => of(wave) * (wave === later ? rounds : 1)));
+
+  const busy = (wave: Wave): number =>
+    wave.seconds +
+    (local ? 0 : wave.tasks * A_CALL + (wave.gets + wave.puts) * AN_S3_REQUEST + wave.bytes * S3_A_BYTE);
+  const oneTask = (wave: Wave): number => busy(wave) / wave.tasks;
+  const reducing = job.algorithm.type === "lazy-greedy" ? 0 : rounds * rowCount * REDUCE_A_ROW;
+  const seconds = reducing + total((wave) => oneTask(wave) * Math.ceil(wave.tasks / workers));
+  const invocations = Math.round(total((wave) => wave.tasks));
+  const mostBusy = Math.min(workers, Math.max(...waves.map((wave) => wave.tasks)));
+
+  const usage = newMeter();
+  if (!local) {
+    const [s3Gets, s3Puts] = [total((wave) => wave.gets), total((wave) => wave.puts)].map(Math.round);
+    addTo(usage, { lambdaRequests: invocations, gbSeconds: (total(busy) * workerMb) / 1024, s3Gets, s3Puts });
+  }
+  if (executor === "step-functions") {
+    const steps = Math.ceil(seconds / stepSeconds);
+    addTo(usage, {
+      lambdaRequests: steps,
+      gbSeconds: (seconds * driverMb) / 1024,
+      transitions: 2 * steps + 1,
+    });
+  }
+
+  const driverBytes = PROCESS_BYTES + rowCount * DRIVER_A_ROW;
+  const memory = (name: string, needed: number, allowed: number): Headroom => ({
+    name,
+    unit: "bytes",
+    needed,
+    allowed,
+  });
+  const held = Math.min(size.bytes, limits.taskBytes) + (3 * size.bytes) / shards + 16 * rowCount;
+  const headrooms: Headroom[] = local
+    ? [memory("memory", driverBytes + size.bytes + 5 * inputBytes, 2 * spareMemory())]
+    : [
+        memory("driver memory", driverBytes, executor === "lambda" ? 2 * spareMemory() : driverMb * 2 ** 20),
+        memory("worker memory", PROCESS_BYTES + held, workerMb * 2 ** 20),
+        {
+          name: "longest task",
+          unit: "seconds",
+          needed: Math.max(...waves.map(oneTask)),
+          allowed: workerSeconds,
+        },
+        { name: "concurrency", unit: "calls", needed: mostBusy, allowed: LAMBDA_CONCURRENCY },
+      ];
+  return {
+    ...shape,
+    shards,
+    workers: mostBusy,
+    rounds,
+    invocations,
+    seconds,
+    limits: headrooms.sort((a, b) => b.needed / b.allowed - a.needed / a.allowed),
+    refusal:
+      misfit(job, shape, { storeBytes: local ? spareMemory() : Infinity, taskBytes: limits.taskBytes }) ??
+      null,
+    cost: costOf(usage, prices, "arm64"),
+  };
+}

@@ -1,0 +1,42 @@
+/** Finds a deployed stack. Its worker's configuration names the rest. */
+import { GetFunctionConfigurationCommand, LambdaClient } from "@aws-sdk/client-lambda";
+import { messageOf, RunError } from "../../shared/errors.ts";
+import { CLIENT_SETTINGS, statusOf } from "../../shared/storage/aws.ts";
+import type { Architecture } from "../cost.ts";
+
+export interface Stack {
+  bucket: string;
+  /** The buckets that its functions may read. */
+  readable: string[];
+  /** The state machine's ARN. */
+  machine: string;
+  worker: { name: string; memoryMb: number; timeoutSeconds: number; architecture: Architecture };
+}
+
+const ADVICE = 'Deploy the stack (docs/aws.md), or try the emulator with "npm run emulator -- COMMAND".';
+
+export async function findStack(stage: string): Promise<Stack> {
+  const name = `blockpick-${stage}-worker`;
+  const lambda = new LambdaClient({ ...CLIENT_SETTINGS });
+  const found = await lambda
+    .send(new GetFunctionConfigurationCommand({ FunctionName: name }))
+    .catch((error: unknown) => {
+      const cause = statusOf(error) === 404 ? "it does not exist" : messageOf(error);
+      throw new RunError(`cannot reach the Lambda function ${name}: ${cause}. ${ADVICE}`);
+    })
+    .finally(() => lambda.destroy());
+  const { BLOCKPICK_BUCKET, BLOCKPICK_INPUT_BUCKET, BLOCKPICK_MACHINE } = found.Environment?.Variables ?? {};
+  if (!BLOCKPICK_BUCKET || !BLOCKPICK_MACHINE)
+    throw new RunError(`${name} is not a blockpick worker. ${ADVICE}`);
+  return {
+    bucket: BLOCKPICK_BUCKET,
+    readable: [BLOCKPICK_BUCKET, BLOCKPICK_INPUT_BUCKET].filter(Boolean),
+    machine: BLOCKPICK_MACHINE,
+    worker: {
+      name,
+      memoryMb: found.MemorySize as number,
+      timeoutSeconds: found.Timeout as number,
+      architecture: found.Architectures?.[0] ?? "x86_64",
+    },
+  };
+}

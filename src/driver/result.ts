@@ -1,0 +1,40 @@
+/** What a run found. docs/results.md describes each field. */
+
+import type { AlgorithmSpec } from "../shared/job.ts";
+import type { Guarantee } from "./algorithms/algorithm.ts";
+import type { Details } from "./details.ts";
+import type { LogLine, Spent } from "./ledger.ts";
+import type { ExecutorName } from "./runs/record.ts";
+import type { Stop } from "./stop.ts";
+
+/** result.json. */
+export interface Result extends Spent {
+  version: 1;
+  value: number;
+  partial: boolean;
+  upperBound: number | null;
+  guarantee: Guarantee | null;
+  stop: Stop;
+  rounds: number;
+  queries: number;
+  rows: number;
+  algorithm: AlgorithmSpec;
+  executor: ExecutorName;
+  workers: number;
+  warnings: string[];
+  selected: string[];
+  gains: number[];
+}
+
+/** All that a report is drawn from. */
+export interface RunData {
+  result: Result;
+  details: Details;
+  lines: readonly LogLine[];
+}
+
+export interface Outcome extends RunData {
+  header: readonly string[];
+  /** The picks' cells, in pick order. */
+  rows: (readonly string[])[];
+}

@@ -1,0 +1,199 @@
+/** Takes a run from wherever its checkpoint stands towards its results. The terminal and Step Functions both use it. */
+import { copyToStore, type InputFile, type RangedFile, rangeBytesFor } from "../../input/input-file.ts";
+import { type Problem, readProblem } from "../../input/problem.ts";
+import { failureOf, InputError } from "../../shared/errors.ts";
+import type { Job } from "../../shared/job.ts";
+import type { NamedFile } from "../../shared/storage/storage.ts";
+import { formatBytes } from "../../shared/wording.ts";
+import type { Ending } from "../algorithms/algorithm.ts";
+import { ALGORITHMS } from "../algorithms/index.ts";
+import { NO_ROWS } from "../algorithms/rows.ts";
+import { costOf } from "../cost.ts";
+import { type Pace, TaskCrew } from "../crew.ts";
+import type { Executor } from "../executors/executor.ts";
+import { type Books, Ledger } from "../ledger.ts";
+import { runRounds } from "../loop.ts";
+import { buildShards, checkFit } from "../prepare.ts";
+import type { Outcome } from "../result.ts";
+import { type Ask, asker } from "../rounds.ts";
+import { CapReached, capped } from "./caps.ts";
+import type { Checkpoint, PreparedData } from "./checkpoint.ts";
+import { conclude } from "./conclude.ts";
+import { Pacer, Pause, type Watch } from "./pacer.ts";
+import type { Standing, Status } from "./record.ts";
+import { OustedError, type RunFolder } from "./run-folder.ts";
+
+export interface DriverOptions extends Watch, Pick<Books, "driverMb" | "since" | "onLine"> {
+  /** Turns an outcome into the files of these names. */
+  outputs: { names: readonly string[]; render(outcome: Outcome): NamedFile[] };
+  onWarning?(message: string): void;
+}
+
+export class Driver {
+  private readonly ledger: Ledger;
+  private readonly pacer: Pacer;
+  private readonly data: PreparedData;
+
+  /** The record must have its job and inputs. */
+  constructor(
+    private readonly run: RunFolder,
+    private readonly checkpoint: Checkpoint,
+    private readonly executor: Executor,
+    private readonly options: DriverOptions,
+  ) {
+    const { record, files } = run;
+    const price: Books["price"] = (usage) => costOf(usage, record.prices, executor.architecture);
+    this.ledger = new Ledger(
+      { ...options, meter: files.meter, price },
+      { lines: checkpoint.lines, pending: record.pending },
+    );
+    this.data = checkpoint.data ?? { since: Date.now(), journal: [] };
+    // A new run leaves no trace until its input has proved sound.
+    const saveIfSound = async (): Promise<void> =>
+      run.hasBegun || this.data.problem ? this.save(true) : undefined;
+    this.pacer = new Pacer(saveIfSound, () => run.cancelled, options);
+  }
+
+  /** The size of a full selection, once that is known. */
+  get target(): number {
+    return this.data.problem?.maxPicks ?? this.run.record.standing.target;
+  }
+
+  private get standing(): Standing {
+    const { ledger, data, checkpoint } = this;
+    const phase = checkpoint.outputs
+      ? "writing"
+      : data.shards
+        ? "selecting"
+        : data.problem
+          ? "preparing"
+          : "reading";
+    return {
+      phase,
+      rounds: ledger.rounds,
+      selected: checkpoint.state?.picks.length ?? 0,
+      target: this.target,
+      lambda: ledger.lastRound?.lambda ?? 0,
+      dollars: checkpoint.outputs ? ledger.total.cost.dollars : ledger.dollars,
+    };
+  }
+
+  /** Runs until the results are written, or until it must pause. A failure is recorded, and then thrown. */
+  async drive(): Promise<Status> {
+    const { run, checkpoint } = this;
+    try {
+      checkpoint.outputs ??= this.options.outputs.render(await this.select());
+      await this.save(true);
+      await run.publish(checkpoint.outputs);
+    } catch (error) {
+      if (error instanceof OustedError) throw error;
+      if (!(error instanceof Pause)) {
+        Object.assign(run.record, { status: "failed", error: failureOf(error) });
+        // The first failure is the one to report, and the last checkpoint still stands.
+        if (run.hasBegun) await this.save(false).catch(() => {});
+        throw error;
+      }
+      run.record.status = error.status;
+      await this.save(false);
+    }
+    return run.record.status;
+  }
+
+  /** Copies the input that only this machine can read, and leaves the run to a driver elsewhere. */
+  async handOver(): Promise<void> {
+    await this.load();
+    await this.save(false);
+  }
+
+  private async select(): Promise<Outcome> {
+    const { run, ledger, executor, checkpoint } = this;
+    const { record } = run;
+    const problem = await this.read();
+    const rules = await executor.store.get(problem.rules);
+    const { type, epsilon, seed } = this.job.algorithm;
+    const withCaps = capped(this.pacer, ledger, record.settings);
+    let ask: Ask | undefined;
+    let ending: Ending | undefined;
+    try {
+      // Picks cannot be scored without the shards, so once there are any, no cap stops the preparing.
+      ask = await this.prepare(problem, checkpoint.state ? this.pacer : withCaps);
+      ending = await runRounds(ALGORITHMS[type], { rules, epsilon, seed }, checkpoint, {
+        ask,
+        ledger,
+        pace: withCaps,
+      });
+    } catch (error) {
+      if (!(error instanceof CapReached)) throw error;
+      if (!ask) ledger.phase("prepare", problem.rowCount);
+      record.cap = error.cap;
+    }
+    const picks = checkpoint.state?.picks ?? NO_ROWS;
+    const ahead = run.requestsToPublish(this.options.outputs.names.length);
+    return conclude(
+      { record, job: this.job, problem, rules, picks, ending },
+      { ask, crew: this.crew(), ledger, ahead },
+    );
+  }
+
+  private async load(): Promise<RangedFile[]> {
+    const { data, executor, run } = this;
+    if (data.files) return data.files;
+    const files: RangedFile[] = [];
+    for (const input of run.record.inputs as InputFile[]) {
+      if (input.size > executor.storeBytes) {
+        const sizes = `${formatBytes(input.size)}, and this machine can spare ${formatBytes(executor.storeBytes)}`;
+        throw new InputError(`${input.name}: the file is ${sizes}. Run the job on AWS.`);
+      }
+      const file = { ...input, rangeBytes: rangeBytesFor(input.size) };
+      files.push(executor.canRead(file.location) ? file : await copyToStore(file, run.files, executor.store));
+    }
+    if (executor.durable && files.some(({ copies }) => copies)) this.ledger.phase("load", null);
+    data.files = files;
+    return files;
+  }
+
+  private async read(): Promise<Problem> {
+    const { data, run, job } = this;
+    if (data.problem) return data.problem;
+    const problem = await readProblem(job, await this.load(), this.crew(this.pacer), run.files);
+    checkFit(job, run.record.jobFile, problem, this.executor);
+    Object.assign(data, { problem, journal: [], files: [] });
+    this.ledger.phase("read", problem.rowCount);
+    if (!run.hasBegun) await this.pacer.save();
+    return problem;
+  }
+
+  private async prepare(problem: Problem, pace: Pace): Promise<Ask> {
+    const { data } = this;
+    if (!data.shards) {
+      data.shards = await buildShards(this.job, problem, this.crew(pace));
+      data.journal = [];
+      problem.source = null; // on threads, this frees what the shards were built from
+      this.ledger.phase("prepare", problem.rowCount);
+    }
+    return asker(problem, data.shards, this.crew(), this.executor);
+  }
+
+  private get job(): Job {
+    return this.run.record.job as Job;
+  }
+
+  /** With a pace, its work can stop between tasks. */
+  private crew(pace?: Pace): TaskCrew {
+    const { executor, run } = this;
+    const warn = (message: string): void => {
+      if (run.record.warnings.includes(message)) return;
+      run.record.warnings.push(message);
+      this.options.onWarning?.(message);
+    };
+    const journal = executor.durable ? this.data.journal : undefined;
+    return new TaskCrew(executor, this.ledger, warn, pace && { pace, journal });
+  }
+
+  private save(hold: boolean): Promise<void> {
+    const { run, ledger, checkpoint } = this;
+    run.record.standing = this.standing;
+    const data = this.executor.durable ? this.data : undefined;
+    return run.save({ ...checkpoint, lines: ledger.lines, data }, () => ledger.pending(), hold);
+  }
+}

@@ -1,0 +1,30 @@
+import { hostname } from "node:os";
+import type { Files } from "../../shared/storage/files.ts";
+import { type Found, findRun, type RunRecord } from "./record.ts";
+
+/** A run, and if its record says "running" when nothing is driving it any more, the sign of that. */
+export interface Observed extends Found {
+  abandoned?: string;
+}
+
+export async function observe(found: Found, files: Files): Promise<Observed> {
+  if (found.record.status !== "running") return found;
+  const abandoned = await signOfDeath(found.record);
+  if (!abandoned) return found;
+  // A driver that has just finished is gone too, but has changed the record.
+  const latest = await findRun(found.folder, files);
+  return latest && latest.version !== found.version ? observe(latest, files) : { ...found, abandoned };
+}
+
+async function signOfDeath({ machine, owner }: RunRecord): Promise<string | null> {
+  if (machine) return (await import("../executors/state-machine.ts")).endingOf(machine.execution);
+  if (owner?.host !== hostname()) return null;
+  try {
+    process.kill(owner.pid, 0); // sends nothing, and only asks whether the process exists
+    return null;
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === "ESRCH"
+      ? `its driver, process ${owner.pid}, is gone`
+      : null;
+  }
+}

@@ -1,0 +1,28 @@
+import { findInputs, type InputFile } from "../../input/input-file.ts";
+import { readJob } from "../../input/job-file.ts";
+import { InputError } from "../../shared/errors.ts";
+import type { Job } from "../../shared/job.ts";
+import type { Files } from "../../shared/storage/files.ts";
+import { type Prices, readPrices } from "../prices.ts";
+import type { ExecutorName } from "./record.ts";
+
+export interface OpenJob {
+  job: Job;
+  inputs: InputFile[];
+  prices: Prices;
+}
+
+/** Reads the job and the prices, and notes which version of each table the run is to use. */
+export async function openJob(
+  jobFile: string,
+  { executor, prices }: { executor: ExecutorName; prices?: string },
+  files: Files,
+): Promise<OpenJob> {
+  const job = await readJob(jobFile, files);
+  if (executor !== "local" && job.algorithm.type === "lazy-greedy") {
+    throw new InputError(
+      `${jobFile}: lazy-greedy picks one row at a time, and runs only with --executor local.`,
+    );
+  }
+  return { job, prices: await readPrices(prices, files), inputs: await findInputs(job, jobFile, files) };
+}

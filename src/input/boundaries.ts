@@ -1,0 +1,80 @@
+/**
+ * Finds where records start, in ranges of a CSV file that are read apart. A line end inside quotes ends no record,
+ * and a range cannot know whether it begins inside them. So it is scanned for each state that it could begin in,
+ * and `recordStarts` chains the ranges together.
+ */
+import type { Dialect } from "./csv.ts";
+
+const [CELL_START, BARE, QUOTED, AFTER_QUOTE] = [0, 1, 2, 3];
+const STATES = [CELL_START, BARE, QUOTED, AFTER_QUOTE];
+const QUOTE = 0x22;
+const SPACE = 0x20;
+
+export interface Scan {
+  /** For each state at the range's start: the state at its end, and the first record start after it, if any. */
+  outcomes: { state: number; recordStart: number | null }[];
+  /** Just past the last byte that is not a space, a quote or a separator, or 0. Offsets count from the file's start. */
+  contentEnd: number;
+}
+
+/** `bytes` start at `offset` in the file, on a character's code unit. */
+export function scanRange(
+  bytes: Uint8Array,
+  offset: number,
+  { encoding, delimiter, newline }: Dialect,
+): Scan {
+  const width = encoding === "utf-8" ? 1 : 2;
+  const units = width === 1 ? bytes : unitsOf(bytes, encoding === "utf-16be");
+  const [comma, lineEnd] = [delimiter.charCodeAt(0), newline.charCodeAt(0)];
+  const outcomes = STATES.map((from) => {
+    const { state, firstEnd } = follow(units, from, comma, lineEnd);
+    return { state, recordStart: firstEnd < 0 ? null : offset + (firstEnd + 1) * width };
+  });
+  const last = units.findLastIndex((unit) => unit > SPACE && unit !== QUOTE && unit !== comma);
+  return { outcomes, contentEnd: last < 0 ? 0 : offset + (last + 1) * width };
+}
+
+/** As the parser has it, a quote opens only at the start of a cell, and two inside quotes stand for one. */
+function follow(
+  units: Uint8Array | Uint16Array,
+  from: number,
+  comma: number,
+  lineEnd: number,
+): { state: number; firstEnd: number } {
+  let state = from;
+  let firstEnd = -1;
+  for (let at = 0; at < units.length; at++) {
+    // Once a record has ended, only quotes and the character before each can change the outcome.
+    if (state === QUOTED || (firstEnd >= 0 && state === BARE)) {
+      const next = units.indexOf(QUOTE, at);
+      at = Math.max(at, (next < 0 ? units.length : next) - 1);
+    }
+    const unit = units[at];
+    if (state === QUOTED) state = unit === QUOTE ? AFTER_QUOTE : QUOTED;
+    else if (unit === QUOTE) state = state === BARE ? BARE : QUOTED;
+    else state = unit === comma || unit === lineEnd ? CELL_START : BARE;
+    if (firstEnd < 0 && unit === lineEnd && state === CELL_START) firstEnd = at;
+  }
+  return { state, firstEnd };
+}
+
+function unitsOf(bytes: Uint8Array, bigEndian: boolean): Uint16Array {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  return new Uint16Array(bytes.length >>> 1).map((_, unit) => view.getUint16(2 * unit, !bigEndian));
+}
+
+/**
+ * About one record start a range, from the scans of all the ranges in order. None lies in the empty rows that
+ * may end the file, so that the last piece has them all.
+ */
+export function recordStarts(scans: readonly Scan[], bodyStart: number): number[] {
+  const contentEnd = Math.max(...scans.map((scan) => scan.contentEnd));
+  const starts = [bodyStart];
+  let state = CELL_START;
+  scans.forEach(({ outcomes }, range) => {
+    const { recordStart } = outcomes[state];
+    if (range > 0 && recordStart !== null && recordStart < contentEnd) starts.push(recordStart);
+    ({ state } = outcomes[state]);
+  });
+  return starts;
+}

@@ -1,0 +1,55 @@
+import type { ReadTable, Unique } from "../shared/inputs.ts";
+import { canonical } from "../shared/names.ts";
+import { inTurn, type Ref } from "../shared/storage/store.ts";
+import { cellError } from "../shared/table.ts";
+import type { Crew } from "../shared/task.ts";
+import { quote } from "../shared/wording.ts";
+
+/** Refuses the first row that repeats a value. Hashes find the suspects, and their cells settle it. */
+export async function checkUnique(
+  table: ReadTable<unknown>,
+  { column, noun, asNames }: Unique,
+  hashesOfPieces: readonly Ref<Float64Array>[],
+  crew: Crew,
+): Promise<void> {
+  const hashes = new Float64Array(table.rowCount);
+  let piece = 0;
+  for await (const some of inTurn(crew.store, hashesOfPieces))
+    hashes.set(some, table.pieces[piece++].firstRow);
+
+  const read = async (row: number): Promise<{ value: string; place: string }> => {
+    const { cells, place } = await table.locate(row, crew);
+    const cell = cells[table.head.indexOf(column)];
+    return { value: asNames ? canonical(cell) : cell, place };
+  };
+  for (const row of repeatsIn(hashes)) {
+    const { value, place } = await read(row);
+    for (
+      let other = hashes.indexOf(hashes[row]);
+      other < row;
+      other = hashes.indexOf(hashes[row], other + 1)
+    ) {
+      const earlier = await read(other);
+      if (earlier.value !== value) continue;
+      const cause = `duplicate ${noun} ${quote(value)}, first used in ${earlier.place}`;
+      throw cellError(table.head.file, place, column, cause);
+    }
+  }
+}
+
+/** The positions whose value stood earlier too, ascending. A Set would stop at 16 million values. */
+function* repeatsIn(values: Float64Array): Generator<number> {
+  const sorted = values.toSorted();
+  if (!sorted.some((value, i) => value === sorted[i + 1])) return;
+  const seen = new Uint8Array(values.length);
+  for (let position = 0; position < values.length; position++) {
+    let [low, high] = [0, sorted.length];
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (sorted[middle] < values[position]) low = middle + 1;
+      else high = middle;
+    }
+    if (seen[low]) yield position;
+    seen[low] = 1;
+  }
+}

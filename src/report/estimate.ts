@@ -1,0 +1,38 @@
+/** How --dry-run describes an estimate. */
+import type { Estimate, Headroom } from "../driver/estimate.ts";
+import type { Settings } from "../driver/runs/record.ts";
+import { counted, formatBytes, formatDollars, formatNumber, formatSeconds } from "../shared/wording.ts";
+import { describeCost, describeWorkers, factSheet } from "./summary.ts";
+
+const FORMATS = { bytes: formatBytes, seconds: formatSeconds, calls: formatNumber };
+
+export function describeHeadroom({ name, unit, needed, allowed }: Headroom): string {
+  return `${name} ${FORMATS[unit](needed)} of ${FORMATS[unit](allowed)}`;
+}
+
+export function estimateText(estimate: Estimate, { executor, maxCost = Infinity }: Settings): string {
+  const { rowCount, sampled, picks, shards, size, workers, rounds, seconds, limits, cost, refusal } =
+    estimate;
+  const rows = `${sampled ? "about " : ""}${counted(rowCount, "row")}`;
+  const passed = limits.filter(({ needed, allowed }) => needed > allowed).map(({ name }) => name);
+  const warnings = [
+    refusal
+      ? `The run would be refused: ${refusal}`
+      : passed.length > 0 && `It would probably run out of ${passed.join(" and ")}.`,
+    cost.dollars > maxCost && `It would probably stop at --max-cost ${formatDollars(maxCost)}.`,
+  ];
+  return factSheet(
+    `Nothing was run. These are estimates from a model, for up to ${formatNumber(picks)} of ${rows}.`,
+    {
+      data: `${formatBytes(size.bytes)} in ${counted(shards, "shard")}`,
+      needs:
+        limits.map(describeHeadroom).join("; ") +
+        (executor === "local" ? "" : " (at the stack's default sizes)"),
+      workers: describeWorkers({ executor, workers }),
+      rounds: `about ${formatNumber(rounds)}`,
+      time: `about ${formatSeconds(seconds)}`,
+      cost: cost.estimated ? describeCost(cost) : "$0",
+      warning: warnings.filter(Boolean).join(" "),
+    },
+  );
+}

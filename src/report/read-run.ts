@@ -1,0 +1,105 @@
+/** Reads a run's files back, checking all that a report draws on. */
+import { z } from "zod";
+import { pricesSchema } from "../driver/prices.ts";
+import type { RunData } from "../driver/result.ts";
+import { readText } from "../input/text.ts";
+import { InputError, messageOf } from "../shared/errors.ts";
+import type { Files } from "../shared/storage/files.ts";
+import { inFolder } from "../shared/storage/location.ts";
+
+const numbers = <Name extends string>(...names: Name[]): Record<Name, z.ZodNumber> =>
+  Object.fromEntries(names.map((name) => [name, z.number()])) as Record<Name, z.ZodNumber>;
+
+const version = z.literal(1, "this blockpick reads version 1 only");
+const spent = {
+  ...numbers("invocations", "retries", "coldStarts", "time"),
+  cost: z.object({
+    ...numbers(
+      "dollars",
+      "lambdaRequests",
+      "gbSeconds",
+      "billedGbSeconds",
+      "s3Gets",
+      "s3Puts",
+      "transitions",
+      "lostCalls",
+    ),
+    estimated: z.boolean(),
+    byService: z.object(numbers("lambda", "s3", "stepFunctions")),
+  }),
+};
+
+const resultSchema = z.object({
+  version,
+  ...spent,
+  ...numbers("value", "rounds", "queries", "rows", "workers"),
+  partial: z.boolean(),
+  guarantee: z.object({ ratio: z.number(), holds: z.string() }).nullable(),
+  stop: z.object({ message: z.string() }),
+  algorithm: z.object({ type: z.string(), ...numbers("epsilon", "seed") }),
+  executor: z.string(),
+  warnings: z.array(z.string()),
+  selected: z.array(z.string()),
+  gains: z.array(z.number()),
+});
+
+const phaseSchema = z.object({ version, ...spent, kind: z.string() });
+const roundSchema = phaseSchema.extend({
+  ...numbers("round", "lambda", "sampled", "kept", "selected", "queries"),
+  delta: z.number().optional(),
+  queriesByKind: z.record(z.string(), z.number()),
+  taskSeconds: z.object(numbers("median", "slowest")).optional(),
+});
+
+const points = z.array(z.tuple([z.number(), z.number()]));
+const detailsSchema = z.object({
+  version,
+  name: z.string(),
+  startedAt: z.string(),
+  job: z.object({ objective: z.object({ type: z.string() }) }),
+  prices: pricesSchema,
+  quotas: z.array(
+    z.object({
+      by: z.string(),
+      ...numbers("max", "groupCount"),
+      groups: z.array(z.object({ name: z.string(), ...numbers("picks", "rows") })),
+    }),
+  ),
+  scatter: z
+    .object({ x: z.string(), y: z.string(), geo: z.boolean(), picks: points, others: points })
+    .nullable(),
+});
+
+/** The value as it was stored, so that fields which only a later version knows are no obstacle. */
+function checked<T>(text: string, place: string, schemaFor: (value: unknown) => z.ZodType): T {
+  let value: unknown;
+  try {
+    value = JSON.parse(text);
+  } catch (error) {
+    throw new InputError(`${place}: not valid JSON: ${messageOf(error)}`);
+  }
+  const [issue] = schemaFor(value).safeParse(value).error?.issues ?? [];
+  if (issue)
+    throw new InputError(`${place}: ${z.core.toDotPath(issue.path) || "the value"}: ${issue.message}`);
+  return value as T;
+}
+
+export async function readRun(folder: string, files: Files): Promise<RunData> {
+  const read = async <T>(name: string, schema: z.ZodType): Promise<T> =>
+    checked(await readText(inFolder(folder, name), files), inFolder(folder, name), () => schema);
+  const result = await read<RunData["result"]>("result.json", resultSchema);
+  const details = await read<RunData["details"]>("details.json", detailsSchema);
+
+  const log = inFolder(folder, "rounds.jsonl");
+  const schemaFor = (line: unknown): z.ZodType => ("round" in Object(line) ? roundSchema : phaseSchema);
+  const lines = (await readText(log, files))
+    .split(/\r\n|\n|\r/)
+    .flatMap((text, i) =>
+      text.trim() ? [checked<RunData["lines"][number]>(text, `${log}, line ${i + 1}`, schemaFor)] : [],
+    );
+  const rounds = lines.filter((line) => "round" in line);
+  const agrees = rounds.length === result.rounds && (rounds.at(-1)?.selected ?? 0) === result.gains.length;
+  if (!agrees || lines.at(-1)?.kind !== "write")
+    throw new InputError(`${log}: it is cut short, or is not the log of the result.json beside it`);
+  return { result, details, lines };
+}

@@ -1,0 +1,105 @@
+/** Turns a run's log into what its charts draw, thinned to what a screen can show. */
+
+import type { Point, Scatter } from "../driver/details.ts";
+import type { RoundLine } from "../driver/ledger.ts";
+import type { RunData } from "../driver/result.ts";
+import { indexes, sum } from "../shared/arrays.ts";
+import type { BarChart, Interval, RangeChart, ScatterChart } from "./chart-data.ts";
+
+const MOST_POINTS = 600;
+const MOST_BARS = 120;
+const MOST_DOTS = 5000;
+
+export const roundsOf = ({ lines }: RunData): RoundLine[] => lines.filter((line) => "round" in line);
+
+/** Evenly spaced, with the first and the last. */
+export function thinned<T>(items: readonly T[], most = MOST_POINTS): T[] {
+  if (items.length <= most) return [...items];
+  return indexes(most).map((i) => items[Math.round((i * (items.length - 1)) / (most - 1))]);
+}
+
+function inRuns<T>(items: readonly T[]): T[][] {
+  const size = Math.ceil(items.length / MOST_BARS);
+  return indexes(Math.ceil(items.length / size) || 0).map((run) => items.slice(run * size, (run + 1) * size));
+}
+
+/** The value after a round is that of the picks so far, so it comes from the gains that were measured afresh. */
+export function valueByRound(run: RunData): Point[] {
+  let total = 0;
+  const totals = [0, ...run.result.gains.map((gain) => (total += gain))];
+  return thinned([[0, 0], ...roundsOf(run).map(({ round, selected }): Point => [round, totals[selected]])]);
+}
+
+export function lambdaByRound(run: RunData): Point[] {
+  return thinned(
+    roundsOf(run).flatMap(({ round, lambda }): Point[] => (lambda > 0 ? [[round, lambda]] : [])),
+  );
+}
+
+/** What had been spent when each round ended, preparation included. */
+export function dollarsByRound({ lines }: RunData): Point[] {
+  let total = 0;
+  const points = lines.flatMap((line): Point[] => {
+    total += line.cost.dollars;
+    return "round" in line ? [[line.round, total]] : [];
+  });
+  return thinned(points);
+}
+
+/** Where there are too many, a bar is the mean of several neighbours. */
+export function barsOf(values: readonly number[][]): BarChart["bars"] {
+  let from = 1;
+  return inRuns(values).map((run) => {
+    from += run.length;
+    const means = run[0].map((_, layer) => sum(run.map((bar) => bar[layer])) / run.length);
+    return { from: from - run.length, to: from - 1, values: means };
+  });
+}
+
+/** Where there are too many rounds, each stretch of them is shown by its slowest. */
+export function stragglers(run: RunData): RangeChart["ranges"] {
+  const ranges = roundsOf(run).flatMap(({ round, taskSeconds }) =>
+    taskSeconds ? [{ round, ...taskSeconds }] : [],
+  );
+  return inRuns(ranges).map((some) => some.reduce((a, b) => (b.slowest > a.slowest ? b : a)));
+}
+
+/** A few far-off rows would squeeze the rest into a corner, so the frame may leave them out, and counts them. */
+export function framed({ picks, others, ...axes }: Scatter): { chart: ScatterChart; outside: number } {
+  const all = [...picks, ...others];
+  const along = (points: Point[], axis: number): number[] =>
+    points.map((point) => point[axis]).sort((a, b) => a - b);
+  const bulk = [0, 1].map((axis) => bulkOf(along(all, axis)));
+  const inside = (point: Point): boolean =>
+    bulk.every(([low, high], axis) => point[axis] >= low && point[axis] <= high);
+  const kept = all.filter(inside);
+  const frame = [0, 1].map((axis) => padded(extentOf(along(kept, axis)))) as ScatterChart["frame"];
+  const shown = picks.filter(inside);
+  return {
+    chart: {
+      type: "scatter",
+      ...axes,
+      frame,
+      picks: thinned(shown, MOST_DOTS),
+      others: others.filter(inside),
+    },
+    outside: picks.length - shown.length,
+  };
+}
+
+const extentOf = (sorted: number[], skipped = 0): Interval => [
+  sorted[skipped],
+  sorted[sorted.length - 1 - skipped],
+];
+
+/** The middle 99%, if that is less than half as wide as the whole. */
+function bulkOf(sorted: number[]): Interval {
+  const [all, most] = [extentOf(sorted), extentOf(sorted, Math.floor(sorted.length / 200))];
+  const width = most[1] - most[0];
+  return width > 0 && width < (all[1] - all[0]) / 2 ? padded(most) : all;
+}
+
+function padded([low, high]: Interval): Interval {
+  const margin = (high - low) / 30 || 1;
+  return [low - margin, high + margin];
+}

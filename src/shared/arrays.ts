@@ -1,0 +1,23 @@
+type Numbers = Uint32Array | Float64Array;
+
+export const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
+
+export const indexes = (length: number): number[] => Array.from({ length }, (_, index) => index);
+
+/** The arrays end to end. */
+export function joined<T extends Numbers>(type: new (length: number) => T, parts: readonly T[]): T {
+  const all = new type(sum(parts.map((part) => part.length)));
+  let at = 0;
+  for (const part of parts) {
+    all.set(part, at);
+    at += part.length;
+  }
+  return all;
+}
+
+/** For each of `count` bins, the positions below `length` that `binOf` sends to it, ascending. */
+export function binned(length: number, count: number, binOf: (position: number) => number): number[][] {
+  const bins = Array.from({ length: count }, (): number[] => []);
+  for (let position = 0; position < length; position++) bins[binOf(position)].push(position);
+  return bins;
+}

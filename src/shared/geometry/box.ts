@@ -1,0 +1,48 @@
+import type { Points } from "./points.ts";
+
+/** For each axis, the lowest and then the highest coordinate. */
+export type Box = Float64Array;
+
+/** Fills `box` with the smallest one around the points at `positions`, and returns it. */
+export function boxOf({ dimensions, coordinates }: Points, positions: ArrayLike<number>, box: Box): Box {
+  for (let axis = 0; axis < dimensions; axis++) {
+    let low = Infinity;
+    let high = -Infinity;
+    for (let i = 0; i < positions.length; i++) {
+      const value = coordinates[positions[i] * dimensions + axis];
+      if (value < low) low = value;
+      if (value > high) high = value;
+    }
+    box[2 * axis] = low;
+    box[2 * axis + 1] = high;
+  }
+  return box;
+}
+
+export function widestAxis(box: Box): number {
+  const extent = (axis: number): number => box[2 * axis + 1] - box[2 * axis];
+  let widest = 0;
+  for (let axis = 1; 2 * axis < box.length; axis++) if (extent(axis) > extent(widest)) widest = axis;
+  return widest;
+}
+
+/** From a point to the `index`th of boxes laid end to end. */
+export function squaredDistanceToBox(points: Points, point: number, boxes: Box, index: number): number {
+  const { dimensions, coordinates } = points;
+  let sum = 0;
+  for (let axis = 0, at = index * dimensions * 2; axis < dimensions; axis++, at += 2) {
+    const value = coordinates[point * dimensions + axis];
+    const gap = value < boxes[at] ? boxes[at] - value : value > boxes[at + 1] ? value - boxes[at + 1] : 0;
+    sum += gap * gap;
+  }
+  return sum;
+}
+
+export function squaredGap(a: Box, b: Box): number {
+  let sum = 0;
+  for (let at = 0; at < a.length; at += 2) {
+    const gap = Math.max(0, a[at] - b[at + 1], b[at] - a[at + 1]);
+    sum += gap * gap;
+  }
+  return sum;
+}

@@ -1,0 +1,159 @@
+/**
+ * Builds facility location's exact neighbour graph, with no worker holding all the points. A shard is one region
+ * of space, so few rows make offers to it.
+ *
+ * 1. A sample of the rows divides space into regions.
+ * 2. Each piece of the table sorts its points by region.
+ * 3. Each region collects its points into a k-d tree.
+ * 4. Each region searches its own tree, and then, one at a time, those of the regions that are near enough to matter.
+ */
+import { binned, indexes, joined } from "../arrays.ts";
+import { squaredGap } from "../geometry/box.ts";
+import { buildKdTree, type KdTree, type Outline, outlineOf } from "../geometry/kd-tree.ts";
+import { NearestSearch } from "../geometry/nearest.ts";
+import { joinedPoints, type Points, pointsAt } from "../geometry/points.ts";
+import { divide, type Regions, regionOf } from "../geometry/regions.ts";
+import { type Piece, pieceOf } from "../inputs.ts";
+import { draws } from "../random.ts";
+import { getAll, type Ref } from "../storage/store.ts";
+import { type Crew, type Task, task } from "../task.ts";
+import type { Block, PointTable } from "./facility-location.ts";
+import { shareOf } from "./objective.ts";
+import { type Similarity, similarityAt } from "./similarity.ts";
+import { type SparseShard, sparseShard } from "./sparse-shard.ts";
+
+/** Keeps the regions' sizes within about a fifth of their mean. */
+const SAMPLE_FOR_ONE_REGION = 128;
+
+export interface Graph {
+  similarity: Similarity;
+  neighbors: number;
+}
+
+/** The rows of one piece that lie in one region. */
+type Section = Block & { rows: Uint32Array };
+
+interface Region extends Outline {
+  /** The weights are in the tree's order. */
+  content: Ref<{ tree: KdTree; weights: Float64Array }>;
+}
+
+export async function neighbourShards(
+  table: PointTable,
+  graph: Graph,
+  count: number,
+  crew: Crew,
+): Promise<Ref<SparseShard>[]> {
+  const { rowCount, pieces } = table;
+  const cuts = await crew.once((crew) => chooseRegions(table, count, crew));
+  const sections = await crew.each(
+    sortTask,
+    pieces.map((piece) => ({ piece, cuts, count })),
+  );
+  const regions = await crew.each(
+    treeTask,
+    indexes(count).map((region) => sections.flatMap((ofPiece) => ofPiece[region] ?? [])),
+  );
+  return crew.each(
+    searchTask,
+    indexes(count).map((index) => ({ ...graph, rowCount, index, regions })),
+  );
+}
+
+/** One row from each of many equal runs of rows, whatever the job's seed, so that the data alone decides. */
+async function chooseRegions({ rowCount, pieces }: PointTable, count: number, crew: Crew): Promise<Regions> {
+  if (count === 1) return 0;
+  const size = Math.min(rowCount, SAMPLE_FOR_ONE_REGION * count);
+  const draw = draws(0, 0);
+  const rows = indexes(size).map((run) => {
+    const [start, end] = shareOf(rowCount, run, size);
+    return start + Math.floor(draw(run) * (end - start));
+  });
+  const requests = binned(size, pieces.length, (i) => pieceOf(pieces, rows[i])).map((members, piece) => ({
+    block: pieces[piece].content,
+    positions: members.map((i) => rows[i] - pieces[piece].firstRow),
+  }));
+  return divide(joinedPoints(await crew.each(sampleTask, requests)), rows, count);
+}
+
+const sampleTask = task(
+  "sample-points",
+  async ({ block, positions }: { block: Ref<Block>; positions: number[] }, { store }): Promise<Points> =>
+    pointsAt((await store.get(block)).points, positions),
+);
+
+/** For each region, the piece's section, or null if it has no rows there. */
+const sortTask = task(
+  "sort-points",
+  async (
+    { piece, cuts, count }: { piece: Piece<Ref<Block>>; cuts: Regions; count: number },
+    { store },
+  ): Promise<(Ref<Section> | null)[]> => {
+    const { points, weights } = await store.get(piece.content);
+    const bins = binned(points.count, count, (point) =>
+      regionOf(cuts, points, point, piece.firstRow + point),
+    );
+    const sections = await store.putSections(
+      bins.map((members) => ({
+        points: pointsAt(points, members),
+        weights: new Float64Array(members).map((point) => weights[point]),
+        rows: new Uint32Array(members).map((point) => piece.firstRow + point),
+      })),
+    );
+    return sections.map((section, region) => (bins[region].length > 0 ? section : null));
+  },
+);
+
+const treeTask = task("build-tree", async (refs: Ref<Section>[], { store }): Promise<Region> => {
+  const sections = await getAll(store, refs);
+  const rows = sections.map((section) => section.rows);
+  const { tree, order } = buildKdTree(
+    joinedPoints(sections.map(({ points }) => points)),
+    joined(Uint32Array, rows),
+  );
+  const inRowOrder = joined(
+    Float64Array,
+    sections.map(({ weights }) => weights),
+  );
+  const weights = inRowOrder.map((_, position) => inRowOrder[order[position]]);
+  return { ...outlineOf(tree), content: await store.put({ tree, weights }) };
+});
+
+const searchTask = task(
+  "find-neighbours",
+  async (
+    request: Graph & { rowCount: number; index: number; regions: Region[] },
+    { store },
+  ): Promise<Ref<SparseShard>> => {
+    const { regions } = request;
+    const own = regions[request.index];
+    const { tree, weights } = await store.get(own.content);
+    const search = new NearestSearch(tree, request.neighbors);
+    const others = regions
+      .filter((region) => region !== own)
+      .map((region) => ({ region, gap: squaredGap(own.box, region.box) }))
+      .sort((a, b) => a.gap - b.gap || a.region.earliest - b.region.earliest);
+    for (const { region, gap } of others) {
+      if (gap > search.reach) break;
+      if (search.needs(region)) search.search((await store.get(region.content)).tree);
+    }
+    const starts = new Uint32Array(weights.length + 1).map((_, term) => term * request.neighbors);
+    const offers = toOffers(search.distances, weights, request);
+    return store.put(sparseShard(request.rowCount, { starts, rows: search.rows, offers }));
+  },
+);
+
+/** In place. */
+function toOffers(
+  distances: Float64Array,
+  weights: Float64Array,
+  { similarity, neighbors }: Graph,
+): Float64Array {
+  const at = similarityAt(similarity);
+  for (let term = 0, entry = 0; term < weights.length; term++) {
+    for (let i = 0; i < neighbors; i++, entry++) distances[entry] = weights[term] * at(distances[entry]);
+  }
+  return distances;
+}
+
+export const NEIGHBOUR_TASKS: Task[] = [sampleTask, sortTask, treeTask, searchTask];

@@ -1,0 +1,73 @@
+/** Compare-and-swap for a small file, which file systems do not offer. A version is the file's whole text. */
+import { randomUUID } from "node:crypto";
+import { mkdir, readdir, readFile, rename, rm, rmdir, writeFile } from "node:fs/promises";
+import { basename, dirname, join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Versioned } from "./storage.ts";
+
+/** A lock is held for a read and a rename. A holder that takes this long has been killed or frozen. */
+const STALE_MS = 2000;
+const POLL_MS = 10;
+
+const codeOf = (error: unknown): string => (error as NodeJS.ErrnoException).code ?? "";
+
+export async function readVersioned(path: string): Promise<Versioned | null> {
+  try {
+    const bytes = await readFile(path);
+    return { bytes, version: bytes.toString("latin1") };
+  } catch (error) {
+    if (codeOf(error) === "ENOENT" || codeOf(error) === "ENOTDIR") return null;
+    throw error;
+  }
+}
+
+/**
+ * The lock is a folder that holds the new contents under a name of the holder's own. Breaking a lock deletes that
+ * file, so a frozen holder that wakes has nothing to rename, and starts again.
+ */
+export async function swapFile(
+  path: string,
+  bytes: Uint8Array,
+  version: string | null,
+): Promise<string | null> {
+  const token = randomUUID();
+  const lock = join(dirname(path), `.${basename(path)}.lock`);
+  const draft = `${lock}-${token}`;
+  await mkdir(draft, { recursive: true });
+  try {
+    await writeFile(join(draft, token), bytes, { flush: true });
+    await acquire(draft, lock);
+    if (((await readVersioned(path))?.version ?? null) !== version) return null;
+    await rename(join(lock, token), path);
+    return Buffer.from(bytes).toString("latin1");
+  } catch (error) {
+    if (codeOf(error) === "ENOENT") return swapFile(path, bytes, version);
+    throw error;
+  } finally {
+    await rm(draft, { recursive: true, force: true });
+    await release(lock, token);
+  }
+}
+
+/** A folder cannot be renamed onto one that has files in it. */
+async function acquire(draft: string, lock: string): Promise<void> {
+  let seen = { holder: "", at: performance.now() };
+  for (;;) {
+    try {
+      return await rename(draft, lock);
+    } catch (error) {
+      const [holder = ""] = await readdir(lock).catch(() => []);
+      const stale = holder === seen.holder && performance.now() - seen.at > STALE_MS;
+      // Windows says EPERM for a folder in the way, but also when it means it.
+      if (!["ENOTEMPTY", "EEXIST", "EPERM"].includes(codeOf(error)) || (stale && !holder)) throw error;
+      if (stale || !holder) await release(lock, holder || "none");
+      if (holder !== seen.holder) seen = { holder, at: performance.now() };
+      await sleep(POLL_MS);
+    }
+  }
+}
+
+async function release(lock: string, holder: string): Promise<void> {
+  await rm(join(lock, holder), { force: true });
+  await rmdir(lock).catch(() => {}); // it is gone, or someone else's by now
+}

@@ -1,0 +1,25 @@
+import { InputError } from "../errors.ts";
+import { type Meter, newMeter } from "../usage.ts";
+import { disk } from "./disk.ts";
+import { isS3 } from "./location.ts";
+import { S3Storage } from "./s3.ts";
+import type { Storage } from "./storage.ts";
+
+/** Disk and S3, with every S3 request counted on one meter. */
+export class Files {
+  readonly s3: S3Storage;
+
+  /** On Lambda, a path would point into the function's own disk, so `s3Only` refuses it. */
+  constructor(
+    readonly meter: Meter = newMeter(),
+    private readonly s3Only = false,
+  ) {
+    this.s3 = new S3Storage(meter);
+  }
+
+  at(location: string): Storage {
+    if (isS3(location)) return this.s3;
+    if (this.s3Only) throw new InputError(`${location}: a job that runs on AWS can only read files in S3`);
+    return disk;
+  }
+}

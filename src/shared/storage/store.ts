@@ -1,0 +1,53 @@
+/** The values that a driver and its workers pass each other: in shared memory on threads, and in S3 on Lambda. */
+import { randomUUID } from "node:crypto";
+import { decode, encode } from "../codec.ts";
+
+/** Where an encoded value is. It is plain data, and small unless it holds the bytes itself. */
+export interface Ref<T = unknown> {
+  /** Differs between any two values that differ. In S3, it is the checksum. */
+  id: string;
+  size: number;
+  bytes?: Uint8Array;
+  /** Set when the value is one section of a larger object. */
+  within?: { id: string; start: number };
+  /** Never set. It only carries the type. */
+  type?: T;
+}
+
+export interface Store {
+  /** A `brief` value is needed for one round only. */
+  put<T>(value: T, options?: { brief?: boolean }): Promise<Ref<T>>;
+  /** Like `put`, but a small value travels inside its ref. For a value that is read once, soon. */
+  send<T>(value: T): Promise<Ref<T>>;
+  /** One write for many values, each of which can be read alone. */
+  putSections<T>(values: readonly T[]): Promise<Ref<T>[]>;
+  get<T>(ref: Ref<T>): Promise<T>;
+}
+
+const held = <T>(bytes: Uint8Array): Ref<T> => ({ id: randomUUID(), size: bytes.length, bytes });
+
+/** A ref holds its value, in memory that threads share. So a value lives as long as its ref, and no longer. */
+export const memoryStore: Store = {
+  // Shared memory is freed late, which thousands of rounds would pile up.
+  put: async (value, { brief = false } = {}) => held(encode(value, { shared: !brief })),
+  send: (value) => memoryStore.put(value, { brief: true }),
+  putSections: (values) => Promise.all(values.map((value) => memoryStore.put(value))),
+  get: async (ref) => decode(ref.bytes as Uint8Array),
+};
+
+const READ_AHEAD = 8;
+
+/** The values in order, holding only a few at a time. */
+export async function* inTurn<T>(
+  store: Store,
+  refs: readonly Ref<T>[],
+  ahead = READ_AHEAD,
+): AsyncGenerator<T> {
+  for (let start = 0; start < refs.length; start += ahead) {
+    yield* await Promise.all(refs.slice(start, start + ahead).map((ref) => store.get(ref)));
+  }
+}
+
+export function getAll<T>(store: Store, refs: readonly Ref<T>[]): Promise<T[]> {
+  return Promise.all(refs.map((ref) => store.get(ref)));
+}

@@ -1,0 +1,62 @@
+import { resolve } from "node:path";
+import { expect, test } from "vitest";
+import { siteFiles, TOWNS, towns, workspace } from "../support/cli.ts";
+import { range } from "../support/naive.ts";
+import { atMost } from "../support/solve.ts";
+
+test("a dry run for AWS needs no stack, writes nothing, and names memory, workers, rounds and dollars", async () => {
+  const work = workspace();
+  const args = ["--dry-run", "--executor", "step-functions", "--stage", "none", "--max-cost", "0.0001"];
+  const { status, stdout } = await work.blockpick("run", resolve("examples/zipcodes.yaml"), ...args);
+  expect([status, work.list(".")]).toEqual([0, []]);
+  expect(stdout).toMatch(/^Nothing was run\..* up to 2,000 of 42,049 rows\.\n/);
+  expect(stdout).toMatch(
+    /worker memory \d+ MB of .*\n +workers +up to 10 Lambda.*\n +rounds +about \d+\n.*\n +cost +an estimated \$0\.00/,
+  );
+  expect(stdout).toContain("It would probably stop at --max-cost $0.0001.");
+});
+
+test("a large table is judged from its start, and dollars follow the user's prices", async () => {
+  const rows = range(500_000).map(
+    (i) => `"${String(i).padStart(6, "0")}\nx",a${i % 10} b${i % 7} c${i % 3}\n`,
+  );
+  const job = {
+    input: { path: "t.csv" },
+    objective: { type: "coverage", items: "items" },
+    constraints: atMost(9),
+  };
+  const work = workspace({
+    "t.csv": `note,items\n${rows.join("")}`,
+    "job.json": job,
+    "dear.json": { s3ThousandPuts: 1000, s3ThousandGets: 0 },
+  });
+  const { sampled, rowCount, size, cost } = await work.json(
+    "run",
+    "job.json",
+    "--dry-run",
+    "--executor",
+    "lambda",
+    "--prices",
+    "dear.json",
+  );
+  expect({ sampled, rowCount, entries: size.entryCount }).toEqual({
+    sampled: true,
+    rowCount: 500_000,
+    entries: 1_500_000,
+  });
+  expect(cost.byService.s3).toBe(cost.s3Puts);
+});
+
+test("it says what would not fit, and finds bad input", async () => {
+  const objective = { type: "facility-location", features: ["lat", "lon"], similarity: "cosine" };
+  const dense = workspace(siteFiles({ rowCount: 20_000, objective, shards: 2 }));
+  expect((await dense.blockpick("run", "job.json", "--dry-run", "--executor", "lambda")).stdout).toContain(
+    "would be refused: facility-location over 20,000 rows needs 3.2 GB in shards of 1.6 GB",
+  );
+  expect(
+    await towns({ "towns.csv": TOWNS.replace("18.16", "north") }).blockpick("run", "job.json", "--dry-run"),
+  ).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('row 2 (line 3), column "lat"'),
+  });
+});

@@ -1,0 +1,81 @@
+import { describe, expect, test } from "vitest";
+import { TaskCrew } from "../../src/driver/crew.ts";
+import { LocalExecutor } from "../../src/driver/executors/local.ts";
+import { buildShards } from "../../src/driver/prepare.ts";
+import { decode, encode } from "../../src/shared/codec.ts";
+import { memoryStore } from "../../src/shared/storage/store.ts";
+import { OBJECTIVES, randomInstance, seeded } from "../support/instances.ts";
+import { range, sum } from "../support/naive.ts";
+import { crewOf, load } from "../support/solve.ts";
+
+const hexOf = (refs) => refs.map(({ bytes }) => Buffer.from(bytes).toString("hex"));
+
+describe.each(Object.keys(OBJECTIVES))("%s", (kind) => {
+  test("the shards, the rules and the warnings are the same however the file is cut into pieces", async () => {
+    for (let seed = 0; seed < 4; seed++) {
+      const built = [];
+      for (const rangeBytes of [2 ** 19, 400, 16]) {
+        const { shards, problem, warnings } = await load(randomInstance(kind, seed, 60), 1 + 2 * seed, {
+          rangeBytes,
+        });
+        built.push([hexOf([...shards, problem.rules, problem.labels]), warnings]);
+      }
+      expect(built.slice(1), `seed ${seed}`).toEqual([built[0], built[0]]);
+    }
+  });
+
+  test("preparation that stops after every task repeats none, and builds the same shards", async () => {
+    const { job, problem, shards, executor } = await load(randomInstance(kind, 3, 60), 4, {
+      rangeBytes: 400,
+    });
+    const straight = crewOf(executor);
+    await buildShards(job, problem, straight.crew);
+
+    const { ledger } = crewOf(executor);
+    let journal = [];
+    let built = null;
+    let stops = 0;
+    while (!built) {
+      let worked = false;
+      const pace = { before: () => worked && Promise.reject("stop"), after: () => (worked = true) };
+      const crew = new TaskCrew(executor, ledger, () => {}, { pace, journal });
+      built = await buildShards(job, problem, crew).catch((error) => {
+        expect(error).toBe("stop");
+        stops++;
+      });
+      journal = decode(encode(journal));
+    }
+    expect(stops).toBeGreaterThanOrEqual(3);
+    expect(hexOf(built)).toEqual(hexOf(shards));
+    expect(ledger.pending().meter.invocations).toBe(straight.ledger.pending().meter.invocations);
+  });
+});
+
+const random = seeded(1);
+test.each([
+  [
+    "neighbours",
+    { type: "facility-location", features: ["x", "y"], similarity: "euclidean", scale: 1, neighbors: 4 },
+  ],
+  ["coverage", { type: "coverage", items: "words" }],
+])("%s: no task of preparation reads even half as much as the input", async (_, objective) => {
+  const words = () =>
+    range(4)
+      .map(() => `w${random.whole(0, 5000)}`)
+      .join(" ");
+  const rows = range(20_000).map((id) => ({ id, x: random.real(), y: random.real(), words: words() }));
+  const executor = new LocalExecutor(1);
+  const bytesRead = [];
+  executor.call = (task, input) => {
+    const mine = bytesRead.push(0) - 1;
+    const get = (ref) => {
+      bytesRead[mine] += ref.size;
+      return memoryStore.get(ref);
+    };
+    return task.run(input, { store: { ...memoryStore, get } });
+  };
+  const { problem } = await load({ rows, objective }, 30, { executor, rangeBytes: 50_000, id: "id" });
+  const inputBytes = sum(problem.table.pieces.map(({ span }) => span.length));
+  expect(sum(bytesRead)).toBeGreaterThan(inputBytes);
+  expect(Math.max(...bytesRead)).toBeLessThan(inputBytes / 2);
+});

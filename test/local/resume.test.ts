@@ -1,0 +1,218 @@
+/** Stopping and resuming runs on this machine's threads. */
+import { cpSync, mkdirSync, utimesSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
+import { describe, expect, test } from "vitest";
+import { disk } from "../../src/shared/storage/disk.ts";
+import { siteFiles, workspace } from "../support/cli.ts";
+import { exampleJob } from "../support/examples.ts";
+import { seeded } from "../support/instances.ts";
+import { range, sum } from "../support/naive.ts";
+import { ALL_ALGORITHMS, outcome } from "../support/solve.ts";
+
+const FINISHED = ["details.json", "report.html", "result.json", "rounds.jsonl", "run.json", "selection.csv"];
+const checkpointIn = (work) => `out/${work.list("out").find((name) => name.startsWith("checkpoint-"))}`;
+
+describe("a run of some 2,000 rounds", () => {
+  const files = { "job.json": exampleJob("zipcodes", { algorithm: { type: "block-greedy" } }) };
+  let whole = null;
+
+  async function begin() {
+    const work = workspace(files);
+    whole ??= outcome(await work.run("job.json", "--out", "whole"));
+    const command = work.start("run", "job.json", "--out", "out");
+    await command.says(/Round 1:/);
+    return { work, command };
+  }
+
+  test("Ctrl-C stops it with every round kept, and resume finishes it", async () => {
+    const { work, command } = await begin();
+    command.kill("SIGINT");
+    const { status, stderr } = await command.ended;
+    expect([status, stderr]).toEqual([
+      130,
+      expect.stringMatching(/Interrupted after [\d,]+ rounds?\. To carry on: blockpick resume out\n$/),
+    ]);
+    const stopped = await work.json("status", "out");
+    expect(stopped).toMatchObject({ status: "interrupted", target: 2000 });
+    expect(stopped.rounds).toBeGreaterThan(0);
+
+    const result = await work.json("resume", "out", "--workers", "1");
+    expect(outcome(result)).toEqual(whole);
+    expect([result.retries, result.workers, work.list("out")]).toEqual([0, 1, FINISHED]);
+    expect(work.log().flatMap(({ round }) => round ?? [])).toEqual(range(whole.rounds).map((i) => i + 1));
+    expect(sum(work.log().map(({ time }) => time))).toBeCloseTo(result.time, 4);
+  });
+
+  test("killed at random moments and resumed each time, it ends in the same selection", async () => {
+    const { work, command } = await begin();
+    command.kill("SIGKILL");
+    await command.ended;
+    expect(await work.json("status", "out")).toMatchObject({
+      status: "stopped",
+      cause: expect.stringContaining("is gone"),
+    });
+    const random = seeded(2);
+    for (let kills = 0; kills < 3; kills++) {
+      const resumed = work.start("resume", "out");
+      await sleep(random.whole(300, 2500));
+      resumed.kill("SIGKILL");
+      await resumed.ended;
+    }
+    const result = await work.json("resume", "out");
+    expect(outcome(result)).toEqual(whole);
+    expect(result.retries).toBeGreaterThan(0);
+  });
+
+  test("a frozen driver that wakes after another has finished its run changes nothing", async () => {
+    const { work, command } = await begin();
+    command.kill("SIGSTOP");
+    expect(outcome(await work.json("resume", "out"))).toEqual(whole);
+    const finished = work.contents("out");
+    command.kill("SIGCONT");
+    expect(await command.ended).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining("another driver has taken over"),
+    });
+    expect(work.contents("out")).toEqual(finished);
+  });
+
+  test("cancel stops it, and of three drivers that then resume it at once, those that finish agree", async () => {
+    const { work, command } = await begin();
+    command.kill("SIGSTOP");
+    expect((await work.blockpick("cancel", "out")).stdout).toMatch(/^Cancelled/);
+    await sleep(1000); // so that a checkpoint is due
+    command.kill("SIGCONT");
+    expect(await command.ended).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining("the run was cancelled"),
+    });
+    expect((await work.json("status", "out")).status).toBe("cancelled");
+
+    const ends = await Promise.all(range(3).map(() => work.blockpick("resume", "out", "--json")));
+    expect(ends.filter(({ status }) => status === 0).length).toBeGreaterThan(0);
+    for (const { status, stdout, stderr } of ends) {
+      if (status === 0) expect(stdout).toBe(work.read("out/result.json"));
+      else expect(stderr).toContain("another driver has taken over");
+    }
+    expect([outcome(JSON.parse(work.read("out/result.json"))), work.list("out")]).toEqual([whole, FINISHED]);
+    expect((await work.blockpick("cancel", "out")).stdout).toBe("Nothing to cancel: the run is done.\n");
+  });
+});
+
+test.each(ALL_ALGORITHMS)(
+  "%s: --max-rounds gives the start of the selection, marked partial, and resume the rest",
+  async (type) => {
+    const work = workspace(siteFiles({ algorithm: { type } }));
+    const whole = await work.run("job.json", "--out", "whole");
+    const partial = await work.run("job.json", "--max-rounds", "8");
+    expect(partial).toMatchObject({
+      partial: true,
+      rounds: 8,
+      guarantee: null,
+      stop: { reason: "max-rounds" },
+    });
+    const { length } = partial.selected;
+    expect(length).toBeGreaterThan(0);
+    expect([partial.selected, partial.gains]).toEqual([
+      whole.selected.slice(0, length),
+      whole.gains.slice(0, length),
+    ]);
+
+    // The run knows where its files are, from any working directory.
+    expect(await workspace().json("resume", work.path("out"), "--max-rounds", "12")).toMatchObject({
+      partial: true,
+      rounds: 12,
+    });
+    expect(await work.json("resume", "out")).toMatchObject({
+      partial: false,
+      selected: whole.selected,
+      guarantee: whole.guarantee,
+    });
+    expect(await work.run("job.json", "--max-rounds", String(whole.rounds))).toMatchObject({
+      partial: false,
+    });
+  },
+);
+
+test.each([
+  [
+    "a changed table",
+    "sites.csv",
+    (text) => text.replace("g1", "g2"),
+    "sites.csv has changed since the run began",
+  ],
+  [
+    "a changed job",
+    "job.json",
+    (text) => text.replace('"max":8', '"max":9'),
+    "job.json has changed since the run began",
+  ],
+  ["a changed record", "out/run.json", (text) => text.replace('"max": 8', '"max": 9'), "run.json is damaged"],
+  ["a record cut short", "out/run.json", (text) => text.slice(0, 99), "run.json is damaged"],
+  [
+    "a newer record",
+    "out/run.json",
+    (text) => text.replace('"version": 1', '"version": 2'),
+    "from a newer blockpick",
+  ],
+])(
+  "resume refuses %s, changes nothing, and goes on once it is put back",
+  async (_, name, change, message) => {
+    const work = workspace(siteFiles());
+    await work.run("job.json", "--max-rounds", "4");
+    const original = work.read(name);
+    work.write(name, change(original));
+    const before = work.contents("out");
+    expect(await work.blockpick("resume", "out")).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining(message),
+    });
+    expect(work.contents("out")).toEqual(before);
+    work.write(name, original);
+    utimesSync(work.path(name), 1, 1); // only the contents count
+    expect((await work.json("resume", "out")).partial).toBe(false);
+  },
+);
+
+test("a damaged checkpoint is named, and a new run replaces it with a warning", async () => {
+  const work = workspace(siteFiles());
+  await work.run("job.json", "--max-rounds", "4");
+  work.write(checkpointIn(work), "BLKP");
+  expect(await work.blockpick("resume", "out")).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining(`${checkpointIn(work)} is damaged`),
+  });
+  expect(await work.blockpick("run", "job.json", "--out", "out")).toMatchObject({
+    status: 0,
+    stderr: expect.stringContaining("Warning: this replaces an unfinished run in out (failed, 4 rounds)"),
+  });
+  expect(work.list("out")).toEqual(FINISHED);
+});
+
+test("a run folder can be moved", async () => {
+  const work = workspace(siteFiles());
+  await work.run("job.json", "--max-rounds", "4");
+  cpSync(work.path("out"), work.path("it's moved"), { recursive: true });
+  expect((await work.blockpick("status", "it's moved")).stdout).toContain(
+    `blockpick resume 'it'\\''s moved' carries on`,
+  );
+  expect(outcome(await work.json("resume", "it's moved"))).toEqual(outcome(await work.json("resume", "out")));
+});
+
+test("of many swaps from one version exactly one wins, even past the lock of a killed process", async () => {
+  const work = workspace();
+  const path = work.path("out/file");
+  let version = null;
+  for (let turn = 0; turn < 5; turn++) {
+    if (turn === 3) {
+      mkdirSync(work.path("out/.file.lock"));
+      work.write("out/.file.lock/dead", "never to be seen");
+    }
+    const versions = await Promise.all(
+      range(8).map((i) => disk.swap(path, Buffer.from(`${turn} by ${i}`), version)),
+    );
+    expect(versions.filter((won) => won !== null)).toHaveLength(1);
+    expect(work.contents("out")).toEqual({ file: `${turn} by ${versions.findIndex(Boolean)}` });
+    version = versions.find(Boolean);
+  }
+});
