@@ -1,30 +1,19 @@
 /** Starts MiniStack on loopback, and deploys serverless.yml to it. */
-import { type ChildProcess, execFile, spawn } from "node:child_process";
+import { type ChildProcess, spawn } from "node:child_process";
 import { once } from "node:events";
-import {
-  closeSync,
-  cpSync,
-  mkdirSync,
-  mkdtempSync,
-  openSync,
-  readFileSync,
-  rmSync,
-  symlinkSync,
-} from "node:fs";
+import { closeSync, mkdirSync, mkdtempSync, openSync, readFileSync, rmSync, symlinkSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
-import { promisify } from "node:util";
 import getPort from "get-port";
+import { osls } from "./osls.ts";
 import { ensureVenv } from "./python.ts";
 
 const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 const HOST = "127.0.0.1";
 const START_TIMEOUT_MS = 60_000;
 const STOP_TIMEOUT_MS = 5000;
-/** All that a deployment reads. It runs on a copy, so two emulators do not share one .serverless folder. */
-const DEPLOYED = ["serverless.yml", "dist/handlers"];
 
 export interface Emulator {
   /** A whole environment, in which AWS clients reach the emulator and `blockpick` is on the PATH. */
@@ -32,14 +21,22 @@ export interface Emulator {
   stop(): Promise<void>;
 }
 
-export async function startEmulator(signal?: AbortSignal): Promise<Emulator> {
-  const python = ensureVenv(join(ROOT, ".venv"), join(ROOT, "infra/emulator/requirements.txt"));
+/** `settings` are MiniStack's own environment variables. */
+export async function startEmulator(
+  signal?: AbortSignal,
+  settings: NodeJS.ProcessEnv = {},
+): Promise<Emulator> {
+  const python = ensureVenv(
+    "the emulator",
+    join(ROOT, ".venv"),
+    join(ROOT, "infra/emulator/requirements.txt"),
+  );
   const port = await getPort({ host: HOST });
   // Not inside the project: under a "type": "module" package, the emulator's own Node scripts do not start.
   const folder = mkdtempSync(join(tmpdir(), "blockpick-emulator-"));
   const env = clientEnvironment(port, folder);
   const logFile = join(folder, "emulator.log");
-  const server = spawnServer(python, port, { ...env, TMPDIR: folder }, logFile);
+  const server = spawnServer(python, port, { ...env, ...settings, TMPDIR: folder }, logFile);
   const stop = async (): Promise<void> => {
     await stopGroup(server);
     rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
@@ -48,7 +45,7 @@ export async function startEmulator(signal?: AbortSignal): Promise<Emulator> {
     if (!(await becomesReady(server, `${env.AWS_ENDPOINT_URL}/_ministack/health`, signal))) {
       throw new Error(`The emulator did not start:\n${readFileSync(logFile, "utf8")}`);
     }
-    await deploy(join(folder, "service"), env, signal);
+    await osls(["deploy"], join(folder, "service"), env, signal);
   } catch (error) {
     await stop();
     throw error;
@@ -65,6 +62,7 @@ function clientEnvironment(port: number, folder: string): NodeJS.ProcessEnv {
     ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith("AWS_"))),
     PATH: [bin, dirname(process.execPath), process.env.PATH].join(delimiter),
     BLOCKPICK_STAGE: "dev",
+    SLS_AWS_MONITORING_FREQUENCY: "100",
     AWS_ENDPOINT_URL: `http://${HOST}:${port}`,
     AWS_REGION: "us-east-1",
     AWS_DEFAULT_REGION: "us-east-1",
@@ -114,16 +112,6 @@ async function becomesReady(server: ChildProcess, url: string, signal?: AbortSig
     await sleep(100, undefined, { signal });
   }
   return false;
-}
-
-async function deploy(service: string, env: NodeJS.ProcessEnv, signal?: AbortSignal): Promise<void> {
-  for (const path of DEPLOYED) cpSync(join(ROOT, path), join(service, path), { recursive: true });
-  const options = { cwd: service, env: { ...env, SLS_AWS_MONITORING_FREQUENCY: "100" }, signal };
-  await promisify(execFile)(join(ROOT, "node_modules/.bin/osls"), ["deploy"], options).catch(
-    (error: Error & { stdout?: string }) => {
-      throw new Error(`The stack did not deploy. ${error.message}${error.stdout ?? ""}`);
-    },
-  );
 }
 
 async function stopGroup(server: ChildProcess): Promise<void> {

@@ -2,17 +2,16 @@ import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 
-const NEEDS =
-  "The emulator needs Python 3.11 or later with its venv module. Set PYTHON to choose an interpreter.";
+const NEEDS = "This needs Python 3.11 or later with its venv module. Set PYTHON to choose an interpreter.";
 
 /** Makes a virtual environment that holds `requirements`, unless it already does. Returns its interpreter. */
-export function ensureVenv(folder: string, requirements: string): string {
+export function ensureVenv(name: string, folder: string, requirements: string): string {
   const python = join(folder, "bin", "python");
   const stamp = join(folder, "installed.txt");
   const wanted = readFileSync(requirements, "utf8");
   if (existsSync(python) && existsSync(stamp) && readFileSync(stamp, "utf8") === wanted) return python;
 
-  console.error("Installing the emulator…");
+  console.error(`Installing ${name}…`);
   const run = (command: string, ...args: string[]): void => {
     if (spawnSync(command, args, { stdio: ["ignore", 2, 2] }).status === 0) return;
     throw new Error(`"${command} ${args.join(" ")}" failed. ${NEEDS}`);

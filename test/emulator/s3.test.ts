@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
-import { newBucket, relay } from "../support/aws.ts";
+import { newBucket } from "../support/aws.ts";
 import { TOWNS, townsJob, workspace } from "../support/cli.ts";
+import { relay } from "../support/wire.ts";
 
 const FILES = { "my jobs/job.json": JSON.stringify(townsJob()), "my jobs/towns.csv": TOWNS };
 
@@ -36,7 +37,7 @@ test("a missing object or bucket exits 2, and is named", async () => {
 
 test("when the last file cannot be written, the folder is put back", async () => {
   const bucket = await newBucket({ "out/selection.csv": "earlier", "out/result.json": "earlier" });
-  await relay((call) => (/^PUT .*result\.json/.test(call) ? 403 : undefined));
+  await relay(({ method, path }) => (method === "PUT" && path.endsWith("/result.json") ? 403 : undefined));
   expect(
     (await workspace(FILES).blockpick("run", "my jobs/job.json", "--out", `${bucket.url}/out`)).status,
   ).toBe(1);
@@ -49,7 +50,7 @@ test("when the last file cannot be written, the folder is put back", async () =>
 
 test("results are written where the role may not read", async () => {
   const bucket = await newBucket({});
-  await relay((call) => (call.startsWith("PUT ") ? undefined : 403));
+  await relay(({ method }) => (method === "PUT" ? undefined : 403));
   const { stdout } = await workspace(FILES).blockpick(
     "run",
     "my jobs/job.json",
@@ -58,4 +59,16 @@ test("results are written where the role may not read", async () => {
     "--json",
   );
   expect(await bucket.read("result.json")).toBe(stdout);
+});
+
+test("a table that is replaced while it is being read is refused, and not read as a mixture", async () => {
+  const bucket = await newBucket(FILES);
+  await relay(async ({ method, path }) => {
+    if (method === "GET" && path.endsWith(".csv"))
+      await bucket.write("my jobs/towns.csv", TOWNS.replace("NY", "NJ"));
+  });
+  expect(await workspace().blockpick("run", `${bucket.url}/my jobs/job.json`)).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining("towns.csv: it changed while it was being read"),
+  });
 });

@@ -1,7 +1,8 @@
 import { startEmulator } from "../../infra/emulator/emulator.ts";
 
 export default async function start(project) {
-  const emulator = await startEmulator();
+  // The state machine waits up to a minute between retries.
+  const emulator = await startEmulator(undefined, { SFN_WAIT_SCALE: "0.01" });
   project.provide("emulatorEnv", emulator.env);
   return emulator.stop;
 }
