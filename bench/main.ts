@@ -7,6 +7,7 @@ import { availableParallelism, cpus } from "node:os";
 import { isDeepStrictEqual, parseArgs } from "node:util";
 import { formatNumber } from "../src/shared/wording.ts";
 import { measure, median, type Run } from "./measure.ts";
+import { printHeader, printRow } from "./table.ts";
 import { DATA, WORKLOADS } from "./workloads.ts";
 
 const SEEDS = [1, 2, 3, 4, 5];
@@ -41,8 +42,6 @@ function target(met: boolean, claim: string): void {
   if (!met) process.exitCode = 1;
 }
 
-const printRow = (cells: string[]): void => console.log(`| ${cells.join(" | ")} |`);
-
 /** Runs an algorithm on every seed, and prints its medians. Lazy greedy ignores the seed, but its time varies. */
 function row(name: string, job: string, type: string, greedyValue?: number): Run[] {
   const runs = SEEDS.map((seed) => measure(job, { algorithm: { type, seed } }));
@@ -72,7 +71,8 @@ function checkSameEverywhere(name: string, job: string, { algorithm, selected, g
     ["1", "2", "7"].every((workers) => same("--workers", workers)),
     `${claim} 1, 2 and 7 threads`,
   );
-  if (flags.lambda) target(same("--executor", "lambda", "--workers", "7"), `${claim} Lambda`);
+  for (const executor of flags.lambda ? ["lambda", "step-functions"] : [])
+    target(same("--executor", executor, "--workers", "7"), `${claim} ${executor}`);
 }
 
 function benchmark(name: string): void {
@@ -113,7 +113,6 @@ mkdirSync(DATA, { recursive: true });
 console.log(
   `Medians over ${SEEDS.length} seeds. ${availableParallelism()} cores of ${cpus()[0].model}, Node ${process.version}.\n`,
 );
-printRow(COLUMNS);
-printRow(COLUMNS.map((_, index) => (index < 2 ? "---" : "--:")));
+printHeader(COLUMNS, 2);
 for (const name of names) benchmark(name);
 console.log(`\n${verdicts.join("\n")}`);

@@ -3,10 +3,13 @@ import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { parse } from "yaml";
+import type { Estimate } from "../src/driver/estimate.ts";
 import type { LogLine, RoundLine } from "../src/driver/ledger.ts";
 import type { Result } from "../src/driver/result.ts";
 import type { Job } from "../src/shared/job.ts";
 import { DATA } from "./workloads.ts";
+
+const CLI = "dist/cli/main.js";
 
 /** Preloaded into the measured process. Its threads load it too, but only the main one reports. */
 const REPORT_PEAK = `data:text/javascript,
@@ -29,7 +32,7 @@ export function measure(jobFile: string, changes: object, ...args: string[]): Ru
   const [changed, out] = [join(DATA, "current.json"), join(DATA, "out")];
   writeFileSync(changed, JSON.stringify({ ...job, ...changes }));
 
-  const command = ["--import", REPORT_PEAK, "dist/cli/main.js", "run", changed, "--out", out, ...args];
+  const command = ["--import", REPORT_PEAK, CLI, "run", changed, "--out", out, ...args];
   const started = performance.now();
   const stdout = execFileSync(process.execPath, command, { encoding: "utf8", stdio: "pipe" });
   const seconds = (performance.now() - started) / 1000;
@@ -46,6 +49,15 @@ export function measure(jobFile: string, changes: object, ...args: string[]): Ru
     seconds,
     peakMb,
   };
+}
+
+export function dryRun(jobFile: string, ...args: string[]): Estimate {
+  return JSON.parse(
+    execFileSync(process.execPath, [CLI, "run", jobFile, "--dry-run", "--json", ...args], {
+      encoding: "utf8",
+      stdio: "pipe",
+    }),
+  );
 }
 
 export function median(runs: readonly Run[], figure: (run: Run) => number): number {

@@ -5,7 +5,7 @@ import type { Stack } from "../driver/executors/stack.ts";
 import { executionArn, startExecution } from "../driver/executors/state-machine.ts";
 import type { Driver } from "../driver/runs/driver.ts";
 import { type Observed, observe } from "../driver/runs/liveness.ts";
-import { amend, findRun, hasResults, pointerTo, replaceRecord } from "../driver/runs/record.ts";
+import { amend, findRun, hasResults, replaceRecord } from "../driver/runs/record.ts";
 import { OustedError, type RunFolder } from "../driver/runs/run-folder.ts";
 import { OUTPUTS } from "../report/files.ts";
 import { statusJson } from "../report/status.ts";
@@ -30,7 +30,7 @@ export async function launch(
   run.record.machine = { ticket, execution: executionArn(stack.machine, ticket), transitions: 0, calls: 0 };
   await driver.handOver();
   terminal.catchSignals();
-  if (folder !== terminal.out) await replaceRecord(terminal.out, pointerTo(folder), files);
+  if (folder !== terminal.out) await run.pointFrom(terminal.out);
   await startExecution(stack.machine, { run: folder, ticket }).catch(async (error: unknown) => {
     await amend(folder, files, () => ({ status: "failed", error: failureOf(error) }));
     throw error;

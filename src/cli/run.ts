@@ -4,7 +4,14 @@ import { realpath } from "node:fs/promises";
 import { join, parse } from "node:path";
 import { runFolderFor, runsFolder } from "../driver/runs/machine.ts";
 import { openJob } from "../driver/runs/open-job.ts";
-import { newRecord, RECORD_NAME, type RunRecord, type Settings } from "../driver/runs/record.ts";
+import {
+  hasResults,
+  newRecord,
+  type Pointer,
+  RECORD_NAME,
+  type RunRecord,
+  type Settings,
+} from "../driver/runs/record.ts";
 import { RunFolder } from "../driver/runs/run-folder.ts";
 import { OUTPUTS } from "../report/files.ts";
 import { InputError } from "../shared/errors.ts";
@@ -32,10 +39,12 @@ export async function run(jobFile: string, options: RunOptions): Promise<void> {
   await refuseToOverwrite([jobFile, ...opened.inputs.map(({ name }) => name)], out);
 
   const terminal = new Terminal(out, options.json);
-  const onReplace = ({ status, standing }: RunRecord): void =>
-    terminal.progress.say(
-      `Warning: this replaces an unfinished run in ${out} (${status}, ${counted(standing.rounds, "round")}).`,
-    );
+  const onReplace = (earlier: RunRecord | Pointer): void => {
+    const warn = (what: string): void => terminal.progress.say(`Warning: this replaces ${what}.`);
+    if ("at" in earlier) warn(`the pointer in ${out} to the run in ${earlier.at}, which is left as it is`);
+    else if (!hasResults(earlier))
+      warn(`an unfinished run in ${out} (${earlier.status}, ${counted(earlier.standing.rounds, "round")})`);
+  };
   const connection = await connect(settings, files);
   try {
     // The stack's functions may write only among its own runs. Results that belong elsewhere are fetched from there.

@@ -9,23 +9,27 @@ import { DEFAULT_SIZES, lambdaLimits } from "./executors/lambda-limits.ts";
 import { LOCAL_GRAIN, spareMemory } from "./executors/local.ts";
 import { misfit, shardCountFor } from "./prepare.ts";
 import type { Prices } from "./prices.ts";
-import type { Settings } from "./runs/record.ts";
+import type { ExecutorName, Settings } from "./runs/record.ts";
 import type { Shape } from "./shape.ts";
 
 /** Seconds of one core. Measured. */
 const PARSE_A_BYTE = 1.3e-7;
-const BUILD_AN_ENTRY = 2.5e-7;
+const BUILD_AN_ENTRY = 3.5e-7;
 const DISTANCE_AN_AXIS = 2e-9;
-const GAIN_AN_ENTRY = 5e-9;
-const GAIN_A_SHARD = 8e-9;
+const GAIN_AN_ENTRY = 1e-8;
+const GAIN_A_SHARD = 1.3e-8;
 const REDUCE_A_ROW = 3e-8;
 /** Seconds on AWS. Assumed. */
 const A_CALL = 0.03;
 const AN_S3_REQUEST = 0.03;
 const S3_A_BYTE = 1 / 70e6;
 /** Bytes. Measured. */
-const PROCESS_BYTES = 170e6;
-const DRIVER_A_ROW = 230;
+const PROCESS_BYTES = 130e6;
+const THREAD_BYTES = 40e6;
+const DRIVER_A_ROW = 42;
+const DRIVER_A_PICK = 1400;
+const WORKER_A_ROW = 16;
+const MEMORY_AN_INPUT_BYTE = 7;
 /** Beyond this many columns, a neighbour search looks at nearly every pair. */
 const FEW_AXES = 12;
 const LAMBDA_CONCURRENCY = 1000;
@@ -143,13 +147,43 @@ function roundWaves(
   return [first, wave((queries - rowCount) / rounds, missed)];
 }
 
+function memoryLimits(
+  { rowCount, picks, size, inputBytes }: Shape,
+  executor: ExecutorName,
+  workers: number,
+  taskBytes: number,
+): Headroom[] {
+  const limit = (name: string, needed: number, allowed: number): Headroom => ({
+    name,
+    unit: "bytes",
+    needed,
+    allowed,
+  });
+  const driver = PROCESS_BYTES + rowCount * DRIVER_A_ROW + picks * DRIVER_A_PICK;
+  const machine = 2 * spareMemory();
+  if (executor === "local")
+    return [
+      limit(
+        "memory",
+        driver + workers * THREAD_BYTES + size.bytes + inputBytes * MEMORY_AN_INPUT_BYTE,
+        machine,
+      ),
+    ];
+  // A worker may be downloading a full set of shards while it still holds the last.
+  const worker = PROCESS_BYTES + 2 * Math.min(size.bytes, taskBytes) + rowCount * WORKER_A_ROW;
+  return [
+    limit("driver memory", driver, executor === "lambda" ? machine : DEFAULT_SIZES.driverMb * 2 ** 20),
+    limit("worker memory", worker, DEFAULT_SIZES.workerMb * 2 ** 20),
+  ];
+}
+
 export function estimate(
   job: Job,
   shape: Shape,
   { executor, workers, maxRounds }: Omit<Settings, "stage">,
   prices: Prices,
 ): Estimate {
-  const { rowCount, size, inputBytes } = shape;
+  const { rowCount, size } = shape;
   const local = executor === "local";
   const { workerMb, workerSeconds, driverMb, stepSeconds } = DEFAULT_SIZES;
   const limits = local
@@ -186,27 +220,18 @@ export function estimate(
     });
   }
 
-  const driverBytes = PROCESS_BYTES + rowCount * DRIVER_A_ROW;
-  const memory = (name: string, needed: number, allowed: number): Headroom => ({
-    name,
-    unit: "bytes",
-    needed,
-    allowed,
-  });
-  const held = Math.min(size.bytes, limits.taskBytes) + (3 * size.bytes) / shards + 16 * rowCount;
-  const headrooms: Headroom[] = local
-    ? [memory("memory", driverBytes + size.bytes + 5 * inputBytes, 2 * spareMemory())]
-    : [
-        memory("driver memory", driverBytes, executor === "lambda" ? 2 * spareMemory() : driverMb * 2 ** 20),
-        memory("worker memory", PROCESS_BYTES + held, workerMb * 2 ** 20),
-        {
-          name: "longest task",
-          unit: "seconds",
-          needed: Math.max(...waves.map(oneTask)),
-          allowed: workerSeconds,
-        },
-        { name: "concurrency", unit: "calls", needed: mostBusy, allowed: LAMBDA_CONCURRENCY },
-      ];
+  const headrooms = memoryLimits(shape, executor, workers, limits.taskBytes);
+  if (!local) {
+    headrooms.push(
+      {
+        name: "longest task",
+        unit: "seconds",
+        needed: Math.max(...waves.map(oneTask)),
+        allowed: workerSeconds,
+      },
+      { name: "concurrency", unit: "calls", needed: mostBusy, allowed: LAMBDA_CONCURRENCY },
+    );
+  }
   return {
     ...shape,
     shards,

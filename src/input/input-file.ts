@@ -63,11 +63,18 @@ export function rangesOf({ size, rangeBytes, version }: RangedFile): ByteRange[]
   }));
 }
 
-/** Through this process, one range at a time. */
-export async function copyToStore(file: RangedFile, files: Files, store: Store): Promise<RangedFile> {
+/** Through this process, one range at a time. `before` each, the caller may stop it by throwing. */
+export async function copyToStore(
+  file: RangedFile,
+  files: Files,
+  store: Store,
+  before?: () => Promise<void>,
+): Promise<RangedFile> {
   const copies: Ref<Uint8Array>[] = [];
-  for (const range of rangesOf(file))
+  for (const range of rangesOf(file)) {
+    await before?.();
     copies.push(await store.put(await readRange(file.location, range, files)));
+  }
   return { ...file, copies };
 }
 

@@ -24,7 +24,7 @@ export function statusText(run: Observed, given: string): string {
   const elsewhere = folder !== given;
   const resume = `blockpick resume ${shellWord(given)}`;
   let next = `${resume} carries on`;
-  if (status === "running") next = record.machine ? `${resume} waits for it` : "";
+  if (status === "running") next = record.machine ? `${resume} waits for it` : `${resume} takes it over`;
   if (status === "done") next = elsewhere ? `${resume} fetches the results` : "";
   return factSheet(`${given}: ${status}${status === "running" ? `, ${phase}` : ""}`, {
     cause: record.error?.message ?? run.abandoned,

@@ -223,6 +223,49 @@ test.each([
   },
 );
 
+test("a task that times out twice ends the run, well before the driver would time out itself", async () => {
+  await stack.route("worker", neverAnswer, { Timeout: 2 });
+  expect(await workspace(siteFiles()).blockpick("run", "job.json", ...stack.on("lambda"))).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(
+      /timed out.*\(task scan, tried 2 times\)\. Raise shards in the job, or workerTimeout/,
+    ),
+  });
+});
+
+test("an S3 outage that outlasts a request's retries costs a step, and not the run", async () => {
+  const { work, expected } = await setUp();
+  let refusals = 8;
+  await stack.route("driver", (call) => (isScratchPut(call) && refusals-- > 0 ? 503 : undefined));
+  const result = await work.run("job.json", ...stack.on("step-functions"));
+  expect([outcome(result), result.retries, result.cost.lostCalls]).toEqual([expected, 8, 0]);
+});
+
+test("Ctrl-C on Lambda loses no request from the ledger, and resume repeats no task", async () => {
+  const work = workspace(siteFiles());
+  const whole = await work.run("job.json", "--out", "whole", ...stack.on("lambda"));
+  let command = null;
+  const interrupt = () => void command.kill("SIGINT");
+  const plan = faults(
+    { when: (call) => taskOf(call) === "build-tree", fault: interrupt },
+    { when: isRound, at: 9, fault: interrupt },
+  );
+  const wires = [await relay(plan), await stack.route("worker")];
+  for (const args of [
+    ["run", "job.json", "--out", "out", "--workers", "1", ...stack.on("lambda")],
+    ["resume", "out"],
+  ]) {
+    command = work.start(...args);
+    expect((await command.ended).status).toBe(130);
+  }
+  const result = await work.json("resume", "out");
+  expect(outcome(result)).toEqual(outcome(whole));
+  expect(result).toMatchObject({
+    invocations: whole.invocations,
+    cost: counts(wires.flatMap(({ calls }) => calls)),
+  });
+});
+
 test("when the driver function can never finish a step, the machine records why", async () => {
   const work = workspace(siteFiles());
   await stack.route("driver", (call) => (isInvoke(call) ? crash() : undefined));

@@ -83,7 +83,7 @@ test("a step outlasts its last task, and the sizes are those that estimates assu
     driverMb: driver.MemorySize,
     stepSeconds,
   });
-  expect(driver.Timeout).toBeGreaterThan(stepSeconds + 2 * worker.Timeout);
+  expect(driver.Timeout).toBeGreaterThan(stepSeconds + 2.5 * worker.Timeout);
   expect(propertiesOf("Machine").Definition.States.Step.TimeoutSeconds).toBeGreaterThan(driver.Timeout);
 });
 

@@ -19,8 +19,10 @@ import type { Executor } from "./executor.ts";
 import { lambdaLimits } from "./lambda-limits.ts";
 import type { Stack } from "./stack.ts";
 
-/** A worker that ran and failed is tried this many times in all. Each try can cost its whole timeout. */
+/** A worker that ran and failed is tried this many times in all. */
 const MOST_RUNS = 4;
+/** Or until its failures have taken this many times its timeout: a task that times out twice always will. */
+const MOST_TIMEOUTS = 1.5;
 /** A call that Lambda turns away costs nothing, and may have to wait for a long task to free a place. */
 const TURNED_AWAY_MS = 10 * 60_000;
 const BACK_OFF = { minTimeout: 100, maxTimeout: 5000, randomize: true };
@@ -69,20 +71,22 @@ export class LambdaExecutor implements Executor {
   async call<Input, Output>({ name }: Task<Input, Output>, input: Input): Promise<Output> {
     const request = { version: PROTOCOL_VERSION, task: name, input: await pack(input, this.store) };
     const giveUpAt = performance.now() + TURNED_AWAY_MS;
-    let runs = 0;
-    const attempt = (number: number): Promise<Output> => {
+    const failures = { count: 0, seconds: 0 };
+    const attempt = async (number: number): Promise<Output> => {
       if (number > 1) this.meter.retries++;
-      return this.invoke(request);
+      const started = performance.now();
+      return this.invoke<Output>(request).catch((error: unknown) => {
+        if (!(error instanceof TransientError) || error instanceof Throttled) throw error;
+        failures.seconds += (performance.now() - started) / 1000;
+        const slow = failures.seconds > MOST_TIMEOUTS * this.stack.worker.timeoutSeconds;
+        if (++failures.count < MOST_RUNS && !slow) throw error;
+        const advice = slow ? ". Raise shards in the job, or workerTimeout in the stack." : "";
+        throw new RunError(`${error.message} (task ${name}, tried ${failures.count} times)${advice}`);
+      });
     };
     const shouldRetry = ({ error }: { error: Error }): boolean =>
-      error instanceof Throttled
-        ? performance.now() < giveUpAt
-        : error instanceof TransientError && ++runs < MOST_RUNS;
-    return pRetry(attempt, { ...BACK_OFF, retries: Infinity, shouldRetry }).catch((error: unknown) => {
-      throw runs === MOST_RUNS
-        ? new RunError(`${messageOf(error)} (task ${name}, tried ${runs} times)`)
-        : error;
-    });
+      error instanceof TransientError && !(error instanceof Throttled && performance.now() > giveUpAt);
+    return pRetry(attempt, { ...BACK_OFF, retries: Infinity, shouldRetry });
   }
 
   async close(): Promise<void> {

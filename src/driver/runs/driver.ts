@@ -1,7 +1,7 @@
 /** Takes a run from wherever its checkpoint stands towards its results. The terminal and Step Functions both use it. */
 import { copyToStore, type InputFile, type RangedFile, rangeBytesFor } from "../../input/input-file.ts";
 import { type Problem, readProblem } from "../../input/problem.ts";
-import { failureOf, InputError } from "../../shared/errors.ts";
+import { failureOf, InputError, TransientError } from "../../shared/errors.ts";
 import type { Job } from "../../shared/job.ts";
 import type { NamedFile } from "../../shared/storage/storage.ts";
 import { formatBytes } from "../../shared/wording.ts";
@@ -61,13 +61,8 @@ export class Driver {
 
   private get standing(): Standing {
     const { ledger, data, checkpoint } = this;
-    const phase = checkpoint.outputs
-      ? "writing"
-      : data.shards
-        ? "selecting"
-        : data.problem
-          ? "preparing"
-          : "reading";
+    const early = data.problem ? "preparing" : "reading";
+    const phase = checkpoint.outputs ? "writing" : data.shards ? "selecting" : early;
     return {
       phase,
       rounds: ledger.rounds,
@@ -78,7 +73,10 @@ export class Driver {
     };
   }
 
-  /** Runs until the results are written, or until it must pause. A failure is recorded, and then thrown. */
+  /**
+   * Runs until the results are written, or until it must pause. A failure is recorded and thrown.
+   * On Step Functions, one that may pass is only thrown, since the machine will try the step again.
+   */
   async drive(): Promise<Status> {
     const { run, checkpoint } = this;
     try {
@@ -88,7 +86,8 @@ export class Driver {
     } catch (error) {
       if (error instanceof OustedError) throw error;
       if (!(error instanceof Pause)) {
-        Object.assign(run.record, { status: "failed", error: failureOf(error) });
+        const willRetry = error instanceof TransientError && run.record.machine;
+        if (!willRetry) Object.assign(run.record, { status: "failed", error: failureOf(error) });
         // The first failure is the one to report, and the last checkpoint still stands.
         if (run.hasBegun) await this.save(false).catch(() => {});
         throw error;
@@ -145,7 +144,11 @@ export class Driver {
         throw new InputError(`${input.name}: the file is ${sizes}. Run the job on AWS.`);
       }
       const file = { ...input, rangeBytes: rangeBytesFor(input.size) };
-      files.push(executor.canRead(file.location) ? file : await copyToStore(file, run.files, executor.store));
+      files.push(
+        executor.canRead(file.location)
+          ? file
+          : await copyToStore(file, run.files, executor.store, () => this.pacer.before()),
+      );
     }
     if (executor.durable && files.some(({ copies }) => copies)) this.ledger.phase("load", null);
     data.files = files;

@@ -6,6 +6,7 @@ import type { Job } from "../../shared/job.ts";
 import type { Files } from "../../shared/storage/files.ts";
 import { inFolder } from "../../shared/storage/location.ts";
 import { checksumOf } from "../../shared/storage/scratch.ts";
+import type { Versioned } from "../../shared/storage/storage.ts";
 import { newMeter } from "../../shared/usage.ts";
 import type { Pending } from "../ledger.ts";
 import { LIST_PRICES, type Prices } from "../prices.ts";
@@ -22,6 +23,8 @@ export interface Settings {
   workers: number;
   maxCost?: number;
   maxRounds?: number;
+  /** A price list that a schedule names. It is read with the job. */
+  prices?: string;
 }
 
 export interface Standing {
@@ -95,7 +98,7 @@ export function recordBytes(record: RunRecord | Pointer): Uint8Array {
 /** The checksum vouches for the rest, since only blockpick writes the file. */
 const envelope = z.looseObject({ version: z.int(), checksum: z.string() });
 
-export function parseRecord(bytes: Uint8Array, location: string): RunRecord | Pointer {
+function parseRecord(bytes: Uint8Array, location: string): RunRecord | Pointer {
   const damaged = new InputError(`${location} is damaged, or was not written by blockpick. Start a new run.`);
   let data: z.output<typeof envelope>;
   try {
@@ -144,16 +147,25 @@ export async function amend(
   }
 }
 
-/** Whatever run.json held before. */
+/** Whatever run.json held before. Returns that, if it was ours. */
 export async function replaceRecord(
   folder: string,
   record: RunRecord | Pointer,
   files: Files,
-): Promise<void> {
+): Promise<RunRecord | Pointer | null> {
   const location = inFolder(folder, RECORD_NAME);
   const storage = files.at(location);
-  let version: string | null = null;
-  while ((await storage.swap(location, recordBytes(record), version)) === null) {
-    version = (await storage.readVersioned(location))?.version ?? null;
+  let earlier: Versioned | null = null;
+  while ((await storage.swap(location, recordBytes(record), earlier?.version ?? null)) === null) {
+    earlier = await storage.readVersioned(location);
+  }
+  return recordOrNull(earlier);
+}
+
+export function recordOrNull(stored: Versioned | null): RunRecord | Pointer | null {
+  try {
+    return stored && parseRecord(stored.bytes, RECORD_NAME);
+  } catch {
+    return null;
   }
 }

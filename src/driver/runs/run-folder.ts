@@ -13,7 +13,16 @@ import type { NamedFile, Storage, Versioned } from "../../shared/storage/storage
 import { addTo, newMeter, type Usage } from "../../shared/usage.ts";
 import type { Pending } from "../ledger.ts";
 import { type Checkpoint, decodeCheckpoint, encodeCheckpoint } from "./checkpoint.ts";
-import { type Found, hasResults, parseRecord, RECORD_NAME, type RunRecord, recordBytes } from "./record.ts";
+import {
+  type Found,
+  type Pointer,
+  pointerTo,
+  RECORD_NAME,
+  type RunRecord,
+  recordBytes,
+  recordOrNull,
+  replaceRecord,
+} from "./record.ts";
 
 /** One for the checkpoint in force, one for a save whose outcome is unknown, and one for the save after that. */
 const SLOTS = [0, 1, 2];
@@ -41,7 +50,7 @@ export class RunFolder {
     readonly record: RunRecord,
     readonly files: Files,
     private version: string | null,
-    private readonly onReplace?: (earlier: RunRecord) => void,
+    private readonly onReplace?: (earlier: RunRecord | Pointer) => void,
   ) {
     this.storage = files.at(folder);
   }
@@ -51,7 +60,7 @@ export class RunFolder {
     folder: string,
     record: RunRecord,
     files: Files,
-    onReplace?: (earlier: RunRecord) => void,
+    onReplace?: (earlier: RunRecord | Pointer) => void,
   ): RunFolder {
     return new RunFolder(folder, record, files, null, onReplace);
   }
@@ -69,7 +78,7 @@ export class RunFolder {
   async load(): Promise<Checkpoint> {
     const { checkpoint } = this.record;
     if (!checkpoint) return { lines: [] };
-    const location = this.slotOf(checkpoint.token, checkpoint.slot);
+    const location = slotOf(this.folder, checkpoint);
     const bytes = await this.storage.read(location);
     if (checksumOf(bytes) === checkpoint.checksum) return decodeCheckpoint(bytes);
     throw new InputError(`${location} is damaged: its contents do not match its checksum. Start a new run.`);
@@ -80,8 +89,8 @@ export class RunFolder {
     const bytes = encodeCheckpoint(checkpoint);
     const { token } = this;
     const slot = this.saves++ % SLOTS.length;
-    await this.storage.write(this.slotOf(token, slot), bytes);
-    this.leftovers.add(this.slotOf(token, slot));
+    await this.storage.write(slotOf(this.folder, { token, slot }), bytes);
+    this.leftovers.add(slotOf(this.folder, { token, slot }));
     const { meter, seconds } = pending();
     // The record holds the count of its own write.
     this.record.pending = { seconds, meter: addTo(meter, { s3Puts: isS3(this.folder) ? 1 : 0 }) };
@@ -125,36 +134,46 @@ export class RunFolder {
         this.version = version;
         break;
       }
-      await this.resolveConflict(await this.storage.readVersioned(location), location);
+      await this.resolveConflict(await this.storage.readVersioned(location));
     }
     Object.assign(record, { owner, checkpoint });
     this.hasBegun = true;
-    const kept = checkpoint && this.slotOf(checkpoint.token, checkpoint.slot);
+    const kept = checkpoint && slotOf(this.folder, checkpoint);
     // While we hold the run, our slots are overwritten in turn.
     await this.remove((name) => name !== kept && !(hold && this.isOurs(name)));
   }
 
+  /** Leaves a pointer to this run in another folder, in place of any run there. */
+  async pointFrom(folder: string): Promise<void> {
+    const earlier = await replaceRecord(folder, pointerTo(this.folder), this.files);
+    if (!earlier || ("at" in earlier && earlier.at === this.folder)) return;
+    this.onReplace?.(earlier);
+    if ("at" in earlier) return;
+    await Promise.all(
+      checkpointsOf(earlier, folder).map((location) => this.files.at(folder).remove(location)),
+    );
+  }
+
   /** Returns if the swap may be tried again. */
-  private async resolveConflict(stored: Versioned | null, location: string): Promise<void> {
-    const earlier = stored && recordOrNull(stored.bytes, location);
+  private async resolveConflict(stored: Versioned | null): Promise<void> {
+    const found = recordOrNull(stored);
+    const other = found && "status" in found ? found : null;
     if (!this.hasBegun && this.onReplace) {
-      if (earlier) this.noteLeftovers(earlier);
-      if (earlier && !hasResults(earlier)) this.onReplace(earlier);
+      if (found) this.onReplace(found);
+      if (other) this.noteLeftovers(other);
       this.version = stored?.version ?? null;
-    } else if (stored && earlier?.owner?.token === this.token) {
-      this.cancelled = earlier.status === "cancelled";
+    } else if (stored && other?.owner?.token === this.token) {
+      this.cancelled = other.status === "cancelled";
       this.version = stored.version;
     } else {
-      const inUse = earlier?.checkpoint && this.slotOf(earlier.checkpoint.token, earlier.checkpoint.slot);
+      const inUse = other?.checkpoint && slotOf(this.folder, other.checkpoint);
       await this.remove((name) => this.isOurs(name) && name !== inUse);
       throw new OustedError(this.folder);
     }
   }
 
-  private noteLeftovers({ owner, checkpoint }: RunRecord): void {
-    if (checkpoint) this.leftovers.add(this.slotOf(checkpoint.token, checkpoint.slot));
-    // A driver that was killed may have been writing any of its slots.
-    if (owner) for (const slot of SLOTS) this.leftovers.add(this.slotOf(owner.token, slot));
+  private noteLeftovers(record: RunRecord): void {
+    for (const location of checkpointsOf(record, this.folder)) this.leftovers.add(location);
   }
 
   private async remove(which: (location: string) => boolean): Promise<void> {
@@ -166,17 +185,14 @@ export class RunFolder {
   private isOurs(location: string): boolean {
     return location.includes(this.token);
   }
-
-  private slotOf(token: string, slot: number): string {
-    return inFolder(this.folder, `checkpoint-${token}-${slot}`);
-  }
 }
 
-function recordOrNull(bytes: Uint8Array, location: string): RunRecord | null {
-  try {
-    const record = parseRecord(bytes, location);
-    return "at" in record ? null : record;
-  } catch {
-    return null;
-  }
+function slotOf(folder: string, { token, slot }: { token: string; slot: number }): string {
+  return inFolder(folder, `checkpoint-${token}-${slot}`);
+}
+
+/** The one in force, and any that a driver which was killed may have been writing. */
+function checkpointsOf({ owner, checkpoint }: RunRecord, folder: string): string[] {
+  const unfinished = owner ? SLOTS.map((slot) => ({ token: owner.token, slot })) : [];
+  return [...(checkpoint ? [checkpoint] : []), ...unfinished].map((which) => slotOf(folder, which));
 }

@@ -1,6 +1,7 @@
 /** One step of the state machine: claim the run, drive it for a while, and say what comes next. */
 import { parseAs } from "../../input/document.ts";
 import { InputError, messageOf, TransientError } from "../../shared/errors.ts";
+import { hashOf } from "../../shared/random.ts";
 import type { Files } from "../../shared/storage/files.ts";
 import { isS3 } from "../../shared/storage/location.ts";
 import { addTo } from "../../shared/usage.ts";
@@ -30,15 +31,19 @@ export interface StepContext {
   options(run: string): DriverOptions;
 }
 
+interface Identity {
+  run: string;
+  ticket: string;
+  /** Only on the first step of a run that the machine itself begins. */
+  request?: Request;
+}
+
 const nameOf = (execution: string): string => execution.slice(execution.lastIndexOf(":") + 1);
 const inBucket = (bucket: string, key: string): string =>
   isS3(key) ? key : `s3://${bucket}/${key.replace(/^\/+/, "")}`;
 
 /** Which run an event is about. A request for a new one gives the same folder however often it is repeated. */
-function identify(
-  { state, execution, startTime }: StepEvent,
-  bucket: string,
-): { run: string; ticket: string; request?: Request } {
+function identify({ state, execution, startTime }: StepEvent, bucket: string): Identity {
   if (state?.run && state.ticket) return { run: state.run, ticket: state.ticket };
   const { failure: _, ...input } = state ?? {};
   const request = parseAs(
@@ -55,7 +60,10 @@ function identify(
   return { run, ticket: nameOf(execution), request };
 }
 
-/** The machine's own use so far. A step is a Task and a Choice, and every execution ends in one more state. */
+/**
+ * The machine's own use so far. A step is a Task and a Choice. The run's last state is counted with its first step,
+ * and the two states of a hand-over with the step after it.
+ */
 function countsAfter({ state, retries }: StepEvent): Pick<Continuation, "steps" | "transitions" | "calls"> {
   const { steps = 0, transitions = 0, calls = 0, successor } = state ?? {};
   const ends = steps === 0 ? 1 : successor ? 2 : 0;
@@ -67,34 +75,38 @@ function failed(event: StepEvent, reason: string, which = { run: "", ticket: "" 
   return { ...countsAfter(event), run, ticket, next: "fail", reason: reason.slice(0, LONGEST_REASON) };
 }
 
+/** Whatever this throws goes to the machine, which tries the step again. */
 export async function takeStep(event: StepEvent, context: StepContext): Promise<Continuation> {
-  let which: ReturnType<typeof identify> | undefined;
+  let which: Identity;
   try {
     which = identify(event, context.bucket);
-    const { run, ticket } = which;
-    const after = { run, ticket, ...countsAfter(event) };
-    const record = await advance(event, which, context).catch((error: unknown) => {
-      // The same step ran twice, or the run was resumed elsewhere. The next step will find out which.
-      if (error instanceof OustedError) return undefined;
-      throw error;
-    });
-    if (record && record.machine?.ticket !== ticket)
-      return { ...after, next: "finish", reason: "another execution has this run" };
-    if (record?.status === "failed") return failed(event, record.error?.message ?? "", which);
-    if (record && record.status !== "running") return { ...after, next: "finish", reason: record.status };
-    if (after.steps % context.stepsPerExecution > 0) return { ...after, next: "step" };
-    return { ...after, next: "hand-over", successor: `${ticket.slice(0, 60)}-${after.steps}` };
   } catch (error) {
-    // Anything else goes to the machine, which tries the step again.
-    if (!which && error instanceof InputError) return failed(event, error.message);
-    throw error;
+    return failed(event, messageOf(error));
   }
+  const { run, ticket } = which;
+  const after = { run, ticket, ...countsAfter(event) };
+  const record = await advance(event, which, context).catch((error: unknown) => {
+    // The same step ran twice, or the run was resumed elsewhere. The next step will find out which.
+    if (error instanceof OustedError) return undefined;
+    throw error;
+  });
+  if (record && record.machine?.ticket !== ticket)
+    return { ...after, next: "finish", reason: "another execution has this run" };
+  if (record?.status === "failed") return failed(event, record.error?.message ?? "", which);
+  if (record && record.status !== "running") return { ...after, next: "finish", reason: record.status };
+  if (after.steps % context.stepsPerExecution > 0) return { ...after, next: "step" };
+  return { ...after, next: "hand-over", successor: successorOf(ticket, after.steps) };
+}
+
+/** A name has at most 80 characters, and a ticket is the name of a first execution, which anyone may choose. */
+function successorOf(ticket: string, steps: number): string {
+  return `${ticket.length > 60 ? `${ticket.slice(0, 48)}-${hashOf(ticket).toString(36)}` : ticket}-${steps}`;
 }
 
 /** Returns the record as the step leaves it. */
 async function advance(
   event: StepEvent,
-  { run: folder, ticket, request }: ReturnType<typeof identify>,
+  { run: folder, ticket, request }: Identity,
   { bucket, stage, files, connect, options }: StepContext,
 ): Promise<RunRecord> {
   const found = await findRun(folder, files);
@@ -107,16 +119,15 @@ async function advance(
   } else {
     if (!request) throw new InputError(`${folder}: the run is gone`);
     const { job, workers = MACHINE_WORKERS, maxCost, maxRounds } = request;
-    const settings = { executor: "step-functions", stage, workers, maxCost, maxRounds } as const;
+    const prices = request.prices && inBucket(bucket, request.prices);
+    const settings = { executor: "step-functions", stage, workers, maxCost, maxRounds, prices } as const;
     run = RunFolder.begin(folder, { ...newRecord(inBucket(bucket, job), settings), machine }, files);
     await run.commit(true);
   }
 
   const { record } = run;
   try {
-    const prices = request?.prices && inBucket(bucket, request.prices);
-    if (!record.job)
-      Object.assign(record, await openJob(record.jobFile, { executor: "step-functions", prices }, files));
+    if (!record.job) Object.assign(record, await openJob(record.jobFile, record.settings, files));
     const driver = new Driver(run, await run.load(), connect(record.settings.workers), options(folder));
     const { transitions, calls } = countsAfter(event);
     const newCalls = calls - machine.calls;
@@ -129,8 +140,7 @@ async function advance(
     record.machine = { ...machine, transitions, calls };
     await driver.drive();
   } catch (error) {
-    if (error instanceof OustedError || (error instanceof TransientError && record.status !== "failed"))
-      throw error;
+    if (error instanceof OustedError || error instanceof TransientError) throw error;
     if (record.owner) await run.fail(error);
   }
   return record;
@@ -152,7 +162,7 @@ export async function recordFailure(event: StepEvent, bucket: string, files: Fil
 /** Step Functions gives a function's error as JSON, and its own as text. */
 function errorMessageIn(cause: string): string {
   try {
-    return messageOf(JSON.parse(cause).errorMessage ?? cause);
+    return JSON.parse(cause).errorMessage ?? cause;
   } catch {
     return cause;
   }

@@ -1,5 +1,5 @@
 import pRetry from "p-retry";
-import { InputError, messageOf, RunError, TransientError } from "../errors.ts";
+import { errorFrom, failureOf, InputError, messageOf, RunError, TransientError } from "../errors.ts";
 import type { Meter } from "../usage.ts";
 import { mayPass, statusOf } from "./aws.ts";
 import { bucketAndKey, inFolder } from "./location.ts";
@@ -132,7 +132,7 @@ export class S3Storage implements Storage {
       const undone = await Promise.allSettled(undo.map((step) => step()));
       const mixed = undone.some(({ status }) => status === "rejected");
       const warning = mixed ? ". The folder could not be put back, and may hold files of two runs." : "";
-      throw new RunError(messageOf(error) + warning);
+      throw errorFrom({ ...failureOf(error), message: messageOf(error) + warning });
     }
   }
 
