@@ -55,7 +55,7 @@ const points = z.array(z.tuple([z.number(), z.number()]));
 const detailsSchema = z.object({
   version,
   name: z.string(),
-  startedAt: z.string(),
+  startedAt: z.iso.datetime({ offset: true }),
   job: z.object({ objective: z.object({ type: z.string() }) }),
   prices: pricesSchema,
   quotas: z.array(

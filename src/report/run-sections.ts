@@ -26,7 +26,7 @@ ${costSection(run)}
 
 function headline({ result, details }: RunData, name: string): Markup {
   const { algorithm, cost, selected } = result;
-  const started = `${details.startedAt.slice(0, 16).replace("T", " ")} UTC`;
+  const started = `${new Date(details.startedAt).toISOString().slice(0, 16).replace("T", " ")} UTC`;
   const settings = `${algorithm.type}, ε = ${algorithm.epsilon}, seed ${algorithm.seed}`;
   const tiles = [
     ["Value", formatNumber(result.value), `Guarantee: ${describeGuarantee(result)}`],

@@ -99,7 +99,7 @@ export function recordBytes(record: RunRecord | Pointer): Uint8Array {
 const envelope = z.looseObject({ version: z.int(), checksum: z.string() });
 
 function parseRecord(bytes: Uint8Array, location: string): RunRecord | Pointer {
-  const damaged = new InputError(`${location} is damaged, or was not written by blockpick. Start a new run.`);
+  const damaged = new InputError(`${location} is damaged, or is not as blockpick wrote it. Start a new run.`);
   let data: z.output<typeof envelope>;
   try {
     data = JSON.parse(new TextDecoder().decode(bytes));
