@@ -1,4 +1,5 @@
 import { InvokeCommand, LambdaClient } from "@aws-sdk/client-lambda";
+import pLimit from "p-limit";
 import { beforeAll, expect, test } from "vitest";
 import { LambdaExecutor } from "../../src/driver/executors/lambda.ts";
 import { findStack } from "../../src/driver/executors/stack.ts";
@@ -11,7 +12,7 @@ import { randomInstance } from "../support/instances.ts";
 import { range, sum } from "../support/naive.ts";
 import { atMost, BLOCK_ALGORITHMS, covering, load, outcome, solve } from "../support/solve.ts";
 import { deployStack } from "../support/stack.ts";
-import { counts, isInvoke, relay } from "../support/wire.ts";
+import { barrier, counts, isInvoke, relay, taskOf } from "../support/wire.ts";
 
 let stack = null;
 beforeAll(async () => {
@@ -85,6 +86,18 @@ test.each(BLOCK_ALGORITHMS)("%s gives the same bits on 1, 2 and 7 Lambda workers
     expect(remote.log[0].invocations).toBe(workers);
     expect(outcome(remote)).toEqual(outcome(local));
   }
+});
+
+test("one round can go to 200 workers at once", async () => {
+  const instance = { ...randomInstance("coverage", 3, 400), constraints: atMost(1) };
+  const [allInFlight, few] = [barrier(200), pLimit(4)];
+  await relay(async (call, pass) => {
+    if (taskOf(call) === "answer") await allInFlight();
+    return few(pass); // each call that the emulator has at once is a process
+  });
+  const remote = await solve(await load(instance, 200, { executor: await executorOf(200) }), {});
+  expect(remote.log[0].invocations).toBe(200);
+  expect(outcome(remote)).toEqual(outcome(await solve(await load(instance, 200), {})));
 });
 
 test("weighted coverage is prepared on Lambda as it is locally", async () => {

@@ -3,6 +3,7 @@ import { beforeAll, expect, test } from "vitest";
 import { siteFiles, workspace } from "../support/cli.ts";
 import { outcome } from "../support/solve.ts";
 import { deployStack, eventually, runOsls } from "../support/stack.ts";
+import { barrier } from "../support/wire.ts";
 
 let stack = null;
 beforeAll(async () => {
@@ -43,6 +44,11 @@ test("each firing reads the data of its time into its own folder, and a repeated
   await upload("nightly", siteFiles());
   const monday = { job: "nightly/job.json", scheduledTime: "2030-01-07T02:00:00Z" };
   const workers = await stack.route("worker");
+  // All three find the folder empty before any of them writes to it.
+  const allHaveLooked = barrier(3);
+  await stack.route("driver", ({ method, path }) =>
+    method === "PUT" && path.endsWith("/run.json") ? allHaveLooked() : undefined,
+  );
   const atOnce = await stack.execute(monday, monday, monday);
   expect(atOnce.map(({ output }) => JSON.parse(output).reason).sort()).toEqual([
     "another execution has this run",

@@ -9,7 +9,7 @@ import { exampleJob } from "../support/examples.ts";
 import { sum } from "../support/naive.ts";
 import { atMost, outcome } from "../support/solve.ts";
 import { deployStack, sfn } from "../support/stack.ts";
-import { counts, faults, isInvoke, isS3, relay, taskOf } from "../support/wire.ts";
+import { barrier, counts, faults, isInvoke, isS3, relay, taskOf } from "../support/wire.ts";
 
 let stack = null;
 beforeAll(async () => {
@@ -19,17 +19,10 @@ beforeAll(async () => {
 
 /** Holds up a run at its fifth round until it is let go. */
 async function holdAtFifthRound() {
-  const [reached, released] = [0, 1].map(() => {
-    const gate = {};
-    gate.promise = new Promise((resolve) => Object.assign(gate, { resolve }));
-    return gate;
-  });
-  const hold = () => {
-    reached.resolve();
-    return released.promise;
-  };
+  const [reach, release] = [barrier(2), barrier(2)];
+  const hold = () => reach().then(release);
   await stack.route("driver", faults({ when: (call) => taskOf(call) === "answer", at: 5, fault: hold }));
-  return { reached: reached.promise, release: () => released.resolve() };
+  return { reached: reach(), release };
 }
 
 test("zipcodes, from S3, gives the local selection over several executions, and the ledger equals the wire", async () => {
@@ -116,18 +109,13 @@ test("the driver function keeps 200 calls in flight at once", async () => {
   const work = workspace(siteFiles({ shards: 200, constraints: atMost(1) }));
   // The relay holds calls until it has them all. Then it passes on a few at a time, since each is a process here.
   const few = pLimit(4);
-  const waiting = [];
-  await stack.route("driver", async (call, pass) => {
-    if (!isInvoke(call)) return undefined;
-    if (taskOf(call) === "find-neighbours") {
-      await new Promise((go) => {
-        if (waiting.push(go) === 200) for (const release of waiting) release();
-      });
-    }
-    return few(pass);
+  const allInFlight = barrier(200);
+  const { calls } = await stack.route("driver", async (call, pass) => {
+    if (taskOf(call) === "find-neighbours") await allInFlight();
+    return isInvoke(call) ? few(pass) : undefined;
   });
   const result = await work.run("job.json", ...stack.on("step-functions"));
-  expect(waiting).toHaveLength(200);
+  expect(calls.filter((call) => taskOf(call) === "find-neighbours")).toHaveLength(200);
   expect(outcome(result)).toEqual(outcome(await work.run("job.json")));
 });
 

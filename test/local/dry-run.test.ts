@@ -16,6 +16,13 @@ test("a dry run for AWS needs no stack, writes nothing, and names memory, worker
   expect(stdout).toContain("It would probably stop at --max-cost $0.0001.");
 });
 
+test("the example price list is read", async () => {
+  const dollars = async (...args) =>
+    (await towns().json("run", "job.json", "--dry-run", "--executor", "lambda", ...args)).cost.byService;
+  const [list, own] = [await dollars(), await dollars("--prices", resolve("examples/prices.yaml"))];
+  expect([own.lambda / list.lambda, own.s3]).toEqual([expect.closeTo(0.9, 3), list.s3]);
+});
+
 test("a large table is judged from its start, and dollars follow the user's prices", async () => {
   const rows = range(500_000).map(
     (i) => `"${String(i).padStart(6, "0")}\nx",a${i % 10} b${i % 7} c${i % 3}\n`,

@@ -93,3 +93,12 @@ export const runTwice = async (pass) => (await Promise.all([pass(), pass()]))[1]
 export const neverAnswer = () => new Promise(() => {});
 /** Kills a function that was routed with `stack.route`: see crash-on-order.cjs. */
 export const crash = () => ({ status: 500, headers: { "x-test-crash": "now" } });
+
+/** A function whose calls all wait until there have been `count` of them. */
+export function barrier(count) {
+  const waiting = [];
+  return () =>
+    new Promise((go) => {
+      if (waiting.push(go) >= count) for (const release of waiting) release();
+    });
+}
