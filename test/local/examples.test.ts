@@ -65,7 +65,8 @@ test("a chain of overlapping rows in gain order does not take a round a pick", a
 test.each([
   ["README.md", "zipcodes"],
   ["docs/job-file.md", "test-suite"],
-])("the job shown in %s is examples/%s.yaml", (page, name) => {
+  ["docs/cost.md", "prices"],
+])("the file shown in %s is examples/%s.yaml", (page, name) => {
   const [, shown] = /```yaml\n(.*?)```/s.exec(readFileSync(page, "utf8"));
   expect(shown).toBe(readFileSync(`examples/${name}.yaml`, "utf8"));
 });

@@ -10,8 +10,8 @@ export interface Ref<T = unknown> {
   bytes?: Uint8Array;
   /** Set when the value is one section of a larger object. */
   within?: { id: string; start: number };
-  /** Never set. It only carries the type. */
-  type?: T;
+  /** A brief value on threads is not encoded at all, and has no id or size. */
+  value?: T;
 }
 
 export interface Store {
@@ -24,15 +24,16 @@ export interface Store {
   get<T>(ref: Ref<T>): Promise<T>;
 }
 
-const held = <T>(bytes: Uint8Array): Ref<T> => ({ id: randomUUID(), size: bytes.length, bytes });
-
 /** A ref holds its value, in memory that threads share. So a value lives as long as its ref, and no longer. */
 export const memoryStore: Store = {
-  // Shared memory is freed late, which thousands of rounds would pile up.
-  put: async (value, { brief = false } = {}) => held(encode(value, { shared: !brief })),
+  async put(value, { brief = false } = {}) {
+    if (brief) return { id: "", size: 0, value };
+    const bytes = encode(value, { shared: true });
+    return { id: randomUUID(), size: bytes.length, bytes };
+  },
   send: (value) => memoryStore.put(value, { brief: true }),
   putSections: (values) => Promise.all(values.map((value) => memoryStore.put(value))),
-  get: async (ref) => decode(ref.bytes as Uint8Array),
+  get: async (ref) => ref.value ?? decode(ref.bytes as Uint8Array),
 };
 
 const READ_AHEAD = 8;
