@@ -38,7 +38,7 @@ function digestOfSources() {
   const sources = readdirSync("src", { recursive: true, encoding: "utf8" })
     .filter((file) => /\.(ts|css)$/.test(file))
     .map((file) => join("src", file));
-  const settings = ["package-lock.json", "tsconfig.json", "tsconfig.build.json", "scripts/build.mjs"];
+  const settings = ["package-lock.json", "tsconfig.json", "scripts/build.mjs"];
   const hash = createHash("sha256");
   for (const file of [...sources.sort(), ...settings]) hash.update(file).update(readFileSync(file));
   return hash.digest("hex");
@@ -53,20 +53,31 @@ const digest = digestOfSources();
 if (readOrEmpty(STAMP) !== digest) {
   console.error("Building…");
   rmSync("dist", { recursive: true, force: true });
-  run(`${join("node_modules", ".bin", "tsc")} -p tsconfig.build.json`);
-  chmodSync("dist/cli/main.js", 0o755);
-  // Each handler is one file with the SDK inside, so that Lambda runs the versions that the tests ran.
   const { build } = await import("esbuild");
-  await build({
-    entryPoints: ["src/handlers/worker.ts", "src/handlers/driver.ts"],
-    outdir: "dist/handlers",
-    outExtension: { ".js": ".mjs" },
+  /** @type {import("esbuild").BuildOptions} */
+  const forNode = {
     bundle: true,
     platform: "node",
     target: "node20",
     format: "esm", // the emulator does not look for .cjs handlers
     banner: { js: 'const require = (await import("node:module")).createRequire(import.meta.url);' },
     mainFields: ["module", "main"],
+  };
+  // Bundled, because finding some 200 modules one by one would take a tenth of a small job's time.
+  await build({
+    ...forNode,
+    entryPoints: { main: "src/cli/main.ts", thread: "src/driver/executors/thread.ts" },
+    outdir: "dist/cli",
+    splitting: true, // what is imported late stays late
+    external: ["@aws-sdk/*", "tinypool"],
+  });
+  chmodSync("dist/cli/main.js", 0o755);
+  // Each handler is one file with the SDK inside, so that Lambda runs the versions that the tests ran.
+  await build({
+    ...forNode,
+    entryPoints: ["src/handlers/worker.ts", "src/handlers/driver.ts"],
+    outdir: "dist/handlers",
+    outExtension: { ".js": ".mjs" },
   });
   // Every report carries a copy of these.
   await build({

@@ -6,7 +6,7 @@ import { comparison } from "./comparison.ts";
 import { html, Markup } from "./html.ts";
 import { runReport } from "./run-sections.ts";
 
-/** Built from browser/. The path holds from the sources, from dist/report and from a handler's bundle. */
+/** Built from browser/. The path holds from the sources and from every bundle. */
 const asset = (name: string): string =>
   readFileSync(new URL(`../../dist/browser/${name}`, import.meta.url), "utf8");
 
