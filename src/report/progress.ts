@@ -55,7 +55,7 @@ export class Progress {
   }
 }
 
-export function describeRound({ rounds, selected, target, lambda }: RoundStanding): string {
+function describeRound({ rounds, selected, target, lambda }: RoundStanding): string {
   const picked = `${formatNumber(selected)} of ${formatNumber(target)} picked`;
   return `Round ${formatNumber(rounds)}: ${picked}, gain threshold ${formatNumber(lambda)}`;
 }

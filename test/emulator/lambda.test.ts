@@ -6,7 +6,7 @@ import { findStack } from "../../src/driver/executors/stack.ts";
 import { Files } from "../../src/shared/storage/files.ts";
 import { task } from "../../src/shared/task.ts";
 import { PROTOCOL_VERSION } from "../../src/shared/worker-protocol.ts";
-import { siteFiles, towns, workspace } from "../support/cli.ts";
+import { CLI, execute, siteFiles, towns, workspace } from "../support/cli.ts";
 import { exampleJob } from "../support/examples.ts";
 import { randomInstance } from "../support/instances.ts";
 import { range, sum } from "../support/naive.ts";
@@ -138,6 +138,16 @@ test("--max-cost stops within the limit with a feasible start of the selection, 
   expect(none).toMatchObject({ partial: true, selected: [], value: 0, rounds: 0 });
   expect(work.log().find(({ kind }) => kind === "prepare").invocations).toBe(0);
   expect(outcome(await work.json("resume", "out"))).toEqual(outcome(whole));
+});
+
+test("a run resumed when its scratch data is about to expire prepares again, and keeps its rounds", async () => {
+  const work = workspace(siteFiles());
+  await work.run("job.json", ...stack.on("lambda"), "--max-rounds", "6");
+  const sixDaysOn = "data:text/javascript,const now = Date.now; Date.now = () => now() + 6 * 864e5";
+  await execute(process.execPath, ["--import", sixDaysOn, CLI, "resume", work.path("out")]);
+  expect(work.log().filter(({ kind }) => kind === "prepare")).toHaveLength(2);
+  const result = JSON.parse(work.read("out/result.json"));
+  expect(outcome(result)).toEqual(outcome(await work.run("job.json")));
 });
 
 test("a stage that is not deployed is named, with what to do", async () => {

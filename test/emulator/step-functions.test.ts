@@ -176,6 +176,22 @@ test.each([
   if (status === "cancelled") expect(work.log().filter(({ kind }) => kind === "prepare")).toHaveLength(1);
 });
 
+test("resume with a new cap takes a running execution's run over, and that execution ends quietly", async () => {
+  const work = workspace(siteFiles());
+  const { reached, release } = await holdAtFifthRound();
+  await work.run("job.json", ...stack.on("step-functions"), "--detach");
+  await reached;
+  const { execution } = await work.json("status", "out");
+  const result = await work.json("resume", "out", "--max-rounds", "10");
+  release();
+  await stack.idle();
+  expect((await stack.describe(execution)).status).toBe("SUCCEEDED");
+  expect(await work.json("status", "out")).toMatchObject({ status: "partial", rounds: 10 });
+  expect(outcome(result)).toEqual(
+    outcome(await work.run("job.json", "--out", "local", "--max-rounds", "10")),
+  );
+});
+
 test("a job and results in buckets that the stack cannot reach go through the command", async () => {
   const bucket = await newBucket(siteFiles());
   const work = workspace(siteFiles());

@@ -63,6 +63,16 @@ describe("a run of some 2,000 rounds", () => {
     expect(result.retries).toBeGreaterThan(0);
   });
 
+  test("a cap that resume has lifted stays lifted, even if that resume is killed at once", async () => {
+    const work = workspace(files);
+    await work.run("job.json", "--max-rounds", "4");
+    const resumed = work.start("resume", "out", "--max-rounds", "600");
+    await resumed.says(/Resuming after 4 rounds/);
+    resumed.kill("SIGKILL");
+    await resumed.ended;
+    expect(await work.json("resume", "out")).toMatchObject({ partial: true, rounds: 600 });
+  });
+
   test("a frozen driver that wakes after another has finished its run changes nothing", async () => {
     const { work, command } = await begin();
     command.kill("SIGSTOP");

@@ -10,7 +10,7 @@ import { openJob } from "./open-job.ts";
 import { type Found, findRun, type RunRecord, type Settings } from "./record.ts";
 import { OustedError, RunFolder } from "./run-folder.ts";
 
-/** Scratch expires after 7 days (serverless.yml). Data older than this might go in mid-run. */
+/** Scratch expires after 7 days (infra/stack/bucket.yml). Data older than this might go in mid-run. */
 const SCRATCH_TRUSTED_MS = 5 * 24 * 3600_000;
 
 export type Changes = Partial<Pick<Settings, "workers" | "maxCost" | "maxRounds">>;
@@ -32,13 +32,14 @@ export async function reopen(
     if (latest?.record.startedAt !== before.startedAt) throw new OustedError(found.folder);
     if (latest.record.status === "done") return null;
     // A driver that is still alive may have stored a checkpoint since we looked.
-    run = await RunFolder.claim(latest, files).catch((error: unknown) => {
+    const record = { ...latest.record, ...confirmed, ...resumedAs(latest.record, changes) };
+    run = await RunFolder.claim({ ...latest, record }, files).catch((error: unknown) => {
       if (!(error instanceof OustedError)) throw error;
       return undefined;
     });
     if (!run) latest = await findRun(found.folder, files);
   }
-  const { status, owner, error, cap } = (latest as Found).record;
+  const { owner, error } = (latest as Found).record;
   if (owner) files.meter.retries++;
 
   const { record } = run;
@@ -46,19 +47,18 @@ export async function reopen(
     await run.fail(failure);
     throw failure;
   });
-  Object.assign(record, confirmed);
-  if (status === "partial" && cap) {
-    record.settings[cap] = undefined;
-    record.cap = checkpoint.outputs = undefined;
-  }
-  if (!checkpoint.outputs) record.cap = undefined;
-  Object.assign(
-    record.settings,
-    Object.fromEntries(Object.entries(changes).filter(([, value]) => value !== undefined)),
-  );
+  // Results that a cap cut short are made again, under the caps that hold now.
+  if (record.cap) record.cap = checkpoint.outputs = undefined;
   const stale = Date.now() - (checkpoint.data?.since ?? 0) > SCRATCH_TRUSTED_MS;
   if (stale || error?.name === "ScratchError") checkpoint.data = undefined;
   return { run, checkpoint };
+}
+
+/** Stored with the claim, so that it holds even if this driver is killed at once. No earlier execution may drive. */
+function resumedAs({ status, cap, settings }: RunRecord, changes: Changes): Partial<RunRecord> {
+  const lifted = status === "partial" && cap ? { [cap]: undefined } : {};
+  const given = Object.fromEntries(Object.entries(changes).filter(([, value]) => value !== undefined));
+  return { settings: { ...settings, ...lifted, ...given }, machine: undefined };
 }
 
 async function confirmSameJob(

@@ -20,13 +20,13 @@ export interface Labels {
   names: string[];
 }
 
-export interface Quota {
+interface Quota {
   by: string;
   max: number;
 }
 
 /** One quota a column, however its name is spelt: the tightest. */
-export function quotasOf(specs: readonly ConstraintSpec[], table: Table): Quota[] {
+function quotasOf(specs: readonly ConstraintSpec[], table: Table): Quota[] {
   const quotas = new Map<number, Quota>();
   for (const spec of specs) {
     if (spec.type !== "partition") continue;
@@ -36,7 +36,7 @@ export function quotasOf(specs: readonly ConstraintSpec[], table: Table): Quota[
   return [...quotas.values()];
 }
 
-export function limitOf(specs: readonly ConstraintSpec[]): number | null {
+function limitOf(specs: readonly ConstraintSpec[]): number | null {
   const limits = specs.filter(({ type }) => type === "cardinality").map(({ max }) => max);
   return limits.length > 0 ? Math.min(...limits) : null;
 }

@@ -6,7 +6,7 @@ import { inFolder } from "./location.ts";
 import type { Ref, Store } from "./store.ts";
 
 /** Well under Lambda's 6 MB for a call or a reply, base64 included. Below it, sending saves a PUT and a GET. */
-export const LARGEST_SENT_BYTES = 2 ** 20;
+const LARGEST_SENT_BYTES = 2 ** 20;
 
 export const checksumOf = (bytes: Uint8Array): string => createHash("sha256").update(bytes).digest("hex");
 
