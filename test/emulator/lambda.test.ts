@@ -123,10 +123,12 @@ test("no call or reply nears Lambda's 6 MB, however large a task's input or answ
 });
 
 test("--max-cost stops within the limit with a feasible start of the selection, and resume finishes it", async () => {
-  const work = workspace(siteFiles());
-  const whole = await work.run("job.json", ...stack.on("lambda"));
+  // With Lambda's time free, the cost does not depend on how busy this machine is.
+  const work = workspace({ ...siteFiles(), "prices.json": { lambdaGbSecondArm: 0 } });
+  const flags = [...stack.on("lambda"), "--prices", "prices.json"];
+  const whole = await work.run("job.json", ...flags);
   const limit = 0.75 * whole.cost.dollars;
-  const partial = await work.run("job.json", ...stack.on("lambda"), "--max-cost", String(limit));
+  const partial = await work.run("job.json", ...flags, "--max-cost", String(limit));
   expect(partial).toMatchObject({ partial: true, guarantee: null, stop: { reason: "max-cost" } });
   expect(partial.cost.dollars).toBeLessThanOrEqual(limit);
   expect(partial.selected.length).toBeGreaterThan(0);
@@ -134,7 +136,7 @@ test("--max-cost stops within the limit with a feasible start of the selection, 
   expect(outcome(await work.json("resume", "out"))).toEqual(outcome(whole));
   expect(work.log().filter(({ kind }) => kind === "prepare")).toHaveLength(1);
 
-  const none = await work.run("job.json", ...stack.on("lambda"), "--max-cost", "0");
+  const none = await work.run("job.json", ...flags, "--max-cost", "0");
   expect(none).toMatchObject({ partial: true, selected: [], value: 0, rounds: 0 });
   expect(work.log().find(({ kind }) => kind === "prepare").invocations).toBe(0);
   expect(outcome(await work.json("resume", "out"))).toEqual(outcome(whole));

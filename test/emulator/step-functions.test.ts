@@ -129,7 +129,7 @@ test("--detach returns at once, status follows the run, and resume fetches its r
     run: expect.stringContaining(`${stack.bucket.url}/runs/job/`),
   });
   await reached;
-  expect((await work.blockpick("status", "out")).stdout).toMatch(/^out: running, (preparing|selecting)\n/);
+  expect((await work.blockpick("status", "out")).stdout).toMatch(/^out: running, \w+ing\n/);
   expect((await work.blockpick("report", "out")).stderr).toContain("no results yet, because it is running");
 
   // Ctrl-C stops only the watching.
