@@ -1,10 +1,7 @@
 /** `npm run emulator -- COMMAND…`: runs COMMAND against a fresh emulator, and exits with its status. */
 import { spawn } from "node:child_process";
-import { constants } from "node:os";
-import { messageOf } from "../../src/shared/errors.ts";
+import { messageOf, statusAfter } from "../../src/shared/errors.ts";
 import { startEmulator } from "./emulator.ts";
-
-const statusAfter = (signal: NodeJS.Signals): number => 128 + constants.signals[signal];
 
 function runToEnd(
   [command, ...args]: string[],

@@ -1,4 +1,5 @@
 /** `blockpick run --dry-run`. It reads the start of the table on this thread, calls no function and writes nothing. */
+
 import { costOf } from "../driver/cost.ts";
 import { TaskCrew } from "../driver/crew.ts";
 import { estimate } from "../driver/estimate.ts";
@@ -9,6 +10,7 @@ import type { Settings } from "../driver/runs/record.ts";
 import { shapeOf } from "../driver/shape.ts";
 import { estimateText } from "../report/estimate.ts";
 import type { Files } from "../shared/storage/files.ts";
+import { prettyJson } from "../shared/wording.ts";
 
 export async function dryRun(
   { job, inputs, prices }: OpenJob,
@@ -24,8 +26,6 @@ export async function dryRun(
   const crew = new TaskCrew(executor, ledger, (message) => process.stderr.write(`Warning: ${message}\n`));
   const found = estimate(job, await shapeOf(job, inputs, crew, files), settings, prices);
   process.stdout.write(
-    json
-      ? `${JSON.stringify({ version: 1, dryRun: true, ...found }, null, 2)}\n`
-      : estimateText(found, settings),
+    json ? prettyJson({ version: 1, dryRun: true, ...found }) : estimateText(found, settings),
   );
 }

@@ -1,4 +1,5 @@
 /** The terminal's side of a run on Step Functions: start it, watch it, and fetch its results. */
+
 import { randomBytes } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Stack } from "../driver/executors/stack.ts";
@@ -13,6 +14,7 @@ import { factSheet } from "../report/summary.ts";
 import { errorFrom, failureOf, RunError } from "../shared/errors.ts";
 import type { Files } from "../shared/storage/files.ts";
 import { inFolder } from "../shared/storage/location.ts";
+import { prettyJson } from "../shared/wording.ts";
 import type { Terminal } from "./terminal.ts";
 
 /** Each look is an S3 request, so a long run is looked at less often. */
@@ -54,9 +56,7 @@ export async function watch(
   const running = `The run is on Step Functions, in ${first.folder}`;
   if (first.record.status === "running") {
     if (detach) {
-      process.stdout.write(
-        terminal.json ? `${JSON.stringify(statusJson(first), null, 2)}\n` : factSheet(running, commands),
-      );
+      process.stdout.write(terminal.json ? prettyJson(statusJson(first)) : factSheet(running, commands));
       return;
     }
     progress.say(running);

@@ -5,7 +5,7 @@ import { amend, findRun, RECORD_NAME } from "../driver/runs/record.ts";
 import { statusJson, statusLine, statusText } from "../report/status.ts";
 import { InputError } from "../shared/errors.ts";
 import { Files } from "../shared/storage/files.ts";
-import { shellWord } from "../shared/wording.ts";
+import { prettyJson, shellWord } from "../shared/wording.ts";
 
 const RUNS_LISTED = 20;
 
@@ -24,7 +24,7 @@ export async function status(
 ): Promise<void> {
   const files = new Files();
   const print = (data: unknown, text: string): unknown =>
-    process.stdout.write(json ? `${JSON.stringify(data, null, 2)}\n` : text);
+    process.stdout.write(json ? prettyJson(data) : text);
   if (folder !== undefined) {
     const run = await lookUp(folder, files);
     print(statusJson(run), statusText(run, folder));

@@ -1,17 +1,15 @@
 /** What a command that waits for a run shows, and how it takes Ctrl-C. */
-import { constants } from "node:os";
 import type { Result } from "../driver/result.ts";
 import { readText } from "../input/text.ts";
 import { Progress } from "../report/progress.ts";
 import { summary } from "../report/summary.ts";
+import { statusAfter } from "../shared/errors.ts";
 import type { Files } from "../shared/storage/files.ts";
 import { inFolder } from "../shared/storage/location.ts";
 import { shellWord } from "../shared/wording.ts";
 
 /** npm passes on a signal that the terminal has sent us as well, so a second one this soon is the same one. */
 const ECHO_MS = 500;
-
-const statusAfter = (signal: NodeJS.Signals): number => 128 + constants.signals[signal];
 
 export class Terminal {
   readonly progress = new Progress(process.stderr);

@@ -73,12 +73,7 @@ export async function copyToStore(
   const copies: Ref<Uint8Array>[] = [];
   for (const range of rangesOf(file)) {
     await before?.();
-    copies.push(await store.put(await readRange(file.location, range, files)));
+    copies.push(await store.put(await files.at(file.location).read(file.location, range)));
   }
   return { ...file, copies };
-}
-
-export async function readRange(location: string, range: ByteRange, files: Files): Promise<Uint8Array> {
-  const { buffer, byteOffset, length } = await files.at(location).read(location, range);
-  return new Uint8Array(buffer, byteOffset, length); // not a Buffer, which the codec does not take
 }

@@ -1,7 +1,6 @@
 /** What workers do with a table: scan a range of its bytes, parse a piece, and fetch rows from one. */
 import { InputError } from "../shared/errors.ts";
 import type { Located, PieceReader, Unique } from "../shared/inputs.ts";
-import { canonical } from "../shared/names.ts";
 import { SIDE_TABLE_READERS } from "../shared/objectives/index.ts";
 import { hashOf } from "../shared/random.ts";
 import type { ByteRange } from "../shared/storage/storage.ts";
@@ -10,9 +9,9 @@ import type { Table } from "../shared/table.ts";
 import { type Task, task } from "../shared/task.ts";
 import { type Scan, scanRange } from "./boundaries.ts";
 import { type Dialect, type Layout, type Origin, parseRows, parseSome } from "./csv.ts";
-import { readRange } from "./input-file.ts";
 import { mainTable } from "./main-table.ts";
 import { decodeText, linesBefore } from "./text.ts";
+import { comparable } from "./unique.ts";
 
 /** A row may run this far past the end of its range. An unclosed quote would otherwise take in the whole file. */
 export const LONGEST_ROW_BYTES = 2 ** 26;
@@ -40,7 +39,7 @@ export const scanTask = task(
   "scan",
   async (request: ScanRequest, { store, files }): Promise<Scan & { copy: Ref<Uint8Array> }> => {
     const { location, range, copy, bodyStart } = request;
-    const bytes = await (copy ? store.get(copy) : readRange(location, range, files));
+    const bytes = await (copy ? store.get(copy) : files.at(location).read(location, range));
     const from = Math.max(range.start, bodyStart);
     return {
       ...scanRange(bytes.subarray(from - range.start), from, request),
@@ -75,7 +74,9 @@ export const parseTask = task(
     const { layout, span, unique, origin } = request;
     try {
       const { text, table, starts } = await parseSpan(span, layout, origin ?? { rows: 0, lines: 0 }, store);
-      const hashes = new Float64Array(unique ? valuesOf(table, unique).map(hashOf) : []);
+      const hashes = new Float64Array(
+        unique ? table.text(unique.column).map((cell) => hashOf(comparable(cell, unique))) : [],
+      );
       const reader = READERS.find(({ name }) => name === request.reader) as PieceReader<unknown>;
       const content = await reader.read(table, request.spec, store);
       const refs = await store.putSections<unknown>([new Uint32Array(starts), hashes]);
@@ -92,10 +93,6 @@ export const parseTask = task(
     }
   },
 );
-
-function valuesOf(table: Table, { column, asNames }: Unique): string[] {
-  return asNames ? table.text(column).map(canonical) : table.text(column);
-}
 
 export const locateTask = task(
   "locate",

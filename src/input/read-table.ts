@@ -1,13 +1,21 @@
 /** The driver's side of reading a table. It sees the header and a few numbers a row, and workers see the rest. */
-import { binned, sum } from "../shared/arrays.ts";
+import { binned } from "../shared/arrays.ts";
 import { type Located, type PieceReader, pieceOf, type ReadTable, type Unique } from "../shared/inputs.ts";
 import type { Files } from "../shared/storage/files.ts";
 import { getAll, type Ref, type Store } from "../shared/storage/store.ts";
 import type { Crew } from "../shared/task.ts";
 import { recordStarts } from "./boundaries.ts";
 import { HEAD_BYTES, headOf, type Layout, type Origin, readLayout } from "./csv.ts";
-import { type RangedFile, rangesOf, readRange } from "./input-file.ts";
-import { fetchTask, LONGEST_ROW_BYTES, locateTask, parseTask, type Span, scanTask } from "./piece-tasks.ts";
+import { type RangedFile, rangesOf } from "./input-file.ts";
+import {
+  fetchTask,
+  LONGEST_ROW_BYTES,
+  locateTask,
+  type ParsedPiece,
+  parseTask,
+  type Span,
+  scanTask,
+} from "./piece-tasks.ts";
 import { checkUnique } from "./unique.ts";
 
 /** Enough to find any row again. Plain data. */
@@ -43,7 +51,7 @@ export async function readTable<Spec, Content>(
     spans.map((span, piece) => ({ ...request, span, ...(piece === 0 && { origin: top }) })),
   );
   let origin = top;
-  const pieces = [];
+  const pieces: (ParsedPiece & { span: Span; origin: Origin; firstRow: number })[] = [];
   for (const [piece, span] of spans.entries()) {
     // Asked again with its origin, a piece that has a mistake throws the error that says where.
     const found = parsed[piece] ?? (await crew.each(parseTask, [{ ...request, span, origin }]))[0];
@@ -52,10 +60,9 @@ export async function readTable<Spec, Content>(
     origin = { rows: origin.rows + found.rowCount, lines: origin.lines + found.lineCount };
   }
 
-  const origins = pieces.map(({ span, origin, firstRow }) => ({ span, origin, firstRow }));
   const table = {
     head: headOf(layout),
-    rowCount: sum(pieces.map((piece) => piece.rowCount)),
+    rowCount: origin.rows,
     pieces: pieces.map(({ firstRow, rowCount, content }) => ({
       firstRow,
       rowCount,
@@ -63,7 +70,7 @@ export async function readTable<Spec, Content>(
     })),
     index: { layout, pieces: pieces.map(({ firstRow, span, starts }) => ({ firstRow, span, starts })) },
     async locate(row: number, crew: Crew): Promise<Located> {
-      const { span, origin, firstRow } = origins[pieceOf(origins, row)];
+      const { span, origin, firstRow } = pieces[pieceOf(pieces, row)];
       return (await crew.each(locateTask, [{ layout, span, origin, row: row - firstRow }]))[0];
     },
   };
@@ -75,7 +82,7 @@ export async function readTable<Spec, Content>(
 async function readHead(file: RangedFile, store: Store, files: Files): Promise<Uint8Array> {
   const { copies, rangeBytes, size, version, location } = file;
   if (copies) return Buffer.concat(await getAll(store, copies.slice(0, Math.ceil(HEAD_BYTES / rangeBytes))));
-  return readRange(location, { start: 0, end: Math.min(size, HEAD_BYTES), version }, files);
+  return files.at(location).read(location, { start: 0, end: Math.min(size, HEAD_BYTES), version });
 }
 
 /** Cuts the rows into pieces of about one range each. */

@@ -5,13 +5,16 @@ import { cellError } from "../shared/table.ts";
 import type { Crew } from "../shared/task.ts";
 import { quote } from "../shared/wording.ts";
 
+export const comparable = (cell: string, { asNames }: Unique): string => (asNames ? canonical(cell) : cell);
+
 /** Refuses the first row that repeats a value. Hashes find the suspects, and their cells settle it. */
 export async function checkUnique(
   table: ReadTable<unknown>,
-  { column, noun, asNames }: Unique,
+  unique: Unique,
   hashesOfPieces: readonly Ref<Float64Array>[],
   crew: Crew,
 ): Promise<void> {
+  const { column, noun } = unique;
   const hashes = new Float64Array(table.rowCount);
   let piece = 0;
   for await (const some of inTurn(crew.store, hashesOfPieces))
@@ -19,8 +22,7 @@ export async function checkUnique(
 
   const read = async (row: number): Promise<{ value: string; place: string }> => {
     const { cells, place } = await table.locate(row, crew);
-    const cell = cells[table.head.indexOf(column)];
-    return { value: asNames ? canonical(cell) : cell, place };
+    return { value: comparable(cells[table.head.indexOf(column)], unique), place };
   };
   for (const row of repeatsIn(hashes)) {
     const { value, place } = await read(row);

@@ -1,9 +1,11 @@
 /** The files that a run leaves. docs/results.md describes them. */
+
 import Papa from "papaparse";
 import { logText } from "../driver/ledger.ts";
 import type { Outcome } from "../driver/result.ts";
 import type { NamedFile } from "../shared/storage/storage.ts";
 import { DECIMAL } from "../shared/table.ts";
+import { prettyJson } from "../shared/wording.ts";
 import { reportPage } from "./page.ts";
 
 /** In the order of writing. result.json is last, so a reader that sees a new one finds the others new too. */
@@ -12,7 +14,7 @@ const WRITERS: Record<string, (outcome: Outcome) => string> = {
   "selection.csv": selectionCsv,
   "details.json": ({ details }) => `${JSON.stringify(details)}\n`,
   "report.html": (outcome) => reportPage([outcome]),
-  "result.json": ({ result }) => `${JSON.stringify(result, null, 2)}\n`,
+  "result.json": ({ result }) => prettyJson(result),
 };
 
 export const OUTPUTS = {

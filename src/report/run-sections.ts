@@ -11,7 +11,7 @@ import { describeGuarantee, describeSelection, describeWorkers } from "./summary
 const MOST_GROUPS_DRAWN = 250;
 const MOST_GROUPS_LISTED = 1000;
 
-export function runReport(run: RunData, name = run.details.name): Markup {
+export function runReport(run: RunData, name: string): Markup {
   const { scatter, quotas } = run.details;
   const picks = [scatter && scatterFigure(scatter), quotas.map(quotaFigure)]
     .filter((some) => some !== null)

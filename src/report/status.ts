@@ -5,7 +5,7 @@ import { counted, formatDollars, formatNumber, shellWord } from "../shared/wordi
 import { describeWorkers, factSheet } from "./summary.ts";
 
 /** "stopped" is a run whose driver ended without saying so. */
-export const statusOf = ({ record, abandoned }: Observed): Status | "stopped" =>
+const statusOf = ({ record, abandoned }: Observed): Status | "stopped" =>
   abandoned ? "stopped" : record.status;
 
 export function statusJson(run: Observed): object {

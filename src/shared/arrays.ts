@@ -5,7 +5,10 @@ export const sum = (values: readonly number[]): number => values.reduce((total, 
 export const indexes = (length: number): number[] => Array.from({ length }, (_, index) => index);
 
 /** The arrays end to end. */
-export function joined<T extends Numbers>(type: new (length: number) => T, parts: readonly T[]): T {
+export function joined<T extends Numbers>(
+  type: new (length: number) => T,
+  parts: readonly ArrayLike<number>[],
+): T {
   const all = new type(sum(parts.map((part) => part.length)));
   let at = 0;
   for (const part of parts) {

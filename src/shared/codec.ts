@@ -40,7 +40,7 @@ export function encode(value: unknown, { shared = false } = {}): Uint8Array {
   const placed = (item: unknown): unknown => {
     if (typeof item === "number" && !Number.isFinite(item)) throw new TypeError(`cannot encode ${item}`);
     if (!ArrayBuffer.isView(item)) return mapInside(item, placed);
-    const type = item.constructor.name;
+    const type = Buffer.isBuffer(item) ? "Uint8Array" : item.constructor.name;
     if (!Object.hasOwn(ARRAYS, type)) throw new TypeError(`cannot encode ${type}`);
     const offset = size;
     arrays.push({ bytes: bytesOf(item), offset });

@@ -63,3 +63,5 @@ export function formatSeconds(seconds: number): string {
 export function shellWord(text: string): string {
   return /^[\w./:@%+=,-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }
+
+export const prettyJson = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;

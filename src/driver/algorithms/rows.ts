@@ -1,3 +1,5 @@
+import { joined } from "../../shared/arrays.ts";
+
 export const NO_ROWS = new Uint32Array(0);
 
 export function rowsWhere(rowCount: number, test: (row: number) => boolean): Uint32Array {
@@ -7,8 +9,5 @@ export function rowsWhere(rowCount: number, test: (row: number) => boolean): Uin
 }
 
 export function appended(rows: Uint32Array, more: ArrayLike<number>): Uint32Array {
-  const all = new Uint32Array(rows.length + more.length);
-  all.set(rows);
-  all.set(more, rows.length);
-  return all;
+  return joined(Uint32Array, [rows, more]);
 }

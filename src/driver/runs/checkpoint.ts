@@ -32,10 +32,9 @@ export interface Checkpoint {
   outputs?: NamedFile[];
 }
 
-export function encodeCheckpoint({ lines, outputs, ...rest }: Checkpoint): Uint8Array {
-  const files = outputs?.map(({ name, bytes }) => ({ name, bytes: new Uint8Array(bytes) }));
+export function encodeCheckpoint({ lines, ...rest }: Checkpoint): Uint8Array {
   // As bytes, because the codec looks at every value, and a log can have a hundred thousand.
-  return encode({ version: VERSION, ...rest, outputs: files, log: new TextEncoder().encode(logText(lines)) });
+  return encode({ version: VERSION, ...rest, log: Buffer.from(logText(lines)) });
 }
 
 export function decodeCheckpoint(bytes: Uint8Array): Checkpoint {

@@ -58,8 +58,8 @@ const slug = (text: string): string =>
     .slice(0, 60) || "job";
 
 /** Sorts by time. Two runs share a folder only if they have the same job name, time and `mark`. */
-export function runFolderFor(bucket: string, jobFile: string, time: Date, mark?: string): string {
+export function runFolderFor(bucket: string, jobFile: string, time: Date, mark: string): string {
   const stamp = time.toISOString().replace(/\.\d+/, "").replaceAll(":", "-");
-  const suffix = mark === undefined ? "" : `-${hashOf(mark).toString(36).slice(-6)}`;
-  return `${runsFolder(bucket)}/${slug(parse(jobFile.replaceAll("\\", "/")).name)}/${stamp}${suffix}`;
+  const suffix = hashOf(mark).toString(36).slice(-6);
+  return `${runsFolder(bucket)}/${slug(parse(jobFile.replaceAll("\\", "/")).name)}/${stamp}-${suffix}`;
 }

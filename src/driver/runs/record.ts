@@ -1,4 +1,5 @@
 /** run.json: how a run stands, and who is driving it. It is small, and changes only by compare-and-swap. */
+
 import { z } from "zod";
 import type { InputFile } from "../../input/input-file.ts";
 import { type Failure, InputError } from "../../shared/errors.ts";
@@ -8,6 +9,7 @@ import { inFolder } from "../../shared/storage/location.ts";
 import { checksumOf } from "../../shared/storage/scratch.ts";
 import type { Versioned } from "../../shared/storage/storage.ts";
 import { newMeter } from "../../shared/usage.ts";
+import { prettyJson } from "../../shared/wording.ts";
 import type { Pending } from "../ledger.ts";
 import { LIST_PRICES, type Prices } from "../prices.ts";
 
@@ -92,7 +94,7 @@ export const hasResults = ({ status }: RunRecord): boolean => status === "done" 
 const checksumOfJson = (value: unknown): string => checksumOf(Buffer.from(JSON.stringify(value)));
 
 export function recordBytes(record: RunRecord | Pointer): Uint8Array {
-  return Buffer.from(`${JSON.stringify({ ...record, checksum: checksumOfJson(record) }, null, 2)}\n`);
+  return Buffer.from(prettyJson({ ...record, checksum: checksumOfJson(record) }));
 }
 
 /** The checksum vouches for the rest, since only blockpick writes the file. */

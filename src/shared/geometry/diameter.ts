@@ -6,7 +6,8 @@ import { type Points, squaredDistance } from "./points.ts";
  */
 export function largestSquaredDistance(from: Points, to: Points, known = 0): number {
   const centre = centreOf(from, to);
-  const [fromRadii, toRadii] = [radiiAbout(centre, from), radiiAbout(centre, to)];
+  const fromRadii = radiiAbout(centre, from);
+  const toRadii = from === to ? fromRadii : radiiAbout(centre, to);
   const fromRim = rimOf(from, fromRadii, toRadii, known);
   const toRim = from === to ? fromRim : rimOf(to, toRadii, fromRadii, known);
   let largest = known;
