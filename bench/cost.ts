@@ -1,7 +1,7 @@
 /**
  * `npm run emulator -- npm run bench:cost`: prints the two tables in docs/cost.md. The first runs jobs on the
  * emulator's Lambda and sets their counts beside the model's. The second carries the model to larger tables.
- * `-- --large` adds the start of a run on 10 million rows, which takes 12 GB of memory.
+ * `-- --large` adds the start of a run on 10 million rows, which takes over 10 GB of memory.
  */
 import { mkdirSync, statSync } from "node:fs";
 import { join } from "node:path";

@@ -15,10 +15,11 @@ import type { Shape } from "./shape.ts";
 /** Seconds of one core. Measured. */
 const PARSE_A_BYTE = 1.3e-7;
 const BUILD_AN_ENTRY = 3.5e-7;
-const DISTANCE_AN_AXIS = 2e-9;
 const GAIN_AN_ENTRY = 1e-8;
 const GAIN_A_SHARD = 1.3e-8;
 const REDUCE_A_ROW = 3e-8;
+/** Seconds of one core. Assumed. */
+const DISTANCE_AN_AXIS = 2e-9;
 /** Seconds on AWS. Assumed. */
 const A_CALL = 0.03;
 const AN_S3_REQUEST = 0.03;
@@ -30,7 +31,7 @@ const DRIVER_A_ROW = 42;
 const DRIVER_A_PICK = 1400;
 const WORKER_A_ROW = 16;
 const MEMORY_AN_INPUT_BYTE = 7;
-/** Beyond this many columns, a neighbour search looks at nearly every pair. */
+/** Beyond this many columns, a neighbour search is assumed to look at every pair. */
 const FEW_AXES = 12;
 const LAMBDA_CONCURRENCY = 1000;
 
