@@ -11,6 +11,7 @@ params:
     maxRounds: ""
     prices: ""
     inputBucket: ""
+    oracle: ""
     alarmEmail: ""
     workerMemory: 1769 # one full vCPU; the worker uses a single thread
     workerTimeout: 300
@@ -38,7 +39,7 @@ custom:
 
 package:
   excludeDevDependencies: false # nothing to exclude: each handler is one bundled file
-  patterns: ["!**", dist/handlers/*, dist/browser/*]
+  patterns: ["!**", dist/handlers/*, dist/browser/*, dist/modules/*]
 
 functions:
   worker:

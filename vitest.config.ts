@@ -7,6 +7,7 @@ export default defineConfig({
     hookTimeout: 180_000,
     projects: [
       { extends: true, test: { name: "local", include: ["test/local/*.test.ts"] } },
+      { extends: true, test: { name: "theorems", include: ["test/theorems/*.test.ts"] } },
       {
         extends: true,
         test: {

@@ -1,12 +1,11 @@
 /** Runs the built command as a whole process, as a user would, and reads what it wrote. */
 import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
-import { dirname, join, resolve } from "node:path";
-import { parse } from "yaml";
+import { join } from "node:path";
 import type { Estimate } from "../src/driver/estimate.ts";
 import type { LogLine, RoundLine } from "../src/driver/ledger.ts";
 import type { Result } from "../src/driver/result.ts";
-import type { Job } from "../src/shared/job.ts";
+import { relocatedJob } from "./relocate.ts";
 import { DATA } from "./workloads.ts";
 
 const CLI = "dist/cli/main.js";
@@ -25,12 +24,8 @@ export interface Run extends Result {
 
 /** `changes` replaces top-level keys of the job. */
 export function measure(jobFile: string, changes: object, ...args: string[]): Run {
-  const job: Job = parse(readFileSync(jobFile, "utf8"));
-  const locate = (path: string): string => resolve(dirname(jobFile), path);
-  job.input.path = locate(job.input.path);
-  if (job.objective.type === "coverage") job.objective.weights &&= locate(job.objective.weights);
   const [changed, out] = [join(DATA, "current.json"), join(DATA, "out")];
-  writeFileSync(changed, JSON.stringify({ ...job, ...changes }));
+  writeFileSync(changed, JSON.stringify({ ...relocatedJob(jobFile), ...changes }));
 
   const command = ["--import", REPORT_PEAK, CLI, "run", changed, "--out", out, ...args];
   const started = performance.now();

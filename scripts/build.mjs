@@ -8,6 +8,7 @@ import { createHash } from "node:crypto";
 import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { FOR_NODE } from "./bundling.mjs";
 
 const STAMP = "dist/.built";
 
@@ -38,7 +39,7 @@ function digestOfSources() {
   const sources = readdirSync("src", { recursive: true, encoding: "utf8" })
     .filter((file) => /\.(ts|css)$/.test(file))
     .map((file) => join("src", file));
-  const settings = ["package-lock.json", "tsconfig.json", "scripts/build.mjs"];
+  const settings = ["package-lock.json", "tsconfig.json", "scripts/build.mjs", "scripts/bundling.mjs"];
   const hash = createHash("sha256");
   for (const file of [...sources.sort(), ...settings]) hash.update(file).update(readFileSync(file));
   return hash.digest("hex");
@@ -54,18 +55,9 @@ if (readOrEmpty(STAMP) !== digest) {
   console.error("Building…");
   rmSync("dist", { recursive: true, force: true });
   const { build } = await import("esbuild");
-  /** @type {import("esbuild").BuildOptions} */
-  const forNode = {
-    bundle: true,
-    platform: "node",
-    target: "node20",
-    format: "esm", // the emulator does not look for .cjs handlers
-    banner: { js: 'const require = (await import("node:module")).createRequire(import.meta.url);' },
-    mainFields: ["module", "main"],
-  };
   // Bundled, because finding some 200 modules one by one would take a tenth of a small job's time.
   await build({
-    ...forNode,
+    ...FOR_NODE,
     entryPoints: { main: "src/cli/main.ts", thread: "src/driver/executors/thread.ts" },
     outdir: "dist/cli",
     splitting: true, // what is imported late stays late
@@ -74,8 +66,12 @@ if (readOrEmpty(STAMP) !== digest) {
   chmodSync("dist/cli/main.js", 0o755);
   // Each handler is one file with the SDK inside, so that Lambda runs the versions that the tests ran.
   await build({
-    ...forNode,
-    entryPoints: ["src/handlers/worker.ts", "src/handlers/driver.ts"],
+    ...FOR_NODE,
+    entryPoints: {
+      worker: "src/handlers/worker.ts",
+      driver: "src/handlers/driver.ts",
+      "module-thread": "src/shared/modules/thread.ts", // the command runs this one too
+    },
     outdir: "dist/handlers",
     outExtension: { ".js": ".mjs" },
   });

@@ -21,11 +21,15 @@ export interface Emulator {
   stop(): Promise<void>;
 }
 
-/** `settings` are MiniStack's own environment variables. */
-export async function startEmulator(
-  signal?: AbortSignal,
-  settings: NodeJS.ProcessEnv = {},
-): Promise<Emulator> {
+export interface EmulatorOptions {
+  signal?: AbortSignal;
+  /** MiniStack's own environment variables. */
+  settings?: NodeJS.ProcessEnv;
+  /** Users' modules to deploy with the stack. */
+  modules?: readonly string[];
+}
+
+export async function startEmulator({ signal, settings, modules }: EmulatorOptions = {}): Promise<Emulator> {
   const python = ensureVenv(
     "the emulator",
     join(ROOT, ".venv"),
@@ -45,7 +49,7 @@ export async function startEmulator(
     if (!(await becomesReady(server, `${env.AWS_ENDPOINT_URL}/_ministack/health`, signal))) {
       throw new Error(`The emulator did not start:\n${readFileSync(logFile, "utf8")}`);
     }
-    await osls(["deploy"], join(folder, "service"), env, signal);
+    await osls(["deploy"], join(folder, "service"), env, { signal, modules });
   } catch (error) {
     await stop();
     throw error;

@@ -1,6 +1,7 @@
-/** `npm run emulator -- COMMAND…`: runs COMMAND against a fresh emulator, and exits with its status. */
+/** `npm run emulator -- [--module=FILE]… COMMAND…`: runs COMMAND against a fresh emulator, and exits with its status. */
 import { spawn } from "node:child_process";
 import { messageOf, statusAfter } from "../../src/shared/errors.ts";
+import { isJobFile, modulesIn, takeModules } from "../deploy/modules.ts";
 import { startEmulator } from "./emulator.ts";
 
 function runToEnd(
@@ -19,9 +20,18 @@ function runToEnd(
   });
 }
 
-async function main(command: string[]): Promise<number> {
+/** Those of each job file that the command names. A file that is no job, or a bad one, is the command's to report. */
+async function modulesOfJobs(command: readonly string[]): Promise<string[]> {
+  return (
+    await Promise.all(command.filter(isJobFile).map((path) => modulesIn([path]).catch(() => [])))
+  ).flat();
+}
+
+async function main(args: string[]): Promise<number> {
+  const start = args.findIndex((arg, i) => !arg.startsWith("--module") && args[i - 1] !== "--module");
+  const command = start < 0 ? [] : args.slice(start);
   if (command.length === 0) {
-    console.error("Usage: npm run emulator -- COMMAND…");
+    console.error("Usage: npm run emulator -- [--module=FILE]… COMMAND…");
     console.error("  e.g. npm run emulator -- blockpick run examples/zipcodes.yaml --executor lambda");
     return 2;
   }
@@ -30,8 +40,12 @@ async function main(command: string[]): Promise<number> {
   const { signal } = interruption;
   for (const name of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(name, () => interruption.abort(name));
   try {
+    const modules = await modulesIn([
+      ...takeModules(args.slice(0, start)).modules,
+      ...(await modulesOfJobs(command)),
+    ]);
     console.error("Starting the emulator and deploying the stack…");
-    const emulator = await startEmulator(signal);
+    const emulator = await startEmulator({ signal, modules });
     console.error(`The emulator is at ${emulator.env.AWS_ENDPOINT_URL}`);
     return await runToEnd(command, emulator.env, signal).finally(emulator.stop);
   } catch (error) {

@@ -3,10 +3,15 @@ Parameters:
   InputBucket:
     Type: String
     Default: ${param:inputBucket}
+  Oracle:
+    Type: String
+    Default: ${param:oracle}
 
 Conditions:
   HasInputBucket:
     Fn::Not: [{ Fn::Equals: [{ Ref: InputBucket }, ""] }]
+  HasOracle:
+    Fn::Not: [{ Fn::Equals: [{ Ref: Oracle }, ""] }]
 
 Resources:
   WorkerRole:
@@ -62,7 +67,12 @@ Resources:
                 Resource: { Fn::GetAtt: [DataBucket, Arn] }
               - Effect: Allow
                 Action: [lambda:InvokeFunction, lambda:GetFunctionConfiguration]
-                Resource: { Fn::GetAtt: [WorkerLambdaFunction, Arn] }
+                Resource:
+                  - Fn::GetAtt: [WorkerLambdaFunction, Arn]
+                  - Fn::If:
+                      - HasOracle
+                      - Fn::Sub: arn:${AWS::Partition}:lambda:${AWS::Region}:${AWS::AccountId}:function:${Oracle}
+                      - Ref: AWS::NoValue
               - Effect: Allow
                 Action: [logs:CreateLogStream, logs:PutLogEvents]
                 Resource: { Fn::GetAtt: [DriverLogGroup, Arn] }

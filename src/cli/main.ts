@@ -2,10 +2,11 @@
 import { createRequire } from "node:module";
 import { Command, CommanderError, Option } from "commander";
 import { failureOf, InputError } from "../shared/errors.ts";
-import { parseDollars, parseLocation, parseRounds, parseWorkers } from "./options.ts";
+import { parseCount, parseDollars, parseLocation, parseWhole } from "./options.ts";
 
 const EXIT_FAILURE = 1;
 const EXIT_BAD_INPUT = 2;
+const JOB_FILE = "a YAML or JSON job file, on disk or in S3";
 const RUN_FOLDER = "the run's folder, on disk or in S3";
 
 const { version, description } = createRequire(import.meta.url)("../../package.json");
@@ -19,14 +20,14 @@ function withDriveOptions(command: Command): Command {
     .option(
       "--workers <n>",
       "the most workers at once (default: one a core; 16 on lambda; 200 on step-functions)",
-      parseWorkers,
+      parseCount,
     )
     .option(
       "--max-cost <dollars>",
       "stop with a partial selection before the run's estimated cost passes this",
       parseDollars,
     )
-    .option("--max-rounds <n>", "stop with a partial selection after this many rounds in all", parseRounds)
+    .option("--max-rounds <n>", "stop with a partial selection after this many rounds in all", parseWhole)
     .option("--detach", "on step-functions, start the run and do not wait for it")
     .option("--json", "print result.json, and nothing else, on stdout");
 }
@@ -36,7 +37,7 @@ withDriveOptions(
   program
     .command("run")
     .description("Run a job, and write its selection, its log and its report.")
-    .argument("<job>", "a YAML or JSON job file, on disk or in S3", parseLocation)
+    .argument("<job>", JOB_FILE, parseLocation)
     .option(
       "--out <folder>",
       "where to write, on disk or in S3 (default: blockpick-out/<job's name>)",
@@ -57,6 +58,17 @@ withDriveOptions(
   .option("--dry-run", "estimate memory, workers, rounds and dollars, and run nothing")
   .addHelpText("after", "\nExample:\n  blockpick run examples/zipcodes.yaml --out results")
   .action(async (job, options) => (await import("./run.ts")).run(job, options));
+
+program
+  .command("check")
+  .description("Sample a job's objective and rules for violations of what the guarantees assume.")
+  .argument("<job>", JOB_FILE, parseLocation)
+  .option("--trials <n>", "how many random sets to try", parseCount, 200)
+  .option("--seed <n>", "for choosing them (default: the job's)", parseWhole)
+  .option("--workers <n>", "the most threads at once (default: one a core)", parseCount)
+  .option("--json", "print the findings as JSON")
+  .addHelpText("after", "\nExample:\n  blockpick check examples/route-forest.yaml")
+  .action(async (job, options) => (await import("./check.ts")).check(job, options));
 
 withDriveOptions(program.command("resume"))
   .description("Carry on a run that stopped, or wait for one that is running on Step Functions.")

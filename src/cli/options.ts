@@ -18,12 +18,17 @@ export interface RunOptions extends DriveOptions {
   dryRun?: boolean;
 }
 
-export function parseWorkers(text: string): number {
+export interface CheckOptions extends Pick<DriveOptions, "workers" | "json"> {
+  trials: number;
+  seed?: number;
+}
+
+export function parseCount(text: string): number {
   if (!/^[1-9]\d{0,5}$/.test(text)) throw new InvalidArgumentError("It must be a whole number, 1 or more.");
   return Number(text);
 }
 
-export function parseRounds(text: string): number {
+export function parseWhole(text: string): number {
   if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError("It must be a whole number, 0 or more.");
   return Number(text);
 }

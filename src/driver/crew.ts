@@ -28,7 +28,11 @@ export class TaskCrew implements Crew {
   }
 
   /** After one task fails no more start, but those under way finish, so that the ledger has them. */
-  async each<Input, Output>(task: Task<Input, Output>, inputs: readonly Input[]): Promise<Output[]> {
+  async each<Input, Output>(
+    task: Task<Input, Output>,
+    inputs: readonly Input[],
+    atOnce = Infinity,
+  ): Promise<Output[]> {
     const done = this.nextEntry();
     const errors: unknown[] = [];
     const run = async (input: Input, index: number): Promise<void> => {
@@ -45,7 +49,7 @@ export class TaskCrew implements Crew {
         errors[index] = error;
       }
     };
-    const limit = pLimit(this.executor.workers);
+    const limit = pLimit(Math.min(atOnce, this.executor.workers));
     await Promise.all(inputs.map((input, index) => limit(run, input, index)));
     if (errors.length > 0) throw errors.find(Boolean);
     return inputs.map((_, index) => done[index].output as Output);

@@ -1,8 +1,8 @@
 /** details.json: what the report needs beyond the result and the log. docs/results.md describes each field. */
 import { indexes } from "../shared/arrays.ts";
-import { groupSizes } from "../shared/constraints/partition.ts";
-import type { Labels } from "../shared/constraints/read-rules.ts";
-import type { Rules } from "../shared/constraints/rules.ts";
+import type { Quota } from "../shared/constraints/build-rules.ts";
+import { groupSizes } from "../shared/constraints/nesting.ts";
+import { NONE } from "../shared/constraints/scope.ts";
 import type { Job } from "../shared/job.ts";
 import { draws } from "../shared/random.ts";
 import type { Table } from "../shared/table.ts";
@@ -13,10 +13,11 @@ const BACKDROP_ROWS = 3000;
 
 export interface QuotaUse {
   by: string;
-  max: number;
+  /** Null unless every group has this same maximum. */
+  max: number | null;
   groupCount: number;
-  /** Those with a pick, the most used first. */
-  groups: { name: string; picks: number; rows: number }[];
+  /** Those with a pick, the most used first. A group has its own `max` only where that differs between groups. */
+  groups: { name: string; picks: number; rows: number; min?: number; max?: number }[];
 }
 
 export type Point = [x: number, y: number];
@@ -42,24 +43,24 @@ export interface Details {
   scatter: Scatter | null;
 }
 
-export function quotaUse({ partitions }: Rules, labels: readonly Labels[], picks: Uint32Array): QuotaUse[] {
-  return partitions.map((partition, i) => {
-    const { max, groupCount, groupOf } = partition;
-    const sizes = groupSizes(partition);
-    const used = new Map<number, number>();
-    for (const row of picks) used.set(groupOf[row], (used.get(groupOf[row]) ?? 0) + 1);
-    const groups = [...used].map(([group, count]) => ({
-      name: labels[i].names[group],
-      picks: count,
-      rows: sizes[group],
-    }));
-    return {
-      by: labels[i].by,
-      max,
-      groupCount,
-      groups: groups.sort((a, b) => b.picks - a.picks || b.rows - a.rows),
-    };
-  });
+export function quotaUse({ by, names, groupOf, min, max }: Quota, picks: Uint32Array): QuotaUse {
+  const sizes = groupSizes(groupOf, names.length);
+  const picked = picks.map((row) => groupOf[row]).filter((group) => group !== NONE);
+  const used = groupSizes(picked, names.length);
+  const shared = max[0] < Infinity && max.every((most) => most === max[0]) ? max[0] : null;
+  const groups = Array.from(new Set(picked), (group) => ({
+    name: names[group],
+    picks: used[group],
+    rows: sizes[group],
+    ...(min[group] > 0 && { min: min[group] }),
+    ...(shared === null && max[group] < Infinity && { max: max[group] }),
+  }));
+  return {
+    by,
+    max: shared,
+    groupCount: names.length,
+    groups: groups.sort((a, b) => b.picks - a.picks || b.rows - a.rows),
+  };
 }
 
 function axesOf({ objective }: Job): Pick<Scatter, "x" | "y" | "geo"> | null {

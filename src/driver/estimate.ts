@@ -1,12 +1,15 @@
 /** A model of what a job will take, for --dry-run and for the table in docs/cost.md, which gives each constant's source. */
 import { rangeBytesFor } from "../input/input-file.ts";
 import { sum } from "../shared/arrays.ts";
+import { isOwn } from "../shared/job/objectives.ts";
 import type { Job } from "../shared/job.ts";
 import { addTo, newMeter } from "../shared/usage.ts";
+import { entrantsOf, greedyOf, samplesOf, stepsOf } from "./algorithms/index.ts";
 import { type Cost, costOf } from "./cost.ts";
 import { type Limits, taskCount } from "./executors/fan-out.ts";
 import { DEFAULT_SIZES, lambdaLimits } from "./executors/lambda-limits.ts";
 import { LOCAL_GRAIN, spareMemory } from "./executors/local.ts";
+import { batchCount } from "./own/evaluators.ts";
 import { misfit, shardCountFor } from "./prepare.ts";
 import type { Prices } from "./prices.ts";
 import type { ExecutorName, Settings } from "./runs/record.ts";
@@ -58,6 +61,8 @@ export interface Estimate extends Shape {
   workers: number;
   rounds: number;
   invocations: number;
+  /** For the user's own objective, whose time is in neither `seconds` nor `cost`. */
+  oracleCalls?: number;
   seconds: number;
   /** Each limit that the run could meet, the nearest first. */
   limits: Headroom[];
@@ -66,15 +71,23 @@ export interface Estimate extends Shape {
   cost: Cost;
 }
 
-/** Fitted to the workloads in docs/benchmarks.md. Neither block algorithm has a useful proven bound. */
-function roundsAndQueries(
-  { algorithm: { type, epsilon } }: Job,
-  { picks, rowCount }: Shape,
-): [number, number] {
+/** Of one run of greedy, fitted to the workloads in docs/benchmarks.md. Neither block algorithm has a useful proven bound. */
+function oneRun({ algorithm }: Job, { picks, rowCount }: Shape): [rounds: number, queries: number] {
+  const [type, { epsilon }] = [greedyOf(algorithm), algorithm];
   if (type === "lazy-greedy") return [picks, 3 * rowCount];
   if (type === "block-greedy")
     return [Math.ceil(Math.min(2 * picks, (3 * Math.sqrt(picks)) / epsilon)), 40 * rowCount];
   return [Math.min(2 * picks, Math.ceil(12 - 7.7 / Math.log1p(-epsilon))), 5 * rowCount];
+}
+
+/** Over all the job's runs of greedy. With the user's own objective, a gain on a relaxation takes a call for each sample. */
+function totalWork(job: Job, shape: Shape): { rounds: number; queries: number; oracleCalls: number } {
+  const [rounds, queries] = oneRun(job, shape);
+  const entrants = entrantsOf(job);
+  const runs = sum(entrants.map((name) => (name === "amplified" ? stepsOf(job.algorithm) : 1)));
+  const plainRuns = entrants.includes("plain") ? 1 : 0;
+  const callsAGain = isOwn(job.objective) ? plainRuns + (runs - plainRuns) * samplesOf(job.algorithm) : 0;
+  return { rounds: runs * rounds, queries: runs * queries, oracleCalls: callsAGain * queries };
 }
 
 /** The requests follow from the code in shared/objectives and input. */
@@ -102,6 +115,16 @@ function preparation({ objective }: Job, { rowCount, inputBytes, size }: Shape, 
   ];
   if (objective.type === "coverage")
     return [...reading, byPiece(1, 1, size.bytes), byShard(pieces, 2 * size.bytes, build)];
+
+  if (objective.type === "cut") {
+    const joining = [
+      byPiece(1, 1, inputBytes),
+      byPiece(pieces, 1, inputBytes),
+      byPiece(pieces + 1, 1, size.bytes),
+    ];
+    return [...reading, ...joining, byPiece(1, 1, size.bytes), byShard(pieces, 2 * size.bytes, build)];
+  }
+  if (isOwn(objective)) return reading;
 
   const axes = objective.features.length;
   const points = rowCount * (axes + 2) * 8;
@@ -191,9 +214,12 @@ export function estimate(
     ? { workers, grain: LOCAL_GRAIN, taskBytes: Infinity }
     : lambdaLimits(workers, workerMb);
   const shards = shardCountFor(job, size);
-  const [allRounds, queries] = roundsAndQueries(job, shape);
+  const { rounds: allRounds, queries, oracleCalls } = totalWork(job, shape);
   const rounds = Math.min(allRounds, maxRounds ?? Infinity);
   const [first, later] = roundWaves(shape, shards, allRounds + 1, queries, limits);
+  if (isOwn(job.objective)) {
+    later.tasks = batchCount(Math.ceil(oracleCalls / (allRounds + 1)), job.objective, workers);
+  }
   const waves = [...preparation(job, shape, shards), first, later];
   const total = (of: (wave: Wave) => number): number =>
     sum(waves.map((wave) => of(wave) * (wave === later ? rounds : 1)));
@@ -212,6 +238,7 @@ export function estimate(
     const [s3Gets, s3Puts] = [total((wave) => wave.gets), total((wave) => wave.puts)].map(Math.round);
     addTo(usage, { lambdaRequests: invocations, gbSeconds: (total(busy) * workerMb) / 1024, s3Gets, s3Puts });
   }
+  if (local && job.objective.type === "lambda") usage.lambdaRequests += rounds * later.tasks;
   if (executor === "step-functions") {
     const steps = Math.ceil(seconds / stepSeconds);
     addTo(usage, {
@@ -239,6 +266,7 @@ export function estimate(
     workers: mostBusy,
     rounds,
     invocations,
+    ...(oracleCalls > 0 && { oracleCalls }),
     seconds,
     limits: headrooms.sort((a, b) => b.needed / b.allowed - a.needed / a.allowed),
     refusal:

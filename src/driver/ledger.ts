@@ -11,6 +11,8 @@ export interface Spent {
   invocations: number;
   retries: number;
   coldStarts: number;
+  /** The sets whose value the user's own objective was asked for. Absent when there were none. */
+  oracleCalls?: number;
   /** Wall-clock seconds during which a driver was at work. */
   time: number;
   cost: Cost;
@@ -20,6 +22,8 @@ interface LineBase extends Spent {
   version: typeof LOG_VERSION;
   /** How long the driver waited for a task, retries included. Absent when there were none. */
   taskSeconds?: { median: number; slowest: number };
+  /** Set when the picks before this line are not the start of those after it. */
+  replaced?: true;
 }
 
 /** Work that no choice waits on round by round: before the first round, or after the last. */
@@ -73,6 +77,7 @@ export class Ledger {
   private seconds = 0;
   private tickedAt: number;
   private taskSeconds: number[] = [];
+  private replaced = false;
 
   constructor(
     private readonly books: Books,
@@ -108,6 +113,10 @@ export class Ledger {
     this.taskSeconds.push(seconds);
   }
 
+  notePicksReplaced(): void {
+    this.replaced = true;
+  }
+
   /** `ahead` is for requests that can only be made once the line is written. */
   phase(kind: Phase, rows: number | null, ahead: Partial<Usage> = {}): void {
     addTo(this.books.meter, ahead);
@@ -126,12 +135,25 @@ export class Ledger {
     this.seconds = 0;
     this.taskSeconds = [];
     const taskSeconds = { median: tasks[(tasks.length - 1) >>> 1], slowest: tasks[tasks.length - 1] };
-    return { ...this.spent(meter, seconds), ...(tasks.length > 0 && { taskSeconds }) };
+    const { replaced } = this;
+    this.replaced = false;
+    return {
+      ...this.spent(meter, seconds),
+      ...(tasks.length > 0 && { taskSeconds }),
+      ...(replaced && { replaced }),
+    };
   }
 
   private spent(meter: Meter, seconds: number): Spent {
-    const { invocations, retries, coldStarts } = meter;
-    return { invocations, retries, coldStarts, time: toMicrosecond(seconds), cost: this.books.price(meter) };
+    const { invocations, retries, coldStarts, oracleCalls } = meter;
+    return {
+      invocations,
+      retries,
+      coldStarts,
+      ...(oracleCalls > 0 && { oracleCalls }),
+      time: toMicrosecond(seconds),
+      cost: this.books.price(meter),
+    };
   }
 
   private add(line: LogLine): void {
@@ -140,9 +162,9 @@ export class Ledger {
   }
 
   private enter(line: LogLine): void {
-    const { invocations, retries, coldStarts, time, cost } = line;
+    const { invocations, retries, coldStarts, oracleCalls, time, cost } = line;
     this.lines.push(line);
-    addTo(addTo(this.closed, cost), { invocations, retries, coldStarts });
+    addTo(addTo(this.closed, cost), { invocations, retries, coldStarts, oracleCalls });
     this.closedSeconds += time;
     if (!("round" in line)) return;
     this.rounds++;

@@ -1,7 +1,8 @@
+import { startsWith } from "../shared/oracle.ts";
 import type { Algorithm, Ending, Setting, State } from "./algorithms/algorithm.ts";
 import type { Pace } from "./crew.ts";
 import type { Ledger } from "./ledger.ts";
-import type { Ask } from "./rounds.ts";
+import type { Asker } from "./rounds.ts";
 
 /**
  * Runs an algorithm on from `held.state` to its end. Each pass is one adaptive round, and one line of the ledger.
@@ -11,15 +12,16 @@ export async function runRounds(
   algorithm: Algorithm,
   setting: Setting,
   held: { state?: State },
-  { ask, ledger, pace }: { ask: Ask; ledger: Ledger; pace: Pace },
+  { asker, ledger, pace }: { asker: Asker; ledger: Ledger; pace: Pace },
 ): Promise<Ending> {
   held.state ??= algorithm.start(setting);
   for (;;) {
     const next = algorithm.plan(held.state, setting);
     if ("reason" in next) return next;
     await pace.before();
-    const { answers, queries } = await ask(next);
+    const { answers, queries } = await asker.ask(next);
     const { state, note } = algorithm.reduce(held.state, answers, setting);
+    if (!startsWith(state.picks, held.state.picks)) ledger.notePicksReplaced();
     held.state = state;
     ledger.round(note, state.picks.length, queries);
     pace.after();

@@ -1,9 +1,8 @@
 import type { Problem } from "../input/problem.ts";
 import { InputError } from "../shared/errors.ts";
 import { type Job, MOST_SHARDS } from "../shared/job.ts";
-import { objectiveFor, type Shard } from "../shared/objectives/index.ts";
-import type { Size } from "../shared/objectives/objective.ts";
-import type { Ref } from "../shared/storage/store.ts";
+import { objectiveFor } from "../shared/objectives/index.ts";
+import type { Prepared, Size } from "../shared/objectives/objective.ts";
 import type { Crew } from "../shared/task.ts";
 import { counted, formatBytes } from "../shared/wording.ts";
 import type { Executor } from "./executors/executor.ts";
@@ -34,7 +33,7 @@ export function misfit(
   const shardBytes = size.bytes / shardCountFor(job, size);
   if (shardBytes <= taskBytes) return undefined;
   const sizes = `in shards of ${formatBytes(shardBytes)}, and a worker can hold ${formatBytes(taskBytes)}`;
-  return `${needs} ${sizes}. Raise shards in the job, or workerMemory in the stack.${advice}`;
+  return `${needs} ${sizes}. Raise ${size.mostShards > 1 ? "shards in the job, or " : ""}workerMemory in the stack.${advice}`;
 }
 
 export function checkFit(job: Job, jobFile: string, problem: Problem, executor: Executor): void {
@@ -42,6 +41,6 @@ export function checkFit(job: Job, jobFile: string, problem: Problem, executor: 
   if (cause) throw new InputError(`${jobFile}: ${cause}`);
 }
 
-export function buildShards(job: Job, { source, size }: Problem, crew: Crew): Promise<Ref<Shard>[]> {
+export function buildShards(job: Job, { source, size }: Problem, crew: Crew): Promise<Prepared> {
   return objectiveFor(job.objective).buildShards(source, shardCountFor(job, size), crew);
 }

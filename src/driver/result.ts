@@ -1,7 +1,8 @@
 /** What a run found. docs/results.md describes each field. */
 
 import type { AlgorithmSpec } from "../shared/job.ts";
-import type { Guarantee } from "./algorithms/algorithm.ts";
+import type { Compared } from "./algorithms/algorithm.ts";
+import type { Guarantee } from "./algorithms/guarantees.ts";
 import type { Details } from "./details.ts";
 import type { LogLine, Spent } from "./ledger.ts";
 import type { ExecutorName } from "./runs/record.ts";
@@ -18,12 +19,21 @@ export interface Result extends Spent {
   rounds: number;
   queries: number;
   rows: number;
+  p: number;
   algorithm: AlgorithmSpec;
   executor: ExecutorName;
   workers: number;
   warnings: string[];
+  compared?: Compared[];
   selected: string[];
   gains: number[];
+  fractional?: {
+    value: number;
+    exact: boolean;
+    guarantee: Guarantee | null;
+    ids: string[];
+    chances: number[];
+  };
 }
 
 /** All that a report is drawn from. */

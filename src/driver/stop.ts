@@ -1,4 +1,5 @@
-import { openRules, type Rules } from "../shared/constraints/rules.ts";
+import { openFeasible, type Rules } from "../shared/constraints/rules.ts";
+import type { ConstraintSpec } from "../shared/job/constraints.ts";
 import { counted, formatNumber } from "../shared/wording.ts";
 import type { Ending } from "./algorithms/algorithm.ts";
 import { rowsWhere } from "./algorithms/rows.ts";
@@ -7,21 +8,29 @@ import { rowsWhere } from "./algorithms/rows.ts";
 export type Cap = "max-rounds" | "max-cost";
 
 export interface Stop {
-  reason: "limit" | "all-rows" | "quotas" | Ending["reason"] | Cap;
+  reason: "limit" | "all-rows" | "quotas" | "rules" | Ending["reason"] | Cap;
   message: string;
 }
 
 /** Why the selection has the size that it has. */
-export function explainStop(picks: Uint32Array, ending: Ending, rules: Rules): Stop {
+export function explainStop(
+  picks: Uint32Array,
+  ending: Ending,
+  rules: Rules,
+  specs: readonly ConstraintSpec[],
+): Stop {
   if (picks.length === rules.limit) {
     return { reason: "limit", message: `The size limit of ${formatNumber(rules.limit)} is reached.` };
   }
   if (picks.length === rules.rowCount)
     return { reason: "all-rows", message: "Every row of the input is selected." };
-  const span = openRules(rules, picks);
+  const span = openFeasible(rules, picks);
   const allowed = rowsWhere(rules.rowCount, (row) => span.measure(row) === 0).length;
-  if (allowed === 0)
-    return { reason: "quotas", message: "Every other row is in a group whose quota is full." };
+  if (allowed === 0) {
+    return specs.every(({ type }) => type === "partition" || type === "cardinality")
+      ? { reason: "quotas", message: "Every other row is in a group whose quota is full." }
+      : { reason: "rules", message: "Any other row would break a rule." };
+  }
 
   return {
     reason: ending.reason,
@@ -35,6 +44,9 @@ export function capStop(reason: Cap): Stop {
 
 function causeOf(ending: Ending): string {
   if (ending.reason === "no-gain") return "none adds anything to the value";
+  if (ending.reason === "rounded")
+    return "the selection is drawn from a fractional one, and is not topped up";
+  if (ending.reason === "exchanged") return "picks made way for minimums, and the selection is not topped up";
   const pruned = `sampled and then pruned ${counted(ending.pruned, "row")}, which it still counts as taken`;
   if (ending.reason === "pruned") return `block-greedy ${pruned}`;
   const floor = `block-greedy stops once gains fall below λ₀ = ${formatNumber(ending.floor)}`;

@@ -1,6 +1,10 @@
 /** What Lambda and serverless.yml tell a function. */
 import "../shared/storage/s3-client.ts"; // loaded during start-up, when Lambda gives it more processor
+import { builtFile } from "../shared/built.ts";
+import { loadOnlyFrom } from "../shared/modules/locate.ts";
 import { type Meter, newMeter } from "../shared/usage.ts";
+
+loadOnlyFrom(builtFile("modules"));
 
 export const BUCKET = process.env.BLOCKPICK_BUCKET as string;
 export const MEMORY_MB = Number(process.env.AWS_LAMBDA_FUNCTION_MEMORY_SIZE);

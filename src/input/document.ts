@@ -12,7 +12,13 @@ interface Mistake {
 }
 
 /** YAML, of which JSON is a subset. Reports every mistake at once, each with its line and column. */
-export function parseAs<T>(schema: z.ZodType<T>, noun: string, text: string, file: string): T {
+export function parseAs<T>(
+  schema: z.ZodType<T>,
+  noun: string,
+  text: string,
+  file: string,
+  amend?: (document: Document) => void,
+): T {
   const lineCounter = new LineCounter();
   const document = parseDocument(text.replace(/\r(?!\n)/g, "\n"), {
     lineCounter,
@@ -26,6 +32,7 @@ export function parseAs<T>(schema: z.ZodType<T>, noun: string, text: string, fil
   const [syntax] = document.errors;
   if (syntax) throw new InputError(located(syntax.pos[0], `not valid YAML or JSON: ${syntax.message}`));
 
+  amend?.(document);
   let data: unknown;
   try {
     data = document.toJS();
@@ -52,7 +59,7 @@ const nameOf = (path: Path, noun: string): string => z.core.toDotPath(path) || n
 /** The schema reports these too, but without the keys to suggest, and not at all where `type` is the misspelt one. */
 function unknownKeys(schema: z.core.$ZodType, value: unknown, path: Path, noun: string): Mistake[] {
   if (typeof value !== "object" || value === null) return [];
-  if (schema instanceof z.ZodDefault || schema instanceof z.ZodPrefault)
+  if (schema instanceof z.ZodDefault || schema instanceof z.ZodPrefault || schema instanceof z.ZodOptional)
     return unknownKeys(schema.unwrap(), value, path, noun);
   if (Array.isArray(value)) {
     if (!(schema instanceof z.ZodArray)) return [];

@@ -138,3 +138,17 @@ export async function fetchRows(
   });
   return cells;
 }
+
+/** Fetches the rows once each, and answers for any of them. */
+export async function lookUpRows(
+  index: TableIndex,
+  idColumn: string | undefined,
+  rows: Iterable<number>,
+  crew: Crew,
+): Promise<{ cellsOf(row: number): readonly string[]; idOf(row: number): string }> {
+  const distinct = [...new Set(rows)];
+  const found = new Map((await fetchRows(index, distinct, crew)).map((cells, i) => [distinct[i], cells]));
+  const cellsOf = (row: number): readonly string[] => found.get(row) as readonly string[];
+  const column = idColumn === undefined ? undefined : headOf(index.layout).indexOf(idColumn);
+  return { cellsOf, idOf: (row) => (column === undefined ? String(row) : cellsOf(row)[column]) };
+}

@@ -26,8 +26,7 @@ export interface RangeChart {
 
 export interface QuotaChart {
   type: "quota";
-  max: number;
-  groups: { name: string; picks: number; rows: number }[];
+  groups: { name: string; picks: number; rows: number; max?: number }[];
 }
 
 export interface ScatterChart {

@@ -11,8 +11,20 @@ export function describeHeadroom({ name, unit, needed, allowed }: Headroom): str
 }
 
 export function estimateText(estimate: Estimate, { executor, maxCost = Infinity }: Settings): string {
-  const { rowCount, sampled, picks, shards, size, workers, rounds, seconds, limits, cost, refusal } =
-    estimate;
+  const {
+    rowCount,
+    sampled,
+    picks,
+    shards,
+    size,
+    workers,
+    rounds,
+    seconds,
+    limits,
+    cost,
+    refusal,
+    oracleCalls,
+  } = estimate;
   const rows = `${sampled ? "about " : ""}${counted(rowCount, "row")}`;
   const passed = limits.filter(({ needed, allowed }) => needed > allowed).map(({ name }) => name);
   const warnings = [
@@ -30,6 +42,9 @@ export function estimateText(estimate: Estimate, { executor, maxCost = Infinity 
         (executor === "local" ? "" : " (at the stack's default sizes)"),
       workers: describeWorkers({ executor, workers }),
       rounds: `about ${formatNumber(rounds)}`,
+      oracle:
+        oracleCalls !== undefined &&
+        `about ${counted(oracleCalls, "call")}, whose own time is not in the figures below`,
       time: `about ${formatSeconds(seconds)}`,
       cost: cost.estimated ? describeCost(cost) : "$0",
       warning: warnings.filter(Boolean).join(" "),

@@ -2,13 +2,13 @@
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import type { RunData } from "../driver/result.ts";
+import { builtFile } from "../shared/built.ts";
 import { comparison } from "./comparison.ts";
 import { html, Markup } from "./html.ts";
 import { runReport } from "./run-sections.ts";
 
-/** Built from browser/. The path holds from the sources and from every bundle. */
-const asset = (name: string): string =>
-  readFileSync(new URL(`../../dist/browser/${name}`, import.meta.url), "utf8");
+/** Built from browser/. */
+const asset = (name: string): string => readFileSync(builtFile(`browser/${name}`), "utf8");
 
 /** `names` tell several runs apart. */
 export function reportPage(

@@ -10,12 +10,12 @@ const CLEAR_LINE = "\r\x1b[K";
 
 type Output = Pick<NodeJS.WriteStream, "write"> & { isTTY?: boolean; columns?: number };
 
-type RoundStanding = Pick<Standing, "rounds" | "selected" | "target" | "lambda">;
+type RoundStanding = Pick<Standing, "rounds" | "selected" | "target" | "lambda"> & { run?: string };
 
 /** Live progress: one line redrawn on a terminal, and elsewhere a line for each tenth of the picks or long wait. */
 export class Progress {
   private shownAt = -Infinity;
-  private shownStep = -1;
+  private shownStep = "";
   private barShown = false;
 
   constructor(private readonly output: Output) {}
@@ -27,7 +27,7 @@ export class Progress {
 
   round(standing: RoundStanding): void {
     const done = standing.selected / (standing.target || 1);
-    const step = Math.floor(done * PLAIN_STEPS);
+    const step = `${standing.run} ${Math.floor(done * PLAIN_STEPS)}`;
     const waited = performance.now() - this.shownAt;
     const { isTTY, columns } = this.output;
     if (isTTY ? waited < REDRAW_MS : step === this.shownStep && waited < QUIET_MS) return;
@@ -55,9 +55,9 @@ export class Progress {
   }
 }
 
-function describeRound({ rounds, selected, target, lambda }: RoundStanding): string {
+function describeRound({ rounds, selected, target, lambda, run }: RoundStanding): string {
   const picked = `${formatNumber(selected)} of ${formatNumber(target)} picked`;
-  return `Round ${formatNumber(rounds)}: ${picked}, gain threshold ${formatNumber(lambda)}`;
+  return `Round ${formatNumber(rounds)}${run ? ` (${run})` : ""}: ${picked}, gain threshold ${formatNumber(lambda)}`;
 }
 
 function describePhase({ kind, rows }: PhaseLine): string | undefined {

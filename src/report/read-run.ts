@@ -29,18 +29,26 @@ const spent = {
   }),
 };
 
+const guarantee = z.object({ ratio: z.number(), holds: z.string() }).nullable();
+
 const resultSchema = z.object({
   version,
   ...spent,
   ...numbers("value", "rounds", "queries", "rows", "workers"),
   partial: z.boolean(),
-  guarantee: z.object({ ratio: z.number(), holds: z.string() }).nullable(),
+  guarantee,
   stop: z.object({ message: z.string() }),
   algorithm: z.object({ type: z.string(), ...numbers("epsilon", "seed") }),
   executor: z.string(),
   warnings: z.array(z.string()),
   selected: z.array(z.string()),
   gains: z.array(z.number()),
+  compared: z
+    .array(z.object({ name: z.string(), ...numbers("picks", "gain"), chosen: z.boolean() }))
+    .optional(),
+  fractional: z
+    .object({ value: z.number(), guarantee, ids: z.array(z.string()), chances: z.array(z.number()) })
+    .optional(),
 });
 
 const phaseSchema = z.object({ version, ...spent, kind: z.string() });
@@ -61,8 +69,16 @@ const detailsSchema = z.object({
   quotas: z.array(
     z.object({
       by: z.string(),
-      ...numbers("max", "groupCount"),
-      groups: z.array(z.object({ name: z.string(), ...numbers("picks", "rows") })),
+      max: z.number().nullable(),
+      groupCount: z.number(),
+      groups: z.array(
+        z.object({
+          name: z.string(),
+          ...numbers("picks", "rows"),
+          min: z.number().optional(),
+          max: z.number().optional(),
+        }),
+      ),
     }),
   ),
   scatter: z
@@ -98,7 +114,9 @@ export async function readRun(folder: string, files: Files): Promise<RunData> {
       text.trim() ? [checked<RunData["lines"][number]>(text, `${log}, line ${i + 1}`, schemaFor)] : [],
     );
   const rounds = lines.filter((line) => "round" in line);
-  const agrees = rounds.length === result.rounds && (rounds.at(-1)?.selected ?? 0) === result.gains.length;
+  // A partial run may have added picks after its last round, to meet its minimums.
+  const added = result.gains.length - (rounds.at(-1)?.selected ?? 0);
+  const agrees = rounds.length === result.rounds && (added === 0 || result.partial);
   if (!agrees || lines.at(-1)?.kind !== "write")
     throw new InputError(`${log}: it is cut short, or is not the log of the result.json beside it`);
   return { result, details, lines };

@@ -1,25 +1,20 @@
 /** The report on one run. */
-import type { QuotaUse, Scatter } from "../driver/details.ts";
+
+import { greedyOf } from "../driver/algorithms/index.ts";
 import type { RunData } from "../driver/result.ts";
-import { counted, formatDollars, formatNumber, formatSeconds } from "../shared/wording.ts";
+import { formatDollars, formatNumber, formatSeconds } from "../shared/wording.ts";
 import { costSection } from "./cost-section.ts";
 import { figure, section } from "./figure.ts";
-import { html, type Markup, table } from "./html.ts";
-import { barsOf, framed, lambdaByRound, roundsOf, thinned, valueByRound } from "./series.ts";
+import { html, type Markup } from "./html.ts";
+import { picksSection } from "./picks-section.ts";
+import { barsOf, lambdaByRound, roundsOf, thinned, valueByRound } from "./series.ts";
 import { describeGuarantee, describeSelection, describeWorkers } from "./summary.ts";
 
-const MOST_GROUPS_DRAWN = 250;
-const MOST_GROUPS_LISTED = 1000;
-
 export function runReport(run: RunData, name: string): Markup {
-  const { scatter, quotas } = run.details;
-  const picks = [scatter && scatterFigure(scatter), quotas.map(quotaFigure)]
-    .filter((some) => some !== null)
-    .flat();
   return html`<article>
 ${headline(run, name)}
 ${section("Rounds", [...progressFigures(run), ...blockFigures(run)])}
-${picks.length > 0 && section("The picks", picks)}
+${picksSection(run)}
 ${costSection(run)}
 </article>`;
 }
@@ -55,13 +50,19 @@ function againstGreedy(rounds: number, picks: number): string {
 function progressFigures(run: RunData): Markup[] {
   const { name } = run.details;
   if (run.result.rounds === 0) return [figure("Value by round", "The run took no rounds.")];
+  const replaced = run.lines.some((line) => line.replaced)
+    ? " It starts where they replaced an earlier set."
+    : "";
+  const several = roundsOf(run).some((line) => line.run)
+    ? " Each run of greedy starts again, with gains of its own."
+    : "";
   return [
-    figure("Value by round", "The objective's value for the picks so far.", {
+    figure("Value by round", `The objective's value for the picks so far.${replaced}`, {
       type: "line",
       y: "value",
       series: [{ name, points: valueByRound(run) }],
     }),
-    figure("Threshold λ by round", "No allowed row gains more than λ. The scale is logarithmic.", {
+    figure("Threshold λ by round", `No allowed row gains more than λ. The scale is logarithmic.${several}`, {
       type: "line",
       y: "λ",
       log: true,
@@ -97,7 +98,7 @@ function blockFigures(run: RunData): Markup[] {
       sampling ? "Sample rate δ by block" : "Share kept by block",
       sampling
         ? "The chance that each candidate was sampled. The scale is logarithmic."
-        : `${run.result.algorithm.type} tries every candidate, so δ is always 1. This is the share that it kept.`,
+        : `${greedyOf(run.result.algorithm)} tries every candidate, so δ is always 1. This is the share that it kept.`,
       {
         type: "line",
         x: "block",
@@ -107,39 +108,4 @@ function blockFigures(run: RunData): Markup[] {
       },
     ),
   ];
-}
-
-function scatterFigure(scatter: Scatter): Markup {
-  const { chart, outside } = framed(scatter);
-  const shown = chart.picks.length;
-  const notes = [
-    "Picks in blue, over a sample of the other rows.",
-    shown + outside < scatter.picks.length && ` ${formatNumber(shown)} of the picks are drawn.`,
-    outside > 0 &&
-      ` ${counted(outside, "far-off pick")} ${outside === 1 ? "lies" : "lie"} outside the frame.`,
-  ];
-  return figure(scatter.geo ? "Map" : "Scatter", notes, chart);
-}
-
-function quotaFigure({ by, max, groupCount, groups }: QuotaUse): Markup {
-  const full = groups.filter(({ picks }) => picks === max).length;
-  const counts = `${formatNumber(full)} full, ${formatNumber(groups.length - full)} partly used and ${formatNumber(groupCount - groups.length)} unused`;
-  const drawn = thinned(groups, MOST_GROUPS_DRAWN);
-  const spread =
-    drawn.length < groups.length
-      ? ` The bars are ${drawn.length} groups, from the most used to the least.`
-      : "";
-  const listed = groups
-    .slice(0, MOST_GROUPS_LISTED)
-    .map(({ name, picks, rows }) => [name, formatNumber(picks), formatNumber(rows)]);
-  const title =
-    listed.length < groups.length
-      ? `The first ${formatNumber(listed.length)}; details.json has them all`
-      : "Every group with a pick";
-  return figure(
-    `Quota by ${by}`,
-    `At most ${formatNumber(max)} each. Of ${counted(groupCount, "group")}: ${counts}.${spread}`,
-    groups.length > 0 ? { type: "quota", max, groups: drawn } : undefined,
-    { below: html`<details><summary>${title}</summary>${table([by, "picks", "rows"], listed)}</details>` },
-  );
 }

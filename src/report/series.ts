@@ -23,11 +23,19 @@ function inRuns<T>(items: readonly T[]): T[][] {
   return indexes(Math.ceil(items.length / size) || 0).map((run) => items.slice(run * size, (run + 1) * size));
 }
 
-/** The value after a round is that of the picks so far, so it comes from the gains that were measured afresh. */
-export function valueByRound(run: RunData): Point[] {
-  let total = 0;
-  const totals = [0, ...run.result.gains.map((gain) => (total += gain))];
-  return thinned([[0, 0], ...roundsOf(run).map(({ round, selected }): Point => [round, totals[selected]])]);
+/**
+ * The value after a round is that of the picks so far, so it comes from the gains that were measured afresh.
+ * Those say nothing of picks that were later replaced.
+ */
+export function valueByRound({ result, lines }: RunData): Point[] {
+  let total = result.value - sum(result.gains);
+  const totals = [total, ...result.gains.map((gain) => (total += gain))];
+  const since = lines.findLastIndex(({ replaced }) => replaced);
+  const points = lines
+    .slice(Math.max(0, since))
+    .flatMap((line): Point[] => ("round" in line ? [[line.round, totals[line.selected]]] : []));
+  if (since < 0) return thinned([[0, totals[0]], ...points]);
+  return points.length > 0 ? thinned(points) : [[result.rounds, result.value]];
 }
 
 export function lambdaByRound(run: RunData): Point[] {

@@ -1,5 +1,5 @@
 /** What a person reads in the terminal, and the phrases that the report shares with it. */
-import type { Guarantee } from "../driver/algorithms/algorithm.ts";
+import type { Guarantee } from "../driver/algorithms/guarantees.ts";
 import type { Cost } from "../driver/cost.ts";
 import type { Result } from "../driver/result.ts";
 import { counted, formatDollars, formatNumber } from "../shared/wording.ts";
@@ -13,14 +13,18 @@ export function factSheet(headline: string, facts: Record<string, string | false
 }
 
 export function summary(result: Result, out: string): string {
-  const { algorithm, selected, cost } = result;
+  const { algorithm, selected, cost, oracleCalls } = result;
   const greedyRounds =
     algorithm.type === "lazy-greedy" ? "" : ` (greedy takes one a pick: ${formatNumber(selected.length)})`;
   return factSheet(describeSelection(result), {
     value: formatNumber(result.value),
+    "best of": describeChoice(result),
     rounds: formatNumber(result.rounds) + greedyRounds,
-    queries: formatNumber(result.queries),
+    queries:
+      formatNumber(result.queries) +
+      (oracleCalls ? ` (${counted(oracleCalls, "call")} to the objective)` : ""),
     guarantee: describeGuarantee(result),
+    fractional: describeFractional(result),
     time: `${result.time.toFixed(2)} s, ${algorithm.type} on ${describeWorkers(result)}`,
     cost: cost.estimated && describeCost(cost),
     retries: result.retries > 0 && formatNumber(result.retries),
@@ -30,6 +34,18 @@ export function summary(result: Result, out: string): string {
 
 export function describeSelection({ selected, rows, stop }: Result): string {
   return `Selected ${formatNumber(selected.length)} of ${counted(rows, "row")}. ${stop.message}`;
+}
+
+function describeChoice({ compared }: Result): string | undefined {
+  const chosen = compared?.find((set) => set.chosen);
+  return compared && chosen && `${counted(compared.length, "set")}: "${chosen.name}" was worth most`;
+}
+
+export function describeFractional({ fractional }: Result): string | undefined {
+  if (!fractional) return undefined;
+  const { value, exact, ids, guarantee } = fractional;
+  const worth = `${exact ? "" : "an estimated "}${formatNumber(value)} over ${counted(ids.length, "row")}`;
+  return guarantee ? `${worth}: ${describeGuarantee({ guarantee, partial: false })}` : worth;
 }
 
 export function describeWorkers({ executor, workers }: Pick<Result, "executor" | "workers">): string {

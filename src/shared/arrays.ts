@@ -4,6 +4,8 @@ export const sum = (values: readonly number[]): number => values.reduce((total, 
 
 export const indexes = (length: number): number[] => Array.from({ length }, (_, index) => index);
 
+export const allRows = (rowCount: number): Uint32Array => new Uint32Array(rowCount).map((_, row) => row);
+
 /** The arrays end to end. */
 export function joined<T extends Numbers>(
   type: new (length: number) => T,

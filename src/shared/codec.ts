@@ -20,6 +20,8 @@ interface Place {
 }
 type ViewType = new (buffer: ArrayBufferLike, offset: number, length: number) => ArrayBufferView;
 
+const isPlace = (item: unknown): item is Place =>
+  typeof item === "object" && item !== null && "$array" in item;
 const aligned = (size: number): number => Math.ceil(size / 8) * 8;
 
 export function bytesOf(array: ArrayBufferView): Uint8Array {
@@ -39,6 +41,8 @@ export function encode(value: unknown, { shared = false } = {}): Uint8Array {
   let size = 0;
   const placed = (item: unknown): unknown => {
     if (typeof item === "number" && !Number.isFinite(item)) throw new TypeError(`cannot encode ${item}`);
+    // A job's own keys can be anything, so one that looks like a place is set apart.
+    if (isPlace(item)) return { $array: null, entries: placed(Object.entries(item)) };
     if (!ArrayBuffer.isView(item)) return mapInside(item, placed);
     const type = Buffer.isBuffer(item) ? "Uint8Array" : item.constructor.name;
     if (!Object.hasOwn(ARRAYS, type)) throw new TypeError(`cannot encode ${type}`);
@@ -70,8 +74,9 @@ export function decode<T>(input: Uint8Array): T {
   if (body > bytes.length) throw new RunError("the object is cut short");
   const header = Buffer.from(bytes.subarray(PREAMBLE, PREAMBLE + headerLength)).toString();
   const viewed = (item: unknown): unknown => {
-    if (typeof item !== "object" || item === null || !("$array" in item)) return mapInside(item, viewed);
-    const { $array, offset, length } = item as Place;
+    if (!isPlace(item)) return mapInside(item, viewed);
+    if ("entries" in item) return Object.fromEntries(viewed(item.entries) as [string, unknown][]);
+    const { $array, offset, length } = item;
     if (body + offset + length * ARRAYS[$array].BYTES_PER_ELEMENT > bytes.length) {
       throw new RunError("the object is cut short");
     }

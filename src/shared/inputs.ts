@@ -1,4 +1,5 @@
 /** What an objective or a constraint may use while it reads the user's data. No step sees a whole table. */
+import type { ModuleFile } from "./modules/protocol.ts";
 import type { Store } from "./storage/store.ts";
 import type { Table } from "./table.ts";
 import type { Crew } from "./task.ts";
@@ -42,6 +43,7 @@ export interface Unique {
 
 export interface Inputs {
   crew: Crew;
+  modules: readonly ModuleFile[];
   /** Reads a side table, by its path as the job gives it. */
   readTable<Spec, Content>(
     path: string,

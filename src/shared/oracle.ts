@@ -14,7 +14,7 @@ export interface Oracle {
 
 /** Oracles that move together. Their measures are added in the order given. */
 export class OracleSum implements Oracle {
-  constructor(private readonly oracles: readonly Oracle[]) {}
+  constructor(protected readonly oracles: readonly Oracle[]) {}
 
   measure(row: number): number {
     let sum = 0;
@@ -31,6 +31,10 @@ export class OracleSum implements Oracle {
   }
 }
 
+export function startsWith(rows: Uint32Array, start: Uint32Array): boolean {
+  return Buffer.compare(bytesOf(start), bytesOf(rows.subarray(0, start.length))) === 0;
+}
+
 /** Keeps an oracle at a round's base set, applying only the rows that are new since the last round. */
 export class Cursor {
   private applied: Uint32Array = new Uint32Array(0);
@@ -43,7 +47,7 @@ export class Cursor {
    */
   moveTo(base: Uint32Array): boolean {
     const { applied, oracle } = this;
-    const grew = Buffer.compare(bytesOf(applied), bytesOf(base.subarray(0, applied.length))) === 0;
+    const grew = startsWith(base, applied);
     if (!grew) for (let i = 0; i < applied.length; i++) oracle.pop();
     for (let i = grew ? applied.length : 0; i < base.length; i++) oracle.push(base[i]);
     this.applied = base;

@@ -2,7 +2,7 @@
 export type Draw = (element: number) => number;
 
 /** The 32-bit finaliser of MurmurHash3: a bijection in which every input bit moves every output bit. */
-function mix(input: number): number {
+export function mix(input: number): number {
   let x = Math.imul(input ^ (input >>> 16), 0x85ebca6b);
   x = Math.imul(x ^ (x >>> 13), 0xc2b2ae35);
   return (x ^ (x >>> 16)) >>> 0;

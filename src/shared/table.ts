@@ -43,6 +43,16 @@ export class Table {
     return this.rows.length;
   }
 
+  /** Some of the rows, which keep their places. */
+  only(rows: Uint32Array): Table {
+    const cells = Array.from(rows, (row) => this.rows[row]);
+    return new Table(this.file, this.header, cells, (row) => this.place(row < 0 ? row : rows[row]));
+  }
+
+  has(column: string): boolean {
+    return this.names.some((name) => name.toLowerCase() === canonical(column).toLowerCase());
+  }
+
   /** The cells as written. One that is empty or only white space is an error, unless `allowEmpty`. */
   text(column: string, { allowEmpty = false, hint = "" } = {}): string[] {
     const index = this.indexOf(column);

@@ -33,8 +33,12 @@ export function task<Input, Output>(name: string, run: Task<Input, Output>["run"
  */
 export interface Crew {
   store: Store;
-  /** Runs the task on workers, once for each input. */
-  each<Input, Output>(task: Task<Input, Output>, inputs: readonly Input[]): Promise<Output[]>;
+  /** Runs the task on workers, once for each input, and no more than `atOnce` together. */
+  each<Input, Output>(
+    task: Task<Input, Output>,
+    inputs: readonly Input[],
+    atOnce?: number,
+  ): Promise<Output[]>;
   /** Work on the driver that is too slow to repeat. It returns plain data. */
   once<Output>(work: (crew: Crew) => Promise<Output>): Promise<Output>;
   warn(message: string): void;

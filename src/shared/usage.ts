@@ -20,6 +20,8 @@ export interface Meter extends Usage {
   /** Requests, calls and steps that were sent again after a failure. */
   retries: number;
   coldStarts: number;
+  /** Sets put to the user's own objective. */
+  oracleCalls: number;
 }
 
 export function newMeter(): Meter {
@@ -27,6 +29,7 @@ export function newMeter(): Meter {
     invocations: 0,
     retries: 0,
     coldStarts: 0,
+    oracleCalls: 0,
     lambdaRequests: 0,
     gbSeconds: 0,
     billedGbSeconds: 0,

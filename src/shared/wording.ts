@@ -35,8 +35,13 @@ export function suggest(given: string, known: readonly string[], noun: string): 
     if (edits < least) [closest, least] = [name, edits];
   }
   if (closest !== undefined) return `Did you mean ${quote(closest)}?`;
-  const more = known.length > LONGEST_LIST ? ` and ${known.length - LONGEST_LIST} more` : "";
-  return `The ${noun} are ${known.slice(0, LONGEST_LIST).map(quote).join(", ")}${more}.`;
+  return `The ${noun} are ${listed(known.map(quote))}.`;
+}
+
+/** The first few, and how many more there are. */
+export function listed(items: readonly string[], between = ", "): string {
+  const more = items.length > LONGEST_LIST ? ` and ${formatNumber(items.length - LONGEST_LIST)} more` : "";
+  return items.slice(0, LONGEST_LIST).join(between) + more;
 }
 
 export function formatBytes(bytes: number): string {

@@ -1,9 +1,10 @@
 import { describe, expect, test } from "vitest";
-import { ALGORITHMS } from "../../src/driver/algorithms/index.ts";
+import { algorithmFor } from "../../src/driver/algorithms/index.ts";
 import { decode, encode } from "../../src/shared/codec.ts";
-import { OBJECTIVES, randomInstance } from "../support/instances.ts";
-import { allowedRows, isFeasible, near, objectiveOf, optimum, range, sum } from "../support/naive.ts";
-import { ALL_ALGORITHMS, askerOf, atMost, covering, load, solve } from "../support/solve.ts";
+import { MONOTONE, OBJECTIVES, randomInstance } from "../support/instances.ts";
+import { allowedRows, near, objectiveOf, optimum, range, sum } from "../support/naive.ts";
+import { isFeasible } from "../support/naive-rules.ts";
+import { ALL_ALGORITHMS, askerOf, atMost, covering, load, solve, withAlgorithm } from "../support/solve.ts";
 
 const EPSILONS = [0.1, 0.02, 0.3, 0.9];
 
@@ -20,7 +21,7 @@ async function forInstances(kind, count, largest, check) {
 describe.each(Object.keys(OBJECTIVES))("%s", (kind) => {
   test.each(ALL_ALGORITHMS)("%s is feasible, free of repeats, and right about its value and gains", (type) =>
     forInstances(kind, 40, 40, async ({ instance, loaded, settings, f, label }) => {
-      const { picks, gains, value } = await solve(loaded, { type, ...settings });
+      const { picks, gains, value } = await solve(loaded, { type, raw: true, ...settings });
       expect(isFeasible(instance, picks), label).toBe(true);
       expect(new Set(picks).size, label).toBe(picks.length);
       expect(near(value, f(picks)), label).toBe(true);
@@ -37,7 +38,7 @@ describe.each(Object.keys(OBJECTIVES))("%s", (kind) => {
     ["lazy-greedy", "the best", () => 1],
   ])("each pick of %s is %s allowed gain, and it ends only when none is left", (type, _, share) =>
     forInstances(kind, 24, 24, async ({ instance, loaded, settings, f, label }) => {
-      const { picks, gains } = await solve(loaded, { type, ...settings });
+      const { picks, gains } = await solve(loaded, { type, raw: true, ...settings });
       for (let i = 0; i <= picks.length; i++) {
         const before = picks.slice(0, i);
         const best = Math.max(
@@ -50,18 +51,20 @@ describe.each(Object.keys(OBJECTIVES))("%s", (kind) => {
       }
     }),
   );
+});
 
+describe.each(Object.keys(MONOTONE))("%s", (kind) => {
   test("the stated guarantees hold against brute force, block-greedy's on the mean over seeds", () =>
     forInstances(kind, 30, 10, async ({ instance, loaded, settings, label }) => {
       const best = optimum(instance) * (1 - 1e-9);
-      const p = Math.max(1, instance.constraints.filter(({ by }) => by).length);
+      const { p } = loaded.rules;
       const { epsilon } = settings;
       for (const [type, ratio] of [
         ["ordered-blocks", (1 - epsilon) / (p + 1)],
         ["lazy-greedy", 1 / (p + 1)],
       ]) {
         const { value, guarantee } = await solve(loaded, { type, ...settings });
-        expect(guarantee, label).toEqual({ ratio, holds: "always", p });
+        expect(guarantee, label).toMatchObject({ ratio, holds: "always", p });
         expect(value, label).toBeGreaterThanOrEqual(ratio * best);
       }
       const runs = [];
@@ -74,17 +77,21 @@ describe.each(Object.keys(OBJECTIVES))("%s", (kind) => {
     }));
 });
 
-test.each(ALL_ALGORITHMS)("%s is pure, and can be stored and restored between any two rounds", (type) =>
-  forInstances("geo with neighbors", 8, 120, async ({ instance, loaded, settings }) => {
-    const algorithm = ALGORITHMS[type];
-    const setting = { rules: loaded.rules, ...settings };
+test.each([
+  ...[...ALL_ALGORITHMS, "subsampled", "amplified"].map((type) => [type, "geo with neighbors"]),
+  ["amplified", "cut"],
+  ["subsampled", "module that is not monotone"],
+])("%s on %s is pure, and can be stored and restored between any two rounds", (type, kind) =>
+  forInstances(kind, 6, kind.includes("module") ? 30 : 120, async ({ instance, loaded, settings: given }) => {
+    const settings = { ...given, ...(type === "amplified" && { steps: 3 }) };
+    const { algorithm, setting } = algorithmFor(withAlgorithm(loaded, { type, ...settings }), loaded.rules);
     let stored = encode(algorithm.start(setting));
     let rounds = 0;
     for (; ; rounds++) {
       const state = decode(stored.slice());
       const round = algorithm.plan(state, setting);
       if ("reason" in round) break;
-      const { answers } = await askerOf(loaded)(decode(encode(round)));
+      const { answers } = await (await askerOf(loaded)).ask(decode(encode(round)));
       const next = algorithm.reduce(state, answers, setting).state;
       expect(Buffer.compare(encode(state), stored)).toBe(0);
       expect(isFeasible(instance, [...next.picks])).toBe(true);

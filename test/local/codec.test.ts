@@ -32,3 +32,8 @@ test("what would not survive is refused when it is written", () => {
   expect(() => encode({ bound: Infinity })).toThrow("cannot encode Infinity");
   expect(() => encode({ small: new Int8Array(1) })).toThrow("cannot encode Int8Array");
 });
+
+test("a user's key cannot pass for an array", () => {
+  const value = { max: { $array: "Uint8Array", offset: 0, length: 1, entries: [Uint32Array.of(7)] } };
+  expect(decode(encode(value))).toEqual(value);
+});

@@ -4,7 +4,8 @@ import Papa from "papaparse";
 import { expect, test } from "vitest";
 import { workspace } from "../support/cli.ts";
 import { exampleJob } from "../support/examples.ts";
-import { range } from "../support/naive.ts";
+import { near, range, sum } from "../support/naive.ts";
+import { isFeasible, isWithinRules } from "../support/naive-rules.ts";
 import { atMost, BLOCK_ALGORITHMS, covering, load, outcome, solve } from "../support/solve.ts";
 
 const runExample = (name, changes, ...args) =>
@@ -41,6 +42,69 @@ test.each(BLOCK_ALGORITHMS)("zipcodes: %s selects the same on 1, 2 and 7 workers
   expect(results[2]).toEqual(results[0]);
   expect(results[0].selected.filter((id) => !/^\d{5}$/.test(id))).toEqual([]);
   expect(results[0].selected.some((id) => id.startsWith("0"))).toBe(true);
+});
+
+const tableOf = (path) => Papa.parse(readFileSync(path, "utf8"), { header: true, skipEmptyLines: true }).data;
+const routes = tableOf("node_modules/vega-datasets/data/flights-airport.csv");
+
+/** What airport-traffic.mjs computes. */
+function traffic(picks) {
+  const airports = new Set(routes.flatMap(({ origin, destination }) => [origin, destination]));
+  const flightsAt = (airport) =>
+    sum(
+      picks
+        .map((row) => routes[row])
+        .filter((route) => [route.origin, route.destination].includes(airport))
+        .map(({ count }) => Number(count)),
+    );
+  return sum([...airports].map((airport) => Math.sqrt(flightsAt(airport))));
+}
+
+function flightsCut(picks, rows) {
+  const picked = new Set(picks.map((row) => rows[row].iata));
+  return sum(
+    routes.map(({ origin, destination, count }) =>
+      picked.has(origin) !== picked.has(destination) ? Number(count) : 0,
+    ),
+  );
+}
+
+test.each([
+  ["route-forest", traffic],
+  ["route-matching", traffic],
+  ["airport-cut", flightsCut],
+])("%s: the default is feasible, is right about its value, and reaches 99% of greedy's", async (name, f) => {
+  const { input, constraints } = exampleJob(name);
+  const rows = tableOf(input.path);
+  const { selected, value } = await workspace().run(resolve(`examples/${name}.yaml`));
+  const picks = selected.map((id) => (input.id ? rows.findIndex((row) => row[input.id] === id) : Number(id)));
+  expect([isFeasible({ rows, constraints }, picks), near(value, f(picks, rows))]).toEqual([true, true]);
+  expect(value).toBeGreaterThanOrEqual(
+    0.99 * (await runExample(name, { algorithm: { type: "lazy-greedy" } })).value,
+  );
+});
+
+test("route-crews has an airport for each of its routes", async () => {
+  const { selected } = await workspace().run(resolve("examples/route-crews.yaml"));
+  expect(selected).toHaveLength(100);
+  // Taking away the routes that have an airport to themselves must leave only cycles.
+  let left = selected.map((row) => [routes[row].origin, routes[row].destination]);
+  const degree = (airport) => left.flat().filter((other) => other === airport).length;
+  for (const _ of selected) left = left.filter((ends) => ends.every((airport) => degree(airport) > 1));
+  expect(left.flat().filter((airport) => degree(airport) !== 2)).toEqual([]);
+});
+
+test("zipcode-quotas meets every quota as one matroid", async () => {
+  const work = workspace();
+  const { p, selected } = await work.run(resolve("examples/zipcode-quotas.yaml"));
+  const { input, constraints } = exampleJob("zipcode-quotas");
+  const rows = tableOf(input.path);
+  const picked = new Set(selected);
+  const picks = range(rows.length).filter((row) => picked.has(rows[row].zip_code));
+  const inState = (state) => picks.filter((row) => rows[row].state === state).length;
+  expect([p, picks.length, isWithinRules({ rows, constraints }, picks)]).toEqual([1, 2000, true]);
+  expect([...new Set(rows.map(({ state }) => state))].filter((state) => inState(state) === 0)).toEqual([]);
+  expect(inState("TX")).toBeGreaterThan(50);
 });
 
 test("test-suite picks the tests that can be worked out by hand", async () => {

@@ -28,7 +28,7 @@ test.each([
   [JOB.replace("max", "mxa"), 'line 8, column 26: unknown key "mxa" in constraints[0]. Did you mean "max"?'],
   [
     JOB.replace("max: 5", "max: 5, min: 1"),
-    'unknown key "min" in constraints[0]. The keys are "type", "max".',
+    'unknown key "min" in constraints[0]. The keys are "type", "max", "where".',
   ],
   [`${JOB}algorithm: { eps: 0.2 }`, 'unknown key "eps" in algorithm. Did you mean "epsilon"?'],
   [
@@ -60,11 +60,52 @@ test.each([
   [`${JOB}version: 2`, "version must be 1"],
   [`${JOB}constraints: []`, "line 9, column 1: not valid YAML or JSON"],
   [JOB.replace("input: { path: a.csv }\n", ""), "input is missing."],
+  ...[
+    ["partition, by: g", "constraints[1].max is missing. It must be given, unless there is a min."],
+    ["partition, by: g, max: { a: -1 }", "constraints[1].max.a must be a whole number, 0 or more, not -1."],
+    [
+      "partition, by: g, min: [1]",
+      "constraints[1].min must be a whole number, 0 or more, or a mapping from groups",
+    ],
+    [
+      "partition, by: g, max: 2, others: { max: 1 }",
+      "constraints[1].others.max must go with a max that is a mapping",
+    ],
+    [
+      "partition, by: g, max: {}, others: { mx: 1 }",
+      'unknown key "mx" in constraints[1].others. Did you mean "max"?',
+    ],
+    ["graphic, endpoints: [a, b, c]", "constraints[1].endpoints must be two columns."],
+    ["linear, features: [a], tolerance: 0", "constraints[1].tolerance must be a number above 0"],
+    ["cardinality, max: 1, where: g", 'constraints[1].where must map columns to values, not "g".'],
+    [
+      "cardinality, max: 1, where: { g: }",
+      "constraints[1].where.g is empty. It must be a value, or a list of values.",
+    ],
+    ["module, path: m.mjs, options: { a: .inf }", "constraints[1].options must be plain JSON data."],
+  ].map(([keys, message]) => [`${JOB}  - { type: ${keys} }`, message]),
+  [
+    `${JOB}algorithm: { base: block-greedy }`,
+    "algorithm.base must be left out unless the type is subsampled or amplified",
+  ],
+  [`${JOB}algorithm: { type: amplified, base: lazy-greedy }`, 'algorithm.base cannot be "lazy-greedy"'],
   ["", "the job is empty."],
   ["[1, 2]", "the job must be a mapping"],
 ])("refuses job %#", (text, message) => {
   expect(() => parseJob(text, "job.yaml")).toThrow(/^job\.yaml, line \d+, column \d+: /);
   expect(() => parseJob(text, "job.yaml")).toThrow(message);
+});
+
+test("the names of groups and the values of where stay as they were typed", () => {
+  const rule =
+    "{ type: partition, by: g, max: { 007: 1, __proto__: 2, 1.0: 3 }, where: { zip: [00501, 1.50, yes], ok: true } }";
+  const [, { max, where }] = parseJob(`${JOB}  - ${rule}`, "job.yaml").constraints;
+  expect(Object.entries(max)).toEqual([
+    ["007", 1],
+    ["__proto__", 2],
+    ["1.0", 3],
+  ]);
+  expect(where).toEqual({ zip: ["00501", "1.50", "yes"], ok: "true" });
 });
 
 test("an alias bomb is refused", () => {

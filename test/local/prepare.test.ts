@@ -4,13 +4,13 @@ import { LocalExecutor } from "../../src/driver/executors/local.ts";
 import { buildShards } from "../../src/driver/prepare.ts";
 import { decode, encode } from "../../src/shared/codec.ts";
 import { memoryStore } from "../../src/shared/storage/store.ts";
-import { OBJECTIVES, randomInstance, seeded } from "../support/instances.ts";
+import { BUILT_IN, randomInstance, seeded } from "../support/instances.ts";
 import { range, sum } from "../support/naive.ts";
 import { crewOf, load } from "../support/solve.ts";
 
 const hexOf = (refs) => refs.map(({ bytes }) => Buffer.from(bytes).toString("hex"));
 
-describe.each(Object.keys(OBJECTIVES))("%s", (kind) => {
+describe.each(BUILT_IN)("%s", (kind) => {
   test("the shards, the rules and the warnings are the same however the file is cut into pieces", async () => {
     for (let seed = 0; seed < 4; seed++) {
       const built = [];
@@ -18,7 +18,7 @@ describe.each(Object.keys(OBJECTIVES))("%s", (kind) => {
         const { shards, problem, warnings } = await load(randomInstance(kind, seed, 60), 1 + 2 * seed, {
           rangeBytes,
         });
-        built.push([hexOf([...shards, problem.rules, problem.labels]), warnings]);
+        built.push([hexOf([...shards, problem.rules, problem.quotas]), warnings]);
       }
       expect(built.slice(1), `seed ${seed}`).toEqual([built[0], built[0]]);
     }
@@ -58,6 +58,7 @@ test.each([
     { type: "facility-location", features: ["x", "y"], similarity: "euclidean", scale: 1, neighbors: 4 },
   ],
   ["coverage", { type: "coverage", items: "words" }],
+  ["cut", { type: "cut", edges: "edges.csv" }],
 ])("%s: no task of preparation reads even half as much as the input", async (_, objective) => {
   const words = () =>
     range(4)
@@ -74,7 +75,8 @@ test.each([
     };
     return task.run(input, { store: { ...memoryStore, get } });
   };
-  const { problem } = await load({ rows, objective }, 30, { executor, rangeBytes: 50_000, id: "id" });
+  const edges = objective.edges && rows.map(({ id }) => ({ source: id, target: random.whole(0, 19_999) }));
+  const { problem } = await load({ rows, objective, edges }, 30, { executor, rangeBytes: 50_000, id: "id" });
   const inputBytes = sum(problem.table.pieces.map(({ span }) => span.length));
   expect(sum(bytesRead)).toBeGreaterThan(inputBytes);
   expect(Math.max(...bytesRead)).toBeLessThan(inputBytes / 2);

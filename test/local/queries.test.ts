@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { Part } from "../../src/shared/rounds/part.ts";
-import { OBJECTIVES, randomInstance, seeded } from "../support/instances.ts";
-import { isFeasible, near, objectiveOf, range, subsets } from "../support/naive.ts";
+import { BUILT_IN, OBJECTIVES, randomInstance, seeded } from "../support/instances.ts";
+import { multilinear, near, objectiveOf, range, subsets, sum } from "../support/naive.ts";
 import { askerOf, load } from "../support/solve.ts";
 
 /** One query of each kind, and for each answer the row and the set that it is measured against. */
@@ -27,8 +27,44 @@ function everyQuery(measure, random, size) {
   return { batch: { base: Uint32Array.from(base), queries }, asked };
 }
 
+/** A few rows have chances already, some of them 0 or 1. */
+function someRelaxation(random, size) {
+  const rows = random.shuffled(range(size)).slice(0, 4);
+  const chance = (least) => [least, 1, random.real(least, 1)][random.whole(0, 3)] ?? random.real(least, 1);
+  const unpicked = rows.map(() => chance(0));
+  const picked = unpicked.map(chance);
+  const rate = random.real(0.1, 0.9);
+  const chancesAt = (set) =>
+    new Map([
+      ...set.map((row) => [row, rate]),
+      ...rows.map((row, i) => [row, (set.includes(row) ? picked : unpicked)[i]]),
+    ]);
+  const arrays = {
+    rows: new Uint32Array(rows),
+    unpicked: new Float64Array(unpicked),
+    picked: new Float64Array(picked),
+  };
+  return { relaxation: { ...arrays, rate }, chancesAt };
+}
+
+/** For each answer to a relaxed batch, what the mean over every possible set makes it. */
+function relaxedQueries(instance, seed) {
+  const random = seeded(seed);
+  const { length } = instance.rows;
+  const { relaxation, chancesAt } = someRelaxation(random, length);
+  const { batch, asked } = everyQuery("gain", random, length);
+  const all = subsets(range(length)).map((set) => [sum(set.map((row) => 2 ** row)), set]);
+  const f = objectiveOf(instance);
+  const values = new Map(all.map(([bits, set]) => [bits, f(set)]));
+  const g = (set) => multilinear((some) => values.get(sum(some.map((row) => 2 ** row))), chancesAt(set));
+  return {
+    batch: { ...batch, relaxation },
+    expected: asked.map(({ row, set }) => g([...set, row]) - g(set)),
+  };
+}
+
 async function flatAnswers(loaded, batch) {
-  return (await askerOf(loaded)(batch)).answers.flatMap((answer) => [...answer]);
+  return (await (await askerOf(loaded)).ask(batch)).answers.flatMap((answer) => [...answer]);
 }
 
 describe.each(Object.keys(OBJECTIVES))("%s", (kind) => {
@@ -45,6 +81,20 @@ describe.each(Object.keys(OBJECTIVES))("%s", (kind) => {
       expect(wrong, `seed ${seed}`).toEqual([]);
     }
   });
+});
+
+describe.each(BUILT_IN)("%s", (kind) => {
+  test("every kind of gain on a relaxation equals a difference of means over all sets", async () => {
+    for (let seed = 0; seed < 12; seed++) {
+      const instance = randomInstance(kind, seed, 8);
+      const { batch, expected } = relaxedQueries(instance, seed);
+      const gains = await flatAnswers(await load(instance, 1 + (seed % 3)), batch);
+      expect(
+        expected.filter((gain, i) => !near(gain, gains[i])),
+        `seed ${seed}`,
+      ).toEqual([]);
+    }
+  });
 
   test("a warm part answers bit for bit as a cold one, whatever it was asked before", async () => {
     const random = seeded(7);
@@ -52,8 +102,12 @@ describe.each(Object.keys(OBJECTIVES))("%s", (kind) => {
     for (const ref of [...shards, problem.rules]) {
       const data = await executor.store.get(ref);
       const warm = new Part(data);
-      for (let round = 0; round < 20; round++) {
-        const { batch } = everyQuery(round % 2 ? "gain" : "span", random, 30);
+      const relaxations = [undefined, ...range(2).map(() => someRelaxation(random, 30).relaxation)];
+      for (let round = 0; round < 30; round++) {
+        const batch = {
+          ...everyQuery(round % 2 ? "gain" : "span", random, 30).batch,
+          relaxation: relaxations[Math.floor(round / 5) % 3],
+        };
         const longer = { ...batch, base: Uint32Array.of(...batch.base, round) };
         for (const asked of [batch, longer, longer])
           expect(warm.answer(asked)).toEqual(new Part(data).answer(asked));
@@ -62,26 +116,19 @@ describe.each(Object.keys(OBJECTIVES))("%s", (kind) => {
   });
 });
 
-test("spans follow the ranks found by brute force, for dependent sets too", async () => {
-  const seen = new Set();
-  for (let seed = 0; seed < 150; seed++) {
-    const instance = randomInstance("coverage", seed, 10);
-    // The size limit and the first quota are one matroid. A second quota is another.
-    const second = instance.constraints.filter(({ by }) => by).slice(1);
-    const matroids = [instance.constraints.filter((rule) => !second.includes(rule)), second];
-    const rank = (constraints, set) =>
-      Math.max(
-        ...subsets([...new Set(set)])
-          .filter((subset) => isFeasible({ ...instance, constraints }, subset))
-          .map((subset) => subset.length),
-      );
-    const { batch, asked } = everyQuery("span", seeded(seed), 10);
-    const spans = await flatAnswers(await load(instance), batch);
-    const expected = asked.map(({ row, set }) =>
-      matroids.some((m) => rank(m, [...set, row]) === rank(m, set)),
-    );
-    expect(spans.map(Boolean), `seed ${seed}`).toEqual(expected);
-    for (const spanned of expected) seen.add(spanned);
-  }
-  expect(seen.size).toBe(2);
-});
+test.each(Object.keys(OBJECTIVES).filter((kind) => !BUILT_IN.includes(kind)))(
+  "%s: sampled gains on a relaxation come near the means over all sets",
+  async (kind) => {
+    for (let seed = 0; seed < 4; seed++) {
+      const instance = randomInstance(kind, seed, 8);
+      const { batch, expected } = relaxedQueries(instance, seed);
+      const sampled = { ...batch, relaxation: { ...batch.relaxation, sampling: { count: 4000, seed } } };
+      const gains = await flatAnswers(await load(instance), sampled);
+      const slack = 0.04 * Math.max(...expected.map(Math.abs));
+      expect(
+        expected.filter((gain, i) => Math.abs(gain - gains[i]) > slack),
+        `seed ${seed}`,
+      ).toEqual([]);
+    }
+  },
+);

@@ -27,6 +27,17 @@ test.each(BLOCK_ALGORITHMS.flatMap((type) => KINDS.map((kind) => [type, kind])))
   },
 );
 
+test.each([...KINDS, "cut"])("amplified on %s gives the same bits on 1, 2 and 7 threads", async (kind) => {
+  const instance = randomInstance(kind, 11, 120);
+  const results = [];
+  for (const executor of [undefined, ...pools]) {
+    const result = await solve(await load(instance, 9, { executor }), { type: "amplified", steps: 4 });
+    results.push([outcome(result), result.fractional, result.compared]);
+  }
+  expect(results.slice(1)).toEqual([results[0], results[0]]);
+  expect(new Set(results[0][1].chances).size).toBeGreaterThan(1);
+});
+
 const prepared = { shardSizes: range(6).map(() => 100), entriesPerRow: 10 };
 const ask = (measure, rows) => ({ kind: "current", measure, rows: new Uint32Array(rows) });
 const limits = { workers: 3, grain: 1000, taskBytes: Infinity };

@@ -1,5 +1,6 @@
-/** Seeded random jobs. An objective added to OBJECTIVES is picked up by every property test. */
+/** Seeded random jobs. An objective added to MONOTONE or OBJECTIVES is picked up by every property test. */
 
+import { resolve } from "node:path";
 import { uniformFloat64 } from "pure-rand/distribution/uniformFloat64";
 import { xoroshiro128plus } from "pure-rand/generator/xoroshiro128plus";
 import { range } from "./naive.ts";
@@ -53,7 +54,9 @@ const itemLists = (random, size, separator) =>
       .join(separator),
   }));
 
-export const OBJECTIVES = {
+export const modulePath = (name) => resolve(`test/support/modules/${name}.mjs`);
+
+export const MONOTONE = {
   ...Object.fromEntries(
     SIMILARITIES.flatMap(([settings, point]) => [
       [`dense ${settings.similarity}`, facilityLocation(settings, point, false)],
@@ -72,7 +75,46 @@ export const OBJECTIVES = {
       weight: random.chance(0.2) ? 0 : 10 ** random.real(-2, 2),
     })),
   }),
+  "monotone module": (random, size) => ({
+    objective: {
+      type: "module",
+      path: modulePath("roots"),
+      monotone: true,
+      columns: ["items"],
+      options: { offset: random.whole(0, 2) },
+      batch: random.whole(3, 200),
+    },
+    cells: itemLists(random, size, " "),
+  }),
 };
+
+// Some repeat, and some join a row to itself.
+const links = (random, size) =>
+  range(2 * size).map(() => [random.whole(0, size - 1), random.whole(0, size - 1), random.whole(0, 40) / 8]);
+const blanks = (size) => range(size).map(() => ({ blank: 0 }));
+
+export const OBJECTIVES = {
+  ...MONOTONE,
+  cut: (random, size) => {
+    const weighted = random.chance(0.7);
+    return {
+      objective: { type: "cut", edges: "edges.csv" },
+      cells: blanks(size),
+      edges: links(random, size).map(([source, target, weight]) => ({
+        source,
+        target,
+        ...(weighted && { weight }),
+      })),
+    };
+  },
+  "module that is not monotone": (random, size) => ({
+    objective: { type: "module", path: modulePath("arrows"), options: { arrows: links(random, size) } },
+    cells: blanks(size),
+  }),
+};
+
+/** Those with shards, and a multilinear extension in closed form. */
+export const BUILT_IN = Object.keys(OBJECTIVES).filter((kind) => !kind.includes("module"));
 
 /** Some rows repeat an earlier one. There may be a size limit, and quotas on up to two columns. */
 export function randomInstance(kind, seed, size) {

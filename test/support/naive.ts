@@ -1,4 +1,5 @@
 /** The definitions in docs/job-file.md, computed the slow way. Nothing here comes from src/. */
+import { feasibleSets, isFeasible } from "./naive-rules.ts";
 
 export const sum = (values) => values.reduce((a, b) => a + b, 0);
 export const range = (length) => Array.from({ length }, (_, i) => i);
@@ -46,15 +47,45 @@ function coverage({ rows, objective, weights = [] }) {
   };
 }
 
-/** f, over arrays of row numbers. */
-export function objectiveOf(instance) {
-  return instance.objective.type === "coverage" ? coverage(instance) : facilityLocation(instance);
+const cut =
+  ({ edges }) =>
+  (set) =>
+    sum(
+      edges.map(({ source, target, weight = 1 }) =>
+        set.includes(source) !== set.includes(target) ? weight : 0,
+      ),
+    );
+
+/** The two objectives in modules/. */
+function ownModule({ rows, objective: { options } }) {
+  if (options.arrows)
+    return (set) =>
+      sum(
+        options.arrows
+          .filter(([from, to]) => set.includes(from) && !set.includes(to))
+          .map((arrow) => arrow[2]),
+      );
+  return (set) => {
+    const items = [...new Set(set)].flatMap((row) => rows[row].items.split(" ")).filter(Boolean);
+    return (
+      options.offset +
+      sum([...new Set(items)].map((item) => Math.sqrt(items.filter((other) => other === item).length)))
+    );
+  };
 }
 
-export function isFeasible({ rows, constraints }, set) {
-  return constraints.every(({ by, max }) =>
-    set.every((row) => set.filter((other) => !by || rows[other][by] === rows[row][by]).length <= max),
+/** f, over arrays of row numbers. */
+export function objectiveOf(instance) {
+  return { coverage, cut, "facility-location": facilityLocation, module: ownModule }[instance.objective.type](
+    instance,
   );
+}
+
+/** F: the mean of f over every set, given a map from rows to chances. */
+export function multilinear(f, chances) {
+  const over = (set, [next, ...rest]) =>
+    next ? next[1] * over([...set, next[0]], rest) + (1 - next[1]) * over(set, rest) : f(set);
+  return over([], [...chances]);
 }
 
 /** The rows that could be added to `set`. */
@@ -69,8 +100,7 @@ export function subsets(items) {
 }
 
 export function optimum(instance) {
-  const feasible = subsets(range(instance.rows.length)).filter((set) => isFeasible(instance, set));
-  return Math.max(...feasible.map(objectiveOf(instance)));
+  return Math.max(...feasibleSets(instance).map(objectiveOf(instance)));
 }
 
 /** Equal but for rounding. */

@@ -1,6 +1,6 @@
 /** Runs an instance through the product in this process, from CSV text onwards. */
 import Papa from "papaparse";
-import { ALGORITHMS } from "../../src/driver/algorithms/index.ts";
+import { algorithmFor } from "../../src/driver/algorithms/index.ts";
 import { costOf } from "../../src/driver/cost.ts";
 import { TaskCrew } from "../../src/driver/crew.ts";
 import { LocalExecutor } from "../../src/driver/executors/local.ts";
@@ -8,9 +8,10 @@ import { Ledger } from "../../src/driver/ledger.ts";
 import { runRounds } from "../../src/driver/loop.ts";
 import { buildShards } from "../../src/driver/prepare.ts";
 import { LIST_PRICES } from "../../src/driver/prices.ts";
-import { asker } from "../../src/driver/rounds.ts";
+import { askerFor } from "../../src/driver/rounds.ts";
 import { conclude } from "../../src/driver/runs/conclude.ts";
 import { newRecord } from "../../src/driver/runs/record.ts";
+import { modulePaths } from "../../src/input/module-files.ts";
 import { readProblem } from "../../src/input/problem.ts";
 import { jobSchema } from "../../src/shared/job.ts";
 import { Files } from "../../src/shared/storage/files.ts";
@@ -22,7 +23,12 @@ export const ALL_ALGORITHMS = [...BLOCK_ALGORITHMS, "lazy-greedy"];
 export function crewOf(executor = new LocalExecutor(1), meter = newMeter()) {
   const ledger = new Ledger({ meter, price: (usage) => costOf(usage, LIST_PRICES, "arm64") });
   const warnings = [];
-  return { ledger, warnings, crew: new TaskCrew(executor, ledger, (message) => warnings.push(message)) };
+  return {
+    ledger,
+    meter,
+    warnings,
+    crew: new TaskCrew(executor, ledger, (message) => warnings.push(message)),
+  };
 }
 
 /** Text or bytes as a file whose ranges are already in the store. */
@@ -36,7 +42,7 @@ export async function fileOf(path, content, store, rangeBytes = 2 ** 19) {
 
 /** Reads an instance and builds its shards. */
 export async function load(
-  { rows, objective, constraints, weights },
+  { rows, objective, constraints, weights, edges },
   shardCount?,
   { executor = new LocalExecutor(1), rangeBytes = undefined, id = undefined } = {},
 ) {
@@ -48,32 +54,56 @@ export async function load(
   });
   const { crew, warnings } = crewOf(executor);
   const inputs = [await fileOf("test.csv", Papa.unparse(rows), crew.store, rangeBytes)];
-  if (weights) inputs.push(await fileOf(objective.weights, Papa.unparse(weights), crew.store, rangeBytes));
-  const problem = await readProblem(job, inputs, crew, new Files());
+  const side = weights ?? edges;
+  if (side)
+    inputs.push(
+      await fileOf(objective.weights ?? objective.edges, Papa.unparse(side), crew.store, rangeBytes),
+    );
+  const modules = modulePaths(job).map((path) => ({ path, location: path, checksum: "" }));
+  const problem = await readProblem(job, inputs, modules, crew, new Files());
   const shards = await buildShards(job, problem, crew);
   return { job, problem, shards, rules: await crew.store.get(problem.rules), executor, warnings };
 }
 
-export const askerOf = ({ problem, shards, executor }, { crew } = crewOf(executor)) =>
-  asker(problem, shards, crew, executor);
+export const askerOf = ({ job, problem, shards, executor }, { crew, meter } = crewOf(executor)) =>
+  askerFor(job.objective, problem, shards, { crew, meter, limits: executor });
 
-export async function solve(loaded, changes) {
+export const withAlgorithm = ({ job }, changes) => ({ ...job, algorithm: { ...job.algorithm, ...changes } });
+
+/** With `stopAfter`, it ends as a cap on its rounds would end it. */
+export async function solve(loaded, changes, stopAfter = Infinity) {
   const { problem, rules, executor } = loaded;
-  const job = { ...loaded.job, algorithm: { ...loaded.job.algorithm, ...changes } };
-  const { crew, ledger } = crewOf(executor);
+  const job = withAlgorithm(loaded, changes);
+  const { crew, ledger, meter } = crewOf(executor);
+  const cap = new Error("cap");
+  const before = () => {
+    if (ledger.rounds >= stopAfter) throw cap;
+  };
   const means = {
-    ask: askerOf(loaded, { crew }),
+    asker: await askerOf(loaded, { crew, meter }),
     crew,
     ledger,
     ahead: {},
-    pace: { before() {}, after() {} },
+    pace: { before, after() {} },
   };
   const held = {};
-  const ending = await runRounds(ALGORITHMS[job.algorithm.type], { rules, ...job.algorithm }, held, means);
-  const { picks } = held.state;
+  const { algorithm, setting } = algorithmFor(job, rules);
+  const ending = await runRounds(algorithm, setting, held, means).catch((error) => {
+    if (error !== cap) throw error;
+  });
   const record = newRecord("test.json", { executor: "local", workers: executor.workers });
-  const { result, details } = await conclude({ record, job, problem, rules, picks, ending }, means);
-  return { ...result, details, picks: [...picks], log: ledger.lines.filter((line) => "round" in line) };
+  const { result, details } = await conclude(
+    { record, job, problem, rules, state: held.state, ending },
+    means,
+  );
+  const picks = job.input.id ? [...held.state.picks] : result.selected.map(Number);
+  return {
+    ...result,
+    details,
+    picks,
+    lines: ledger.lines,
+    log: ledger.lines.filter((line) => "round" in line),
+  };
 }
 
 /** What must not depend on where a job ran. */

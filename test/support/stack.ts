@@ -26,11 +26,21 @@ export const sfn = new SFNClient({ endpoint: EMULATOR });
 export const eventually = (check) => vi.waitFor(check, { timeout: 120_000, interval: 100 });
 
 /** Runs osls for a stage, and gives `read` the folder that it worked in. */
-export async function runOsls(command, stage, params = {}, read = (_folder) => undefined) {
+export async function runOsls(
+  command,
+  stage,
+  { modules = [], ...params } = {},
+  read = (_folder) => undefined,
+) {
   const folder = mkdtempSync(join(tmpdir(), "blockpick-stack-"));
   const flags = Object.entries(params).map(([name, value]) => `--param=${name}=${value}`);
   try {
-    await osls([command, "--stage", stage, ...flags], folder, { ...process.env, AWS_ENDPOINT_URL: EMULATOR });
+    await osls(
+      [command, "--stage", stage, ...flags],
+      folder,
+      { ...process.env, AWS_ENDPOINT_URL: EMULATOR },
+      { modules },
+    );
     return read(folder);
   } finally {
     rmSync(folder, { recursive: true, force: true });

@@ -1,5 +1,6 @@
 import type { Rules } from "../../shared/constraints/rules.ts";
 import type { Answers, Round } from "../../shared/rounds/messages.ts";
+import { type Guarantee, plainGuarantee, type Strength } from "./guarantees.ts";
 
 /** What stays fixed through a run. The objective is not here: an algorithm reaches it only through a round. */
 export interface Setting {
@@ -7,16 +8,45 @@ export interface Setting {
   /** ε */
   epsilon: number;
   seed: number;
+  monotone: boolean;
+  /** Set for the user's own objective. Its every query is dear, and its multilinear extension must be sampled. */
+  own?: { samples: number };
+}
+
+export interface Found {
+  name: string;
+  picks: Uint32Array;
+}
+
+/** One of the sets that a run chose between. `gain` is its value, less that of the empty set. */
+export interface Compared {
+  name: string;
+  picks: number;
+  gain: number;
+  chosen: boolean;
+}
+
+/** x: a chance for each of some rows. The guarantee is for F(x). */
+export interface Fractional {
+  rows: Uint32Array;
+  chances: Float64Array;
+  guarantee: Guarantee | null;
 }
 
 /** Plain data and typed arrays, which `encode` can store between any two rounds. */
 export interface State {
-  /** The selection so far, in pick order. It is feasible after every round. */
+  /** The selection so far, in pick order. After every round it breaks no rule, but it may still be short of a minimum. */
   picks: Uint32Array;
+  /** Other such sets that were found on the way. */
+  spares?: Found[];
+  compared?: Compared[];
+  fractional?: Fractional;
 }
 
 /** What a round did, for the log. */
 export interface Note {
+  /** Which run of greedy it belongs to, where there are several. */
+  run?: string;
   kind: string;
   lambda: number;
   delta?: number;
@@ -29,17 +59,9 @@ export interface Note {
 export type Ending =
   | { reason: "no-gain" }
   | { reason: "floor"; floor: number; pruned: number }
-  | { reason: "pruned"; pruned: number };
-
-/** f(selection) ≥ ratio × f(the best feasible set). */
-export interface Guarantee {
-  ratio: number;
-  holds: "always" | "in expectation";
-  /** The most matroids that any row is in. */
-  p: number;
-  /** A condition of the proof that the run does not verify. */
-  assumes?: string;
-}
+  | { reason: "pruned"; pruned: number }
+  | { reason: "rounded" }
+  | { reason: "exchanged" };
 
 /** A pure state machine: no method does I/O, keeps anything between calls or changes its arguments. */
 export interface Algorithm<S extends State = State> {
@@ -47,8 +69,21 @@ export interface Algorithm<S extends State = State> {
   /** The next round, or why there is none. */
   plan(state: S, setting: Setting): Round | Ending;
   reduce(state: S, answers: Answers, setting: Setting): { state: S; note: Note };
-  /** For a monotone objective, as every built-in one is. */
-  guarantee(p: number, epsilon: number): Guarantee | null;
+  /** For a state that has ended. */
+  guarantee(state: S, setting: Setting): Guarantee | null;
+}
+
+/** One run of greedy, on which the other algorithms build. */
+export interface Greedy<S extends State = State> extends Algorithm<S> {
+  strength(epsilon: number): Strength | null;
+}
+
+export function greedy<S extends State>(steps: Omit<Greedy<S>, "guarantee">): Greedy<S> {
+  return {
+    ...steps,
+    guarantee: (_, { monotone, epsilon, rules }) =>
+      monotone ? plainGuarantee(steps.strength(epsilon), rules.p) : null,
+  };
 }
 
 /** (1 − ε)λ: the least that a candidate gains. Never 0, so that a row which adds nothing is no candidate. */

@@ -2,9 +2,9 @@
  * Figure 3 of the paper. A block takes two rounds: one estimates δ, and one prunes the sample and finds
  * which candidates it leaves. Each new λ takes one more to find its candidates.
  */
-import { openRules } from "../../shared/constraints/rules.ts";
+import { openSpan } from "../../shared/constraints/rules.ts";
 import { type Answers, gainsAndSpans, type Query } from "../../shared/rounds/messages.ts";
-import { type Algorithm, barOf, type Ending, type Note, type Setting, type State } from "./algorithm.ts";
+import { barOf, type Ending, type Greedy, greedy, type Note, type Setting, type State } from "./algorithm.ts";
 import {
   chooseRate,
   drawSample,
@@ -38,7 +38,7 @@ interface BlockState extends State {
   next: Step;
 }
 
-export const blockGreedy: Algorithm<BlockState> = {
+export const blockGreedy: Greedy<BlockState> = greedy<BlockState>({
   start: ({ rules }) => ({
     round: 0,
     picks: NO_ROWS,
@@ -101,16 +101,16 @@ export const blockGreedy: Algorithm<BlockState> = {
   },
 
   // docs/algorithms.md derives the constant, which the paper leaves as 1 − O(ε).
-  guarantee: (p, epsilon) =>
+  strength: (epsilon) =>
     epsilon >= 0.5
       ? null
       : {
-          ratio: ((1 - epsilon) ** 2 * (1 - 2 * epsilon)) / (p + 1),
+          kept: (1 - epsilon) * (1 - 2 * epsilon),
+          floor: epsilon,
           holds: "in expectation",
-          p,
           assumes: "each estimated δ meets the paper's conditions 1.A and 1.B",
         },
-};
+});
 
 const largest = (values: Float64Array): number => values.reduce((a, b) => Math.max(a, b), 0);
 
@@ -122,7 +122,7 @@ function filterQueries(rows: Uint32Array, sample: Uint32Array): Query[] {
 function updatedBounds(state: BlockState, [gains, spans]: Answers): Float64Array {
   const bounds = state.bounds.slice();
   state.candidates.forEach((row, i) => {
-    bounds[row] = spans[i] > 0 ? 0 : gains[i];
+    bounds[row] = spans[i] > 0 ? 0 : Math.max(0, gains[i]);
   });
   return bounds;
 }
@@ -164,6 +164,6 @@ function nextLevel(state: BlockState, setting: Setting): BlockState {
 
 /** Whether S spans every row that might gain. Stopping here saves a filter round for each level down to λ₀. */
 function isFull({ contracted, bounds }: BlockState, { rules }: Setting): boolean {
-  const span = openRules(rules, contracted);
+  const span = openSpan(rules, contracted);
   return bounds.every((bound, row) => bound === 0 || span.measure(row) > 0);
 }

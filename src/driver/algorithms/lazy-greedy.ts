@@ -1,12 +1,12 @@
 /** Figure 1 of the paper: add the allowed row with the largest gain, one a round. The baseline for the others. */
-import type { Algorithm, State } from "./algorithm.ts";
+import { type Greedy, greedy, type State } from "./algorithm.ts";
 import { appended, NO_ROWS } from "./rows.ts";
 
 interface LazyState extends State {
   exhausted: boolean;
 }
 
-export const lazyGreedy: Algorithm<LazyState> = {
+export const lazyGreedy: Greedy<LazyState> = greedy<LazyState>({
   start: () => ({ picks: NO_ROWS, exhausted: false }),
 
   plan: ({ picks, exhausted }, { rules }) =>
@@ -26,5 +26,5 @@ export const lazyGreedy: Algorithm<LazyState> = {
     };
   },
 
-  guarantee: (p) => ({ ratio: 1 / (p + 1), holds: "always", p }),
-};
+  strength: () => ({ kept: 1, floor: 0, holds: "always" }),
+});

@@ -1,12 +1,10 @@
-import { InvokeCommand, type InvokeCommandOutput, LambdaClient } from "@aws-sdk/client-lambda";
 import pRetry from "p-retry";
-import { errorFrom, messageOf, RunError, TransientError } from "../../shared/errors.ts";
-import { CONNECTION_TIMEOUT_MS, mayPass, statusOf } from "../../shared/storage/aws.ts";
+import { errorFrom, RunError, TransientError } from "../../shared/errors.ts";
 import type { Files } from "../../shared/storage/files.ts";
 import { bucketAndKey, isS3 } from "../../shared/storage/location.ts";
 import { Scratch } from "../../shared/storage/scratch.ts";
 import type { Task } from "../../shared/task.ts";
-import { addTo, gbSecondsOf, type Meter } from "../../shared/usage.ts";
+import type { Meter } from "../../shared/usage.ts";
 import {
   PROTOCOL_VERSION,
   pack,
@@ -16,20 +14,12 @@ import {
 } from "../../shared/worker-protocol.ts";
 import type { Architecture } from "../cost.ts";
 import type { Executor } from "./executor.ts";
+import { BACK_OFF, Invoker, MOST_RUNS, Throttled, TURNED_AWAY_MS } from "./invoke.ts";
 import { lambdaLimits } from "./lambda-limits.ts";
 import type { Stack } from "./stack.ts";
 
-/** A worker that ran and failed is tried this many times in all. */
-const MOST_RUNS = 4;
-/** Or until its failures have taken this many times its timeout: a task that times out twice always will. */
+/** A task is given up once its failures have taken this many times its timeout: one that times out twice always will. */
 const MOST_TIMEOUTS = 1.5;
-/** A call that Lambda turns away costs nothing, and may have to wait for a long task to free a place. */
-const TURNED_AWAY_MS = 10 * 60_000;
-const BACK_OFF = { minTimeout: 100, maxTimeout: 5000, randomize: true };
-/** Beyond the function's own timeout, for its start-up and the network. */
-const GRACE_MS = 30_000;
-
-class Throttled extends TransientError {}
 
 /** Runs tasks on the stack's worker function, with the data in S3. */
 export class LambdaExecutor implements Executor {
@@ -39,7 +29,7 @@ export class LambdaExecutor implements Executor {
   readonly grain: number;
   readonly taskBytes: number;
   readonly architecture: Architecture;
-  private readonly lambda: LambdaClient;
+  private readonly invoker: Invoker;
   private readonly meter: Meter;
 
   constructor(
@@ -47,21 +37,12 @@ export class LambdaExecutor implements Executor {
     files: Files,
     readonly workers: number,
   ) {
-    const { memoryMb, timeoutSeconds, architecture } = stack.worker;
+    const { memoryMb, architecture } = stack.worker;
     ({ grain: this.grain, taskBytes: this.taskBytes } = lambdaLimits(workers, memoryMb));
     this.architecture = architecture;
     this.store = Scratch.inBucket(files, stack.bucket);
     this.meter = files.meter;
-    const agent = { maxSockets: workers };
-    const timeouts = {
-      connectionTimeout: CONNECTION_TIMEOUT_MS,
-      socketTimeout: timeoutSeconds * 1000 + GRACE_MS,
-    };
-    // The SDK's retries draw on a shared allowance, which a few hundred throttled calls would use up.
-    this.lambda = new LambdaClient({
-      maxAttempts: 1,
-      requestHandler: { ...timeouts, httpAgent: agent, httpsAgent: agent },
-    });
+    this.invoker = new Invoker(stack.worker, workers, files.meter);
   }
 
   canRead(location: string): boolean {
@@ -86,51 +67,24 @@ export class LambdaExecutor implements Executor {
     };
     const shouldRetry = ({ error }: { error: Error }): boolean =>
       error instanceof TransientError && !(error instanceof Throttled && performance.now() > giveUpAt);
-    return pRetry(attempt, { ...BACK_OFF, retries: Infinity, shouldRetry });
+    return pRetry(attempt, { ...BACK_OFF, shouldRetry });
   }
 
   async close(): Promise<void> {
-    this.lambda.destroy();
+    this.invoker.close();
   }
 
   private async invoke<Output>(request: WorkerRequest): Promise<Output> {
-    const { name } = this.stack.worker;
-    const started = performance.now();
-    const waited = (): number => (performance.now() - started) / 1000;
-    this.meter.lambdaRequests++;
-    const output = await this.lambda
-      .send(new InvokeCommand({ FunctionName: name, Payload: JSON.stringify(request), LogType: "Tail" }))
-      .catch((error: unknown) => {
-        const message = `cannot invoke ${name}: ${messageOf(error)}`;
-        if (statusOf(error) === 429) throw new Throttled(message);
-        if (!mayPass(error)) throw new RunError(message);
-        this.bill({}, waited()); // the worker may well have run
-        throw new TransientError(message);
-      });
-    const payload = JSON.parse(output.Payload?.transformToString() || "null");
-    if (output.FunctionError) {
-      this.bill(output, waited());
-      throw new TransientError(`${name} failed: ${payload?.errorMessage ?? output.FunctionError}`);
+    const { payload, functionError, bill } = await this.invoker.call(JSON.stringify(request));
+    if (functionError) {
+      bill();
+      throw new TransientError(
+        `${this.stack.worker.name} failed: ${JSON.parse(payload)?.errorMessage ?? functionError}`,
+      );
     }
-    const reply: WorkerReply = payload;
-    this.bill(output, reply.seconds, reply.used);
+    const reply: WorkerReply = JSON.parse(payload);
+    bill(reply);
     if ("failure" in reply) throw errorFrom(reply.failure);
     return unpack(reply.output, this.store);
-  }
-
-  /** AWS ends a call's log with what it billed. Without that line, `seconds` stands in. */
-  private bill({ LogResult = "" }: Partial<InvokeCommandOutput>, seconds: number, used?: Meter): void {
-    const { memoryMb } = this.stack.worker;
-    const report =
-      Buffer.from(LogResult, "base64")
-        .toString()
-        .match(/^REPORT RequestId:.*$/gm)
-        ?.at(-1) ?? "";
-    const billedMs = /Billed Duration: (\d+) ms/.exec(report)?.[1];
-    const gbSeconds = billedMs
-      ? (Number(billedMs) / 1000) * (memoryMb / 1024)
-      : gbSecondsOf(seconds, memoryMb);
-    addTo(this.meter, used ?? { lostCalls: 1, coldStarts: report.includes("Init Duration") ? 1 : 0 });
-    addTo(this.meter, { gbSeconds, billedGbSeconds: billedMs ? gbSeconds : 0 });
   }
 }

@@ -3,15 +3,14 @@ import type { RangedFile } from "../../input/input-file.ts";
 import type { Problem } from "../../input/problem.ts";
 import { decode, encode } from "../../shared/codec.ts";
 import { RunError } from "../../shared/errors.ts";
-import type { Shard } from "../../shared/objectives/index.ts";
+import type { Prepared } from "../../shared/objectives/objective.ts";
 import type { NamedFile } from "../../shared/storage/storage.ts";
-import type { Ref } from "../../shared/storage/store.ts";
 import type { State } from "../algorithms/algorithm.ts";
 import type { Journal } from "../crew.ts";
 import { type LogLine, logText } from "../ledger.ts";
 
 /** Raised whenever an algorithm's state or a journal would mean something else to the new code. */
-const VERSION = 1;
+const VERSION = 2;
 
 /** All of it points into the executor's store, and can be made again from the input. */
 export interface PreparedData {
@@ -21,7 +20,7 @@ export interface PreparedData {
   /** Of the phase under way. */
   journal: Journal;
   problem?: Problem;
-  shards?: Ref<Shard>[];
+  shards?: Prepared;
 }
 
 export interface Checkpoint {

@@ -2,19 +2,21 @@
 import { parse } from "node:path";
 import { headOf } from "../../input/csv.ts";
 import type { Problem } from "../../input/problem.ts";
-import { fetchRows } from "../../input/read-table.ts";
-import { sum } from "../../shared/arrays.ts";
-import { matroidCount, type Rules } from "../../shared/constraints/rules.ts";
+import { lookUpRows } from "../../input/read-table.ts";
+import { completed, describeShortfalls, shortfallsOf } from "../../shared/constraints/minimums.ts";
+import type { Rules } from "../../shared/constraints/rules.ts";
+import { RunError } from "../../shared/errors.ts";
 import type { Job } from "../../shared/job.ts";
+import { startsWith } from "../../shared/oracle.ts";
 import type { Crew } from "../../shared/task.ts";
 import type { Usage } from "../../shared/usage.ts";
-import type { Ending } from "../algorithms/algorithm.ts";
-import { ALGORITHMS } from "../algorithms/index.ts";
-import { NO_ROWS } from "../algorithms/rows.ts";
+import type { Ending, Fractional, Setting, State } from "../algorithms/algorithm.ts";
+import { STREAMS, sampled } from "../algorithms/chain.ts";
+import { algorithmFor, onTrust } from "../algorithms/index.ts";
 import { backdropRows, type Details, quotaUse, scatterOf } from "../details.ts";
 import type { Ledger } from "../ledger.ts";
 import type { Outcome, Result } from "../result.ts";
-import type { Ask } from "../rounds.ts";
+import type { Asker } from "../rounds.ts";
 import { capStop, explainStop } from "../stop.ts";
 import type { RunRecord } from "./record.ts";
 
@@ -23,35 +25,63 @@ interface Selection {
   job: Job;
   problem: Problem;
   rules: Rules;
-  picks: Uint32Array;
+  state: State;
   /** Absent when a cap stopped the run. */
   ending?: Ending;
 }
 
 interface Means {
   /** Absent when a cap stopped the run before its shards were built. */
-  ask?: Ask;
+  asker?: Asker;
   crew: Crew;
   ledger: Ledger;
   /** The requests that writing the results will take. */
   ahead: Partial<Usage>;
 }
 
-export async function conclude(selection: Selection, { ask, crew, ledger, ahead }: Means): Promise<Outcome> {
-  const { record, job, problem, rules, picks, ending } = selection;
+/** A run that a cap cut short still meets every minimum, with rows that it had no round left to measure. */
+function meetingMinimums({ rules, state: { picks }, ending }: Selection): Uint32Array {
+  const final = ending || shortfallsOf(rules, picks).length === 0 ? picks : completed(rules, picks);
+  const short = shortfallsOf(rules, final);
+  if (short.length === 0) return final;
+  throw new RunError(
+    `no selection was found that meets every min under all the rules: ${describeShortfalls(short)}. Lower a min, or loosen another rule.`,
+  );
+}
+
+/** F(x), as the gains of raising one chance after another from 0. Where it is sampled, the samples are new. */
+function valueOfFractional({ rows, chances }: Fractional, setting: Setting, asker: Asker): Promise<number> {
+  const relaxation = { rows, unpicked: new Float64Array(rows.length), picked: chances, rate: 0 };
+  return asker.valueAt(rows, sampled(relaxation, setting, STREAMS.value));
+}
+
+export async function conclude(
+  selection: Selection,
+  { asker, crew, ledger, ahead }: Means,
+): Promise<Outcome> {
+  const { record, job, problem, rules, state, ending } = selection;
+  const { algorithm, setting } = algorithmFor(job, rules);
+  const picks = meetingMinimums(selection);
+  if (!startsWith(picks, state.picks)) ledger.notePicksReplaced();
   // What an algorithm saw of a pick's gain is only a lower bound. So measure again, from the empty set.
-  const scored = await ask?.({ base: NO_ROWS, queries: [{ kind: "ordered", measure: "gain", rows: picks }] });
-  const gains = [...(scored?.answers[0] ?? [])];
+  const gains = (await asker?.gainsAlong(picks)) ?? [];
+  const value = (await asker?.valueAt(picks, undefined, gains)) ?? 0;
+  const fractional = asker &&
+    state.fractional && {
+      ...state.fractional,
+      value: await valueOfFractional(state.fractional, setting, asker),
+    };
   ledger.phase("evaluate", picks.length);
 
   const head = headOf(problem.table.layout);
-  const rows = await fetchRows(
+  const others = backdropRows(job, problem.rowCount, picks);
+  const { cellsOf, idOf } = await lookUpRows(
     problem.table,
-    [...picks, ...backdropRows(job, problem.rowCount, picks)],
+    job.input.id,
+    [...picks, ...others, ...(fractional?.rows ?? [])],
     crew,
   );
-  const backdrop = rows.splice(picks.length);
-  const idColumn = job.input.id === undefined ? undefined : head.indexOf(job.input.id);
+  const rows = Array.from(picks, cellsOf);
   const details: Details = {
     version: 1,
     name: parse(record.jobFile).name,
@@ -59,31 +89,41 @@ export async function conclude(selection: Selection, { ask, crew, ledger, ahead 
     job,
     prices: record.prices,
     limit: rules.limit,
-    quotas: quotaUse(rules, await crew.store.get(problem.labels), picks),
-    scatter: scatterOf(job, head, rows, backdrop),
+    quotas: (await crew.store.get(problem.quotas)).map((quota) => quotaUse(quota, picks)),
+    scatter: scatterOf(job, head, rows, others.map(cellsOf)),
   };
   ledger.phase("write", picks.length, ahead);
 
-  const { algorithm } = job;
   const result: Result = {
     version: 1,
-    value: sum(gains),
+    value,
     partial: !ending,
     upperBound: null,
-    guarantee: ending ? ALGORITHMS[algorithm.type].guarantee(matroidCount(rules), algorithm.epsilon) : null,
+    guarantee: ending ? onTrust(algorithm.guarantee(state, setting), setting) : null,
     stop: ending
-      ? explainStop(picks, ending, rules)
+      ? explainStop(picks, ending, rules, job.constraints)
       : capStop(record.cap === "maxCost" ? "max-cost" : "max-rounds"),
     rounds: ledger.rounds,
     queries: ledger.queries,
     ...ledger.total,
     rows: problem.rowCount,
-    algorithm,
+    p: rules.p,
+    algorithm: job.algorithm,
     executor: record.settings.executor,
     workers: record.settings.workers,
     warnings: record.warnings,
-    selected: Array.from(picks, (row, i) => (idColumn === undefined ? String(row) : rows[i][idColumn])),
+    ...(state.compared && { compared: state.compared }),
+    selected: Array.from(picks, idOf),
     gains,
+    ...(fractional && {
+      fractional: {
+        value: fractional.value,
+        exact: !setting.own,
+        guarantee: onTrust(fractional.guarantee, setting),
+        ids: Array.from(fractional.rows, idOf),
+        chances: [...fractional.chances],
+      },
+    }),
   };
   return { result, details, lines: ledger.lines, header: head.header, rows };
 }

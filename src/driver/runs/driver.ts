@@ -1,12 +1,13 @@
 /** Takes a run from wherever its checkpoint stands towards its results. The terminal and Step Functions both use it. */
 import { copyToStore, type InputFile, type RangedFile, rangeBytesFor } from "../../input/input-file.ts";
 import { type Problem, readProblem } from "../../input/problem.ts";
+import { treesWithMinimums } from "../../shared/constraints/minimums.ts";
 import { failureOf, InputError, TransientError } from "../../shared/errors.ts";
 import type { Job } from "../../shared/job.ts";
 import type { NamedFile } from "../../shared/storage/storage.ts";
 import { formatBytes } from "../../shared/wording.ts";
 import type { Ending } from "../algorithms/algorithm.ts";
-import { ALGORITHMS } from "../algorithms/index.ts";
+import { algorithmFor } from "../algorithms/index.ts";
 import { NO_ROWS } from "../algorithms/rows.ts";
 import { costOf } from "../cost.ts";
 import { type Pace, TaskCrew } from "../crew.ts";
@@ -15,7 +16,7 @@ import { type Books, Ledger } from "../ledger.ts";
 import { runRounds } from "../loop.ts";
 import { buildShards, checkFit } from "../prepare.ts";
 import type { Outcome } from "../result.ts";
-import { type Ask, asker } from "../rounds.ts";
+import { type Asker, askerFor } from "../rounds.ts";
 import { CapReached, capped } from "./caps.ts";
 import type { Checkpoint, PreparedData } from "./checkpoint.ts";
 import { conclude } from "./conclude.ts";
@@ -109,28 +110,25 @@ export class Driver {
     const { record } = run;
     const problem = await this.read();
     const rules = await executor.store.get(problem.rules);
-    const { type, epsilon, seed } = this.job.algorithm;
+    const { algorithm, setting } = algorithmFor(this.job, rules);
     const withCaps = capped(this.pacer, ledger, record.settings);
-    let ask: Ask | undefined;
+    let asker: Asker | undefined;
     let ending: Ending | undefined;
     try {
-      // Picks cannot be scored without the shards, so once there are any, no cap stops the preparing.
-      ask = await this.prepare(problem, checkpoint.state ? this.pacer : withCaps);
-      ending = await runRounds(ALGORITHMS[type], { rules, epsilon, seed }, checkpoint, {
-        ask,
-        ledger,
-        pace: withCaps,
-      });
+      // Picks cannot be scored without the shards, so once there are any, or must be, no cap stops the preparing.
+      const mustScore = checkpoint.state || treesWithMinimums(rules).length > 0;
+      asker = await this.prepare(problem, mustScore ? this.pacer : withCaps);
+      ending = await runRounds(algorithm, setting, checkpoint, { asker, ledger, pace: withCaps });
     } catch (error) {
       if (!(error instanceof CapReached)) throw error;
-      if (!ask) ledger.phase("prepare", problem.rowCount);
+      if (!asker) ledger.phase("prepare", problem.rowCount);
       record.cap = error.cap;
     }
-    const picks = checkpoint.state?.picks ?? NO_ROWS;
+    const state = checkpoint.state ?? { picks: NO_ROWS };
     const ahead = run.requestsToPublish(this.options.outputs.names.length);
     return conclude(
-      { record, job: this.job, problem, rules, picks, ending },
-      { ask, crew: this.crew(), ledger, ahead },
+      { record, job: this.job, problem, rules, state, ending },
+      { asker, crew: this.crew(), ledger, ahead },
     );
   }
 
@@ -158,7 +156,13 @@ export class Driver {
   private async read(): Promise<Problem> {
     const { data, run, job } = this;
     if (data.problem) return data.problem;
-    const problem = await readProblem(job, await this.load(), this.crew(this.pacer), run.files);
+    const problem = await readProblem(
+      job,
+      await this.load(),
+      run.record.modules ?? [],
+      this.crew(this.pacer),
+      run.files,
+    );
     checkFit(job, run.record.jobFile, problem, this.executor);
     Object.assign(data, { problem, journal: [], files: [] });
     this.ledger.phase("read", problem.rowCount);
@@ -166,7 +170,7 @@ export class Driver {
     return problem;
   }
 
-  private async prepare(problem: Problem, pace: Pace): Promise<Ask> {
+  private async prepare(problem: Problem, pace: Pace): Promise<Asker> {
     const { data } = this;
     if (!data.shards) {
       data.shards = await buildShards(this.job, problem, this.crew(pace));
@@ -174,7 +178,8 @@ export class Driver {
       problem.source = null; // on threads, this frees what the shards were built from
       this.ledger.phase("prepare", problem.rowCount);
     }
-    return asker(problem, data.shards, this.crew(), this.executor);
+    const means = { crew: this.crew(), limits: this.executor, meter: this.run.files.meter };
+    return askerFor(this.job.objective, problem, data.shards, means);
   }
 
   private get job(): Job {

@@ -1,7 +1,7 @@
 /** What passes between the state machine and its driver function. infra/stack/state-machine.yml is the other side. */
 import { parse } from "node:path/posix";
 import { z } from "zod";
-import { wholeNumber } from "../../shared/job.ts";
+import { wholeNumber } from "../../shared/job/fields.ts";
 import { hashOf } from "../../shared/random.ts";
 
 /** Each call in flight holds a socket, and a Lambda may open 1,024 files. */

@@ -1,7 +1,9 @@
 import { findInputs, type InputFile } from "../../input/input-file.ts";
 import { readJob } from "../../input/job-file.ts";
+import { findModules } from "../../input/module-files.ts";
 import { InputError } from "../../shared/errors.ts";
 import type { Job } from "../../shared/job.ts";
+import type { ModuleFile } from "../../shared/modules/protocol.ts";
 import type { Files } from "../../shared/storage/files.ts";
 import { type Prices, readPrices } from "../prices.ts";
 import type { ExecutorName } from "./record.ts";
@@ -9,6 +11,7 @@ import type { ExecutorName } from "./record.ts";
 export interface OpenJob {
   job: Job;
   inputs: InputFile[];
+  modules: ModuleFile[];
   prices: Prices;
 }
 
@@ -24,5 +27,10 @@ export async function openJob(
       `${jobFile}: lazy-greedy picks one row at a time, and runs only with --executor local.`,
     );
   }
-  return { job, prices: await readPrices(prices, files), inputs: await findInputs(job, jobFile, files) };
+  return {
+    job,
+    prices: await readPrices(prices, files),
+    inputs: await findInputs(job, jobFile, files),
+    modules: await findModules(job, jobFile, files),
+  };
 }

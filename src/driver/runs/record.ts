@@ -4,6 +4,7 @@ import { z } from "zod";
 import type { InputFile } from "../../input/input-file.ts";
 import { type Failure, InputError } from "../../shared/errors.ts";
 import type { Job } from "../../shared/job.ts";
+import type { ModuleFile } from "../../shared/modules/protocol.ts";
 import type { Files } from "../../shared/storage/files.ts";
 import { inFolder } from "../../shared/storage/location.ts";
 import { checksumOf } from "../../shared/storage/scratch.ts";
@@ -55,6 +56,7 @@ export interface RunRecord {
   /** Absent until the job file has been read. */
   job?: Job;
   inputs?: InputFile[];
+  modules?: ModuleFile[];
   /** The driver that may write. Null once it has stopped and entered all that it spent. */
   owner: { token: string; host: string; pid: number } | null;
   /** Only executions that hold the ticket may drive. The counts are what the ledger has of theirs. */

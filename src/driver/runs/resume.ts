@@ -62,7 +62,7 @@ function resumedAs({ status, cap, settings }: RunRecord, changes: Changes): Part
 }
 
 async function confirmSameJob(
-  { jobFile, job }: RunRecord,
+  { jobFile, job, modules = [] }: RunRecord,
   inputs: InputFile[],
   files: Files,
 ): Promise<InputFile[]> {
@@ -71,5 +71,9 @@ async function confirmSameJob(
     if (!(error instanceof InputError)) throw error;
   });
   if (text !== undefined && !isDeepStrictEqual(parseJob(text, jobFile), job)) throw changedError(jobFile);
+  for (const { location, checksum } of modules) {
+    if (checksum !== null && checksum !== (await files.at(location).stat(location)).checksum)
+      throw changedError(location);
+  }
   return confirmUnchanged(inputs, files);
 }

@@ -102,7 +102,7 @@ function ranges({ ranges }: RangeChart): Plot.PlotOptions {
 }
 
 /** Groups go by position, so that no name is read as a number or a date. */
-function quota({ max, groups }: QuotaChart, width: number): Plot.PlotOptions {
+function quota({ groups }: QuotaChart, width: number): Plot.PlotOptions {
   const names = groups.map(({ name }) =>
     name.length > LONGEST_LABEL ? `${name.slice(0, LONGEST_LABEL - 1)}…` : name,
   );
@@ -121,7 +121,7 @@ function quota({ max, groups }: QuotaChart, width: number): Plot.PlotOptions {
       x: { ...picks, tickSpacing: 60 },
       y: named,
       marks: [
-        Plot.barX(rows, { y: "position", x: () => max, ...unused }),
+        Plot.barX(rows, { y: "position", x: "max", ...unused }),
         Plot.barX(rows, { y: "position", x: "picks", ...used }),
       ],
     };
@@ -138,7 +138,7 @@ function quota({ max, groups }: QuotaChart, width: number): Plot.PlotOptions {
     },
     y: picks,
     marks: [
-      Plot.barY(rows, { x: "position", y: () => max, ...unused }),
+      Plot.barY(rows, { x: "position", y: "max", ...unused }),
       Plot.barY(rows, { x: "position", y: "picks", ...used }),
     ],
   };

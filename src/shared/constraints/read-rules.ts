@@ -1,95 +1,128 @@
-/** Turns a job's constraints and the table's group columns into `Rules`. */
+/** Reads the columns that a job's constraints name: a piece on each worker, and then joined on the driver. */
+import { joined } from "../arrays.ts";
 import type { ReadTable } from "../inputs.ts";
-import type { ConstraintSpec } from "../job.ts";
-import { findLookalikes, lookalikeWarning, Names } from "../names.ts";
+import type { ConstraintSpec } from "../job/constraints.ts";
+import { type Cells, readCells } from "../modules/rows.ts";
+import { canonical, Names } from "../names.ts";
 import { inTurn, type Ref, type Store } from "../storage/store.ts";
 import type { Table } from "../table.ts";
-import type { Crew } from "../task.ts";
-import { partitionRank } from "./partition.ts";
-import type { Rules } from "./rules.ts";
+import { unitVectors } from "./linear.ts";
+import { NONE, scopeOf } from "./scope.ts";
 
-/** One column of one piece, with the groups numbered within the piece. */
-export interface Groups {
+/** What one constraint needs of some rows. Everything but `met` is about the rows that it applies to. */
+export interface Reading {
+  rows: Uint32Array;
+  /** For each condition of `where`, whether any row meets it. */
+  met: boolean[];
   names: string[];
-  groupOf: Uint32Array;
+  /** For each column of names, each row's number in `names`, or NONE for an empty cell. */
+  ends: Uint32Array[];
+  vectors: Float64Array;
+  cells: Cells;
 }
 
-/** What people call a partition of `Rules` and its groups. */
-export interface Labels {
-  by: string;
-  names: string[];
-}
+/** A size limit on the whole selection needs no column. */
+export const isLimit = (spec: ConstraintSpec): spec is ConstraintSpec & { type: "cardinality" } =>
+  spec.type === "cardinality" && !spec.where;
 
-interface Quota {
-  by: string;
-  max: number;
-}
+export const rulesAmong = (specs: readonly ConstraintSpec[]): ConstraintSpec[] =>
+  specs.filter((spec) => !isLimit(spec));
 
-/** One quota a column, however its name is spelt: the tightest. */
-function quotasOf(specs: readonly ConstraintSpec[], table: Table): Quota[] {
-  const quotas = new Map<number, Quota>();
-  for (const spec of specs) {
-    if (spec.type !== "partition") continue;
-    const column = table.indexOf(spec.by);
-    if (spec.max < (quotas.get(column)?.max ?? Infinity)) quotas.set(column, spec);
-  }
-  return [...quotas.values()];
-}
-
-function limitOf(specs: readonly ConstraintSpec[]): number | null {
-  const limits = specs.filter(({ type }) => type === "cardinality").map(({ max }) => max);
-  return limits.length > 0 ? Math.min(...limits) : null;
-}
-
-export function readGroups(
-  specs: readonly ConstraintSpec[],
-  table: Table,
-  store: Store,
-): Promise<Ref<Groups[]>> {
-  return store.put(
-    quotasOf(specs, table).map(({ by }) => {
-      const groups = new Names();
-      const groupOf = new Uint32Array(table.text(by).map((name) => groups.add(name)));
-      return { names: groups.list, groupOf };
-    }),
+/** A group by several columns is named by its cells with a slash between. A slash within a cell is written `\/`. */
+function groupNames(table: Table, by: readonly string[]): string[] {
+  table.checkDistinct(by, "by");
+  const columns = by.map((column) => table.text(column));
+  if (by.length === 1) return columns[0];
+  return columns[0].map((_, row) =>
+    columns.map((cells) => canonical(cells[row]).replace(/[\\/]/g, "\\$&")).join("/"),
   );
 }
 
-/** On the driver, which needs a number a row for each quota in any case. */
-export async function mergeRules(
-  specs: readonly ConstraintSpec[],
-  { head, rowCount, pieces }: ReadTable<Ref<Groups[]>>,
-  { store, warn }: Crew,
-): Promise<{ rules: Rules; labels: Labels[] }> {
-  const merged = quotasOf(specs, head).map((quota) => ({
-    ...quota,
-    groups: new Names(),
-    groupOf: new Uint32Array(rowCount),
-  }));
-  const refs = merged.length > 0 ? pieces.map(({ content }) => content) : [];
-  let piece = 0;
-  for await (const columns of inTurn(store, refs)) {
-    const { firstRow } = pieces[piece++];
-    merged.forEach(({ groups, groupOf }, column) => {
-      const numbers = columns[column].names.map((name) => groups.add(name));
-      groupOf.set(
-        columns[column].groupOf.map((group) => numbers[group]),
-        firstRow,
-      );
-    });
-  }
+function columnsOfNames(spec: ConstraintSpec, table: Table): string[][] {
+  if (spec.type === "partition") return [groupNames(table, [spec.by].flat())];
+  if (!("endpoints" in spec)) return [];
+  table.checkDistinct(spec.endpoints, "endpoints");
+  const ragged = spec.type === "matching" && {
+    allowEmpty: spec.allowEmpty,
+    hint: ". If a row may have fewer endpoints, set allowEmpty: true in the matching",
+  };
+  return spec.endpoints.map((column) => table.text(column, ragged || {}));
+}
 
-  const labels = merged.map(({ by, groups }) => ({ by, names: groups.list }));
-  for (const { by, names } of labels) {
-    const pair = findLookalikes(names);
-    if (pair) warn(lookalikeWarning(head.file, by, pair, "groups"));
+function readOne(spec: ConstraintSpec, whole: Table, id?: string): Reading {
+  const { rows, met } = scopeOf(whole, spec.where);
+  const table = spec.where ? whole.only(rows) : whole;
+  const names = new Names();
+  const ends = columnsOfNames(spec, table).map(
+    (cells) => new Uint32Array(cells.map((name) => (name.trim() === "" ? NONE : names.add(name)))),
+  );
+  let vectors: Float64Array = new Float64Array(0);
+  if (spec.type === "linear") {
+    table.checkDistinct(spec.features, "features");
+    vectors = unitVectors(spec.features.map((column) => table.numbers(column)));
   }
-  const partitions = merged.map(({ groupOf, max }, i) => ({
-    groupOf,
-    groupCount: labels[i].names.length,
-    max,
-  }));
-  const limit = limitOf(specs);
-  const maxPicks = Math.min(rowCount, limit ?? Infinity, ...partitions.map(partitionRank));
-  return { rules: { kind: "rules", rowCount, limit, partitions, maxPicks }, labels };
+  const cells = spec.type === "module" ? readCells(table, id, spec.columns) : [];
+  return { rows, met, names: names.list, ends, vectors, cells };
+}
+
+export function readRules(
+  specs: readonly ConstraintSpec[],
+  table: Table,
+  store: Store,
+  id?: string,
+): Promise<Ref<Reading[]>> {
+  return store.put(rulesAmong(specs).map((spec) => readOne(spec, table, id)));
+}
+
+/** One reading of the whole table for each of `count` rules. Names are numbered by first use, row by row. */
+export async function joinReadings(
+  { pieces }: ReadTable<Ref<Reading[]>>,
+  count: number,
+  store: Store,
+): Promise<Reading[]> {
+  const byPiece: Reading[][] = [];
+  if (count > 0)
+    for await (const readings of inTurn(
+      store,
+      pieces.map(({ content }) => content),
+    ))
+      byPiece.push(readings);
+  return Array.from({ length: count }, (_, rule) => {
+    const parts = byPiece.map((readings) => readings[rule]);
+    const names = new Names();
+    const ends = parts.map((part) => renumbered(part, names));
+    return {
+      rows: joined(
+        Uint32Array,
+        parts.map(({ rows }, piece) => rows.map((row) => pieces[piece].firstRow + row)),
+      ),
+      met: parts[0].met.map((_, condition) => parts.some(({ met }) => met[condition])),
+      names: names.list,
+      ends: ends[0].map((_, column) =>
+        joined(
+          Uint32Array,
+          ends.map((columns) => columns[column]),
+        ),
+      ),
+      vectors: joined(
+        Float64Array,
+        parts.map(({ vectors }) => vectors),
+      ),
+      cells: parts.flatMap(({ cells }) => cells),
+    };
+  });
+}
+
+function renumbered({ rows, names, ends }: Reading, all: Names): Uint32Array[] {
+  const numbers = new Uint32Array(names.length).fill(NONE);
+  const columns = ends.map((column) => column.slice());
+  for (let row = 0; row < rows.length; row++) {
+    for (const column of columns) {
+      const name = column[row];
+      if (name === NONE) continue;
+      if (numbers[name] === NONE) numbers[name] = all.add(names[name]);
+      column[row] = numbers[name];
+    }
+  }
+  return columns;
 }

@@ -1,22 +1,43 @@
-/** A job's constraints, merged into as few matroids as we can. */
-
+/** A job's constraints, merged into as few matroids as we can, and the oracles that answer for them together. */
 import { type Oracle, OracleSum } from "../oracle.ts";
-import { TruncatedSpan } from "./cardinality.ts";
-import { type Partition, PartitionSpan } from "./partition.ts";
+import { SizeLimit } from "./cardinality.ts";
+import { Forest, type Graph } from "./graphic.ts";
+import { Subspace, type Vectors } from "./linear.ts";
+import { Degrees, type Matching } from "./matching.ts";
+import { OwnIndependence, type OwnMatroid } from "./own-matroid.ts";
+import { QuotaCounts, type QuotaTree } from "./quotas.ts";
+
+export type Rule = QuotaTree | Graph | Vectors | OwnMatroid | Matching;
 
 export interface Rules {
   kind: "rules";
   rowCount: number;
   /** The size limit, or null when the job has none. */
   limit: number | null;
-  partitions: Partition[];
-  /** No feasible set is larger. Exact for one matroid. */
+  /** Each is one matroid, but for the matchings, which come last. Trees with minimums come first. */
+  list: Rule[];
+  /** The most matroids that any row is in, and at least 1. At 1, all the rules together are one matroid. */
+  p: number;
+  /** No feasible set is larger. */
   maxPicks: number;
 }
 
-/** p: the most matroids that any row is in. The size limit truncates the first, so it adds none. */
-export function matroidCount(rules: Rules): number {
-  return Math.max(1, rules.partitions.length);
+type Checks = Pick<Rules, "rowCount" | "limit" | "list">;
+
+/** It measures above 0 for a row that cannot be added, and only rows that can may be pushed. */
+export function openRule(rule: Rule): Oracle {
+  switch (rule.type) {
+    case "quotas":
+      return new QuotaCounts(rule);
+    case "graphic":
+      return new Forest(rule);
+    case "linear":
+      return new Subspace(rule);
+    case "module":
+      return new OwnIndependence(rule);
+    case "matching":
+      return new Degrees(rule);
+  }
 }
 
 /** Every set spans its own rows, whatever the rules. */
@@ -42,11 +63,67 @@ class Members implements Oracle {
   }
 }
 
-/** The span of the rules, which is the union of their matroids' spans: above 0 when a row cannot be added. */
-export function openRules(rules: Rules, rows: Iterable<number> = []): Oracle {
-  const matroids: Oracle[] = rules.partitions.map((partition) => new PartitionSpan(partition));
-  if (rules.limit !== null) matroids[0] = new TruncatedSpan(matroids[0] ?? new OracleSum([]), rules.limit);
-  const span = new OracleSum([new Members(rules.rowCount), ...matroids]);
-  for (const row of rows) span.push(row);
-  return span;
+/** Bars a row if any of them does. It asks no further, since a user's matroid is dear. */
+class AllOf extends OracleSum {
+  override measure(row: number): number {
+    for (const oracle of this.oracles) if (oracle.measure(row) > 0) return 1;
+    return 0;
+  }
+}
+
+/** Lets a matroid hold a dependent set, by keeping only the rows that raise its rank. They span all that it does. */
+class Basis implements Oracle {
+  private readonly raised: boolean[] = [];
+
+  constructor(private readonly matroid: Oracle) {}
+
+  measure(row: number): number {
+    return this.matroid.measure(row);
+  }
+
+  push(row: number): void {
+    const raises = this.matroid.measure(row) === 0;
+    if (raises) this.matroid.push(row);
+    this.raised.push(raises);
+  }
+
+  pop(): void {
+    if (this.raised.pop()) this.matroid.pop();
+  }
+}
+
+function holding(oracle: Oracle, rows: Iterable<number>): Oracle {
+  for (const row of rows) oracle.push(row);
+  return oracle;
+}
+
+/** Holds a feasible set, and measures above 0 for a row that cannot be added to it. */
+export function openFeasible({ rowCount, limit, list }: Checks, picks: Iterable<number> = []): Oracle {
+  const own = [new Members(rowCount), ...(limit === null ? [] : [new SizeLimit(limit)])];
+  return holding(new AllOf([...own, ...list.map(openRule)]), picks);
+}
+
+/** Holds any set, and measures above 0 for a row in its span: the union of its spans in each matroid. */
+export function openSpan(rules: Rules, rows: Iterable<number> = []): Oracle {
+  if (rules.p === 1) return holding(new Basis(openFeasible(rules)), rows);
+  // The size limit cuts off the first matroid, so it counts that one's rank and not the rows.
+  const first = rules.list.slice(0, rules.list[0].type === "matching" ? 0 : 1);
+  const rest = rules.list
+    .slice(first.length)
+    .map((rule) => (rule.type === "matching" ? openRule(rule) : new Basis(openRule(rule))));
+  return holding(new AllOf([new Basis(openFeasible({ ...rules, list: first })), ...rest]), rows);
+}
+
+/** Goes through `rows` in order, and keeps each that the rules allow after `picks` and those kept before it. */
+export function keepFeasible(
+  rules: Checks,
+  rows: Iterable<number>,
+  picks: Iterable<number> = [],
+): Uint32Array {
+  const feasible = openFeasible(rules, picks);
+  return Uint32Array.from(rows).filter((row) => {
+    if (feasible.measure(row) > 0) return false;
+    feasible.push(row);
+    return true;
+  });
 }

@@ -1,7 +1,7 @@
 /** f(S) = the total weight of the items that at least one row of S lists. A term is an item. */
 import { sum } from "../arrays.ts";
 import { type Piece, type PieceReader, partOf } from "../inputs.ts";
-import type { CoverageSpec } from "../job.ts";
+import type { CoverageSpec } from "../job/objectives.ts";
 import { canonical, lookalikeWarning, Names } from "../names.ts";
 import type { Ref } from "../storage/store.ts";
 import { counted, quote } from "../wording.ts";
@@ -47,7 +47,7 @@ export const coverage: Objective<CoverageSpec, Content, Source> = {
     return { lists: await store.put(lists), entryCount: lists.rows.length };
   },
 
-  size(_spec, pieces, rowCount) {
+  size(_spec, { pieces, rowCount }) {
     const share = sum(pieces.map((piece) => piece.rowCount)) / rowCount;
     const entryCount = Math.round(sum(pieces.map(({ content }) => content.entryCount)) / share);
     return { entryCount, bytes: entryCount * SPARSE_ENTRY_BYTES, mostShards: Math.max(1, entryCount) };

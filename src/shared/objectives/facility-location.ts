@@ -6,7 +6,7 @@ import { sum } from "../arrays.ts";
 import { largestSquaredDistance } from "../geometry/diameter.ts";
 import type { Points } from "../geometry/points.ts";
 import type { Piece } from "../inputs.ts";
-import type { FacilityLocationSpec } from "../job.ts";
+import type { FacilityLocationSpec } from "../job/objectives.ts";
 import { inTurn, type Ref } from "../storage/store.ts";
 import { type Crew, task } from "../task.ts";
 import { counted } from "../wording.ts";
@@ -55,7 +55,7 @@ export const facilityLocation: Objective<FacilityLocationSpec, Content, Source> 
     };
   },
 
-  size(spec, _pieces, rowCount) {
+  size(spec, { rowCount }) {
     const neighbors = neighboursOf(spec, rowCount);
     const entryCount = rowCount * neighbors;
     const bytes = entryCount * (neighbors === rowCount ? DENSE_ENTRY_BYTES : SPARSE_ENTRY_BYTES);

@@ -3,7 +3,7 @@
  * and one neighbour search then serve all four, and geo needs no special case at the poles or the date line.
  */
 import { type Points, pointsFromColumns } from "../geometry/points.ts";
-import type { FacilityLocationSpec } from "../job.ts";
+import type { FacilityLocationSpec } from "../job/objectives.ts";
 import type { Table } from "../table.ts";
 
 const EARTH_RADIUS_KM = 6371;

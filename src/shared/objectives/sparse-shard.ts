@@ -34,7 +34,7 @@ function countBits(word: number): number {
 }
 
 /** The row's slot, or -1 if it is absent. */
-function slotOf(present: Uint32Array, before: Uint32Array, row: number): number {
+export function slotOf({ present, before }: Pick<SparseShard, "present" | "before">, row: number): number {
   const word = present[row >>> 5] | 0;
   const shift = row & 31;
   return (word >>> shift) & 1 ? before[row >>> 5] + countBits(word & ~(-1 << shift)) : -1;
@@ -52,15 +52,16 @@ export function sparseShard(rowCount: number, byTerm: OffersByTerm): SparseShard
     slotCount += countBits(present[word] | 0);
   }
 
+  const slots = { present, before };
   const starts = new Uint32Array(slotCount + 1);
-  for (let i = 0; i < rows.length; i++) starts[slotOf(present, before, rows[i]) + 1]++;
+  for (let i = 0; i < rows.length; i++) starts[slotOf(slots, rows[i]) + 1]++;
   for (let slot = 0; slot < slotCount; slot++) starts[slot + 1] += starts[slot];
   const next = starts.slice();
   const terms = new Uint32Array(rows.length);
   const offers = new Float64Array(rows.length);
   for (let term = 0; term < termCount; term++) {
     for (let i = byTerm.starts[term]; i < byTerm.starts[term + 1]; i++) {
-      const entry = next[slotOf(present, before, rows[i])]++;
+      const entry = next[slotOf(slots, rows[i])]++;
       terms[entry] = term;
       offers[entry] = byTerm.offers[i];
     }
@@ -76,7 +77,7 @@ export class SparseGains implements Oracle {
   }
 
   measure(row: number): number {
-    const slot = slotOf(this.shard.present, this.shard.before, row);
+    const slot = slotOf(this.shard, row);
     if (slot < 0) return 0;
     const { starts, terms, offers } = this.shard;
     const { best } = this.state;
@@ -89,9 +90,9 @@ export class SparseGains implements Oracle {
   }
 
   push(row: number): void {
-    const { present, before, starts, terms, offers } = this.shard;
+    const { starts, terms, offers } = this.shard;
     this.state.beginRow();
-    const slot = slotOf(present, before, row);
+    const slot = slotOf(this.shard, row);
     if (slot < 0) return;
     for (let entry = starts[slot], end = starts[slot + 1]; entry < end; entry++) {
       this.state.offer(terms[entry], offers[entry]);

@@ -1,7 +1,6 @@
 import TinyQueue from "tinyqueue";
-import { openRules, type Rules } from "../constraints/rules.ts";
-import { openShard, type Shard } from "../objectives/index.ts";
-import { Cursor, OracleSum } from "../oracle.ts";
+import { openFeasible, type Rules } from "../constraints/rules.ts";
+import { Cursor } from "../oracle.ts";
 import type { Answers } from "./messages.ts";
 
 interface Entry {
@@ -11,43 +10,48 @@ interface Entry {
   measuredAt: number;
 }
 
+/** Gives the means to measure one gain after another against a base set. Only a user's oracle makes the caller wait. */
+export type GainsAt = (base: Uint32Array) => (row: number) => number | Promise<number>;
+
 /**
  * Answers `Best` rounds lazily. Gains only fall as the base set grows, so a row whose fresh gain tops every
  * stale one is the best, and the rest need not be measured. Ties go to the earliest row.
  */
 export class BestFinder {
   private readonly rowCount: number;
-  private readonly gains: Cursor;
-  private readonly spans: Cursor;
+  private readonly feasible: Cursor;
   private queue?: TinyQueue<Entry>;
 
-  constructor(shards: readonly Shard[], rules: Rules) {
+  constructor(
+    private readonly gainsAt: GainsAt,
+    rules: Rules,
+  ) {
     this.rowCount = rules.rowCount;
-    this.gains = new Cursor(new OracleSum(shards.map(openShard)));
-    this.spans = new Cursor(openRules(rules));
+    this.feasible = new Cursor(openFeasible(rules));
   }
 
-  answer(base: Uint32Array): { answers: Answers; queries: number } {
-    this.spans.moveTo(base);
-    if (!this.gains.moveTo(base)) this.queue = undefined;
+  async answer(base: Uint32Array): Promise<{ answers: Answers; queries: number }> {
+    if (!this.feasible.moveTo(base)) this.queue = undefined;
+    const measure = this.gainsAt(base);
     let queries = 0;
-    const gainOf = (row: number): number => {
-      if (this.spans.oracle.measure(row) > 0) return 0;
+    const gainOf = (row: number): number | Promise<number> => {
+      if (this.feasible.oracle.measure(row) > 0) return 0;
       queries++;
-      return this.gains.oracle.measure(row);
+      return measure(row);
     };
-    this.queue ??= new TinyQueue(
-      Array.from({ length: this.rowCount }, (_, row) => ({
-        row,
-        gain: gainOf(row),
-        measuredAt: base.length,
-      })),
-      (a, b) => b.gain - a.gain || a.row - b.row,
-    );
+    if (!this.queue) {
+      const entries: Entry[] = [];
+      for (let row = 0; row < this.rowCount; row++) {
+        const gain = gainOf(row);
+        entries.push({ row, gain: typeof gain === "number" ? gain : await gain, measuredAt: base.length });
+      }
+      this.queue = new TinyQueue(entries, (a, b) => b.gain - a.gain || a.row - b.row);
+    }
     for (let top = this.queue.peek(); top && top.gain > 0; top = this.queue.peek()) {
       if (top.measuredAt === base.length) return { answers: [Float64Array.of(top.row, top.gain)], queries };
       this.queue.pop();
-      top.gain = gainOf(top.row);
+      const gain = gainOf(top.row);
+      top.gain = typeof gain === "number" ? gain : await gain;
       top.measuredAt = base.length;
       if (top.gain > 0) this.queue.push(top);
     }

@@ -22,10 +22,24 @@ export function gainsAndSpans(question: Question): Query[] {
   ];
 }
 
+/**
+ * Stands in for f the function g(S) = F(x): the expected value of a set that holds each row with a chance, which
+ * depends on whether the row is in S. A row that is not listed has the chance `rate` if it is, and otherwise 0.
+ */
+export interface Relaxation {
+  rows: Uint32Array;
+  unpicked: Float64Array;
+  picked: Float64Array;
+  rate: number;
+  /** Where F has no closed form, it is the mean over this many sets, drawn by this seed. */
+  sampling?: { count: number; seed: number };
+}
+
 /** Queries none of which depends on another's answer. */
 export interface Batch {
   base: Uint32Array;
   queries: Query[];
+  relaxation?: Relaxation;
 }
 
 /**
@@ -72,11 +86,16 @@ export function queryCounts(queries: readonly Query[]): QueryCounts {
 export async function addShares(queries: readonly Query[], shares: AsyncIterable<Share[]>): Promise<Answers> {
   const total = new Float64Array(queryCount(queries));
   for await (const some of shares) for (const share of some) addShare(total, share);
+  return splitAnswers(queries, total);
+}
+
+/** From all the answers end to end. */
+export function splitAnswers(queries: readonly Query[], all: Float64Array): Answers {
   let end = 0;
   return queries.map((query) => {
     const start = end;
     end += answerLength(query);
-    return total.subarray(start, end);
+    return all.subarray(start, end);
   });
 }
 

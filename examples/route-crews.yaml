@@ -1,0 +1,11 @@
+# 100 busy US flight routes that can each be given a crew of their own, by a rule in a module.
+input:
+  path: ../node_modules/vega-datasets/data/flights-airport.csv
+objective:
+  type: module
+  path: modules/airport-traffic.mjs
+  columns: [origin, destination, count]
+  monotone: true
+constraints:
+  - { type: cardinality, max: 100 }
+  - { type: module, path: modules/crews.mjs, columns: [origin, destination] }

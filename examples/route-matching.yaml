@@ -1,0 +1,10 @@
+# Busy US flight routes of which no two share an airport.
+input:
+  path: ../node_modules/vega-datasets/data/flights-airport.csv
+objective:
+  type: module
+  path: modules/airport-traffic.mjs
+  columns: [origin, destination, count]
+  monotone: true
+constraints:
+  - { type: matching, endpoints: [origin, destination] }

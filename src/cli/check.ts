@@ -1,0 +1,23 @@
+/** `blockpick check`. It runs on this machine's threads, and writes nothing. */
+import { checkJob } from "../driver/check/index.ts";
+import { LocalExecutor } from "../driver/executors/local.ts";
+import { openJob } from "../driver/runs/open-job.ts";
+import { checkText } from "../report/check.ts";
+import { Files } from "../shared/storage/files.ts";
+import { prettyJson } from "../shared/wording.ts";
+import { localCrew } from "./local-crew.ts";
+import type { CheckOptions } from "./options.ts";
+import { workersFor } from "./workers.ts";
+
+export async function check(jobFile: string, { trials, seed, json, workers }: CheckOptions): Promise<void> {
+  const files = new Files();
+  const opened = await openJob(jobFile, { executor: "local" }, files);
+  const executor = new LocalExecutor(workersFor("local", { workers }));
+  const effort = { trials, seed: seed ?? opened.job.algorithm.seed };
+  const crew = localCrew(executor, opened.prices, files);
+  const result = await checkJob(opened, jobFile, effort, { executor, crew, files }).finally(() =>
+    executor.close(),
+  );
+  process.stdout.write(json ? prettyJson(result) : checkText(result));
+  if (!result.passed) process.exitCode = 1;
+}

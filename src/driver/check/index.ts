@@ -1,0 +1,70 @@
+/** `blockpick check`: samples a job's objective and rules for violations of what the guarantees assume. */
+import { copyToStore, rangeBytesFor } from "../../input/input-file.ts";
+import { readProblem } from "../../input/problem.ts";
+import { lookUpRows } from "../../input/read-table.ts";
+import { isMonotone, isOwn } from "../../shared/job/objectives.ts";
+import type { Files } from "../../shared/storage/files.ts";
+import type { Crew } from "../../shared/task.ts";
+import type { Executor } from "../executors/executor.ts";
+import { buildShards, checkFit } from "../prepare.ts";
+import { askerFor } from "../rounds.ts";
+import type { OpenJob } from "../runs/open-job.ts";
+import { checkMatroids } from "./matroid.ts";
+import { checkObjective } from "./objective.ts";
+import type { Effort, Finding } from "./search.ts";
+
+export interface Verdict extends Omit<Finding, "counterexample"> {
+  /** False only for monotonicity, where the job does not claim it. */
+  required: boolean;
+  counterexample: { ids: string[]; answer: number | boolean }[] | null;
+}
+
+/** What `--json` prints. */
+export interface CheckResult extends Effort {
+  version: 1;
+  passed: boolean;
+  rows: number;
+  p: number;
+  /** Whether the objective is the user's own. */
+  own: boolean;
+  checks: Verdict[];
+}
+
+export async function checkJob(
+  { job, inputs, modules }: OpenJob,
+  jobFile: string,
+  effort: Effort,
+  { executor, crew, files }: { executor: Executor; crew: Crew; files: Files },
+): Promise<CheckResult> {
+  const copies = inputs.map((input) =>
+    copyToStore({ ...input, rangeBytes: rangeBytesFor(input.size) }, files, crew.store),
+  );
+  const problem = await readProblem(job, await Promise.all(copies), modules, crew, files);
+  checkFit(job, jobFile, problem, executor);
+  const rules = await crew.store.get(problem.rules);
+  const asker = await askerFor(job.objective, problem, await buildShards(job, problem, crew), {
+    crew,
+    limits: executor,
+    meter: files.meter,
+  });
+  const findings = [...(await checkObjective(asker, rules, effort)), ...(await checkMatroids(rules, effort))];
+
+  const shown = findings.flatMap(({ counterexample }) => counterexample ?? []).flatMap(({ rows }) => rows);
+  const { idOf } = await lookUpRows(problem.table, job.input.id, shown, crew);
+  const checks = findings.map(({ subject, property, counterexample }) => ({
+    subject,
+    property,
+    required: property !== "monotone" || isMonotone(job.objective),
+    counterexample: counterexample?.map(({ rows, answer }) => ({ ids: rows.map(idOf), answer })) ?? null,
+  }));
+  const passed = checks.every(({ required, counterexample }) => !(required && counterexample));
+  return {
+    version: 1,
+    passed,
+    ...effort,
+    rows: problem.rowCount,
+    p: rules.p,
+    own: isOwn(job.objective),
+    checks,
+  };
+}

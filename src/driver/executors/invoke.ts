@@ -1,0 +1,99 @@
+/** One call to a Lambda function, billed to a meter. The stack's worker and a user's own function are both called so. */
+import { InvokeCommand, type InvokeCommandOutput, LambdaClient } from "@aws-sdk/client-lambda";
+import { messageOf, RunError, TransientError } from "../../shared/errors.ts";
+import { CONNECTION_TIMEOUT_MS, mayPass, statusOf } from "../../shared/storage/aws.ts";
+import { addTo, gbSecondsOf, type Meter } from "../../shared/usage.ts";
+
+/** A call that ran, or may have, and failed is tried this many times in all. */
+export const MOST_RUNS = 4;
+/** A call that Lambda turns away costs nothing, and may have to wait for a long task to free a place. */
+export const TURNED_AWAY_MS = 10 * 60_000;
+export const BACK_OFF = { minTimeout: 100, maxTimeout: 5000, randomize: true, retries: Infinity };
+/** Beyond the function's own timeout, for its start-up and the network. */
+const GRACE_MS = 30_000;
+
+export class Throttled extends TransientError {}
+
+export interface Callee {
+  name: string;
+  memoryMb: number;
+  timeoutSeconds: number;
+}
+
+export interface Called {
+  /** As JSON text. */
+  payload: string;
+  /** Set if the function threw or crashed, in which case the payload may say why. */
+  functionError?: string;
+  /** Enters the call, which must be done once. Without `seconds` from the function's own clock, the wait stands in. */
+  bill(reported?: { seconds?: number; used?: Partial<Meter> }): void;
+}
+
+export class Invoker {
+  private readonly lambda: LambdaClient;
+
+  constructor(
+    private readonly callee: Callee,
+    atOnce: number,
+    private readonly meter: Meter,
+  ) {
+    const agent = { maxSockets: atOnce };
+    const timeouts = {
+      connectionTimeout: CONNECTION_TIMEOUT_MS,
+      socketTimeout: callee.timeoutSeconds * 1000 + GRACE_MS,
+    };
+    // The SDK's retries draw on a shared allowance, which a few hundred throttled calls would use up.
+    this.lambda = new LambdaClient({
+      maxAttempts: 1,
+      requestHandler: { ...timeouts, httpAgent: agent, httpsAgent: agent },
+    });
+  }
+
+  async call(Payload: string, abortSignal?: AbortSignal): Promise<Called> {
+    const { name } = this.callee;
+    const started = performance.now();
+    const waited = (): number => (performance.now() - started) / 1000;
+    this.meter.lambdaRequests++;
+    const output = await this.lambda
+      .send(new InvokeCommand({ FunctionName: name, Payload, LogType: "Tail" }), { abortSignal })
+      .catch((error: unknown) => {
+        const message = `cannot invoke ${name}: ${messageOf(error)}`;
+        if (statusOf(error) === 429) throw new Throttled(message);
+        if (!mayPass(error) && !abortSignal?.aborted) throw new RunError(message);
+        this.bill({}, waited()); // it may well have run
+        throw new TransientError(message);
+      });
+    return {
+      payload: output.Payload?.transformToString() || "null",
+      functionError: output.FunctionError,
+      bill: ({ seconds = waited(), used } = {}) => this.bill(output, seconds, used),
+    };
+  }
+
+  close(): void {
+    this.lambda.destroy();
+  }
+
+  /** AWS ends a call's log with what it billed. Without that line, `seconds` stands in. Without `used`, the call is lost. */
+  private bill(
+    { LogResult = "" }: Partial<InvokeCommandOutput>,
+    seconds: number,
+    used?: Partial<Meter>,
+  ): void {
+    const { memoryMb } = this.callee;
+    const report =
+      Buffer.from(LogResult, "base64")
+        .toString()
+        .match(/^REPORT RequestId:.*$/gm)
+        ?.at(-1) ?? "";
+    const billedMs = /Billed Duration: (\d+) ms/.exec(report)?.[1];
+    const gbSeconds = billedMs
+      ? (Number(billedMs) / 1000) * (memoryMb / 1024)
+      : gbSecondsOf(seconds, memoryMb);
+    addTo(this.meter, {
+      coldStarts: report.includes("Init Duration") ? 1 : 0,
+      ...(used ?? { lostCalls: 1 }),
+    });
+    addTo(this.meter, { gbSeconds, billedGbSeconds: billedMs ? gbSeconds : 0 });
+  }
+}

@@ -1,0 +1,123 @@
+/**
+ * A user's own Lambda function as the objective. docs/own-oracles.md gives the protocol. The driver calls it itself,
+ * since a worker in between would be paid only to wait.
+ */
+import pLimit from "p-limit";
+import pRetry from "p-retry";
+import { indexes, joined } from "../../shared/arrays.ts";
+import { RunError, TransientError } from "../../shared/errors.ts";
+import type { FunctionSpec } from "../../shared/job/objectives.ts";
+import { describeSet, isValue, VALUE_RULE } from "../../shared/modules/answers.ts";
+import type { Sets } from "../../shared/modules/protocol.ts";
+import type { Meter } from "../../shared/usage.ts";
+import { counted, quote } from "../../shared/wording.ts";
+import { BACK_OFF, Invoker, MOST_RUNS, Throttled, TURNED_AWAY_MS } from "./invoke.ts";
+import { describeFunction } from "./stack.ts";
+
+const VERSION = 1;
+/** Lambda takes 6 MB. */
+const LARGEST_REQUEST_BYTES = 6e6;
+const ADVICE = "On step-functions, the stack must be deployed with --param=oracle=NAME.";
+
+type Spell = (sets: readonly number[]) => Sets;
+
+export class OracleFunction {
+  private constructor(
+    private readonly spec: FunctionSpec,
+    private readonly ids: readonly string[],
+    private readonly invoker: Invoker,
+    private readonly meter: Meter,
+  ) {}
+
+  static async find(spec: FunctionSpec, ids: readonly string[], meter: Meter): Promise<OracleFunction> {
+    const callee = await describeFunction(spec.function, ADVICE);
+    return new OracleFunction(spec, ids, new Invoker(callee, spec.concurrency, meter), meter);
+  }
+
+  /** After one batch fails no more start, but those under way finish, so that the ledger has them. */
+  async values(batches: readonly number[][], spell: Spell): Promise<Float64Array[]> {
+    const errors: unknown[] = [];
+    const ask = async (sets: number[]): Promise<Float64Array | undefined> =>
+      errors.length > 0
+        ? undefined
+        : this.ask(sets, spell).catch((error: unknown) => void errors.push(error));
+    const limit = pLimit(this.spec.concurrency);
+    const values = await Promise.all(batches.map((sets) => limit(ask, sets)));
+    if (errors.length > 0) throw errors[0];
+    return values as Float64Array[];
+  }
+
+  private async ask(sets: readonly number[], spell: Spell): Promise<Float64Array> {
+    const spelt = spell(sets);
+    const idsOf = (rows: Uint32Array): string[] => Array.from(rows, (row) => this.ids[row]);
+    const base = idsOf(spelt.base);
+    const additions = indexes(sets.length).map((i) =>
+      idsOf(spelt.additions.subarray(spelt.starts[i], spelt.starts[i + 1])),
+    );
+    const request = JSON.stringify({ version: VERSION, options: this.spec.options ?? {}, base, additions });
+    if (Buffer.byteLength(request) > LARGEST_REQUEST_BYTES) {
+      if (sets.length === 1)
+        throw this.error(
+          `cannot be sent a set of ${counted(base.length + additions[0].length, "id")}: a request can be 6 MB.`,
+        );
+      const half = sets.length >>> 1;
+      return joined(Float64Array, [
+        await this.ask(sets.slice(0, half), spell),
+        await this.ask(sets.slice(half), spell),
+      ]);
+    }
+
+    const reply = await this.send(request);
+    const values: unknown = parsed(reply)?.values;
+    if (!Array.isArray(values) || values.length !== sets.length)
+      throw this.error(
+        `answered ${quote(reply)}. It must answer with valid JSON whose "values" is a list of ${counted(sets.length, "finite number")}.`,
+      );
+    const bad = values.findIndex((value) => !isValue(value));
+    if (bad < 0) return new Float64Array(values);
+    throw this.error(
+      `returned ${JSON.stringify(values[bad]).slice(0, 60)} for ${describeSet([...base, ...additions[bad]])}. It must return ${VALUE_RULE}.`,
+    );
+  }
+
+  /** Throttles and lost connections are tried again. The function's own failures are not, since it is meant to be pure. */
+  private send(request: string): Promise<string> {
+    const { timeout } = this.spec;
+    const giveUpAt = performance.now() + TURNED_AWAY_MS;
+    let failures = 0;
+    const attempt = async (number: number): Promise<string> => {
+      if (number > 1) this.meter.retries++;
+      const signal = AbortSignal.timeout(Math.ceil(timeout * 1000));
+      const { payload, functionError, bill } = await this.invoker
+        .call(request, signal)
+        .catch((error: unknown) => {
+          if (!signal.aborted) throw error;
+          throw this.error(
+            `timed out: it did not answer within ${timeout} s. If it is only slow, raise timeout or lower batch in the job.`,
+          );
+        });
+      bill({ used: {} });
+      if (!functionError) return payload;
+      const { errorType = "", errorMessage = functionError } = parsed(payload) ?? {};
+      throw this.error(`failed: ${[errorType, errorMessage].filter(Boolean).join(": ")}`);
+    };
+    const shouldRetry = ({ error }: { error: Error }): boolean =>
+      error instanceof Throttled
+        ? performance.now() < giveUpAt
+        : error instanceof TransientError && ++failures < MOST_RUNS;
+    return pRetry(attempt, { ...BACK_OFF, shouldRetry });
+  }
+
+  private error(cause: string): RunError {
+    return new RunError(`the objective function ${this.spec.function} ${cause}`);
+  }
+}
+
+/** Python writes NaN and Infinity bare, which is not JSON. */
+function parsed(text: string): Record<string, unknown> | undefined {
+  try {
+    return Object(JSON.parse(text));
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,52 @@
+import type { Extension } from "./multilinear.ts";
+import { type SparseShard, slotOf, sparseShard } from "./sparse-shard.ts";
+
+/** Some edges. A term is an edge, and its two ends each have one entry, which holds its weight. */
+export type CutShard = Omit<SparseShard, "kind"> & { kind: "cut" };
+
+/** Edge i joins `ends[2i]` and `ends[2i + 1]`. */
+export interface Edges {
+  ends: Uint32Array;
+  weights: Float64Array;
+}
+
+export function cutShard(rowCount: number, { ends, weights }: Edges): CutShard {
+  const starts = new Uint32Array(weights.length + 1).map((_, edge) => 2 * edge);
+  const offers = new Float64Array(ends.length).map((_, end) => weights[end >>> 1]);
+  return { ...sparseShard(rowCount, { starts, rows: ends, offers }), kind: "cut" };
+}
+
+/** An edge is cut with chance x(1 − y) + y(1 − x), whose slope in x is 1 − 2y. */
+export class ExpectedCut implements Extension {
+  /** For each entry, the slot of the edge's other end. */
+  private readonly across: Uint32Array;
+  private readonly chances: Float64Array;
+
+  constructor(private readonly shard: CutShard) {
+    const { starts, terms, termCount } = shard;
+    this.chances = new Float64Array(starts.length - 1);
+    const bothEnds = new Uint32Array(termCount);
+    const slots = new Uint32Array(terms.length);
+    for (let slot = 0; slot < this.chances.length; slot++) slots.fill(slot, starts[slot], starts[slot + 1]);
+    for (let entry = 0; entry < terms.length; entry++) bothEnds[terms[entry]] ^= slots[entry];
+    this.across = slots.map((slot, entry) => bothEnds[terms[entry]] ^ slot);
+  }
+
+  holds(row: number): boolean {
+    return slotOf(this.shard, row) >= 0;
+  }
+
+  slope(row: number): number {
+    const slot = slotOf(this.shard, row);
+    if (slot < 0) return 0;
+    const { starts, offers } = this.shard;
+    let slope = 0;
+    for (let entry = starts[slot]; entry < starts[slot + 1]; entry++)
+      slope += offers[entry] * (1 - 2 * this.chances[this.across[entry]]);
+    return slope;
+  }
+
+  setChance(row: number, chance: number): void {
+    this.chances[slotOf(this.shard, row)] = chance;
+  }
+}

@@ -1,0 +1,50 @@
+/** The user's own objective: a module, or a Lambda function. It has no terms to shard, so all that is prepared is its rows. */
+import { allRows, sum } from "../arrays.ts";
+import type { OwnSpec } from "../job/objectives.ts";
+import { hostOf, warmHost } from "../modules/host.ts";
+import type { Request, UserModule } from "../modules/protocol.ts";
+import { type Cells, idsIn, readCells, userModule } from "../modules/rows.ts";
+import { getAll, type Ref } from "../storage/store.ts";
+import { task } from "../task.ts";
+import type { Objective } from "./objective.ts";
+
+/** A module gets its rows when it is set up, and a function gets ids with each request. */
+export type OwnData = UserModule | { ids: string[] };
+
+export const own: Objective<OwnSpec, Ref<Cells>, Ref<OwnData>> = {
+  sideTables: () => [],
+
+  readPiece: (table, spec, store, id) =>
+    store.put(readCells(table, id, spec.type === "module" ? spec.columns : [])),
+
+  size(_spec, { pieces, rowCount }) {
+    const bytesPerRow =
+      sum(pieces.map(({ content }) => content.size)) / sum(pieces.map((piece) => piece.rowCount));
+    return { entryCount: rowCount, bytes: Math.round(rowCount * bytesPerRow), mostShards: 1 };
+  },
+
+  gather: (spec, { pieces, rowCount }, { crew, modules }) =>
+    crew.once(async ({ store }) => {
+      const cells = (
+        await getAll(
+          store,
+          pieces.map(({ content }) => content),
+        )
+      ).flat();
+      const rows = allRows(rowCount);
+      return store.put<OwnData>(
+        spec.type === "module"
+          ? userModule(spec, "objective", modules, cells, rows)
+          : { ids: idsIn(cells, rows) },
+      );
+    }),
+
+  buildShards: async (data) => [data],
+};
+
+/** The values of some sets. `key` saves a warm worker from fetching the module's rows again. */
+export const valuesTask = task(
+  "values",
+  async ({ key, module, ...request }: Request & { key: string; module: Ref<UserModule> }, { store }) =>
+    (warmHost(key) ?? hostOf(await store.get(module))).values(request),
+);

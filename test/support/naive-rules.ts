@@ -1,0 +1,94 @@
+/** The constraints of docs/job-file.md, tested the slow way. Nothing here comes from src/. */
+
+const inScope = ({ where = {} }, row) =>
+  Object.entries(where).every(([column, values]) =>
+    [values].flat().map(String).includes(String(row[column])),
+  );
+
+const groupOf = ({ by }, row) =>
+  [by]
+    .flat()
+    .map((column) => row[column])
+    .join("/");
+
+function boundOf(rule, key, name, otherwise) {
+  const bound = rule[key];
+  return typeof bound === "number" ? bound : (bound?.[name] ?? rule.others?.[key] ?? otherwise);
+}
+
+/** Stripping edges that have a loose end leaves nothing of a forest. */
+function isForest(edges) {
+  const degree = (name) => edges.flat().filter((end) => end === name).length;
+  const inner = edges.filter((ends) => ends.every((end) => degree(end) > 1));
+  return inner.length === 0 || (inner.length < edges.length && isForest(inner));
+}
+
+/** Exact elimination, for vectors of small whole numbers. */
+function areIndependent([first, ...rest]) {
+  if (!first) return true;
+  const pivot = first.findIndex((entry) => entry !== 0);
+  return (
+    pivot >= 0 &&
+    areIndependent(
+      rest.map((other) => other.map((entry, i) => entry * first[pivot] - first[i] * other[pivot])),
+    )
+  );
+}
+
+const WITHIN = {
+  cardinality: ({ max }, picked) => picked.length <= max,
+  partition: (rule, picked) => {
+    const groups = picked.map((row) => groupOf(rule, row));
+    return groups.every(
+      (group) => groups.filter((other) => other === group).length <= boundOf(rule, "max", group, Infinity),
+    );
+  },
+  graphic: ({ endpoints }, picked) => isForest(picked.map((row) => endpoints.map((column) => row[column]))),
+  linear: ({ features }, picked) =>
+    areIndependent(picked.map((row) => features.map((column) => row[column]))),
+  matching: (rule, picked) => {
+    const names = picked
+      .flatMap((row) => [...new Set(rule.endpoints.map((column) => row[column]))])
+      .filter(Boolean);
+    return names.every(
+      (name) => names.filter((other) => other === name).length <= boundOf(rule, "max", name, 1),
+    );
+  },
+  // modules/deadlines.mjs
+  module: (_, picked) => picked.every(({ due }) => picked.filter((other) => other.due <= due).length <= due),
+};
+
+/** Every rule but the minimums. */
+export function isWithinRules({ rows, constraints }, set) {
+  return constraints.every((rule) =>
+    WITHIN[rule.type](
+      rule,
+      set.map((row) => rows[row]).filter((row) => inScope(rule, row)),
+    ),
+  );
+}
+
+export function meetsMinimums({ rows, constraints }, set) {
+  return constraints
+    .filter((rule) => rule.min !== undefined)
+    .every((rule) => {
+      const groupsOf = (some) => some.filter((row) => inScope(rule, row)).map((row) => groupOf(rule, row));
+      const picked = groupsOf(set.map((row) => rows[row]));
+      return [...groupsOf(rows), ...Object.keys(rule.min)].every(
+        (group) => picked.filter((other) => other === group).length >= boundOf(rule, "min", group, 0),
+      );
+    });
+}
+
+export const isFeasible = (instance, set) => isWithinRules(instance, set) && meetsMinimums(instance, set);
+
+/** Every set that is within the rules, each ascending. Subsets of such a set are too, so the search can stop early. */
+export function setsWithinRules(instance) {
+  const sets = [[]];
+  for (const row of instance.rows.keys())
+    sets.push(...sets.map((set) => [...set, row]).filter((set) => isWithinRules(instance, set)));
+  return sets;
+}
+
+export const feasibleSets = (instance) =>
+  setsWithinRules(instance).filter((set) => meetsMinimums(instance, set));
