@@ -1,4 +1,4 @@
-# The objective is lambda/handler.py, deployed as the function test-value.
+# The objective is python/handler.py, which serverless.yml in this folder deploys.
 input:
   path: data/tests.csv
   id: test

@@ -1,7 +1,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { expect, test, vi } from "vitest";
-import { execute, workspace } from "../support/cli.ts";
+import { execute, towns, townsJob, workspace } from "../support/cli.ts";
 
 const emulator = (command, env = {}) =>
   execute("npm", ["run", "--silent", "emulator", "--", ...command], { env: { ...process.env, ...env } });
@@ -21,6 +21,34 @@ test("the emulator command runs a job on Lambda, and leaves stdout to it", async
   ]);
   expect(status).toBe(0);
   expect(JSON.parse(stdout)).toMatchObject({ executor: "lambda", value: 18 });
+});
+
+test("it deploys the modules that the command's job names", async () => {
+  const job = townsJob({ objective: { type: "module", path: "f.mjs", monotone: true } });
+  const work = towns({ "f.mjs": "export default (ids) => 2 * ids.length;", "job.json": job });
+  const { stdout } = await emulator([
+    "blockpick",
+    "run",
+    work.path("job.json"),
+    "--executor",
+    "lambda",
+    "--json",
+    "--out",
+    work.path("out"),
+  ]);
+  expect(JSON.parse(stdout)).toMatchObject({ executor: "lambda", value: 6 });
+});
+
+test.each([
+  [{ "a/f.mjs": "", "b/f.mjs": "" }, "a deployed module is known by its file's name"],
+  [{ "f.mjs": 'import "./gone.mjs";' }, "f.mjs cannot be bundled"],
+])("a deployment refuses the modules %j before it starts", async (files, cause) => {
+  const work = workspace(files);
+  const flags = Object.keys(files).map((name) => `--module=${work.path(name)}`);
+  expect(await execute("npm", ["run", "--silent", "deploy", "--", ...flags])).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining(cause),
+  });
 });
 
 test("it hides the user's AWS settings, passes on arguments and status, and stops what it started", async () => {

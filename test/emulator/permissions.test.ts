@@ -9,7 +9,7 @@ import { DescribeStateMachineCommand } from "@aws-sdk/client-sfn";
 import { expect, test } from "vitest";
 import { newBucket } from "../support/aws.ts";
 import { siteFiles, workspace } from "../support/cli.ts";
-import { deployStack, sfn } from "../support/stack.ts";
+import { deployFunction, deployStack, sfn } from "../support/stack.ts";
 import { crash, faults, isInvoke, refuse } from "../support/wire.ts";
 
 const iam = new IAMClient();
@@ -51,13 +51,15 @@ test("each role allows every call that its part makes, and nothing else", async 
   const input = await newBucket({ ...siteFiles(), "w.csv": "item,weight\ng1,2\n" });
   const stack = await deployStack({
     inputBucket: input.url.slice(5),
+    oracle: "my-objective",
     stepSeconds: 0.1,
     stepsPerExecution: 3,
     schedule: "rate(30 days)",
   });
+  await deployFunction("my-objective", 'return {"values": [0 for _ in event["additions"]]}');
   const [worker, driver] = [await stack.configOf("worker"), await stack.configOf("driver")];
 
-  // Runs that between them take every path: both objectives, both buckets, a failed write undone, and a step given up.
+  // Runs that between them take every path: three objectives, both buckets, a failed write undone, and a step given up.
   let doomed = false;
   const undone = faults({
     when: ({ method, path }) => method === "PUT" && path.endsWith("/result.json"),
@@ -75,6 +77,11 @@ test("each role allows every call that its part makes, and nothing else", async 
   await stack.execute({ job: "jobs/job.json" });
   expect(undone.applied).toBe(1);
   await workspace().json("run", `${input.url}/job.json`, ...stack.on("step-functions"));
+  await stack.bucket.write(
+    "jobs/own.json",
+    siteFiles({ objective: { type: "lambda", function: "my-objective", concurrency: 2 } })["job.json"],
+  );
+  await stack.execute({ job: "jobs/own.json" });
   doomed = true;
   expect(await stack.execute({ job: "jobs/job.json" })).toMatchObject([
     { cause: expect.stringContaining("gave up") },

@@ -19,6 +19,7 @@ const EVERY_PARAM = {
   maxRounds: 80,
   prices: "jobs/prices.yaml",
   inputBucket: "my-data",
+  oracle: "my-objective",
   alarmEmail: "ops@example.com",
   workerMemory: 3000,
   workerTimeout: 400,

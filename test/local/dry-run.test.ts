@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import { expect, test } from "vitest";
 import { siteFiles, TOWNS, towns, workspace } from "../support/cli.ts";
+import { exampleJob } from "../support/examples.ts";
 import { range } from "../support/naive.ts";
 import { atMost } from "../support/solve.ts";
 
@@ -66,4 +67,15 @@ test("it says what would not fit, and finds bad input", async () => {
     status: 2,
     stderr: expect.stringContaining('row 2 (line 3), column "lat"'),
   });
+});
+
+test.each([
+  ["airport-cut", {}],
+  ["route-forest", {}],
+  ["route-forest", { type: "amplified", steps: 2, samples: 2 }],
+])("the rounds and calls estimated for %s with %j are within a factor of three", async (name, algorithm) => {
+  const work = workspace({ "job.json": exampleJob(name, { algorithm }) });
+  const [guess, run] = [await work.run("job.json", "--dry-run"), await work.run("job.json")];
+  for (const key of ["rounds", "oracleCalls"])
+    expect(Math.abs(Math.log((guess[key] ?? 1) / (run[key] ?? 1))), key).toBeLessThan(Math.log(3));
 });

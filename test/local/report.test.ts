@@ -133,9 +133,24 @@ test.each([
   ["a partial selection", {}, ["--max-rounds", "2"], "none holds for a partial selection"],
   ["lazy-greedy", { algorithm: { type: "lazy-greedy" } }, [], "No round was split"],
   ["no features", { objective: { type: "coverage", items: "state" } }, [], "Quota by state"],
+  ["amplified", { algorithm: { type: "amplified" } }, [], "plain (chosen)"],
+  ["a raw amplified", { algorithm: { type: "amplified", raw: true } }, [], "Fractional solution"],
+  [
+    "quotas by group",
+    { constraints: [{ type: "partition", by: "state", min: 1, max: { PR: 1 } }] },
+    [],
+    "1 full, 2 partly used",
+  ],
+  [
+    "minimums and no rounds",
+    { constraints: [{ type: "partition", by: "state", min: 1 }] },
+    ["--max-rounds", "0"],
+    "Selected 3 of 4",
+  ],
 ])("a run with %s has a report", async (_, changes, args, text) => {
   const work = towns({ "job.json": townsJob(changes) });
   await work.run("job.json", ...args);
+  expect((await work.blockpick("report", "out")).status).toBe(0);
   expect(await (await open(work.path("out/report.html"), 360)).locator("main").textContent()).toContain(text);
 });
 

@@ -226,3 +226,18 @@ test("of many swaps from one version exactly one wins, even past the lock of a k
     version = versions.find(Boolean);
   }
 });
+
+test("amplified under minimums, stopped and resumed in each of its stages, ends as it would have", async () => {
+  const constraints = [{ type: "partition", by: "state", min: 3, max: 8 }];
+  const work = workspace(siteFiles({ constraints, algorithm: { type: "amplified", steps: 2 } }));
+  const whole = await work.run("job.json");
+  const log = work.log().filter((line) => "round" in line);
+  const stops = log.filter((line, i) => i === 0 || line.run !== log[i - 1].run).map(({ round }) => round);
+  expect(stops.length).toBeGreaterThanOrEqual(4);
+
+  const first = await work.run("job.json", "--max-rounds", "1");
+  expect([first.partial, first.selected.length]).toEqual([true, 21]);
+  for (const round of stops.slice(1)) await work.json("resume", "out", "--max-rounds", String(round - 1));
+  const resumed = await work.json("resume", "out");
+  expect([outcome(resumed), resumed.fractional]).toEqual([outcome(whole), whole.fractional]);
+});

@@ -1,9 +1,10 @@
 /** A stack of a test file's own, deployed to the emulator from serverless.yml. */
 import { randomBytes } from "node:crypto";
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import {
+  CreateFunctionCommand,
   GetFunctionConfigurationCommand,
   LambdaClient,
   UpdateFunctionConfigurationCommand,
@@ -18,6 +19,7 @@ import {
 import { onTestFinished, vi } from "vitest";
 import { osls } from "../../infra/emulator/osls.ts";
 import { bucketNamed } from "./aws.ts";
+import { execute, workspace } from "./cli.ts";
 import { EMULATOR, openRelay } from "./wire.ts";
 
 const lambda = new LambdaClient({ endpoint: EMULATOR });
@@ -45,6 +47,26 @@ export async function runOsls(
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }
+}
+
+/** A user's own function, whose handler is this one line of Python. */
+export async function deployFunction(FunctionName, body) {
+  const work = workspace({ "f.py": `import time\ndef handler(event, context):\n    ${body}\n` });
+  await execute(resolve(".venv/bin/python"), ["-m", "zipfile", "-c", "f.zip", "f.py"], {
+    cwd: work.path("."),
+  });
+  const Code = { ZipFile: readFileSync(work.path("f.zip")) };
+  const Role = "arn:aws:iam::000000000000:role/any";
+  await lambda.send(
+    new CreateFunctionCommand({
+      FunctionName,
+      Code,
+      Role,
+      Runtime: "python3.13",
+      Handler: "f.handler",
+      Timeout: 30,
+    }),
+  );
 }
 
 export async function deployStack(params = {}) {

@@ -59,7 +59,7 @@ describe.each(Object.entries(CONSTRAINTS).filter(([, [p]]) => p === 1))("%s", (k
   });
 });
 
-test.each(["coverage", "cut"])(
+test.each(["dense cosine", "cut"])(
   "amplified picks each row with the chance that it reports, for %s",
   async (objective) => {
     const loaded = await load(ruledInstance(CONSTRAINTS.graphic[1], objective, 3, SIZE));

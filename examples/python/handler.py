@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from pathlib import Path
 
-with open(Path(__file__).with_name("tests.csv"), newline="", encoding="utf-8") as table:
+with open(Path(__file__).parent.parent / "data/tests.csv", newline="", encoding="utf-8") as table:
     FUNCTIONS = {row["test"]: row["functions"].split(";") for row in csv.DictReader(table)}
 
 
