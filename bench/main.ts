@@ -8,6 +8,7 @@ import { isDeepStrictEqual, parseArgs } from "node:util";
 import { formatNumber } from "../src/shared/wording.ts";
 import { measure, median, type Run } from "./measure.ts";
 import { printHeader, printRow } from "./table.ts";
+import { printTargets, target } from "./target.ts";
 import { DATA, WORKLOADS } from "./workloads.ts";
 
 const SEEDS = [1, 2, 3, 4, 5];
@@ -34,12 +35,6 @@ const names = positionals.length > 0 ? positionals : Object.keys(WORKLOADS);
 if (!names.every((name) => Object.hasOwn(WORKLOADS, name))) {
   console.error(`The workloads are ${Object.keys(WORKLOADS).join(", ")}.`);
   process.exit(2);
-}
-
-const verdicts: string[] = [];
-function target(met: boolean, claim: string): void {
-  verdicts.push(`${met ? "met   " : "MISSED"} ${claim}`);
-  if (!met) process.exitCode = 1;
 }
 
 /** Runs an algorithm on every seed, and prints its medians. Lazy greedy ignores the seed, but its time varies. */
@@ -115,4 +110,4 @@ console.log(
 );
 printHeader(COLUMNS, 2);
 for (const name of names) benchmark(name);
-console.log(`\n${verdicts.join("\n")}`);
+printTargets();
