@@ -21,6 +21,7 @@ import { getAll, inTurn, type Ref } from "../shared/storage/store.ts";
 import type { Crew } from "../shared/task.ts";
 import type { Meter } from "../shared/usage.ts";
 import { NO_ROWS } from "./algorithms/rows.ts";
+import type { Executor } from "./executors/executor.ts";
 import { fanOut, type Limits } from "./executors/fan-out.ts";
 import { gainsOf, meanValue, oneByOne } from "./own/differences.ts";
 import { evaluatorFor } from "./own/evaluators.ts";
@@ -35,7 +36,7 @@ export interface Asker {
 
 interface Means {
   crew: Crew;
-  limits: Limits;
+  limits: Limits & Pick<Executor, "cores">;
   meter: Meter;
 }
 
@@ -133,7 +134,11 @@ async function ownAnswerer(
   data: Ref<OwnData>,
   { crew, limits, meter }: Means,
 ): Promise<Answerer> {
-  const evaluate = await evaluatorFor(spec, data, { crew, workers: limits.workers, meter });
+  const evaluate = await evaluatorFor(spec, data, {
+    crew,
+    workers: Math.min(limits.workers, limits.cores),
+    meter,
+  });
   return {
     async *shares(batch) {
       yield [await gainsOf(batch, evaluate)];

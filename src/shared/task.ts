@@ -20,6 +20,8 @@ export interface Workbench {
  */
 export interface Task<Input = never, Output = unknown> {
   name: string;
+  /** It hands its work to a thread of its own, so on one machine it needs no other. */
+  onlyWaits?: boolean;
   run(input: Input, bench: Workbench): Promise<Output>;
 }
 

@@ -3,7 +3,8 @@
  * That is no worse than any of theirs, so the strongest of their guarantees holds for it.
  */
 import { sum } from "../../shared/arrays.ts";
-import { completed, shortfallsOf, treesWithMinimums, wantedRows } from "../../shared/constraints/minimums.ts";
+import { completed, shortfallsOf, wantedRows } from "../../shared/constraints/minimums.ts";
+import { treesWithMinimums } from "../../shared/constraints/rules.ts";
 import { startsWith } from "../../shared/oracle.ts";
 import type { Answers, Batch, Query } from "../../shared/rounds/messages.ts";
 import type { Algorithm, Ending, Found, Setting, State } from "./algorithm.ts";

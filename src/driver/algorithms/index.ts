@@ -1,6 +1,6 @@
 /** Puts together the algorithm that a job asks for. */
-import { treesWithMinimums } from "../../shared/constraints/minimums.ts";
-import type { Rules } from "../../shared/constraints/rules.ts";
+import { type Rules, treesWithMinimums } from "../../shared/constraints/rules.ts";
+
 import { isMonotone, isOwn } from "../../shared/job/objectives.ts";
 import type { AlgorithmSpec, Job } from "../../shared/job.ts";
 import type { Algorithm, Setting } from "./algorithm.ts";

@@ -10,6 +10,8 @@ export interface Executor extends Limits {
   durable: boolean;
   /** The most data that the store can hold. */
   storeBytes: number;
+  /** How many tasks can compute at once. */
+  cores: number;
   architecture: Architecture;
   /** Whether workers can read this file themselves. If not, the driver copies it to the store. */
   canRead(location: string): boolean;

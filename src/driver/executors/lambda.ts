@@ -26,6 +26,7 @@ export class LambdaExecutor implements Executor {
   readonly store: Scratch;
   readonly durable = true;
   readonly storeBytes = Infinity;
+  readonly cores = Infinity;
   readonly grain: number;
   readonly taskBytes: number;
   readonly architecture: Architecture;

@@ -1,5 +1,5 @@
 import { createRequire } from "node:module";
-import { totalmem } from "node:os";
+import { availableParallelism, totalmem } from "node:os";
 import { Tinypool } from "tinypool";
 import { errorFrom } from "../../shared/errors.ts";
 import { memoryStore } from "../../shared/storage/store.ts";
@@ -18,12 +18,13 @@ export class LocalExecutor implements Executor {
   readonly store = memoryStore;
   readonly durable = false;
   readonly storeBytes = spareMemory();
+  readonly cores = availableParallelism();
   readonly taskBytes = Infinity;
   readonly architecture = "arm64"; // prices no Lambda time, so either would do
   private readonly bench = newWorkbench();
   private readonly pool?: Tinypool;
 
-  /** Starts the threads at once, so that they boot while the input is read. */
+  /** Starts a thread for each core at once, so that they boot while the input is read, and any more when they are needed. */
   constructor(
     readonly workers: number,
     readonly grain = LOCAL_GRAIN,
@@ -31,7 +32,12 @@ export class LocalExecutor implements Executor {
     if (workers === 1) return;
     // package.json maps the name to the built file, which a thread can run even when the caller is TypeScript.
     const filename = createRequire(import.meta.url).resolve("#thread");
-    this.pool = new Tinypool({ filename, minThreads: workers, maxThreads: workers });
+    this.pool = new Tinypool({
+      filename,
+      minThreads: Math.min(workers, this.cores),
+      maxThreads: workers,
+      idleTimeout: 2 ** 31 - 1,
+    });
   }
 
   canRead(): boolean {
@@ -40,7 +46,7 @@ export class LocalExecutor implements Executor {
 
   /** A lone task runs on the calling thread, which would otherwise only wait for it. */
   async call<Input, Output>(task: Task<Input, Output>, input: Input, alone: boolean): Promise<Output> {
-    if (alone || !this.pool) return task.run(input, this.bench);
+    if (alone || task.onlyWaits || !this.pool) return task.run(input, this.bench);
     const reply: ThreadReply = await this.pool.run({ name: task.name, input });
     if ("failure" in reply) throw errorFrom(reply.failure);
     return reply.output as Output;

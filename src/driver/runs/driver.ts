@@ -1,7 +1,7 @@
 /** Takes a run from wherever its checkpoint stands towards its results. The terminal and Step Functions both use it. */
 import { copyToStore, type InputFile, type RangedFile, rangeBytesFor } from "../../input/input-file.ts";
 import { type Problem, readProblem } from "../../input/problem.ts";
-import { treesWithMinimums } from "../../shared/constraints/minimums.ts";
+import { treesWithMinimums } from "../../shared/constraints/rules.ts";
 import { failureOf, InputError, TransientError } from "../../shared/errors.ts";
 import type { Job } from "../../shared/job.ts";
 import type { NamedFile } from "../../shared/storage/storage.ts";

@@ -4,7 +4,6 @@
  */
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from "node:worker_threads";
 import { LRUCache } from "lru-cache";
-import pLimit from "p-limit";
 import { builtFile } from "../built.ts";
 import { InputError, messageOf, RunError } from "../errors.ts";
 import { codeFor } from "./locate.ts";
@@ -14,23 +13,30 @@ const WATCH_MS = 100;
 /** Starting a thread on a busy machine, and reading a module's data, take longer than a call may. */
 const LEAST_LOAD_SECONDS = 30;
 /** A warm Lambda meets the modules of one run after another. */
-const MOST_HOSTS = 16;
+const MOST_MODULES = 16;
 
-const hosts = new LRUCache<string, Host>({ max: MOST_HOSTS, dispose: (host) => host.close() });
+const hosted = new LRUCache<string, { module: UserModule; hosts: Host[] }>({
+  max: MOST_MODULES,
+  dispose({ hosts }) {
+    for (const host of hosts) host.close();
+  },
+});
 
-export const warmHost = (key: string): Host | undefined => hosts.get(key);
+export const warmModule = (key: string): UserModule | undefined => hosted.get(key)?.module;
 
+/** One that is free, which is a new one if all the module's threads are busy. It must be used at once. */
 export function hostOf(module: UserModule): Host {
-  const host = warmHost(module.key) ?? new Host(module);
-  hosts.set(module.key, host);
-  return host;
+  if (!hosted.has(module.key)) hosted.set(module.key, { module, hosts: [] });
+  const { hosts } = hosted.get(module.key) as { hosts: Host[] };
+  if (hosts.every(({ isBusy }) => isBusy)) hosts.push(new Host(module));
+  return hosts.find(({ isBusy }) => !isBusy) as Host;
 }
 
 class Host {
+  isBusy = false;
   private readonly worker: Worker;
   private readonly port: MessagePort;
   private readonly counters = new Int32Array(new SharedArrayBuffer(12));
-  private readonly inTurn = pLimit(1);
   /** Why the thread died without a word, such as a full heap. */
   private crash?: unknown;
 
@@ -49,22 +55,21 @@ class Host {
     this.worker.unref();
   }
 
-  values(request: Request): Promise<Float64Array> {
-    return this.inTurn(async () => {
-      const watch = this.watchdog();
-      const reply = await new Promise<Reply>((resolve) => {
-        const settle = (reply: Reply | undefined): void => {
-          if (!reply) return;
-          clearInterval(timer);
-          this.port.off("message", settle);
-          resolve(reply);
-        };
-        const timer = setInterval(() => settle(this.received() ?? watch()), WATCH_MS);
-        this.port.on("message", settle);
-        this.port.postMessage(request);
-      });
-      return this.unwrap(reply);
+  async values(request: Request): Promise<Float64Array> {
+    this.isBusy = true;
+    const watch = this.watchdog();
+    const reply = await new Promise<Reply>((resolve) => {
+      const settle = (reply: Reply | undefined): void => {
+        if (!reply) return;
+        clearInterval(timer);
+        this.port.off("message", settle);
+        resolve(reply);
+      };
+      const timer = setInterval(() => settle(this.received() ?? watch()), WATCH_MS);
+      this.port.on("message", settle);
+      this.port.postMessage(request);
     });
+    return this.unwrap(reply);
   }
 
   /** It blocks this thread, since an algorithm tests independence between rounds, and cannot wait there. */
@@ -109,9 +114,12 @@ class Host {
   }
 
   private unwrap(reply: Reply): Float64Array {
+    this.isBusy = false;
     if ("values" in reply) return reply.values;
     const { key, role, file } = this.module;
-    hosts.delete(key);
+    const hosts = hosted.get(key)?.hosts ?? [];
+    if (hosts.includes(this)) hosts.splice(hosts.indexOf(this), 1);
+    this.close();
     throw new (reply.atLoad ? InputError : RunError)(`the ${role} module ${file.path} ${reply.failure}`);
   }
 }

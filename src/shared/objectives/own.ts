@@ -1,11 +1,11 @@
 /** The user's own objective: a module, or a Lambda function. It has no terms to shard, so all that is prepared is its rows. */
 import { allRows, sum } from "../arrays.ts";
 import type { OwnSpec } from "../job/objectives.ts";
-import { hostOf, warmHost } from "../modules/host.ts";
+import { hostOf, warmModule } from "../modules/host.ts";
 import type { Request, UserModule } from "../modules/protocol.ts";
 import { type Cells, idsIn, readCells, userModule } from "../modules/rows.ts";
 import { getAll, type Ref } from "../storage/store.ts";
-import { task } from "../task.ts";
+import type { Task } from "../task.ts";
 import type { Objective } from "./objective.ts";
 
 /** A module gets its rows when it is set up, and a function gets ids with each request. */
@@ -43,8 +43,9 @@ export const own: Objective<OwnSpec, Ref<Cells>, Ref<OwnData>> = {
 };
 
 /** The values of some sets. `key` saves a warm worker from fetching the module's rows again. */
-export const valuesTask = task(
-  "values",
-  async ({ key, module, ...request }: Request & { key: string; module: Ref<UserModule> }, { store }) =>
-    (warmHost(key) ?? hostOf(await store.get(module))).values(request),
-);
+export const valuesTask: Task<Request & { key: string; module: Ref<UserModule> }, Float64Array> = {
+  name: "values",
+  onlyWaits: true,
+  run: async ({ key, module, ...request }, { store }) =>
+    hostOf(warmModule(key) ?? (await store.get(module))).values(request),
+};
