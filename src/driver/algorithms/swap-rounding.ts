@@ -2,6 +2,7 @@
  * Swap rounding, after Chekuri, Vondrák and Zenklusen. It draws one independent set of a matroid from several, so that
  * a row's chance is the share of them that hold it, and no value is lost on average. It asks nothing of the objective.
  */
+import { hasMinimums, ROOT } from "../../shared/constraints/quotas.ts";
 import { openFeasible, type Rules } from "../../shared/constraints/rules.ts";
 import type { Oracle } from "../../shared/oracle.ts";
 import type { Draw } from "../../shared/random.ts";
@@ -27,7 +28,7 @@ function merge(first: number[], second: number[], rules: Rules, firstWins: () =>
 
   const feasible = openFeasible(rules, agreed);
   for (let row = mine.pop(); row !== undefined; row = mine.pop()) {
-    const partner = partnerOf(row, mine, theirs, feasible);
+    const partner = theirs.length === 0 ? undefined : partnerOf(row, mine, theirs, feasible);
     if (partner !== undefined) theirs.splice(theirs.indexOf(partner), 1);
     const winner = firstWins() ? row : partner;
     if (winner === undefined) continue;
@@ -37,7 +38,11 @@ function merge(first: number[], second: number[], rules: Rules, firstWins: () =>
   return [...agreed, ...theirs.filter(() => !firstWins())];
 }
 
-/** Under quotas alone, any two rows of one smallest group can be swapped. That spares most of the quadratic search. */
+/**
+ * Under quotas alone, any two rows of one smallest group can be swapped. Without minimums, so can the rows that are
+ * left over in a larger group, since a set with rows left over in a subgroup shows that the other has room there.
+ * That spares the quadratic search.
+ */
 function pairTwins(
   mine: number[],
   theirs: number[],
@@ -45,17 +50,20 @@ function pairTwins(
 ): { pairs: number[][]; mine: number[]; theirs: number[] } {
   const [tree] = list;
   if (list.length > 1 || (tree && tree.type !== "quotas")) return { pairs: [], mine, theirs };
-  const waiting: number[][] = [];
-  const among = (row: number): number[] => (waiting[tree?.groupOf[row] ?? 0] ??= []);
-  for (const row of theirs.toReversed()) among(row).push(row);
+  const waiting: [mine: number[], theirs: number[]][] = [];
+  const among = (group: number): [number[], number[]] => (waiting[group] ??= [[], []]);
+  for (const [side, rows] of [mine, theirs].entries())
+    for (const row of rows.toReversed()) among(tree?.groupOf[row] ?? ROOT)[side].push(row);
   const pairs: number[][] = [];
-  const single: number[] = [];
-  for (const row of mine) {
-    const twin = among(row).pop();
-    if (twin === undefined) single.push(row);
-    else pairs.push([row, twin]);
+  const single: [number[], number[]] = [[], []];
+  for (let group = waiting.length - 1; group >= ROOT; group--) {
+    const sides = waiting[group];
+    if (!sides) continue;
+    while (sides.every((rows) => rows.length > 0)) pairs.push(sides.map((rows) => rows.pop() as number));
+    const onward = group === ROOT || hasMinimums(tree) ? single : among(tree.parent[group]);
+    for (const [side, rows] of sides.entries()) for (const row of rows) onward[side].push(row);
   }
-  return { pairs, mine: single, theirs: waiting.flat() };
+  return { pairs, mine: single[0], theirs: single[1] };
 }
 
 /**

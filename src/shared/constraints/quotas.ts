@@ -85,6 +85,12 @@ export class QuotaCounts implements Oracle {
   }
 }
 
+export function countsOf(tree: QuotaTree, picks: Iterable<number>): QuotaCounts {
+  const counts = new QuotaCounts(tree);
+  for (const row of picks) counts.add(row);
+  return counts;
+}
+
 /** The picks in each group, subgroups included. */
 export function picksByGroup({ groupOf, parent }: QuotaTree, picks: Iterable<number>): Uint32Array {
   const counts = new Uint32Array(parent.length);

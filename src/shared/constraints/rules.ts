@@ -5,7 +5,7 @@ import { Forest, type Graph } from "./graphic.ts";
 import { Subspace, type Vectors } from "./linear.ts";
 import { Degrees, type Matching } from "./matching.ts";
 import { OwnIndependence, type OwnMatroid } from "./own-matroid.ts";
-import { QuotaCounts, type QuotaTree } from "./quotas.ts";
+import { hasMinimums, QuotaCounts, type QuotaTree } from "./quotas.ts";
 
 export type Rule = QuotaTree | Graph | Vectors | OwnMatroid | Matching;
 
@@ -21,6 +21,9 @@ export interface Rules {
   /** No feasible set is larger. */
   maxPicks: number;
 }
+
+export const treesWithMinimums = ({ list }: Rules): QuotaTree[] =>
+  list.filter((rule): rule is QuotaTree => rule.type === "quotas" && hasMinimums(rule));
 
 type Checks = Pick<Rules, "rowCount" | "limit" | "list">;
 

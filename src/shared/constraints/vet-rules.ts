@@ -6,16 +6,11 @@ import { findLookalikes, lookalikeWarning } from "../names.ts";
 import { counted, formatNumber, listed, quote, suggest } from "../wording.ts";
 import { describeScope, namedIn } from "./build-rules.ts";
 import { mostMatched } from "./matching.ts";
-import {
-  describeShortfalls,
-  firstSolution,
-  meetMinimums,
-  shortfallsOf,
-  treesWithMinimums,
-} from "./minimums.ts";
+import { describeShortfalls, firstSolution, meetMinimums, shortfallsOf } from "./minimums.ts";
 import { extentsOf, isWithin, picksByGroup, type QuotaTree, ROOT } from "./quotas.ts";
 import { type Reading, rulesAmong } from "./read-rules.ts";
-import type { Rules } from "./rules.ts";
+import { type Rules, treesWithMinimums } from "./rules.ts";
+
 import { conditionsOf } from "./scope.ts";
 
 type Warn = (message: string) => void;
