@@ -129,6 +129,8 @@ test("a chain of overlapping rows in gain order does not take a round a pick", a
 test.each([
   ["README.md", "zipcodes"],
   ["docs/job-file.md", "test-suite"],
+  ["docs/rules.md", "zipcode-quotas"],
+  ["docs/own-oracles.md", "route-crews"],
   ["docs/cost.md", "prices"],
 ])("the file shown in %s is examples/%s.yaml", (page, name) => {
   const [, shown] = /```yaml\n(.*?)```/s.exec(readFileSync(page, "utf8"));
