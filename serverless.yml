@@ -39,7 +39,7 @@ custom:
 
 package:
   excludeDevDependencies: false # nothing to exclude: each handler is one bundled file
-  patterns: ["!**", dist/handlers/*, dist/browser/*, dist/modules/*]
+  patterns: ["!**", dist/handlers/*, dist/browser/*, dist/kernels/*, dist/modules/*]
 
 functions:
   worker:

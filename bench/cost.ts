@@ -39,7 +39,12 @@ function comparedRow(name: string, job: string, ...flags: string[]): string[] {
 
 function modelRow(rowCount: number, bytesPerRow: number): string[] {
   const job = jobSchema.parse({ input: { path: "places.csv" }, objective: PLACES_OBJECTIVE });
-  const size = objectiveFor(job.objective).size(job.objective, { pieces: [], rowCount, sideRows: 0 });
+  const size = objectiveFor(job.objective).size(job.objective, {
+    pieces: [{ firstRow: 0, rowCount, content: { features: { widths: [1, 1] } } }],
+    rowCount,
+    sideRows: 0,
+    denseBytes: 0,
+  });
   const shape = { rowCount, sampled: true, inputBytes: rowCount * bytesPerRow, picks: rowCount / 20, size };
   const model = estimate(job, shape, { executor: "step-functions", workers: MACHINE_WORKERS }, LIST_PRICES);
   const { shards, workers, cost, seconds, limits } = model;

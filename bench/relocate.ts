@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { parse } from "yaml";
 
-const PATH_KEYS = ["path", "weights", "edges"];
+const PATH_KEYS = ["path", "weights", "edges", "vectors", "matrix"];
 
 /** A job file's contents with every path made absolute, so that a changed copy can be run from any folder. */
 export function relocatedJob(jobFile: string): object {

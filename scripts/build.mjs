@@ -75,6 +75,11 @@ if (readOrEmpty(STAMP) !== digest) {
     outdir: "dist/handlers",
     outExtension: { ".js": ".mjs" },
   });
+  // The compiler checks the kernels' types too.
+  const flags = "-O3 --converge --noAssert --enable simd --runtime stub --importMemory --noExportMemory";
+  run(
+    `node node_modules/assemblyscript/bin/asc.js src/kernels/index.ts -o dist/kernels/kernels.wasm ${flags}`,
+  );
   // Every report carries a copy of these.
   await build({
     entryPoints: ["src/report/browser/charts.ts", "src/report/browser/style.css"],

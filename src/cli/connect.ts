@@ -1,5 +1,5 @@
 import type { Executor } from "../driver/executors/executor.ts";
-import { LocalExecutor } from "../driver/executors/local.ts";
+import { LOCAL_GRAIN, LocalExecutor } from "../driver/executors/local.ts";
 import type { Stack } from "../driver/executors/stack.ts";
 import type { Settings } from "../driver/runs/record.ts";
 import type { Files } from "../shared/storage/files.ts";
@@ -12,7 +12,7 @@ export interface Connection {
 
 /** The AWS parts are imported here, so that a local run loads no AWS SDK. */
 export async function connect({ executor, stage, workers }: Settings, files: Files): Promise<Connection> {
-  if (executor === "local") return { executor: new LocalExecutor(workers) };
+  if (executor === "local") return { executor: new LocalExecutor(workers, LOCAL_GRAIN, files) };
   const stack = await (await import("../driver/executors/stack.ts")).findStack(stage);
   const { LambdaExecutor } = await import("../driver/executors/lambda.ts");
   return {

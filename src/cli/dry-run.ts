@@ -1,7 +1,8 @@
 /** `blockpick run --dry-run`. It reads the start of the table on this thread, calls no function and writes nothing. */
 
 import { estimate } from "../driver/estimate.ts";
-import { LocalExecutor } from "../driver/executors/local.ts";
+import { LocalExecutor, spareMemory } from "../driver/executors/local.ts";
+import { roomIn } from "../driver/prepare.ts";
 import type { OpenJob } from "../driver/runs/open-job.ts";
 import type { Settings } from "../driver/runs/record.ts";
 import { shapeOf } from "../driver/shape.ts";
@@ -13,7 +14,8 @@ import { localCrew } from "./local-crew.ts";
 export async function dryRun(opened: OpenJob, settings: Settings, files: Files, json = false): Promise<void> {
   const { job, prices } = opened;
   const crew = localCrew(new LocalExecutor(1), prices, files);
-  const found = estimate(job, await shapeOf(opened, crew, files), settings, prices);
+  const { denseBytes } = roomIn({ storeBytes: settings.executor === "local" ? spareMemory() : Infinity });
+  const found = estimate(job, await shapeOf(opened, denseBytes, crew, files), settings, prices);
   process.stdout.write(
     json ? prettyJson({ version: 1, dryRun: true, ...found }) : estimateText(found, settings),
   );

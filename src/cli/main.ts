@@ -55,6 +55,7 @@ withDriveOptions(
     "a YAML or JSON file of prices to use in place of the list prices",
     parseLocation,
   )
+  .option("--no-cache", "prepare the data afresh, and do not keep it for later runs")
   .option("--dry-run", "estimate memory, workers, rounds and dollars, and run nothing")
   .addHelpText("after", "\nExample:\n  blockpick run examples/zipcodes.yaml --out results")
   .action(async (job, options) => (await import("./run.ts")).run(job, options));

@@ -16,6 +16,7 @@ export interface RunOptions extends DriveOptions {
   stage: string;
   prices?: string;
   dryRun?: boolean;
+  cache: boolean;
 }
 
 export interface CheckOptions extends Pick<DriveOptions, "workers" | "json"> {

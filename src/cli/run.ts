@@ -29,7 +29,15 @@ const WRITTEN = [...OUTPUTS.names, RECORD_NAME];
 export async function run(jobFile: string, options: RunOptions): Promise<void> {
   const since = performance.now();
   const { executor, stage, maxCost, maxRounds, detach } = options;
-  const settings: Settings = { executor, stage, workers: workersFor(executor, options), maxCost, maxRounds };
+  const cache = options.cache && process.env.BLOCKPICK_CACHE !== "off";
+  const settings: Settings = {
+    executor,
+    stage,
+    workers: workersFor(executor, options),
+    maxCost,
+    maxRounds,
+    cache,
+  };
   const files = new Files();
   const opened = await openJob(jobFile, options, files);
   if (options.dryRun) return (await import("./dry-run.ts")).dryRun(opened, settings, files, options.json);

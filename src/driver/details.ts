@@ -1,4 +1,6 @@
 /** details.json: what the report needs beyond the result and the log. docs/results.md describes each field. */
+import { headOf } from "../input/formats/format.ts";
+import type { Problem } from "../input/problem.ts";
 import { indexes } from "../shared/arrays.ts";
 import type { Quota } from "../shared/constraints/build-rules.ts";
 import { groupSizes } from "../shared/constraints/nesting.ts";
@@ -63,16 +65,23 @@ export function quotaUse({ by, names, groupOf, min, max }: Quota, picks: Uint32A
   };
 }
 
-function axesOf({ objective }: Job): Pick<Scatter, "x" | "y" | "geo"> | null {
-  if (!("features" in objective) || objective.features.length !== 2) return null;
+function axesOf({ objective }: Job, { size, table }: Problem): Pick<Scatter, "x" | "y" | "geo"> | null {
+  if (!("features" in objective) || objective.features?.length !== 2 || size.dimensions !== 2) return null;
+  if (
+    headOf(table.layout)
+      .columnsAmong(objective.features)
+      .some((column) => table.layout.lists.includes(column))
+  )
+    return null;
   const geo = objective.similarity === "geo";
   const [x, y] = geo ? objective.features.toReversed() : objective.features;
   return { x, y, geo };
 }
 
 /** Unpicked rows from all through the table, if the job has a scatter plot. */
-export function backdropRows(job: Job, rowCount: number, picks: Uint32Array): number[] {
-  if (!axesOf(job)) return [];
+export function backdropRows(job: Job, problem: Problem, picks: Uint32Array): number[] {
+  if (!axesOf(job, problem)) return [];
+  const { rowCount } = problem;
   const count = Math.min(rowCount, BACKDROP_ROWS);
   const draw = draws(0, 0);
   const rows = new Set(indexes(count).map((i) => (count === rowCount ? i : Math.floor(draw(i) * rowCount))));
@@ -82,8 +91,14 @@ export function backdropRows(job: Job, rowCount: number, picks: Uint32Array): nu
 
 type Cells = readonly (readonly string[])[];
 
-export function scatterOf(job: Job, head: Table, picks: Cells, others: Cells): Scatter | null {
-  const axes = axesOf(job);
+export function scatterOf(
+  job: Job,
+  problem: Problem,
+  head: Table,
+  picks: Cells,
+  others: Cells,
+): Scatter | null {
+  const axes = axesOf(job, problem);
   if (!axes) return null;
   const [x, y] = [head.indexOf(axes.x), head.indexOf(axes.y)];
   const points = (rows: Cells): Point[] => rows.map((cells) => [Number(cells[x]), Number(cells[y])]);

@@ -1,8 +1,9 @@
 /** A model of what a job will take, for --dry-run and for the table in docs/cost.md, which gives each constant's source. */
-import { rangeBytesFor } from "../input/input-file.ts";
+
 import { sum } from "../shared/arrays.ts";
 import { isOwn } from "../shared/job/objectives.ts";
 import type { Job } from "../shared/job.ts";
+import { rangeBytesFor } from "../shared/storage/ranged.ts";
 import { addTo, newMeter } from "../shared/usage.ts";
 import { entrantsOf, greedyOf, samplesOf, stepsOf } from "./algorithms/index.ts";
 import { type Cost, costOf } from "./cost.ts";
@@ -126,7 +127,7 @@ function preparation({ objective }: Job, { rowCount, inputBytes, size }: Shape, 
   }
   if (isOwn(objective)) return reading;
 
-  const axes = objective.features.length;
+  const axes = size.dimensions ?? 0;
   const points = rowCount * (axes + 2) * 8;
   const allPairs = rowCount ** 2 * axes * DISTANCE_AN_AXIS;
   if (objective.similarity === "squared-euclidean")

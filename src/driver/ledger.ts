@@ -13,6 +13,8 @@ export interface Spent {
   coldStarts: number;
   /** The sets whose value the user's own objective was asked for. Absent when there were none. */
   oracleCalls?: number;
+  /** The most memory that a Lambda worker had held, in Lambda's megabytes. Absent when none ran. */
+  workerPeakMb?: number;
   /** Wall-clock seconds during which a driver was at work. */
   time: number;
   cost: Cost;
@@ -32,6 +34,8 @@ export interface PhaseLine extends LineBase {
   kind: Phase;
   /** Null for `load`, which comes before any row is read. */
   rows: number | null;
+  /** On `prepare`, when the cache had the prepared data. */
+  cached?: true;
 }
 
 export interface RoundLine extends LineBase, Note {
@@ -123,6 +127,10 @@ export class Ledger {
     this.add({ version: LOG_VERSION, kind, rows, ...this.close() });
   }
 
+  cached(rows: number): void {
+    this.add({ version: LOG_VERSION, kind: "prepare", rows, cached: true, ...this.close() });
+  }
+
   round(note: Note, selected: number, queriesByKind: QueryCounts): void {
     const counts = { selected, queries: sum(Object.values(queriesByKind)), queriesByKind };
     this.add({ version: LOG_VERSION, round: this.rounds + 1, ...note, ...counts, ...this.close() });
@@ -145,12 +153,13 @@ export class Ledger {
   }
 
   private spent(meter: Meter, seconds: number): Spent {
-    const { invocations, retries, coldStarts, oracleCalls } = meter;
+    const { invocations, retries, coldStarts, oracleCalls, workerPeakMb } = meter;
     return {
       invocations,
       retries,
       coldStarts,
       ...(oracleCalls > 0 && { oracleCalls }),
+      ...(workerPeakMb > 0 && { workerPeakMb }),
       time: toMicrosecond(seconds),
       cost: this.books.price(meter),
     };
@@ -162,9 +171,9 @@ export class Ledger {
   }
 
   private enter(line: LogLine): void {
-    const { invocations, retries, coldStarts, oracleCalls, time, cost } = line;
+    const { invocations, retries, coldStarts, oracleCalls, workerPeakMb, time, cost } = line;
     this.lines.push(line);
-    addTo(addTo(this.closed, cost), { invocations, retries, coldStarts, oracleCalls });
+    addTo(addTo(this.closed, cost), { invocations, retries, coldStarts, oracleCalls, workerPeakMb });
     this.closedSeconds += time;
     if (!("round" in line)) return;
     this.rounds++;

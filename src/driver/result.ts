@@ -1,6 +1,7 @@
 /** What a run found. docs/results.md describes each field. */
 
 import type { AlgorithmSpec } from "../shared/job.ts";
+import type { Graph } from "../shared/objectives/facility/graph.ts";
 import type { Compared } from "./algorithms/algorithm.ts";
 import type { Guarantee } from "./algorithms/guarantees.ts";
 import type { Details } from "./details.ts";
@@ -19,6 +20,7 @@ export interface Result extends Spent {
   rounds: number;
   queries: number;
   rows: number;
+  graph?: Graph;
   p: number;
   algorithm: AlgorithmSpec;
   executor: ExecutorName;

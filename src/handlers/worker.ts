@@ -31,6 +31,7 @@ export async function handler({ version, task, input }: WorkerRequest): Promise<
     return pack(await runTask(task, await unpack(input, store), { store, files, warm }), store);
   });
   const seconds = (performance.now() - since) / 1000;
+  meter.workerPeakMb = Math.ceil(process.resourceUsage().maxRSS / 1024);
   console.log(JSON.stringify({ task, seconds, ...("failure" in reply && reply) }));
   return { ...reply, seconds, used: meter };
 }

@@ -1,14 +1,13 @@
-/** The tables that a job names: which version of each it read, and how workers get at the bytes. */
+/** The files that a job names: which version of each it read, and how workers get at the bytes. */
 import { indexes } from "../shared/arrays.ts";
 import { InputError } from "../shared/errors.ts";
-import type { Job } from "../shared/job.ts";
+import { type Job, tablePath } from "../shared/job.ts";
 import { objectiveFor } from "../shared/objectives/index.ts";
 import type { Files } from "../shared/storage/files.ts";
 import { absolute, relativeTo } from "../shared/storage/location.ts";
+import { type FileBytes, rangeBytesFor } from "../shared/storage/ranged.ts";
 import type { ByteRange, FileStat } from "../shared/storage/storage.ts";
 import type { Ref, Store } from "../shared/storage/store.ts";
-
-const SMALLEST_RANGE = 2 ** 19;
 
 export interface InputFile extends FileStat {
   /** As the job gives it. */
@@ -18,16 +17,15 @@ export interface InputFile extends FileStat {
   location: string;
 }
 
-/** A file in equal ranges. `copies` has them, in order, if workers cannot read the file itself. */
-export interface RangedFile extends InputFile {
-  rangeBytes: number;
-  copies?: Ref<Uint8Array>[];
-}
+/** It has `copies` if workers cannot read the file itself. */
+export type RangedFile = InputFile & FileBytes;
+
+export const ranged = (input: InputFile): RangedFile => ({ ...input, rangeBytes: rangeBytesFor(input.size) });
 
 /** The main table comes first. */
 export async function findInputs(job: Job, jobFile: string, files: Files): Promise<InputFile[]> {
   const inputs: InputFile[] = [];
-  for (const path of [job.input.path, ...objectiveFor(job.objective).sideTables(job.objective)]) {
+  for (const path of new Set([tablePath(job), ...objectiveFor(job.objective).sideFiles(job.objective)])) {
     const name = relativeTo(jobFile, path);
     inputs.push({ path, name, location: absolute(name), ...(await files.at(name).stat(name)) });
   }
@@ -50,12 +48,7 @@ export const changedError = (location: string): InputError =>
     `${location} has changed since the run began, so the run cannot be resumed. Start a new one.`,
   );
 
-/** Every piece sends data to every shard, so the number of pieces grows only with the square root of the size. */
-export function rangeBytesFor(size: number): number {
-  return Math.max(SMALLEST_RANGE, 2 * Math.ceil(Math.sqrt(size * 2 ** 15)));
-}
-
-export function rangesOf({ size, rangeBytes, version }: RangedFile): ByteRange[] {
+export function rangesOf({ size, rangeBytes, version }: FileBytes): ByteRange[] {
   return indexes(Math.ceil(size / rangeBytes)).map((range) => ({
     start: range * rangeBytes,
     end: Math.min(size, (range + 1) * rangeBytes),

@@ -9,11 +9,28 @@ export interface MainContent {
   objective: unknown;
 }
 
+/** A job without its objective, when that is already prepared. */
+type MainSpec = Pick<Job, "input" | "constraints"> & Partial<Pick<Job, "objective">>;
+
+/** Every word, as a key or as a value. A job cannot use a column without naming it. */
+function wordsIn(value: unknown): string[] {
+  if (typeof value !== "object" || value === null) return typeof value === "string" ? [value] : [];
+  return Object.entries(value).flatMap(([key, item]) => [key, ...wordsIn(item)]);
+}
+
 /** What the rules and the objective each keep of a piece of the job's own table. */
-export const mainTable: PieceReader<Job, MainContent> = {
+export const mainTable: PieceReader<MainSpec, MainContent> = {
   name: "main",
+  columns: wordsIn,
   read: async (table, { input, constraints, objective }, store) => ({
-    rules: await readRules(constraints, table, store, input.id),
-    objective: await objectiveFor(objective).readPiece(table, objective, store, input.id),
+    rules: await readRules(constraints, table, store, input?.id),
+    objective: objective && (await objectiveFor(objective).readPiece(table, objective, store, input?.id)),
   }),
+};
+
+/** For a table of which only the length is wanted. */
+export const rowCounter: PieceReader<null, null> = {
+  name: "count",
+  columns: () => [],
+  read: async () => null,
 };

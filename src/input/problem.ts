@@ -3,14 +3,16 @@ import { joinReadings, rulesAmong } from "../shared/constraints/read-rules.ts";
 import type { Rules } from "../shared/constraints/rules.ts";
 import { vetRules } from "../shared/constraints/vet-rules.ts";
 import { InputError } from "../shared/errors.ts";
-import { type Inputs, partOf, type ReadTable } from "../shared/inputs.ts";
+import { partOf, type ReadTable } from "../shared/inputs.ts";
 import type { Job } from "../shared/job.ts";
 import type { ModuleFile } from "../shared/modules/protocol.ts";
+import { openArray } from "../shared/numpy/index.ts";
+import { checkRowCount } from "../shared/objectives/facility/weights.ts";
 import { objectiveFor } from "../shared/objectives/index.ts";
-import type { Size } from "../shared/objectives/objective.ts";
+import type { Size, Survey } from "../shared/objectives/objective.ts";
 import type { Files } from "../shared/storage/files.ts";
 import type { Ref } from "../shared/storage/store.ts";
-import type { Crew } from "../shared/task.ts";
+import { type Crew, noting } from "../shared/task.ts";
 import type { RangedFile } from "./input-file.ts";
 import { type MainContent, mainTable } from "./main-table.ts";
 import { readTable, type TableIndex } from "./read-table.ts";
@@ -25,6 +27,16 @@ export interface Problem {
   /** The objective's own. */
   source: unknown;
   size: Size;
+  /** What reading the objective's data warned of. */
+  warnings: string[];
+}
+
+export interface Circumstances {
+  spareBytes: number;
+  /** The largest matrix of all pairs to choose. */
+  denseBytes: number;
+  /** Set if the objective is already prepared, so that its data need not be read. */
+  prepared?: Pick<Problem, "rowCount" | "size"> | null;
 }
 
 export const noRowsError = (file: string): InputError =>
@@ -55,10 +67,16 @@ export async function readProblem(
   modules: readonly ModuleFile[],
   crew: Crew,
   files: Files,
+  { spareBytes, denseBytes, prepared }: Circumstances,
 ): Promise<Problem> {
-  const { id } = job.input;
+  const id = job.input?.id;
   const unique = id === undefined ? undefined : { column: id, noun: "id", asNames: false };
-  const table = await readTable(inputs[0], { reader: mainTable, spec: job, unique }, crew, files);
+  const spec = {
+    input: job.input,
+    constraints: job.constraints,
+    ...(!prepared && { objective: job.objective }),
+  };
+  const table = await readTable(inputs[0], { reader: mainTable, spec, unique }, crew, files);
   const { rowCount } = table;
   if (rowCount === 0) throw noRowsError(table.head.file);
 
@@ -71,16 +89,33 @@ export async function readProblem(
     };
   });
 
-  let sideRows = 0;
-  const readSideTable: Inputs["readTable"] = async (path, reader, spec, unique) => {
-    const file = inputs.find((input) => input.path === path) as RangedFile;
-    const side = await readTable(file, { reader, spec, unique }, crew, files);
-    sideRows += side.rowCount;
-    return side;
-  };
+  const common = { rowCount, table: table.index, ...constraints };
+  if (prepared) {
+    checkRowCount(
+      { name: (inputs.at(-1) as RangedFile).name, rows: prepared.rowCount },
+      { name: table.head.file, rows: rowCount },
+    );
+    return { ...common, source: null, size: prepared.size, warnings: [] };
+  }
+
   const objective = objectiveFor(job.objective);
   const terms = partOf(table, (content) => content.objective);
-  const source = await objective.gather(job.objective, terms, { crew, modules, readTable: readSideTable });
-  const size = objective.size(job.objective, { ...terms, sideRows });
-  return { rowCount, table: table.index, ...constraints, source, size };
+  const survey: Survey<unknown> = { ...terms, sideRows: 0, denseBytes };
+  const warnings: string[] = [];
+  const fileAt = (path: string): RangedFile => inputs.find((input) => input.path === path) as RangedFile;
+  const source = await objective.gather(job.objective, terms, {
+    crew: noting(crew, warnings),
+    modules,
+    spareBytes,
+    async openArray(path) {
+      survey.array = await crew.once(({ store }) => openArray(fileAt(path), { store, files }));
+      return survey.array;
+    },
+    async readTable(path, reader, spec, unique) {
+      const side = await readTable(fileAt(path), { reader, spec, unique }, crew, files);
+      survey.sideRows += side.rowCount;
+      return side;
+    },
+  });
+  return { ...common, source, size: objective.size(job.objective, survey), warnings };
 }

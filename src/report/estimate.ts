@@ -1,6 +1,7 @@
 /** How --dry-run describes an estimate. */
 import type { Estimate, Headroom } from "../driver/estimate.ts";
 import type { Settings } from "../driver/runs/record.ts";
+import { describeGraph } from "../shared/objectives/facility/graph.ts";
 import { counted, formatBytes, formatDollars, formatNumber, formatSeconds } from "../shared/wording.ts";
 import { describeCost, describeWorkers, factSheet } from "./summary.ts";
 
@@ -37,6 +38,7 @@ export function estimateText(estimate: Estimate, { executor, maxCost = Infinity 
     `Nothing was run. These are estimates from a model, for up to ${formatNumber(picks)} of ${rows}.`,
     {
       data: `${formatBytes(size.bytes)} in ${counted(shards, "shard")}`,
+      similarity: size.graph && describeGraph(size.graph),
       needs:
         limits.map(describeHeadroom).join("; ") +
         (executor === "local" ? "" : " (at the stack's default sizes)"),

@@ -3,8 +3,8 @@
 import Papa from "papaparse";
 import { logText } from "../driver/ledger.ts";
 import type { Outcome } from "../driver/result.ts";
+import { DECIMAL } from "../shared/cells.ts";
 import type { NamedFile } from "../shared/storage/storage.ts";
-import { DECIMAL } from "../shared/table.ts";
 import { prettyJson } from "../shared/wording.ts";
 import { reportPage } from "./page.ts";
 

@@ -60,7 +60,8 @@ function describeRound({ rounds, selected, target, lambda, run }: RoundStanding)
   return `Round ${formatNumber(rounds)}${run ? ` (${run})` : ""}: ${picked}, gain threshold ${formatNumber(lambda)}`;
 }
 
-function describePhase({ kind, rows }: PhaseLine): string | undefined {
+function describePhase({ kind, rows, cached }: PhaseLine): string | undefined {
+  if (cached) return "Took the prepared objective from the cache";
   if (kind === "load") return "Copied the input to the stack's bucket";
   if (kind === "read") return `Read ${counted(rows ?? 0, "row")}`;
   return kind === "prepare" ? "Prepared the objective" : undefined;

@@ -2,6 +2,7 @@
 
 import { greedyOf } from "../driver/algorithms/index.ts";
 import type { RunData } from "../driver/result.ts";
+import { describeGraph } from "../shared/objectives/facility/graph.ts";
 import { formatDollars, formatNumber, formatSeconds } from "../shared/wording.ts";
 import { costSection } from "./cost-section.ts";
 import { figure, section } from "./figure.ts";
@@ -35,7 +36,7 @@ function headline({ result, details }: RunData, name: string): Markup {
   ];
   const notes = [...(result.partial ? [result.stop.message] : []), ...result.warnings];
   return html`<header><p class="quiet">blockpick · ${details.job.objective.type} · ${settings} · ${started}</p>
-<h1>${name}</h1><p>${describeSelection(result)}</p>${notes.map((note) => html`<p class="warning">${note}</p>`)}</header>
+<h1>${name}</h1><p>${describeSelection(result)}${result.graph ? ` Similarities: ${describeGraph(result.graph)}.` : ""}</p>${notes.map((note) => html`<p class="warning">${note}</p>`)}</header>
 <dl class="tiles">${tiles.map(([term, value, note]) => html`<div><dt>${term}</dt><dd class="figure">${value}</dd><dd class="quiet">${note}</dd></div>`)}</dl>`;
 }
 

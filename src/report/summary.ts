@@ -2,6 +2,7 @@
 import type { Guarantee } from "../driver/algorithms/guarantees.ts";
 import type { Cost } from "../driver/cost.ts";
 import type { Result } from "../driver/result.ts";
+import { describeGraph } from "../shared/objectives/facility/graph.ts";
 import { counted, formatDollars, formatNumber } from "../shared/wording.ts";
 
 /** A headline, then one fact a line. Facts that are not text are left out. */
@@ -18,6 +19,7 @@ export function summary(result: Result, out: string): string {
     algorithm.type === "lazy-greedy" ? "" : ` (greedy takes one a pick: ${formatNumber(selected.length)})`;
   return factSheet(describeSelection(result), {
     value: formatNumber(result.value),
+    similarity: result.graph && describeGraph(result.graph),
     "best of": describeChoice(result),
     rounds: formatNumber(result.rounds) + greedyRounds,
     queries:
@@ -27,6 +29,8 @@ export function summary(result: Result, out: string): string {
     fractional: describeFractional(result),
     time: `${result.time.toFixed(2)} s, ${algorithm.type} on ${describeWorkers(result)}`,
     cost: cost.estimated && describeCost(cost),
+    memory:
+      result.workerPeakMb !== undefined && `${formatNumber(result.workerPeakMb)} MB at most in a worker`,
     retries: result.retries > 0 && formatNumber(result.retries),
     written: `${out} (result.json, selection.csv, report.html, rounds.jsonl)`,
   });

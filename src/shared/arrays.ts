@@ -1,10 +1,13 @@
-type Numbers = Uint32Array | Float64Array;
+type Numbers = Uint32Array | Float32Array | Float64Array;
 
 export const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
 
 export const indexes = (length: number): number[] => Array.from({ length }, (_, index) => index);
 
-export const allRows = (rowCount: number): Uint32Array => new Uint32Array(rowCount).map((_, row) => row);
+export const rowsFrom = (first: number, count: number): Uint32Array =>
+  new Uint32Array(count).map((_, i) => first + i);
+
+export const allRows = (rowCount: number): Uint32Array => rowsFrom(0, rowCount);
 
 /** The arrays end to end. */
 export function joined<T extends Numbers>(
@@ -25,4 +28,9 @@ export function binned(length: number, count: number, binOf: (position: number) 
   const bins = Array.from({ length: count }, (): number[] => []);
   for (let position = 0; position < length; position++) bins[binOf(position)].push(position);
   return bins;
+}
+
+/** The `index`th of `count` even shares of `total` things, as [start, end). */
+export function shareOf(total: number, index: number, count: number): [number, number] {
+  return [Math.floor((total * index) / count), Math.floor((total * (index + 1)) / count)];
 }

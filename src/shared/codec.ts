@@ -11,7 +11,7 @@ import { RunError } from "./errors.ts";
 const MAGIC = 0x504b4c42;
 const VERSION = 1;
 const PREAMBLE = 12;
-const ARRAYS = { Uint8Array, Uint32Array, Float64Array };
+const ARRAYS = { Uint8Array, Uint32Array, Float32Array, Float64Array };
 
 interface Place {
   $array: keyof typeof ARRAYS;
@@ -26,6 +26,18 @@ const aligned = (size: number): number => Math.ceil(size / 8) * 8;
 
 export function bytesOf(array: ArrayBufferView): Uint8Array {
   return new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
+}
+
+class Blank {
+  constructor(
+    readonly type: Float32ArrayConstructor | Float64ArrayConstructor,
+    readonly length: number,
+  ) {}
+}
+
+/** Encodes as an array of zeros, which need not exist first. It is good for nothing else. */
+export function blank(type: Blank["type"], length: number): Float32Array | Float64Array {
+  return new Blank(type, length) as unknown as Float64Array;
 }
 
 /** Several times faster on long lists of names than JSON's own replacer and reviver. */
@@ -43,6 +55,11 @@ export function encode(value: unknown, { shared = false } = {}): Uint8Array {
     if (typeof item === "number" && !Number.isFinite(item)) throw new TypeError(`cannot encode ${item}`);
     // A job's own keys can be anything, so one that looks like a place is set apart.
     if (isPlace(item)) return { $array: null, entries: placed(Object.entries(item)) };
+    if (item instanceof Blank) {
+      const offset = size;
+      size += aligned(item.length * item.type.BYTES_PER_ELEMENT);
+      return { $array: item.type.name, offset, length: item.length };
+    }
     if (!ArrayBuffer.isView(item)) return mapInside(item, placed);
     const type = Buffer.isBuffer(item) ? "Uint8Array" : item.constructor.name;
     if (!Object.hasOwn(ARRAYS, type)) throw new TypeError(`cannot encode ${type}`);
@@ -56,7 +73,7 @@ export function encode(value: unknown, { shared = false } = {}): Uint8Array {
   const output = new Uint8Array(shared ? new SharedArrayBuffer(body + size) : new ArrayBuffer(body + size));
   new Uint32Array(output.buffer, 0, 3).set([MAGIC, VERSION, header.length]);
   output.set(header, PREAMBLE);
-  for (const { bytes, offset } of arrays) output.set(bytes, body + offset);
+  for (const { bytes, offset } of arrays) Buffer.prototype.copy.call(bytes, output, body + offset);
   return output;
 }
 

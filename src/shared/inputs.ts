@@ -1,5 +1,8 @@
 /** What an objective or a constraint may use while it reads the user's data. No step sees a whole table. */
+import { binned } from "./arrays.ts";
 import type { ModuleFile } from "./modules/protocol.ts";
+import type { NpyArray } from "./numpy/npy.ts";
+import type { NpzMatrix } from "./numpy/npz.ts";
 import type { Store } from "./storage/store.ts";
 import type { Table } from "./table.ts";
 import type { Crew } from "./task.ts";
@@ -7,6 +10,8 @@ import type { Crew } from "./task.ts";
 /** Runs on a worker, for one piece of a table. It checks the cells, and stores what later steps need. */
 export interface PieceReader<Spec = never, Content = unknown> {
   name: string;
+  /** Names among which are those of all the columns that it reads. Without this, it gets every column. */
+  columns?(spec: Spec): string[];
   read(table: Table, spec: Spec, store: Store): Promise<Content>;
 }
 
@@ -28,7 +33,7 @@ export interface ReadTable<Content> {
   head: Table;
   rowCount: number;
   pieces: Piece<Content>[];
-  /** Parses a piece again, so it suits messages and not loops. */
+  /** Parses part of the file again, so it suits messages and not loops. */
   locate(row: number, crew: Crew): Promise<Located>;
 }
 
@@ -44,6 +49,10 @@ export interface Unique {
 export interface Inputs {
   crew: Crew;
   modules: readonly ModuleFile[];
+  /** The most that the store can hold. */
+  spareBytes: number;
+  /** Reads the header of a .npy or .npz file, by its path as the job gives it. */
+  openArray(path: string): Promise<NpyArray | NpzMatrix>;
   /** Reads a side table, by its path as the job gives it. */
   readTable<Spec, Content>(
     path: string,
@@ -70,4 +79,26 @@ export function pieceOf(pieces: readonly { firstRow: number }[], row: number): n
     else high = middle;
   }
   return low;
+}
+
+/** For each piece, where those of `rows` that it holds are within it. */
+export function placesByPiece(pieces: readonly { firstRow: number }[], rows: readonly number[]): number[][] {
+  return binned(rows.length, pieces.length, (i) => pieceOf(pieces, rows[i])).map((members, piece) =>
+    members.map((i) => rows[i] - pieces[piece].firstRow),
+  );
+}
+
+/** The pieces that hold the rows from `start` up to `end`, and which of their own rows those are. */
+export function overlapping<Content>(
+  pieces: readonly Piece<Content>[],
+  start: number,
+  end: number,
+): { content: Content; from: number; to: number }[] {
+  return pieces
+    .map(({ content, firstRow, rowCount }) => ({
+      content,
+      from: Math.max(0, start - firstRow),
+      to: Math.min(rowCount, end - firstRow),
+    }))
+    .filter(({ from, to }) => from < to);
 }

@@ -2,7 +2,8 @@
 import { z } from "zod";
 import { constraint } from "./job/constraints.ts";
 import { column, flag, fraction, path, wholeNumber } from "./job/fields.ts";
-import { objective } from "./job/objectives.ts";
+import { type ObjectiveSpec, objective } from "./job/objectives.ts";
+import { isNumpyPath } from "./storage/location.ts";
 
 const BLOCK_ALGORITHMS = ["ordered-blocks", "block-greedy"] as const;
 
@@ -30,14 +31,28 @@ const algorithm = z
 /** Preparation passes data from every piece of the input to every shard, so its cost grows with both. */
 export const MOST_SHARDS = 2000;
 
-export const jobSchema = z.strictObject({
-  version: z.literal(1, "must be 1, the only job format that this blockpick reads").default(1),
-  input: z.strictObject({ path, id: column.optional() }),
-  objective,
-  constraints: z.array(constraint, "must be a list").default([]),
-  algorithm: algorithm.prefault({}),
-  shards: wholeNumber(1).max(MOST_SHARDS, `must be at most ${MOST_SHARDS}`).optional(),
-});
+export const jobSchema = z
+  .strictObject({
+    version: z.literal(1, "must be 1, the only job format that this blockpick reads").default(1),
+    input: z.strictObject({ path, id: column.optional() }).optional(),
+    objective,
+    constraints: z.array(constraint, "must be a list").default([]),
+    algorithm: algorithm.prefault({}),
+    shards: wholeNumber(1).max(MOST_SHARDS, `must be at most ${MOST_SHARDS}`).optional(),
+  })
+  .refine(({ input, objective }) => input !== undefined || arrayOf(objective) !== undefined, {
+    path: ["input"],
+    message: "must give the table's path",
+  });
 
 export type Job = z.output<typeof jobSchema>;
 export type AlgorithmSpec = Job["algorithm"];
+
+/** The .npy or .npz file that an objective names, if any. */
+function arrayOf(spec: ObjectiveSpec): string | undefined {
+  const path = spec.type === "facility-location" ? (spec.vectors ?? spec.matrix) : undefined;
+  return path !== undefined && isNumpyPath(path) ? path : undefined;
+}
+
+/** A job with an array needs no other table. */
+export const tablePath = (job: Job): string => job.input?.path ?? (arrayOf(job.objective) as string);

@@ -1,3 +1,5 @@
+import { indexes, shareOf } from "./arrays.ts";
+
 /** A number in [0, 1) for each element. Asking twice for one element gives the same number. */
 export type Draw = (element: number) => number;
 
@@ -28,4 +30,14 @@ export function draws(seed: number, round: number, stream = 0): Draw {
   for (const word of [seed, Math.floor(seed / 2 ** 32), round, stream]) key = mix((key ^ word) + 0x9e3779b9);
   const outer = mix(key + 0x9e3779b9);
   return (element) => mix(mix(element ^ key) ^ outer) / 2 ** 32;
+}
+
+/** One row from each of `count` equal runs of rows, or every row. No job's seed is in it, so the data alone decides. */
+export function spreadRows(rowCount: number, count: number, stream = 0): number[] {
+  const size = Math.min(rowCount, count);
+  const draw = draws(0, 0, stream);
+  return indexes(size).map((run) => {
+    const [start, end] = shareOf(rowCount, run, size);
+    return start + Math.floor(draw(run) * (end - start));
+  });
 }

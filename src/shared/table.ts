@@ -1,11 +1,7 @@
+import { type Cell, isUsable, listIn, numberIn, textOf, whyUnusable } from "./cells.ts";
 import { InputError } from "./errors.ts";
 import { canonical } from "./names.ts";
-import { quote, suggest } from "./wording.ts";
-
-/** `Number()` alone would also take "", "0x10" and "Infinity". */
-export const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?$/;
-/** Keeps a weighted sum of squared distances finite. */
-const LARGEST_NUMBER = 1e75;
+import { counted, quote, suggest } from "./wording.ts";
 
 export interface Range {
   min: number;
@@ -15,7 +11,8 @@ export interface Range {
 }
 
 /** In messages, rows count from 1 below the header, and the line is what an editor shows. */
-export function placeOf(row: number, line: number): string {
+export function placeOf(row: number, line?: number): string {
+  if (line === undefined) return row < 0 ? "all rows" : `row ${row + 1}`;
   return `${row < 0 ? "header row" : `row ${row + 1}`} (line ${line})`;
 }
 
@@ -24,7 +21,16 @@ export function cellError(file: string, place: string, column: string, cause: st
   return new InputError(`${file}, ${place}, column ${quote(column)}: ${cause}`);
 }
 
-/** Some rows of a file as text cells, with checked access to columns. Every error names the file, row and column. */
+export const raggedCause = (length: number, otherPlace: string, otherLength: number): string =>
+  `the vectors are ragged: this one has ${counted(length, "number")}, and that of ${otherPlace} has ${otherLength}`;
+
+/** The numbers of some columns, row after row. `widths` says how many each column gives a row. */
+export interface Features {
+  widths: number[];
+  values: Float64Array;
+}
+
+/** Some rows of a file, with checked access to columns. Every error names the file, row and column. */
 export class Table {
   /** The header in the form in which names are compared. */
   private readonly names: readonly string[];
@@ -32,57 +38,106 @@ export class Table {
   constructor(
     readonly file: string,
     readonly header: readonly string[],
-    readonly rows: readonly (readonly string[])[],
+    readonly rowCount: number,
+    private readonly cellAt: (row: number, column: number) => Cell,
     /** Where one of these rows is in the whole file. Row -1 is the header. */
     readonly place: (row: number) => string,
+    /** How many of the columns a job can name. */
+    named = header.length,
   ) {
-    this.names = header.map(canonical);
-  }
-
-  get rowCount(): number {
-    return this.rows.length;
+    this.names = header.slice(0, named).map(canonical);
   }
 
   /** Some of the rows, which keep their places. */
   only(rows: Uint32Array): Table {
-    const cells = Array.from(rows, (row) => this.rows[row]);
-    return new Table(this.file, this.header, cells, (row) => this.place(row < 0 ? row : rows[row]));
+    const cellAt = (row: number, column: number): Cell => this.cellAt(rows[row], column);
+    const place = (row: number): string => this.place(row < 0 ? row : rows[row]);
+    return new Table(this.file, this.header, rows.length, cellAt, place, this.names.length);
   }
 
   has(column: string): boolean {
-    return this.names.some((name) => name.toLowerCase() === canonical(column).toLowerCase());
+    return this.columnsAmong([column]).length > 0;
+  }
+
+  /** Every column that one of these names could mean. */
+  columnsAmong(names: readonly string[]): number[] {
+    const wanted = new Set(names.map((name) => canonical(name).toLowerCase()));
+    return this.names.flatMap((name, column) => (wanted.has(name.toLowerCase()) ? [column] : []));
+  }
+
+  cellsOf(row: number, columns: readonly number[]): string[] {
+    return columns.map((column) => textOf(this.cellAt(row, column)));
   }
 
   /** The cells as written. One that is empty or only white space is an error, unless `allowEmpty`. */
   text(column: string, { allowEmpty = false, hint = "" } = {}): string[] {
     const index = this.indexOf(column);
-    return this.rows.map((cells, row) => {
-      if (!allowEmpty && cells[index].trim() === "")
+    const cells = new Array<string>(this.rowCount);
+    for (let row = 0; row < cells.length; row++) {
+      cells[row] = textOf(this.cellAt(row, index));
+      if (!allowEmpty && cells[row].trim() === "") throw this.error(row, column, `the cell is empty${hint}`);
+    }
+    return cells;
+  }
+
+  /** Visits each row's items: those of its list, or of its text split at `separator`. */
+  eachList(
+    column: string,
+    { separator, allowEmpty, hint }: { separator: string | RegExp; allowEmpty?: boolean; hint: string },
+    visit: (items: string[], row: number) => void,
+  ): void {
+    const index = this.indexOf(column);
+    for (let row = 0; row < this.rowCount; row++) {
+      const cell = this.cellAt(row, index);
+      const isList = Array.isArray(cell);
+      if (!allowEmpty && (isList ? cell : textOf(cell).trim()).length === 0)
         throw this.error(row, column, `the cell is empty${hint}`);
-      return cells[index];
-    });
+      visit(isList ? cell.map(textOf) : textOf(cell).split(separator), row);
+    }
   }
 
   numbers(column: string, range?: Range): Float64Array {
-    const values = new Float64Array(this.rowCount);
-    this.text(column).forEach((written, row) => {
-      const cell = written.trim();
-      if (!DECIMAL.test(cell)) {
-        const hint = /^[+-]?[\d., ]+$/.test(cell)
-          ? ". Write a decimal point, and no thousands separator"
-          : "";
-        throw this.error(row, column, `${quote(cell)} is not a number${hint}`);
-      }
-      const value = Number(cell);
-      if (Math.abs(value) > LARGEST_NUMBER) {
-        throw this.error(row, column, `${quote(cell)} is too large: the limit is ±${LARGEST_NUMBER}`);
-      }
-      if (range && (value < range.min || value > range.max)) {
-        throw this.error(row, column, `${quote(cell)} is out of range: ${range.rule}`);
-      }
-      values[row] = value;
+    const index = this.indexOf(column);
+    return new Float64Array(this.rowCount).map((_, row) => {
+      const cell = this.cellAt(row, index);
+      const value = numberIn(cell);
+      if (!isUsable(value)) throw this.error(row, column, whyUnusable(cell));
+      if (range && (value < range.min || value > range.max))
+        throw this.error(row, column, `${quote(textOf(cell).trim())} is out of range: ${range.rule}`);
+      return value;
     });
-    return values;
+  }
+
+  /** Each column holds a number in every row, or a list of one length. */
+  features(columns: readonly string[]): Features {
+    const indexes = columns.map((column) => this.indexOf(column));
+    const widths = indexes.map((index) =>
+      this.rowCount > 0 ? (listIn(this.cellAt(0, index))?.length ?? 1) : 1,
+    );
+    const values = new Float64Array(this.rowCount * widths.reduce((a, b) => a + b));
+    for (let row = 0, at = 0; row < this.rowCount; row++) {
+      for (let i = 0; i < columns.length; i++) {
+        const cell = this.cellAt(row, indexes[i]);
+        const number = Array.isArray(cell) ? Number.NaN : numberIn(cell);
+        if (widths[i] === 1 && isUsable(number)) values[at] = number;
+        else this.readList(row, columns[i], cell, values.subarray(at, at + widths[i]));
+        at += widths[i];
+      }
+    }
+    return { widths, values };
+  }
+
+  private readList(row: number, column: string, cell: Cell, into: Float64Array): void {
+    const list = listIn(cell) ?? (isUsable(numberIn(cell)) ? [cell] : undefined);
+    if (!list) throw this.error(row, column, whyUnusable(cell));
+    if (list.length === 0) throw this.error(row, column, "the list is empty");
+    if (list.length !== into.length)
+      throw this.error(row, column, raggedCause(list.length, this.place(row - 1), into.length));
+    for (let i = 0; i < list.length; i++) {
+      into[i] = numberIn(list[i]);
+      if (isUsable(into[i])) continue;
+      throw this.error(row, column, `at place ${i + 1} of the list, ${whyUnusable(list[i] ?? "null")}`);
+    }
   }
 
   private error(row: number, column: string, cause: string): InputError {
@@ -108,7 +163,12 @@ export class Table {
     const matches = (name: string): boolean =>
       exact ? name === wanted : name.toLowerCase() === wanted.toLowerCase();
     const index = this.names.findIndex(matches);
-    if (index < 0) throw this.error(-1, column, `no such column. ${suggest(column, this.header, "columns")}`);
+    if (index < 0)
+      throw this.error(
+        -1,
+        column,
+        `no such column. ${suggest(column, this.header.slice(0, this.names.length), "columns")}`,
+      );
     if (this.names.findLastIndex(matches) !== index)
       throw this.error(-1, column, "two columns have this name");
     return index;

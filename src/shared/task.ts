@@ -45,3 +45,16 @@ export interface Crew {
   once<Output>(work: (crew: Crew) => Promise<Output>): Promise<Output>;
   warn(message: string): void;
 }
+
+/** The same crew, whose warnings are also added to a list. */
+export function noting(crew: Crew, warnings: string[]): Crew {
+  return {
+    store: crew.store,
+    each: (...request) => crew.each(...request),
+    once: (work) => crew.once(work),
+    warn(message) {
+      warnings.push(message);
+      crew.warn(message);
+    },
+  };
+}

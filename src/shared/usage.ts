@@ -22,6 +22,8 @@ export interface Meter extends Usage {
   coldStarts: number;
   /** Sets put to the user's own objective. */
   oracleCalls: number;
+  /** The most memory that a Lambda worker has held since it started. It is the one figure that is not a sum. */
+  workerPeakMb: number;
 }
 
 export function newMeter(): Meter {
@@ -30,6 +32,7 @@ export function newMeter(): Meter {
     retries: 0,
     coldStarts: 0,
     oracleCalls: 0,
+    workerPeakMb: 0,
     lambdaRequests: 0,
     gbSeconds: 0,
     billedGbSeconds: 0,
@@ -42,7 +45,9 @@ export function newMeter(): Meter {
 
 /** Adds to `meter` in place, and returns it. */
 export function addTo(meter: Meter, more: Partial<Meter>): Meter {
+  const peak = Math.max(meter.workerPeakMb, more.workerPeakMb ?? 0);
   for (const name of Object.keys(meter) as (keyof Meter)[]) meter[name] += more[name] ?? 0;
+  meter.workerPeakMb = peak;
   return meter;
 }
 

@@ -9,6 +9,9 @@ export function quote(text: string): string {
   return JSON.stringify(shown).replace(/[\u007f-\u009f]/g, (c) => `\\u00${c.charCodeAt(0).toString(16)}`);
 }
 
+/** A library's message, which may quote users' text. */
+export const printable = (text: string): string => text.replace(/\p{Cc}/gu, " ");
+
 export function formatNumber(value: number): string {
   const digits = Math.abs(value) >= 1000 ? { maximumFractionDigits: 1 } : { maximumSignificantDigits: 5 };
   return value.toLocaleString("en-US", digits);

@@ -1,8 +1,7 @@
 import Papa from "papaparse";
 import { describe, expect, test } from "vitest";
-import { HEAD_BYTES } from "../../src/input/csv.ts";
+import { HEAD_BYTES, LONGEST_ROW_BYTES } from "../../src/input/formats/text-spans.ts";
 import { mainTable } from "../../src/input/main-table.ts";
-import { LONGEST_ROW_BYTES } from "../../src/input/piece-tasks.ts";
 import { fetchRows, readTable } from "../../src/input/read-table.ts";
 import { checkUnique } from "../../src/input/unique.ts";
 import { Files } from "../../src/shared/storage/files.ts";
@@ -26,7 +25,7 @@ async function readInRanges(content, rangeBytes, { asText = false, id = undefine
     ? []
     : await getAll(
         crew.store,
-        table.pieces.map(({ content }) => content.objective.block),
+        table.pieces.map(({ content }) => content.objective.features.block),
       );
   const numbers = blocks.flatMap(({ points }) => [...points.coordinates]);
   return { table, crew, numbers, cells: [table.head.header, ...rows] };

@@ -77,7 +77,7 @@ test.each([
   };
   const edges = objective.edges && rows.map(({ id }) => ({ source: id, target: random.whole(0, 19_999) }));
   const { problem } = await load({ rows, objective, edges }, 30, { executor, rangeBytes: 50_000, id: "id" });
-  const inputBytes = sum(problem.table.pieces.map(({ span }) => span.length));
+  const inputBytes = sum(problem.table.spans.map(({ span }) => span.length));
   expect(sum(bytesRead)).toBeGreaterThan(inputBytes);
   expect(Math.max(...bytesRead)).toBeLessThan(inputBytes / 2);
 });

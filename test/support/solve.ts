@@ -6,7 +6,7 @@ import { TaskCrew } from "../../src/driver/crew.ts";
 import { LocalExecutor } from "../../src/driver/executors/local.ts";
 import { Ledger } from "../../src/driver/ledger.ts";
 import { runRounds } from "../../src/driver/loop.ts";
-import { buildShards } from "../../src/driver/prepare.ts";
+import { buildShards, roomIn } from "../../src/driver/prepare.ts";
 import { LIST_PRICES } from "../../src/driver/prices.ts";
 import { askerFor } from "../../src/driver/rounds.ts";
 import { conclude } from "../../src/driver/runs/conclude.ts";
@@ -41,26 +41,35 @@ export async function fileOf(path, content, store, rangeBytes = 2 ** 19) {
 }
 
 /** Reads an instance and builds its shards. */
-export async function load(
+export function load(
   { rows, objective, constraints, weights, edges },
-  shardCount?,
-  { executor = new LocalExecutor(1), rangeBytes = undefined, id = undefined } = {},
+  shards?,
+  { id = undefined, ...options } = {},
 ) {
-  const job = jobSchema.parse({
-    input: { path: "test.csv", id },
-    objective,
-    constraints,
-    shards: shardCount,
-  });
-  const { crew, warnings } = crewOf(executor);
-  const inputs = [await fileOf("test.csv", Papa.unparse(rows), crew.store, rangeBytes)];
   const side = weights ?? edges;
-  if (side)
-    inputs.push(
-      await fileOf(objective.weights ?? objective.edges, Papa.unparse(side), crew.store, rangeBytes),
-    );
+  const files = {
+    "test.csv": Papa.unparse(rows),
+    ...(side && { [objective.weights ?? objective.edges]: Papa.unparse(side) }),
+  };
+  return loadFiles(files, { input: { path: "test.csv", id }, objective, constraints, shards }, options);
+}
+
+/** The job's table comes first among `files`. */
+export async function loadFiles(
+  files,
+  written,
+  { executor = new LocalExecutor(1), rangeBytes = undefined, room = {} } = {},
+) {
+  const job = jobSchema.parse(written);
+  const { crew, warnings } = crewOf(executor);
+  const inputs = await Promise.all(
+    Object.entries(files).map(([path, content]) => fileOf(path, content, crew.store, rangeBytes)),
+  );
   const modules = modulePaths(job).map((path) => ({ path, location: path, checksum: "" }));
-  const problem = await readProblem(job, inputs, modules, crew, new Files());
+  const problem = await readProblem(job, inputs, modules, crew, new Files(), {
+    ...roomIn(executor),
+    ...room,
+  });
   const shards = await buildShards(job, problem, crew);
   return { job, problem, shards, rules: await crew.store.get(problem.rules), executor, warnings };
 }
@@ -96,7 +105,7 @@ export async function solve(loaded, changes, stopAfter = Infinity) {
     { record, job, problem, rules, state: held.state, ending },
     means,
   );
-  const picks = job.input.id ? [...held.state.picks] : result.selected.map(Number);
+  const picks = job.input?.id ? [...held.state.picks] : result.selected.map(Number);
   return {
     ...result,
     details,

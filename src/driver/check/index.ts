@@ -1,12 +1,12 @@
 /** `blockpick check`: samples a job's objective and rules for violations of what the guarantees assume. */
-import { copyToStore, rangeBytesFor } from "../../input/input-file.ts";
+import { ranged } from "../../input/input-file.ts";
 import { readProblem } from "../../input/problem.ts";
-import { lookUpRows } from "../../input/read-table.ts";
+import { columnsOf, lookUpRows } from "../../input/read-table.ts";
 import { isMonotone, isOwn } from "../../shared/job/objectives.ts";
 import type { Files } from "../../shared/storage/files.ts";
 import type { Crew } from "../../shared/task.ts";
 import type { Executor } from "../executors/executor.ts";
-import { buildShards, checkFit } from "../prepare.ts";
+import { buildShards, checkFit, roomIn } from "../prepare.ts";
 import { askerFor } from "../rounds.ts";
 import type { OpenJob } from "../runs/open-job.ts";
 import { checkMatroids } from "./matroid.ts";
@@ -36,10 +36,7 @@ export async function checkJob(
   effort: Effort,
   { executor, crew, files }: { executor: Executor; crew: Crew; files: Files },
 ): Promise<CheckResult> {
-  const copies = inputs.map((input) =>
-    copyToStore({ ...input, rangeBytes: rangeBytesFor(input.size) }, files, crew.store),
-  );
-  const problem = await readProblem(job, await Promise.all(copies), modules, crew, files);
+  const problem = await readProblem(job, inputs.map(ranged), modules, crew, files, roomIn(executor));
   checkFit(job, jobFile, problem, executor);
   const rules = await crew.store.get(problem.rules);
   const asker = await askerFor(job.objective, problem, await buildShards(job, problem, crew), {
@@ -50,7 +47,7 @@ export async function checkJob(
   const findings = [...(await checkObjective(asker, rules, effort)), ...(await checkMatroids(rules, effort))];
 
   const shown = findings.flatMap(({ counterexample }) => counterexample ?? []).flatMap(({ rows }) => rows);
-  const { idOf } = await lookUpRows(problem.table, job.input.id, shown, crew);
+  const { idOf } = await lookUpRows(problem.table, columnsOf(job), shown, crew);
   const checks = findings.map(({ subject, property, counterexample }) => ({
     subject,
     property,

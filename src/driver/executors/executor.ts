@@ -1,11 +1,13 @@
 import type { Store } from "../../shared/storage/store.ts";
 import type { Task } from "../../shared/task.ts";
+import type { Cache } from "../cache/cache.ts";
 import type { Architecture } from "../cost.ts";
 import type { Limits } from "./fan-out.ts";
 
 /** Where tasks run. Every executor gives the same answers, bit for bit. */
 export interface Executor extends Limits {
   store: Store;
+  cache: Cache;
   /** Whether the store outlives this process, so that a checkpoint can point into it. */
   durable: boolean;
   /** The most data that the store can hold. */

@@ -12,6 +12,7 @@ import {
   type WorkerReply,
   type WorkerRequest,
 } from "../../shared/worker-protocol.ts";
+import { BucketCache } from "../cache/bucket-cache.ts";
 import type { Architecture } from "../cost.ts";
 import type { Executor } from "./executor.ts";
 import { BACK_OFF, Invoker, MOST_RUNS, Throttled, TURNED_AWAY_MS } from "./invoke.ts";
@@ -24,6 +25,7 @@ const MOST_TIMEOUTS = 1.5;
 /** Runs tasks on the stack's worker function, with the data in S3. */
 export class LambdaExecutor implements Executor {
   readonly store: Scratch;
+  readonly cache: BucketCache;
   readonly durable = true;
   readonly storeBytes = Infinity;
   readonly cores = Infinity;
@@ -42,6 +44,7 @@ export class LambdaExecutor implements Executor {
     ({ grain: this.grain, taskBytes: this.taskBytes } = lambdaLimits(workers, memoryMb));
     this.architecture = architecture;
     this.store = Scratch.inBucket(files, stack.bucket);
+    this.cache = new BucketCache(files, stack.bucket);
     this.meter = files.meter;
     this.invoker = new Invoker(stack.worker, workers, files.meter);
   }

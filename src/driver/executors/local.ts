@@ -2,10 +2,13 @@ import { createRequire } from "node:module";
 import { availableParallelism, totalmem } from "node:os";
 import { Tinypool } from "tinypool";
 import { errorFrom } from "../../shared/errors.ts";
+import { Files } from "../../shared/storage/files.ts";
 import { memoryStore } from "../../shared/storage/store.ts";
-import type { Task } from "../../shared/task.ts";
+import type { Task, Workbench } from "../../shared/task.ts";
+import { addTo } from "../../shared/usage.ts";
+import { DiskCache } from "../cache/disk-cache.ts";
 import type { Executor } from "./executor.ts";
-import { newWorkbench, type ThreadReply } from "./thread.ts";
+import type { ThreadReply } from "./thread.ts";
 
 /** A smaller round is not worth the trip to a thread and back. */
 export const LOCAL_GRAIN = 2 ** 17;
@@ -16,19 +19,22 @@ export const spareMemory = (): number => Math.min(totalmem(), process.constraine
 /** Runs tasks on this machine's threads, which all read one copy of the data. */
 export class LocalExecutor implements Executor {
   readonly store = memoryStore;
+  readonly cache = new DiskCache();
   readonly durable = false;
   readonly storeBytes = spareMemory();
   readonly cores = availableParallelism();
   readonly taskBytes = Infinity;
   readonly architecture = "arm64"; // prices no Lambda time, so either would do
-  private readonly bench = newWorkbench();
+  private readonly bench: Workbench;
   private readonly pool?: Tinypool;
 
   /** Starts a thread for each core at once, so that they boot while the input is read, and any more when they are needed. */
   constructor(
     readonly workers: number,
     readonly grain = LOCAL_GRAIN,
+    files = new Files(),
   ) {
+    this.bench = { store: memoryStore, files, warm: new Map() };
     if (workers === 1) return;
     // package.json maps the name to the built file, which a thread can run even when the caller is TypeScript.
     const filename = createRequire(import.meta.url).resolve("#thread");
@@ -41,13 +47,14 @@ export class LocalExecutor implements Executor {
   }
 
   canRead(): boolean {
-    return false;
+    return true;
   }
 
   /** A lone task runs on the calling thread, which would otherwise only wait for it. */
   async call<Input, Output>(task: Task<Input, Output>, input: Input, alone: boolean): Promise<Output> {
     if (alone || task.onlyWaits || !this.pool) return task.run(input, this.bench);
     const reply: ThreadReply = await this.pool.run({ name: task.name, input });
+    addTo(this.bench.files.meter, reply.used);
     if ("failure" in reply) throw errorFrom(reply.failure);
     return reply.output as Output;
   }

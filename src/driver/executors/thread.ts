@@ -3,14 +3,18 @@ import type { Failure } from "../../shared/errors.ts";
 import { Files } from "../../shared/storage/files.ts";
 import { memoryStore } from "../../shared/storage/store.ts";
 import type { Workbench } from "../../shared/task.ts";
+import type { Meter } from "../../shared/usage.ts";
 import { caught, runTask } from "../tasks.ts";
 
-export type ThreadReply = { output: unknown } | { failure: Failure };
+/** `used` has its requests to S3. */
+export type ThreadReply = ({ output: unknown } | { failure: Failure }) & { used: Meter };
 
-export const newWorkbench = (): Workbench => ({ store: memoryStore, files: new Files(), warm: new Map() });
+const warm: Workbench["warm"] = new Map();
 
-const bench = newWorkbench();
-
-export default function work({ name, input }: { name: string; input: unknown }): Promise<ThreadReply> {
-  return caught(() => runTask(name, input, bench));
+export default async function work({ name, input }: { name: string; input: unknown }): Promise<ThreadReply> {
+  const files = new Files();
+  return {
+    ...(await caught(() => runTask(name, input, { store: memoryStore, files, warm }))),
+    used: files.meter,
+  };
 }

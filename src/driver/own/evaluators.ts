@@ -1,8 +1,7 @@
 /** Spreads the sets of a round over the user's module or function. */
-import { indexes, joined } from "../../shared/arrays.ts";
+import { indexes, joined, shareOf } from "../../shared/arrays.ts";
 import type { OwnSpec } from "../../shared/job/objectives.ts";
 import type { UserModule } from "../../shared/modules/protocol.ts";
-import { shareOf } from "../../shared/objectives/objective.ts";
 import { type OwnData, valuesTask } from "../../shared/objectives/own.ts";
 import type { Ref } from "../../shared/storage/store.ts";
 import type { Crew } from "../../shared/task.ts";

@@ -6,16 +6,19 @@ import { RunError } from "../../shared/errors.ts";
 import type { Prepared } from "../../shared/objectives/objective.ts";
 import type { NamedFile } from "../../shared/storage/storage.ts";
 import type { State } from "../algorithms/algorithm.ts";
+import type { Entry } from "../cache/cache.ts";
 import type { Journal } from "../crew.ts";
 import { type LogLine, logText } from "../ledger.ts";
 
 /** Raised whenever an algorithm's state or a journal would mean something else to the new code. */
-const VERSION = 2;
+const VERSION = 3;
 
 /** All of it points into the executor's store, and can be made again from the input. */
 export interface PreparedData {
   /** When the oldest of it was stored, in milliseconds since 1970. */
   since: number;
+  /** What the cache had when the run first looked. */
+  cached?: Entry | null;
   files?: RangedFile[];
   /** Of the phase under way. */
   journal: Journal;

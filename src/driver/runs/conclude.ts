@@ -1,8 +1,7 @@
 /** After the last round: scores the picks, fetches their rows, and closes the ledger. */
 import { parse } from "node:path";
-import { headOf } from "../../input/csv.ts";
 import type { Problem } from "../../input/problem.ts";
-import { lookUpRows } from "../../input/read-table.ts";
+import { columnsOf, lookUpRows } from "../../input/read-table.ts";
 import { completed, describeShortfalls, shortfallsOf } from "../../shared/constraints/minimums.ts";
 import type { Rules } from "../../shared/constraints/rules.ts";
 import { RunError } from "../../shared/errors.ts";
@@ -73,11 +72,10 @@ export async function conclude(
     };
   ledger.phase("evaluate", picks.length);
 
-  const head = headOf(problem.table.layout);
-  const others = backdropRows(job, problem.rowCount, picks);
-  const { cellsOf, idOf } = await lookUpRows(
+  const others = backdropRows(job, problem, picks);
+  const { head, cellsOf, idOf } = await lookUpRows(
     problem.table,
-    job.input.id,
+    columnsOf(job),
     [...picks, ...others, ...(fractional?.rows ?? [])],
     crew,
   );
@@ -90,7 +88,7 @@ export async function conclude(
     prices: record.prices,
     limit: rules.limit,
     quotas: (await crew.store.get(problem.quotas)).map((quota) => quotaUse(quota, picks)),
-    scatter: scatterOf(job, head, rows, others.map(cellsOf)),
+    scatter: scatterOf(job, problem, head, rows, others.map(cellsOf)),
   };
   ledger.phase("write", picks.length, ahead);
 
@@ -107,6 +105,7 @@ export async function conclude(
     queries: ledger.queries,
     ...ledger.total,
     rows: problem.rowCount,
+    ...(problem.size.graph && { graph: problem.size.graph }),
     p: rules.p,
     algorithm: job.algorithm,
     executor: record.settings.executor,

@@ -1,11 +1,9 @@
 /** Takes a run from wherever its checkpoint stands towards its results. The terminal and Step Functions both use it. */
-import { copyToStore, type InputFile, type RangedFile, rangeBytesFor } from "../../input/input-file.ts";
-import { type Problem, readProblem } from "../../input/problem.ts";
+import type { Problem } from "../../input/problem.ts";
 import { treesWithMinimums } from "../../shared/constraints/rules.ts";
-import { failureOf, InputError, TransientError } from "../../shared/errors.ts";
+import { failureOf, TransientError } from "../../shared/errors.ts";
 import type { Job } from "../../shared/job.ts";
 import type { NamedFile } from "../../shared/storage/storage.ts";
-import { formatBytes } from "../../shared/wording.ts";
 import type { Ending } from "../algorithms/algorithm.ts";
 import { algorithmFor } from "../algorithms/index.ts";
 import { NO_ROWS } from "../algorithms/rows.ts";
@@ -14,13 +12,13 @@ import { type Pace, TaskCrew } from "../crew.ts";
 import type { Executor } from "../executors/executor.ts";
 import { type Books, Ledger } from "../ledger.ts";
 import { runRounds } from "../loop.ts";
-import { buildShards, checkFit } from "../prepare.ts";
 import type { Outcome } from "../result.ts";
 import { type Asker, askerFor } from "../rounds.ts";
 import { CapReached, capped } from "./caps.ts";
 import type { Checkpoint, PreparedData } from "./checkpoint.ts";
 import { conclude } from "./conclude.ts";
 import { Pacer, Pause, type Watch } from "./pacer.ts";
+import { Preparation } from "./preparation.ts";
 import type { Standing, Status } from "./record.ts";
 import { OustedError, type RunFolder } from "./run-folder.ts";
 
@@ -34,6 +32,7 @@ export class Driver {
   private readonly ledger: Ledger;
   private readonly pacer: Pacer;
   private readonly data: PreparedData;
+  private readonly preparation: Preparation;
 
   /** The record must have its job and inputs. */
   constructor(
@@ -53,6 +52,7 @@ export class Driver {
     const saveIfSound = async (): Promise<void> =>
       run.hasBegun || this.data.problem ? this.save(true) : undefined;
     this.pacer = new Pacer(saveIfSound, () => run.cancelled, options);
+    this.preparation = new Preparation(run, this.data, executor, this.ledger, this.pacer);
   }
 
   /** The size of a full selection, once that is known. */
@@ -101,7 +101,7 @@ export class Driver {
 
   /** Copies the input that only this machine can read, and leaves the run to a driver elsewhere. */
   async handOver(): Promise<void> {
-    await this.load();
+    await this.preparation.load();
     await this.save(false);
   }
 
@@ -124,6 +124,7 @@ export class Driver {
       if (!asker) ledger.phase("prepare", problem.rowCount);
       record.cap = error.cap;
     }
+    await this.preparation.settled;
     const state = checkpoint.state ?? { picks: NO_ROWS };
     const ahead = run.requestsToPublish(this.options.outputs.names.length);
     return conclude(
@@ -132,54 +133,18 @@ export class Driver {
     );
   }
 
-  private async load(): Promise<RangedFile[]> {
-    const { data, executor, run } = this;
-    if (data.files) return data.files;
-    const files: RangedFile[] = [];
-    for (const input of run.record.inputs as InputFile[]) {
-      if (input.size > executor.storeBytes) {
-        const sizes = `${formatBytes(input.size)}, and this machine can spare ${formatBytes(executor.storeBytes)}`;
-        throw new InputError(`${input.name}: the file is ${sizes}. Run the job on AWS.`);
-      }
-      const file = { ...input, rangeBytes: rangeBytesFor(input.size) };
-      files.push(
-        executor.canRead(file.location)
-          ? file
-          : await copyToStore(file, run.files, executor.store, () => this.pacer.before()),
-      );
-    }
-    if (executor.durable && files.some(({ copies }) => copies)) this.ledger.phase("load", null);
-    data.files = files;
-    return files;
-  }
-
   private async read(): Promise<Problem> {
-    const { data, run, job } = this;
+    const { preparation, data } = this;
     if (data.problem) return data.problem;
-    const problem = await readProblem(
-      job,
-      await this.load(),
-      run.record.modules ?? [],
-      this.crew(this.pacer),
-      run.files,
-    );
-    checkFit(job, run.record.jobFile, problem, this.executor);
-    Object.assign(data, { problem, journal: [], files: [] });
-    this.ledger.phase("read", problem.rowCount);
-    if (!run.hasBegun) await this.pacer.save();
+    const problem = await preparation.read(this.crew(this.pacer));
+    if (!this.run.hasBegun) await this.pacer.save();
     return problem;
   }
 
   private async prepare(problem: Problem, pace: Pace): Promise<Asker> {
-    const { data } = this;
-    if (!data.shards) {
-      data.shards = await buildShards(this.job, problem, this.crew(pace));
-      data.journal = [];
-      problem.source = null; // on threads, this frees what the shards were built from
-      this.ledger.phase("prepare", problem.rowCount);
-    }
+    const shards = await this.preparation.shards(problem, this.crew(pace));
     const means = { crew: this.crew(), limits: this.executor, meter: this.run.files.meter };
-    return askerFor(this.job.objective, problem, data.shards, means);
+    return askerFor(this.job.objective, problem, shards, means);
   }
 
   private get job(): Job {

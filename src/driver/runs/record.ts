@@ -28,6 +28,8 @@ export interface Settings {
   maxRounds?: number;
   /** A price list that a schedule names. It is read with the job. */
   prices?: string;
+  /** False leaves the cache of prepared data alone. */
+  cache?: boolean;
 }
 
 export interface Standing {
@@ -57,6 +59,8 @@ export interface RunRecord {
   job?: Job;
   inputs?: InputFile[];
   modules?: ModuleFile[];
+  /** The largest matrix of all pairs to choose. It is kept so that a resume elsewhere has the same objective. */
+  denseBytes?: number;
   /** The driver that may write. Null once it has stopped and entered all that it spent. */
   owner: { token: string; host: string; pid: number } | null;
   /** Only executions that hold the ticket may drive. The counts are what the ledger has of theirs. */

@@ -5,13 +5,11 @@ import { parseJob } from "../../input/job-file.ts";
 import { readText } from "../../input/text.ts";
 import { InputError } from "../../shared/errors.ts";
 import type { Files } from "../../shared/storage/files.ts";
+import { SCRATCH_TRUSTED_MS } from "../../shared/storage/scratch.ts";
 import type { Checkpoint } from "./checkpoint.ts";
 import { openJob } from "./open-job.ts";
 import { type Found, findRun, type RunRecord, type Settings } from "./record.ts";
 import { OustedError, RunFolder } from "./run-folder.ts";
-
-/** Scratch expires after 7 days (infra/stack/bucket.yml). Data older than this might go in mid-run. */
-const SCRATCH_TRUSTED_MS = 5 * 24 * 3600_000;
 
 export type Changes = Partial<Pick<Settings, "workers" | "maxCost" | "maxRounds">>;
 
@@ -50,7 +48,9 @@ export async function reopen(
   // Results that a cap cut short are made again, under the caps that hold now.
   if (record.cap) record.cap = checkpoint.outputs = undefined;
   const stale = Date.now() - (checkpoint.data?.since ?? 0) > SCRATCH_TRUSTED_MS;
-  if (stale || error?.name === "ScratchError") checkpoint.data = undefined;
+  if (stale) checkpoint.data = undefined;
+  // The cache may list the very object that is damaged.
+  if (error?.name === "ScratchError") checkpoint.data = { since: Date.now(), journal: [], cached: null };
   return { run, checkpoint };
 }
 

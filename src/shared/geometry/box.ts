@@ -4,7 +4,11 @@ import type { Points } from "./points.ts";
 export type Box = Float64Array;
 
 /** Fills `box` with the smallest one around the points at `positions`, and returns it. */
-export function boxOf({ dimensions, coordinates }: Points, positions: ArrayLike<number>, box: Box): Box {
+export function boxOf(
+  { dimensions, coordinates }: { dimensions: number; coordinates: ArrayLike<number> },
+  positions: ArrayLike<number>,
+  box: Box,
+): Box {
   for (let axis = 0; axis < dimensions; axis++) {
     let low = Infinity;
     let high = -Infinity;

@@ -7,16 +7,6 @@ export interface Points {
   coordinates: Float64Array;
 }
 
-export function pointsFromColumns(columns: readonly Float64Array[]): Points {
-  const count = columns[0].length;
-  const dimensions = columns.length;
-  const coordinates = new Float64Array(count * dimensions);
-  columns.forEach((column, axis) => {
-    for (let i = 0; i < count; i++) coordinates[i * dimensions + axis] = column[i];
-  });
-  return { count, dimensions, coordinates };
-}
-
 export function pointsAt({ dimensions, coordinates }: Points, positions: ArrayLike<number>): Points {
   const count = positions.length;
   const chosen = new Float64Array(count * dimensions);

@@ -1,24 +1,52 @@
 import { z } from "zod";
+import { isNumpyPath } from "../storage/location.ts";
+import { quote } from "../wording.ts";
 import { column, columns, flag, moduleKeys, oracleKeys, path, wholeNumber } from "./fields.ts";
+
+const SIMILARITIES = ["cosine", "euclidean", "squared-euclidean", "geo"] as const;
+const NEIGHBORS_RULE = 'must be a whole number, 1 or more, or "all"';
+const DIAGONAL_RULE = "must be a number, 0 or more";
+const PAIR_KEYS = ["source", "target", "value", "directed"] as const;
 
 const facilityLocation = z
   .strictObject({
     type: z.literal("facility-location"),
-    features: columns,
-    similarity: z.enum(["cosine", "euclidean", "squared-euclidean", "geo"]),
+    features: z.preprocess((names) => (typeof names === "string" ? [names] : names), columns).optional(),
+    vectors: path
+      .regex(/[./]/, "must be the path of a .npy file. A column of lists goes under features")
+      .optional(),
+    matrix: path.optional(),
+    similarity: z.enum(SIMILARITIES).optional(),
     scale: z.number("must be a number above 0").positive("must be a number above 0").optional(),
-    neighbors: wholeNumber(1).optional(),
+    neighbors: z.union([z.int().min(1, NEIGHBORS_RULE), z.literal("all")], NEIGHBORS_RULE).optional(),
+    search: z.enum(["exact", "approximate"]).optional(),
     weight: column.optional(),
+    diagonal: z.number(DIAGONAL_RULE).min(0, DIAGONAL_RULE).max(1e30, "must be at most 1e30").optional(),
+    source: column.optional(),
+    target: column.optional(),
+    value: column.optional(),
+    directed: flag.optional(),
   })
-  .superRefine(({ similarity, scale, features }, context) => {
-    if (similarity === "geo" && features.length !== 2) {
-      const message = "must be two columns for geo similarity: latitude, then longitude";
-      context.addIssue({ code: "custom", path: ["features"], message });
-    }
+  .superRefine((spec, context) => {
+    const { features, matrix, similarity, scale } = spec;
+    const refuse = (key: string, message: string): void =>
+      context.addIssue({ code: "custom", path: [key], message });
+    const leaveOut = (keys: readonly (keyof typeof spec)[], when: string): void => {
+      for (const key of keys) if (spec[key] !== undefined) refuse(key, `must be left out ${when}`);
+    };
+    const [from, ...others] = (["features", "vectors", "matrix"] as const).filter((key) => spec[key]);
+    if (!from) refuse("features", "must be a list of columns, unless there is vectors or matrix");
+    leaveOut(others, `when there is ${from}`);
+    if (!matrix || isNumpyPath(matrix)) leaveOut(PAIR_KEYS, "unless matrix is a table of pairs");
+    if (matrix) return leaveOut(["similarity", "scale", "search"], "when there is matrix");
+
+    leaveOut(["diagonal"], "unless there is matrix");
+    if (!similarity) refuse("similarity", `must be one of ${SIMILARITIES.map(quote).join(", ")}`);
+    if (similarity === "geo" && features?.length !== 2)
+      refuse("features", "must be two columns for geo similarity: latitude, then longitude");
     if ((similarity === "geo" || similarity === "euclidean") && scale === undefined) {
       const unit = similarity === "geo" ? " in km" : "";
-      const message = `must be the distance${unit} at which ${similarity} similarity falls to 1/e`;
-      context.addIssue({ code: "custom", path: ["scale"], message });
+      refuse("scale", `must be the distance${unit} at which ${similarity} similarity falls to 1/e`);
     }
   });
 

@@ -1,4 +1,5 @@
 /** What a user's own code is told about the table. */
+import { indexes } from "../arrays.ts";
 import { encode } from "../codec.ts";
 import type { ModuleSpec } from "../job/constraints.ts";
 import { checksumOf } from "../storage/scratch.ts";
@@ -11,7 +12,7 @@ export type Cells = [id: string | null, ...cells: string[]][];
 export function readCells(table: Table, id: string | undefined, columns: readonly string[] = []): Cells {
   const ids = id === undefined ? undefined : table.text(id);
   const cells = columns.map((column) => table.text(column, { allowEmpty: true }));
-  return table.rows.map((_, row) => [ids?.[row] ?? null, ...cells.map((column) => column[row])]);
+  return indexes(table.rowCount).map((row) => [ids?.[row] ?? null, ...cells.map((column) => column[row])]);
 }
 
 /** `cells` are those of `rows`. */

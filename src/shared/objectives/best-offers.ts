@@ -23,10 +23,13 @@ export class BestOffers {
     this.best[term] = value;
   }
 
-  undoRow(): void {
+  /** @returns whether the row had raised anything. */
+  undoRow(): boolean {
     const start = this.rowStarts.pop() as number;
+    const raised = this.raisedTerms.length > start;
     while (this.raisedTerms.length > start) {
       this.best[this.raisedTerms.pop() as number] = this.previousOffers.pop() as number;
     }
+    return raised;
   }
 }

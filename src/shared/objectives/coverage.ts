@@ -24,19 +24,21 @@ interface Source {
 
 export const itemWeights: PieceReader<null, Ref<ItemWeights>> = {
   name: "item-weights",
+  columns: () => ["item", "weight"],
   read: (table, _spec, store) =>
     store.put({ names: table.text("item").map(canonical), weights: table.numbers("weight", WEIGHT_RANGE) }),
 };
 
 export const coverage: Objective<CoverageSpec, Content, Source> = {
-  sideTables: ({ weights }) => (weights === undefined ? [] : [weights]),
+  sideFiles: ({ weights }) => (weights === undefined ? [] : [weights]),
 
   async readPiece(table, spec, store) {
     const hint = ". If a row may cover nothing, set objective.allowEmpty: true";
     const items = new Names();
     const listedBy: number[][] = [];
-    table.text(spec.items, { allowEmpty: spec.allowEmpty, hint }).forEach((cell, row) => {
-      for (const written of cell.split(spec.separator ?? /\s+/)) {
+    const { separator = /\s+/, allowEmpty } = spec;
+    table.eachList(spec.items, { separator, allowEmpty, hint }, (list, row) => {
+      for (const written of list) {
         if (written.trim() === "") continue;
         const rows = listedBy[items.add(written)];
         if (!rows) listedBy.push([row]);
@@ -76,6 +78,6 @@ export const coverage: Objective<CoverageSpec, Content, Source> = {
       const first = `${quote(unused[0].name)} in row ${unused[0].row + 1}`;
       crew.warn(`${weights.file}: no input row lists ${items} weighted here, starting with ${first}.`);
     }
-    return built.map(({ shard }) => shard);
+    return { shards: built.map(({ shard }) => shard) };
   },
 };

@@ -1,14 +1,9 @@
+import type { Edges } from "./edges.ts";
 import type { Extension } from "./multilinear.ts";
 import { type SparseShard, slotOf, sparseShard } from "./sparse-shard.ts";
 
 /** Some edges. A term is an edge, and its two ends each have one entry, which holds its weight. */
 export type CutShard = Omit<SparseShard, "kind"> & { kind: "cut" };
-
-/** Edge i joins `ends[2i]` and `ends[2i + 1]`. */
-export interface Edges {
-  ends: Uint32Array;
-  weights: Float64Array;
-}
 
 export function cutShard(rowCount: number, { ends, weights }: Edges): CutShard {
   const starts = new Uint32Array(weights.length + 1).map((_, edge) => 2 * edge);

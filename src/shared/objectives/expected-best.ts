@@ -6,7 +6,7 @@
  * priority is a hash of its row. The shape, and with it every rounding, then depends on the contents alone.
  */
 import { mix } from "../random.ts";
-import type { DenseShard } from "./dense-shard.ts";
+import { type DenseShard, strideOf } from "./dense-shard.ts";
 import type { Extension } from "./multilinear.ts";
 import { type SparseShard, slotOf } from "./sparse-shard.ts";
 
@@ -38,9 +38,9 @@ export class ExpectedBest implements Extension {
     const { shard, roots } = this;
     let slope = 0;
     if (shard.kind === "dense") {
-      for (let term = 0, entry = row * roots.length; term < roots.length; term++, entry++)
+      for (let term = 0, entry = row * strideOf(roots.length); term < roots.length; term++, entry++)
         slope += this.riseAt(roots[term], shard.offers[entry], row);
-      return slope;
+      return shard.unit * slope;
     }
     const slot = slotOf(shard, row);
     if (slot < 0) return 0;
@@ -52,7 +52,7 @@ export class ExpectedBest implements Extension {
   setChance(row: number, chance: number): void {
     const { shard, roots } = this;
     const slot = shard.kind === "dense" ? row : slotOf(shard, row);
-    const start = shard.kind === "dense" ? row * roots.length : shard.starts[slot];
+    const start = shard.kind === "dense" ? row * strideOf(roots.length) : shard.starts[slot];
     const end = shard.kind === "dense" ? start + roots.length : shard.starts[slot + 1];
     for (let entry = start; entry < end; entry++) {
       const term = shard.kind === "dense" ? entry - start : shard.terms[entry];

@@ -4,16 +4,15 @@ import type { ObjectiveSpec } from "../job/objectives.ts";
 import type { Oracle } from "../oracle.ts";
 import type { Relaxation } from "../rounds/messages.ts";
 import type { Task } from "../task.ts";
-import { ALL_PAIRS_TASKS } from "./all-pairs.ts";
 import { coverage, itemWeights } from "./coverage.ts";
 import { COVERAGE_TASKS } from "./coverage-shards.ts";
-import { CUT_TASKS, cut, edgeTable } from "./cut.ts";
+import { CUT_TASKS, cut } from "./cut.ts";
 import { type CutShard, ExpectedCut } from "./cut-shard.ts";
 import { DenseGains, type DenseShard } from "./dense-shard.ts";
+import { EDGE_TASKS, edgeTable } from "./edges.ts";
 import { ExpectedBest } from "./expected-best.ts";
-import { diameterTask, facilityLocation } from "./facility-location.ts";
+import { FACILITY_TASKS, facilityLocation } from "./facility/index.ts";
 import { CERTAIN, RelaxedGains } from "./multilinear.ts";
-import { NEIGHBOUR_TASKS } from "./neighbours.ts";
 import type { Objective } from "./objective.ts";
 import { own, valuesTask } from "./own.ts";
 import { SparseGains, type SparseShard } from "./sparse-shard.ts";
@@ -21,9 +20,8 @@ import { SparseGains, type SparseShard } from "./sparse-shard.ts";
 export type Shard = DenseShard | SparseShard | CutShard;
 
 export const OBJECTIVE_TASKS: Task[] = [
-  diameterTask,
-  ...ALL_PAIRS_TASKS,
-  ...NEIGHBOUR_TASKS,
+  ...FACILITY_TASKS,
+  ...EDGE_TASKS,
   ...COVERAGE_TASKS,
   ...CUT_TASKS,
   valuesTask,

@@ -12,7 +12,7 @@ import type { Objective } from "./objective.ts";
 export type OwnData = UserModule | { ids: string[] };
 
 export const own: Objective<OwnSpec, Ref<Cells>, Ref<OwnData>> = {
-  sideTables: () => [],
+  sideFiles: () => [],
 
   readPiece: (table, spec, store, id) =>
     store.put(readCells(table, id, spec.type === "module" ? spec.columns : [])),
@@ -39,7 +39,7 @@ export const own: Objective<OwnSpec, Ref<Cells>, Ref<OwnData>> = {
       );
     }),
 
-  buildShards: async (data) => [data],
+  buildShards: async (data) => ({ shards: [data] }),
 };
 
 /** The values of some sets. `key` saves a warm worker from fetching the module's rows again. */

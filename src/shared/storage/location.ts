@@ -5,6 +5,8 @@ import { InputError } from "../errors.ts";
 const S3_SCHEME = "s3://";
 export const isS3 = (location: string): boolean => location.startsWith(S3_SCHEME);
 
+export const isNumpyPath = (path: string): boolean => /\.np[yz]$/i.test(path);
+
 /** The same location from any working directory. */
 export const absolute = (location: string): string => (isS3(location) ? location : resolve(location));
 

@@ -8,6 +8,9 @@ import type { Ref, Store } from "./store.ts";
 /** Well under Lambda's 6 MB for a call or a reply, base64 included. Below it, sending saves a PUT and a GET. */
 const LARGEST_SENT_BYTES = 2 ** 20;
 
+/** Scratch expires after 7 days (infra/stack/bucket.yml). Data older than this might go in mid-run. */
+export const SCRATCH_TRUSTED_MS = 5 * 24 * 3600_000;
+
 export const checksumOf = (bytes: Uint8Array): string => createHash("sha256").update(bytes).digest("hex");
 
 const refTo = <T>(bytes: Uint8Array): Ref<T> => ({ id: checksumOf(bytes), size: bytes.length });
@@ -29,6 +32,12 @@ export class Scratch implements Store {
 
   put<T>(value: T): Promise<Ref<T>> {
     return this.write(encode(value));
+  }
+
+  async build<T>(outline: T, fill: (value: T) => Promise<void>): Promise<Ref<T>> {
+    const bytes = encode(outline);
+    await fill(decode(bytes));
+    return this.write(bytes);
   }
 
   async send<T>(value: T): Promise<Ref<T>> {

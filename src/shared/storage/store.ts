@@ -19,6 +19,8 @@ export interface Store {
   put<T>(value: T, options?: { brief?: boolean }): Promise<Ref<T>>;
   /** Like `put`, but a small value travels inside its ref. For a value that is read once, soon. */
   send<T>(value: T): Promise<Ref<T>>;
+  /** Like `put`, for a value with a `blank` array. `fill` writes that where it will stay, which saves a copy. */
+  build<T>(outline: T, fill: (value: T) => Promise<void>): Promise<Ref<T>>;
   /** One write for many values, each of which can be read alone. */
   putSections<T>(values: readonly T[]): Promise<Ref<T>[]>;
   get<T>(ref: Ref<T>): Promise<T>;
@@ -30,6 +32,11 @@ export const memoryStore: Store = {
     if (brief) return { id: "", size: 0, value };
     const bytes = encode(value, { shared: true });
     return { id: randomUUID(), size: bytes.length, bytes };
+  },
+  async build(outline, fill) {
+    const ref = await memoryStore.put(outline);
+    await fill(await memoryStore.get(ref));
+    return ref;
   },
   send: (value) => memoryStore.put(value, { brief: true }),
   putSections: (values) => Promise.all(values.map((value) => memoryStore.put(value))),

@@ -3,7 +3,14 @@
  * and a range cannot know whether it begins inside them. So it is scanned for each state that it could begin in,
  * and `recordStarts` chains the ranges together.
  */
-import type { Dialect } from "./csv.ts";
+import type { Encoding } from "../text.ts";
+
+export interface Dialect {
+  encoding: Encoding;
+  /** Empty where a line is one record, with no cells to quote. */
+  delimiter: string;
+  newline: "\n" | "\r";
+}
 
 const [CELL_START, BARE, QUOTED, AFTER_QUOTE] = [0, 1, 2, 3];
 const STATES = [CELL_START, BARE, QUOTED, AFTER_QUOTE];

@@ -1,39 +1,18 @@
 /** CSV, a piece at a time: the header from the start of the file, and rows from any run of whole records. */
 import Papa from "papaparse";
-import { InputError } from "../shared/errors.ts";
-import { placeOf, Table } from "../shared/table.ts";
-import { counted, quote } from "../shared/wording.ts";
-import { byteLengthOf, decodeText, type Encoding, encodingOf, linesBefore } from "./text.ts";
+import { InputError } from "../../shared/errors.ts";
+import { placeOf, Table } from "../../shared/table.ts";
+import { counted, quote } from "../../shared/wording.ts";
+import { byteLengthOf, decodeText, encodingOf, linesBefore } from "../text.ts";
+import type { Dialect } from "./boundaries.ts";
+import type { Origin } from "./format.ts";
+import { HEAD_BYTES, type TextLayout, textFormat } from "./text-spans.ts";
 
-/** The header must end within this many bytes. */
-export const HEAD_BYTES = 2 ** 19;
 const DELIMITERS = [",", "\t", ";"];
 const QUOTE_ERRORS: Record<string, string> = {
   MissingQuotes: "a quote opens here and never closes",
   InvalidQuotes: 'text follows a closing quote. Inside quotes, write a quote as ""',
 };
-
-export interface Dialect {
-  encoding: Encoding;
-  delimiter: string;
-  newline: "\n" | "\r";
-}
-
-/** What the start of a file says about all of it. */
-export interface Layout extends Dialect {
-  file: string;
-  header: string[];
-  headerLine: number;
-  /** The byte at which the rows start, and the lines above it. */
-  bodyStart: number;
-  bodyLines: number;
-}
-
-/** The rows and the lines of the file above a piece. */
-export interface Origin {
-  rows: number;
-  lines: number;
-}
 
 interface Parsed {
   cells: string[];
@@ -65,8 +44,10 @@ function eachRecord(text: string, { delimiter, newline }: Dialect, visit: (recor
   });
 }
 
-/** The first line that is not blank is the header. `head` is all of the file, or at least `HEAD_BYTES` of it. */
-export function readLayout(head: Uint8Array, file: string, size: number): Layout {
+/** The first line that is not blank is the header. */
+function readLayout(head: Uint8Array, file: string, size: number): TextLayout {
+  if (Buffer.from(head.subarray(0, 5)).toString("latin1") === "PAR1\x15")
+    throw new InputError(`${file}: this is a Parquet file, so its name must end in .parquet`);
   const { encoding, markBytes } = encodingOf(head);
   const cutShort = size > HEAD_BYTES;
   const text = decodeText(head.subarray(markBytes, HEAD_BYTES), { file, encoding }, { cutShort });
@@ -84,8 +65,10 @@ export function readLayout(head: Uint8Array, file: string, size: number): Layout
     throw new InputError(`${file}, ${placeOf(-1, headerLine)}: ${cause}`);
   }
   return {
+    format: "csv",
     ...dialect,
     file,
+    lists: [],
     header: found.cells.map((name) => name.trim()),
     headerLine,
     bodyStart: markBytes + byteLengthOf(text.slice(0, found.end), encoding),
@@ -93,14 +76,10 @@ export function readLayout(head: Uint8Array, file: string, size: number): Layout
   };
 }
 
-export function headOf({ file, header, headerLine }: Layout): Table {
-  return new Table(file, header, [], () => placeOf(-1, headerLine));
-}
-
-/** Every cell stays text. `starts` has the offset in `text` of each row. */
-export function parseRows(
+/** Every cell stays text. */
+function parseRows(
   text: string,
-  layout: Layout,
+  layout: TextLayout,
   origin: Origin,
   endsFile: boolean,
 ): { table: Table; starts: number[] } {
@@ -134,18 +113,7 @@ export function parseRows(
         : "The header must be the first line, and a cell that holds the delimiter needs quotes";
     throw refuse(ragged, `${counts}. ${advice}`);
   }
-  return { table: new Table(file, header, rows, place), starts };
-}
-
-/** The cells of some of the rows that `parseRows` found, ascending, without parsing the others. */
-export function parseSome(
-  text: string,
-  layout: Layout,
-  starts: Uint32Array,
-  rows: readonly number[],
-): string[][] {
-  const chosen = rows.map((row) => text.slice(starts[row], starts[row + 1])).join("");
-  return parseRows(chosen, layout, { rows: 0, lines: 0 }, false).table.rows as string[][];
+  return { table: new Table(file, header, rows.length, (row, column) => rows[row][column], place), starts };
 }
 
 /**
@@ -159,3 +127,5 @@ function separatorsOf(text: string): Omit<Dialect, "encoding"> {
   const delimiter = DELIMITERS.reduce((best, next) => (columns(next) > columns(best) ? next : best));
   return { delimiter, newline: end === "\r" ? "\r" : "\n" };
 }
+
+export const csv = textFormat({ readLayout, parseRows });

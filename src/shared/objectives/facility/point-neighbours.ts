@@ -1,5 +1,5 @@
 /**
- * Builds facility location's exact neighbour graph, with no worker holding all the points. A shard is one region
+ * The exact neighbours of points, with no worker holding them all. A shard is one region
  * of space, so few rows make offers to it.
  *
  * 1. A sample of the rows divides space into regions.
@@ -7,40 +7,39 @@
  * 3. Each region collects its points into a k-d tree.
  * 4. Each region searches its own tree, and then, one at a time, those of the regions that are near enough to matter.
  */
-import { binned, indexes, joined } from "../arrays.ts";
-import { squaredGap } from "../geometry/box.ts";
-import { buildKdTree, type KdTree, type Outline, outlineOf } from "../geometry/kd-tree.ts";
-import { NearestSearch } from "../geometry/nearest.ts";
-import { joinedPoints, type Points, pointsAt } from "../geometry/points.ts";
-import { divide, type Regions, regionOf } from "../geometry/regions.ts";
-import { type Piece, pieceOf } from "../inputs.ts";
-import { draws } from "../random.ts";
-import { getAll, type Ref } from "../storage/store.ts";
-import { type Crew, type Task, task } from "../task.ts";
-import type { Block, PointTable } from "./facility-location.ts";
-import { shareOf } from "./objective.ts";
+import { binned, indexes, joined } from "../../arrays.ts";
+import { squaredGap } from "../../geometry/box.ts";
+import { buildKdTree, type KdTree, type Outline, outlineOf } from "../../geometry/kd-tree.ts";
+import { NearestSearch } from "../../geometry/nearest.ts";
+import { joinedPoints, type Points, pointsAt } from "../../geometry/points.ts";
+import { divide, type Regions, regionOf } from "../../geometry/regions.ts";
+import { type Piece, placesByPiece } from "../../inputs.ts";
+import { spreadRows } from "../../random.ts";
+import { getAll, type Ref } from "../../storage/store.ts";
+import { type Crew, type Task, task } from "../../task.ts";
+import { type SparseShard, sparseShard } from "../sparse-shard.ts";
+import type { Blocks, PointBlock } from "./blocks.ts";
 import { type Similarity, similarityAt } from "./similarity.ts";
-import { type SparseShard, sparseShard } from "./sparse-shard.ts";
 
 /** Keeps the regions' sizes within about a fifth of their mean. */
 const SAMPLE_FOR_ONE_REGION = 128;
 
-export interface Graph {
+interface Wanted {
   similarity: Similarity;
   neighbors: number;
 }
 
 /** The rows of one piece that lie in one region. */
-type Section = Block & { rows: Uint32Array };
+type Section = PointBlock & { rows: Uint32Array };
 
 interface Region extends Outline {
   /** The weights are in the tree's order. */
   content: Ref<{ tree: KdTree; weights: Float64Array }>;
 }
 
-export async function neighbourShards(
-  table: PointTable,
-  graph: Graph,
+export async function pointNeighbourShards(
+  table: Blocks<PointBlock>,
+  wanted: Wanted,
   count: number,
   crew: Crew,
 ): Promise<Ref<SparseShard>[]> {
@@ -56,29 +55,27 @@ export async function neighbourShards(
   );
   return crew.each(
     searchTask,
-    indexes(count).map((index) => ({ ...graph, rowCount, index, regions })),
+    indexes(count).map((index) => ({ ...wanted, rowCount, index, regions })),
   );
 }
 
-/** One row from each of many equal runs of rows, whatever the job's seed, so that the data alone decides. */
-async function chooseRegions({ rowCount, pieces }: PointTable, count: number, crew: Crew): Promise<Regions> {
+async function chooseRegions(
+  { rowCount, pieces }: Blocks<PointBlock>,
+  count: number,
+  crew: Crew,
+): Promise<Regions> {
   if (count === 1) return 0;
-  const size = Math.min(rowCount, SAMPLE_FOR_ONE_REGION * count);
-  const draw = draws(0, 0);
-  const rows = indexes(size).map((run) => {
-    const [start, end] = shareOf(rowCount, run, size);
-    return start + Math.floor(draw(run) * (end - start));
-  });
-  const requests = binned(size, pieces.length, (i) => pieceOf(pieces, rows[i])).map((members, piece) => ({
+  const rows = spreadRows(rowCount, SAMPLE_FOR_ONE_REGION * count);
+  const requests = placesByPiece(pieces, rows).map((positions, piece) => ({
     block: pieces[piece].content,
-    positions: members.map((i) => rows[i] - pieces[piece].firstRow),
+    positions,
   }));
   return divide(joinedPoints(await crew.each(sampleTask, requests)), rows, count);
 }
 
 const sampleTask = task(
   "sample-points",
-  async ({ block, positions }: { block: Ref<Block>; positions: number[] }, { store }): Promise<Points> =>
+  async ({ block, positions }: { block: Ref<PointBlock>; positions: number[] }, { store }): Promise<Points> =>
     pointsAt((await store.get(block)).points, positions),
 );
 
@@ -86,7 +83,7 @@ const sampleTask = task(
 const sortTask = task(
   "sort-points",
   async (
-    { piece, cuts, count }: { piece: Piece<Ref<Block>>; cuts: Regions; count: number },
+    { piece, cuts, count }: { piece: Piece<Ref<PointBlock>>; cuts: Regions; count: number },
     { store },
   ): Promise<(Ref<Section> | null)[]> => {
     const { points, weights } = await store.get(piece.content);
@@ -122,7 +119,7 @@ const treeTask = task("build-tree", async (refs: Ref<Section>[], { store }): Pro
 const searchTask = task(
   "find-neighbours",
   async (
-    request: Graph & { rowCount: number; index: number; regions: Region[] },
+    request: Wanted & { rowCount: number; index: number; regions: Region[] },
     { store },
   ): Promise<Ref<SparseShard>> => {
     const { regions } = request;
@@ -147,7 +144,7 @@ const searchTask = task(
 function toOffers(
   distances: Float64Array,
   weights: Float64Array,
-  { similarity, neighbors }: Graph,
+  { similarity, neighbors }: Wanted,
 ): Float64Array {
   const at = similarityAt(similarity);
   for (let term = 0, entry = 0; term < weights.length; term++) {
@@ -156,4 +153,4 @@ function toOffers(
   return distances;
 }
 
-export const NEIGHBOUR_TASKS: Task[] = [sampleTask, sortTask, treeTask, searchTask];
+export const POINT_NEIGHBOUR_TASKS: Task[] = [sampleTask, sortTask, treeTask, searchTask];

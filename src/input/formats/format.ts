@@ -1,0 +1,61 @@
+/** What reading a table needs from each kind of file. */
+import type { FileBytes, Sources } from "../../shared/storage/ranged.ts";
+import { placeOf, Table } from "../../shared/table.ts";
+import type { Crew } from "../../shared/task.ts";
+
+export type FormatName = "csv" | "jsonl" | "parquet" | "numpy";
+
+/** What the start of a file, or its footer, says about all of it. A format adds what else it needs. */
+export interface Layout {
+  format: FormatName;
+  file: string;
+  header: string[];
+  /** The columns whose cells are lists. */
+  lists: number[];
+  headerLine?: number;
+  /** The lines of the file above its first row. */
+  bodyLines: number;
+}
+
+/** The rows and the lines of the file above a span. */
+export interface Origin {
+  rows: number;
+  lines: number;
+}
+
+export interface Opened<Own extends Layout, Span> {
+  layout: Own;
+  /** Runs of whole rows, in order. Each is one task's work, and is plain data. */
+  spans: Span[];
+  /** The rows of the whole file for each of those in `spans`. Above 1 only for a sample. */
+  scale: number;
+}
+
+/** As many rows as a worker should hold at once. */
+export interface Batch {
+  table: Table;
+  lineCount: number;
+  /** Where each row starts in its span, for a format whose `fetch` needs that. */
+  starts: number[];
+}
+
+export interface Format<Own extends Layout = Layout, Span = unknown> {
+  /** On the driver. With `sample`, the spans are only the start of a large file. */
+  open(file: FileBytes, crew: Crew, sources: Sources, sample: boolean): Promise<Opened<Own, Span>>;
+  /** On a worker. Only the columns in `wanted` need have their cells. */
+  parse(span: Span, layout: Own, origin: Origin, wanted: number[], sources: Sources): AsyncIterable<Batch>;
+  /** On a worker: some columns of some rows, counted within the span and ascending. */
+  fetch(span: Span, layout: Own, request: Fetch, sources: Sources): Promise<string[][]>;
+}
+
+export interface Fetch {
+  rows: number[];
+  columns: number[];
+  starts: Uint32Array;
+}
+
+/** A table with the file's header and no rows. */
+export function headOf({ file, header, headerLine }: Pick<Layout, "file" | "header" | "headerLine">): Table {
+  const place = (): string => placeOf(-1, headerLine);
+  return new Table(file, header, 0, () => undefined, place);
+}

@@ -1,0 +1,18 @@
+import { isNumpyPath } from "../../shared/storage/location.ts";
+import { csv } from "./csv.ts";
+import type { Format, FormatName } from "./format.ts";
+import { jsonLines } from "./json-lines.ts";
+import { numberedRows } from "./numbered-rows.ts";
+
+/** By the ending of its name. */
+export function formatNameOf(path: string): FormatName {
+  if (/\.(parquet|parq|pq)$/i.test(path)) return "parquet";
+  if (/\.(jsonl|ndjson|json)$/i.test(path)) return "jsonl";
+  return isNumpyPath(path) ? "numpy" : "csv";
+}
+
+/** Parquet's codecs take a while to load, so other jobs go without them. */
+export async function formatCalled(name: FormatName): Promise<Format> {
+  if (name === "parquet") return (await import("./parquet.ts")).parquet;
+  return { csv, jsonl: jsonLines, numpy: numberedRows }[name];
+}

@@ -1,0 +1,18 @@
+/** The table of a job that has only an array: one column, `row`, which numbers the array's rows from 0. */
+import { openArray } from "../../shared/numpy/index.ts";
+import { placeOf, Table } from "../../shared/table.ts";
+import type { Format, Layout } from "./format.ts";
+
+export const numberedRows: Format<Layout, { rowCount: number }> = {
+  async open(file, crew, sources) {
+    const rowCount = await crew.once(async () => (await openArray(file, sources)).rows);
+    const layout: Layout = { format: "numpy", file: file.name, header: ["row"], lists: [], bodyLines: 0 };
+    return { layout, spans: [{ rowCount }], scale: 1 };
+  },
+
+  async *parse({ rowCount }, { file, header }) {
+    yield { table: new Table(file, header, rowCount, (row) => row, placeOf), lineCount: 0, starts: [] };
+  },
+
+  fetch: async (_span, _layout, { rows }) => rows.map((row) => [String(row)]),
+};

@@ -1,0 +1,161 @@
+/** Parquet. A span is some row groups, of which a worker reads only the columns that it needs, page by page. */
+import { type FileMetaData, parquetMetadataAsync, parquetSchema, type SchemaElement } from "hyparquet";
+import { isListLike } from "hyparquet/src/schema.js";
+import { sum } from "../../shared/arrays.ts";
+import { type Cell, textOf } from "../../shared/cells.ts";
+import { InputError, messageOf, RunError } from "../../shared/errors.ts";
+import {
+  type FileBytes,
+  narrowed,
+  rangeBytesFor,
+  readBytes,
+  type Sources,
+} from "../../shared/storage/ranged.ts";
+import { placeOf, Table } from "../../shared/table.ts";
+import { printable } from "../../shared/wording.ts";
+import type { Format, Layout, Opened } from "./format.ts";
+import { type Chunk, ColumnReader, type ReadRange } from "./parquet-columns.ts";
+
+/** A span up to this size is fetched in one request, if most of it is needed or it would take many. */
+const WHOLE_SPAN_BYTES = 2 ** 25;
+const MANY_REQUESTS = 16;
+const LARGEST_BATCH_ROWS = 2 ** 17;
+
+interface ParquetLayout extends Layout {
+  schema: SchemaElement[];
+  batchRows: number;
+}
+
+interface Span {
+  file: FileBytes;
+  start: number;
+  end: number;
+  rowCount: number;
+  /** For each column that holds values itself, in the schema's order, its chunk of each row group. */
+  leaves: Chunk[][];
+}
+
+export const parquet: Format<ParquetLayout, Span> = {
+  open: (file, crew, sources, sample) =>
+    crew.once(async () => describe(file, await readFooter(file, sources), sample)),
+
+  async *parse(span, layout, origin, wanted, sources) {
+    const { file, header } = layout;
+    for await (const { first, count, columns } of batchesOf(span, layout, wanted, span.rowCount, sources)) {
+      const place = (row: number): string => placeOf(row < 0 ? row : origin.rows + first + row);
+      const table = new Table(file, header, count, (row, column) => columns[column]?.[row], place);
+      yield { table, lineCount: 0, starts: [] };
+    }
+  },
+
+  async fetch(span, layout, { rows, columns: wanted }, sources) {
+    const { children } = parquetSchema(layout);
+    const show = (cell: Cell, column: number): string =>
+      typeof cell === "number" && children[column].element.type === "FLOAT" ? shortFloat(cell) : textOf(cell);
+    const found: string[][] = [];
+    const end = (rows.at(-1) as number) + 1;
+    for await (const { first, count, columns } of batchesOf(span, layout, wanted, end, sources)) {
+      while (rows[found.length] < first + count)
+        found.push(wanted.map((column) => show(columns[column][rows[found.length] - first], column)));
+    }
+    return found;
+  },
+};
+
+/** The fewest digits that read back as this 32-bit float. */
+function shortFloat(value: number): string {
+  for (let digits = 1; digits < 10; digits++) {
+    const short = Number(value.toPrecision(digits));
+    if (Math.fround(short) === value) return String(short);
+  }
+  return String(value);
+}
+
+async function readFooter(file: FileBytes, sources: Sources): Promise<FileMetaData> {
+  const slice = async (start: number, end = file.size): Promise<ArrayBuffer> =>
+    new Uint8Array(await readBytes(file, start, end, sources)).buffer;
+  try {
+    return await parquetMetadataAsync({ byteLength: file.size, slice }, { geoparquet: false });
+  } catch (error) {
+    if (error instanceof InputError || error instanceof RunError) throw error;
+    if (Buffer.from(await slice(0, 4)).toString() !== "PAR1")
+      throw new InputError(
+        `${file.name}: this is ${file.size === 0 ? "empty" : "not a Parquet file, or is encrypted"}`,
+      );
+    throw new InputError(`${file.name}: the file is truncated or damaged (${printable(messageOf(error))})`);
+  }
+}
+
+function describe(file: FileBytes, metadata: FileMetaData, sample: boolean): Opened<ParquetLayout, Span> {
+  const { children } = parquetSchema(metadata);
+  const groups = metadata.row_groups.filter(({ num_rows }) => num_rows > 0);
+  const rowCount = sum(groups.map(({ num_rows }) => Number(num_rows)));
+  const values = sum(
+    groups.map(({ columns }) => sum(columns.map(({ meta_data }) => Number(meta_data?.num_values ?? 0)))),
+  );
+  const batchRows = Math.min(
+    LARGEST_BATCH_ROWS,
+    Math.ceil((rowCount * rangeBytesFor(4 * values)) / (4 * values || 1)),
+  );
+
+  const spans: Span[] = [];
+  for (const { columns, num_rows } of groups) {
+    if ((spans.at(-1)?.rowCount ?? Infinity) >= batchRows)
+      spans.push({ file, start: Infinity, end: 0, rowCount: 0, leaves: columns.map(() => []) });
+    const span = spans.at(-1) as Span;
+    span.rowCount += Number(num_rows);
+    columns.forEach(({ meta_data: chunk, file_path }, leaf) => {
+      if (!chunk || file_path)
+        throw new InputError(`${file.name}: a column is encrypted, or kept in another file`);
+      const start = Number(chunk.dictionary_page_offset || chunk.data_page_offset);
+      const end = start + Number(chunk.total_compressed_size);
+      if (end > file.size) throw new InputError(`${file.name}: the file is truncated or damaged`);
+      span.leaves[leaf].push({ start, end, codec: chunk.codec });
+      [span.start, span.end] = [Math.min(span.start, start), Math.max(span.end, end)];
+    });
+  }
+  for (const span of spans) span.file = narrowed(file, span.start, span.end);
+
+  const layout: ParquetLayout = {
+    format: "parquet",
+    file: file.name,
+    header: children.map(({ element }) => element.name),
+    lists: children.flatMap((column, i) =>
+      isListLike(column) || column.element.repetition_type === "REPEATED" ? [i] : [],
+    ),
+    bodyLines: 0,
+    schema: metadata.schema,
+    batchRows,
+  };
+  if (!sample || rowCount <= batchRows) return { layout, spans, scale: 1 };
+  return { layout, spans: [{ ...spans[0], rowCount: batchRows }], scale: rowCount / batchRows };
+}
+
+/** The span's rows up to `end`. `columns` has only those that are wanted, each at its own index. */
+async function* batchesOf(
+  span: Span,
+  layout: ParquetLayout,
+  wanted: readonly number[],
+  end: number,
+  sources: Sources,
+): AsyncGenerator<{ first: number; count: number; columns: Cell[][] }> {
+  let read: ReadRange = (from, to) => readBytes(span.file, from, to, sources);
+  const schema = parquetSchema(layout);
+  const readers = wanted.map(
+    (column) => new ColumnReader(layout.file, schema, column, span.leaves, (from, to) => read(from, to)),
+  );
+  const chunks = readers.flatMap((reader) => reader.chunks);
+  const bytes = span.end - span.start;
+  const mostly =
+    chunks.length > MANY_REQUESTS || 2 * sum(chunks.map((chunk) => chunk.end - chunk.start)) > bytes;
+  if (bytes <= WHOLE_SPAN_BYTES && mostly) {
+    const whole = await read(span.start, span.end);
+    read = async (from, to) => whole.subarray(from - span.start, to - span.start);
+  }
+  for (let first = 0; first < end; first += layout.batchRows) {
+    const count = Math.min(layout.batchRows, end - first);
+    const columns: Cell[][] = [];
+    for (const [i, reader] of readers.entries()) columns[wanted[i]] = await reader.take(count);
+    yield { first, count, columns };
+  }
+}

@@ -1,0 +1,48 @@
+/**
+ * Keeps a query's best candidates in a heap of 64-bit keys, the worst first. A key is a score's bits, made to sort as
+ * integers, above the complement of the candidate's row. So ties go to the earlier row, in any order of arrival.
+ */
+
+/** Its own inverse. */
+function sortable(bits: i32): i32 {
+  return bits ^ ((bits >> 31) & 0x7fffffff);
+}
+
+function worstScore(heap: usize): v128 {
+  return i32x4.splat(sortable(load<i32>(heap, 4)));
+}
+
+/** Offers the heap a line of `count` scores, whose rows are at `rows`. It passes over the row `own`. */
+export function collect(line: usize, rows: usize, count: u32, own: u32, heap: usize, size: u32): void {
+  let bar = worstScore(heap);
+  for (let first: u32 = 0; first < count; first += 8) {
+    const at = line + (usize(first) << 2);
+    let passed =
+      i32x4.bitmask(f32x4.ge(v128.load(at), bar)) | (i32x4.bitmask(f32x4.ge(v128.load(at, 16), bar)) << 4);
+    if (passed === 0) continue;
+    do {
+      const candidate = first + u32(ctz(passed));
+      passed &= passed - 1;
+      if (candidate >= count) break;
+      const row = load<u32>(rows + (usize(candidate) << 2));
+      const key = (i64(sortable(load<i32>(line + (usize(candidate) << 2)))) << 32) | i64(u64(~row));
+      if (row !== own && key > load<i64>(heap)) replaceWorst(heap, size, key);
+    } while (passed !== 0);
+    bar = worstScore(heap);
+  }
+}
+
+/** The place after the heap holds the largest key, so that a last child needs no test for its sibling. */
+function replaceWorst(heap: usize, size: u32, key: i64): void {
+  const end = usize(size) << 3;
+  let at: usize = 0;
+  for (let child: usize = 8; child < end; child = (at << 1) + 8) {
+    const left = load<i64>(heap + child);
+    const right = load<i64>(heap + child, 8);
+    const worse = select<i64>(right, left, right < left);
+    if (key <= worse) break;
+    store<i64>(heap + at, worse);
+    at = child + (usize(right < left) << 3);
+  }
+  store<i64>(heap + at, key);
+}

@@ -1,0 +1,266 @@
+/**
+ * The approximate neighbours of vectors, by an inverted file: about √n cells, of which a row searches only the
+ * nearest. A shard is a region of cells, and no worker holds all the rows.
+ *
+ * 1. A sample gives the cells, and groups them into regions.
+ * 2. Each piece of the table sorts its rows by region, and is searched exactly for a few test rows.
+ * 3. The test rows set how many rows each row looks at.
+ * 4. Each region collects its rows by cell.
+ * 5. Each region searches its own cells and then, a region at a time, the others that its rows are near.
+ */
+import { binned, indexes, joined, rowsFrom, sum } from "../../arrays.ts";
+import type { Piece } from "../../inputs.ts";
+import { spreadRows } from "../../random.ts";
+import { getAll, type Ref } from "../../storage/store.ts";
+import { type Crew, type Task, task } from "../../task.ts";
+import { type Cells, cellOf, findCells, probe } from "../../vectors/cells.ts";
+import { withWorkspace } from "../../vectors/kernels.ts";
+import { bestAmong, type Found, TopSearch } from "../../vectors/top-search.ts";
+import { joinedVectors, type Vectors, vectorsAt, vectorsIn } from "../../vectors/vectors.ts";
+import type { SparseShard } from "../sparse-shard.ts";
+import type { Blocks, VectorBlock } from "./blocks.ts";
+import type { Graph } from "./graph.ts";
+import {
+  budgetFor,
+  type Check,
+  checksFor,
+  type Evidence,
+  hitsAmong,
+  joinEvidence,
+  TEST_ROWS,
+} from "./recall.ts";
+import { metricOf } from "./similarity.ts";
+import { neighbourShard, type Terms, type Wanted } from "./vector-neighbours.ts";
+import { joinParts, takeRows } from "./vector-rows.ts";
+
+const SAMPLE_A_CELL = 32;
+const LARGEST_SAMPLE_BYTES = 2 ** 27;
+/** A row looks at no more than this many times √n rows, whatever the recall, which keeps the search from being quadratic. */
+const MOST_CELLS_A_ROW = 32;
+/** And at no fewer than this many rows for each neighbour. */
+const LEAST_A_NEIGHBOUR = 8;
+
+interface Model {
+  cells: Cells;
+  tests: Vectors;
+  testRows: number[];
+}
+
+/** Some rows, and the cell of each. */
+type Section = Terms & { cells: Uint32Array };
+
+interface Plan {
+  /** The rows in each cell. */
+  sizes: Uint32Array;
+  budget: number;
+  checks: Check[];
+}
+
+type Request = Wanted & { model: Ref<Model> };
+
+export async function approximateShards(
+  { rowCount, pieces }: Blocks<VectorBlock>,
+  wanted: Wanted,
+  { count, dimensions }: { count: number; dimensions: number },
+  crew: Crew,
+): Promise<{ shards: Ref<SparseShard>[]; recall: Graph["recall"] }> {
+  const mostSampled = Math.floor(LARGEST_SAMPLE_BYTES / (4 * dimensions));
+  const centreCount = Math.min(rowCount, mostSampled, Math.max(Math.ceil(Math.sqrt(rowCount)), 4 * count));
+  const testRows = spreadRows(rowCount, TEST_ROWS, 1);
+  const sampled = spreadRows(rowCount, Math.min(mostSampled, SAMPLE_A_CELL * centreCount));
+  const [sample, tests] = await takeRows(pieces, [sampled, testRows], crew);
+  const [model] = await crew.each(trainTask, [{ ...wanted, sample, tests, testRows, centreCount, count }]);
+
+  const request = { ...wanted, model };
+  const sorted = await crew.each(
+    assignTask,
+    pieces.map((piece) => ({ ...request, piece, count })),
+  );
+  const [plan] = await crew.each(calibrateTask, [
+    { ...request, evidence: sorted.map(({ evidence }) => evidence) },
+  ]);
+  const members = indexes(count).map((region) => sorted.flatMap(({ sections }) => sections[region] ?? []));
+  const used = indexes(count).filter((region) => members[region].length > 0);
+  const contents = await crew.each(
+    collectTask,
+    used.map((region) => members[region]),
+  );
+  const built = await crew.each(
+    searchTask,
+    contents.map((_, own) => ({ ...request, plan, contents, used, own })),
+  );
+
+  const rows = testRows.length >>> 1;
+  const value = sum(built.map(({ hits }) => hits)) / (rows * (wanted.neighbors - 1));
+  return { shards: built.map(({ shard }) => shard), recall: { value, rows } };
+}
+
+const trainTask = task(
+  "find-cells",
+  async (
+    input: Wanted &
+      Record<"sample" | "tests", Ref<Vectors>[]> & { testRows: number[]; centreCount: number; count: number },
+    { store },
+  ): Promise<Ref<Model>> => {
+    const { measure, testRows, centreCount, count } = input;
+    const sample = await joinParts(input.sample, store);
+    const cells = await withWorkspace((workspace) =>
+      findCells(workspace, metricOf(measure), sample, centreCount, count),
+    );
+    return store.put({ cells, tests: await joinParts(input.tests, store), testRows });
+  },
+);
+
+function sectionAt({ vectors, weights, rows, cells }: Section, places: ArrayLike<number>): Section {
+  const at = new Uint32Array(places);
+  return {
+    vectors: vectorsAt(vectors, at),
+    weights: new Float64Array(at).map((place) => weights[place]),
+    rows: at.map((place) => rows[place]),
+    cells: at.map((place) => cells[place]),
+  };
+}
+
+/** A section is null where the piece has no rows in the region. */
+const assignTask = task(
+  "assign-cells",
+  async (input: Request & { piece: Piece<Ref<VectorBlock>>; count: number }, { store }) => {
+    const { piece, count, neighbors, measure } = input;
+    const [model, block] = await Promise.all([store.get(input.model), store.get(piece.content)]);
+    const rows = rowsFrom(piece.firstRow, piece.rowCount);
+    const [nearest, found] = await withWorkspace((workspace) => {
+      const search = new TopSearch(
+        workspace,
+        metricOf(measure),
+        model.tests,
+        neighbors - 1,
+        new Uint32Array(model.testRows),
+      );
+      search.offer(block.vectors, rows);
+      return [
+        bestAmong(workspace, metricOf(measure), block.vectors, model.cells.centres, 1),
+        search.found({ sorted: true }),
+      ];
+    });
+    const cells = nearest.rows.map((centre, place) => cellOf(model.cells, centre, rows[place]));
+    const sizes = new Uint32Array(model.cells.regions.length);
+    for (const cell of cells) sizes[cell]++;
+    const truth = { ...found, cells: found.rows.map((row) => cells[row - piece.firstRow] ?? 0) };
+
+    const bins = binned(rows.length, count, (place) => model.cells.regions[cells[place]]);
+    const refs = await store.putSections<unknown>([
+      ...bins.map((places) => sectionAt({ ...block, rows, cells }, places)),
+      { truth, sizes },
+    ]);
+    const sections = bins.map((places, region) =>
+      places.length > 0 ? (refs[region] as Ref<Section>) : null,
+    );
+    return { sections, evidence: refs[count] as Ref<Evidence> };
+  },
+);
+
+const calibrateTask = task(
+  "calibrate",
+  async (input: Request & { evidence: Ref<Evidence>[] }, { store }): Promise<Ref<Plan>> => {
+    const { cells, tests, testRows } = await store.get(input.model);
+    const evidence = await joinEvidence(input.evidence, store);
+    const ranked = await withWorkspace((workspace) =>
+      bestAmong(workspace, metricOf(input.measure), tests, cells.centres, cells.centres.count),
+    );
+    const most = Math.ceil(MOST_CELLS_A_ROW * Math.sqrt(input.rowCount));
+    const budget = Math.max(
+      LEAST_A_NEIGHBOUR * input.neighbors,
+      Math.min(most, budgetFor(cells, evidence, testRows, ranked)),
+    );
+    return store.put({ sizes: evidence.sizes, budget, checks: checksFor(evidence, testRows) });
+  },
+);
+
+/** In order of cell, and then of row. */
+const collectTask = task("collect-cells", async (refs: Ref<Section>[], { store }): Promise<Ref<Section>> => {
+  const sections = await getAll(store, refs);
+  const all = {
+    vectors: joinedVectors(sections.map(({ vectors }) => vectors)),
+    weights: joined(
+      Float64Array,
+      sections.map(({ weights }) => weights),
+    ),
+    rows: joined(
+      Uint32Array,
+      sections.map(({ rows }) => rows),
+    ),
+    cells: joined(
+      Uint32Array,
+      sections.map(({ cells }) => cells),
+    ),
+  };
+  return store.put(
+    sectionAt(
+      all,
+      rowsFrom(0, all.rows.length).sort((a, b) => all.cells[a] - all.cells[b] || a - b),
+    ),
+  );
+});
+
+/** For each cell, the terms that search it. */
+function visitorsOf(terms: Section, ranked: Found, cells: Cells, { sizes, budget }: Plan): Uint32Array[] {
+  const everyVisit = (visit: (cell: number, term: number) => void): void =>
+    terms.rows.forEach((row, term) => {
+      const centres = ranked.rows.subarray(term * ranked.size, (term + 1) * ranked.size);
+      probe(cells, sizes, centres, row, budget, (cell) => visit(cell, term));
+    });
+  const counts = new Uint32Array(sizes.length);
+  everyVisit((cell) => counts[cell]++);
+  const visitors = Array.from(counts, (count) => new Uint32Array(count));
+  counts.fill(0);
+  everyVisit((cell, term) => {
+    visitors[cell][counts[cell]++] = term;
+  });
+  return visitors;
+}
+
+/** `contents` are those of the regions in `used`, and `own` is a place in both. */
+const searchTask = task(
+  "search-cells",
+  async (
+    input: Request & { plan: Ref<Plan>; contents: Ref<Section>[]; used: number[]; own: number },
+    { store },
+  ) => {
+    const { contents, used, own, neighbors, rowCount } = input;
+    const [{ cells }, plan, terms] = await Promise.all([
+      store.get(input.model),
+      store.get(input.plan),
+      store.get(contents[own]),
+    ]);
+    const metric = metricOf(input.measure);
+    const found = await withWorkspace(async (workspace) => {
+      // Enough centres to fill the budget even where cells are half their usual size.
+      const { centres } = cells;
+      const depth = Math.min(centres.count, Math.ceil((2 * plan.budget * centres.count) / rowCount) + 4);
+      const visitors = visitorsOf(
+        terms,
+        bestAmong(workspace, metric, terms.vectors, centres, depth),
+        cells,
+        plan,
+      );
+      const search = new TopSearch(workspace, metric, terms.vectors, neighbors - 1, terms.rows);
+      // The nearest regions come first, so that fewer of the later candidates enter a heap.
+      for (const place of indexes(used.length).sort((a, b) => Math.abs(a - own) - Math.abs(b - own))) {
+        const [first, last] = [cells.regions.indexOf(used[place]), cells.regions.lastIndexOf(used[place])];
+        if (visitors.slice(first, last + 1).every(({ length }) => length === 0)) continue;
+        const { vectors, rows } = place === own ? terms : await store.get(contents[place]);
+        for (let cell = first, start = 0; cell <= last; start += plan.sizes[cell++]) {
+          const end = start + plan.sizes[cell];
+          search.offer(vectorsIn(vectors, start, end), rows.subarray(start, end), visitors[cell]);
+        }
+      }
+      return search.found();
+    });
+    return {
+      shard: await store.put(neighbourShard(terms, found, input)),
+      hits: hitsAmong(plan.checks, terms.rows, found),
+    };
+  },
+);
+
+export const APPROXIMATE_TASKS: Task[] = [trainTask, assignTask, calibrateTask, collectTask, searchTask];

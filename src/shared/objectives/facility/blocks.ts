@@ -1,0 +1,132 @@
+/** Turns rows of numbers into what the searches work on: points if they are narrow, and vectors if they are wide. */
+import { allRows } from "../../arrays.ts";
+import { type Box, boxOf } from "../../geometry/box.ts";
+import type { Points } from "../../geometry/points.ts";
+import type { Piece } from "../../inputs.ts";
+import type { Floats } from "../../numpy/header.ts";
+import type { Ref, Store } from "../../storage/store.ts";
+import type { Table } from "../../table.ts";
+import type { Vectors } from "../../vectors/vectors.ts";
+import { MOST_NARROW } from "./graph.ts";
+
+const RADIANS = Math.PI / 180;
+
+/** Some rows, with each one's weight as a term. */
+export interface PointBlock {
+  points: Points;
+  weights: Float64Array;
+}
+
+export interface VectorBlock {
+  vectors: Vectors;
+  weights: Float64Array;
+}
+
+/** Wide rows under a distance, before frame.ts has seen them. */
+export interface RawBlock {
+  vectors: Omit<Vectors, "values"> & { values: Floats };
+  weights: Float64Array;
+}
+
+export interface Blocks<Block> {
+  rowCount: number;
+  pieces: Piece<Ref<Block>>[];
+}
+
+export interface Stored {
+  block: Ref<PointBlock | RawBlock>;
+  /** Rows that are similar to nothing, themselves included: how many, and the first within the piece. */
+  blank: { count: number; first: number };
+  /** For wide rows under a distance: their extent, and whether they are all 32-bit floats. */
+  extent?: { box: Ref<Box>; single: boolean };
+}
+
+/** `weights` is changed in place. */
+export async function storeBlock(
+  values: Floats,
+  weights: Float64Array,
+  cosine: boolean,
+  store: Store,
+): Promise<Stored> {
+  const count = weights.length;
+  const dimensions = count === 0 ? 1 : values.length / count;
+  const blank: number[] = [];
+  const stored = async (block: Omit<PointBlock, "weights"> | Omit<RawBlock, "weights">): Promise<Stored> => {
+    for (const row of blank) weights[row] = 0;
+    return {
+      block: await store.put({ ...block, weights }),
+      blank: { count: blank.length, first: blank[0] ?? 0 },
+    };
+  };
+  if (dimensions <= MOST_NARROW) {
+    const points = { count, dimensions, coordinates: Float64Array.from(values) };
+    return stored({ points: cosine ? onUnitSphere(points, blank) : points });
+  }
+  if (cosine)
+    return stored({ vectors: { count, dimensions, values: unitVectors(values, dimensions, blank) } });
+  const single = values instanceof Float32Array || values.every((value) => Math.fround(value) === value);
+  const box = boxOf({ dimensions, coordinates: values }, allRows(count), new Float64Array(2 * dimensions));
+  const vectors = { count, dimensions, values: single ? new Float32Array(values) : values };
+  return { ...(await stored({ vectors })), extent: { box: await store.put(box), single } };
+}
+
+/** Points on a sphere of radius 1, so that the poles and the date line need no special case. */
+export function onGlobe(table: Table, [latitudeColumn, longitudeColumn]: readonly string[]): Float64Array {
+  const rule = "a latitude is between -90 and 90, and features lists latitude first";
+  const latitude = table.numbers(latitudeColumn, { min: -90, max: 90, rule });
+  const longitude = table.numbers(longitudeColumn, {
+    min: -180,
+    max: 360,
+    rule: "a longitude is between -180 and 360",
+  });
+  const coordinates = new Float64Array(3 * table.rowCount);
+  latitude.forEach((degrees, row) => {
+    coordinates[3 * row] = Math.cos(degrees * RADIANS) * Math.cos(longitude[row] * RADIANS);
+    coordinates[3 * row + 1] = Math.cos(degrees * RADIANS) * Math.sin(longitude[row] * RADIANS);
+    coordinates[3 * row + 2] = Math.sin(degrees * RADIANS);
+  });
+  return coordinates;
+}
+
+/** Scales each point to length 1. A zero vector goes out along an extra axis, far from all the others. */
+function onUnitSphere({ count, dimensions, coordinates }: Points, blank: number[]): Points {
+  const scaled = new Float64Array(count * (dimensions + 1));
+  for (let row = 0; row < count; row++) {
+    const point = coordinates.subarray(row * dimensions, (row + 1) * dimensions);
+    const length = Math.hypot(...point);
+    if (length === 0) blank.push(row);
+    scaled.set(length > 0 ? point.map((value) => value / length) : [...point, 2], row * (dimensions + 1));
+  }
+  return { count, dimensions: dimensions + 1, coordinates: scaled };
+}
+
+/** Rounds to 32 bits first, so that a float saved as short text gives the same vector as the float itself. */
+function unitVectors(values: Floats, dimensions: number, blank: number[]): Float32Array {
+  const units = new Float32Array(values);
+  for (let start = 0; start < units.length; start += dimensions) {
+    const end = start + dimensions;
+    let squares = sumOfSquares(units, start, end);
+    if (!(squares > 1e-60 && squares < Infinity)) {
+      const row = values.subarray(start, end);
+      const largest = Math.max(...Array.from(row, Math.abs));
+      if (largest === 0) {
+        blank.push(start / dimensions);
+        continue;
+      }
+      units.set(
+        Array.from(row, (value) => value / largest),
+        start,
+      );
+      squares = sumOfSquares(units, start, end);
+    }
+    const factor = 1 / Math.sqrt(squares);
+    for (let at = start; at < end; at++) units[at] *= factor;
+  }
+  return units;
+}
+
+function sumOfSquares(values: Float32Array, start: number, end: number): number {
+  let total = 0;
+  for (let at = start; at < end; at++) total += values[at] * values[at];
+  return total;
+}

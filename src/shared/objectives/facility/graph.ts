@@ -1,0 +1,116 @@
+/** Which similarities a job keeps, and how much room they take. docs/embeddings.md gives the reasons. */
+import type { FacilityLocationSpec, ObjectiveSpec } from "../../job/objectives.ts";
+import { counted, formatNumber } from "../../wording.ts";
+import type { Size } from "../objective.ts";
+import { SPARSE_ENTRY_BYTES } from "../sparse-shard.ts";
+
+/** Up to this many numbers a row, a k-d tree is quick and the arithmetic is 64-bit. Wider rows go to the kernels. */
+export const MOST_NARROW = 8;
+/** The largest matrix of all pairs that is built unasked. */
+export const DENSE_BYTES = 2 ** 31;
+/** The most neighbours that keep the graph within `MOST_ENTRIES`, or else the fewest. */
+const USUAL_NEIGHBOURS = [128, 64, 32];
+const MOST_ENTRIES = 2 ** 25;
+/** The multiplications of an exact search that take a few seconds. */
+const MOST_EXACT_PRODUCTS = 2 ** 38;
+/** A gain costs a call for each shard, so a dense shard has enough terms to pay for that. */
+const DENSE_TERMS = 1024;
+const LARGEST_USUAL_SHARD = 2 ** 27;
+/** With fewer columns than this, computing a large matrix is about as quick as reading it back. */
+const CACHED_FROM_COLUMNS = 512;
+const ALWAYS_CACHED_BYTES = 2 ** 26;
+
+/** `graph` in result.json. */
+export interface Graph {
+  /** All pairs, neighbours found exactly or approximately, or the entries of a sparse matrix. */
+  kind: "dense" | "exact" | "approximate" | "given";
+  neighbors: number | null;
+  /** Whether the job left `neighbors` to us. */
+  automatic: boolean;
+  /** The share of true neighbours that were found, for a sample of so many rows. */
+  recall?: { value: number; rows: number };
+}
+
+/** What the similarities come from. */
+export type Data = { rowCount: number } & (
+  | { dimensions: number }
+  | { matrixEntryBytes: number }
+  | { givenEntries: number }
+);
+
+export function sizeOf(spec: FacilityLocationSpec, data: Data, denseBytes: number): Size {
+  const { rowCount } = data;
+  const automatic = spec.neighbors === undefined;
+  const asked = spec.neighbors === "all" ? rowCount : spec.neighbors;
+  if ("givenEntries" in data) {
+    const neighbors = asked !== undefined && asked < rowCount ? asked : null;
+    const entryCount = Math.min(data.givenEntries, rowCount * (neighbors ?? rowCount));
+    const graph: Graph = { kind: "given", neighbors, automatic };
+    const workingBytes = 2 * 16 * data.givenEntries;
+    return { entryCount, bytes: entryCount * SPARSE_ENTRY_BYTES, mostShards: rowCount, workingBytes, graph };
+  }
+
+  const dimensions = "dimensions" in data ? data.dimensions : 0;
+  const wide = dimensions > MOST_NARROW;
+  const rowBytes = dimensions * (wide ? 4 : 8);
+  const allBytes = rowCount ** 2 * ("matrixEntryBytes" in data ? data.matrixEntryBytes : wide ? 4 : 8);
+  const usual =
+    USUAL_NEIGHBOURS.find((count) => count * rowCount <= MOST_ENTRIES) ?? Math.min(...USUAL_NEIGHBOURS);
+  const neighbors = asked ?? (allBytes <= denseBytes && !spec.search ? rowCount : usual);
+  if (neighbors >= rowCount) {
+    const dear = dimensions >= CACHED_FROM_COLUMNS || (dimensions > 0 && !wide);
+    return {
+      entryCount: rowCount ** 2,
+      bytes: allBytes,
+      mostShards: rowCount,
+      usualShards: Math.max(Math.ceil(rowCount / DENSE_TERMS), Math.ceil(allBytes / LARGEST_USUAL_SHARD)),
+      workingBytes: rowCount * rowBytes,
+      quickToBuild: !dear && allBytes > ALWAYS_CACHED_BYTES,
+      dimensions,
+      graph: { kind: "dense", neighbors: null, automatic },
+    };
+  }
+
+  const quick = rowCount ** 2 * dimensions <= MOST_EXACT_PRODUCTS;
+  const kind = wide && neighbors > 1 ? (spec.search ?? (quick ? "exact" : "approximate")) : "exact";
+  const entryCount = rowCount * neighbors;
+  const bytes = entryCount * SPARSE_ENTRY_BYTES;
+  return {
+    entryCount,
+    bytes,
+    mostShards: rowCount,
+    leastShards: Math.ceil((2 * (bytes + rowCount * rowBytes)) / LARGEST_USUAL_SHARD),
+    // The rows as they were read, sorted into regions, and gathered there.
+    workingBytes: rowCount * rowBytes * (wide && kind === "exact" ? 1 : 3),
+    dimensions,
+    graph: { kind, neighbors, automatic },
+  };
+}
+
+/** What a user should know of a choice that the job did not ask for. */
+export function graphWarnings(
+  spec: ObjectiveSpec,
+  { size: { graph }, rowCount, maxPicks }: { size: Size; rowCount: number; maxPicks: number },
+): string[] {
+  if (!graph?.automatic || graph.neighbors === null) return [];
+  const why =
+    "search" in spec
+      ? "objective.search is set"
+      : `all pairs of ${counted(rowCount, "row")} would take too much memory`;
+  const kept = `only a row's ${formatNumber(graph.neighbors)} nearest rows can represent it`;
+  const reach = maxPicks * graph.neighbors;
+  const few = `${counted(maxPicks, "pick")} can represent only about ${counted(reach, "row")} that way, so they will favour crowded places`;
+  return [
+    `Since ${why}, ${kept}. This changes the objective. Set objective.neighbors to choose.`,
+    ...(reach < rowCount ? [`${few}. Raise objective.neighbors, if memory allows.`] : []),
+  ];
+}
+
+export function describeGraph({ kind, neighbors, automatic, recall }: Graph): string {
+  const some = neighbors === null ? "" : counted(neighbors, `${kind === "given" ? "best" : kind} neighbour`);
+  const kept = some ? `${some} a row` : kind === "dense" ? "dense, all pairs" : "the entries given";
+  const found =
+    recall &&
+    `, recall ${(Math.floor(recall.value * 1000) / 10).toFixed(1)}% on ${counted(recall.rows, "sampled row")}`;
+  return kept + (automatic && kind !== "given" ? " (chosen by size)" : "") + (found ?? "");
+}

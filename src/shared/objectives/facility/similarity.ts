@@ -1,0 +1,40 @@
+const EARTH_RADIUS_KM = 6371;
+
+export type Similarity =
+  | { type: "cosine" }
+  | { type: "euclidean" | "geo"; scale: number }
+  | { type: "squared-euclidean"; largest: number };
+
+/** Every similarity of two points falls with their squared distance, so one neighbour search serves all four. */
+export function similarityAt(similarity: Similarity): (squared: number) => number {
+  switch (similarity.type) {
+    case "cosine":
+      // Rounding leaves rows at right angles about 1e-16 above zero, which would count as a gain.
+      return (squared) => (squared < 2 - 1e-14 ? 1 - squared / 2 : 0);
+    case "euclidean":
+      return (squared) => Math.exp(-Math.sqrt(squared) / similarity.scale);
+    case "squared-euclidean":
+      return (squared) => Math.max(0, similarity.largest - squared);
+    case "geo":
+      return (squared) => {
+        const km = 2 * EARTH_RADIUS_KM * Math.asin(Math.min(1, Math.sqrt(squared) / 2));
+        return Math.exp(-km / similarity.scale);
+      };
+  }
+}
+
+/** A similarity between vectors, one of whose units is `unit` of the user's. */
+export interface Measure {
+  similarity: Similarity;
+  unit: number;
+}
+
+export const metricOf = ({ similarity }: Measure): "dot" | "near" =>
+  similarity.type === "cosine" ? "dot" : "near";
+
+/** From a score under `metricOf`. */
+export function similarityOfScore({ similarity, unit }: Measure): (score: number) => number {
+  if (similarity.type === "cosine") return (score) => Math.min(1, Math.max(0, score));
+  const at = similarityAt(similarity);
+  return (score) => at(Math.abs(score) * unit * unit);
+}

@@ -1,0 +1,69 @@
+/** The exact neighbours of vectors. A worker shows every piece of the rows to its own terms. */
+import { indexes, rowsFrom, shareOf } from "../../arrays.ts";
+import type { Ref } from "../../storage/store.ts";
+import { type Crew, task } from "../../task.ts";
+import { withWorkspace } from "../../vectors/kernels.ts";
+import { type Found, NOBODY, TopSearch } from "../../vectors/top-search.ts";
+import { ownDot } from "../../vectors/vectors.ts";
+import { type SparseShard, sparseShard } from "../sparse-shard.ts";
+import type { Blocks, VectorBlock } from "./blocks.ts";
+import { type Measure, metricOf, similarityOfScore } from "./similarity.ts";
+import { rowsBetween } from "./vector-rows.ts";
+
+export interface Wanted {
+  measure: Measure;
+  /** A row's own place among them included. */
+  neighbors: number;
+  rowCount: number;
+}
+
+export type Terms = VectorBlock & { rows: Uint32Array };
+
+export function exactShards(
+  { pieces }: Blocks<VectorBlock>,
+  wanted: Wanted,
+  count: number,
+  crew: Crew,
+): Promise<Ref<SparseShard>[]> {
+  return crew.each(
+    exactSearchTask,
+    indexes(count).map((index) => ({ ...wanted, pieces, terms: shareOf(wanted.rowCount, index, count) })),
+  );
+}
+
+export const exactSearchTask = task(
+  "search-all",
+  async (request: Wanted & Blocks<VectorBlock> & { terms: [number, number] }, { store }) => {
+    const { pieces, measure, neighbors } = request;
+    const [start, end] = request.terms;
+    const terms = { ...(await rowsBetween(pieces, start, end, store)), rows: rowsFrom(start, end - start) };
+    const found = await withWorkspace(async (workspace) => {
+      const search = new TopSearch(workspace, metricOf(measure), terms.vectors, neighbors - 1, terms.rows);
+      for (const { content, firstRow, rowCount } of pieces)
+        search.offer((await store.get(content)).vectors, rowsFrom(firstRow, rowCount));
+      return search.found();
+    });
+    return store.put(neighbourShard(terms, found, request));
+  },
+);
+
+/** Each term takes an offer from its own row, and from the others that were found for it. */
+export function neighbourShard(terms: Terms, found: Found, { measure, rowCount }: Wanted): SparseShard {
+  const { vectors, weights } = terms;
+  const similarity = similarityOfScore(measure);
+  const starts = new Uint32Array(vectors.count + 1);
+  const rows = new Uint32Array(vectors.count * (found.size + 1));
+  const offers = new Float64Array(rows.length);
+  let entry = 0;
+  for (let term = 0; term < vectors.count; term++) {
+    rows[entry] = terms.rows[term];
+    offers[entry++] = weights[term] * similarity(metricOf(measure) === "dot" ? ownDot(vectors, term) : 0);
+    for (let place = term * found.size; place < (term + 1) * found.size; place++) {
+      if (found.rows[place] === NOBODY) continue;
+      rows[entry] = found.rows[place];
+      offers[entry++] = weights[term] * similarity(found.scores[place]);
+    }
+    starts[term + 1] = entry;
+  }
+  return sparseShard(rowCount, { starts, rows: rows.subarray(0, entry), offers });
+}

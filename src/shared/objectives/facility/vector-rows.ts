@@ -1,0 +1,47 @@
+/** Fetches chosen rows from a table of vectors. */
+import { joined } from "../../arrays.ts";
+import { overlapping, type Piece, placesByPiece } from "../../inputs.ts";
+import { getAll, type Ref, type Store } from "../../storage/store.ts";
+import { type Crew, task } from "../../task.ts";
+import { joinedVectors, type Vectors, vectorsAt, vectorsIn } from "../../vectors/vectors.ts";
+import type { VectorBlock } from "./blocks.ts";
+
+type Pieces = readonly Piece<Ref<VectorBlock>>[];
+
+/** The rows from `start` up to `end`. */
+export async function rowsBetween(
+  pieces: Pieces,
+  start: number,
+  end: number,
+  store: Store,
+): Promise<VectorBlock> {
+  const vectors: Vectors[] = [];
+  const weights: Float64Array[] = [];
+  for (const { content, from, to } of overlapping(pieces, start, end)) {
+    const block = await store.get(content);
+    vectors.push(vectorsIn(block.vectors, from, to));
+    weights.push(block.weights.subarray(from, to));
+  }
+  return { vectors: joinedVectors(vectors), weights: joined(Float64Array, weights) };
+}
+
+/** For each list of ascending rows, the parts that `joinParts` makes into their vectors. */
+export async function takeRows(pieces: Pieces, lists: number[][], crew: Crew): Promise<Ref<Vectors>[][]> {
+  const places = lists.map((rows) => placesByPiece(pieces, rows));
+  const taken = await crew.each(
+    takeTask,
+    pieces.map(({ content }, piece) => ({ block: content, lists: places.map((byPiece) => byPiece[piece]) })),
+  );
+  return lists.map((_, list) => taken.map((parts) => parts[list]));
+}
+
+export const joinParts = async (parts: readonly Ref<Vectors>[], store: Store): Promise<Vectors> =>
+  joinedVectors(await getAll(store, parts));
+
+export const takeTask = task(
+  "take-vectors",
+  async ({ block, lists }: { block: Ref<VectorBlock>; lists: number[][] }, { store }) => {
+    const { vectors } = await store.get(block);
+    return store.putSections(lists.map((positions) => vectorsAt(vectors, positions)));
+  },
+);

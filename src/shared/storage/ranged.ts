@@ -1,0 +1,52 @@
+/** Reads any part of an input file, from the file itself or from copies of its ranges in the store. */
+import type { Files } from "./files.ts";
+import { getAll, type Ref, type Store } from "./store.ts";
+
+/** Small plain data, unless the copies are in memory. */
+export interface FileBytes {
+  /** As messages give it. */
+  name: string;
+  location: string;
+  size: number;
+  version: string;
+  rangeBytes: number;
+  /** The file in ranges of `rangeBytes`, in order, after the first `skipped`. */
+  copies?: Ref<Uint8Array>[];
+  skipped?: number;
+}
+
+export interface Sources {
+  store: Store;
+  files: Files;
+}
+
+/** Every piece sends data to every shard, so the number of pieces grows only with the square root of the size. */
+export function rangeBytesFor(size: number): number {
+  return Math.max(2 ** 19, 2 * Math.ceil(Math.sqrt(size * 2 ** 15)));
+}
+
+/** All that a task needs to read the bytes from `start` up to `end`. */
+export function narrowed(file: FileBytes, start: number, end: number): FileBytes {
+  const { name, location, size, version, rangeBytes, copies, skipped = 0 } = file;
+  const first = Math.floor(start / rangeBytes);
+  const some = copies?.slice(first - skipped, Math.ceil(end / rangeBytes) - skipped);
+  return { name, location, size, version, rangeBytes, ...(some && { copies: some, skipped: first }) };
+}
+
+/** The bytes from `start` up to `end`, or up to the end of the file. */
+export async function readBytes(
+  file: FileBytes,
+  start: number,
+  wantedEnd: number,
+  { store, files }: Sources,
+): Promise<Uint8Array> {
+  const end = Math.min(wantedEnd, file.size);
+  if (start >= end) return new Uint8Array(0);
+  const { location, version, rangeBytes, copies, skipped = 0 } = narrowed(file, start, end);
+  if (!copies) return files.at(location).read(location, { start, end, version });
+  const parts = (await getAll(store, copies)).map((range, i) => {
+    const offset = (skipped + i) * rangeBytes;
+    return range.subarray(Math.max(0, start - offset), end - offset);
+  });
+  return Buffer.concat(parts);
+}

@@ -1,0 +1,249 @@
+/** Wide rows, which go through the kernels, against the definitions in 64-bit arithmetic. */
+import { describe, expect, test } from "vitest";
+import { TaskCrew } from "../../src/driver/crew.ts";
+import { LocalExecutor } from "../../src/driver/executors/local.ts";
+import { buildShards, misfit } from "../../src/driver/prepare.ts";
+import { decode, encode } from "../../src/shared/codec.ts";
+import { DenseGains } from "../../src/shared/objectives/dense-shard.ts";
+import { DENSE_BYTES, sizeOf } from "../../src/shared/objectives/facility/graph.ts";
+import { slotOf } from "../../src/shared/objectives/sparse-shard.ts";
+import { memoryStore } from "../../src/shared/storage/store.ts";
+import { withWorkspace } from "../../src/shared/vectors/kernels.ts";
+import { bestAmong } from "../../src/shared/vectors/top-search.ts";
+import { workspace } from "../support/cli.ts";
+import { asInstance, clustered, npy } from "../support/fixtures.ts";
+import { seeded } from "../support/instances.ts";
+import { multilinear, objectiveOf, range, sum } from "../support/naive.ts";
+import { askerOf, atMost, crewOf, load, loadFiles, outcome, solve } from "../support/solve.ts";
+
+const SIMILARITIES = [
+  { similarity: "cosine" },
+  { similarity: "euclidean", scale: 2 },
+  { similarity: "squared-euclidean" },
+];
+const hexOf = (refs) => refs.map(({ bytes }) => Buffer.from(bytes).toString("hex"));
+const expectClose = (found, wanted) =>
+  expect(Math.abs(found - wanted)).toBeLessThanOrEqual(3e-6 * Math.abs(wanted));
+
+const loadVectors = (vectors, keys, { shards = 5, picks = 40, ...options } = {}) =>
+  loadFiles(
+    { "v.npy": npy(vectors) },
+    {
+      objective: { type: "facility-location", vectors: "v.npy", ...keys },
+      constraints: atMost(picks),
+      shards,
+    },
+    options,
+  );
+
+test("the search kernel ranks as a sort does, with ties to the earliest row, at any size", async () => {
+  const random = seeded(1);
+  for (const dimensions of [1, 3, 9, 130, 2100]) {
+    const [queries, rows] = [random.whole(1, 9), random.whole(33, 70)].map((count) =>
+      range(count).map(() => range(dimensions).map(() => random.whole(-1, 1))),
+    );
+    const packed = (list) => ({ count: list.length, dimensions, values: Float32Array.from(list.flat()) });
+    const apart = (a, b) => sum(a.map((x, i) => (x - b[i]) ** 2));
+    const scores = {
+      dot: (a, b) => sum(a.map((x, i) => x * b[i])),
+      near: (a, b) => -apart(a, b),
+      far: apart,
+    };
+    for (const [metric, score] of Object.entries(scores)) {
+      for (const size of [1, 2, 7, rows.length]) {
+        const found = await withWorkspace((space) =>
+          bestAmong(space, metric, packed(queries), packed(rows), size),
+        );
+        const wanted = queries.flatMap((query) =>
+          rows
+            .map((vector, row) => [row, score(query, vector)])
+            .sort((a, b) => b[1] - a[1] || a[0] - b[0])
+            .slice(0, size),
+        );
+        expect(Array.from(found.rows, (row, i) => [row, found.scores[i]])).toEqual(wanted);
+      }
+    }
+  }
+});
+
+test("dense gains stay right when more shards are in use than a thread's desk holds", () => {
+  const termCount = 2 ** 18;
+  const oracles = range(8).map((shard) => {
+    const offers = new Float32Array(2 * termCount).fill(shard + 1, 0, termCount).fill(10, termCount);
+    return new DenseGains({ kind: "dense", termCount, unit: 1, offers });
+  });
+  const gains = () => oracles.map((oracle) => oracle.measure(1) / termCount);
+  for (const oracle of oracles) oracle.push(0);
+  expect([gains(), gains()]).toEqual([
+    range(8).map((shard) => 9 - shard),
+    range(8).map((shard) => 9 - shard),
+  ]);
+  for (const oracle of oracles) oracle.pop();
+  expect(gains()).toEqual(range(8).map(() => 10));
+});
+
+describe.each(SIMILARITIES)("$similarity", (settings) => {
+  test.each([undefined, 1, 6])("values are the definition's, with neighbors: %s", async (neighbors) => {
+    for (let seed = 0; seed < 6; seed++) {
+      const random = seeded(seed);
+      const vectors = clustered(random, random.whole(8, 90), random.whole(9, 40));
+      vectors[3] = vectors[1];
+      const keys = { ...settings, neighbors, ...(seed % 2 && { weight: "w" }) };
+      const instance = asInstance(vectors, keys, (row) => ({ w: (row % 4) * 1e50 }));
+      const f = objectiveOf(instance);
+      const asker = await askerOf(await load(instance, 1 + seed, { rangeBytes: 2000 }));
+      for (const size of [1, 3, 8]) {
+        const set = random.shuffled(range(vectors.length)).slice(0, size);
+        expectClose(await asker.valueAt(new Uint32Array(set)), f(set));
+      }
+      const [rows, picked] = [Uint32Array.of(0, 2, 5), Float64Array.of(0.25, 0.5, 0.75)];
+      const relaxed = await asker.valueAt(rows, { rows, picked, unpicked: new Float64Array(3), rate: 0 });
+      expectClose(
+        relaxed,
+        multilinear(
+          f,
+          Array.from(rows, (row, i) => [row, picked[i]]),
+        ),
+      );
+    }
+  });
+
+  test.each([
+    [1e60, 0],
+    [1e-60, 0],
+    [1, 1e9],
+  ])("numbers times %s plus %s keep their precision", async (factor, shift) => {
+    const vectors = clustered(seeded(2), 30, 12).map((row) => row.map((value) => value * factor + shift));
+    const instance = asInstance(vectors, { ...settings, ...(settings.scale && { scale: 2 * factor }) });
+    const asker = await askerOf(await load(instance, 2, { rangeBytes: 1000 }));
+    expectClose(await asker.valueAt(Uint32Array.of(4, 9, 20)), objectiveOf(instance)([4, 9, 20]));
+  });
+
+  describe.each([{}, { neighbors: 5 }, { neighbors: 5, search: "approximate" }])("%j", (graph) => {
+    const vectors = clustered(seeded(3), 700, 12, { spread: 1 });
+    const keys = { ...settings, ...graph };
+
+    test("pieces, threads and stops change neither the shards nor the selection", async () => {
+      const whole = await loadVectors(vectors, keys);
+      const executor = new LocalExecutor(3, 1);
+      const cut = await loadVectors(vectors, keys, { rangeBytes: 5000, executor });
+      const onThreads = await solve(cut, {}).finally(() => executor.close());
+      expect(hexOf(cut.shards)).toEqual(hexOf(whole.shards));
+      expect([outcome(onThreads), onThreads.graph]).toEqual([
+        outcome(await solve(whole, {})),
+        whole.problem.size.graph,
+      ]);
+
+      let [journal, built] = [[], null];
+      while (!built) {
+        let worked = false;
+        const pace = { before: () => worked && Promise.reject("stop"), after: () => (worked = true) };
+        const crew = new TaskCrew(whole.executor, crewOf().ledger, () => {}, { pace, journal });
+        built = await buildShards(cut.job, cut.problem, crew).catch(
+          (error) => void expect(error).toBe("stop"),
+        );
+        journal = decode(encode(journal));
+      }
+      expect(hexOf(built)).toEqual(hexOf(whole.shards));
+    });
+  });
+
+  test("the recall that is reported is about the true one, and the value is near the exact graph's", async () => {
+    const vectors = clustered(seeded(4), 4000, 16, { centres: 30, spread: 1 });
+    const keys = { ...settings, neighbors: 10 };
+    const [exact, rough] = await Promise.all(
+      ["exact", "approximate"].map((search) => loadVectors(vectors, { ...keys, search }, { picks: 200 })),
+    );
+    // A neighbour is known by its row and its offer, since the two graphs number their terms differently.
+    const entriesOf = ({ shards }) =>
+      shards.flatMap(({ bytes }) => {
+        const shard = decode(bytes);
+        return range(4000).flatMap((row) => {
+          const slot = slotOf(shard, row);
+          const offers =
+            slot < 0 ? [] : [...shard.offers.subarray(shard.starts[slot], shard.starts[slot + 1])];
+          return offers.map((offer) => `${row} ${offer}`);
+        });
+      });
+    const truth = new Set(entriesOf(exact));
+    const recall = (entriesOf(rough).filter((entry) => truth.has(entry)).length - 4000) / (4000 * 9);
+    const { picks, graph } = await solve(rough, {});
+    expect(recall).toBeGreaterThan(0.9);
+    expect(recall).toBeLessThan(0.99);
+    expect(Math.abs(graph.recall.value - recall)).toBeLessThan(0.025);
+    const onExact = await (await askerOf(exact)).valueAt(new Uint32Array(picks));
+    expect(onExact / (await solve(exact, {})).value).toBeGreaterThan(0.98);
+  });
+});
+
+test("an approximate search of mostly one row, or of very few, finds all that there is", async () => {
+  const some = clustered(seeded(5), 3, 10);
+  for (const vectors of [some, range(3000).map((row) => some[row % 50 === 0 ? 1 : 0])]) {
+    const loaded = await loadVectors(vectors, { similarity: "cosine", neighbors: 2, search: "approximate" });
+    expect(loaded.problem.size.graph.recall.value).toBe(1);
+    expect(Math.max(...loaded.shards.map(({ bytes }) => decode(bytes).termCount))).toBeLessThan(1000);
+  }
+});
+
+test("no task of an approximate search holds the input, and the search reads only part of it", async () => {
+  const executor = new LocalExecutor(1);
+  const read = { largest: 0, bySearch: 0 };
+  executor.call = (task, input) => {
+    const get = (ref) => {
+      read.largest = Math.max(read.largest, ref.size);
+      if (task.name === "search-cells") read.bySearch += ref.size;
+      return memoryStore.get(ref);
+    };
+    return task.run(input, { store: { ...memoryStore, get } });
+  };
+  const vectors = clustered(seeded(6), 20_000, 32, { centres: 200, spread: 0.2 });
+  const keys = { similarity: "cosine", neighbors: 8, search: "approximate" };
+  await loadVectors(vectors, keys, { executor, shards: 20, rangeBytes: 2 ** 17 });
+  const inputBytes = 20_000 * 32 * 4;
+  expect(read.largest).toBeLessThan(inputBytes / 8);
+  expect(read.bySearch).toBeLessThan(0.8 * 20 * inputBytes);
+});
+
+describe("without neighbors", () => {
+  test.each([
+    [20_000, 128, "dense", null],
+    [20_000, 2, "exact", 128],
+    [30_000, 128, "exact", 128],
+    [100_000, 128, "approximate", 128],
+    [1_000_000, 128, "approximate", 32],
+    [5_000_000, 3, "exact", 32],
+  ])("%i rows of %i numbers are %s", (rowCount, dimensions, kind, neighbors) => {
+    expect(sizeOf({}, { rowCount, dimensions }, DENSE_BYTES).graph).toEqual({
+      kind,
+      neighbors,
+      automatic: true,
+    });
+  });
+
+  test("a machine with little memory takes neighbours, and refuses what it cannot hold", async () => {
+    const vectors = clustered(seeded(7), 300, 10);
+    const loading = (room) => loadVectors(vectors, { similarity: "cosine" }, { room });
+    const { job, problem } = await loading({ denseBytes: 300 * 300 * 4 - 1 });
+    expect(problem.size.graph).toEqual({ kind: "exact", neighbors: 128, automatic: true });
+    expect(misfit(job, problem, { storeBytes: 1e5, taskBytes: Infinity })).toContain(
+      "Set objective.neighbors",
+    );
+    await expect(loading({ spareBytes: 1e4 })).rejects.toThrow("v.npy: the vectors take 12 KB");
+  });
+
+  test("the command says what it chose, and so does a dry run", async () => {
+    const objective = { type: "facility-location", vectors: "v.npy", similarity: "cosine" };
+    const files = {
+      "v.npy": npy(clustered(seeded(8), 24_000, 9)),
+      "job.json": { objective, constraints: atMost(3) },
+    };
+    const { blockpick, json, read } = workspace(files);
+    const graph = { kind: "exact", neighbors: 128, automatic: true };
+    expect((await json("run", "job.json", "--dry-run")).size.graph).toEqual(graph);
+    const { stdout, stderr } = await blockpick("run", "job.json", "--out", "out");
+    expect(stdout).toContain("128 exact neighbours a row (chosen by size)");
+    expect(stderr).toMatch(/This changes the objective.*\n.*3 picks can represent only about 384 rows/);
+    expect(JSON.parse(read("out/result.json")).graph).toEqual(graph);
+    expect(read("out/report.html")).toContain("128 exact neighbours a row");
+  });
+});
