@@ -3,9 +3,10 @@
  * Exits 1 if any is missed.
  */
 import { mkdirSync } from "node:fs";
-import { availableParallelism, cpus } from "node:os";
-import { isDeepStrictEqual, parseArgs } from "node:util";
+import { isDeepStrictEqual } from "node:util";
+import { sum } from "../src/shared/arrays.ts";
 import { formatNumber } from "../src/shared/wording.ts";
+import { chosen, machine } from "./command.ts";
 import { measure, median, type Run } from "./measure.ts";
 import { printHeader, printRow } from "./table.ts";
 import { printTargets, target } from "./target.ts";
@@ -27,15 +28,9 @@ const COLUMNS = [
   "peak MB",
 ];
 
-const { values: flags, positionals } = parseArgs({
-  options: { lambda: { type: "boolean" } },
-  allowPositionals: true,
-});
-const names = positionals.length > 0 ? positionals : Object.keys(WORKLOADS);
-if (!names.every((name) => Object.hasOwn(WORKLOADS, name))) {
-  console.error(`The workloads are ${Object.keys(WORKLOADS).join(", ")}.`);
-  process.exit(2);
-}
+const { names, flag: lambda } = chosen(Object.keys(WORKLOADS), "lambda");
+
+const inRounds = (runs: Run[]): number => median(runs, (run) => sum(run.log.map((line) => line.time)));
 
 /** Runs an algorithm on every seed, and prints its medians. Lazy greedy ignores the seed, but its time varies. */
 function row(name: string, job: string, type: string, greedyValue?: number): Run[] {
@@ -49,7 +44,7 @@ function row(name: string, job: string, type: string, greedyValue?: number): Run
     `${median(runs, (run) => (100 * run.value) / (greedyValue ?? run.value)).toFixed(2)}%`,
     whole((run) => run.rounds),
     whole((run) => run.queries),
-    median(runs, (run) => run.log.reduce((sum, line) => sum + line.time, 0)).toFixed(2),
+    inRounds(runs).toFixed(2),
     median(runs, (run) => run.seconds).toFixed(2),
     whole((run) => run.peakMb),
   ]);
@@ -66,13 +61,14 @@ function checkSameEverywhere(name: string, job: string, { algorithm, selected, g
     ["1", "2", "7"].every((workers) => same("--workers", workers)),
     `${claim} 1, 2 and 7 threads`,
   );
-  for (const executor of flags.lambda ? ["lambda", "step-functions"] : [])
+  for (const executor of lambda ? ["lambda", "step-functions"] : [])
     target(same("--executor", executor, "--workers", "7"), `${claim} ${executor}`);
 }
 
 function benchmark(name: string): void {
   const job = WORKLOADS[name]();
-  const [{ value: greedyValue }] = row(name, job, "lazy-greedy");
+  const greedy = row(name, job, "lazy-greedy");
+  const greedyValue = greedy[0].value;
   const ordered = row(name, job, "ordered-blocks", greedyValue);
   const printed = row(name, job, "block-greedy", greedyValue);
   const share = (runs: Run[]): number => median(runs, (run) => run.value) / greedyValue;
@@ -84,6 +80,11 @@ function benchmark(name: string): void {
   );
   if (name !== "chain") {
     target(share(ordered) >= 0.995, `${name}: ordered-blocks reaches 99.5% of greedy`);
+    const ratio = inRounds(ordered) / inRounds(greedy);
+    target(
+      ratio <= 2,
+      `${name}: its rounds take ${ratio.toFixed(2)} times as long as greedy's, of at most 2`,
+    );
     const logged = printed[0].log.some(({ delta, lambda }) => delta && lambda);
     target(share(printed) >= 0.93 && logged, `${name}: block-greedy reaches 93% of greedy, and logs δ and λ`);
   }
@@ -105,9 +106,7 @@ function benchmark(name: string): void {
 }
 
 mkdirSync(DATA, { recursive: true });
-console.log(
-  `Medians over ${SEEDS.length} seeds. ${availableParallelism()} cores of ${cpus()[0].model}, Node ${process.version}.\n`,
-);
+console.log(`Medians over ${SEEDS.length} seeds. ${machine()}\n`);
 printHeader(COLUMNS, 2);
 for (const name of names) benchmark(name);
 printTargets();

@@ -10,6 +10,9 @@ import { DATA } from "./workloads.ts";
 
 const CLI = "dist/cli/main.js";
 
+// Every run is to prepare its own data.
+process.env.BLOCKPICK_CACHE = "off";
+
 /** Preloaded into the measured process. Its threads load it too, but only the main one reports. */
 const REPORT_PEAK = `data:text/javascript,
   import { writeSync } from "node:fs";
@@ -55,6 +58,6 @@ export function dryRun(jobFile: string, ...args: string[]): Estimate {
   );
 }
 
-export function median(runs: readonly Run[], figure: (run: Run) => number): number {
+export function median<T>(runs: readonly T[], figure: (run: T) => number): number {
   return runs.map(figure).sort((a, b) => a - b)[Math.floor(runs.length / 2)];
 }

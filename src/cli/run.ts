@@ -2,6 +2,7 @@
 import { randomUUID } from "node:crypto";
 import { realpath } from "node:fs/promises";
 import { join, parse } from "node:path";
+import { cacheIsOff } from "../driver/cache/disk-cache.ts";
 import { runFolderFor, runsFolder } from "../driver/runs/machine.ts";
 import { openJob } from "../driver/runs/open-job.ts";
 import {
@@ -29,7 +30,7 @@ const WRITTEN = [...OUTPUTS.names, RECORD_NAME];
 export async function run(jobFile: string, options: RunOptions): Promise<void> {
   const since = performance.now();
   const { executor, stage, maxCost, maxRounds, detach } = options;
-  const cache = options.cache && process.env.BLOCKPICK_CACHE !== "off";
+  const cache = options.cache && !cacheIsOff();
   const settings: Settings = {
     executor,
     stage,

@@ -56,7 +56,12 @@ test("a large table is judged from its start, and dollars follow the user's pric
 });
 
 test("it says what would not fit, and finds bad input", async () => {
-  const objective = { type: "facility-location", features: ["lat", "lon"], similarity: "cosine" };
+  const objective = {
+    type: "facility-location",
+    features: ["lat", "lon"],
+    similarity: "cosine",
+    neighbors: "all",
+  };
   const dense = workspace(siteFiles({ rowCount: 20_000, objective, shards: 2 }));
   expect((await dense.blockpick("run", "job.json", "--dry-run", "--executor", "lambda")).stdout).toContain(
     "would be refused: facility-location over 20,000 rows needs 3.2 GB in shards of 1.6 GB",

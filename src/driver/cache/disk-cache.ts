@@ -15,8 +15,12 @@ const PREAMBLE = 8;
 
 type Head = Omit<Entry, "shards"> & { shards: { size: number; crc: number }[] };
 
-export function cacheFolder({ BLOCKPICK_CACHE, XDG_CACHE_HOME } = process.env): string {
-  return BLOCKPICK_CACHE || join(XDG_CACHE_HOME || join(homedir(), ".cache"), "blockpick");
+export const cacheIsOff = (): boolean => process.env.BLOCKPICK_CACHE === "off";
+
+function cacheFolder(): string {
+  const { BLOCKPICK_CACHE, XDG_CACHE_HOME } = process.env;
+  if (BLOCKPICK_CACHE && !cacheIsOff()) return BLOCKPICK_CACHE;
+  return join(XDG_CACHE_HOME || join(homedir(), ".cache"), "blockpick");
 }
 
 export class DiskCache implements Cache {

@@ -1,0 +1,127 @@
+/**
+ * `npm run bench:peers -- [--all] [WORKLOAD…]`: blockpick, apricot and submodlib in turn, as whole processes on the
+ * same files. With --all, it tries each peer's other optimizers too. Exits 1 if a target is missed.
+ */
+import { mkdirSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { indexes } from "../../src/shared/arrays.ts";
+import { formatNumber } from "../../src/shared/wording.ts";
+import { chosen, machine } from "../command.ts";
+import { embeddings } from "../embeddings.ts";
+import { measure, median } from "../measure.ts";
+import { relocatedJob } from "../relocate.ts";
+import { printHeader, printRow } from "../table.ts";
+import { printTargets, target } from "../target.ts";
+import { DATA, WORKLOADS } from "../workloads.ts";
+import { answerOf, python } from "./python.ts";
+
+const REPEATS = 3;
+/** A peer that takes longer than this is run once, and one that takes the most is stopped. */
+const [SLOW_SECONDS, MOST_SECONDS] = [45, 180];
+const FASTEST = ["apricot:lazy", "submodlib:LazyGreedy"];
+const OTHERS = [
+  "apricot:two-stage",
+  "apricot:approximate-lazy",
+  "apricot:stochastic",
+  "submodlib:LazierThanLazyGreedy",
+];
+
+/** Without ids, so that every tool names a row by its number. */
+const JOBS: Record<string, () => object> = {
+  "embeddings-10000": () => relocatedJob(embeddings(10_000)),
+  "embeddings-20000": () => relocatedJob(embeddings(20_000)),
+  cities() {
+    const job = relocatedJob(WORKLOADS.cities()) as { input: { path: string } };
+    return { ...job, input: { path: job.input.path }, constraints: [{ type: "cardinality", max: 10_000 }] };
+  },
+};
+
+interface Trial {
+  picks: number[];
+  seconds: number;
+  peakMb: number;
+  compileSeconds?: number;
+}
+
+function trial(tool: string, job: string): Trial | string {
+  if (tool === "blockpick") {
+    const run = measure(job, {});
+    return { ...run, picks: run.selected.map(Number) };
+  }
+  const reply = python<Trial & { peakKb: number }>(["select", job, tool], { timeoutSeconds: MOST_SECONDS });
+  if ("failure" in reply) return reply.failure;
+  return { ...reply.answer, seconds: reply.seconds, peakMb: (reply.answer.peakKb * 1024) / 1e6 };
+}
+
+function compare(name: string, tools: string[]): void {
+  const job = join(DATA, "peers.json");
+  writeFileSync(job, JSON.stringify(JOBS[name]()));
+  const trials = tools.map((): Trial[] => []);
+  const failures: string[] = [];
+  for (const _ of indexes(REPEATS)) {
+    tools.forEach((tool, i) => {
+      if (failures[i] || trials[i][0]?.seconds > SLOW_SECONDS) return;
+      const found = trial(tool, job);
+      if (typeof found === "string") failures[i] = found;
+      else trials[i].push(found);
+    });
+  }
+
+  const finished = tools.flatMap((tool, i) =>
+    failures[i] ? [] : [{ tool, runs: trials[i], file: join(DATA, `picks-${i}.json`) }],
+  );
+  for (const { file, runs } of finished) writeFileSync(file, JSON.stringify(runs[0].picks));
+  const values = answerOf<number[]>(["evaluate", job, ...finished.map(({ file }) => file)]);
+  const [ours, ...peers] = finished.map(({ tool, runs }, i) => ({
+    tool,
+    value: values[i],
+    seconds: median(runs, (run) => run.seconds),
+    compiling: median(runs, (run) => run.compileSeconds ?? 0),
+    peakMb: median(runs, (run) => run.peakMb),
+  }));
+  for (const { tool, value, seconds, compiling, peakMb } of [ours, ...peers]) {
+    const times = [
+      seconds.toFixed(2),
+      compiling ? compiling.toFixed(2) : "",
+      (seconds / ours.seconds).toFixed(1),
+    ];
+    printRow([
+      name,
+      tool.replace(":", ", "),
+      ...times,
+      formatNumber(Math.round(peakMb)),
+      formatNumber(value),
+    ]);
+  }
+  failures.forEach(
+    (failure, i) => void printRow([name, tools[i].replace(":", ", "), failure, "", "", "", ""]),
+  );
+
+  const [peer] = peers.sort((a, b) => a.seconds - b.seconds);
+  if (!peer) throw new Error(`${name}: no peer finished`);
+  const [ratio, bare] = [peer.seconds, peer.seconds - peer.compiling].map(
+    (seconds) => seconds / ours.seconds,
+  );
+  target(
+    ratio >= 4,
+    `${name}: ${ratio.toFixed(1)} times as fast as ${peer.tool}, of at least 4 (${bare.toFixed(1)} without its compiling)`,
+  );
+  target(
+    ours.peakMb <= peer.peakMb,
+    `${name}: ${((100 * ours.peakMb) / peer.peakMb).toFixed(0)}% of its memory, of at most 100%`,
+  );
+  target(
+    ours.value >= 0.995 * peer.value,
+    `${name}: ${((100 * ours.value) / peer.value).toFixed(2)}% of its value, of at least 99.5%`,
+  );
+}
+
+const { names, flag: all } = chosen(Object.keys(JOBS), "all");
+mkdirSync(DATA, { recursive: true });
+console.log(`Medians of ${REPEATS} runs. ${machine()}\n`);
+printHeader(
+  ["workload", "tool", "process, s", "of which compiling", "times blockpick's", "peak MB", "value"],
+  2,
+);
+for (const name of names) compare(name, ["blockpick", ...FASTEST, ...(all ? OTHERS : [])]);
+printTargets();
