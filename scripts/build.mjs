@@ -76,9 +76,10 @@ if (readOrEmpty(STAMP) !== digest) {
     outExtension: { ".js": ".mjs" },
   });
   // The compiler checks the kernels' types too.
-  const flags = "-O3 --converge --noAssert --enable simd --runtime stub --importMemory --noExportMemory";
+  const flags = "-O3 --converge --noAssert --enable simd,threads --runtime stub";
+  const memory = "--importMemory --noExportMemory --sharedMemory --maximumMemory 65536";
   run(
-    `node node_modules/assemblyscript/bin/asc.js src/kernels/index.ts -o dist/kernels/kernels.wasm ${flags}`,
+    `node node_modules/assemblyscript/bin/asc.js src/kernels/index.ts -o dist/kernels/kernels.wasm ${flags} ${memory}`,
   );
   // Every report carries a copy of these.
   await build({

@@ -1,5 +1,5 @@
 /** The one table of prices. A user's file can replace any of them: docs/cost.md lists the keys. */
-import { z } from "zod";
+import * as z from "zod";
 import { parseAs } from "../input/document.ts";
 import { readText } from "../input/text.ts";
 import type { Files } from "../shared/storage/files.ts";

@@ -1,6 +1,6 @@
 /** Reads YAML or JSON against a schema. */
 import { type Document, isMap, isNode, isScalar, LineCounter, parseDocument } from "yaml";
-import { z } from "zod";
+import * as z from "zod";
 import { InputError, messageOf } from "../shared/errors.ts";
 import { quote, suggest } from "../shared/wording.ts";
 

@@ -1,12 +1,11 @@
 /** The files that a job names: which version of each it read, and how workers get at the bytes. */
-import { indexes } from "../shared/arrays.ts";
 import { InputError } from "../shared/errors.ts";
 import { type Job, tablePath } from "../shared/job.ts";
 import { objectiveFor } from "../shared/objectives/index.ts";
 import type { Files } from "../shared/storage/files.ts";
 import { absolute, relativeTo } from "../shared/storage/location.ts";
-import { type FileBytes, rangeBytesFor } from "../shared/storage/ranged.ts";
-import type { ByteRange, FileStat } from "../shared/storage/storage.ts";
+import { type FileBytes, rangeBytesFor, rangesOf } from "../shared/storage/ranged.ts";
+import type { FileStat } from "../shared/storage/storage.ts";
 import type { Ref, Store } from "../shared/storage/store.ts";
 
 export interface InputFile extends FileStat {
@@ -47,14 +46,6 @@ export const changedError = (location: string): InputError =>
   new InputError(
     `${location} has changed since the run began, so the run cannot be resumed. Start a new one.`,
   );
-
-export function rangesOf({ size, rangeBytes, version }: FileBytes): ByteRange[] {
-  return indexes(Math.ceil(size / rangeBytes)).map((range) => ({
-    start: range * rangeBytes,
-    end: Math.min(size, (range + 1) * rangeBytes),
-    version,
-  }));
-}
 
 /** Through this process, one range at a time. `before` each, the caller may stop it by throwing. */
 export async function copyToStore(

@@ -1,7 +1,24 @@
 /** One row's offers against the best offers so far, as 32-bit or 64-bit floats. `bytes` is a multiple of 64. */
 
-function rise32(offers: usize, best: usize): v128 {
-  return f32x4.pmax(f32x4.splat(0), f32x4.sub(v128.load(offers), v128.load(best)));
+/** Rises are added in 32 bits only over a run of this many bytes, so the error does not grow with the number of terms. */
+const RUN_BYTES: usize = 512;
+
+function rise32(offers: v128, best: v128): v128 {
+  return f32x4.pmax(f32x4.splat(0), f32x4.sub(offers, best));
+}
+
+/** Of 16 terms, whose best offers are `a` to `d`. */
+function rises32(offers: usize, a: v128, b: v128, c: v128, d: v128): v128 {
+  return f32x4.add(
+    f32x4.add(rise32(v128.load(offers), a), rise32(v128.load(offers, 16), b)),
+    f32x4.add(rise32(v128.load(offers, 32), c), rise32(v128.load(offers, 48), d)),
+  );
+}
+
+function total32(sums: v128): f64 {
+  return total(
+    f64x2.add(f64x2.promote_low_f32x4(sums), f64x2.promote_low_f32x4(f64x2.shuffle(sums, sums, 1, 0))),
+  );
 }
 
 function rise64(offers: usize, best: usize): v128 {
@@ -12,19 +29,57 @@ function total(sums: v128): f64 {
   return f64x2.extract_lane(sums, 0) + f64x2.extract_lane(sums, 1);
 }
 
-/** Only four rises are added in 32 bits, so the error does not grow with the number of terms. */
 export function gain32(offers: usize, best: usize, bytes: usize): f64 {
-  let low = f64x2.splat(0);
-  let high = low;
-  for (const end = offers + bytes; offers < end; offers += 64, best += 64) {
-    const some = f32x4.add(
-      f32x4.add(rise32(offers, best), rise32(offers + 16, best + 16)),
-      f32x4.add(rise32(offers + 32, best + 32), rise32(offers + 48, best + 48)),
-    );
-    low = f64x2.add(low, f64x2.promote_low_f32x4(some));
-    high = f64x2.add(high, f64x2.promote_low_f32x4(f64x2.shuffle(some, some, 1, 0)));
+  let gain: f64 = 0;
+  for (let at: usize = 0; at < bytes; ) {
+    let sums = f32x4.splat(0);
+    for (const end = min(bytes, at + RUN_BYTES); at < end; at += 64) {
+      const from = best + at;
+      const some = inline.always(
+        rises32(offers + at, v128.load(from), v128.load(from, 16), v128.load(from, 32), v128.load(from, 48)),
+      );
+      sums = f32x4.add(sums, some);
+    }
+    gain += inline.always(total32(sums));
   }
-  return total(f64x2.add(low, high));
+  return gain;
+}
+
+/** Writes at `out` what `gain32` gives for each of four lines. Reading them together hides the wait for memory. */
+export function fourGains32(
+  p: usize,
+  q: usize,
+  r: usize,
+  s: usize,
+  best: usize,
+  bytes: usize,
+  out: usize,
+): void {
+  memory.fill(out, 0, 32);
+  for (let at: usize = 0; at < bytes; ) {
+    let ofP = f32x4.splat(0);
+    let ofQ = ofP;
+    let ofR = ofP;
+    let ofS = ofP;
+    for (const end = min(bytes, at + RUN_BYTES); at < end; at += 64) {
+      const a = v128.load(best + at);
+      const b = v128.load(best + at, 16);
+      const c = v128.load(best + at, 32);
+      const d = v128.load(best + at, 48);
+      ofP = f32x4.add(ofP, inline.always(rises32(p + at, a, b, c, d)));
+      ofQ = f32x4.add(ofQ, inline.always(rises32(q + at, a, b, c, d)));
+      ofR = f32x4.add(ofR, inline.always(rises32(r + at, a, b, c, d)));
+      ofS = f32x4.add(ofS, inline.always(rises32(s + at, a, b, c, d)));
+    }
+    inline.always(addTo(out, ofP));
+    inline.always(addTo(out + 8, ofQ));
+    inline.always(addTo(out + 16, ofR));
+    inline.always(addTo(out + 24, ofS));
+  }
+}
+
+function addTo(gain: usize, sums: v128): void {
+  store<f64>(gain, load<f64>(gain) + inline.always(total32(sums)));
 }
 
 export function gain64(offers: usize, best: usize, bytes: usize): f64 {

@@ -1,5 +1,5 @@
 /** Reads a run's files back, checking all that a report draws on. */
-import { z } from "zod";
+import * as z from "zod";
 import { pricesSchema } from "../driver/prices.ts";
 import type { RunData } from "../driver/result.ts";
 import { readText } from "../input/text.ts";

@@ -11,6 +11,7 @@ import { RunError } from "./errors.ts";
 const MAGIC = 0x504b4c42;
 const VERSION = 1;
 const PREAMBLE = 12;
+const PADDED_FROM_BYTES = 2 ** 16;
 const ARRAYS = { Uint8Array, Uint32Array, Float32Array, Float64Array };
 
 interface Place {
@@ -47,8 +48,11 @@ function mapInside(value: unknown, map: (item: unknown) => unknown): unknown {
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, map(item)]));
 }
 
-/** Encodes JSON data and typed arrays. With `shared`, threads can read the result without a copy. */
-export function encode(value: unknown, { shared = false } = {}): Uint8Array {
+/** Encodes JSON data and typed arrays, at the start of the zeroed buffer that `allocate` gives. */
+export function encode(
+  value: unknown,
+  allocate = (size: number): ArrayBufferLike => new ArrayBuffer(size),
+): Uint8Array {
   const arrays: { bytes: Uint8Array; offset: number }[] = [];
   let size = 0;
   const placed = (item: unknown): unknown => {
@@ -68,9 +72,12 @@ export function encode(value: unknown, { shared = false } = {}): Uint8Array {
     size += aligned(item.byteLength);
     return { $array: type, offset, length: (item as Uint8Array).length };
   };
-  const header = Buffer.from(JSON.stringify(placed(value)));
+  const json = Buffer.from(JSON.stringify(placed(value)));
+  // Spaces after the header put the first array on a cache line, where the kernels read it fastest.
+  const padding = size < PADDED_FROM_BYTES ? 0 : -(PREAMBLE + json.length) & 63;
+  const header = Buffer.concat([json, Buffer.alloc(padding, " ")]);
   const body = aligned(PREAMBLE + header.length);
-  const output = new Uint8Array(shared ? new SharedArrayBuffer(body + size) : new ArrayBuffer(body + size));
+  const output = new Uint8Array(allocate(body + size), 0, body + size);
   new Uint32Array(output.buffer, 0, 3).set([MAGIC, VERSION, header.length]);
   output.set(header, PREAMBLE);
   for (const { bytes, offset } of arrays) Buffer.prototype.copy.call(bytes, output, body + offset);

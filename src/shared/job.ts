@@ -1,5 +1,5 @@
 /** The job file's schema. docs/job-file.md describes each key. */
-import { z } from "zod";
+import * as z from "zod";
 import { constraint } from "./job/constraints.ts";
 import { column, flag, fraction, path, wholeNumber } from "./job/fields.ts";
 import { type ObjectiveSpec, objective } from "./job/objectives.ts";

@@ -8,6 +8,8 @@ import { bytesOf } from "./codec.ts";
  */
 export interface Oracle {
   measure(row: number): number;
+  /** The same numbers as `measure` gives, where many are quicker to find together. */
+  measureAll?(rows: Uint32Array, emit: (index: number, value: number) => void): void;
   push(row: number): void;
   pop(): void;
 }

@@ -13,6 +13,12 @@ export function quote(text: string): string {
 export const printable = (text: string): string => text.replace(/\p{Cc}/gu, " ");
 
 export function formatNumber(value: number): string {
+  // The usual sizes are done by hand, since loading the locale's data would take a twentieth of a small job's time.
+  const size = Math.abs(value);
+  if (size === 0 || (size >= 1e-5 && size < 1e15)) {
+    const rounded = String(Number(size >= 1000 ? value.toFixed(1) : value.toPrecision(5)));
+    return rounded.replace(/^-?\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ","));
+  }
   const digits = Math.abs(value) >= 1000 ? { maximumFractionDigits: 1 } : { maximumSignificantDigits: 5 };
   return value.toLocaleString("en-US", digits);
 }

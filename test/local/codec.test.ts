@@ -15,7 +15,7 @@ test("a value survives, even from bytes that are not aligned", () => {
 });
 
 test("arrays decoded from shared memory are views of it", () => {
-  const bytes = encode(value, { shared: true });
+  const bytes = encode(value, (size) => new SharedArrayBuffer(size));
   expect(bytes.buffer).toBeInstanceOf(SharedArrayBuffer);
   expect(decode(bytes).exact.buffer).toBe(bytes.buffer);
 });

@@ -1,6 +1,6 @@
 /** What passes between the state machine and its driver function. infra/stack/state-machine.yml is the other side. */
 import { parse } from "node:path/posix";
-import { z } from "zod";
+import * as z from "zod";
 import { wholeNumber } from "../../shared/job/fields.ts";
 import { hashOf } from "../../shared/random.ts";
 

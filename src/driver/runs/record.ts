@@ -1,6 +1,6 @@
 /** run.json: how a run stands, and who is driving it. It is small, and changes only by compare-and-swap. */
 
-import { z } from "zod";
+import * as z from "zod";
 import type { InputFile } from "../../input/input-file.ts";
 import { type Failure, InputError } from "../../shared/errors.ts";
 import type { Job } from "../../shared/job.ts";

@@ -2,7 +2,6 @@
 import { isInteger, parse as parseExactly } from "lossless-json";
 import type { Cell } from "../../shared/cells.ts";
 import { InputError, messageOf } from "../../shared/errors.ts";
-import { isMapping } from "../../shared/job/fields.ts";
 import { placeOf, Table } from "../../shared/table.ts";
 import { printable } from "../../shared/wording.ts";
 import { decodeText, encodingOf, linesBefore } from "../text.ts";
@@ -25,7 +24,7 @@ function parseLine(line: string): Row | string {
   const advice = "JSON Lines has one whole object, { … }, on each line";
   try {
     const row: Cell = JSON.parse(line);
-    if (!isMapping(row)) return `this is not an object. ${advice}`;
+    if (!line.startsWith("{")) return `this is not an object. ${advice}`;
     return (holdsRounded(row) ? parseExactly(line, null, exactNumber) : row) as Row;
   } catch (error) {
     const special = /\bNaN\b|-?\bInfinity\b/.exec(line.replace(/"(?:[^"\\]|\\.)*"/g, '""'));

@@ -5,13 +5,13 @@ import {
   type FileBytes,
   narrowed,
   rangeBytesFor,
+  rangesOf,
   readBytes,
   type Sources,
 } from "../../shared/storage/ranged.ts";
 import type { ByteRange } from "../../shared/storage/storage.ts";
 import type { Ref } from "../../shared/storage/store.ts";
 import { type Crew, task } from "../../shared/task.ts";
-import { rangesOf } from "../input-file.ts";
 import { decodeText, linesBefore } from "../text.ts";
 import { type Dialect, recordStarts, type Scan, scanRange } from "./boundaries.ts";
 import type { Batch, Format, Layout, Opened, Origin } from "./format.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { checkEach, column, columns, flag, fraction, isMapping, moduleKeys, wholeNumber } from "./fields.ts";
 
 type Cell = string | number | boolean;

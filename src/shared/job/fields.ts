@@ -1,5 +1,5 @@
 /** The kinds of value that several keys of a job share. */
-import { z } from "zod";
+import * as z from "zod";
 
 /** YAML reads a bare `2020` as a number, but it can only mean the column of that name. */
 export const column = z.union(

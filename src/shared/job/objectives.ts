@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { isNumpyPath } from "../storage/location.ts";
 import { quote } from "../wording.ts";
 import { column, columns, flag, moduleKeys, oracleKeys, path, wholeNumber } from "./fields.ts";

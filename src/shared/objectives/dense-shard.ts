@@ -1,6 +1,6 @@
 import { blank } from "../codec.ts";
 import type { Oracle } from "../oracle.ts";
-import { bufferOf, roundedUp, Workspace } from "../vectors/kernels.ts";
+import { bufferOf, type Kernels, memoryBehind, roundedUp, Workspace } from "../vectors/kernels.ts";
 import { BestOffers } from "./best-offers.ts";
 
 /** Every row's offer to each of a range of terms, in a line for each row. */
@@ -25,27 +25,51 @@ export function denseOutline(
   return { kind: "dense", termCount, unit, offers: blank(type, rowCount * strideOf(termCount)) };
 }
 
-/** Once the desk has this much in it, it is cleared, and each shard that is still in use moves in again. */
-const DESK_BYTES = 2 ** 24;
-
 /**
- * The kernels see only their own memory, and shards lie in memory that threads share. So a thread has one desk, on
- * which each shard keeps a copy of its best offers, and to which it copies a line to work on it.
+ * Where a thread keeps shards' best offers for the kernels. A large shard on threads lies in memory that they can
+ * read, and has a desk of its own there. All the others share one desk, and copy lines to it.
  */
-let desk: { workspace: Workspace; bytes: Uint8Array; clearings: number } | undefined;
+interface Desk {
+  workspace: Workspace;
+  start: number;
+  /** With more than this many bytes on it, it is cleared, and each shard that is still in use moves in again. */
+  full: number;
+  clearings: number;
+}
+
+const COMMON_DESK_BYTES = 2 ** 24;
+const TOGETHER = 4;
+const ownDesks = new WeakMap<object, Desk>();
+let commonDesk: Desk | undefined;
+
+const deskOf = (workspace: Workspace, full: number): Desk => ({
+  workspace,
+  start: workspace.used,
+  full,
+  clearings: 0,
+});
+
+function deskFor({ buffer }: DenseShard["offers"], lineBytes: number): Desk {
+  const memory = memoryBehind.get(buffer);
+  if (!memory) {
+    commonDesk ??= deskOf(new Workspace(), COMMON_DESK_BYTES);
+    return commonDesk;
+  }
+  if (!ownDesks.has(memory)) ownDesks.set(memory, deskOf(new Workspace(memory, 2 * lineBytes), 0));
+  return ownDesks.get(memory) as Desk;
+}
 
 export class DenseGains implements Oracle {
   private readonly state: BestOffers;
   private readonly offers: Buffer;
   private readonly lineBytes: number;
   private readonly single: boolean;
-  private readonly desk: NonNullable<typeof desk>;
+  private readonly desk: Desk;
   /** Addresses on the desk, which hold while it has been cleared this many times. */
   private clearings = -1;
   private best = 0;
-  private line = 0;
-  private raised = 0;
-  private rowOnDesk = -1;
+  private out = 0;
+  private copies = 0;
   /** Whether the desk's copy of the best offers has missed a `pop`. */
   private stale = true;
 
@@ -55,64 +79,66 @@ export class DenseGains implements Oracle {
     this.offers = bufferOf(shard.offers);
     this.lineBytes = stride * shard.offers.BYTES_PER_ELEMENT;
     this.single = shard.offers instanceof Float32Array;
-    desk ??= { workspace: new Workspace(), bytes: new Uint8Array(0), clearings: 0 };
-    this.desk = desk;
+    this.desk = deskFor(shard.offers, this.lineBytes);
   }
 
   measure(row: number): number {
-    this.fetch(row);
-    const { gain32, gain64 } = this.desk.workspace.kernels;
-    return this.shard.unit * (this.single ? gain32 : gain64)(this.line, this.best, this.lineBytes);
+    const { gain32, gain64 } = this.ready();
+    return this.shard.unit * (this.single ? gain32 : gain64)(this.lineOf(row), this.best, this.lineBytes);
+  }
+
+  measureAll(rows: Uint32Array, emit: (index: number, value: number) => void): void {
+    const { fourGains32 } = this.ready();
+    const gains = new Float64Array(this.desk.workspace.buffer, this.out, TOGETHER);
+    let first = 0;
+    const line = (i: number): number => this.lineOf(rows[first + i], i);
+    for (; this.single && first + TOGETHER <= rows.length; first += TOGETHER) {
+      fourGains32(line(0), line(1), line(2), line(3), this.best, this.lineBytes, this.out);
+      for (let i = 0; i < TOGETHER; i++) emit(first + i, this.shard.unit * gains[i]);
+    }
+    for (; first < rows.length; first++) emit(first, this.measure(rows[first]));
   }
 
   push(row: number): void {
-    this.fetch(row);
-    const { kernels, buffer } = this.desk.workspace;
-    const count = (this.single ? kernels.raise32 : kernels.raise64)(
-      this.line,
-      this.best,
-      this.lineBytes,
-      this.raised,
-    );
+    const { raise32, raise64 } = this.ready();
+    const count = (this.single ? raise32 : raise64)(this.lineOf(row), this.best, this.lineBytes, this.out);
     this.state.beginRow();
     if (count === 0) return;
     const start = row * this.state.best.length;
-    for (const term of new Uint32Array(buffer, this.raised, count))
-      this.state.offer(term, this.shard.offers[start + term]);
+    const terms = new Uint32Array(this.desk.workspace.buffer, this.out, count);
+    for (let i = 0; i < count; i++) this.state.offer(terms[i], this.shard.offers[start + terms[i]]);
   }
 
   pop(): void {
     if (this.state.undoRow()) this.stale = true;
   }
 
-  private fetch(row: number): void {
-    const { desk, lineBytes } = this;
-    if (this.clearings !== desk.clearings) this.moveIn();
-    if (this.stale) {
-      const { best } = this.state;
-      new (this.single ? Float32Array : Float64Array)(desk.workspace.buffer, this.best, best.length).set(
-        best,
-      );
-      this.stale = false;
-    }
-    if (row !== this.rowOnDesk)
-      this.offers.copy(desk.bytes, this.line, row * lineBytes, (row + 1) * lineBytes);
-    this.rowOnDesk = row;
+  /** An address at which the kernels can read a row's offers. */
+  private lineOf(row: number, copy = 0): number {
+    const { offers, lineBytes, desk } = this;
+    if (desk !== commonDesk) return offers.byteOffset + row * lineBytes;
+    const address = this.copies + copy * lineBytes;
+    offers.copy(desk.workspace.bytes, address, row * lineBytes, (row + 1) * lineBytes);
+    return address;
   }
 
-  private moveIn(): void {
-    const { desk, lineBytes } = this;
+  /** Brings the desk up to date. */
+  private ready(): Kernels {
+    const { desk, lineBytes, state } = this;
     const { workspace } = desk;
-    if (workspace.used > DESK_BYTES) {
-      workspace.used = 0;
-      desk.clearings++;
+    if (this.clearings !== desk.clearings) {
+      if (workspace.used > desk.start + desk.full) {
+        workspace.used = desk.start;
+        desk.clearings++;
+      }
+      this.best = workspace.claim(lineBytes);
+      this.out = workspace.claim(lineBytes);
+      if (desk === commonDesk) this.copies = workspace.claim(TOGETHER * lineBytes);
+      this.clearings = desk.clearings;
+      this.stale = true;
     }
-    [this.best, this.line, this.raised] = [lineBytes, lineBytes, lineBytes].map((bytes) =>
-      workspace.claim(bytes),
-    );
-    desk.bytes = new Uint8Array(workspace.buffer);
-    this.clearings = desk.clearings;
-    this.stale = true;
-    this.rowOnDesk = -1;
+    if (this.stale) workspace.write(this.best, this.single ? new Float32Array(state.best) : state.best);
+    this.stale = false;
+    return workspace.kernels;
   }
 }

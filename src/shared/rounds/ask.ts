@@ -50,7 +50,8 @@ function leaveOneOut(oracle: Oracle, rows: Uint32Array, start: number, end: numb
 }
 
 function measureAll(oracle: Oracle, rows: Uint32Array, offset: number, emit: Emit): void {
-  for (let i = 0; i < rows.length; i++) emit(offset + i, oracle.measure(rows[i]));
+  if (oracle.measureAll) oracle.measureAll(rows, (i, value) => emit(offset + i, value));
+  else for (let i = 0; i < rows.length; i++) emit(offset + i, oracle.measure(rows[i]));
 }
 
 function pushRange(oracle: Oracle, rows: Uint32Array, start: number, end: number): void {

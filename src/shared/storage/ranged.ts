@@ -1,5 +1,7 @@
 /** Reads any part of an input file, from the file itself or from copies of its ranges in the store. */
+import { indexes } from "../arrays.ts";
 import type { Files } from "./files.ts";
+import type { ByteRange } from "./storage.ts";
 import { getAll, type Ref, type Store } from "./store.ts";
 
 /** Small plain data, unless the copies are in memory. */
@@ -23,6 +25,14 @@ export interface Sources {
 /** Every piece sends data to every shard, so the number of pieces grows only with the square root of the size. */
 export function rangeBytesFor(size: number): number {
   return Math.max(2 ** 19, 2 * Math.ceil(Math.sqrt(size * 2 ** 15)));
+}
+
+export function rangesOf({ size, rangeBytes, version }: FileBytes): ByteRange[] {
+  return indexes(Math.ceil(size / rangeBytes)).map((range) => ({
+    start: range * rangeBytes,
+    end: Math.min(size, (range + 1) * rangeBytes),
+    version,
+  }));
 }
 
 /** All that a task needs to read the bytes from `start` up to `end`. */

@@ -1,6 +1,7 @@
 /** The values that a driver and its workers pass each other: in shared memory on threads, and in S3 on Lambda. */
 import { randomUUID } from "node:crypto";
 import { decode, encode } from "../codec.ts";
+import { type Memory, memoryBehind, newMemory } from "../vectors/kernels.ts";
 
 /** Where an encoded value is. It is plain data, and small unless it holds the bytes itself. */
 export interface Ref<T = unknown> {
@@ -10,6 +11,8 @@ export interface Ref<T = unknown> {
   bytes?: Uint8Array;
   /** Set when the value is one section of a larger object. */
   within?: { id: string; start: number };
+  /** On threads, what `bytes` lie in if the kernels can read them there. */
+  memory?: Memory;
   /** A brief value on threads is not encoded at all, and has no id or size. */
   value?: T;
 }
@@ -26,21 +29,37 @@ export interface Store {
   get<T>(ref: Ref<T>): Promise<T>;
 }
 
+/** A memory for the kernels reserves gigabytes of addresses, so a small value goes without. */
+const KERNEL_MEMORY_FROM = 2 ** 22;
+
 /** A ref holds its value, in memory that threads share. So a value lives as long as its ref, and no longer. */
 export const memoryStore: Store = {
   async put(value, { brief = false } = {}) {
     if (brief) return { id: "", size: 0, value };
-    const bytes = encode(value, { shared: true });
+    const bytes = encode(value, (size) => new SharedArrayBuffer(size));
     return { id: randomUUID(), size: bytes.length, bytes };
   },
   async build(outline, fill) {
-    const ref = await memoryStore.put(outline);
+    let memory: Memory | undefined;
+    const bytes = encode(outline, (size) => {
+      memory = size < KERNEL_MEMORY_FROM ? undefined : newMemory(size);
+      return memory?.buffer ?? new SharedArrayBuffer(size);
+    });
+    const ref: Ref<typeof outline> = {
+      id: randomUUID(),
+      size: bytes.length,
+      bytes,
+      ...(memory && { memory }),
+    };
     await fill(await memoryStore.get(ref));
     return ref;
   },
   send: (value) => memoryStore.put(value, { brief: true }),
   putSections: (values) => Promise.all(values.map((value) => memoryStore.put(value))),
-  get: async (ref) => ref.value ?? decode(ref.bytes as Uint8Array),
+  async get({ value, bytes, memory }) {
+    if (bytes && memory) memoryBehind.set(bytes.buffer, memory);
+    return value ?? decode(bytes as Uint8Array);
+  },
 };
 
 const READ_AHEAD = 8;

@@ -7,55 +7,73 @@ import { formatBytes } from "../wording.ts";
 type Kernel<Result = void> = (...numbers: number[]) => Result;
 
 /** src/kernels describes each. */
-export type Kernels = Record<"pack" | "dots" | "distances" | "collect", Kernel> &
+export type Kernels = Record<"pack" | "dots" | "distances" | "collect" | "fourGains32", Kernel> &
   Record<"cosineOffers" | "squaredOffers" | "euclideanOffers", Kernel> &
   Record<"gain32" | "gain64" | "raise32" | "raise64", Kernel<number>>;
 
-interface Memory {
-  buffer: ArrayBuffer;
-  grow(pages: number): void;
+export interface Memory {
+  buffer: SharedArrayBuffer;
+  /** @returns how many pages it had. */
+  grow(pages: number): number;
 }
 
 /** Node has it, but its types come only with those of the browser. */
 declare const WebAssembly: {
   Module: new (bytes: Uint8Array) => object;
-  Memory: new (limits: { initial: number }) => Memory;
+  Memory: new (limits: { initial: number; maximum: number; shared: true }) => Memory;
   Instance: new (module: object, imports: object) => { exports: Kernels };
 };
 
 const PAGE_BYTES = 2 ** 16;
+const MOST_PAGES = 2 ** 16;
 const LINE_BYTES = 64;
-/** Addresses stay below this, so that they are the same number whether signed or not. */
-export const LARGEST_WORKSPACE = 2 ** 31;
+
+const pagesFor = (bytes: number): number => Math.ceil(bytes / PAGE_BYTES);
+
+/** Memory that both the kernels and other threads can read. */
+export const newMemory = (bytes: number): Memory =>
+  new WebAssembly.Memory({ initial: pagesFor(bytes), maximum: MOST_PAGES, shared: true });
+
+/** The buffers that this thread knows to be such memory. */
+export const memoryBehind = new WeakMap<ArrayBufferLike, Memory>();
 
 export const roundedUp = (count: number, step: number): number => Math.ceil(count / step) * step;
 
 let compiled: object | undefined;
 
-/** The kernels with a memory of their own. A view of it lasts only until the next `claim`. */
+/** The kernels, and some memory for them to work in. */
 export class Workspace {
   readonly kernels: Kernels;
-  private readonly memory = new WebAssembly.Memory({ initial: 1 });
-  /** The bytes claimed. Setting it back gives up the later claims. */
-  used = 0;
+  /** Asking the memory for this each time is slow. */
+  bytes: Buffer;
+  /** The address after the last claim. Setting it back gives up the later claims. */
+  used: number;
 
-  constructor() {
+  /** In a memory that holds other things, it takes `room` bytes at the end, and must claim no more. */
+  constructor(
+    private readonly memory = newMemory(0),
+    room = 0,
+  ) {
     compiled ??= new WebAssembly.Module(readFileSync(builtFile("kernels/kernels.wasm")));
-    this.kernels = new WebAssembly.Instance(compiled, { env: { memory: this.memory } }).exports;
+    this.used = memory.grow(pagesFor(room)) * PAGE_BYTES;
+    this.kernels = new WebAssembly.Instance(compiled, { env: { memory } }).exports;
+    this.bytes = Buffer.from(memory.buffer);
   }
 
-  get buffer(): ArrayBuffer {
-    return this.memory.buffer;
+  get buffer(): ArrayBufferLike {
+    return this.bytes.buffer;
   }
 
   /** The address of so many bytes, which may hold anything. */
   claim(bytes: number): number {
     const start = this.used;
     const end = start + roundedUp(bytes, LINE_BYTES);
-    if (end > LARGEST_WORKSPACE)
+    if (pagesFor(end) >= MOST_PAGES)
       throw new RunError(`one task needs ${formatBytes(end)} for its vectors. Raise shards in the job.`);
-    const missing = end - this.buffer.byteLength;
-    if (missing > 0) this.memory.grow(Math.ceil(missing / PAGE_BYTES));
+    if (end > this.bytes.length) {
+      this.memory.grow(pagesFor(end - this.bytes.length));
+      this.bytes = Buffer.from(this.memory.buffer);
+    }
     this.used = end;
     return start;
   }
@@ -67,13 +85,9 @@ export class Workspace {
     return address;
   }
 
-  /** Out of memory that threads share, a Buffer copies twice as fast as `set`. */
+  /** In memory that threads share, a Buffer copies twice as fast as `set`. */
   write(address: number, array: ArrayBufferView): void {
-    bufferOf(array).copy(new Uint8Array(this.buffer), address);
-  }
-
-  floats(address: number, length: number): Float32Array {
-    return new Float32Array(this.buffer, address, length);
+    bufferOf(array).copy(this.bytes, address);
   }
 }
 

@@ -70,13 +70,12 @@ export function offerWriter(
   const lines = workspace.hold(new Uint8Array(ROWS_AT_ONCE * lineBytes));
   const [finish, setting] = finisherOf(measure, workspace.kernels);
   return (rows, into) => {
-    const memory = Buffer.from(workspace.buffer);
     for (let first = 0; first < rows.count; first += ROWS_AT_ONCE) {
       const { values, count } = vectorsIn(rows, first, Math.min(rows.count, first + ROWS_AT_ONCE));
       workspace.write(queries, values);
       scorer.scoreAll(queries, count, panels, lines, lineBytes);
       for (let line = 0; line < count; line++) finish(lines + line * lineBytes, factors, lineBytes, setting);
-      memory.copy(into, first * lineBytes, lines, lines + count * lineBytes);
+      workspace.bytes.copy(into, first * lineBytes, lines, lines + count * lineBytes);
     }
   };
 }
