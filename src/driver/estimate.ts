@@ -3,10 +3,10 @@
 import { sum } from "../shared/arrays.ts";
 import { isOwn } from "../shared/job/objectives.ts";
 import type { Job } from "../shared/job.ts";
-import { rangeBytesFor } from "../shared/storage/ranged.ts";
 import { addTo, newMeter } from "../shared/usage.ts";
 import { entrantsOf, greedyOf, samplesOf, stepsOf } from "./algorithms/index.ts";
 import { type Cost, costOf } from "./cost.ts";
+import { preparation, type Wave } from "./estimate-preparation.ts";
 import { type Limits, taskCount } from "./executors/fan-out.ts";
 import { DEFAULT_SIZES, lambdaLimits } from "./executors/lambda-limits.ts";
 import { LOCAL_GRAIN, spareMemory } from "./executors/local.ts";
@@ -17,13 +17,10 @@ import type { ExecutorName, Settings } from "./runs/record.ts";
 import type { Shape } from "./shape.ts";
 
 /** Seconds of one core. Measured. */
-const PARSE_A_BYTE = 1.3e-7;
-const BUILD_AN_ENTRY = 3.5e-7;
 const GAIN_AN_ENTRY = 1e-8;
+const GAIN_A_DENSE_ENTRY = 2e-9;
 const GAIN_A_SHARD = 1.3e-8;
 const REDUCE_A_ROW = 3e-8;
-/** Seconds of one core. Assumed. */
-const DISTANCE_AN_AXIS = 2e-9;
 /** Seconds on AWS. Assumed. */
 const A_CALL = 0.03;
 const AN_S3_REQUEST = 0.03;
@@ -35,19 +32,7 @@ const DRIVER_A_ROW = 42;
 const DRIVER_A_PICK = 1400;
 const WORKER_A_ROW = 16;
 const MEMORY_AN_INPUT_BYTE = 7;
-/** Beyond this many columns, a neighbour search is assumed to look at every pair. */
-const FEW_AXES = 12;
 const LAMBDA_CONCURRENCY = 1000;
-
-/** Tasks that run side by side. Everything but `tasks` is a total over them. */
-interface Wave {
-  tasks: number;
-  seconds: number;
-  gets: number;
-  puts: number;
-  /** Moved to or from S3. */
-  bytes: number;
-}
 
 export interface Headroom {
   name: string;
@@ -78,7 +63,7 @@ function oneRun({ algorithm }: Job, { picks, rowCount }: Shape): [rounds: number
   if (type === "lazy-greedy") return [picks, 3 * rowCount];
   if (type === "block-greedy")
     return [Math.ceil(Math.min(2 * picks, (3 * Math.sqrt(picks)) / epsilon)), 40 * rowCount];
-  return [Math.min(2 * picks, Math.ceil(12 - 7.7 / Math.log1p(-epsilon))), 5 * rowCount];
+  return [Math.min(2 * picks, Math.ceil(8 - 5 / Math.log1p(-epsilon))), 6 * rowCount];
 }
 
 /** Over all the job's runs of greedy. With the user's own objective, a gain on a relaxation takes a call for each sample. */
@@ -89,59 +74,6 @@ function totalWork(job: Job, shape: Shape): { rounds: number; queries: number; o
   const plainRuns = entrants.includes("plain") ? 1 : 0;
   const callsAGain = isOwn(job.objective) ? plainRuns + (runs - plainRuns) * samplesOf(job.algorithm) : 0;
   return { rounds: runs * rounds, queries: runs * queries, oracleCalls: callsAGain * queries };
-}
-
-/** The requests follow from the code in shared/objectives and input. */
-function preparation({ objective }: Job, { rowCount, inputBytes, size }: Shape, shards: number): Wave[] {
-  const pieces = Math.ceil(inputBytes / rangeBytesFor(inputBytes));
-  const byPiece = (gets: number, puts: number, bytes: number, seconds = 0): Wave => ({
-    tasks: pieces,
-    gets: gets * pieces,
-    puts: puts * pieces,
-    bytes,
-    seconds,
-  });
-  const byShard = (gets: number, bytes: number, seconds: number): Wave => ({
-    tasks: shards,
-    gets: gets * shards,
-    puts: shards,
-    bytes,
-    seconds,
-  });
-  const build = size.entryCount * BUILD_AN_ENTRY;
-  const reading = [
-    byPiece(1, 1, 2 * inputBytes),
-    byPiece(4, 3, 3 * inputBytes, inputBytes * PARSE_A_BYTE),
-    byPiece(3, 0, 2 * inputBytes),
-  ];
-  if (objective.type === "coverage")
-    return [...reading, byPiece(1, 1, size.bytes), byShard(pieces, 2 * size.bytes, build)];
-
-  if (objective.type === "cut") {
-    const joining = [
-      byPiece(1, 1, inputBytes),
-      byPiece(pieces, 1, inputBytes),
-      byPiece(pieces + 1, 1, size.bytes),
-    ];
-    return [...reading, ...joining, byPiece(1, 1, size.bytes), byShard(pieces, 2 * size.bytes, build)];
-  }
-  if (isOwn(objective)) return reading;
-
-  const axes = size.dimensions ?? 0;
-  const points = rowCount * (axes + 2) * 8;
-  const allPairs = rowCount ** 2 * axes * DISTANCE_AN_AXIS;
-  if (objective.similarity === "squared-euclidean")
-    reading.push(byPiece((pieces + 1) / 2, 0, (points * pieces) / 2));
-  if (size.entryCount === rowCount ** 2)
-    return [...reading, byShard(pieces + 1, points * shards + size.bytes, allPairs)];
-  const regionsRead = Math.min(shards, 1 + 1.5 * 2 ** axes);
-  return [
-    ...reading,
-    byPiece(1, 0, points),
-    byPiece(1, 1, 2 * points),
-    byShard(pieces, 2 * points, 0),
-    byShard(regionsRead, points * regionsRead + size.bytes, build + (axes > FEW_AXES ? allPairs : 0)),
-  ];
 }
 
 /** The first round reads every row. The others share the rest of the queries evenly. */
@@ -157,7 +89,10 @@ function roundWaves(
   const sharding = { shardSizes: new Array(shards).fill(size.bytes / shards), entriesPerRow };
   const wave = (rows: number, missed: number): Wave => {
     const tasks = taskCount(rows, sharding, limits);
-    const seconds = rows * (entriesPerRow * GAIN_AN_ENTRY + shards * GAIN_A_SHARD);
+    const seconds =
+      rows *
+      (entriesPerRow * (size.graph?.kind === "dense" ? GAIN_A_DENSE_ENTRY : GAIN_AN_ENTRY) +
+        shards * GAIN_A_SHARD);
     return {
       tasks,
       seconds,
@@ -173,7 +108,7 @@ function roundWaves(
 }
 
 function memoryLimits(
-  { rowCount, picks, size, inputBytes }: Shape,
+  { rowCount, picks, size, inputBytes, arrayBytes = 0 }: Shape,
   executor: ExecutorName,
   workers: number,
   taskBytes: number,
@@ -190,7 +125,10 @@ function memoryLimits(
     return [
       limit(
         "memory",
-        driver + workers * THREAD_BYTES + size.bytes + inputBytes * MEMORY_AN_INPUT_BYTE,
+        driver +
+          workers * THREAD_BYTES +
+          size.bytes +
+          Math.max(size.workingBytes ?? 0, (inputBytes - arrayBytes) * MEMORY_AN_INPUT_BYTE),
         machine,
       ),
     ];

@@ -7,5 +7,5 @@
  */
 export { fourGains32, gain32, gain64, raise32, raise64 } from "./gains";
 export { cosineOffers, euclideanOffers, squaredOffers } from "./offers";
-export { distances, dots, pack } from "./scores";
+export { distances, dots, pack, shortDots } from "./scores";
 export { collect } from "./top";

@@ -1,6 +1,7 @@
 /**
  * Scores of 4 queries against many candidates. Candidates are packed into panels of 8, axis by axis, so that a tile
- * of 4 × 8 sums stays in registers, and each load feeds several multiplications.
+ * of 4 × 8 sums stays in registers, and each load feeds several multiplications. Each kernel spells its tile out,
+ * since a shared loop would make a call or a test at every step.
  */
 
 /** Packs `count` vectors. A last panel that is not full is padded with zeros. */
@@ -60,6 +61,58 @@ export function dots(
     storeLine(out + 2 * lineBytes, c0, c1);
     storeLine(out + 3 * lineBytes, d0, d1);
   }
+}
+
+/** Like `dots`, where each 32 bits hold two coordinates in units of 2^−15. An instruction then does twice the work. */
+export function shortDots(
+  a: usize,
+  b: usize,
+  c: usize,
+  d: usize,
+  panels: usize,
+  panelCount: u32,
+  dimensions: u32,
+  out: usize,
+  lineBytes: usize,
+): void {
+  const rowBytes = usize(dimensions) << 2;
+  for (let panel: u32 = 0; panel < panelCount; panel++, out += 32) {
+    let a0 = i32x4.splat(0);
+    let a1 = a0;
+    let b0 = a0;
+    let b1 = a0;
+    let c0 = a0;
+    let c1 = a0;
+    let d0 = a0;
+    let d1 = a0;
+    let at: usize = 0;
+    do {
+      const low = v128.load(panels);
+      const high = v128.load(panels, 16);
+      let query = v128.load32_splat(a + at);
+      a0 = i32x4.add(a0, i32x4.dot_i16x8_s(query, low));
+      a1 = i32x4.add(a1, i32x4.dot_i16x8_s(query, high));
+      query = v128.load32_splat(b + at);
+      b0 = i32x4.add(b0, i32x4.dot_i16x8_s(query, low));
+      b1 = i32x4.add(b1, i32x4.dot_i16x8_s(query, high));
+      query = v128.load32_splat(c + at);
+      c0 = i32x4.add(c0, i32x4.dot_i16x8_s(query, low));
+      c1 = i32x4.add(c1, i32x4.dot_i16x8_s(query, high));
+      query = v128.load32_splat(d + at);
+      d0 = i32x4.add(d0, i32x4.dot_i16x8_s(query, low));
+      d1 = i32x4.add(d1, i32x4.dot_i16x8_s(query, high));
+      panels += 32;
+      at += 4;
+    } while (at < rowBytes);
+    storeLine(out, asFloats(a0), asFloats(a1));
+    storeLine(out + lineBytes, asFloats(b0), asFloats(b1));
+    storeLine(out + 2 * lineBytes, asFloats(c0), asFloats(c1));
+    storeLine(out + 3 * lineBytes, asFloats(d0), asFloats(d1));
+  }
+}
+
+function asFloats(sums: v128): v128 {
+  return f32x4.mul(f32x4.convert_i32x4_s(sums), f32x4.splat(1.0 / 1073741824));
 }
 
 /**

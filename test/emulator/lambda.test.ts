@@ -24,7 +24,9 @@ const executorOf = async (workers) =>
   Object.assign(new LambdaExecutor(await findStack(stack.stage), new Files(), workers), { grain: 1 });
 
 test("digits with block-greedy selects on Lambda what it selects locally, and the ledger has every request", async () => {
-  const work = workspace({ "job.json": exampleJob("digits", { algorithm: { type: "block-greedy" } }) });
+  const work = workspace({
+    "job.json": exampleJob("digits", { algorithm: { type: "block-greedy" }, shards: 8 }),
+  });
   const local = await work.run("job.json");
   const localCsv = work.read("out/selection.csv");
   const [driver, workers] = [await relay(), await stack.route("worker")];

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { largestSquaredDistance } from "../../src/shared/geometry/diameter.ts";
 import { buildKdTree, outlineOf } from "../../src/shared/geometry/kd-tree.ts";
 import { NearestSearch } from "../../src/shared/geometry/nearest.ts";
-import { pointsAt, pointsFromColumns } from "../../src/shared/geometry/points.ts";
+import { pointsAt } from "../../src/shared/geometry/points.ts";
 import { divide, regionOf } from "../../src/shared/geometry/regions.ts";
 import { seeded } from "../support/instances.ts";
 import { range, sum } from "../support/naive.ts";
@@ -24,7 +24,11 @@ test.each(CLOUDS)(
     const distances = range(count).map((a) =>
       range(count).map((b) => sum(columns.map((axis) => (axis[a] - axis[b]) * (axis[a] - axis[b])))),
     );
-    const points = pointsFromColumns(columns);
+    const points = {
+      count,
+      dimensions: columns.length,
+      coordinates: Float64Array.from(range(count).flatMap((row) => columns.map((axis) => axis[row]))),
+    };
     const cuts = divide(points, range(count), 5);
     const regions = range(5).map((region) =>
       range(count).filter((row) => regionOf(cuts, points, row, row) === region),

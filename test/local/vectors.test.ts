@@ -154,19 +154,23 @@ describe.each(SIMILARITIES)("$similarity", (settings) => {
     const [exact, rough] = await Promise.all(
       ["exact", "approximate"].map((search) => loadVectors(vectors, { ...keys, search }, { picks: 200 })),
     );
-    // A neighbour is known by its row and its offer, since the two graphs number their terms differently.
-    const entriesOf = ({ shards }) =>
+    // The graphs number their terms differently. A term's largest offer is from its own row.
+    const rowsByTerm = ({ shards }) =>
       shards.flatMap(({ bytes }) => {
         const shard = decode(bytes);
-        return range(4000).flatMap((row) => {
+        const byTerm = range(shard.termCount).map(() => []);
+        for (const row of range(4000)) {
           const slot = slotOf(shard, row);
-          const offers =
-            slot < 0 ? [] : [...shard.offers.subarray(shard.starts[slot], shard.starts[slot + 1])];
-          return offers.map((offer) => `${row} ${offer}`);
-        });
+          for (let at = shard.starts[slot]; at < shard.starts[slot + 1]; at++)
+            byTerm[shard.terms[at]].push({ row, offer: shard.offers[at] });
+        }
+        return byTerm.map((entries) => entries.sort((a, b) => b.offer - a.offer).map(({ row }) => row));
       });
-    const truth = new Set(entriesOf(exact));
-    const recall = (entriesOf(rough).filter((entry) => truth.has(entry)).length - 4000) / (4000 * 9);
+    const truth = rowsByTerm(exact);
+    const hits = rowsByTerm(rough).map(
+      ([own, ...others]) => others.filter((row) => truth[own].includes(row)).length,
+    );
+    const recall = sum(hits) / (4000 * 9);
     const { picks, graph } = await solve(rough, {});
     expect(recall).toBeGreaterThan(0.9);
     expect(recall).toBeLessThan(0.99);
@@ -174,6 +178,19 @@ describe.each(SIMILARITIES)("$similarity", (settings) => {
     const onExact = await (await askerOf(exact)).valueAt(new Uint32Array(picks));
     expect(onExact / (await solve(exact, {})).value).toBeGreaterThan(0.98);
   });
+});
+
+test("a job can ask for less recall or more, and 16-bit cosines keep the value", async () => {
+  const vectors = clustered(seeded(4), 4000, 17, { centres: 30, spread: 1 });
+  const keys = { similarity: "cosine", neighbors: 10, search: "approximate" };
+  const [low, high] = await Promise.all(
+    [0.6, 0.999].map((recall) => loadVectors(vectors, { ...keys, recall })),
+  );
+  expect(low.problem.size.graph.recall.value).toBeLessThan(0.9);
+  expect(high.problem.size.graph.recall.value).toBeGreaterThan(0.99);
+  const few = vectors.slice(0, 60);
+  const { picks, value } = await solve(await loadVectors(few, keys, { picks: 5 }), {});
+  expect(value / objectiveOf(asInstance(few, keys))(picks)).toBeCloseTo(1, 4);
 });
 
 test("an approximate search of mostly one row, or of very few, finds all that there is", async () => {

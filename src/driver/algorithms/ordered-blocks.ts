@@ -1,48 +1,87 @@
 /**
- * Threshold greedy in blocks. A block takes two rounds:
+ * Threshold greedy in blocks. A round asks two things at once:
  *
- * - `order` measures each candidate against the picks plus all earlier candidates. A row is kept if that gain
- *   still reaches (1 − ε)λ and the rules allow it. By submodularity it gains at least as much against only
- *   the rows kept before it, so every run is a run of threshold greedy.
- * - `refresh` measures the gains near the threshold again. Stale gains further down remain upper bounds.
+ * - A refresh measures the gains near the top against the picks. Stale gains further down remain upper bounds, so
+ *   the largest bound, λ, is at least any allowed gain.
+ * - A line measures the likeliest rows against the picks plus all the rows ahead of them. A row is kept if that gain
+ *   reaches (1 − ε)λ and the rules allow it. By submodularity it gains at least as much against only the rows kept
+ *   before it, so every run is a run of threshold greedy.
+ *
+ * The line is drawn up before the refresh is known. A bad guess costs rounds, but never the guarantee.
  */
 import { openFeasible } from "../../shared/constraints/rules.ts";
 import type { Oracle } from "../../shared/oracle.ts";
 import { draws } from "../../shared/random.ts";
-import { barOf, type Greedy, greedy, type Note, type Setting, type State } from "./algorithm.ts";
+import { barOf, type Greedy, greedy, type Setting, type State } from "./algorithm.ts";
 import type { Link } from "./chain.ts";
 import { appended, NO_ROWS, rowsWhere } from "./rows.ts";
 
-/** How many factors of 1 − ε a refresh reaches down: enough that the next block's candidates are seldom stale. */
+/** How many factors of 1 − ε a refresh reaches down: enough that λ is seldom stale. */
 const REFRESH_LEVELS = 3;
-/** With a dear oracle, an order is cut at this many times the room left, but not below the shortest. */
-const ORDER_A_PICK = 3;
-const SHORTEST_ORDER = 64;
+/** A line reaches below (1 − ε)λ, since λ falls with the refresh and again as rows are kept. */
+const LINE_LEVELS = 1.75;
+/** With a dear oracle, a line is cut at this many times the room left, but not below the shortest. */
+const LINE_A_PICK = 3;
+const SHORTEST_LINE = 64;
 
 interface OrderedState extends State {
   round: number;
-  next: "refresh" | "order";
-  /** The rows that the next round measures. None are left when no allowed row gains anything. */
-  rows: Uint32Array;
+  /** What the next round measures. Both are empty when no allowed row gains anything. */
+  refresh: Uint32Array;
+  line: Uint32Array;
   /** An upper bound on each row's gain, and 0 once the rules are seen to bar it. */
   bounds: Float64Array;
-  /** λ: the largest bound of a row that the rules allow. */
-  threshold: number;
-  /** The last block's candidates. Until the refresh after it is reduced, `threshold` is still that block's. */
-  lastBlock: Uint32Array;
+  /** 1 where the bound is the gain against the present picks. */
+  fresh: Uint8Array;
+  /** The rows of the last line whose bounds reached its first bar, and that bar. */
+  lastBlock: { rows: Uint32Array; bar: number };
 }
 
 export const orderedBlocks: Greedy<OrderedState> = greedy<OrderedState>({
   start: (setting) => startAt(NO_ROWS, setting),
 
-  plan: ({ picks, next, rows }) =>
-    rows.length === 0
-      ? { reason: "no-gain" }
-      : { base: picks, queries: [{ kind: next === "order" ? "ordered" : "current", measure: "gain", rows }] },
+  plan({ picks, refresh, line }) {
+    const queries = [
+      { kind: "current", measure: "gain", rows: refresh },
+      { kind: "ordered", measure: "gain", rows: line },
+    ] as const;
+    const asked = queries.filter(({ rows }) => rows.length > 0);
+    return asked.length === 0 ? { reason: "no-gain" } : { base: picks, queries: asked };
+  },
 
-  reduce(previous, [gains], setting) {
-    const state = { ...previous, round: previous.round + 1 };
-    return state.next === "order" ? keepBlock(state, gains, setting) : orderBlock(state, gains, setting);
+  reduce(state, answers, setting) {
+    const { refresh, line, lastBlock } = state;
+    const bounds = state.bounds.slice();
+    const fresh = state.fresh.slice();
+    for (let i = 0; i < refresh.length; i++) {
+      bounds[refresh[i]] = answers[0][i];
+      fresh[refresh[i]] = 1;
+    }
+    const along = answers[answers.length - 1];
+    // Nothing is ahead of a line's first row. Taking its gain from there ends a run even if an oracle is not repeatable.
+    if (line.length > 0) [bounds[line[0]], fresh[line[0]]] = [along[0], 1];
+    const span = openFeasible(setting.rules, state.picks);
+    const left = lastBlock.rows.filter((row) => bounds[row] >= lastBlock.bar && isAllowed(row, bounds, span));
+    const stalled = left.length > (1 - setting.epsilon) * lastBlock.rows.length;
+    const { kept, lambda, block } = walk(line, along, bounds, span, setting.epsilon);
+    if (kept.length > 0) fresh.fill(0);
+
+    const round = state.round + 1;
+    const known = { round, picks: appended(state.picks, kept), bounds, fresh };
+    return {
+      state: {
+        ...known,
+        ...nextRound(known, { kept: kept.length > 0, stalled }, span, setting),
+        lastBlock: kept.length > 0 ? block : lastBlock,
+      },
+      note: {
+        kind: line.length > 0 ? "order" : "refresh",
+        lambda,
+        candidates: Math.max(refresh.length, line.length),
+        sampled: line.length,
+        kept: kept.length,
+      },
+    };
   },
 
   strength: (epsilon) => ({ kept: 1 - epsilon, floor: 0, holds: "always" }),
@@ -59,72 +98,82 @@ function startAt(picks: Uint32Array, { rules }: Setting): OrderedState {
   return {
     round: 0,
     picks,
-    next: "refresh",
-    rows: rowsWhere(rules.rowCount, (row) => span.measure(row) === 0),
+    refresh: rowsWhere(rules.rowCount, (row) => span.measure(row) === 0),
+    line: NO_ROWS,
     bounds: new Float64Array(rules.rowCount),
-    threshold: 0,
-    lastBlock: NO_ROWS,
+    fresh: new Uint8Array(rules.rowCount),
+    lastBlock: { rows: NO_ROWS, bar: 0 },
   };
 }
 
-type Reduced = { state: OrderedState; note: Note };
-
-/** After a refresh: set λ, and put its candidates in order. */
-function orderBlock(
-  state: OrderedState,
+/**
+ * Keeps the rows of a line that held their gain, and pushes them on `span`. λ is the largest bound of an allowed row
+ * that is not yet kept, so it falls along the way. `lambda` is its value at the last row kept.
+ */
+function walk(
+  line: Uint32Array,
   gains: Float64Array,
-  { rules, epsilon, seed, own }: Setting,
-): Reduced {
-  const bounds = state.bounds.slice();
-  state.rows.forEach((row, i) => {
-    bounds[row] = gains[i];
+  bounds: Float64Array,
+  span: Oracle,
+  epsilon: number,
+): { kept: number[]; lambda: number; block: OrderedState["lastBlock"] } {
+  const byBound = line.toSorted((a, b) => bounds[b] - bounds[a]);
+  const held = Float64Array.from(line, (row) => bounds[row]);
+  for (const row of line) bounds[row] = 0;
+  const outside = largestAllowed(bounds, span);
+  line.forEach((row, i) => {
+    bounds[row] = held[i];
   });
-  const span = openFeasible(rules, state.picks);
-  const threshold = largestAllowed(bounds, span);
-  const rows = allowedFrom(barOf(threshold, epsilon), bounds, span);
+  let top = 0;
+  const largest = (): number => {
+    while (top < line.length && !isAllowed(byBound[top], bounds, span)) top++;
+    return Math.max(outside, top < line.length ? bounds[byBound[top]] : 0);
+  };
 
-  // In gain order, a chain of overlapping rows lets only its first through. A random order breaks the chain.
-  const lastBar = barOf(state.threshold, epsilon);
-  const left = state.lastBlock.filter((row) => bounds[row] >= lastBar && span.measure(row) === 0).length;
-  const stalled = left > (1 - epsilon) * state.lastBlock.length;
-  const ticket = draws(seed, state.round);
-  rows.sort((a, b) => (stalled ? 0 : bounds[b] - bounds[a]) || ticket(a) - ticket(b) || a - b);
-
-  const longest = own
-    ? Math.max(SHORTEST_ORDER, ORDER_A_PICK * (rules.maxPicks - state.picks.length))
-    : Infinity;
-
-  const note = { kind: "refresh", lambda: threshold, candidates: state.rows.length, sampled: 0, kept: 0 };
-  return { state: { ...state, next: "order", rows: rows.subarray(0, longest), bounds, threshold }, note };
-}
-
-/** After an order round: keep the rows that held their gain, and choose which to refresh. */
-function keepBlock(state: OrderedState, gains: Float64Array, { rules, epsilon }: Setting): Reduced {
-  const { rows: candidates, threshold } = state;
-  const bounds = state.bounds.slice();
-  const bar = barOf(threshold, epsilon);
-  const span = openFeasible(rules, state.picks);
+  let now = largest();
+  let lambda = now;
+  const bar = barOf(lambda, epsilon);
+  const block = { rows: line.filter((row) => bounds[row] >= bar), bar };
   const kept: number[] = [];
-  candidates.forEach((row, i) => {
-    if (gains[i] < bar || span.measure(row) > 0) return;
+  line.forEach((row, i) => {
+    if (gains[i] < barOf(now, epsilon) || !isAllowed(row, bounds, span)) return;
     kept.push(row);
     span.push(row);
+    [lambda, now] = [now, largest()];
   });
-  // A block keeps nothing only when its bounds were stale. Those below it are likely to be as wrong.
-  const reach = kept.length === 0 ? 0 : (1 - epsilon) ** REFRESH_LEVELS * largestAllowed(bounds, span);
-  const rows = allowedFrom(reach, bounds, span);
-  const { length } = candidates;
-  return {
-    state: {
-      ...state,
-      picks: appended(state.picks, kept),
-      next: "refresh",
-      rows,
-      bounds,
-      lastBlock: candidates,
-    },
-    note: { kind: "order", lambda: threshold, candidates: length, sampled: length, kept: kept.length },
-  };
+  return { kept, lambda, block };
+}
+
+/** `last` says whether the last round kept a row, and whether the block before it left most of its rows in the running. */
+function nextRound(
+  { round, picks, bounds, fresh }: Pick<OrderedState, "round" | "picks" | "bounds" | "fresh">,
+  last: { kept: boolean; stalled: boolean },
+  span: Oracle,
+  { rules, epsilon, seed, own }: Setting,
+): Pick<OrderedState, "refresh" | "line"> {
+  const lambda = largestAllowed(bounds, span);
+  const bar = barOf(lambda, epsilon);
+  const below = (gain: number): Uint32Array =>
+    allowedFrom((1 - epsilon) ** REFRESH_LEVELS * gain, bounds, span);
+  const near = below(lambda);
+  let refresh = last.kept ? near : NO_ROWS;
+  // If a refresh has left stale rows on top, this one takes in every row that could rival the best fresh one.
+  if (!last.kept && near.some((row) => bounds[row] >= bar && !fresh[row]))
+    refresh = below(
+      largestAllowed(
+        bounds.map((bound, row) => bound * fresh[row]),
+        span,
+      ),
+    ).filter((row) => !fresh[row]);
+
+  // In gain order, a chain of overlapping rows lets only its first through. A random order breaks the chain.
+  const least = last.stalled ? bar : (1 - epsilon) ** LINE_LEVELS * lambda;
+  const ticket = draws(seed, round);
+  const line = near
+    .filter((row) => bounds[row] >= least)
+    .sort((a, b) => (last.stalled ? 0 : bounds[b] - bounds[a]) || ticket(a) - ticket(b) || a - b);
+  const longest = own ? Math.max(SHORTEST_LINE, LINE_A_PICK * (rules.maxPicks - picks.length)) : Infinity;
+  return { refresh, line: line.subarray(0, longest) };
 }
 
 /** A row that is barred stays barred, so its bound is cleared, and a dear rule is not asked about it again. */

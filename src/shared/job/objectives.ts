@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { isNumpyPath } from "../storage/location.ts";
 import { quote } from "../wording.ts";
-import { column, columns, flag, moduleKeys, oracleKeys, path, wholeNumber } from "./fields.ts";
+import { column, columns, flag, fraction, moduleKeys, oracleKeys, path, wholeNumber } from "./fields.ts";
 
 const SIMILARITIES = ["cosine", "euclidean", "squared-euclidean", "geo"] as const;
 const NEIGHBORS_RULE = 'must be a whole number, 1 or more, or "all"';
@@ -20,6 +20,7 @@ const facilityLocation = z
     scale: z.number("must be a number above 0").positive("must be a number above 0").optional(),
     neighbors: z.union([z.int().min(1, NEIGHBORS_RULE), z.literal("all")], NEIGHBORS_RULE).optional(),
     search: z.enum(["exact", "approximate"]).optional(),
+    recall: fraction.optional(),
     weight: column.optional(),
     diagonal: z.number(DIAGONAL_RULE).min(0, DIAGONAL_RULE).max(1e30, "must be at most 1e30").optional(),
     source: column.optional(),
@@ -38,7 +39,7 @@ const facilityLocation = z
     if (!from) refuse("features", "must be a list of columns, unless there is vectors or matrix");
     leaveOut(others, `when there is ${from}`);
     if (!matrix || isNumpyPath(matrix)) leaveOut(PAIR_KEYS, "unless matrix is a table of pairs");
-    if (matrix) return leaveOut(["similarity", "scale", "search"], "when there is matrix");
+    if (matrix) return leaveOut(["similarity", "scale", "search", "recall"], "when there is matrix");
 
     leaveOut(["diagonal"], "unless there is matrix");
     if (!similarity) refuse("similarity", `must be one of ${SIMILARITIES.map(quote).join(", ")}`);

@@ -7,7 +7,10 @@ import { formatBytes } from "../wording.ts";
 type Kernel<Result = void> = (...numbers: number[]) => Result;
 
 /** src/kernels describes each. */
-export type Kernels = Record<"pack" | "dots" | "distances" | "collect" | "fourGains32", Kernel> &
+export type Kernels = Record<
+  "pack" | "dots" | "shortDots" | "distances" | "collect" | "fourGains32",
+  Kernel
+> &
   Record<"cosineOffers" | "squaredOffers" | "euclideanOffers", Kernel> &
   Record<"gain32" | "gain64" | "raise32" | "raise64", Kernel<number>>;
 

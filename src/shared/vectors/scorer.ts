@@ -49,6 +49,8 @@ export class Scorer {
     const { kernels } = this.workspace;
     const count = Math.ceil(panels.count / PANEL);
     if (metric === "dot") kernels.dots(a, b, c, d, panels.address, count, dimensions, out, lineBytes);
+    else if (metric === "short")
+      kernels.shortDots(a, b, c, d, panels.address, count, dimensions, out, lineBytes);
     else
       kernels.distances(
         a,

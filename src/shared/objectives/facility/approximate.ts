@@ -16,7 +16,14 @@ import { type Crew, type Task, task } from "../../task.ts";
 import { type Cells, cellOf, findCells, probe } from "../../vectors/cells.ts";
 import { withWorkspace } from "../../vectors/kernels.ts";
 import { bestAmong, type Found, TopSearch } from "../../vectors/top-search.ts";
-import { joinedVectors, type Vectors, vectorsAt, vectorsIn } from "../../vectors/vectors.ts";
+import {
+  joinedVectors,
+  type Metric,
+  shortened,
+  type Vectors,
+  vectorsAt,
+  vectorsIn,
+} from "../../vectors/vectors.ts";
 import type { SparseShard } from "../sparse-shard.ts";
 import type { Blocks, VectorBlock } from "./blocks.ts";
 import type { Graph } from "./graph.ts";
@@ -35,10 +42,10 @@ import { joinParts, takeRows } from "./vector-rows.ts";
 
 const SAMPLE_A_CELL = 32;
 const LARGEST_SAMPLE_BYTES = 2 ** 27;
-/** A row looks at no more than this many times √n rows, whatever the recall, which keeps the search from being quadratic. */
-const MOST_CELLS_A_ROW = 32;
-/** And at no fewer than this many rows for each neighbour. */
+/** Unless the job asks for a recall, a row looks at no more rows than this, so the search is all but linear. */
+export const mostRowsSearched = (neighbors: number): number => Math.max(8192, 64 * neighbors);
 const LEAST_A_NEIGHBOUR = 8;
+const USUAL_RECALL = 0.95;
 
 interface Model {
   cells: Cells;
@@ -58,12 +65,17 @@ interface Plan {
 
 type Request = Wanted & { model: Ref<Model> };
 
+/** Under cosine, all but the k-means works on shortened vectors. */
+const searchMetric = ({ measure }: Wanted): Metric => (metricOf(measure) === "dot" ? "short" : "near");
+const forSearch = (vectors: Vectors, wanted: Wanted): Vectors =>
+  searchMetric(wanted) === "short" ? shortened(vectors) : vectors;
+
 export async function approximateShards(
   { rowCount, pieces }: Blocks<VectorBlock>,
   wanted: Wanted,
   { count, dimensions }: { count: number; dimensions: number },
   crew: Crew,
-): Promise<{ shards: Ref<SparseShard>[]; recall: Graph["recall"] }> {
+): Promise<{ shards: Ref<SparseShard>[]; recall: NonNullable<Graph["recall"]> }> {
   const mostSampled = Math.floor(LARGEST_SAMPLE_BYTES / (4 * dimensions));
   const centreCount = Math.min(rowCount, mostSampled, Math.max(Math.ceil(Math.sqrt(rowCount)), 4 * count));
   const testRows = spreadRows(rowCount, TEST_ROWS, 1);
@@ -107,7 +119,8 @@ const trainTask = task(
     const cells = await withWorkspace((workspace) =>
       findCells(workspace, metricOf(measure), sample, centreCount, count),
     );
-    return store.put({ cells, tests: await joinParts(input.tests, store), testRows });
+    const tests = forSearch(await joinParts(input.tests, store), input);
+    return store.put({ cells: { ...cells, centres: forSearch(cells.centres, input) }, tests, testRows });
   },
 );
 
@@ -125,20 +138,21 @@ function sectionAt({ vectors, weights, rows, cells }: Section, places: ArrayLike
 const assignTask = task(
   "assign-cells",
   async (input: Request & { piece: Piece<Ref<VectorBlock>>; count: number }, { store }) => {
-    const { piece, count, neighbors, measure } = input;
-    const [model, block] = await Promise.all([store.get(input.model), store.get(piece.content)]);
+    const { piece, count, neighbors } = input;
+    const [model, given] = await Promise.all([store.get(input.model), store.get(piece.content)]);
+    const [metric, block] = [searchMetric(input), { ...given, vectors: forSearch(given.vectors, input) }];
     const rows = rowsFrom(piece.firstRow, piece.rowCount);
     const [nearest, found] = await withWorkspace((workspace) => {
       const search = new TopSearch(
         workspace,
-        metricOf(measure),
+        metric,
         model.tests,
         neighbors - 1,
         new Uint32Array(model.testRows),
       );
       search.offer(block.vectors, rows);
       return [
-        bestAmong(workspace, metricOf(measure), block.vectors, model.cells.centres, 1),
+        bestAmong(workspace, metric, block.vectors, model.cells.centres, 1),
         search.found({ sorted: true }),
       ];
     });
@@ -165,12 +179,12 @@ const calibrateTask = task(
     const { cells, tests, testRows } = await store.get(input.model);
     const evidence = await joinEvidence(input.evidence, store);
     const ranked = await withWorkspace((workspace) =>
-      bestAmong(workspace, metricOf(input.measure), tests, cells.centres, cells.centres.count),
+      bestAmong(workspace, searchMetric(input), tests, cells.centres, cells.centres.count),
     );
-    const most = Math.ceil(MOST_CELLS_A_ROW * Math.sqrt(input.rowCount));
+    const most = input.recall ? Infinity : mostRowsSearched(input.neighbors);
     const budget = Math.max(
       LEAST_A_NEIGHBOUR * input.neighbors,
-      Math.min(most, budgetFor(cells, evidence, testRows, ranked)),
+      Math.min(most, budgetFor(cells, evidence, testRows, ranked, input.recall ?? USUAL_RECALL)),
     );
     return store.put({ sizes: evidence.sizes, budget, checks: checksFor(evidence, testRows) });
   },
@@ -232,7 +246,7 @@ const searchTask = task(
       store.get(input.plan),
       store.get(contents[own]),
     ]);
-    const metric = metricOf(input.measure);
+    const metric = searchMetric(input);
     const found = await withWorkspace(async (workspace) => {
       // Enough centres to fill the budget even where cells are half their usual size.
       const { centres } = cells;
@@ -257,7 +271,7 @@ const searchTask = task(
       return search.found();
     });
     return {
-      shard: await store.put(neighbourShard(terms, found, input)),
+      shard: await store.put(neighbourShard(terms, found, metric, input)),
       hits: hitsAmong(plan.checks, terms.rows, found),
     };
   },

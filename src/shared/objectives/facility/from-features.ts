@@ -22,6 +22,8 @@ import { exactShards } from "./vector-neighbours.ts";
 import { vectorPairShards } from "./vector-pairs.ts";
 import { checkRowCount, readWeights, type SomeWeights, type Weights, weightsBetween } from "./weights.ts";
 
+const LOW_RECALL = 0.8;
+
 export type FeaturePiece = Stored & { widths: number[] };
 
 export interface FeatureSource {
@@ -142,9 +144,15 @@ export async function featureShards(
     similarity: await similarityOf(spec, async () => (await diameter(table, crew)) * unit ** 2),
   };
   if (neighbors === null) return { shards: await vectorPairShards(table, measure, count, crew) };
-  const wanted = { measure, neighbors, rowCount };
+  const wanted = { measure, neighbors, rowCount, recall: spec.recall };
   if (kind === "exact") return { shards: await exactShards(table, wanted, count, crew) };
-  return approximateShards(table, wanted, { count, dimensions }, crew);
+  const built = await approximateShards(table, wanted, { count, dimensions }, crew);
+  const { value } = built.recall;
+  if (spec.recall === undefined && value < LOW_RECALL)
+    crew.warn(
+      `The approximate search found about ${Math.round(100 * value)}% of the true neighbours. To search longer, set objective.recall.`,
+    );
+  return built;
 }
 
 /** The schema makes sure of a similarity, and of a scale where one is needed. */

@@ -7,7 +7,6 @@ import { type Cells, probe } from "../../vectors/cells.ts";
 import type { Found } from "../../vectors/top-search.ts";
 
 export const TEST_ROWS = 512;
-const WANTED_RECALL = 0.95;
 
 /** For each test row, its best candidates in falling order, and their cells. */
 export interface Truth extends Found {
@@ -55,12 +54,13 @@ function merged(earlier: Truth, later: Truth): Truth {
 
 const barOf = ({ size, scores }: Truth, test: number): number => scores[(test + 1) * size - 1];
 
-/** How many rows each row must look at for the wanted recall. `ranked` has every centre for each test row. */
+/** How many rows each row must look at for a recall. `ranked` has every centre for each test row. */
 export function budgetFor(
   cells: Cells,
   { truth, sizes }: Evidence,
   testRows: readonly number[],
   ranked: Found,
+  recall: number,
 ): number {
   const needs: number[] = [];
   const reachedAt = new Uint32Array(sizes.length);
@@ -73,7 +73,7 @@ export function budgetFor(
     for (let at = test * truth.size; at < (test + 1) * truth.size; at++)
       if (truth.scores[at] > barOf(truth, test)) needs.push(reachedAt[truth.cells[at]]);
   }
-  return new Uint32Array(needs).sort()[Math.floor(WANTED_RECALL * needs.length)] ?? 0;
+  return new Uint32Array(needs).sort()[Math.floor(recall * needs.length)] ?? 0;
 }
 
 export function checksFor({ truth }: Evidence, testRows: readonly number[]): Check[] {

@@ -4,7 +4,7 @@ import type { Ref } from "../../storage/store.ts";
 import { type Crew, task } from "../../task.ts";
 import { withWorkspace } from "../../vectors/kernels.ts";
 import { type Found, NOBODY, TopSearch } from "../../vectors/top-search.ts";
-import { ownDot } from "../../vectors/vectors.ts";
+import { type Metric, ownScores } from "../../vectors/vectors.ts";
 import { type SparseShard, sparseShard } from "../sparse-shard.ts";
 import type { Blocks, VectorBlock } from "./blocks.ts";
 import { type Measure, metricOf, similarityOfScore } from "./similarity.ts";
@@ -15,6 +15,8 @@ export interface Wanted {
   /** A row's own place among them included. */
   neighbors: number;
   rowCount: number;
+  /** For an approximate search, if the job sets it. */
+  recall?: number;
 }
 
 export type Terms = VectorBlock & { rows: Uint32Array };
@@ -43,21 +45,27 @@ export const exactSearchTask = task(
         search.offer((await store.get(content)).vectors, rowsFrom(firstRow, rowCount));
       return search.found();
     });
-    return store.put(neighbourShard(terms, found, request));
+    return store.put(neighbourShard(terms, found, metricOf(measure), request));
   },
 );
 
 /** Each term takes an offer from its own row, and from the others that were found for it. */
-export function neighbourShard(terms: Terms, found: Found, { measure, rowCount }: Wanted): SparseShard {
+export function neighbourShard(
+  terms: Terms,
+  found: Found,
+  metric: Metric,
+  { measure, rowCount }: Wanted,
+): SparseShard {
   const { vectors, weights } = terms;
   const similarity = similarityOfScore(measure);
+  const own = ownScores(vectors, metric);
   const starts = new Uint32Array(vectors.count + 1);
   const rows = new Uint32Array(vectors.count * (found.size + 1));
   const offers = new Float64Array(rows.length);
   let entry = 0;
   for (let term = 0; term < vectors.count; term++) {
     rows[entry] = terms.rows[term];
-    offers[entry++] = weights[term] * similarity(metricOf(measure) === "dot" ? ownDot(vectors, term) : 0);
+    offers[entry++] = weights[term] * similarity(own[term]);
     for (let place = term * found.size; place < (term + 1) * found.size; place++) {
       if (found.rows[place] === NOBODY) continue;
       rows[entry] = found.rows[place];

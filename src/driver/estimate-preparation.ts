@@ -1,0 +1,122 @@
+/** The model's part before the first round. The requests follow from the code in shared/objectives and input. */
+import { isOwn } from "../shared/job/objectives.ts";
+import type { Job } from "../shared/job.ts";
+import { mostRowsSearched } from "../shared/objectives/facility/approximate.ts";
+import { type Graph, MOST_NARROW } from "../shared/objectives/facility/graph.ts";
+import { rangeBytesFor } from "../shared/storage/ranged.ts";
+import type { Shape } from "./shape.ts";
+
+/** Seconds of one core. Measured. */
+const PARSE_A_BYTE = 1.3e-7;
+const READ_AN_ARRAY_BYTE = 1e-8;
+const BUILD_AN_ENTRY = 3.5e-7;
+const A_PRODUCT = 1e-10;
+const A_SHORT_PRODUCT = 5e-11;
+/** Seconds of one core. Assumed. */
+const A_PAIR_OF_POINTS = 2e-8;
+
+/** Tasks that run side by side. Everything but `tasks` is a total over them. */
+export interface Wave {
+  tasks: number;
+  seconds: number;
+  gets: number;
+  puts: number;
+  /** Moved to or from S3. */
+  bytes: number;
+}
+
+/** Waves of so many tasks, from the requests of each and the bytes and seconds of all. */
+const wavesOf =
+  (tasks: number) =>
+  (gets: number, puts: number, bytes: number, seconds = 0): Wave => ({
+    tasks,
+    gets: gets * tasks,
+    puts: puts * tasks,
+    bytes,
+    seconds,
+  });
+
+const piecesIn = (bytes: number): number => Math.max(1, Math.ceil(bytes / rangeBytesFor(bytes)));
+
+export function preparation({ objective }: Job, shape: Shape, shards: number): Wave[] {
+  const { inputBytes, arrayBytes = 0, size } = shape;
+  const tableBytes = inputBytes - arrayBytes;
+  const pieces = piecesIn(tableBytes);
+  const [byPiece, byShard] = [wavesOf(pieces), wavesOf(shards)];
+  const reading = [
+    byPiece(1, 1, 2 * tableBytes),
+    byPiece(4, 3, 3 * tableBytes, tableBytes * PARSE_A_BYTE),
+    byPiece(3, 0, 2 * tableBytes),
+  ];
+  if (arrayBytes > 0)
+    reading.push(wavesOf(piecesIn(arrayBytes))(1, 1, 2 * arrayBytes, arrayBytes * READ_AN_ARRAY_BYTE));
+  if (isOwn(objective)) return reading;
+  if (objective.type === "facility-location" && size.graph?.kind !== "given") {
+    const settings = { ...objective, pieces: arrayBytes > 0 ? piecesIn(arrayBytes) : pieces, shards };
+    return [...reading, ...similarities(shape, settings)];
+  }
+
+  const joining = [
+    byPiece(1, 1, tableBytes),
+    byPiece(pieces, 1, tableBytes),
+    byPiece(pieces + 1, 1, size.bytes),
+  ];
+  return [
+    ...reading,
+    ...(objective.type === "coverage" || arrayBytes > 0 ? [] : joining),
+    byPiece(1, 1, size.bytes),
+    byShard(pieces, 1, 2 * size.bytes, size.entryCount * BUILD_AN_ENTRY),
+  ];
+}
+
+function similarities(
+  { rowCount, size, arrayBytes = 0 }: Shape,
+  { similarity, pieces, shards }: { similarity?: string; pieces: number; shards: number },
+): Wave[] {
+  const [byPiece, byShard] = [wavesOf(pieces), wavesOf(shards)];
+  const { dimensions: axes = 0 } = size;
+  const { kind, neighbors } = size.graph as Graph;
+  if (axes === 0)
+    return [byShard(pieces / shards + 1, 1, arrayBytes + size.bytes, arrayBytes * READ_AN_ARRAY_BYTE)];
+
+  const wide = axes > MOST_NARROW;
+  const rows = rowCount * (wide ? 4 * axes + 8 : 8 * (axes + 2));
+  const build = size.entryCount * BUILD_AN_ENTRY;
+  if (kind === "approximate") {
+    const product = rowCount * axes * (similarity === "cosine" ? A_SHORT_PRODUCT : 1.5 * A_PRODUCT);
+    const cells = Math.sqrt(rowCount);
+    return [
+      byPiece(1, 1, rows),
+      wavesOf(1)(2 * pieces, 1, 0, 200 * rowCount * axes * A_PRODUCT),
+      byPiece(2, 1, 2 * rows, product * (cells + 512)),
+      byShard(pieces, 1, 2 * rows),
+      // At worst: data that falls into clear clusters needs fewer rows searched, and fewer regions read.
+      byShard(
+        shards + 2,
+        1,
+        rows * shards + size.bytes,
+        build + product * (cells + mostRowsSearched(neighbors ?? 0)),
+      ),
+    ];
+  }
+
+  const allPairs =
+    rowCount ** 2 * (wide ? axes * A_PRODUCT * (similarity === "cosine" ? 1 : 1.5) : A_PAIR_OF_POINTS);
+  const diameter =
+    similarity === "squared-euclidean"
+      ? [byPiece((pieces + 1) / 2, 0, (rows * pieces) / 2, wide ? allPairs / 2 : 0)]
+      : [];
+  if (kind === "dense" || wide)
+    return [
+      ...diameter,
+      byShard(pieces + 1, 1, rows * shards + size.bytes, allPairs + (kind === "dense" ? 0 : build)),
+    ];
+  const regionsRead = Math.min(shards, 1 + 1.5 * 2 ** axes);
+  return [
+    ...diameter,
+    byPiece(1, 0, rows),
+    byPiece(1, 1, 2 * rows),
+    byShard(pieces, 1, 2 * rows),
+    byShard(regionsRead, 1, rows * regionsRead + size.bytes, build),
+  ];
+}
