@@ -7,7 +7,7 @@ import { bundleModules } from "../deploy/modules.ts";
 
 const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 /** All that a deployment reads. */
-const DEPLOYED = ["serverless.yml", "infra/stack", "dist/handlers", "dist/browser"];
+const DEPLOYED = ["serverless.yml", "infra/stack", "dist/handlers", "dist/browser", "dist/kernels"];
 
 /** Runs osls on a copy of the service in `folder`, so that two runs do not share one .serverless folder. */
 export async function osls(

@@ -193,7 +193,13 @@ test.each([
 });
 
 test("a similarity matrix too large for any machine is refused before it is built", async () => {
-  const objective = { type: "facility-location", features: ["x"], similarity: "euclidean", scale: 1 };
+  const objective = {
+    type: "facility-location",
+    features: ["x"],
+    similarity: "euclidean",
+    scale: 1,
+    neighbors: "all",
+  };
   const work = workspace({
     "t.csv": `x\n${"1\n".repeat(700_000)}`,
     "job.json": { input: { path: "t.csv" }, objective },
