@@ -33,7 +33,7 @@ export function listIn(cell: Cell): readonly Cell[] | undefined {
   const text = typeof cell === "string" ? cell.trim() : "";
   if (!text.startsWith("[") || !text.endsWith("]")) return undefined;
   const inside = text.slice(1, -1).trim();
-  return inside === "" ? [] : inside.split(/\s*,\s*|\s+/);
+  return inside === "" ? [] : inside.split(inside.includes(",") ? "," : /\s+/);
 }
 
 /** NaN if it is not one. */

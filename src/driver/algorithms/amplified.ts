@@ -2,7 +2,9 @@
  * Figures 4 and 5 of the paper. Each of ℓ steps runs greedy on g(S), the rise in F from giving the rows of S a little
  * more chance, and then gives it to them. The chances x are the fractional solution, which is rounded to a set.
  */
+
 import { keepFeasible } from "../../shared/constraints/rules.ts";
+import { power } from "../../shared/portable-math.ts";
 import { draws } from "../../shared/random.ts";
 import type { Relaxation } from "../../shared/rounds/messages.ts";
 import type { Algorithm, Greedy, Setting } from "./algorithm.ts";
@@ -21,7 +23,7 @@ interface Steps {
 export function amplified(base: Greedy, steps: number): Algorithm {
   /** For a row that `count` steps chose. Where a pick can do harm, each step is an independent try, so x stays below 1 − 1/e. */
   const chanceAfter = (count: number, { monotone }: Setting): number =>
-    monotone ? count / steps : 1 - (1 - 1 / steps) ** count;
+    monotone ? count / steps : 1 - power(1 - 1 / steps, count);
 
   function after(sets: Uint32Array[], setting: Setting): Steps {
     const counts = timesChosen(sets);

@@ -2,7 +2,9 @@
  * Figure 3 of the paper. A block takes two rounds: one estimates δ, and one prunes the sample and finds
  * which candidates it leaves. Each new λ takes one more to find its candidates.
  */
+
 import { openSpan } from "../../shared/constraints/rules.ts";
+import { power } from "../../shared/portable-math.ts";
 import { type Answers, gainsAndSpans, type Query } from "../../shared/rounds/messages.ts";
 import { barOf, type Ending, type Greedy, greedy, type Note, type Setting, type State } from "./algorithm.ts";
 import {
@@ -152,8 +154,9 @@ function nextLevel(state: BlockState, setting: Setting): BlockState {
   if (isFull(state, setting)) return end(pruned > 0 ? { reason: "pruned", pruned } : { reason: "no-gain" });
 
   const top = largest(state.bounds);
-  const levels = Math.max(1, Math.floor(Math.log(top / state.threshold) / Math.log1p(-epsilon)));
-  const level = state.threshold * (1 - epsilon) ** levels;
+  // The nudge keeps a gain that lies on a level from falling either side of it with the last bit of a logarithm.
+  const levels = Math.max(1, Math.floor(Math.log(top / state.threshold) / Math.log1p(-epsilon) - 1e-9));
+  const level = state.threshold * power(1 - epsilon, levels);
   // Rounding must not put the level where the top row is not a candidate.
   const threshold = top <= level && (1 - epsilon) * level <= top ? level : top;
   if (threshold < state.floor) return end({ reason: "floor", floor: state.floor, pruned });

@@ -9,8 +9,10 @@
  *
  * The line is drawn up before the refresh is known. A bad guess costs rounds, but never the guarantee.
  */
+
 import { openFeasible } from "../../shared/constraints/rules.ts";
 import type { Oracle } from "../../shared/oracle.ts";
+import { power } from "../../shared/portable-math.ts";
 import { draws } from "../../shared/random.ts";
 import { barOf, type Greedy, greedy, type Setting, type State } from "./algorithm.ts";
 import type { Link } from "./chain.ts";
@@ -18,8 +20,8 @@ import { appended, NO_ROWS, rowsWhere } from "./rows.ts";
 
 /** How many factors of 1 − ε a refresh reaches down: enough that λ is seldom stale. */
 const REFRESH_LEVELS = 3;
-/** A line reaches below (1 − ε)λ, since λ falls with the refresh and again as rows are kept. */
-const LINE_LEVELS = 1.75;
+/** A line reaches this many ε below (1 − ε)λ, since λ falls with the refresh and again as rows are kept. */
+const LINE_DEPTH = 0.75;
 /** With a dear oracle, a line is cut at this many times the room left, but not below the shortest. */
 const LINE_A_PICK = 3;
 const SHORTEST_LINE = 64;
@@ -154,7 +156,7 @@ function nextRound(
   const lambda = largestAllowed(bounds, span);
   const bar = barOf(lambda, epsilon);
   const below = (gain: number): Uint32Array =>
-    allowedFrom((1 - epsilon) ** REFRESH_LEVELS * gain, bounds, span);
+    allowedFrom(power(1 - epsilon, REFRESH_LEVELS) * gain, bounds, span);
   const near = below(lambda);
   let refresh = last.kept ? near : NO_ROWS;
   // If a refresh has left stale rows on top, this one takes in every row that could rival the best fresh one.
@@ -167,7 +169,7 @@ function nextRound(
     ).filter((row) => !fresh[row]);
 
   // In gain order, a chain of overlapping rows lets only its first through. A random order breaks the chain.
-  const least = last.stalled ? bar : (1 - epsilon) ** LINE_LEVELS * lambda;
+  const least = last.stalled ? bar : (1 - LINE_DEPTH * epsilon) * bar;
   const ticket = draws(seed, round);
   const line = near
     .filter((row) => bounds[row] >= least)

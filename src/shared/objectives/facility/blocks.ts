@@ -4,12 +4,11 @@ import { type Box, boxOf } from "../../geometry/box.ts";
 import type { Points } from "../../geometry/points.ts";
 import type { Piece } from "../../inputs.ts";
 import type { Floats } from "../../numpy/header.ts";
+import { sineAndCosine } from "../../portable-math.ts";
 import type { Ref, Store } from "../../storage/store.ts";
 import type { Table } from "../../table.ts";
 import type { Vectors } from "../../vectors/vectors.ts";
 import { MOST_NARROW } from "./graph.ts";
-
-const RADIANS = Math.PI / 180;
 
 /** Some rows, with each one's weight as a term. */
 export interface PointBlock {
@@ -81,9 +80,11 @@ export function onGlobe(table: Table, [latitudeColumn, longitudeColumn]: readonl
   });
   const coordinates = new Float64Array(3 * table.rowCount);
   latitude.forEach((degrees, row) => {
-    coordinates[3 * row] = Math.cos(degrees * RADIANS) * Math.cos(longitude[row] * RADIANS);
-    coordinates[3 * row + 1] = Math.cos(degrees * RADIANS) * Math.sin(longitude[row] * RADIANS);
-    coordinates[3 * row + 2] = Math.sin(degrees * RADIANS);
+    const [height, radius] = sineAndCosine(degrees);
+    const [sine, cosine] = sineAndCosine(longitude[row]);
+    coordinates[3 * row] = radius * cosine;
+    coordinates[3 * row + 1] = radius * sine;
+    coordinates[3 * row + 2] = height;
   });
   return coordinates;
 }

@@ -41,6 +41,7 @@ export async function gatherMatrix(
       table,
       inputs,
     );
+    if (pieces.length === 0) crew.warn(`${head.file}: there are no pairs, so no row represents another.`);
     return sparse(head.file, {
       pieces: pieces.map(({ content }) => content),
       mirrored: !spec.directed,

@@ -1,3 +1,5 @@
+import { arcsine, decay } from "../../portable-math.ts";
+
 const EARTH_RADIUS_KM = 6371;
 
 export type Similarity =
@@ -12,13 +14,13 @@ export function similarityAt(similarity: Similarity): (squared: number) => numbe
       // Rounding leaves rows at right angles about 1e-16 above zero, which would count as a gain.
       return (squared) => (squared < 2 - 1e-14 ? 1 - squared / 2 : 0);
     case "euclidean":
-      return (squared) => Math.exp(-Math.sqrt(squared) / similarity.scale);
+      return (squared) => decay(Math.sqrt(squared) / similarity.scale);
     case "squared-euclidean":
       return (squared) => Math.max(0, similarity.largest - squared);
     case "geo":
       return (squared) => {
-        const km = 2 * EARTH_RADIUS_KM * Math.asin(Math.min(1, Math.sqrt(squared) / 2));
-        return Math.exp(-km / similarity.scale);
+        const km = 2 * EARTH_RADIUS_KM * arcsine(Math.min(1, Math.sqrt(squared) / 2));
+        return decay(km / similarity.scale);
       };
   }
 }

@@ -1,0 +1,56 @@
+/**
+ * Node's `Math.exp`, `sin`, `cos`, `asin` and `**` differ in the last bit between x86 and arm64, which is enough to
+ * change a selection. These are series in + − × ÷ and √, which every processor rounds alike. Each is right to a few ulps.
+ */
+import { indexes } from "./arrays.ts";
+
+/** ln 2 in two parts. The first has so few bits that a whole multiple of it is exact. */
+const LN2_HIGH = 2977044471 / 2 ** 32;
+const LN2_LOW = 1.9082149292705877e-10;
+/** exp of less than this is not a normal number, and is taken as 0. */
+const LEAST_EXPONENT = -708;
+
+/** For a whole exponent, 0 or more. */
+export function power(base: number, exponent: number): number {
+  let result = 1;
+  for (let left = exponent, square = base; left >= 1; left = Math.floor(left / 2), square *= square)
+    if (left % 2 === 1) result *= square;
+  return result;
+}
+
+const factorial = (n: number): number => (n < 2 ? 1 : n * factorial(n - 1));
+const series = (length: number, coefficient: (n: number) => number): Float64Array =>
+  Float64Array.from(indexes(length), coefficient);
+
+const HALVINGS = series(1024, (n) => power(0.5, n));
+const EXP = series(14, (n) => 1 / factorial(n));
+const SIN = series(9, (n) => power(-1, n) / factorial(2 * n + 1));
+const COS = series(10, (n) => power(-1, n) / factorial(2 * n));
+const ASIN = series(25, (n) => factorial(2 * n) / (power(4, n) * power(factorial(n), 2) * (2 * n + 1)));
+
+function horner(coefficients: Float64Array, x: number, terms = coefficients.length): number {
+  let sum = 0;
+  for (let n = terms - 1; n >= 0; n--) sum = sum * x + coefficients[n];
+  return sum;
+}
+
+/** exp(−x), for x ≥ 0. */
+export function decay(x: number): number {
+  if (-x < LEAST_EXPONENT) return 0;
+  const halvings = Math.floor(x * Math.LOG2E + 0.5);
+  return horner(EXP, halvings * LN2_HIGH - x + halvings * LN2_LOW) * HALVINGS[halvings];
+}
+
+export function sineAndCosine(degrees: number): [sine: number, cosine: number] {
+  const quarters = Math.round(degrees / 90);
+  const x = (degrees - 90 * quarters) * (Math.PI / 180);
+  const [sine, cosine] = [x * horner(SIN, x * x), horner(COS, x * x)];
+  const sign = quarters & 2 ? -1 : 1;
+  return quarters & 1 ? [sign * cosine, -sign * sine] : [sign * sine, sign * cosine];
+}
+
+/** For x from 0 to 1. */
+export function arcsine(x: number): number {
+  if (x > 0.5) return Math.PI / 2 - 2 * arcsine(Math.sqrt((1 - x) / 2));
+  return x * horner(ASIN, x * x, x < 0.03 ? 6 : ASIN.length);
+}
