@@ -40,12 +40,11 @@ def geo_graph(job: dict[str, Any]) -> Any:
     return csr_matrix((similarity.ravel(), rows.ravel(), starts), shape=(len(points), len(points)))
 
 
-def similarities(job: dict[str, Any]) -> Any:
+def similarities(job: dict[str, Any], kind: type) -> Any:
     """Both peers are fastest when given these, and apricot's own cosine is another function."""
     if "vectors" not in job["objective"]:
         return geo_graph(job)
-    vectors = unit_vectors(job["objective"]["vectors"], np.float32)
-    # Given an array and its own transpose, NumPy takes a symmetric path that is slower than a plain product.
+    vectors = unit_vectors(job["objective"]["vectors"], kind)
     matrix = vectors @ vectors.T.copy()
     return np.maximum(matrix, 0, out=matrix)
 
@@ -75,7 +74,9 @@ def submodlib(matrix: Any, picks: int, optimizer: str) -> dict[str, Any]:
 
 def select(job: dict[str, Any], configuration: str) -> dict[str, Any]:
     peer, optimizer = configuration.split(":")
-    found = {"apricot": apricot, "submodlib": submodlib}[peer](similarities(job), job["constraints"][0]["max"], optimizer)
+    # Each gets the type that it works in, so that it makes no converted copy.
+    run, kind = {"apricot": (apricot, np.float64), "submodlib": (submodlib, np.float32)}[peer]
+    found = run(similarities(job, kind), job["constraints"][0]["max"], optimizer)
     return {**found, "peakKb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss}
 
 
