@@ -41,20 +41,20 @@ function middles(repeats: number, ...runs: (() => Run)[]): Run[] {
 }
 
 /** The best of 10, from unpacked vectors to finished similarities in the caller's memory. */
-function kernelRate(count: number, dimensions: number): number {
+function kernelRate(count: number, dimensions: number, short = false): number {
   const draw = draws(1, 0);
   const vectors = {
     count,
     dimensions,
-    values: new Float32Array(count * dimensions).map((_, at) => draw(at) - 0.5),
+    values: new Float32Array(count * dimensions).map((_, at) => (draw(at) - 0.5) / Math.sqrt(dimensions)),
   };
   const [workspace, into] = [new Workspace(), new Uint8Array(4 * count * count)];
   const seconds = indexes(10).map(() => {
     const started = performance.now();
     workspace.used = 0;
     offerWriter(workspace, vectors, new Float32Array(count).fill(1), {
-      similarity: { type: "cosine" },
-      unit: 1,
+      measure: { similarity: { type: "cosine" }, unit: 1 },
+      short,
     })(vectors, into);
     return (performance.now() - started) / 1000;
   });
@@ -69,7 +69,10 @@ const PARTS: Record<string, () => void> = {
         answerOf<number>(["product", "2048", `${dimensions}`], { env: ONE_THREAD }),
       ];
       const rates = `${ours.toFixed(0)} GFLOP/s is ${percent(ours / numpy)} of NumPy's ${numpy.toFixed(0)}`;
-      target(ours >= 0.2 * numpy, `kernel, 2048 × 2048 × ${dimensions}: ${rates}, of at least 20%`);
+      target(
+        ours >= 0.2 * numpy,
+        `kernel, 2048 × 2048 × ${dimensions}: ${rates}, of at least 20%. In 16 bits: ${kernelRate(2048, dimensions, true).toFixed(0)}`,
+      );
     }
   },
 

@@ -75,15 +75,16 @@ function similarities(
 ): Wave[] {
   const [byPiece, byShard] = [wavesOf(pieces), wavesOf(shards)];
   const { dimensions: axes = 0 } = size;
-  const { kind, neighbors } = size.graph as Graph;
+  const { kind, neighbors, bits } = size.graph as Graph;
   if (axes === 0)
     return [byShard(pieces / shards + 1, 1, arrayBytes + size.bytes, arrayBytes * READ_AN_ARRAY_BYTE)];
 
   const wide = axes > MOST_NARROW;
   const rows = rowCount * (wide ? 4 * axes + 8 : 8 * (axes + 2));
   const build = size.entryCount * BUILD_AN_ENTRY;
+  const anAxis = bits ? A_SHORT_PRODUCT : A_PRODUCT * (similarity === "cosine" ? 1 : 1.5);
   if (kind === "approximate") {
-    const product = rowCount * axes * (similarity === "cosine" ? A_SHORT_PRODUCT : 1.5 * A_PRODUCT);
+    const product = rowCount * axes * anAxis;
     const cells = Math.sqrt(rowCount);
     return [
       byPiece(1, 1, rows),
@@ -100,8 +101,7 @@ function similarities(
     ];
   }
 
-  const allPairs =
-    rowCount ** 2 * (wide ? axes * A_PRODUCT * (similarity === "cosine" ? 1 : 1.5) : A_PAIR_OF_POINTS);
+  const allPairs = rowCount ** 2 * (wide ? axes * anAxis : A_PAIR_OF_POINTS);
   const diameter =
     similarity === "squared-euclidean"
       ? [byPiece((pieces + 1) / 2, 0, (rows * pieces) / 2, wide ? allPairs / 2 : 0)]

@@ -1,4 +1,4 @@
-/** One row's offers against the best offers so far, as 32-bit or 64-bit floats. `bytes` is a multiple of 64. */
+/** One row's offers against the best offers so far, as 16-bit integers or as floats. `bytes` is a multiple of 64. */
 
 /** Rises are added in 32 bits only over a run of this many bytes, so the error does not grow with the number of terms. */
 const RUN_BYTES: usize = 512;
@@ -82,6 +82,60 @@ function addTo(gain: usize, sums: v128): void {
   store<f64>(gain, load<f64>(gain) + inline.always(total32(sums)));
 }
 
+/** Of 32 terms, whose best offers are `a` to `d`. Offers are below 2^15, and sums of integers are exact in any order. */
+function rises16(offers: usize, a: v128, b: v128, c: v128, d: v128): v128 {
+  return i32x4.add(
+    i32x4.add(rise16(v128.load(offers), a), rise16(v128.load(offers, 16), b)),
+    i32x4.add(rise16(v128.load(offers, 32), c), rise16(v128.load(offers, 48), d)),
+  );
+}
+
+function rise16(offers: v128, best: v128): v128 {
+  return i32x4.extadd_pairwise_i16x8_s(i16x8.sub_sat_u(offers, best));
+}
+
+function total16(sums: v128): f64 {
+  return total(
+    f64x2.add(f64x2.convert_low_i32x4_s(sums), f64x2.convert_low_i32x4_s(i64x2.shuffle(sums, sums, 1, 0))),
+  );
+}
+
+export function gain16(offers: usize, best: usize, bytes: usize): f64 {
+  let sums = i32x4.splat(0);
+  for (let at: usize = 0; at < bytes; at += 16)
+    sums = i32x4.add(sums, rise16(v128.load(offers + at), v128.load(best + at)));
+  return total16(sums);
+}
+
+export function fourGains16(
+  p: usize,
+  q: usize,
+  r: usize,
+  s: usize,
+  best: usize,
+  bytes: usize,
+  out: usize,
+): void {
+  let ofP = i32x4.splat(0);
+  let ofQ = ofP;
+  let ofR = ofP;
+  let ofS = ofP;
+  for (let at: usize = 0; at < bytes; at += 64) {
+    const a = v128.load(best + at);
+    const b = v128.load(best + at, 16);
+    const c = v128.load(best + at, 32);
+    const d = v128.load(best + at, 48);
+    ofP = i32x4.add(ofP, inline.always(rises16(p + at, a, b, c, d)));
+    ofQ = i32x4.add(ofQ, inline.always(rises16(q + at, a, b, c, d)));
+    ofR = i32x4.add(ofR, inline.always(rises16(r + at, a, b, c, d)));
+    ofS = i32x4.add(ofS, inline.always(rises16(s + at, a, b, c, d)));
+  }
+  store<f64>(out, inline.always(total16(ofP)));
+  store<f64>(out, inline.always(total16(ofQ)), 8);
+  store<f64>(out, inline.always(total16(ofR)), 16);
+  store<f64>(out, inline.always(total16(ofS)), 24);
+}
+
 export function gain64(offers: usize, best: usize, bytes: usize): f64 {
   let low = f64x2.splat(0);
   let high = low;
@@ -102,6 +156,19 @@ export function raise32(offers: usize, best: usize, bytes: usize, terms: usize):
     if (risen === 0) continue;
     v128.store(best + at, f32x4.pmax(held, offered));
     count = listed(risen, u32(at >> 2), terms, count);
+  }
+  return count;
+}
+
+export function raise16(offers: usize, best: usize, bytes: usize, terms: usize): u32 {
+  let count: u32 = 0;
+  for (let at: usize = 0; at < bytes; at += 16) {
+    const offered = v128.load(offers + at);
+    const held = v128.load(best + at);
+    const risen = i16x8.bitmask(i16x8.gt_s(offered, held));
+    if (risen === 0) continue;
+    v128.store(best + at, i16x8.max_s(held, offered));
+    count = listed(risen, u32(at >> 1), terms, count);
   }
   return count;
 }

@@ -5,7 +5,7 @@
  * They use no fused or relaxed instruction, and each lane adds its terms in a fixed order. WebAssembly defines such
  * arithmetic to the bit, so x86 and arm64 agree, and a score does not depend on the tile in which it was computed.
  */
-export { fourGains32, gain32, gain64, raise32, raise64 } from "./gains";
-export { cosineOffers, euclideanOffers, squaredOffers } from "./offers";
+export { fourGains16, fourGains32, gain16, gain32, gain64, raise16, raise32, raise64 } from "./gains";
+export { cosineOffers, euclideanOffers, shortOffers, squaredOffers } from "./offers";
 export { distances, dots, pack, shortDots } from "./scores";
 export { collect } from "./top";

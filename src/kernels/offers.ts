@@ -8,6 +8,20 @@ export function cosineOffers(line: usize, weights: usize, bytes: usize): void {
   }
 }
 
+/** Adding this to a small float leaves the nearest integer in its last bits. */
+const ROUNDER: f32 = 12582912;
+
+/** From dot products of unit vectors to 16-bit integers at `to`, of which `one` stands for 1. It takes no weights. */
+export function shortOffers(line: usize, to: usize, bytes: usize, one: f32): void {
+  const scale = f32x4.splat(one);
+  const rounder = f32x4.splat(ROUNDER);
+  for (const end = line + bytes; line < end; line += 32, to += 16) {
+    const low = i32x4.sub(f32x4.add(f32x4.mul(v128.load(line), scale), rounder), rounder);
+    const high = i32x4.sub(f32x4.add(f32x4.mul(v128.load(line, 16), scale), rounder), rounder);
+    v128.store(to, i16x8.max_s(i16x8.narrow_i32x4_s(low, high), i16x8.splat(0)));
+  }
+}
+
 /** From negated squared distances. */
 export function squaredOffers(line: usize, weights: usize, bytes: usize, largest: f32): void {
   for (let at: usize = 0; at < bytes; at += 16) {

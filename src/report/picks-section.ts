@@ -64,7 +64,9 @@ function quotaFigure({ by, max, groupCount, groups }: QuotaUse): Markup {
     .slice(0, MOST_GROUPS_LISTED)
     .map((group) => [
       group.name,
-      ...(["picks", "rows", ...bounds] as const).map((key) => group[key]?.toLocaleString("en-US")),
+      ...(["picks", "rows", ...bounds] as const).map((key) =>
+        group[key] === undefined ? undefined : formatNumber(group[key]),
+      ),
     ]);
   const title =
     listed.length < groups.length

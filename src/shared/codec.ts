@@ -12,7 +12,7 @@ const MAGIC = 0x504b4c42;
 const VERSION = 1;
 const PREAMBLE = 12;
 const PADDED_FROM_BYTES = 2 ** 16;
-const ARRAYS = { Uint8Array, Uint32Array, Float32Array, Float64Array };
+const ARRAYS = { Uint8Array, Uint16Array, Uint32Array, Float32Array, Float64Array };
 
 interface Place {
   $array: keyof typeof ARRAYS;
@@ -31,14 +31,14 @@ export function bytesOf(array: ArrayBufferView): Uint8Array {
 
 class Blank {
   constructor(
-    readonly type: Float32ArrayConstructor | Float64ArrayConstructor,
+    readonly type: (typeof ARRAYS)[keyof typeof ARRAYS],
     readonly length: number,
   ) {}
 }
 
 /** Encodes as an array of zeros, which need not exist first. It is good for nothing else. */
-export function blank(type: Blank["type"], length: number): Float32Array | Float64Array {
-  return new Blank(type, length) as unknown as Float64Array;
+export function blank<Type extends Blank["type"]>(type: Type, length: number): Type["prototype"] {
+  return new Blank(type, length) as unknown as Type["prototype"];
 }
 
 /** Several times faster on long lists of names than JSON's own replacer and reviver. */

@@ -60,6 +60,7 @@ export function formatBytes(bytes: number): string {
 
 /** To the cent, or to two significant digits where cents would hide it. */
 export function formatDollars(dollars: number): string {
+  if (dollars === 0) return "$0";
   const digits =
     dollars >= 0.1 ? { minimumFractionDigits: 2, maximumFractionDigits: 2 } : { maximumSignificantDigits: 2 };
   return `$${dollars.toLocaleString("en-US", digits)}`;

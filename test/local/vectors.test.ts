@@ -180,6 +180,33 @@ describe.each(SIMILARITIES)("$similarity", (settings) => {
   });
 });
 
+test("a large dense matrix of cosines takes 16 bits and keeps its value to 1 part in 100,000, unless search is exact", async () => {
+  const vectors = clustered(seeded(9), 5003, 11);
+  const dot = (a, b) => sum(a.map((x, i) => x * b[i]));
+  const units = vectors.map((vector) => vector.map((x) => x / Math.sqrt(dot(vector, vector))));
+  const f = (set) => sum(units.map((unit) => Math.max(0, ...set.map((row) => dot(unit, units[row])))));
+  for (const [search, bits, bytes] of [
+    [undefined, 16, 2],
+    ["exact", undefined, 4],
+  ]) {
+    const loaded = await loadVectors(vectors, { similarity: "cosine", search }, { picks: 30, shards: 3 });
+    expect(sum(loaded.shards.map(({ size }) => size)) / 5003 ** 2).toBeCloseTo(bytes, 0);
+    const { picks, value, graph } = await solve(loaded, {});
+    expect([graph.kind, graph.bits]).toEqual(["dense", bits]);
+    expect(Math.abs(value / f(picks) - 1)).toBeLessThan(bits ? 1e-5 : 1e-6);
+
+    // Four rows at a time, one at a time and after rows are taken back, in two oracles on one shard.
+    const shard = await memoryStore.get(loaded.shards[0]);
+    const [first, second] = [new DenseGains(shard), new DenseGains(shard)];
+    for (const row of picks.slice(0, 3)) first.push(row);
+    first.pop();
+    for (const row of picks.slice(0, 2)) second.push(row);
+    const together = [];
+    first.measureAll(Uint32Array.from(range(23)), (row, gain) => (together[row] = gain));
+    expect(together).toEqual(range(23).map((row) => second.measure(row)));
+  }
+});
+
 test("a job can ask for less recall or more, and 16-bit cosines keep the value", async () => {
   const vectors = clustered(seeded(4), 4000, 17, { centres: 30, spread: 1 });
   const keys = { similarity: "cosine", neighbors: 10, search: "approximate" };
@@ -230,7 +257,7 @@ describe("without neighbors", () => {
     [1_000_000, 128, "approximate", 32],
     [5_000_000, 3, "exact", 32],
   ])("%i rows of %i numbers are %s", (rowCount, dimensions, kind, neighbors) => {
-    expect(sizeOf({}, { rowCount, dimensions }, DENSE_BYTES).graph).toEqual({
+    expect(sizeOf({}, { rowCount, dimensions }, DENSE_BYTES).graph).toMatchObject({
       kind,
       neighbors,
       automatic: true,
@@ -251,7 +278,7 @@ describe("without neighbors", () => {
   test("the command says what it chose, and so does a dry run", async () => {
     const objective = { type: "facility-location", vectors: "v.npy", similarity: "cosine" };
     const files = {
-      "v.npy": npy(clustered(seeded(8), 24_000, 9)),
+      "v.npy": npy(clustered(seeded(8), 33_000, 9)),
       "job.json": { objective, constraints: atMost(3) },
     };
     const { blockpick, json, read } = workspace(files);

@@ -7,17 +7,17 @@ import { BestOffers } from "./best-offers.ts";
 export interface DenseShard {
   kind: "dense";
   termCount: number;
-  /** What an offer of 1 is worth. It keeps large weights within the range of 32-bit floats. */
+  /** What an offer of 1 is worth. It keeps offers within the range of their type. */
   unit: number;
-  offers: Float32Array | Float64Array;
+  offers: Uint16Array | Float32Array | Float64Array;
 }
 
 /** A line is padded with zeros to this length, so that the kernels need no loop for a remainder. */
-export const strideOf = (termCount: number): number => roundedUp(termCount, 16);
+export const strideOf = (termCount: number): number => roundedUp(termCount, 32);
 
 /** For `Store.build`. */
 export function denseOutline(
-  type: Float32ArrayConstructor | Float64ArrayConstructor,
+  type: Uint16ArrayConstructor | Float32ArrayConstructor | Float64ArrayConstructor,
   rowCount: number,
   termCount: number,
   unit = 1,
@@ -55,7 +55,7 @@ function deskFor({ buffer }: DenseShard["offers"], lineBytes: number): Desk {
     commonDesk ??= deskOf(new Workspace(), COMMON_DESK_BYTES);
     return commonDesk;
   }
-  if (!ownDesks.has(memory)) ownDesks.set(memory, deskOf(new Workspace(memory, 2 * lineBytes), 0));
+  if (!ownDesks.has(memory)) ownDesks.set(memory, deskOf(new Workspace(memory, 3 * lineBytes), 0));
   return ownDesks.get(memory) as Desk;
 }
 
@@ -63,7 +63,9 @@ export class DenseGains implements Oracle {
   private readonly state: BestOffers;
   private readonly offers: Buffer;
   private readonly lineBytes: number;
-  private readonly single: boolean;
+  private readonly gain: Kernels["gain32"];
+  private readonly fourGains?: Kernels["fourGains32"];
+  private readonly raise: Kernels["raise32"];
   private readonly desk: Desk;
   /** Addresses on the desk, which hold while it has been cleared this many times. */
   private clearings = -1;
@@ -78,30 +80,35 @@ export class DenseGains implements Oracle {
     this.state = new BestOffers(stride);
     this.offers = bufferOf(shard.offers);
     this.lineBytes = stride * shard.offers.BYTES_PER_ELEMENT;
-    this.single = shard.offers instanceof Float32Array;
     this.desk = deskFor(shard.offers, this.lineBytes);
+    const { kernels } = this.desk.workspace;
+    const bits = (8 * shard.offers.BYTES_PER_ELEMENT) as 16 | 32 | 64;
+    this.gain = kernels[`gain${bits}`];
+    this.raise = kernels[`raise${bits}`];
+    if (bits !== 64) this.fourGains = kernels[`fourGains${bits}`];
   }
 
   measure(row: number): number {
-    const { gain32, gain64 } = this.ready();
-    return this.shard.unit * (this.single ? gain32 : gain64)(this.lineOf(row), this.best, this.lineBytes);
+    this.ready();
+    return this.shard.unit * this.gain(this.lineOf(row), this.best, this.lineBytes);
   }
 
   measureAll(rows: Uint32Array, emit: (index: number, value: number) => void): void {
-    const { fourGains32 } = this.ready();
+    this.ready();
+    const { fourGains } = this;
     const gains = new Float64Array(this.desk.workspace.buffer, this.out, TOGETHER);
     let first = 0;
     const line = (i: number): number => this.lineOf(rows[first + i], i);
-    for (; this.single && first + TOGETHER <= rows.length; first += TOGETHER) {
-      fourGains32(line(0), line(1), line(2), line(3), this.best, this.lineBytes, this.out);
+    for (; fourGains && first + TOGETHER <= rows.length; first += TOGETHER) {
+      fourGains(line(0), line(1), line(2), line(3), this.best, this.lineBytes, this.out);
       for (let i = 0; i < TOGETHER; i++) emit(first + i, this.shard.unit * gains[i]);
     }
     for (; first < rows.length; first++) emit(first, this.measure(rows[first]));
   }
 
   push(row: number): void {
-    const { raise32, raise64 } = this.ready();
-    const count = (this.single ? raise32 : raise64)(this.lineOf(row), this.best, this.lineBytes, this.out);
+    this.ready();
+    const count = this.raise(this.lineOf(row), this.best, this.lineBytes, this.out);
     this.state.beginRow();
     if (count === 0) return;
     const start = row * this.state.best.length;
@@ -123,7 +130,7 @@ export class DenseGains implements Oracle {
   }
 
   /** Brings the desk up to date. */
-  private ready(): Kernels {
+  private ready(): void {
     const { desk, lineBytes, state } = this;
     const { workspace } = desk;
     if (this.clearings !== desk.clearings) {
@@ -132,13 +139,13 @@ export class DenseGains implements Oracle {
         desk.clearings++;
       }
       this.best = workspace.claim(lineBytes);
-      this.out = workspace.claim(lineBytes);
+      this.out = workspace.claim(4 * state.best.length);
       if (desk === commonDesk) this.copies = workspace.claim(TOGETHER * lineBytes);
       this.clearings = desk.clearings;
       this.stale = true;
     }
-    if (this.stale) workspace.write(this.best, this.single ? new Float32Array(state.best) : state.best);
+    if (this.stale)
+      workspace.write(this.best, new (this.shard.offers.constructor as Float64ArrayConstructor)(state.best));
     this.stale = false;
-    return workspace.kernels;
   }
 }

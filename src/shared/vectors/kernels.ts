@@ -8,11 +8,11 @@ type Kernel<Result = void> = (...numbers: number[]) => Result;
 
 /** src/kernels describes each. */
 export type Kernels = Record<
-  "pack" | "dots" | "shortDots" | "distances" | "collect" | "fourGains32",
+  "pack" | "dots" | "shortDots" | "distances" | "collect" | `fourGains${16 | 32}`,
   Kernel
 > &
-  Record<"cosineOffers" | "squaredOffers" | "euclideanOffers", Kernel> &
-  Record<"gain32" | "gain64" | "raise32" | "raise64", Kernel<number>>;
+  Record<`${"cosine" | "short" | "squared" | "euclidean"}Offers`, Kernel> &
+  Record<`${"gain" | "raise"}${16 | 32 | 64}`, Kernel<number>>;
 
 export interface Memory {
   buffer: SharedArrayBuffer;

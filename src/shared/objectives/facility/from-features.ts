@@ -123,7 +123,7 @@ export async function featureShards(
 ): Promise<Built> {
   const { spec, rowCount } = source;
   const { dimensions = 0 } = size;
-  const { kind, neighbors } = size.graph as Graph;
+  const { kind, neighbors, bits } = size.graph as Graph;
   const holding = <Block>(blocks: Ref<Block>[]): Blocks<Block> => ({
     rowCount,
     pieces: source.pieces.map((piece, i) => ({ ...piece, content: blocks[i] })),
@@ -143,7 +143,8 @@ export async function featureShards(
     unit,
     similarity: await similarityOf(spec, async () => (await diameter(table, crew)) * unit ** 2),
   };
-  if (neighbors === null) return { shards: await vectorPairShards(table, measure, count, crew) };
+  if (neighbors === null)
+    return { shards: await vectorPairShards(table, { measure, short: bits === 16 }, count, crew) };
   const wanted = { measure, neighbors, rowCount, recall: spec.recall };
   if (kind === "exact") return { shards: await exactShards(table, wanted, count, crew) };
   const built = await approximateShards(table, wanted, { count, dimensions }, crew);

@@ -13,8 +13,10 @@ const USUAL_NEIGHBOURS = [128, 64, 32];
 const MOST_ENTRIES = 2 ** 25;
 /** The multiplications of an exact search that take a few seconds. */
 const MOST_EXACT_PRODUCTS = 2 ** 38;
-/** A gain costs a call for each shard, so a dense shard has enough terms to pay for that. */
-const DENSE_TERMS = 1024;
+/** From this many rows, halving the time and the memory of all cosines is worth keeping only 16 bits of each. */
+const SHORT_FROM_ROWS = 5000;
+/** A gain costs a call and a wait for memory in each shard, so a dense shard's lines are long enough to pay for that. */
+const DENSE_LINE_BYTES = 4096;
 const LARGEST_USUAL_SHARD = 2 ** 27;
 /** With fewer columns than this, computing a large matrix is about as quick as reading it back. */
 const CACHED_FROM_COLUMNS = 512;
@@ -27,6 +29,8 @@ export interface Graph {
   neighbors: number | null;
   /** Whether the job left `neighbors` to us. */
   automatic: boolean;
+  /** Set where cosines are computed in 16 bits. */
+  bits?: 16;
   /** The share of true neighbours that were found, for a sample of so many rows. */
   recall?: { value: number; rows: number };
 }
@@ -53,21 +57,27 @@ export function sizeOf(spec: FacilityLocationSpec, data: Data, denseBytes: numbe
   const dimensions = "dimensions" in data ? data.dimensions : 0;
   const wide = dimensions > MOST_NARROW;
   const rowBytes = dimensions * (wide ? 4 : 8);
-  const allBytes = rowCount ** 2 * ("matrixEntryBytes" in data ? data.matrixEntryBytes : wide ? 4 : 8);
+  const mayShorten = wide && spec.similarity === "cosine" && spec.search !== "exact";
+  const short = mayShorten && spec.weight === undefined && rowCount >= SHORT_FROM_ROWS;
+  const entryBytes = "matrixEntryBytes" in data ? data.matrixEntryBytes : short ? 2 : wide ? 4 : 8;
+  const allBytes = rowCount ** 2 * entryBytes;
   const usual =
     USUAL_NEIGHBOURS.find((count) => count * rowCount <= MOST_ENTRIES) ?? Math.min(...USUAL_NEIGHBOURS);
-  const neighbors = asked ?? (allBytes <= denseBytes && !spec.search ? rowCount : usual);
+  const neighbors = asked ?? (allBytes <= denseBytes && spec.search !== "approximate" ? rowCount : usual);
   if (neighbors >= rowCount) {
     const dear = dimensions >= CACHED_FROM_COLUMNS || (dimensions > 0 && !wide);
     return {
       entryCount: rowCount ** 2,
       bytes: allBytes,
       mostShards: rowCount,
-      usualShards: Math.max(Math.ceil(rowCount / DENSE_TERMS), Math.ceil(allBytes / LARGEST_USUAL_SHARD)),
+      // An even number, since threads mostly come in pairs.
+      usualShards:
+        2 *
+        Math.ceil(Math.max((rowCount * entryBytes) / DENSE_LINE_BYTES, allBytes / LARGEST_USUAL_SHARD) / 2),
       workingBytes: rowCount * rowBytes,
       quickToBuild: !dear && allBytes > ALWAYS_CACHED_BYTES,
       dimensions,
-      graph: { kind: "dense", neighbors: null, automatic },
+      graph: { kind: "dense", neighbors: null, automatic, ...(short && { bits: 16 }) },
     };
   }
 
@@ -83,7 +93,7 @@ export function sizeOf(spec: FacilityLocationSpec, data: Data, denseBytes: numbe
     // The rows as they were read, sorted into regions, and gathered there.
     workingBytes: rowCount * rowBytes * (wide && kind === "exact" ? 1 : 3),
     dimensions,
-    graph: { kind, neighbors, automatic },
+    graph: { kind, neighbors, automatic, ...(mayShorten && kind === "approximate" && { bits: 16 }) },
   };
 }
 
@@ -94,7 +104,7 @@ export function graphWarnings(
 ): string[] {
   if (!graph?.automatic || graph.neighbors === null) return [];
   const why =
-    "search" in spec
+    "search" in spec && spec.search === "approximate"
       ? "objective.search is set"
       : `all pairs of ${counted(rowCount, "row")} would take too much memory`;
   const kept = `only a row's ${formatNumber(graph.neighbors)} nearest rows can represent it`;

@@ -4,7 +4,7 @@ import { inTurn, type Ref } from "../../storage/store.ts";
 import { type Crew, task } from "../../task.ts";
 import { bufferOf, type Kernels, type Workspace, withWorkspace } from "../../vectors/kernels.ts";
 import { Scorer } from "../../vectors/scorer.ts";
-import { type Vectors, vectorsIn } from "../../vectors/vectors.ts";
+import { shortened, type Vectors, vectorsIn } from "../../vectors/vectors.ts";
 import { type DenseShard, denseOutline, strideOf } from "../dense-shard.ts";
 import type { Blocks, VectorBlock } from "./blocks.ts";
 import { powerOfTwoNear } from "./frame.ts";
@@ -14,34 +14,44 @@ import { rowsBetween } from "./vector-rows.ts";
 /** Rows whose offers are still in the cache when they are finished and copied out. */
 const ROWS_AT_ONCE = 32;
 const LARGEST_FLOAT = 3e38;
+/** A similarity of 1, as a 16-bit offer. */
+const SHORT_ONE = 2 ** 15 - 1;
 
 interface Request extends Blocks<VectorBlock> {
   measure: Measure;
+  /** Whether to keep 16 bits, which is for cosines without weights. */
+  short: boolean;
   terms: [start: number, end: number];
 }
 
 export function vectorPairShards(
   table: Blocks<VectorBlock>,
-  measure: Measure,
+  settings: Pick<Request, "measure" | "short">,
   count: number,
   crew: Crew,
 ): Promise<Ref<DenseShard>[]> {
   return crew.each(
     vectorPairsTask,
-    indexes(count).map((index) => ({ ...table, measure, terms: shareOf(table.rowCount, index, count) })),
+    indexes(count).map((index) => ({ ...table, ...settings, terms: shareOf(table.rowCount, index, count) })),
   );
 }
 
 export const vectorPairsTask = task("vector-pairs", async (request: Request, { store }) => {
-  const { rowCount, pieces, measure } = request;
+  const { rowCount, pieces, measure, short } = request;
   const { vectors, weights } = await rowsBetween(pieces, ...request.terms, store);
   const weightUnit = powerOfTwoNear(weights.reduce((a, b) => Math.max(a, b)));
   const unit = weightUnit * (measure.similarity.type === "squared-euclidean" ? measure.unit ** 2 : 1);
   const scaled = new Float32Array(strideOf(vectors.count));
   scaled.set(weights.map((weight) => weight / weightUnit));
-  return store.build(denseOutline(Float32Array, rowCount, vectors.count, unit), ({ offers }) =>
+  const outline = denseOutline(
+    short ? Uint16Array : Float32Array,
+    rowCount,
+    vectors.count,
+    short ? 1 / SHORT_ONE : unit,
+  );
+  return store.build(outline, ({ offers }) =>
     withWorkspace(async (workspace) => {
-      const write = offerWriter(workspace, vectors, scaled, measure);
+      const write = offerWriter(workspace, vectors, scaled, request);
       let done = 0;
       for await (const block of inTurn(
         store,
@@ -60,22 +70,30 @@ export function offerWriter(
   workspace: Workspace,
   terms: Vectors,
   weights: Float32Array,
-  measure: Measure,
+  { measure, short }: Pick<Request, "measure" | "short">,
 ): (rows: Vectors, into: Uint8Array) => void {
-  const scorer = new Scorer(workspace, metricOf(measure), terms.dimensions);
-  const lineBytes = weights.byteLength;
-  const panels = scorer.pack(terms);
+  const { kernels } = workspace;
+  const scored = short ? shortened(terms) : terms;
+  const scorer = new Scorer(workspace, short ? "short" : metricOf(measure), scored.dimensions);
+  const scoreBytes = weights.byteLength;
+  const offerBytes = short ? scoreBytes / 2 : scoreBytes;
+  const panels = scorer.pack(scored);
   const factors = workspace.hold(weights);
   const queries = workspace.claim(ROWS_AT_ONCE * scorer.rowBytes);
-  const lines = workspace.hold(new Uint8Array(ROWS_AT_ONCE * lineBytes));
-  const [finish, setting] = finisherOf(measure, workspace.kernels);
-  return (rows, into) => {
+  const scores = workspace.hold(new Uint8Array(ROWS_AT_ONCE * scoreBytes));
+  const offers = short ? workspace.claim(ROWS_AT_ONCE * offerBytes) : scores;
+  const [finish, setting] = finisherOf(measure, kernels);
+  return (given, into) => {
+    const rows = short ? shortened(given) : given;
     for (let first = 0; first < rows.count; first += ROWS_AT_ONCE) {
       const { values, count } = vectorsIn(rows, first, Math.min(rows.count, first + ROWS_AT_ONCE));
       workspace.write(queries, values);
-      scorer.scoreAll(queries, count, panels, lines, lineBytes);
-      for (let line = 0; line < count; line++) finish(lines + line * lineBytes, factors, lineBytes, setting);
-      workspace.bytes.copy(into, first * lineBytes, lines, lines + count * lineBytes);
+      scorer.scoreAll(queries, count, panels, scores, scoreBytes);
+      if (short) kernels.shortOffers(scores, offers, count * scoreBytes, SHORT_ONE);
+      else
+        for (let line = 0; line < count; line++)
+          finish(scores + line * scoreBytes, factors, scoreBytes, setting);
+      workspace.bytes.copy(into, first * offerBytes, offers, offers + count * offerBytes);
     }
   };
 }
