@@ -17,14 +17,11 @@ import { answerOf, python } from "./python.ts";
 
 const REPEATS = 3;
 /** A peer that takes longer than this is run once, and one that takes the most is stopped. */
-const [SLOW_SECONDS, MOST_SECONDS] = [45, 180];
-const FASTEST = ["apricot:lazy", "submodlib:LazyGreedy"];
-const OTHERS = [
-  "apricot:two-stage",
-  "apricot:approximate-lazy",
-  "apricot:stochastic",
-  "submodlib:LazierThanLazyGreedy",
-];
+const [SLOW_SECONDS, MOST_SECONDS] = [25, 90];
+/** Each peer's fastest exact greedy, and its fastest optimizer of all, which samples the rows and gives up some value. */
+const EXACT = ["apricot:lazy", "submodlib:LazyGreedy"];
+const SAMPLING = ["apricot:stochastic", "submodlib:StochasticGreedy"];
+const OTHERS = ["apricot:two-stage", "apricot:approximate-lazy", "submodlib:LazierThanLazyGreedy"];
 
 /** Without ids, so that every tool names a row by its number. */
 const JOBS: Record<string, () => object> = {
@@ -97,23 +94,25 @@ function compare(name: string, tools: string[]): void {
     (failure, i) => void printRow([name, tools[i].replace(":", ", "), failure, "", "", "", ""]),
   );
 
-  const [peer] = peers.sort((a, b) => a.seconds - b.seconds);
-  if (!peer) throw new Error(`${name}: no peer finished`);
-  const [ratio, bare] = [peer.seconds, peer.seconds - peer.compiling].map(
-    (seconds) => seconds / ours.seconds,
-  );
-  target(
-    ratio >= 4,
-    `${name}: ${ratio.toFixed(1)} times as fast as ${peer.tool}, of at least 4 (${bare.toFixed(1)} without its compiling)`,
-  );
-  target(
-    ours.peakMb <= peer.peakMb,
-    `${name}: ${((100 * ours.peakMb) / peer.peakMb).toFixed(0)}% of its memory, of at most 100%`,
-  );
-  target(
-    ours.value >= 0.995 * peer.value,
-    `${name}: ${((100 * ours.value) / peer.value).toFixed(2)}% of its value, of at least 99.5%`,
-  );
+  peers.sort((a, b) => a.seconds - b.seconds);
+  const fastestExact = peers.find(({ tool }) => EXACT.includes(tool));
+  if (!fastestExact) throw new Error(`${name}: no peer's exact greedy finished`);
+  for (const peer of new Set([fastestExact, peers[0]])) {
+    const against = `${name}, against ${peer.tool}:`;
+    const percent = (key: "peakMb" | "value"): string => `${((100 * ours[key]) / peer[key]).toFixed(2)}%`;
+    const [ratio, bare] = [peer.seconds, peer.seconds - peer.compiling].map(
+      (seconds) => seconds / ours.seconds,
+    );
+    target(
+      ratio >= 4,
+      `${against} ${ratio.toFixed(1)} times as fast, of at least 4 (${bare.toFixed(1)} without its compiling)`,
+    );
+    target(ours.peakMb <= peer.peakMb, `${against} ${percent("peakMb")} of its memory, of at most 100%`);
+    target(
+      ours.value >= 0.995 * peer.value,
+      `${against} ${percent("value")} of its value, of at least 99.5%`,
+    );
+  }
 }
 
 const { names, flag: all } = chosen(Object.keys(JOBS), "all");
@@ -123,5 +122,5 @@ printHeader(
   ["workload", "tool", "process, s", "of which compiling", "times blockpick's", "peak MB", "value"],
   2,
 );
-for (const name of names) compare(name, ["blockpick", ...FASTEST, ...(all ? OTHERS : [])]);
+for (const name of names) compare(name, ["blockpick", ...EXACT, ...SAMPLING, ...(all ? OTHERS : [])]);
 printTargets();

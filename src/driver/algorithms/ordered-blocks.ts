@@ -194,8 +194,8 @@ function largestAllowed(bounds: Float64Array, span: Oracle): number {
 
 /** The allowed rows whose bound is at least `least`, and above 0. */
 function allowedFrom(least: number, bounds: Float64Array, span: Oracle): Uint32Array {
-  return rowsWhere(
-    bounds.length,
-    (row) => bounds[row] >= least && bounds[row] > 0 && isAllowed(row, bounds, span),
-  );
+  const rows: number[] = [];
+  for (let row = 0; row < bounds.length; row++)
+    if (bounds[row] >= least && bounds[row] > 0 && isAllowed(row, bounds, span)) rows.push(row);
+  return new Uint32Array(rows);
 }

@@ -2,9 +2,9 @@
 import { indexes, shareOf } from "../arrays.ts";
 import type { Workspace } from "./kernels.ts";
 import { bestAmong } from "./top-search.ts";
-import { type Metric, type Vectors, vectorsAt } from "./vectors.ts";
+import { type Metric, shortened, type Vectors, vectorsAt } from "./vectors.ts";
 
-const ITERATIONS = 6;
+const ITERATIONS = 5;
 /** A centre with more than this many times its share of the sample, such as a much-copied row, gets several cells. */
 const CROWDED = 4;
 /** How many near centres are tried as the next in the chain. */
@@ -23,6 +23,7 @@ export function cellOf({ firsts }: Cells, centre: number, row: number): number {
   return firsts[centre] + (row % (firsts[centre + 1] - firsts[centre]));
 }
 
+/** Under `short`, the sample is of unit vectors, and the centres come back shortened. */
 export function findCells(
   workspace: Workspace,
   metric: Metric,
@@ -35,13 +36,13 @@ export function findCells(
     indexes(centreCount).map((i) => shareOf(sample.count, i, centreCount)[0]),
   );
   let sizes: number[] = [];
-  for (let step = 0; step < ITERATIONS; step++)
-    ({ centres, sizes } = means(
-      sample,
-      bestAmong(workspace, metric, sample, centres, 1).rows,
-      centres.count,
-      metric,
-    ));
+  const quick = (vectors: Vectors): Vectors => (metric === "short" ? shortened(vectors) : vectors);
+  const queries = quick(sample);
+  for (let step = 0; step < ITERATIONS; step++) {
+    const nearest = bestAmong(workspace, metric, queries, quick(centres), 1).rows;
+    ({ centres, sizes } = means(sample, nearest, centres.count, metric));
+  }
+  centres = quick(centres);
 
   const order = chain(workspace, metric, centres);
   const share = sample.count / centreCount;
@@ -64,7 +65,7 @@ export function findCells(
   };
 }
 
-/** The mean of each centre's members, or under `dot` its direction. A centre with none is dropped. */
+/** The mean of each centre's members, or under `short` its direction. A centre with none is dropped. */
 function means(
   { dimensions, values }: Vectors,
   nearest: Uint32Array,
@@ -83,7 +84,7 @@ function means(
   kept.forEach((centre, i) => {
     const sum = sums.subarray(centre * dimensions, (centre + 1) * dimensions);
     const divisor =
-      metric === "dot"
+      metric === "short"
         ? Math.sqrt(sum.reduce((total, value) => total + value * value, 0)) || 1
         : sizes[centre];
     for (let axis = 0; axis < dimensions; axis++) centres.values[i * dimensions + axis] = sum[axis] / divisor;

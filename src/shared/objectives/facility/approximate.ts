@@ -65,7 +65,7 @@ interface Plan {
 
 type Request = Wanted & { model: Ref<Model> };
 
-/** Under cosine, all but the k-means works on shortened vectors. */
+/** Under cosine, the search works on shortened vectors. */
 const searchMetric = ({ measure }: Wanted): Metric => (metricOf(measure) === "dot" ? "short" : "near");
 const forSearch = (vectors: Vectors, wanted: Wanted): Vectors =>
   searchMetric(wanted) === "short" ? shortened(vectors) : vectors;
@@ -114,13 +114,13 @@ const trainTask = task(
       Record<"sample" | "tests", Ref<Vectors>[]> & { testRows: number[]; centreCount: number; count: number },
     { store },
   ): Promise<Ref<Model>> => {
-    const { measure, testRows, centreCount, count } = input;
+    const { testRows, centreCount, count } = input;
     const sample = await joinParts(input.sample, store);
     const cells = await withWorkspace((workspace) =>
-      findCells(workspace, metricOf(measure), sample, centreCount, count),
+      findCells(workspace, searchMetric(input), sample, centreCount, count),
     );
     const tests = forSearch(await joinParts(input.tests, store), input);
-    return store.put({ cells: { ...cells, centres: forSearch(cells.centres, input) }, tests, testRows });
+    return store.put({ cells, tests, testRows });
   },
 );
 
