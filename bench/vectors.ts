@@ -77,10 +77,10 @@ const PARTS: Record<string, () => void> = {
   },
 
   threads() {
-    for (const rows of [20_000, 100_000]) {
+    for (const rows of [20_000, 100_000, 1_000_000]) {
       const job = embeddings(rows);
       const [one, two] = middles(
-        3,
+        rows < 1e6 ? 5 : 1,
         ...["1", "2"].map((workers) => () => measure(job, {}, "--workers", workers)),
       );
       const ratio =
