@@ -44,6 +44,13 @@ test.each(BLOCK_ALGORITHMS)("zipcodes: %s selects the same on 1, 2 and 7 workers
   expect(results[0].selected.some((id) => id.startsWith("0"))).toBe(true);
 });
 
+test("embeddings: the array selects what the table's own columns do", async () => {
+  const objective = { ...exampleJob("digits").objective, similarity: "cosine" };
+  expect(outcome(await runExample("embeddings"))).toEqual(
+    outcome(await runExample("embeddings", { objective })),
+  );
+});
+
 const tableOf = (path) => Papa.parse(readFileSync(path, "utf8"), { header: true, skipEmptyLines: true }).data;
 const routes = tableOf("node_modules/vega-datasets/data/flights-airport.csv");
 
