@@ -7,7 +7,7 @@ import { addTo, newMeter } from "../shared/usage.ts";
 import { entrantsOf, greedyOf, samplesOf, stepsOf } from "./algorithms/index.ts";
 import { type Cost, costOf } from "./cost.ts";
 import { preparation, type Wave } from "./estimate-preparation.ts";
-import { type Limits, taskCount } from "./executors/fan-out.ts";
+import { entriesPerRowOf, type Limits, taskCount } from "./executors/fan-out.ts";
 import { DEFAULT_SIZES, lambdaLimits } from "./executors/lambda-limits.ts";
 import { LOCAL_GRAIN, spareMemory } from "./executors/local.ts";
 import { batchCount } from "./own/evaluators.ts";
@@ -18,7 +18,6 @@ import type { Shape } from "./shape.ts";
 
 /** Seconds of one core. Measured. */
 const GAIN_AN_ENTRY = 1e-8;
-const GAIN_A_DENSE_ENTRY = 2e-9;
 const GAIN_A_SHARD = 1.3e-8;
 const REDUCE_A_ROW = 3e-8;
 /** Seconds on AWS. Assumed. */
@@ -85,14 +84,11 @@ function roundWaves(
   limits: Limits,
 ): [first: Wave, later: Wave] {
   const { rowCount, size } = shape;
-  const entriesPerRow = size.entryCount / rowCount;
+  const entriesPerRow = entriesPerRowOf(size, rowCount);
   const sharding = { shardSizes: new Array(shards).fill(size.bytes / shards), entriesPerRow };
   const wave = (rows: number, missed: number): Wave => {
     const tasks = taskCount(rows, sharding, limits);
-    const seconds =
-      rows *
-      (entriesPerRow * (size.graph?.kind === "dense" ? GAIN_A_DENSE_ENTRY : GAIN_AN_ENTRY) +
-        shards * GAIN_A_SHARD);
+    const seconds = rows * (entriesPerRow * GAIN_AN_ENTRY + shards * GAIN_A_SHARD);
     return {
       tasks,
       seconds,

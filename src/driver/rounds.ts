@@ -22,7 +22,7 @@ import type { Crew } from "../shared/task.ts";
 import type { Meter } from "../shared/usage.ts";
 import { NO_ROWS } from "./algorithms/rows.ts";
 import type { Executor } from "./executors/executor.ts";
-import { fanOut, type Limits } from "./executors/fan-out.ts";
+import { entriesPerRowOf, fanOut, type Limits } from "./executors/fan-out.ts";
 import { gainsOf, meanValue, oneByOne } from "./own/differences.ts";
 import { evaluatorFor } from "./own/evaluators.ts";
 
@@ -106,7 +106,7 @@ function shardAnswerer(
   const parts = [...shards, rules];
   const sharding = {
     shardSizes: shards.map((shard) => shard.size),
-    entriesPerRow: size.entryCount / rowCount,
+    entriesPerRow: entriesPerRowOf(size, rowCount),
   };
   return {
     shares: (batch) =>

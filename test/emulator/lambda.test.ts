@@ -24,8 +24,9 @@ const executorOf = async (workers) =>
   Object.assign(new LambdaExecutor(await findStack(stack.stage), new Files(), workers), { grain: 1 });
 
 test("digits with block-greedy selects on Lambda what it selects locally, and the ledger has every request", async () => {
+  const objective = { ...exampleJob("digits").objective, neighbors: 600 };
   const work = workspace({
-    "job.json": exampleJob("digits", { algorithm: { type: "block-greedy" }, shards: 8 }),
+    "job.json": exampleJob("digits", { objective, algorithm: { type: "block-greedy" } }),
   });
   const local = await work.run("job.json");
   const localCsv = work.read("out/selection.csv");

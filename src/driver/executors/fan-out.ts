@@ -1,5 +1,6 @@
 /** Splits a round into tasks. The split changes who computes a share, never its value or its place in the sum. */
 import { binned } from "../../shared/arrays.ts";
+import type { Size } from "../../shared/objectives/objective.ts";
 import { answerLength, type Query } from "../../shared/rounds/messages.ts";
 
 export interface Limits {
@@ -12,9 +13,15 @@ export interface Limits {
 
 export interface Sharding {
   shardSizes: readonly number[];
-  /** The mean number of entries that one gain reads. */
   entriesPerRow: number;
 }
+
+/** The kernels read this many entries of a dense shard in the time of one sparse entry. */
+const DENSE_SPEED = 32;
+
+/** What one gain costs on average, in sparse entries. */
+export const entriesPerRowOf = ({ entryCount, graph }: Size, rowCount: number): number =>
+  entryCount / rowCount / (graph?.kind === "dense" ? DENSE_SPEED : 1);
 
 /** How many tasks to give a round that reads this many rows' entries. */
 export function taskCount(rowsRead: number, { shardSizes, entriesPerRow }: Sharding, limits: Limits): number {
