@@ -22,7 +22,7 @@ import type { Crew } from "../shared/task.ts";
 import type { Meter } from "../shared/usage.ts";
 import { NO_ROWS } from "./algorithms/rows.ts";
 import type { Executor } from "./executors/executor.ts";
-import { entriesPerRowOf, fanOut, type Limits } from "./executors/fan-out.ts";
+import { entriesPerRowOf, fanOut, type Limits, type Sharding } from "./executors/fan-out.ts";
 import { gainsOf, meanValue, oneByOne } from "./own/differences.ts";
 import { evaluatorFor } from "./own/evaluators.ts";
 
@@ -104,15 +104,16 @@ function shardAnswerer(
   { crew, limits }: Means,
 ): Answerer {
   const parts = [...shards, rules];
-  const sharding = {
+  const sharding = ({ relaxation }: Batch): Sharding => ({
     shardSizes: shards.map((shard) => shard.size),
-    entriesPerRow: entriesPerRowOf(size, rowCount),
-  };
+    // The kernels do not answer for a relaxation.
+    entriesPerRow: relaxation ? size.entryCount / rowCount : entriesPerRowOf(size, rowCount),
+  });
   return {
     shares: (batch) =>
       sharesOf(
         batch,
-        fanOut(batch.queries, sharding, limits).map((indexes) => indexes.map((i) => parts[i])),
+        fanOut(batch.queries, sharding(batch), limits).map((indexes) => indexes.map((i) => parts[i])),
         crew,
       ),
     async oneByOne() {

@@ -11,6 +11,8 @@ export interface Setting {
   monotone: boolean;
   /** Set for the user's own objective. Its every query is dear, and its multilinear extension must be sampled. */
   own?: { samples: number };
+  /** Set for a run on a relaxation, where measuring along a line costs many times what a plain gain does. */
+  relaxed?: boolean;
 }
 
 export interface Found {

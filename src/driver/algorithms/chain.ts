@@ -77,7 +77,11 @@ export const SAMPLING_ASSUMED = "the sampled gains equal the true ones";
 
 /** Runs `base` on a relaxation in place of f, with random numbers of its own. */
 export function relaxed(base: Link, relaxation: Relaxation, stream: number): Link {
-  const reseeded = (setting: Setting): Setting => ({ ...setting, seed: seedFor(setting.seed, stream) });
+  const reseeded = (setting: Setting): Setting => ({
+    ...setting,
+    seed: seedFor(setting.seed, stream),
+    relaxed: true,
+  });
   return {
     start: (setting) => base.start(reseeded(setting)),
     plan(state, setting) {

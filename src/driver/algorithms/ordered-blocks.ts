@@ -25,6 +25,8 @@ const LINE_DEPTH = 0.75;
 /** With a dear oracle, a line is cut at this many times the room left, but not below the shortest. */
 const LINE_A_PICK = 3;
 const SHORTEST_LINE = 64;
+/** On a relaxation, it is cut at this many times what the last line kept. */
+const LINE_A_KEPT_ROW = 16;
 
 interface OrderedState extends State {
   round: number;
@@ -73,7 +75,7 @@ export const orderedBlocks: Greedy<OrderedState> = greedy<OrderedState>({
     return {
       state: {
         ...known,
-        ...nextRound(known, { kept: kept.length > 0, stalled }, span, setting),
+        ...nextRound(known, { kept: kept.length, stalled }, span, setting),
         lastBlock: kept.length > 0 ? block : lastBlock,
       },
       note: {
@@ -146,21 +148,21 @@ function walk(
   return { kept, lambda, block };
 }
 
-/** `last` says whether the last round kept a row, and whether the block before it left most of its rows in the running. */
+/** `last` says how many rows the last round kept, and whether the block before it left most of its rows in the running. */
 function nextRound(
   { round, picks, bounds, fresh }: Pick<OrderedState, "round" | "picks" | "bounds" | "fresh">,
-  last: { kept: boolean; stalled: boolean },
+  last: { kept: number; stalled: boolean },
   span: Oracle,
-  { rules, epsilon, seed, own }: Setting,
+  { rules, epsilon, seed, own, relaxed }: Setting,
 ): Pick<OrderedState, "refresh" | "line"> {
   const lambda = largestAllowed(bounds, span);
   const bar = barOf(lambda, epsilon);
   const below = (gain: number): Uint32Array =>
     allowedFrom(power(1 - epsilon, REFRESH_LEVELS) * gain, bounds, span);
   const near = below(lambda);
-  let refresh = last.kept ? near : NO_ROWS;
+  let refresh = last.kept > 0 ? near : NO_ROWS;
   // If a refresh has left stale rows on top, this one takes in every row that could rival the best fresh one.
-  if (!last.kept && near.some((row) => bounds[row] >= bar && !fresh[row]))
+  if (last.kept === 0 && near.some((row) => bounds[row] >= bar && !fresh[row]))
     refresh = below(
       largestAllowed(
         bounds.map((bound, row) => bound * fresh[row]),
@@ -174,7 +176,11 @@ function nextRound(
   const line = near
     .filter((row) => bounds[row] >= least)
     .sort((a, b) => (last.stalled ? 0 : bounds[b] - bounds[a]) || ticket(a) - ticket(b) || a - b);
-  const longest = own ? Math.max(SHORTEST_LINE, LINE_A_PICK * (rules.maxPicks - picks.length)) : Infinity;
+  const cuts = [
+    own ? LINE_A_PICK * (rules.maxPicks - picks.length) : Infinity,
+    relaxed ? LINE_A_KEPT_ROW * last.kept : Infinity,
+  ];
+  const longest = Math.max(SHORTEST_LINE, Math.min(...cuts));
   return { refresh, line: line.subarray(0, longest) };
 }
 
