@@ -7,6 +7,9 @@ export const FOR_NODE = {
   platform: "node",
   target: "node20",
   format: "esm", // the emulator does not look for .cjs handlers
-  banner: { js: 'const require = (await import("node:module")).createRequire(import.meta.url);' },
+  // No top-level await: V8 can abort the process if a thread is ended while it loads such a module.
+  banner: {
+    js: 'import { createRequire as bundleRequire } from "node:module"; const require = bundleRequire(import.meta.url);',
+  },
   mainFields: ["module", "main"],
 };

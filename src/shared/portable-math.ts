@@ -10,10 +10,11 @@ const LN2_LOW = 1.9082149292705877e-10;
 /** exp of less than this is not a normal number, and is taken as 0. */
 const LEAST_EXPONENT = -708;
 
-/** For a whole exponent, 0 or more. */
+/** For a whole exponent, from 0 to infinity. */
 export function power(base: number, exponent: number): number {
   let result = 1;
-  for (let left = exponent, square = base; left >= 1; left = Math.floor(left / 2), square *= square)
+  const finite = Math.min(exponent, Number.MAX_VALUE);
+  for (let left = finite, square = base; left >= 1; left = Math.floor(left / 2), square *= square)
     if (left % 2 === 1) result *= square;
   return result;
 }

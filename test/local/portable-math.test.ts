@@ -19,7 +19,8 @@ test.each([
   expect(wrong).toEqual([]);
 });
 
-test("decay is 0 far out", () => {
+test("decay and power are 0 far out", () => {
+  expect(power(0.9, Infinity)).toBe(0);
   expect([decay(709), decay(1e300), decay(Infinity)]).toEqual([0, 0, 0]);
 });
 
