@@ -3,6 +3,7 @@ import { isOwn } from "../shared/job/objectives.ts";
 import type { Job } from "../shared/job.ts";
 import { mostRowsSearched } from "../shared/objectives/facility/approximate.ts";
 import { type Graph, MOST_NARROW } from "../shared/objectives/facility/graph.ts";
+import { TEST_ROWS } from "../shared/objectives/facility/recall.ts";
 import { rangeBytesFor } from "../shared/storage/ranged.ts";
 import type { Shape } from "./shape.ts";
 
@@ -89,7 +90,7 @@ function similarities(
     return [
       byPiece(1, 1, rows),
       wavesOf(1)(2 * pieces, 1, 0, 200 * rowCount * axes * A_PRODUCT),
-      byPiece(2, 1, 2 * rows, product * (cells + 512)),
+      byPiece(2, 1, 2 * rows, product * (cells + TEST_ROWS)),
       byShard(pieces, 1, 2 * rows),
       // At worst: data that falls into clear clusters needs fewer rows searched, and fewer regions read.
       byShard(

@@ -7,7 +7,7 @@ export type Cell = string | number | bigint | boolean | object | null | undefine
 /** `Number()` alone would also take "", "0x10" and "Infinity". */
 export const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?$/;
 /** Keeps a weighted sum of squared distances finite. */
-export const LARGEST_NUMBER = 1e75;
+const LARGEST_NUMBER = 1e75;
 
 /** Bytes are text if they are UTF-8, and are otherwise shown in base64. Anything nested becomes JSON. */
 export function textOf(cell: Cell): string {

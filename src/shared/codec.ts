@@ -25,8 +25,8 @@ const isPlace = (item: unknown): item is Place =>
   typeof item === "object" && item !== null && "$array" in item;
 const aligned = (size: number): number => Math.ceil(size / 8) * 8;
 
-export function bytesOf(array: ArrayBufferView): Uint8Array {
-  return new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
+export function bytesOf(array: ArrayBufferView): Buffer {
+  return Buffer.from(array.buffer, array.byteOffset, array.byteLength);
 }
 
 class Blank {
@@ -53,7 +53,7 @@ export function encode(
   value: unknown,
   allocate = (size: number): ArrayBufferLike => new ArrayBuffer(size),
 ): Uint8Array {
-  const arrays: { bytes: Uint8Array; offset: number }[] = [];
+  const arrays: { bytes: Buffer; offset: number }[] = [];
   let size = 0;
   const placed = (item: unknown): unknown => {
     if (typeof item === "number" && !Number.isFinite(item)) throw new TypeError(`cannot encode ${item}`);
@@ -80,7 +80,7 @@ export function encode(
   const output = new Uint8Array(allocate(body + size), 0, body + size);
   new Uint32Array(output.buffer, 0, 3).set([MAGIC, VERSION, header.length]);
   output.set(header, PREAMBLE);
-  for (const { bytes, offset } of arrays) Buffer.prototype.copy.call(bytes, output, body + offset);
+  for (const { bytes, offset } of arrays) bytes.copy(output, body + offset);
   return output;
 }
 

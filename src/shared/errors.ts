@@ -33,10 +33,13 @@ export function messageOf(error: unknown): string {
   return error.message || error.name;
 }
 
+/** Whether its message already says all that a user needs. */
+export const isExplained = (error: unknown): error is InputError | RunError =>
+  error instanceof InputError || error instanceof RunError;
+
 /** An error that we cannot explain is a fault in blockpick, and whoever reports it will want the trace. */
 export function failureOf(error: unknown): Failure {
-  if (error instanceof InputError || error instanceof RunError)
-    return { name: error.name, message: error.message };
+  if (isExplained(error)) return { name: error.name, message: error.message };
   return { name: "Error", message: (error instanceof Error && error.stack) || messageOf(error) };
 }
 

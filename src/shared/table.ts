@@ -1,3 +1,4 @@
+import { sum } from "./arrays.ts";
 import { type Cell, isUsable, listIn, numberIn, textOf, whyUnusable } from "./cells.ts";
 import { InputError } from "./errors.ts";
 import { canonical } from "./names.ts";
@@ -114,7 +115,7 @@ export class Table {
     const widths = indexes.map((index) =>
       this.rowCount > 0 ? (listIn(this.cellAt(0, index))?.length ?? 1) : 1,
     );
-    const values = new Float64Array(this.rowCount * widths.reduce((a, b) => a + b));
+    const values = new Float64Array(this.rowCount * sum(widths));
     for (let row = 0, at = 0; row < this.rowCount; row++) {
       for (let i = 0; i < columns.length; i++) {
         const cell = this.cellAt(row, indexes[i]);

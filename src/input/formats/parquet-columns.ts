@@ -12,7 +12,7 @@ import type { ColumnDecoder, DecodedArray } from "hyparquet/src/types.js";
 import { compressors } from "hyparquet-compressors";
 import { sum } from "../../shared/arrays.ts";
 import { type Cell, textOf } from "../../shared/cells.ts";
-import { InputError, messageOf, RunError } from "../../shared/errors.ts";
+import { InputError, isExplained, messageOf } from "../../shared/errors.ts";
 import { printable, quote } from "../../shared/wording.ts";
 
 /** Room for a page's header, with its statistics. */
@@ -95,7 +95,7 @@ export class ColumnReader {
       assembleNested(data, node, PARSERS);
       return data.get(node.path.join(".")) as Cell[];
     } catch (error) {
-      if (error instanceof InputError || error instanceof RunError) throw error;
+      if (isExplained(error)) throw error;
       const cause = `it is damaged, or in a form that cannot be read (${printable(messageOf(error))})`;
       throw new InputError(`${this.file}, column ${quote(node.element.name)}: ${cause}`);
     }

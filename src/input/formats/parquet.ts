@@ -3,7 +3,7 @@ import { type FileMetaData, parquetMetadataAsync, parquetSchema, type SchemaElem
 import { isListLike } from "hyparquet/src/schema.js";
 import { sum } from "../../shared/arrays.ts";
 import { type Cell, textOf } from "../../shared/cells.ts";
-import { InputError, messageOf, RunError } from "../../shared/errors.ts";
+import { InputError, isExplained, messageOf } from "../../shared/errors.ts";
 import {
   type FileBytes,
   narrowed,
@@ -77,7 +77,7 @@ async function readFooter(file: FileBytes, sources: Sources): Promise<FileMetaDa
   try {
     return await parquetMetadataAsync({ byteLength: file.size, slice }, { geoparquet: false });
   } catch (error) {
-    if (error instanceof InputError || error instanceof RunError) throw error;
+    if (isExplained(error)) throw error;
     if (Buffer.from(await slice(0, 4)).toString() !== "PAR1")
       throw new InputError(
         `${file.name}: this is ${file.size === 0 ? "empty" : "not a Parquet file, or is encrypted"}`,

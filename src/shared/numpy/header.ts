@@ -16,7 +16,7 @@ export interface NpyHeader {
   dataStart: number;
 }
 
-export const isNpy = (head: Uint8Array): boolean => latin1(head, 0, MAGIC.length) === MAGIC;
+const isNpy = (head: Uint8Array): boolean => latin1(head, 0, MAGIC.length) === MAGIC;
 export const isZip = (head: Uint8Array): boolean => latin1(head, 0, 4) === "PK\x03\x04";
 
 function latin1(bytes: Uint8Array, start: number, end: number): string {

@@ -82,7 +82,7 @@ export async function readLines({ array, start, end }: Lines, sources: Sources):
 export const placeInArray = (row: number, column: number): string =>
   `row ${row + 1}, column ${column + 1} (index [${row}, ${column}])`;
 
-export function firstUnusable(values: Floats): number {
+function firstUnusable(values: Floats): number {
   for (let at = 0; at < values.length; at++) if (!isUsable(values[at])) return at;
   return -1;
 }

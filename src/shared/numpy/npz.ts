@@ -2,7 +2,7 @@
 import { Readable } from "node:stream";
 import { crc32 } from "node:zlib";
 import yauzl, { type Entry, type ZipFile } from "yauzl";
-import { InputError, messageOf, RunError } from "../errors.ts";
+import { InputError, isExplained, messageOf } from "../errors.ts";
 import { type FileBytes, readBytes, type Sources } from "../storage/ranged.ts";
 import { listed, quote } from "../wording.ts";
 import {
@@ -52,7 +52,7 @@ class RangeReader extends yauzl.RandomAccessReader {
 const damaged =
   (name: string) =>
   (error: unknown): never => {
-    if (error instanceof InputError || error instanceof RunError) throw error;
+    if (isExplained(error)) throw error;
     throw new InputError(`${name}: the archive is truncated or damaged (${messageOf(error)})`);
   };
 

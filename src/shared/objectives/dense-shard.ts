@@ -1,6 +1,6 @@
-import { blank } from "../codec.ts";
+import { blank, bytesOf } from "../codec.ts";
 import type { Oracle } from "../oracle.ts";
-import { bufferOf, type Kernels, memoryBehind, roundedUp, Workspace } from "../vectors/kernels.ts";
+import { type Kernels, memoryBehind, roundedUp, Workspace } from "../vectors/kernels.ts";
 import { BestOffers } from "./best-offers.ts";
 
 /** Every row's offer to each of a range of terms, in a line for each row. */
@@ -78,7 +78,7 @@ export class DenseGains implements Oracle {
   constructor(private readonly shard: DenseShard) {
     const stride = strideOf(shard.termCount);
     this.state = new BestOffers(stride);
-    this.offers = bufferOf(shard.offers);
+    this.offers = bytesOf(shard.offers);
     this.lineBytes = stride * shard.offers.BYTES_PER_ELEMENT;
     this.desk = deskFor(shard.offers, this.lineBytes);
     const { kernels } = this.desk.workspace;

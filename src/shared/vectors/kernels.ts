@@ -1,6 +1,7 @@
 /** Loads the WebAssembly built from src/kernels, and lays out its memory. */
 import { readFileSync } from "node:fs";
 import { builtFile } from "../built.ts";
+import { bytesOf } from "../codec.ts";
 import { RunError } from "../errors.ts";
 import { formatBytes } from "../wording.ts";
 
@@ -90,12 +91,9 @@ export class Workspace {
 
   /** In memory that threads share, a Buffer copies twice as fast as `set`. */
   write(address: number, array: ArrayBufferView): void {
-    bufferOf(array).copy(this.bytes, address);
+    bytesOf(array).copy(this.bytes, address);
   }
 }
-
-export const bufferOf = (array: ArrayBufferView): Buffer =>
-  Buffer.from(array.buffer, array.byteOffset, array.byteLength);
 
 /** A WebAssembly memory never shrinks, and fresh pages are slow, so a thread uses the same one for task after task. */
 const idle: Workspace[] = [];

@@ -8,7 +8,7 @@
  * 4. Each region collects its rows by cell.
  * 5. Each region searches its own cells and then, a region at a time, the others that its rows are near.
  */
-import { binned, indexes, joined, rowsFrom, sum } from "../../arrays.ts";
+import { allRows, binned, indexes, joined, rowsFrom, sum } from "../../arrays.ts";
 import type { Piece } from "../../inputs.ts";
 import { spreadRows } from "../../random.ts";
 import { getAll, type Ref } from "../../storage/store.ts";
@@ -211,7 +211,7 @@ const collectTask = task("collect-cells", async (refs: Ref<Section>[], { store }
   return store.put(
     sectionAt(
       all,
-      rowsFrom(0, all.rows.length).sort((a, b) => all.cells[a] - all.cells[b] || a - b),
+      allRows(all.rows.length).sort((a, b) => all.cells[a] - all.cells[b] || a - b),
     ),
   );
 });

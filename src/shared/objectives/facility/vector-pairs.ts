@@ -1,8 +1,9 @@
 /** Dense shards of vectors. A worker holds its own terms, and one piece of the rows at a time. */
 import { indexes, shareOf } from "../../arrays.ts";
+import { bytesOf } from "../../codec.ts";
 import { inTurn, type Ref } from "../../storage/store.ts";
 import { type Crew, task } from "../../task.ts";
-import { bufferOf, type Kernels, type Workspace, withWorkspace } from "../../vectors/kernels.ts";
+import { type Kernels, type Workspace, withWorkspace } from "../../vectors/kernels.ts";
 import { Scorer } from "../../vectors/scorer.ts";
 import { shortened, type Vectors, vectorsIn } from "../../vectors/vectors.ts";
 import { type DenseShard, denseOutline, strideOf } from "../dense-shard.ts";
@@ -58,7 +59,7 @@ export const vectorPairsTask = task("vector-pairs", async (request: Request, { s
         pieces.map(({ content }) => content),
         1,
       )) {
-        write(block.vectors, bufferOf(offers.subarray(done * scaled.length)));
+        write(block.vectors, bytesOf(offers.subarray(done * scaled.length)));
         done += block.vectors.count;
       }
     }),
