@@ -42,7 +42,7 @@ function modelRow(rowCount: number, bytesPerRow: number): string[] {
   const size = objectiveFor(job.objective).size(job.objective, {
     pieces: [{ firstRow: 0, rowCount, content: { features: { widths: [1, 1] } } }],
     rowCount,
-    sideRows: 0,
+    sides: new Map(),
     denseBytes: 0,
   });
   const shape = { rowCount, sampled: true, inputBytes: rowCount * bytesPerRow, picks: rowCount / 20, size };

@@ -7,11 +7,12 @@ import { executionArn, startExecution } from "../driver/executors/state-machine.
 import type { Driver } from "../driver/runs/driver.ts";
 import { type Observed, observe } from "../driver/runs/liveness.ts";
 import { amend, findRun, hasResults, replaceRecord } from "../driver/runs/record.ts";
-import { OustedError, type RunFolder } from "../driver/runs/run-folder.ts";
+import { OustedError, type RunFolder, replaceResults } from "../driver/runs/run-folder.ts";
 import { OUTPUTS } from "../report/files.ts";
 import { statusJson } from "../report/status.ts";
 import { factSheet } from "../report/summary.ts";
 import { errorFrom, failureOf, RunError } from "../shared/errors.ts";
+import type { Job } from "../shared/job.ts";
 import type { Files } from "../shared/storage/files.ts";
 import { inFolder } from "../shared/storage/location.ts";
 import { prettyJson } from "../shared/wording.ts";
@@ -97,10 +98,10 @@ async function fetchResults({ folder, record }: Observed, out: string, files: Fi
     name,
     bytes: await files.s3.read(inFolder(folder, name)),
   });
-  const results = await Promise.all(OUTPUTS.names.map(read));
+  const results = await Promise.all(OUTPUTS.namesFor(record.job as Job).map(read));
   if ((await findRun(out, files))?.folder !== folder)
     throw new RunError(`${out} now belongs to another run. The results of this one are in ${folder}`);
-  await files.at(out).writeAll(out, results);
+  await replaceResults(files.at(out), out, results, OUTPUTS.names);
   // A finished run's copy needs the stack no longer. A partial one must still be resumed there.
   if (record.status === "done") await replaceRecord(out, record, files);
 }

@@ -5,7 +5,10 @@ import { indexes } from "../shared/arrays.ts";
 import type { Quota } from "../shared/constraints/build-rules.ts";
 import { groupSizes } from "../shared/constraints/nesting.ts";
 import { NONE } from "../shared/constraints/scope.ts";
+import type { SimilaritySpec } from "../shared/job/similarities.ts";
+import { singlesOf } from "../shared/job/traits.ts";
 import type { Job } from "../shared/job.ts";
+import { sizesIn } from "../shared/objectives/objective.ts";
 import { draws } from "../shared/random.ts";
 import type { Table } from "../shared/table.ts";
 import type { Prices } from "./prices.ts";
@@ -66,15 +69,19 @@ export function quotaUse({ by, names, groupOf, min, max }: Quota, picks: Uint32A
 }
 
 function axesOf({ objective }: Job, { size, table }: Problem): Pick<Scatter, "x" | "y" | "geo"> | null {
-  if (!("features" in objective) || objective.features?.length !== 2 || size.dimensions !== 2) return null;
+  const [spec] = singlesOf(objective).filter(
+    (single, i) => "similarity" in single && sizesIn(size)[i].dimensions === 2,
+  );
+  const { features, similarity } = (spec ?? {}) as SimilaritySpec;
+  if (features?.length !== 2 || similarity === "hamming") return null;
   if (
     headOf(table.layout)
-      .columnsAmong(objective.features)
+      .columnsAmong(features)
       .some((column) => table.layout.lists.includes(column))
   )
     return null;
-  const geo = objective.similarity === "geo";
-  const [x, y] = geo ? objective.features.toReversed() : objective.features;
+  const geo = similarity === "geo";
+  const [x, y] = geo ? features.toReversed() : features;
   return { x, y, geo };
 }
 

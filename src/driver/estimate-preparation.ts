@@ -1,9 +1,12 @@
 /** The model's part before the first round. The requests follow from the code in shared/objectives and input. */
-import { isOwn } from "../shared/job/objectives.ts";
+import type { SingleSpec } from "../shared/job/objectives.ts";
+import type { SimilaritySpec } from "../shared/job/similarities.ts";
+import { isOwn, singlesOf } from "../shared/job/traits.ts";
 import type { Job } from "../shared/job.ts";
 import { mostRowsSearched } from "../shared/objectives/facility/approximate.ts";
-import { type Graph, MOST_NARROW } from "../shared/objectives/facility/graph.ts";
+import { type Graph, isWide } from "../shared/objectives/facility/graph.ts";
 import { TEST_ROWS } from "../shared/objectives/facility/recall.ts";
+import { shardCountOf, sizesIn } from "../shared/objectives/objective.ts";
 import { rangeBytesFor } from "../shared/storage/ranged.ts";
 import type { Shape } from "./shape.ts";
 
@@ -39,11 +42,10 @@ const wavesOf =
 
 const piecesIn = (bytes: number): number => Math.max(1, Math.ceil(bytes / rangeBytesFor(bytes)));
 
-export function preparation({ objective }: Job, shape: Shape, shards: number): Wave[] {
-  const { inputBytes, arrayBytes = 0, size } = shape;
+export function preparation({ objective, shards }: Job, shape: Shape): Wave[] {
+  const { inputBytes, arrayBytes = 0 } = shape;
   const tableBytes = inputBytes - arrayBytes;
-  const pieces = piecesIn(tableBytes);
-  const [byPiece, byShard] = [wavesOf(pieces), wavesOf(shards)];
+  const byPiece = wavesOf(piecesIn(tableBytes));
   const reading = [
     byPiece(1, 1, 2 * tableBytes),
     byPiece(4, 3, 3 * tableBytes, tableBytes * PARSE_A_BYTE),
@@ -51,10 +53,25 @@ export function preparation({ objective }: Job, shape: Shape, shards: number): W
   ];
   if (arrayBytes > 0)
     reading.push(wavesOf(piecesIn(arrayBytes))(1, 1, 2 * arrayBytes, arrayBytes * READ_AN_ARRAY_BYTE));
-  if (isOwn(objective)) return reading;
-  if (objective.type === "facility-location" && size.graph?.kind !== "given") {
-    const settings = { ...objective, pieces: arrayBytes > 0 ? piecesIn(arrayBytes) : pieces, shards };
-    return [...reading, ...similarities(shape, settings)];
+  const building = singlesOf(objective).flatMap((single, i) => {
+    const size = sizesIn(shape.size)[i];
+    return isOwn(single) ? [] : built(single, { ...shape, size }, shardCountOf(size, shards));
+  });
+  return [...reading, ...building];
+}
+
+function built(objective: SingleSpec, shape: Shape, shards: number): Wave[] {
+  const { inputBytes, arrayBytes = 0, size } = shape;
+  const tableBytes = inputBytes - arrayBytes;
+  const pieces = piecesIn(tableBytes);
+  const [byPiece, byShard] = [wavesOf(pieces), wavesOf(shards)];
+  if (size.graph && size.graph.kind !== "given") {
+    const { similarity } = objective as SimilaritySpec;
+    return similarities(shape, {
+      similarity,
+      pieces: arrayBytes > 0 ? piecesIn(arrayBytes) : pieces,
+      shards,
+    });
   }
 
   const joining = [
@@ -63,16 +80,24 @@ export function preparation({ objective }: Job, shape: Shape, shards: number): W
     byPiece(pieces + 1, 1, size.bytes),
   ];
   return [
-    ...reading,
-    ...(objective.type === "coverage" || arrayBytes > 0 ? [] : joining),
+    ...(objective.type === "cut" || (size.graph && arrayBytes === 0) ? joining : []),
     byPiece(1, 1, size.bytes),
-    byShard(pieces, 1, 2 * size.bytes, size.entryCount * BUILD_AN_ENTRY),
+    byShard(
+      pieces,
+      1,
+      2 * size.bytes,
+      size.entryCount * (size.usualShards ? READ_AN_ARRAY_BYTE : BUILD_AN_ENTRY),
+    ),
   ];
 }
 
 function similarities(
   { rowCount, size, arrayBytes = 0 }: Shape,
-  { similarity, pieces, shards }: { similarity?: string; pieces: number; shards: number },
+  {
+    similarity,
+    pieces,
+    shards,
+  }: { similarity: SimilaritySpec["similarity"]; pieces: number; shards: number },
 ): Wave[] {
   const [byPiece, byShard] = [wavesOf(pieces), wavesOf(shards)];
   const { dimensions: axes = 0 } = size;
@@ -80,7 +105,7 @@ function similarities(
   if (axes === 0)
     return [byShard(pieces / shards + 1, 1, arrayBytes + size.bytes, arrayBytes * READ_AN_ARRAY_BYTE)];
 
-  const wide = axes > MOST_NARROW;
+  const wide = isWide({ similarity }, axes);
   const rows = rowCount * (wide ? 4 * axes + 8 : 8 * (axes + 2));
   const build = size.entryCount * BUILD_AN_ENTRY;
   const anAxis = bits ? A_SHORT_PRODUCT : A_PRODUCT * (similarity === "cosine" ? 1 : 1.5);

@@ -1,17 +1,19 @@
 /** A model of what a job will take, for --dry-run and for the table in docs/cost.md, which gives each constant's source. */
 
 import { sum } from "../shared/arrays.ts";
-import { isOwn } from "../shared/job/objectives.ts";
+import { isMonotone, isOwn, needsSampling, singlesOf } from "../shared/job/traits.ts";
 import type { Job } from "../shared/job.ts";
+import { shardCountOf, sizesIn } from "../shared/objectives/objective.ts";
 import { addTo, newMeter } from "../shared/usage.ts";
 import { entrantsOf, greedyOf, samplesOf, stepsOf } from "./algorithms/index.ts";
+import { priceStepsOf } from "./bound.ts";
 import { type Cost, costOf } from "./cost.ts";
 import { preparation, type Wave } from "./estimate-preparation.ts";
 import { entriesPerRowOf, type Limits, taskCount } from "./executors/fan-out.ts";
 import { DEFAULT_SIZES, lambdaLimits } from "./executors/lambda-limits.ts";
 import { LOCAL_GRAIN, spareMemory } from "./executors/local.ts";
 import { batchCount } from "./own/evaluators.ts";
-import { misfit, shardCountFor } from "./prepare.ts";
+import { misfit } from "./prepare.ts";
 import type { Prices } from "./prices.ts";
 import type { ExecutorName, Settings } from "./runs/record.ts";
 import type { Shape } from "./shape.ts";
@@ -19,6 +21,7 @@ import type { Shape } from "./shape.ts";
 /** Seconds of one core. Measured. */
 const GAIN_AN_ENTRY = 1e-8;
 const GAIN_A_SHARD = 1.3e-8;
+const CHOLESKY_A_PRODUCT = 1e-9;
 const REDUCE_A_ROW = 3e-8;
 /** Seconds on AWS. Assumed. */
 const A_CALL = 0.03;
@@ -45,6 +48,8 @@ export interface Estimate extends Shape {
   /** The most that are busy at once. */
   workers: number;
   rounds: number;
+  /** At most. */
+  boundRounds: number;
   invocations: number;
   /** For the user's own objective, whose time is in neither `seconds` nor `cost`. */
   oracleCalls?: number;
@@ -65,26 +70,45 @@ function oneRun({ algorithm }: Job, { picks, rowCount }: Shape): [rounds: number
   return [Math.min(2 * picks, Math.ceil(8 - 5 / Math.log1p(-epsilon))), 6 * rowCount];
 }
 
-/** Over all the job's runs of greedy. With the user's own objective, a gain on a relaxation takes a call for each sample. */
+/** Over all the job's runs of greedy. Where F is sampled, a gain on a relaxation is a query for each sample. */
 function totalWork(job: Job, shape: Shape): { rounds: number; queries: number; oracleCalls: number } {
   const [rounds, queries] = oneRun(job, shape);
   const entrants = entrantsOf(job);
   const runs = sum(entrants.map((name) => (name === "amplified" ? stepsOf(job.algorithm) : 1)));
-  const plainRuns = entrants.includes("plain") ? 1 : 0;
-  const callsAGain = isOwn(job.objective) ? plainRuns + (runs - plainRuns) * samplesOf(job.algorithm) : 0;
-  return { rounds: runs * rounds, queries: runs * queries, oracleCalls: callsAGain * queries };
+  const plainRuns = entrants.filter((name) => name !== "amplified" && name !== "subsampled").length;
+  const passes =
+    plainRuns + (runs - plainRuns) * (needsSampling(job.objective) ? samplesOf(job.algorithm) : 1);
+  const owns = singlesOf(job.objective).filter(isOwn).length;
+  const bounding = isMonotone(job.objective) ? shape.rowCount : 0;
+  return {
+    rounds: runs * rounds,
+    queries: passes * queries,
+    oracleCalls: owns * (passes * queries + bounding),
+  };
 }
 
-/** The first round reads every row. The others share the rest of the queries evenly. */
+/** What one gain costs, in sparse entries. A line of the Cholesky factor is worked out about once for six queries. */
+function entriesOfGain({ objective }: Job, { size, rowCount, picks }: Shape): number {
+  return sum(
+    singlesOf(objective).map(({ type }, i) => {
+      const entries = entriesPerRowOf(sizesIn(size)[i], rowCount, type === "facility-location");
+      if (type !== "log-determinant") return entries;
+      return ((picks * (entries + picks / 2)) / 6) * (CHOLESKY_A_PRODUCT / GAIN_AN_ENTRY);
+    }),
+  );
+}
+
+/** The first round reads every row. The others share the rest of the queries evenly. A round of the bound reads every row again. */
 function roundWaves(
+  job: Job,
   shape: Shape,
   shards: number,
   rounds: number,
   queries: number,
   limits: Limits,
-): [first: Wave, later: Wave] {
+): [first: Wave, later: Wave, bound: Wave] {
   const { rowCount, size } = shape;
-  const entriesPerRow = entriesPerRowOf(size, rowCount);
+  const entriesPerRow = entriesOfGain(job, shape);
   const sharding = { shardSizes: new Array(shards).fill(size.bytes / shards), entriesPerRow };
   const wave = (rows: number, missed: number): Wave => {
     const tasks = taskCount(rows, sharding, limits);
@@ -100,7 +124,7 @@ function roundWaves(
   const first = wave(rowCount, 1);
   // A call goes to any free worker. Each of those must fetch a shard once, and again whenever it has had to drop it.
   const missed = Math.min(1, Math.max((first.tasks - 1) / rounds, 1 - limits.taskBytes / size.bytes));
-  return [first, wave((queries - rowCount) / rounds, missed)];
+  return [first, wave((queries - rowCount) / rounds, missed), wave(rowCount, missed)];
 }
 
 function memoryLimits(
@@ -148,16 +172,16 @@ export function estimate(
   const limits = local
     ? { workers, grain: LOCAL_GRAIN, taskBytes: Infinity }
     : lambdaLimits(workers, workerMb);
-  const shards = shardCountFor(job, size);
+  const shards = shardCountOf(size, job.shards);
   const { rounds: allRounds, queries, oracleCalls } = totalWork(job, shape);
   const rounds = Math.min(allRounds, maxRounds ?? Infinity);
-  const [first, later] = roundWaves(shape, shards, allRounds + 1, queries, limits);
-  if (isOwn(job.objective)) {
-    later.tasks = batchCount(Math.ceil(oracleCalls / (allRounds + 1)), job.objective, workers);
-  }
-  const waves = [...preparation(job, shape, shards), first, later];
+  const [first, later, bound] = roundWaves(job, shape, shards, allRounds + 1, queries, limits);
+  const own = singlesOf(job.objective).find(isOwn);
+  if (own) later.tasks = batchCount(Math.ceil(oracleCalls / (allRounds + 1)), own, workers);
+  const boundRounds = isMonotone(job.objective) ? 1 + priceStepsOf(job) : 0;
+  const waves = [...preparation(job, shape), first, later, bound];
   const total = (of: (wave: Wave) => number): number =>
-    sum(waves.map((wave) => of(wave) * (wave === later ? rounds : 1)));
+    sum(waves.map((wave) => of(wave) * (wave === later ? rounds : wave === bound ? boundRounds : 1)));
 
   const busy = (wave: Wave): number =>
     wave.seconds +
@@ -173,7 +197,7 @@ export function estimate(
     const [s3Gets, s3Puts] = [total((wave) => wave.gets), total((wave) => wave.puts)].map(Math.round);
     addTo(usage, { lambdaRequests: invocations, gbSeconds: (total(busy) * workerMb) / 1024, s3Gets, s3Puts });
   }
-  if (local && job.objective.type === "lambda") usage.lambdaRequests += rounds * later.tasks;
+  if (local && own?.type === "lambda") usage.lambdaRequests += rounds * later.tasks;
   if (executor === "step-functions") {
     const steps = Math.ceil(seconds / stepSeconds);
     addTo(usage, {
@@ -200,6 +224,7 @@ export function estimate(
     shards,
     workers: mostBusy,
     rounds,
+    boundRounds,
     invocations,
     ...(oracleCalls > 0 && { oracleCalls }),
     seconds,

@@ -46,8 +46,19 @@ export interface RoundLine extends LineBase, Note {
   queriesByKind: QueryCounts;
 }
 
+/** A round in search of the upper bound. No pick waits on it, so it is not among the selection's rounds. */
+export interface BoundLine extends LineBase {
+  kind: "bound";
+  /** Each is measured once. */
+  rows: number;
+  /** The least so far. */
+  upperBound: number;
+}
+
 /** A line of rounds.jsonl. */
-export type LogLine = PhaseLine | RoundLine;
+export type LogLine = PhaseLine | RoundLine | BoundLine;
+
+export const isBound = (line: LogLine): line is BoundLine => line.kind === "bound";
 
 /** What has been spent since the last line, and belongs to the next. */
 export interface Pending {
@@ -131,6 +142,10 @@ export class Ledger {
     this.add({ version: LOG_VERSION, kind: "prepare", rows, cached: true, ...this.close() });
   }
 
+  bound(rows: number, upperBound: number): void {
+    this.add({ version: LOG_VERSION, kind: "bound", rows, upperBound, ...this.close() });
+  }
+
   round(note: Note, selected: number, queriesByKind: QueryCounts): void {
     const counts = { selected, queries: sum(Object.values(queriesByKind)), queriesByKind };
     this.add({ version: LOG_VERSION, round: this.rounds + 1, ...note, ...counts, ...this.close() });
@@ -175,11 +190,11 @@ export class Ledger {
     this.lines.push(line);
     addTo(addTo(this.closed, cost), { invocations, retries, coldStarts, oracleCalls, workerPeakMb });
     this.closedSeconds += time;
+    if ("round" in line || isBound(line)) this.dearestRound = Math.max(this.dearestRound, cost.dollars);
     if (!("round" in line)) return;
     this.rounds++;
     this.queries += line.queries;
     this.lastRound = line;
-    this.dearestRound = Math.max(this.dearestRound, cost.dollars);
   }
 }
 

@@ -1,4 +1,5 @@
 import { startsWith } from "../shared/oracle.ts";
+import { including } from "../shared/rounds/messages.ts";
 import type { Algorithm, Ending, Setting, State } from "./algorithms/algorithm.ts";
 import type { Pace } from "./crew.ts";
 import type { Ledger } from "./ledger.ts";
@@ -14,16 +15,17 @@ export async function runRounds(
   held: { state?: State },
   { asker, ledger, pace }: { asker: Asker; ledger: Ledger; pace: Pace },
 ): Promise<Ending> {
+  const { included } = setting.rules;
   held.state ??= algorithm.start(setting);
   for (;;) {
     const next = algorithm.plan(held.state, setting);
     if ("reason" in next) return next;
     await pace.before();
-    const { answers, queries } = await asker.ask(next);
+    const { answers, queries } = await asker.ask(including(next, included));
     const { state, note } = algorithm.reduce(held.state, answers, setting);
     if (!startsWith(state.picks, held.state.picks)) ledger.notePicksReplaced();
     held.state = state;
-    ledger.round(note, state.picks.length, queries);
+    ledger.round(note, included.length + state.picks.length, queries);
     pace.after();
   }
 }

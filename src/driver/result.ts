@@ -6,6 +6,7 @@ import type { Compared } from "./algorithms/algorithm.ts";
 import type { Guarantee } from "./algorithms/guarantees.ts";
 import type { Details } from "./details.ts";
 import type { LogLine, Spent } from "./ledger.ts";
+import type { Representatives } from "./representation.ts";
 import type { ExecutorName } from "./runs/record.ts";
 import type { Stop } from "./stop.ts";
 
@@ -15,12 +16,16 @@ export interface Result extends Spent {
   value: number;
   partial: boolean;
   upperBound: number | null;
+  /** What finding the bound took, which `rounds` and `queries` leave out. */
+  bounding?: { rounds: number; queries: number; time: number; dollars: number; assumes?: string };
   guarantee: Guarantee | null;
   stop: Stop;
   rounds: number;
   queries: number;
   rows: number;
   graph?: Graph;
+  parts?: { type: string; weight: number; value: number }[];
+  budgets?: { cost: string; max: number; spent: number }[];
   p: number;
   algorithm: AlgorithmSpec;
   executor: ExecutorName;
@@ -29,6 +34,7 @@ export interface Result extends Spent {
   compared?: Compared[];
   selected: string[];
   gains: number[];
+  weights?: number[];
   fractional?: {
     value: number;
     exact: boolean;
@@ -49,4 +55,5 @@ export interface Outcome extends RunData {
   header: readonly string[];
   /** The picks' cells, in pick order. */
   rows: (readonly string[])[];
+  representatives?: Representatives;
 }

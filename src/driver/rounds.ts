@@ -1,11 +1,12 @@
-import type { Problem } from "../input/problem.ts";
+/** Puts rounds to the workers, and adds up their shares. */
 import { sum } from "../shared/arrays.ts";
-import { isOwn, type ObjectiveSpec, type OwnSpec } from "../shared/job/objectives.ts";
-import { openShard, type Shard } from "../shared/objectives/index.ts";
-import type { Prepared } from "../shared/objectives/objective.ts";
+import type { Rules } from "../shared/constraints/rules.ts";
+import { isOwn } from "../shared/job/traits.ts";
+import { formOf } from "../shared/objectives/forms.ts";
+import { openShard, type Shard } from "../shared/objectives/open-shard.ts";
 import type { OwnData } from "../shared/objectives/own.ts";
 import { Cursor, OracleSum } from "../shared/oracle.ts";
-import { answerTask, type PartRef } from "../shared/rounds/answer.ts";
+import { answerTask, type Group } from "../shared/rounds/answer.ts";
 import { BestFinder, type GainsAt } from "../shared/rounds/best.ts";
 import {
   type Answers,
@@ -22,130 +23,123 @@ import type { Crew } from "../shared/task.ts";
 import type { Meter } from "../shared/usage.ts";
 import { NO_ROWS } from "./algorithms/rows.ts";
 import type { Executor } from "./executors/executor.ts";
-import { entriesPerRowOf, fanOut, type Limits, type Sharding } from "./executors/fan-out.ts";
-import { gainsOf, meanValue, oneByOne } from "./own/differences.ts";
+import { type Limits, rowsReadBy } from "./executors/fan-out.ts";
+import { type Evaluate, gainsOf, meanValue, oneByOne } from "./own/differences.ts";
 import { evaluatorFor } from "./own/evaluators.ts";
+import { dealt, inShards, type PreparedPart } from "./prepared-parts.ts";
 
-export interface Asker {
-  ask(round: Round): Promise<{ answers: Answers; queries: QueryCounts }>;
-  /** Each row's gain after those before it. */
-  gainsAlong(rows: Uint32Array, relaxation?: Relaxation): Promise<number[]>;
-  /** The value of a set, given its `gainsAlong`, or afresh without them. */
-  valueAt(rows: Uint32Array, relaxation?: Relaxation, gains?: number[]): Promise<number>;
-}
-
-interface Means {
+export interface Means {
   crew: Crew;
   limits: Limits & Pick<Executor, "cores">;
   meter: Meter;
 }
 
-/** What differs between an objective in shards and the user's own. */
-interface Answerer {
-  shares(batch: Batch): AsyncIterable<Share[]>;
-  oneByOne(): Promise<GainsAt>;
-  /** Absent where the empty set is worth 0, and a value is the sum of its gains. */
-  valueAt?(rows: Uint32Array, relaxation?: Relaxation): Promise<number>;
-}
+export class Asker {
+  private finder?: BestFinder;
 
-/** Puts rounds to the workers, and adds up their shares. */
-export async function askerFor(
-  objective: ObjectiveSpec,
-  problem: Problem,
-  prepared: Prepared,
-  means: Means,
-): Promise<Asker> {
-  const answerer = await (isOwn(objective)
-    ? ownAnswerer(objective, problem, prepared[0] as Ref<OwnData>, means)
-    : shardAnswerer(problem, prepared as Ref<Shard>[], means));
-  let finder: BestFinder | undefined;
+  private constructor(
+    readonly parts: readonly PreparedPart[],
+    private readonly rules: Ref<Rules>,
+    readonly means: Means,
+    /** For the parts that are the user's own. */
+    private readonly evaluators: ReadonlyMap<PreparedPart["objective"], Evaluate>,
+  ) {}
 
-  const ask: Asker["ask"] = async (round) => {
+  static async of(parts: readonly PreparedPart[], rules: Ref<Rules>, means: Means): Promise<Asker> {
+    const { crew, limits, meter } = means;
+    const workers = Math.min(limits.workers, limits.cores);
+    const evaluators = new Map<PreparedPart["objective"], Evaluate>();
+    for (const { objective, refs } of parts)
+      if (isOwn(objective))
+        evaluators.set(
+          objective,
+          await evaluatorFor(objective, refs[0] as Ref<OwnData>, { crew, workers, meter }),
+        );
+    return new Asker(parts, rules, means, evaluators);
+  }
+
+  /** For some of the parts, or for those with other weights. */
+  only(parts: readonly PreparedPart[]): Asker {
+    return new Asker(parts, this.rules, this.means, this.evaluators);
+  }
+
+  async ask(round: Round): Promise<{ answers: Answers; queries: QueryCounts }> {
     if ("best" in round) {
-      finder ??= new BestFinder(await answerer.oneByOne(), await means.crew.store.get(problem.rules));
-      const { answers, queries } = await finder.answer(round.base);
+      this.finder ??= new BestFinder(await this.oneByOne(), await this.means.crew.store.get(this.rules));
+      const { answers, queries } = await this.finder.answer(round);
       return { answers, queries: { best: queries } };
     }
     return {
-      answers: await addShares(round.queries, answerer.shares(round)),
+      answers: await addShares(round.queries, this.shares(round)),
       queries: queryCounts(round.queries),
     };
-  };
-  const gainsAlong: Asker["gainsAlong"] = async (rows, relaxation) => {
-    const { answers } = await ask({
+  }
+
+  /** Each row's gain after those before it. */
+  async gainsAlong(rows: Uint32Array, relaxation?: Relaxation): Promise<number[]> {
+    const { answers } = await this.ask({
       base: NO_ROWS,
       relaxation,
       queries: [{ kind: "ordered", measure: "gain", rows }],
     });
     return [...answers[0]];
-  };
-  return {
-    ask,
-    gainsAlong,
-    valueAt: async (rows, relaxation, gains) =>
-      answerer.valueAt?.(rows, relaxation) ?? sum(gains ?? (await gainsAlong(rows, relaxation))),
-  };
-}
+  }
 
-async function* sharesOf(round: Batch, tasks: PartRef[][], crew: Crew): AsyncGenerator<Share[]> {
-  const batch = await crew.store.put(round, { brief: true });
-  yield* inTurn(
-    crew.store,
-    await crew.each(
-      answerTask,
-      tasks.map((parts) => ({ batch, parts })),
-    ),
-  );
-}
+  /** The value of a set, given its `gainsAlong`, or afresh without them. Only the user's own objective may be worth something for no rows. */
+  async valueAt(rows: Uint32Array, relaxation?: Relaxation, gains?: number[]): Promise<number> {
+    if (this.own.length === 0) return sum(gains ?? (await this.gainsAlong(rows, relaxation)));
+    const sharded = inShards(this.parts);
+    let value = sharded.length > 0 ? await this.only(sharded).valueAt(rows, relaxation) : 0;
+    for (const { weight, evaluate } of this.own)
+      value += weight * (await meanValue(rows, relaxation, evaluate));
+    return value;
+  }
 
-function shardAnswerer(
-  { rules, size, rowCount }: Problem,
-  shards: Ref<Shard>[],
-  { crew, limits }: Means,
-): Answerer {
-  const parts = [...shards, rules];
-  const sharding = ({ relaxation }: Batch): Sharding => ({
-    shardSizes: shards.map((shard) => shard.size),
-    // The kernels do not answer for a relaxation.
-    entriesPerRow: relaxation ? size.entryCount / rowCount : entriesPerRowOf(size, rowCount),
-  });
-  return {
-    shares: (batch) =>
-      sharesOf(
-        batch,
-        fanOut(batch.queries, sharding(batch), limits).map((indexes) => indexes.map((i) => parts[i])),
-        crew,
+  private get own(): { weight: number; evaluate: Evaluate }[] {
+    return this.parts.flatMap(({ objective, weight }) => {
+      const evaluate = this.evaluators.get(objective);
+      return evaluate ? { weight, evaluate } : [];
+    });
+  }
+
+  private async *shares(round: Batch): AsyncGenerator<Share[]> {
+    const { crew, limits } = this.means;
+    for (const { weight, evaluate } of this.own) yield [await gainsOf(round, evaluate, weight)];
+    const relaxed = Boolean(round.relaxation);
+    const tasks: Group[][] = dealt(inShards(this.parts), rowsReadBy(round.queries), limits, { relaxed });
+    if (round.queries.some(({ measure }) => measure === "span"))
+      tasks.push([...(tasks.pop() ?? []), { refs: [this.rules], weight: 1 }]);
+    if (tasks.length === 0) return;
+    const batch = await crew.store.put(round, { brief: true });
+    yield* inTurn(
+      crew.store,
+      await crew.each(
+        answerTask,
+        tasks.map((groups) => ({ batch, groups })),
       ),
-    async oneByOne() {
-      const cursor = new Cursor(
-        new OracleSum((await getAll(crew.store, shards)).map((shard) => openShard(shard))),
-      );
-      const measure = (row: number): number => cursor.oracle.measure(row);
-      return (base) => {
-        cursor.moveTo(base);
-        return measure;
-      };
-    },
-  };
-}
+    );
+  }
 
-async function ownAnswerer(
-  spec: OwnSpec,
-  { rules }: Problem,
-  data: Ref<OwnData>,
-  { crew, limits, meter }: Means,
-): Promise<Answerer> {
-  const evaluate = await evaluatorFor(spec, data, {
-    crew,
-    workers: Math.min(limits.workers, limits.cores),
-    meter,
-  });
-  return {
-    async *shares(batch) {
-      yield [await gainsOf(batch, evaluate)];
-      if (batch.queries.some(({ measure }) => measure === "span")) yield* sharesOf(batch, [[rules]], crew);
-    },
-    oneByOne: async () => oneByOne(evaluate),
-    valueAt: (rows, relaxation) => meanValue(rows, relaxation, evaluate),
-  };
+  private async oneByOne(): Promise<GainsAt> {
+    const sources = this.own.map(({ weight, evaluate }) => ({ weight, gainsAt: oneByOne(evaluate) }));
+    for (const { objective, weight, refs } of inShards(this.parts)) {
+      const shards = await getAll(this.means.crew.store, refs as Ref<Shard>[]);
+      const cursor = new Cursor(new OracleSum(shards.map((shard) => openShard(shard, formOf(objective)))));
+      const gainsAt: GainsAt = (base) => {
+        cursor.moveTo(base);
+        return (row) => cursor.oracle.measure(row);
+      };
+      sources.push({ weight, gainsAt });
+    }
+    const isImmediate = this.own.length === 0;
+    return (base) => {
+      const measures = sources.map(({ gainsAt }) => gainsAt(base));
+      const total = (gains: number[]): number =>
+        gains.reduce((all, gain, i) => all + sources[i].weight * gain, 0);
+      return (row) => {
+        const gains = measures.map((measure) => measure(row));
+        return isImmediate ? total(gains as number[]) : Promise.all(gains).then(total);
+      };
+    };
+  }
 }

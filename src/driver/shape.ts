@@ -1,14 +1,17 @@
 /** The sizes that a job's cost depends on, from a look at the start of its table. */
 import { formatNameOf } from "../input/formats/index.ts";
 import { type RangedFile, ranged } from "../input/input-file.ts";
+import { rulesOf, writtenRules } from "../input/job-rules.ts";
 import { mainTable, rowCounter } from "../input/main-table.ts";
-import { noRowsError, rulesOf } from "../input/problem.ts";
+import { noRowsError } from "../input/problem.ts";
 import { readTable } from "../input/read-table.ts";
 import { sum } from "../shared/arrays.ts";
+import { mostAffordable } from "../shared/constraints/budget.ts";
 import { partOf } from "../shared/inputs.ts";
+import { singlesOf } from "../shared/job/traits.ts";
 import { openArray } from "../shared/numpy/index.ts";
 import { objectiveFor } from "../shared/objectives/index.ts";
-import type { Size, Survey } from "../shared/objectives/objective.ts";
+import type { Sides, Size } from "../shared/objectives/objective.ts";
 import type { Files } from "../shared/storage/files.ts";
 import type { Crew } from "../shared/task.ts";
 import type { OpenJob } from "./runs/open-job.ts";
@@ -31,35 +34,51 @@ export async function shapeOf(
   files: Files,
 ): Promise<Shape> {
   const all = inputs.map(ranged);
-  const table = await readTable(all[0], { reader: mainTable, spec: job, sample: true }, crew, files);
+  const table = await readTable(
+    all[0],
+    { reader: mainTable, spec: { ...job, lists: [] }, sample: true },
+    crew,
+    files,
+  );
   if (table.rowCount === 0) throw noRowsError(all[0].name);
 
   const { scale } = table;
   const rowCount = Math.round(table.rowCount * scale);
-  const { rules } = await rulesOf(job, table, modules, crew, { isSample: scale > 1 });
+  // A sample of the table cannot show what the whole of it lacks.
+  const { rules } = await (scale > 1
+    ? writtenRules(job, table, modules, crew)
+    : rulesOf(job, table, [], modules, crew));
   const objective = objectiveFor(job.objective);
-  const survey: Survey<unknown> = {
-    ...partOf(table, ({ objective }) => objective),
-    rowCount,
-    sideRows: 0,
-    denseBytes,
-  };
+  const sides: Sides = new Map();
+  const vectors = singlesOf(job.objective).map((single) => "vectors" in single && single.vectors);
   for (const path of objective.sideFiles(job.objective)) {
     const file = all.find((input) => input.path === path) as RangedFile;
-    if (formatNameOf(path) === "numpy" || "vectors" in job.objective) {
-      survey.array = await openArray(file, { store: crew.store, files });
+    if (formatNameOf(path) === "numpy" || vectors.includes(path)) {
+      sides.set(path, await openArray(file, { store: crew.store, files }));
     } else {
       const side = await readTable(file, { reader: rowCounter, spec: null, sample: true }, crew, files);
-      survey.sideRows += Math.round(side.rowCount * side.scale);
+      sides.set(path, { kind: "table", rows: Math.round(side.rowCount * side.scale) });
     }
   }
+  const survey = {
+    ...partOf(table, ({ objective }) => objective),
+    rowCount,
+    sides,
+    denseBytes,
+    shards: job.shards,
+  };
+  const arrayBytes = sum([...sides.values()].map((side) => (side.kind === "table" ? 0 : side.file.size)));
   return {
     rowCount,
     sampled: scale > 1,
     inputBytes: sum(inputs.map((file) => file.size)),
-    arrayBytes: survey.array?.file.size,
+    ...(arrayBytes > 0 && { arrayBytes }),
     // The start of a table may not show all its groups, so assume that they grow with it.
-    picks: Math.min(rules.limit ?? Infinity, Math.round(rules.maxPicks * scale)),
+    picks: Math.min(
+      rules.limit ?? Infinity,
+      Math.round(rules.maxPicks * scale),
+      ...rules.budgets.map(mostAffordable),
+    ),
     size: objective.size(job.objective, survey),
   };
 }

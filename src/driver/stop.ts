@@ -1,4 +1,4 @@
-import { openFeasible, type Rules } from "../shared/constraints/rules.ts";
+import { openFeasible, type Rules, withoutBudgets } from "../shared/constraints/rules.ts";
 import type { ConstraintSpec } from "../shared/job/constraints.ts";
 import { counted, formatNumber } from "../shared/wording.ts";
 import type { Ending } from "./algorithms/algorithm.ts";
@@ -8,26 +8,38 @@ import { rowsWhere } from "./algorithms/rows.ts";
 export type Cap = "max-rounds" | "max-cost";
 
 export interface Stop {
-  reason: "limit" | "all-rows" | "quotas" | "rules" | Ending["reason"] | Cap;
+  reason: "limit" | "all-rows" | "quotas" | "rules" | "budget" | Ending["reason"] | Cap;
   message: string;
 }
 
-/** Why the selection has the size that it has. */
+/** Why the selection has the size that it has. `picks` are those beyond the included rows. */
 export function explainStop(
   picks: Uint32Array,
   ending: Ending,
   rules: Rules,
   specs: readonly ConstraintSpec[],
 ): Stop {
+  const { included, excluded, budgets, rowCount } = rules;
   if (picks.length === rules.limit) {
-    return { reason: "limit", message: `The size limit of ${formatNumber(rules.limit)} is reached.` };
+    return {
+      reason: "limit",
+      message: `The size limit of ${formatNumber(included.length + rules.limit)} is reached.`,
+    };
   }
-  if (picks.length === rules.rowCount)
-    return { reason: "all-rows", message: "Every row of the input is selected." };
-  const span = openFeasible(rules, picks);
-  const allowed = rowsWhere(rules.rowCount, (row) => span.measure(row) === 0).length;
+  if (picks.length + included.length + excluded.length === rowCount)
+    return {
+      reason: "all-rows",
+      message: `Every row of the input is selected${excluded.length > 0 ? " or excluded" : ""}.`,
+    };
+  const allowedBy = (rules: Rules): number => {
+    const span = openFeasible(rules, picks);
+    return rowsWhere(rowCount, (row) => span.measure(row) === 0).length;
+  };
+  const allowed = allowedBy(rules);
   if (allowed === 0) {
-    return specs.every(({ type }) => type === "partition" || type === "cardinality")
+    if (budgets.length > 0 && allowedBy(withoutBudgets(rules)) > 0)
+      return { reason: "budget", message: "The budget that is left pays for no other row." };
+    return specs.every(({ type }) => ["partition", "cardinality", "budget"].includes(type))
       ? { reason: "quotas", message: "Every other row is in a group whose quota is full." }
       : { reason: "rules", message: "Any other row would break a rule." };
   }

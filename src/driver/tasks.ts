@@ -1,11 +1,14 @@
 /** Every task that a worker can be given. Threads and Lambda handlers run this same code on the same bytes. */
 import { INPUT_TASKS } from "../input/piece-tasks.ts";
+import { planesTask } from "../shared/bounds/planes.ts";
+import { priceTask } from "../shared/bounds/prices.ts";
 import { type Failure, failureOf, RunError } from "../shared/errors.ts";
+import { assignTask } from "../shared/objectives/facility/assignment.ts";
 import { OBJECTIVE_TASKS } from "../shared/objectives/index.ts";
 import { answerTask } from "../shared/rounds/answer.ts";
 import type { Task, Workbench } from "../shared/task.ts";
 
-const TASKS: Task[] = [...INPUT_TASKS, ...OBJECTIVE_TASKS, answerTask];
+const TASKS: Task[] = [...INPUT_TASKS, ...OBJECTIVE_TASKS, answerTask, planesTask, priceTask, assignTask];
 
 export function runTask(name: string, input: unknown, bench: Workbench): Promise<unknown> {
   const found = TASKS.find((task) => task.name === name) as Task<unknown> | undefined;

@@ -61,6 +61,7 @@ function unknownKeys(schema: z.core.$ZodType, value: unknown, path: Path, noun: 
   if (typeof value !== "object" || value === null) return [];
   if (schema instanceof z.ZodDefault || schema instanceof z.ZodPrefault || schema instanceof z.ZodOptional)
     return unknownKeys(schema.unwrap(), value, path, noun);
+  if (schema instanceof z.ZodPipe) return unknownKeys(schema.out, value, path, noun);
   if (Array.isArray(value)) {
     if (!(schema instanceof z.ZodArray)) return [];
     return value.flatMap((item, index) => unknownKeys(schema.element, item, [...path, index], noun));

@@ -7,6 +7,7 @@ import { absolute, relativeTo } from "../shared/storage/location.ts";
 import { type FileBytes, rangeBytesFor, rangesOf } from "../shared/storage/ranged.ts";
 import type { FileStat } from "../shared/storage/storage.ts";
 import type { Ref, Store } from "../shared/storage/store.ts";
+import { listPaths } from "./row-lists.ts";
 
 export interface InputFile extends FileStat {
   /** As the job gives it. */
@@ -21,10 +22,14 @@ export type RangedFile = InputFile & FileBytes;
 
 export const ranged = (input: InputFile): RangedFile => ({ ...input, rangeBytes: rangeBytesFor(input.size) });
 
-/** The main table comes first. */
+/** The main table comes first, then the objective's files, and then those that list rows. */
 export async function findInputs(job: Job, jobFile: string, files: Files): Promise<InputFile[]> {
   const inputs: InputFile[] = [];
-  for (const path of new Set([tablePath(job), ...objectiveFor(job.objective).sideFiles(job.objective)])) {
+  for (const path of new Set([
+    tablePath(job),
+    ...objectiveFor(job.objective).sideFiles(job.objective),
+    ...listPaths(job),
+  ])) {
     const name = relativeTo(jobFile, path);
     inputs.push({ path, name, location: absolute(name), ...(await files.at(name).stat(name)) });
   }

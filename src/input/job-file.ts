@@ -1,4 +1,5 @@
-import { type Document, isMap, isSeq, visit } from "yaml";
+import { type Document, isCollection, isMap, isSeq, visit } from "yaml";
+import { REFERENCE_KEYS } from "../shared/job/traits.ts";
 import { type Job, jobSchema } from "../shared/job.ts";
 import type { Files } from "../shared/storage/files.ts";
 import { parseAs } from "./document.ts";
@@ -12,13 +13,21 @@ export function parseJob(text: string, file: string): Job {
   return parseAs(jobSchema, "the job", text, file, keepCellsAsText);
 }
 
-/** The values of `where` are compared with cells, so `00501` and `1.0` must stay as they were typed. */
-function keepCellsAsText(document: Document): void {
-  const constraints = document.get("constraints");
-  for (const constraint of isSeq(constraints) ? constraints.items : []) {
-    const where = isMap(constraint) && constraint.get("where", true);
-    if (!isMap(where)) continue;
-    visit(where, {
+/** Ids and the values of `where` are compared with cells, so `00501` and `1.0` must stay as they were typed. */
+function keepCellsAsText({ contents }: Document): void {
+  const at = (nodes: unknown[], ...keys: string[]): unknown[] =>
+    nodes.flatMap((node) => (isMap(node) ? keys.map((key) => node.get(key, true)) : []));
+  const items = (nodes: unknown[]): unknown[] => nodes.flatMap((node) => (isSeq(node) ? node.items : []));
+  const whole = at([contents], "objective");
+  const references = at([...whole, ...at(items(at(whole, "parts")), "objective")], ...REFERENCE_KEYS);
+  const texts = [
+    ...at([contents], "include", "exclude"),
+    ...at(items(at([contents], "constraints")), "where"),
+    ...at(references, "ids", "where"),
+    ...references.filter(isSeq),
+  ];
+  for (const node of texts.filter(isCollection)) {
+    visit(node, {
       Scalar(_, scalar) {
         if (scalar.value !== null) scalar.value = scalar.source;
       },

@@ -3,14 +3,17 @@ import type { PieceReader } from "../shared/inputs.ts";
 import type { Job } from "../shared/job.ts";
 import { objectiveFor } from "../shared/objectives/index.ts";
 import type { Ref } from "../shared/storage/store.ts";
+import { type ListContent, type ListSpec, readLists } from "./row-lists.ts";
 
 export interface MainContent {
   rules: Ref<Reading[]>;
+  lists: ListContent;
   objective: unknown;
 }
 
-/** A job without its objective, when that is already prepared. */
-type MainSpec = Pick<Job, "input" | "constraints"> & Partial<Pick<Job, "objective">>;
+/** Without the objective, when that is already prepared. */
+export type MainSpec = Pick<Job, "input" | "constraints"> &
+  Partial<Pick<Job, "objective">> & { lists: ListSpec };
 
 /** Every word, as a key or as a value. A job cannot use a column without naming it. */
 function wordsIn(value: unknown): string[] {
@@ -22,8 +25,9 @@ function wordsIn(value: unknown): string[] {
 export const mainTable: PieceReader<MainSpec, MainContent> = {
   name: "main",
   columns: wordsIn,
-  read: async (table, { input, constraints, objective }, store) => ({
+  read: async (table, { input, constraints, lists, objective }, store) => ({
     rules: await readRules(constraints, table, store, input?.id),
+    lists: await readLists(lists, table, store, input?.id),
     objective: objective && (await objectiveFor(objective).readPiece(table, objective, store, input?.id)),
   }),
 };

@@ -1,4 +1,5 @@
 /** The modules that a job names. They are code, so they are noted but never copied to the store. */
+import { singlesOf } from "../shared/job/traits.ts";
 import type { Job } from "../shared/job.ts";
 import type { ModuleFile } from "../shared/modules/protocol.ts";
 import type { Files } from "../shared/storage/files.ts";
@@ -6,7 +7,9 @@ import { absolute, isS3, relativeTo } from "../shared/storage/location.ts";
 
 export function modulePaths({ objective, constraints }: Job): string[] {
   return [
-    ...new Set([objective, ...constraints].flatMap((spec) => (spec.type === "module" ? spec.path : []))),
+    ...new Set(
+      [...singlesOf(objective), ...constraints].flatMap((spec) => (spec.type === "module" ? spec.path : [])),
+    ),
   ];
 }
 

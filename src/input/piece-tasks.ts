@@ -10,9 +10,10 @@ import type { Layout, Origin } from "./formats/format.ts";
 import { formatCalled } from "./formats/index.ts";
 import { scanTask } from "./formats/text-spans.ts";
 import { mainTable, rowCounter } from "./main-table.ts";
+import { idColumn } from "./row-lists.ts";
 import { comparable } from "./unique.ts";
 
-const READERS: PieceReader[] = [mainTable, rowCounter, ...SIDE_TABLE_READERS];
+const READERS: PieceReader[] = [mainTable, rowCounter, idColumn, ...SIDE_TABLE_READERS];
 
 interface SpanRequest {
   layout: Layout;

@@ -1,6 +1,7 @@
 /** The driver's side of reading a table. It sees the header and a few numbers a row, and workers see the rest. */
 import { binned, indexes } from "../shared/arrays.ts";
 import { type Located, type PieceReader, pieceOf, type ReadTable, type Unique } from "../shared/inputs.ts";
+import { singlesOf } from "../shared/job/traits.ts";
 import type { Job } from "../shared/job.ts";
 import type { Files } from "../shared/storage/files.ts";
 import type { FileBytes } from "../shared/storage/ranged.ts";
@@ -105,6 +106,17 @@ export async function fetchRows(
   return cells;
 }
 
+/** Of distinct rows. Without a column of ids, a row's id is its number. */
+export async function fetchIds(
+  index: TableIndex,
+  id: string | undefined,
+  rows: number[],
+  crew: Crew,
+): Promise<string[]> {
+  if (id === undefined) return rows.map(String);
+  return (await fetchRows(index, rows, crew, [headOf(index.layout).indexOf(id)])).map(([cell]) => cell);
+}
+
 export interface FoundRows {
   /** The columns that were fetched. */
   head: Table;
@@ -119,7 +131,7 @@ interface Named {
 
 export const columnsOf = ({ input, objective }: Job): Named => ({
   id: input?.id,
-  features: "features" in objective ? objective.features : undefined,
+  features: singlesOf(objective).flatMap((single) => ("features" in single && single.features) || []),
 });
 
 /** Fetches the rows once each, and answers for any of them. Columns of lists among `features` are left out, for their bulk. */

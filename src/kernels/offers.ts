@@ -1,6 +1,6 @@
 /** Each turns a line of scores into similarities times `weights`, in place. `bytes` is a multiple of 16. */
 
-/** From dot products of unit vectors. */
+/** From dot products of unit vectors, or any scores that are similarities already. */
 export function cosineOffers(line: usize, weights: usize, bytes: usize): void {
   for (let at: usize = 0; at < bytes; at += 16) {
     const similarity = f32x4.pmin(f32x4.splat(1), f32x4.pmax(f32x4.splat(0), v128.load(line + at)));

@@ -6,6 +6,7 @@ import { formatDollars, formatNumber, formatSeconds } from "../shared/wording.ts
 import { figure, section } from "./figure.ts";
 import { html, type Markup, table } from "./html.ts";
 import { dollarsByRound, lambdaByRound, valueByRound } from "./series.ts";
+import { certifiedShare } from "./summary.ts";
 
 export function comparison(runs: readonly RunData[], names: readonly string[]): Markup {
   const [first] = runs;
@@ -18,6 +19,7 @@ export function comparison(runs: readonly RunData[], names: readonly string[]): 
     formatNumber(result.selected.filter((id) => firstPicks.has(id)).length),
     formatNumber(result.value),
     first.result.value > 0 ? `${((100 * result.value) / first.result.value).toFixed(2)}%` : "",
+    certifiedShare(result) ?? "",
     formatNumber(result.rounds),
     formatNumber(result.queries),
     formatSeconds(result.time),
@@ -31,6 +33,7 @@ export function comparison(runs: readonly RunData[], names: readonly string[]): 
     "also in the first",
     "value",
     "of the first",
+    "of the best possible, at least",
     "rounds",
     "queries",
     "time",

@@ -1,5 +1,5 @@
 /** Where a run's time and money went. */
-import type { LogLine } from "../driver/ledger.ts";
+import { isBound, type LogLine } from "../driver/ledger.ts";
 import type { RunData } from "../driver/result.ts";
 import { sum } from "../shared/arrays.ts";
 import { counted, formatDollars, formatNumber, formatSeconds } from "../shared/wording.ts";
@@ -17,7 +17,7 @@ type Column = [title: string, value: (line: LogLine) => number, format?: (total:
 
 const WORK: Column[] = [
   ["time", (line) => line.time, formatSeconds],
-  ["queries", (line) => ("round" in line ? line.queries : 0)],
+  ["queries", (line) => ("round" in line ? line.queries : isBound(line) ? line.rows : 0)],
   ["tasks", (line) => line.invocations],
   ["retries", (line) => line.retries],
 ];

@@ -2,34 +2,62 @@
 
 import Papa from "papaparse";
 import { logText } from "../driver/ledger.ts";
+import { facilityIn } from "../driver/representation.ts";
 import type { Outcome } from "../driver/result.ts";
 import { DECIMAL } from "../shared/cells.ts";
+import type { Job } from "../shared/job.ts";
 import type { NamedFile } from "../shared/storage/storage.ts";
 import { prettyJson } from "../shared/wording.ts";
 import { reportPage } from "./page.ts";
+
+const ON_REQUEST = "representatives.csv";
 
 /** In the order of writing. result.json is last, so a reader that sees a new one finds the others new too. */
 const WRITERS: Record<string, (outcome: Outcome) => string> = {
   "rounds.jsonl": ({ lines }) => logText(lines),
   "selection.csv": selectionCsv,
+  [ON_REQUEST]: representativesCsv,
   "details.json": ({ details }) => `${JSON.stringify(details)}\n`,
   "report.html": (outcome) => reportPage([outcome]),
   "result.json": ({ result }) => prettyJson(result),
 };
 
+const namesFor = (job: Job): string[] =>
+  Object.keys(WRITERS).filter((name) => name !== ON_REQUEST || facilityIn(job)?.representatives);
+
 export const OUTPUTS = {
   names: Object.keys(WRITERS),
+  namesFor,
   render: (outcome: Outcome): NamedFile[] =>
-    Object.entries(WRITERS).map(([name, write]) => ({ name, bytes: Buffer.from(write(outcome)) })),
+    namesFor(outcome.details.job).map((name) => ({ name, bytes: Buffer.from(WRITERS[name](outcome)) })),
 };
 
-function selectionCsv({ result, header, rows }: Outcome): string {
+const csv = (records: unknown[][]): string => `${Papa.unparse(records, { newline: "\n" })}\n`;
+
+function selectionCsv({ result: { gains, weights }, header, rows }: Outcome): string {
   const unused = (name: string): string => (header.includes(name) ? unused(`blockpick_${name}`) : name);
-  const records = [
-    [unused("rank"), unused("gain"), ...header.map(inert)],
-    ...rows.map((cells, i) => [i + 1, result.gains[i], ...cells.map(inert)]),
-  ];
-  return `${Papa.unparse(records, { newline: "\n" })}\n`;
+  const ours = Object.entries({
+    rank: gains.map((_, i) => i + 1),
+    gain: gains,
+    ...(weights && { weight: weights }),
+  });
+  return csv([
+    [...ours.map(([name]) => unused(name)), ...header.map(inert)],
+    ...rows.map((cells, i) => [...ours.map(([, values]) => values[i]), ...cells.map(inert)]),
+  ]);
+}
+
+/** It has only a header if a cap stopped the run before its similarities were known. */
+function representativesCsv({ result: { selected }, representatives }: Outcome): string {
+  const { ids = [], places = [], similarities = [] } = representatives ?? {};
+  return csv([
+    [ids ? "id" : "row", "representative", "similarity"],
+    ...Array.from(places, (place, row) => [
+      ids ? inert(ids[row]) : row,
+      inert(selected[place] ?? ""),
+      similarities[row],
+    ]),
+  ]);
 }
 
 /** A leading apostrophe keeps a spreadsheet from running text as a formula. Signed numbers need none. */

@@ -1,4 +1,4 @@
-import type { PhaseLine } from "../driver/ledger.ts";
+import type { BoundLine, PhaseLine } from "../driver/ledger.ts";
 import type { Standing } from "../driver/runs/record.ts";
 import { counted, formatNumber } from "../shared/wording.ts";
 
@@ -17,24 +17,36 @@ export class Progress {
   private shownAt = -Infinity;
   private shownStep = "";
   private barShown = false;
+  private bounds = 0;
 
   constructor(private readonly output: Output) {}
 
-  phase(line: PhaseLine): void {
+  phase(line: PhaseLine | BoundLine): void {
+    if (line.kind === "bound") {
+      // The first bound is no news before the summary. Any further one is a price step.
+      if (this.bounds++ > 0)
+        this.show(
+          "bound",
+          `Price step ${this.bounds - 1}: the best possible value is at most ${formatNumber(line.upperBound)}`,
+        );
+      return;
+    }
     const text = describePhase(line);
     if (text) this.say(`${text} in ${line.time.toFixed(2)} s`);
   }
 
   round(standing: RoundStanding): void {
     const done = standing.selected / (standing.target || 1);
-    const step = `${standing.run} ${Math.floor(done * PLAIN_STEPS)}`;
+    this.show(`${standing.run} ${Math.floor(done * PLAIN_STEPS)}`, describeRound(standing), done);
+  }
+
+  private show(step: string, text: string, done = 1): void {
     const waited = performance.now() - this.shownAt;
     const { isTTY, columns } = this.output;
     if (isTTY ? waited < REDRAW_MS : step === this.shownStep && waited < QUIET_MS) return;
     this.shownAt = performance.now();
     this.shownStep = step;
 
-    const text = describeRound(standing);
     if (!isTTY) {
       this.say(text);
       return;

@@ -36,6 +36,9 @@ const resultSchema = z.object({
   ...spent,
   ...numbers("value", "rounds", "queries", "rows", "workers"),
   partial: z.boolean(),
+  upperBound: z.number().nullable(),
+  parts: z.array(z.object({ type: z.string(), ...numbers("weight", "value") })).optional(),
+  budgets: z.array(z.object({ cost: z.string(), ...numbers("max", "spent") })).optional(),
   guarantee,
   stop: z.object({ message: z.string() }),
   algorithm: z.object({ type: z.string(), ...numbers("epsilon", "seed") }),
@@ -52,6 +55,7 @@ const resultSchema = z.object({
 });
 
 const phaseSchema = z.object({ version, ...spent, kind: z.string() });
+const boundSchema = phaseSchema.extend(numbers("rows", "upperBound"));
 const roundSchema = phaseSchema.extend({
   ...numbers("round", "lambda", "sampled", "kept", "selected", "queries"),
   delta: z.number().optional(),
@@ -107,15 +111,16 @@ export async function readRun(folder: string, files: Files): Promise<RunData> {
   const details = await read<RunData["details"]>("details.json", detailsSchema);
 
   const log = inFolder(folder, "rounds.jsonl");
-  const schemaFor = (line: unknown): z.ZodType => ("round" in Object(line) ? roundSchema : phaseSchema);
+  const schemaFor = (line: unknown): z.ZodType =>
+    "round" in Object(line) ? roundSchema : Object(line).kind === "bound" ? boundSchema : phaseSchema;
   const lines = (await readText(log, files))
     .split(/\r\n|\n|\r/)
     .flatMap((text, i) =>
       text.trim() ? [checked<RunData["lines"][number]>(text, `${log}, line ${i + 1}`, schemaFor)] : [],
     );
   const rounds = lines.filter((line) => "round" in line);
-  // A partial run may have added picks after its last round, to meet its minimums.
-  const added = result.gains.length - (rounds.at(-1)?.selected ?? 0);
+  // A partial run may have added picks after its last round, to meet its minimums. Included rows need no round.
+  const added = result.gains.length - (rounds.at(-1)?.selected ?? result.gains.length);
   const agrees = rounds.length === result.rounds && (added === 0 || result.partial);
   if (!agrees || lines.at(-1)?.kind !== "write")
     throw new InputError(`${log}: it is cut short, or is not the log of the result.json beside it`);

@@ -1,6 +1,8 @@
 /** The report on one run. */
 
 import { greedyOf } from "../driver/algorithms/index.ts";
+import type { Point } from "../driver/details.ts";
+import { isBound } from "../driver/ledger.ts";
 import type { RunData } from "../driver/result.ts";
 import { describeGraph } from "../shared/objectives/facility/graph.ts";
 import { formatDollars, formatNumber, formatSeconds } from "../shared/wording.ts";
@@ -9,12 +11,20 @@ import { figure, section } from "./figure.ts";
 import { html, type Markup } from "./html.ts";
 import { picksSection } from "./picks-section.ts";
 import { barsOf, lambdaByRound, roundsOf, thinned, valueByRound } from "./series.ts";
-import { describeGuarantee, describeSelection, describeWorkers } from "./summary.ts";
+import {
+  certifiedShare,
+  describeBound,
+  describeBudgets,
+  describeGuarantee,
+  describeParts,
+  describeSelection,
+  describeWorkers,
+} from "./summary.ts";
 
 export function runReport(run: RunData, name: string): Markup {
   return html`<article>
 ${headline(run, name)}
-${section("Rounds", [...progressFigures(run), ...blockFigures(run)])}
+${section("Rounds", [...progressFigures(run), ...blockFigures(run), boundFigure(run)])}
 ${picksSection(run)}
 ${costSection(run)}
 </article>`;
@@ -24,8 +34,17 @@ function headline({ result, details }: RunData, name: string): Markup {
   const { algorithm, cost, selected } = result;
   const started = `${new Date(details.startedAt).toISOString().slice(0, 16).replace("T", " ")} UTC`;
   const settings = `${algorithm.type}, ε = ${algorithm.epsilon}, seed ${algorithm.seed}`;
+  const share = certifiedShare(result);
+  const facts = [
+    ["Similarities", result.graph && describeGraph(result.graph)],
+    ["Parts", describeParts(result)],
+    ["Spent", describeBudgets(result)],
+  ].map(([name, fact]) => (fact ? ` ${name}: ${fact}.` : ""));
   const tiles = [
     ["Value", formatNumber(result.value), `Guarantee: ${describeGuarantee(result)}`],
+    ...(share === null
+      ? []
+      : [["Of the best possible", `≥ ${share}`, `The value is ${describeBound(result)}`]]),
     ["Rounds", formatNumber(result.rounds), againstGreedy(result.rounds, selected.length)],
     ["Time", formatSeconds(result.time), `On ${describeWorkers(result)}`],
     [
@@ -36,7 +55,7 @@ function headline({ result, details }: RunData, name: string): Markup {
   ];
   const notes = [...(result.partial ? [result.stop.message] : []), ...result.warnings];
   return html`<header><p class="quiet">blockpick · ${details.job.objective.type} · ${settings} · ${started}</p>
-<h1>${name}</h1><p>${describeSelection(result)}${result.graph ? ` Similarities: ${describeGraph(result.graph)}.` : ""}</p>${notes.map((note) => html`<p class="warning">${note}</p>`)}</header>
+<h1>${name}</h1><p>${describeSelection(result)}${facts.join("")}</p>${notes.map((note) => html`<p class="warning">${note}</p>`)}</header>
 <dl class="tiles">${tiles.map(([term, value, note]) => html`<div><dt>${term}</dt><dd class="figure">${value}</dd><dd class="quiet">${note}</dd></div>`)}</dl>`;
 }
 
@@ -70,6 +89,26 @@ function progressFigures(run: RunData): Markup[] {
       series: [{ name, points: lambdaByRound(run) }],
     }),
   ];
+}
+
+function boundFigure({ result, lines }: RunData): Markup | false {
+  const bounds = lines.filter(isBound).map(({ upperBound }, i): Point => [i + 1, upperBound]);
+  return (
+    bounds.length > 1 &&
+    figure(
+      "Upper bound by price step",
+      "The best possible value lies between the two lines. These rounds are not among the selection's.",
+      {
+        type: "line",
+        x: "round of the bound",
+        y: "value",
+        series: [
+          { name: "upper bound", points: thinned(bounds) },
+          { name: "selection", points: [1, bounds.length].map((step): Point => [step, result.value]) },
+        ],
+      },
+    )
+  );
 }
 
 function blockFigures(run: RunData): Markup[] {

@@ -3,7 +3,7 @@ import type { Guarantee } from "../driver/algorithms/guarantees.ts";
 import type { Cost } from "../driver/cost.ts";
 import type { Result } from "../driver/result.ts";
 import { describeGraph } from "../shared/objectives/facility/graph.ts";
-import { counted, formatDollars, formatNumber } from "../shared/wording.ts";
+import { counted, formatDollars, formatNumber, formatSeconds, quote } from "../shared/wording.ts";
 
 /** A headline, then one fact a line. Facts that are not text are left out. */
 export function factSheet(headline: string, facts: Record<string, string | false | undefined>): string {
@@ -14,17 +14,24 @@ export function factSheet(headline: string, facts: Record<string, string | false
 }
 
 export function summary(result: Result, out: string): string {
-  const { algorithm, selected, cost, oracleCalls } = result;
+  const { algorithm, selected, cost, oracleCalls, bounding } = result;
   const greedyRounds =
     algorithm.type === "lazy-greedy" ? "" : ` (greedy takes one a pick: ${formatNumber(selected.length)})`;
   return factSheet(describeSelection(result), {
     value: formatNumber(result.value),
+    bound: describeBound(result),
+    parts: describeParts(result),
+    budget: describeBudgets(result),
     similarity: result.graph && describeGraph(result.graph),
     "best of": describeChoice(result),
     rounds: formatNumber(result.rounds) + greedyRounds,
     queries:
       formatNumber(result.queries) +
       (oracleCalls ? ` (${counted(oracleCalls, "call")} to the objective)` : ""),
+    bounding:
+      bounding &&
+      bounding.rounds > 1 &&
+      `${counted(bounding.rounds, "more round")} for the bound, in ${describeSpending(bounding)}`,
     guarantee: describeGuarantee(result),
     fractional: describeFractional(result),
     time: `${result.time.toFixed(2)} s, ${algorithm.type} on ${describeWorkers(result)}`,
@@ -39,6 +46,33 @@ export function summary(result: Result, out: string): string {
 export function describeSelection({ selected, rows, stop }: Result): string {
   return `Selected ${formatNumber(selected.length)} of ${counted(rows, "row")}. ${stop.message}`;
 }
+
+/** Rounding up would claim too much. */
+const percentOf = (share: number): string => `${Math.floor(share * 1000 + 1e-6) / 10}%`;
+
+/** The share of the bound that the selection reaches. Null without one. */
+export const certifiedShare = ({ value, upperBound }: Result): string | null =>
+  upperBound === null ? null : percentOf(upperBound > 0 ? value / upperBound : 1);
+
+export function describeBound(result: Result): string | undefined {
+  const { upperBound, bounding } = result;
+  if (upperBound === null) return undefined;
+  const condition = bounding?.assumes ? `, if ${bounding.assumes}` : "";
+  return `at least ${certifiedShare(result)} of the best possible, which is at most ${formatNumber(upperBound)}${condition}`;
+}
+
+const describeSpending = ({ time, dollars }: { time: number; dollars: number }): string =>
+  formatSeconds(time) + (dollars > 0 ? ` and an estimated ${formatDollars(dollars)}` : "");
+
+export const describeParts = ({ parts }: Result): string | undefined =>
+  parts
+    ?.map(({ type, weight, value }) => `${formatNumber(weight)} × ${formatNumber(value)} (${type})`)
+    .join(" + ");
+
+export const describeBudgets = ({ budgets }: Result): string | undefined =>
+  budgets
+    ?.map(({ cost, max, spent }) => `${formatNumber(spent)} of ${formatNumber(max)} in ${quote(cost)}`)
+    .join("; ");
 
 function describeChoice({ compared }: Result): string | undefined {
   const chosen = compared?.find((set) => set.chosen);
@@ -65,9 +99,8 @@ export function describeGuarantee({
   partial: boolean;
 }): string {
   if (!guarantee) return partial ? "none holds for a partial selection" : "none is proven for these settings";
-  const percent = Math.floor(guarantee.ratio * 1000 + 1e-9) / 10; // rounding up would claim too much
   const condition = guarantee.assumes ? `, if ${guarantee.assumes}` : "";
-  return `at least ${percent}% of the best possible value, ${guarantee.holds}${condition}`;
+  return `at least ${percentOf(guarantee.ratio)} of the best possible value, ${guarantee.holds}${condition}`;
 }
 
 export function describeCost({

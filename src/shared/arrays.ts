@@ -1,3 +1,5 @@
+import quickselect from "quickselect";
+
 type Numbers = Uint32Array | Float32Array | Float64Array;
 
 export const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
@@ -33,4 +35,15 @@ export function binned(length: number, count: number, binOf: (position: number) 
 /** The `index`th of `count` even shares of `total` things, as [start, end). */
 export function shareOf(total: number, index: number, count: number): [number, number] {
   return [Math.floor((total * index) / count), Math.floor((total * (index + 1)) / count)];
+}
+
+/** The first `count` by `compare`, in no order. It moves them to the start of `items`. */
+export function leading(
+  items: Uint32Array,
+  count: number,
+  compare: (a: number, b: number) => number,
+): Uint32Array {
+  if (items.length > count)
+    quickselect(items as unknown as number[], count - 1, 0, items.length - 1, compare);
+  return items.subarray(0, count);
 }

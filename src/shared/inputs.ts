@@ -1,9 +1,10 @@
 /** What an objective or a constraint may use while it reads the user's data. No step sees a whole table. */
 import { binned } from "./arrays.ts";
+import type { RowList } from "./job/row-lists.ts";
 import type { ModuleFile } from "./modules/protocol.ts";
 import type { NpyArray } from "./numpy/npy.ts";
 import type { NpzMatrix } from "./numpy/npz.ts";
-import type { Store } from "./storage/store.ts";
+import type { Ref, Store } from "./storage/store.ts";
 import type { Table } from "./table.ts";
 import type { Crew } from "./task.ts";
 
@@ -60,13 +61,15 @@ export interface Inputs {
     spec: Spec,
     unique?: Unique,
   ): Promise<ReadTable<Content>>;
+  /** The rows of the input that one of the objective's lists names. */
+  rowsIn(list: RowList): Ref<Uint32Array>;
 }
 
 /** The same table, seen through one part of what was read from it. */
-export function partOf<Content, Part>(
-  table: ReadTable<Content>,
-  part: (content: Content) => Part,
-): ReadTable<Part> {
+export function partOf<Whole extends { pieces: Piece<unknown>[] }, Part>(
+  table: Whole,
+  part: (content: Whole["pieces"][number]["content"]) => Part,
+): Omit<Whole, "pieces"> & { pieces: Piece<Part>[] } {
   return { ...table, pieces: table.pieces.map((piece) => ({ ...piece, content: part(piece.content) })) };
 }
 

@@ -3,6 +3,9 @@ import * as z from "zod";
 import { constraint } from "./job/constraints.ts";
 import { column, flag, fraction, path, wholeNumber } from "./job/fields.ts";
 import { type ObjectiveSpec, objective } from "./job/objectives.ts";
+import { rowList } from "./job/row-lists.ts";
+import { singlesOf } from "./job/traits.ts";
+import { MOST_SHARDS } from "./objectives/objective.ts";
 import { isNumpyPath } from "./storage/location.ts";
 
 const BLOCK_ALGORITHMS = ["ordered-blocks", "block-greedy"] as const;
@@ -28,8 +31,7 @@ const algorithm = z
     if (steps && type !== "amplified") refuse("steps", "amplified");
   });
 
-/** Preparation passes data from every piece of the input to every shard, so its cost grows with both. */
-export const MOST_SHARDS = 2000;
+const CERTIFY_RULE = "must be true, false, or a number of price steps up to 10000";
 
 export const jobSchema = z
   .strictObject({
@@ -37,7 +39,12 @@ export const jobSchema = z
     input: z.strictObject({ path, id: column.optional() }).optional(),
     objective,
     constraints: z.array(constraint, "must be a list").default([]),
+    include: rowList.optional(),
+    exclude: rowList.optional(),
     algorithm: algorithm.prefault({}),
+    certify: z
+      .union([z.boolean(), z.int().min(0, CERTIFY_RULE).max(10_000, CERTIFY_RULE)], CERTIFY_RULE)
+      .optional(),
     shards: wholeNumber(1).max(MOST_SHARDS, `must be at most ${MOST_SHARDS}`).optional(),
   })
   .refine(({ input, objective }) => input !== undefined || arrayOf(objective) !== undefined, {
@@ -50,8 +57,9 @@ export type AlgorithmSpec = Job["algorithm"];
 
 /** The .npy or .npz file that an objective names, if any. */
 function arrayOf(spec: ObjectiveSpec): string | undefined {
-  const path = spec.type === "facility-location" ? (spec.vectors ?? spec.matrix) : undefined;
-  return path !== undefined && isNumpyPath(path) ? path : undefined;
+  return singlesOf(spec)
+    .flatMap((single) => ["vectors" in single && single.vectors, "matrix" in single && single.matrix])
+    .find((path): path is string => typeof path === "string" && isNumpyPath(path));
 }
 
 /** A job with an array needs no other table. */

@@ -56,3 +56,27 @@ export class Cursor {
     return grew;
   }
 }
+
+/** Makes an oracle that would count a row twice into one over sets, where a member gains nothing. */
+export class Distinct implements Oracle {
+  private readonly members = new Set<number>();
+  /** -1 for a row that was a member already. */
+  private readonly pushed: number[] = [];
+
+  constructor(private readonly oracle: Oracle) {}
+
+  measure(row: number): number {
+    return this.members.has(row) ? 0 : this.oracle.measure(row);
+  }
+
+  push(row: number): void {
+    const isNew = !this.members.has(row);
+    this.pushed.push(isNew ? row : -1);
+    this.members.add(row);
+    if (isNew) this.oracle.push(row);
+  }
+
+  pop(): void {
+    if (this.members.delete(this.pushed.pop() as number)) this.oracle.pop();
+  }
+}

@@ -1,5 +1,5 @@
 /**
- * Node's `Math.exp`, `sin`, `cos`, `asin` and `**` differ in the last bit between x86 and arm64, which is enough to
+ * Node's `Math.exp`, `log1p`, `sin`, `cos`, `asin` and `**` differ in the last bit between x86 and arm64, which is enough to
  * change a selection. These are series in + − × ÷ and √, which every processor rounds alike. Each is right to a few ulps.
  */
 import { indexes } from "./arrays.ts";
@@ -54,4 +54,20 @@ export function sineAndCosine(degrees: number): [sine: number, cosine: number] {
 export function arcsine(x: number): number {
   if (x > 0.5) return Math.PI / 2 - 2 * arcsine(Math.sqrt((1 - x) / 2));
   return x * horner(ASIN, x * x, x < 0.03 ? 6 : ASIN.length);
+}
+
+const ATANH = series(11, (n) => 2 / (2 * n + 1));
+const float = new Float64Array(1);
+const floatWords = new Uint32Array(float.buffer);
+
+/** ln(1 + x), for x ≥ 0. */
+export function logOnePlus(x: number): number {
+  const near = (rest: number): number => {
+    const z = rest / (2 + rest);
+    return z * horner(ATANH, z * z);
+  };
+  if (x < Math.SQRT2 - 1) return near(x);
+  float[0] = (1 + x) * Math.SQRT2;
+  const halvings = (floatWords[1] >>> 20) - 1023;
+  return halvings * LN2_HIGH + (halvings * LN2_LOW + near((1 + x) * HALVINGS[halvings] - 1));
 }

@@ -2,6 +2,7 @@ import { sum } from "./arrays.ts";
 import { type Cell, isUsable, listIn, numberIn, textOf, whyUnusable } from "./cells.ts";
 import { InputError } from "./errors.ts";
 import { canonical } from "./names.ts";
+import { hashOf } from "./random.ts";
 import { counted, quote, suggest } from "./wording.ts";
 
 export interface Range {
@@ -10,6 +11,11 @@ export interface Range {
   /** Completes "the value is out of range: …". */
   rule: string;
 }
+
+export const isOutside = (value: number, { min, max }: Range): boolean => value < min || value > max;
+
+export const outOfRange = (cell: Cell, { rule }: Range): string =>
+  `${quote(textOf(cell).trim())} is out of range: ${rule}`;
 
 /** In messages, rows count from 1 below the header, and the line is what an editor shows. */
 export function placeOf(row: number, line?: number): string {
@@ -103,14 +109,13 @@ export class Table {
       const cell = this.cellAt(row, index);
       const value = numberIn(cell);
       if (!isUsable(value)) throw this.error(row, column, whyUnusable(cell));
-      if (range && (value < range.min || value > range.max))
-        throw this.error(row, column, `${quote(textOf(cell).trim())} is out of range: ${range.rule}`);
+      if (range && isOutside(value, range)) throw this.error(row, column, outOfRange(cell, range));
       return value;
     });
   }
 
   /** Each column holds a number in every row, or a list of one length. */
-  features(columns: readonly string[]): Features {
+  features(columns: readonly string[], range?: Range): Features {
     const indexes = columns.map((column) => this.indexOf(column));
     const widths = indexes.map((index) =>
       this.rowCount > 0 ? (listIn(this.cellAt(0, index))?.length ?? 1) : 1,
@@ -122,10 +127,25 @@ export class Table {
         const number = Array.isArray(cell) ? Number.NaN : numberIn(cell);
         if (widths[i] === 1 && isUsable(number)) values[at] = number;
         else this.readList(row, columns[i], cell, values.subarray(at, at + widths[i]));
+        for (let place = at; range && place < at + widths[i]; place++)
+          if (isOutside(values[place], range))
+            throw this.error(row, columns[i], outOfRange(values[place], range));
         at += widths[i];
       }
     }
     return { widths, values };
+  }
+
+  /** Like `features`, for cells that are only compared. Text that is no number becomes one by its hash. */
+  categories(columns: readonly string[]): Features {
+    const codeOf = (cell: Cell): Cell =>
+      listIn(cell) || isUsable(numberIn(cell)) || textOf(cell).trim() === ""
+        ? cell
+        : hashOf(canonical(textOf(cell)));
+    const cellAt = (row: number, column: number): Cell => codeOf(this.cellAt(row, column));
+    return new Table(this.file, this.header, this.rowCount, cellAt, this.place, this.names.length).features(
+      columns,
+    );
   }
 
   private readList(row: number, column: string, cell: Cell, into: Float64Array): void {

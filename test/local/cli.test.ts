@@ -23,7 +23,7 @@ test("a run writes files that agree, and --json prints result.json alone", async
   const result = JSON.parse(stdout);
   expect(result).toMatchObject({
     version: 1,
-    upperBound: null,
+    upperBound: expect.closeTo(4, 6),
     cost: { dollars: 0 },
     stop: { reason: "quotas" },
   });
@@ -40,6 +40,7 @@ test("a run writes files that agree, and --json prints result.json alone", async
   expect(log.filter((line) => !("round" in line)).map(({ kind }) => kind)).toEqual([
     "read",
     "prepare",
+    "bound",
     "evaluate",
     "write",
   ]);
@@ -63,7 +64,7 @@ test("paths are relative to the job, ids default to row numbers, and the summary
   });
   const { stdout } = await work.blockpick("run", "jobs/suite.yaml");
   expect(stdout).toMatch(
-    /^Selected 2 of 3 rows\. .*none adds anything.*\n +value +3\n +rounds +\d+.*\n +queries +\d+/,
+    /^Selected 2 of 3 rows\. .*none adds anything.*\n +value +3\n +bound +at least 100% of the best possible.*\n +rounds +\d+.*\n +queries +\d+/,
   );
   expect(JSON.parse(work.read("blockpick-out/suite/result.json")).selected).toEqual(["0", "2"]);
 });

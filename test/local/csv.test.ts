@@ -18,7 +18,7 @@ async function readInRanges(content, rangeBytes, { asText = false, id = undefine
     : { type: "facility-location", features: ["x"], similarity: "euclidean" };
   const unique = id && { column: id, noun: "id", asNames: false };
   const file = await fileOf("t.csv", content, crew.store, rangeBytes);
-  const reading = { reader: mainTable, spec: { input: {}, objective, constraints: [] }, unique };
+  const reading = { reader: mainTable, spec: { input: {}, objective, constraints: [], lists: [] }, unique };
   const table = await readTable(file, reading, crew, new Files());
   const rows = await fetchRows(table.index, range(table.rowCount), crew);
   const blocks = asText

@@ -70,7 +70,7 @@ describe("the same numbers give the same shards in every format", () => {
     const keys = { neighbors: 3 };
     const loaded = await fromColumn("t.parquet", fixture(`${name}.parquet`), {}, keys);
     expect(hexOf(loaded)).toEqual(hexOf(await fromVectors(npy(grid(5000, 64)), {}, keys)));
-    expect(loaded.problem.source.pieces.length).toBeGreaterThan(2);
+    expect(loaded.problem.source.main.pieces.length).toBeGreaterThan(2);
     const rows = [4999, 0, 2047, 2048, 699, 700];
     const found = await lookUpRows(loaded.problem.table, { features: ["embedding"] }, rows, crewOf().crew);
     expect(rows.map(found.cellsOf)).toEqual(rows.map((row) => [`r${row}`, String(row % 3)]));
@@ -218,8 +218,8 @@ describe("selection.csv", () => {
       objective: cosine({ features: ["e"], neighbors: 2 }),
     };
     expect((await csvOf({ "t.jsonl": text }, job)).csv).toEqual([
-      "rank,gain,id,note,late",
-      "1,1,12345678901234567891,,'=1",
+      "rank,gain,weight,id,note,late",
+      "1,1,1,12345678901234567891,,'=1",
     ]);
   });
 
@@ -232,7 +232,7 @@ describe("selection.csv", () => {
     ];
     expect(await csvOf({ "v.npy": npy(vectors) }, job)).toEqual({
       selected: ["1"],
-      csv: ["rank,gain,row", "1,2,1"],
+      csv: ["rank,gain,weight,row", "1,2,2,1"],
     });
   });
 });

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { arcsine, decay, power, sineAndCosine } from "../../src/shared/portable-math.ts";
+import { arcsine, decay, logOnePlus, power, sineAndCosine } from "../../src/shared/portable-math.ts";
 import { seeded } from "../support/instances.ts";
 import { range } from "../support/naive.ts";
 
@@ -8,6 +8,8 @@ const RADIANS = Math.PI / 180;
 
 test.each([
   ["decay", decay, (x) => Math.exp(-x), 700, 0],
+  ["logOnePlus", logOnePlus, Math.log1p, 30, 0],
+  ["logOnePlus far out", logOnePlus, Math.log1p, 1e100, 0],
   ["arcsine", arcsine, Math.asin, 1, 0],
   ["sine", (x) => sineAndCosine(x - 180)[0], (x) => Math.sin((x - 180) * RADIANS), 540, 1],
   ["cosine", (x) => sineAndCosine(x - 180)[1], (x) => Math.cos((x - 180) * RADIANS), 540, 1],

@@ -18,7 +18,7 @@ describe.each(BUILT_IN)("%s", (kind) => {
         const { shards, problem, warnings } = await load(randomInstance(kind, seed, 60), 1 + 2 * seed, {
           rangeBytes,
         });
-        built.push([hexOf([...shards, problem.rules, problem.quotas]), warnings]);
+        built.push([hexOf([...shards, problem.rules, problem.written]), warnings]);
       }
       expect(built.slice(1), `seed ${seed}`).toEqual([built[0], built[0]]);
     }

@@ -1,6 +1,15 @@
 import { describe, expect, test } from "vitest";
+import { isMonotone } from "../../src/shared/job/traits.ts";
+import { formOf } from "../../src/shared/objectives/forms.ts";
 import { Part } from "../../src/shared/rounds/part.ts";
-import { BUILT_IN, OBJECTIVES, randomInstance, seeded } from "../support/instances.ts";
+import {
+  BUILT_IN,
+  EVERY_MONOTONE,
+  EVERY_OBJECTIVE,
+  randomInstance,
+  SAMPLED,
+  seeded,
+} from "../support/instances.ts";
 import { multilinear, near, objectiveOf, range, subsets, sum } from "../support/naive.ts";
 import { askerOf, load } from "../support/solve.ts";
 
@@ -67,7 +76,7 @@ async function flatAnswers(loaded, batch) {
   return (await (await askerOf(loaded)).ask(batch)).answers.flatMap((answer) => [...answer]);
 }
 
-describe.each(Object.keys(OBJECTIVES))("%s", (kind) => {
+describe.each(Object.keys(EVERY_OBJECTIVE))("%s", (kind) => {
   test("every kind of gain equals a difference of naive values, however the terms are sharded", async () => {
     for (let seed = 0; seed < 30; seed++) {
       const size = 10 + 2 * seed;
@@ -77,32 +86,74 @@ describe.each(Object.keys(OBJECTIVES))("%s", (kind) => {
       const { batch, asked } = everyQuery("gain", seeded(seed), size);
       const gains = await flatAnswers(loaded, batch);
       expect(gains).toHaveLength(asked.length);
-      const wrong = asked.filter(({ row, set }, i) => !near(f(set) + gains[i], f([...set, row])));
+      const wrong = asked.filter(
+        ({ row, set }, i) => !near(f(set) + gains[i], f([...set, row]), instance.tolerance),
+      );
       expect(wrong, `seed ${seed}`).toEqual([]);
     }
   });
+
+  test("no gain rises as the set grows, and some are negative only where it is not said to be monotone", async () => {
+    let least = 0;
+    for (let seed = 0; seed < 20; seed++) {
+      const instance = randomInstance(kind, seed, 12);
+      const loaded = await load(instance, 1 + (seed % 3));
+      const rows = Uint32Array.from(range(12));
+      const sample = Uint32Array.from(seeded(seed).shuffled(range(12)));
+      const query = { kind: "sampled", measure: "gain", rows, sample, sizes: range(12) };
+      const gains = await flatAnswers(loaded, { base: new Uint32Array(0), queries: [query] });
+      const slack = 1e-9 * Math.max(...gains.map(Math.abs));
+      // Once it is in the set, a row gains 0 whatever it gained before.
+      const isOutside = (i) => sample.indexOf(i % 12) >= Math.floor(i / 12);
+      expect(
+        gains.filter((gain, i) => isOutside(i) && gain > gains[i - 12] + slack),
+        `seed ${seed}`,
+      ).toEqual([]);
+      expect(
+        gains.filter((gain, i) => !isOutside(i) && gain !== 0),
+        `seed ${seed}`,
+      ).toEqual([]);
+      expect(isMonotone(loaded.job.objective)).toBe(kind in EVERY_MONOTONE);
+      least = Math.min(least, ...gains.map((gain) => gain + slack));
+    }
+    expect(least < 0).toBe(!(kind in EVERY_MONOTONE));
+  });
 });
 
-describe.each(BUILT_IN)("%s", (kind) => {
-  test("every kind of gain on a relaxation equals a difference of means over all sets", async () => {
+test.each(BUILT_IN.filter((kind) => !SAMPLED.includes(kind)))(
+  "%s: every kind of gain on a relaxation equals a difference of means over all sets",
+  async (kind) => {
     for (let seed = 0; seed < 12; seed++) {
       const instance = randomInstance(kind, seed, 8);
       const { batch, expected } = relaxedQueries(instance, seed);
       const gains = await flatAnswers(await load(instance, 1 + (seed % 3)), batch);
       expect(
-        expected.filter((gain, i) => !near(gain, gains[i])),
+        expected.filter((gain, i) => !near(gain, gains[i], 100 * instance.tolerance || undefined)),
         `seed ${seed}`,
       ).toEqual([]);
     }
-  });
+  },
+);
 
-  test("a warm part answers bit for bit as a cold one, whatever it was asked before", async () => {
+test.each(BUILT_IN)(
+  "%s: a warm part answers bit for bit as a cold one, whatever it was asked before",
+  async (kind) => {
     const random = seeded(7);
-    const { shards, problem, executor } = await load(randomInstance(kind, 7, 30), 3);
-    for (const ref of [...shards, problem.rules]) {
+    const loaded = await load(randomInstance(kind, 7, 30), 3);
+    const { problem, executor } = loaded;
+    const shards = (await askerOf(loaded)).parts.flatMap(({ objective, refs }) =>
+      refs.map((ref) => [ref, formOf(objective)]),
+    );
+    for (const [ref, form] of [...shards, [problem.rules]]) {
       const data = await executor.store.get(ref);
-      const warm = new Part(data);
-      const relaxations = [undefined, ...range(2).map(() => someRelaxation(random, 30).relaxation)];
+      const warm = new Part(data, form);
+      const relaxations = [
+        undefined,
+        ...range(2).map(() => ({
+          ...someRelaxation(random, 30).relaxation,
+          sampling: { count: 3, seed: 1 },
+        })),
+      ];
       for (let round = 0; round < 30; round++) {
         const batch = {
           ...everyQuery(round % 2 ? "gain" : "span", random, 30).batch,
@@ -110,25 +161,22 @@ describe.each(BUILT_IN)("%s", (kind) => {
         };
         const longer = { ...batch, base: Uint32Array.of(...batch.base, round) };
         for (const asked of [batch, longer, longer])
-          expect(warm.answer(asked)).toEqual(new Part(data).answer(asked));
+          expect(warm.answer(asked)).toEqual(new Part(data, form).answer(asked));
       }
-    }
-  });
-});
-
-test.each(Object.keys(OBJECTIVES).filter((kind) => !BUILT_IN.includes(kind)))(
-  "%s: sampled gains on a relaxation come near the means over all sets",
-  async (kind) => {
-    for (let seed = 0; seed < 4; seed++) {
-      const instance = randomInstance(kind, seed, 8);
-      const { batch, expected } = relaxedQueries(instance, seed);
-      const sampled = { ...batch, relaxation: { ...batch.relaxation, sampling: { count: 4000, seed } } };
-      const gains = await flatAnswers(await load(instance), sampled);
-      const slack = 0.04 * Math.max(...expected.map(Math.abs));
-      expect(
-        expected.filter((gain, i) => Math.abs(gain - gains[i]) > slack),
-        `seed ${seed}`,
-      ).toEqual([]);
     }
   },
 );
+
+test.each(SAMPLED)("%s: sampled gains on a relaxation come near the means over all sets", async (kind) => {
+  for (let seed = 0; seed < 4; seed++) {
+    const instance = randomInstance(kind, seed, 8);
+    const { batch, expected } = relaxedQueries(instance, seed);
+    const sampled = { ...batch, relaxation: { ...batch.relaxation, sampling: { count: 4000, seed } } };
+    const gains = await flatAnswers(await load(instance), sampled);
+    const slack = 0.04 * Math.max(...expected.map(Math.abs));
+    expect(
+      expected.filter((gain, i) => Math.abs(gain - gains[i]) > slack),
+      `seed ${seed}`,
+    ).toEqual([]);
+  }
+});

@@ -54,7 +54,11 @@ test.each([1280, 360])("at %i pixels it shows the run's own figures", async (wid
 
   const tiles = await page.locator(".tiles .figure").allTextContents();
   expect(Number(tiles[0].replace(",", ""))).toBeCloseTo(result.value, 1);
-  expect([Number(tiles[1]), tiles[3]]).toEqual([result.rounds, "$0.000006"]);
+  expect([tiles[1], Number(tiles[2]), tiles[4]]).toEqual([
+    `≥ ${Math.floor((1000 * result.value) / result.upperBound) / 10}%`,
+    result.rounds,
+    "$0.000006",
+  ]);
   expect(await page.locator("h3").allTextContents()).toEqual([
     "Value by round",
     "Threshold λ by round",

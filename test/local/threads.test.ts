@@ -39,20 +39,17 @@ test.each([...KINDS, "cut"])("amplified on %s gives the same bits on 1, 2 and 7 
 });
 
 const prepared = { shardSizes: range(6).map(() => 100), entriesPerRow: 10 };
-const ask = (measure, rows) => ({ kind: "current", measure, rows: new Uint32Array(rows) });
 const limits = { workers: 3, grain: 1000, taskBytes: Infinity };
 
 test("a small round takes one worker, and a large one all of them", () => {
-  expect(fanOut([ask("gain", 100)], prepared, limits)).toEqual([[0, 1, 2, 3, 4, 5]]);
-  expect(fanOut([ask("gain", 9000), ask("span", 1)], prepared, limits)).toEqual([
+  expect(fanOut(100, prepared, limits)).toEqual([[0, 1, 2, 3, 4, 5]]);
+  expect(fanOut(9000, prepared, limits)).toEqual([
     [0, 1],
     [2, 3],
-    [4, 5, 6],
+    [4, 5],
   ]);
 });
 
 test("no task is given more data than a worker can hold, however small the round", () => {
-  expect(fanOut([ask("gain", 1)], prepared, { ...limits, taskBytes: 199 })).toEqual(
-    range(6).map((shard) => [shard]),
-  );
+  expect(fanOut(1, prepared, { ...limits, taskBytes: 199 })).toEqual(range(6).map((shard) => [shard]));
 });

@@ -257,7 +257,7 @@ describe("without neighbors", () => {
     [1_000_000, 128, "approximate", 32],
     [5_000_000, 3, "exact", 32],
   ])("%i rows of %i numbers are %s", (rowCount, dimensions, kind, neighbors) => {
-    expect(sizeOf({}, { rowCount, dimensions }, DENSE_BYTES).graph).toMatchObject({
+    expect(sizeOf({}, { rowCount, termCount: rowCount, dimensions }, DENSE_BYTES).graph).toMatchObject({
       kind,
       neighbors,
       automatic: true,

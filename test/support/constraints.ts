@@ -1,5 +1,5 @@
 /** Seeded random rules. A kind added to CONSTRAINTS is picked up by the tests of spans, guarantees and rounding. */
-import { modulePath, OBJECTIVES, seeded } from "./instances.ts";
+import { EVERY_OBJECTIVE, modulePath, seeded } from "./instances.ts";
 
 /** The columns that the rules below draw on. A region lies in one country, but a `side` of each name is in all of them. */
 function ruleCells(random) {
@@ -105,6 +105,30 @@ export function ruledInstance(rulesOf, objective, seed, size) {
   const random = seeded(seed);
   const rules = Array.from({ length: size }, () => ruleCells(random));
   const constraints = rulesOf(random);
-  const { cells, ...rest } = OBJECTIVES[objective](random, size);
+  const { cells, ...rest } = EVERY_OBJECTIVE[objective](random, size);
   return { rows: cells.map((own, row) => ({ ...own, ...rules[row] })), constraints, ...rest };
+}
+
+/** The same instance, in some cases under a budget or two, and with rows to include and to exclude. */
+export function withBudgetsAndLists(instance, seed, { budget = 0.5, lists = 0.4 } = {}) {
+  const random = seeded(seed + 1e6);
+  const cost = () => (random.chance(0.1) ? 0 : random.whole(1, 40) / 10);
+  const rows = instance.rows.map((row) => ({ ...row, price: cost(), hours: cost() }));
+  const budgets = [
+    random.chance(budget) && { type: "budget", cost: "price", max: random.whole(0, 90) / 10 },
+    random.chance(budget / 4) && {
+      type: "budget",
+      cost: "hours",
+      max: random.whole(10, 60) / 10,
+      where: { side: "s0" },
+    },
+  ];
+  const order = random.shuffled([...rows.keys()]);
+  return {
+    ...instance,
+    rows,
+    constraints: [...instance.constraints, ...budgets.filter(Boolean)],
+    ...(random.chance(lists) && { include: order.slice(0, random.whole(1, 2)) }),
+    ...(random.chance(lists) && { exclude: order.slice(2, random.whole(3, 4)) }),
+  };
 }

@@ -1,4 +1,4 @@
-/** Seeded random jobs. An objective added to MONOTONE or OBJECTIVES is picked up by every property test. */
+/** Seeded random jobs. One added to EVERY_OBJECTIVE is picked up by the tests of gains, preparation, bounds and rules. */
 
 import { resolve } from "node:path";
 import { uniformFloat64 } from "pure-rand/distribution/uniformFloat64";
@@ -113,13 +113,168 @@ export const OBJECTIVES = {
   }),
 };
 
-/** Those with shards, and a multilinear extension in closed form. */
-export const BUILT_IN = Object.keys(OBJECTIVES).filter((kind) => !kind.includes("module"));
+const pick = (random, items) => items[random.whole(0, items.length - 1)];
+const cellsOf = (names, cell) => (random) =>
+  Object.fromEntries([...names].map((name) => [`f${name}`, cell(random)]));
+const wide = cellsOf("abcdefghij", (random) => random.whole(-8, 8) / 4 + 2 ** -10 * random.whole(0, 500));
+const categories = cellsOf("abcd", (random) => pick(random, ["red", "blue", 0, 1.5]));
+const bits = cellsOf(
+  range(40).map((i) => `b${i}`),
+  (random) => (random.chance(0.15) ? random.whole(1, 3) : 0),
+);
+
+/** The kernels work these out in 32 bits. */
+const COARSE = [
+  [{ similarity: "cosine" }, wide],
+  [{ similarity: "euclidean", scale: 4 }, wide],
+  [{ similarity: "squared-euclidean" }, wide],
+  [{ similarity: "hamming" }, categories],
+  [{ similarity: "jaccard" }, bits],
+];
+
+/** An objective over any of some similarities, with or without neighbours. `keysOf` may add tables of more points. */
+const overSimilarities =
+  (keysOf, choices = [...SIMILARITIES, ...COARSE]) =>
+  (random, size) => {
+    const choice = pick(random, choices);
+    const [settings, point] = choice;
+    const cells = (count) =>
+      range(count).map(() => ({ ...point(random), w: random.whole(0, 4), s: random.whole(0, 30) / 10 }));
+    const tables = {};
+    const table = (path, count) => {
+      tables[path] = cells(count);
+      return { path };
+    };
+    const objective = {
+      type: "facility-location",
+      features: Object.keys(point(random)),
+      ...settings,
+      ...keysOf(random, size, table),
+    };
+    if (objective.type !== "log-determinant" && random.chance(0.5)) objective.neighbors = random.whole(1, 5);
+    return { objective, tables, cells: cells(size), tolerance: COARSE.includes(choice) ? 2e-5 : undefined };
+  };
+
+const weighted = (random) => random.chance(0.5) && { weight: "w" };
+const represent = (random, table) => ({
+  represent: { ...table("demand.csv", random.whole(1, 12)), ...weighted(random) },
+});
+const reference = (random, size, table, key) => ({
+  [key]: {
+    ...pick(random, [
+      () => table(`${key}.csv`, random.whole(1, 3)),
+      () => ({ ids: [random.whole(0, size - 1)] }),
+      () => ({ where: { w: 1 } }),
+    ])(),
+    ...(random.chance(0.5) && { strength: random.real(0.3, 1.5) }),
+  },
+});
+
+const overColumns = (keysOf, cell) => (random, size) => {
+  const point = cellsOf("abcde", (random) => (random.chance(0.4) ? 0 : cell(random)));
+  const features = Object.keys(point(random));
+  const weights = random.chance(0.5) && { weights: features.map(() => random.whole(0, 3)) };
+  return {
+    objective: { features, ...weights, ...keysOf(random) },
+    cells: range(size).map(() => point(random)),
+  };
+};
+
+const mixtureOf =
+  (...kinds) =>
+  (random, size) => {
+    const parts = kinds.map((kind) => EVERY_OBJECTIVE[kind](random, size));
+    return {
+      ...Object.assign({}, ...parts),
+      tolerance: parts.find(({ tolerance }) => tolerance)?.tolerance,
+      objective: {
+        type: "mixture",
+        parts: parts.map(({ objective }) => ({ weight: random.whole(0, 8) / 4, objective })),
+      },
+      cells: range(size).map((row) => Object.assign({}, ...parts.map(({ cells }) => cells[row]))),
+    };
+  };
+
+const scores = (least) => (random, size) => ({
+  objective: { type: "score", column: "q", allowNegative: least < 0 },
+  cells: range(size).map(() => ({ q: random.whole(least, 20) / 4 })),
+});
+
+export const EVERY_MONOTONE = {
+  ...MONOTONE,
+  "wide rows": overSimilarities(weighted, COARSE.slice(0, 3)),
+  hamming: overSimilarities(weighted, [COARSE[3]]),
+  jaccard: overSimilarities(weighted, [COARSE[4]]),
+  "a separate set to represent": overSimilarities((random, _, table) => ({
+    ...represent(random, table),
+    ...(random.chance(0.3) && { relevance: 0.5 }),
+  })),
+  "a query": overSimilarities((random, size, table) => ({
+    ...weighted(random),
+    ...reference(random, size, table, "query"),
+  })),
+  "owned rows": overSimilarities((random, size, table) => ({
+    ...weighted(random),
+    ...reference(random, size, table, "owned"),
+  })),
+  "a query, rows to avoid and others to represent": overSimilarities((random, size, table) => ({
+    ...represent(random, table),
+    ...reference(random, size, table, "query"),
+    ...reference(random, size, table, "avoid"),
+  })),
+  "saturated coverage": overSimilarities((random, _, table) => ({
+    type: "saturated-coverage",
+    saturation: random.real(0.05, 1),
+    ...(random.chance(0.3) ? represent(random, table) : weighted(random)),
+  })),
+  "monotone graph cut": overSimilarities((random) => ({
+    type: "graph-cut",
+    lambda: pick(random, [0, 0.3, 0.5]),
+  })),
+  "log-determinant": overSimilarities(
+    (random) => ({ type: "log-determinant", ridge: pick(random, [1, 0.05, 3]) }),
+    [...SIMILARITIES, ...COARSE].filter(([{ similarity }]) => similarity !== "squared-euclidean"),
+  ),
+  "feature-based": overColumns(
+    (random) => ({
+      type: "feature-based",
+      ...pick(random, [{}, { concave: "log1p" }, { concave: "inverse" }, { concave: "min", cap: 2.5 }]),
+    }),
+    (random) => 10 ** random.real(-2, 1),
+  ),
+  "probabilistic coverage": overColumns(
+    () => ({ type: "probabilistic-coverage" }),
+    (random) => Math.min(1, random.real(0, 1.2)),
+  ),
+  score: scores(0),
+  "facility location and a score": mixtureOf("dense cosine", "score"),
+  "a mixture of concave objectives": mixtureOf("feature-based", "weighted coverage", "geo with neighbors"),
+  "a mixture with a module": mixtureOf("monotone module", "probabilistic coverage"),
+};
+
+export const EVERY_OBJECTIVE = {
+  ...OBJECTIVES,
+  ...EVERY_MONOTONE,
+  "graph cut": overSimilarities((random) => ({ type: "graph-cut", lambda: pick(random, [0.7, 1, 2]) })),
+  "signed score": scores(-10),
+  "score with a penalty": overSimilarities((random) => ({
+    type: "score",
+    column: "s",
+    penalty: random.real(0.1, 2),
+  })),
+  "a mixture with a cut": mixtureOf("cut", "score"),
+};
+
+/** Those that are wholly in shards, and those whose multilinear extension has no closed form. */
+export const BUILT_IN = Object.keys(EVERY_OBJECTIVE).filter((kind) => !kind.includes("module"));
+export const SAMPLED = Object.keys(EVERY_OBJECTIVE).filter((kind) =>
+  /module|saturated|determinant|feature-based|concave/.test(kind),
+);
 
 /** Some rows repeat an earlier one. There may be a size limit, and quotas on up to two columns. */
 export function randomInstance(kind, seed, size) {
   const random = seeded(seed);
-  const { cells, ...rest } = OBJECTIVES[kind](random, size);
+  const { cells, ...rest } = EVERY_OBJECTIVE[kind](random, size);
   const rows = cells.map((own, row) => ({
     ...(random.chance(0.2) ? cells[random.whole(0, row)] : own),
     a: `a${random.whole(0, 2)}`,

@@ -1,6 +1,6 @@
 /** The constraints of docs/job-file.md, tested the slow way. Nothing here comes from src/. */
 
-const inScope = ({ where = {} }, row) =>
+export const inScope = ({ where = {} }, row) =>
   Object.entries(where).every(([column, values]) =>
     [values].flat().map(String).includes(String(row[column])),
   );
@@ -54,6 +54,9 @@ const WITHIN = {
       (name) => names.filter((other) => other === name).length <= boundOf(rule, "max", name, 1),
     );
   },
+  // In cents, which is as fine as the tests' costs are.
+  budget: ({ cost, max }, picked) =>
+    picked.reduce((total, row) => total + Math.round(100 * row[cost]), 0) <= Math.round(100 * max),
   // modules/deadlines.mjs
   module: (_, picked) => picked.every(({ due }) => picked.filter((other) => other.due <= due).length <= due),
 };
@@ -80,7 +83,21 @@ export function meetsMinimums({ rows, constraints }, set) {
     });
 }
 
-export const isFeasible = (instance, set) => isWithinRules(instance, set) && meetsMinimums(instance, set);
+/** The rows that are owned or to be avoided are not picked either, unless they are included. */
+function meetsLists({ rows, objective = {}, include = [], exclude = [] }, set) {
+  const barred = (objective.parts?.map((part) => part.objective) ?? [objective])
+    .flatMap(({ owned, avoid }) => [owned, avoid])
+    .flatMap(
+      (list) => list?.ids ?? (list?.where ? [...rows.keys()].filter((row) => inScope(list, rows[row])) : []),
+    );
+  return (
+    include.every((row) => set.includes(row)) &&
+    set.every((row) => include.includes(row) || ![...exclude, ...barred].includes(row))
+  );
+}
+
+export const isFeasible = (instance, set) =>
+  isWithinRules(instance, set) && meetsMinimums(instance, set) && meetsLists(instance, set);
 
 /** Every set that is within the rules, each ascending. Subsets of such a set are too, so the search can stop early. */
 export function setsWithinRules(instance) {
@@ -91,4 +108,4 @@ export function setsWithinRules(instance) {
 }
 
 export const feasibleSets = (instance) =>
-  setsWithinRules(instance).filter((set) => meetsMinimums(instance, set));
+  setsWithinRules(instance).filter((set) => meetsMinimums(instance, set) && meetsLists(instance, set));

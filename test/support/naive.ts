@@ -1,5 +1,5 @@
-/** The definitions in docs/job-file.md, computed the slow way. Nothing here comes from src/. */
-import { feasibleSets, isFeasible } from "./naive-rules.ts";
+/** The definitions in docs/objectives.md, computed the slow way. Nothing here comes from src/. */
+import { feasibleSets, inScope, isFeasible } from "./naive-rules.ts";
 
 export const sum = (values) => values.reduce((a, b) => a + b, 0);
 export const range = (length) => Array.from({ length }, (_, i) => i);
@@ -17,25 +17,155 @@ function haversineKm(a, b) {
 function similarityOf({ similarity, scale }, vectors) {
   if (similarity === "cosine")
     return (a, b) => Math.max(0, dot(a, b) / Math.sqrt(dot(a, a) * dot(b, b)) || 0);
+  if (similarity === "hamming") return (a, b) => a.filter((x, i) => x === b[i]).length / a.length;
+  if (similarity === "jaccard")
+    return (a, b) => a.filter((x, i) => x && b[i]).length / a.filter((x, i) => x || b[i]).length || 0;
   if (similarity === "euclidean") return (a, b) => Math.exp(-Math.sqrt(squared(a, b)) / scale);
   if (similarity === "geo") return (a, b) => Math.exp(-haversineKm(a, b) / scale);
   const largest = Math.max(...vectors.map((a) => Math.max(...vectors.map((b) => squared(a, b)))));
-  return (a, b) => largest - squared(a, b);
+  return (a, b) => Math.max(0, largest - squared(a, b));
 }
 
-function facilityLocation({ rows, objective }) {
-  const vectors = rows.map((row) => objective.features.map((name) => Number(row[name])));
-  const similarity = similarityOf(objective, vectors);
-  const offers = vectors.map((vector, term) => {
+const vectorsOf = (rows, features) =>
+  rows.map((row) =>
+    features.map((name) => (Number.isNaN(Number(row[name])) ? row[name] : Number(row[name]))),
+  );
+
+/** For each row to represent: its weight, its similarity to each row that may represent it, and that to any vector. */
+export function termsOf({ rows, objective, tables }) {
+  const { features, represent, neighbors } = objective;
+  const vectors = vectorsOf(rows, features);
+  const [own, weight] = represent ? [tables[represent.path], represent.weight] : [rows, objective.weight];
+  const terms = vectorsOf(own, features);
+  const similarity = similarityOf(objective, [...vectors, ...terms]);
+  return terms.map((vector, term) => {
     const all = vectors.map((other) => similarity(vector, other));
-    const others = range(rows.length)
-      .filter((row) => row !== term)
-      .sort((a, b) => all[b] - all[a] || a - b);
-    const allowed = new Set([term, ...others].slice(0, objective.neighbors));
-    const weight = objective.weight ? rows[term][objective.weight] : 1;
-    return all.map((value, row) => (allowed.has(row) ? weight * value : 0));
+    const nearest = range(rows.length).sort((a, b) => all[b] - all[a] || a - b);
+    const allowed = [...new Set(represent ? nearest : [term, ...nearest])].slice(0, neighbors);
+    return {
+      weight: weight ? own[term][weight] : 1,
+      line: all.map((value, row) => (allowed.includes(row) ? value : 0)),
+      nearest: (others) =>
+        Math.max(0, ...vectorsOf(others, features).map((other) => similarity(vector, other))),
+    };
   });
-  return (set) => sum(offers.map((offer) => Math.max(0, ...set.map((row) => offer[row]))));
+}
+
+function facilityLocation(instance) {
+  const { rows, objective, tables } = instance;
+  const rowsOf = ({ path, ids, where }) =>
+    path ? tables[path] : ids ? ids.map((id) => rows[id]) : rows.filter((row) => inScope({ where }, row));
+  const terms = termsOf(instance).map(({ nearest, ...term }) => {
+    const level = (key, otherwise) =>
+      objective[key] ? (objective[key].strength ?? 1) * nearest(rowsOf(objective[key])) : otherwise;
+    return {
+      ...term,
+      cap: level("query", Infinity),
+      floor: Math.max(level("owned", 0), level("avoid", 0)),
+      nearest,
+    };
+  });
+  const relevance = rows.map(
+    (row) => (objective.relevance ?? 0) * Math.max(...terms.map(({ nearest }) => nearest([row]))),
+  );
+  return (set) =>
+    sum(set.map((row) => relevance[row])) +
+    sum(
+      terms.map(
+        ({ weight, line, cap, floor }) =>
+          weight * Math.max(0, Math.min(cap, Math.max(0, ...set.map((row) => line[row]))) - floor),
+      ),
+    );
+}
+
+function saturatedCoverage(instance) {
+  const terms = termsOf(instance);
+  const { saturation = 0.1 } = instance.objective;
+  return (set) =>
+    sum(
+      terms.map(
+        ({ weight, line }) => weight * Math.min(sum(set.map((row) => line[row])), saturation * sum(line)),
+      ),
+    );
+}
+
+/** The sum of the similarities, made symmetric, from each of some rows to each of others. */
+function linksOf(instance) {
+  const lines = termsOf(instance).map(({ line }) => line);
+  return (from, to) => sum(from.flatMap((a) => to.map((b) => (lines[a][b] + lines[b][a]) / 2)));
+}
+
+function graphCut(instance) {
+  const links = linksOf(instance);
+  return (set) =>
+    links(range(instance.rows.length), set) - (instance.objective.lambda ?? 0.5) * links(set, set);
+}
+
+function score(instance) {
+  const { column, penalty } = instance.objective;
+  const links = penalty && linksOf(instance);
+  return (set) =>
+    sum(
+      set.map(
+        (row, i) => instance.rows[row][column] - (penalty ? penalty * links([row], set.slice(0, i)) : 0),
+      ),
+    );
+}
+
+/** By elimination, which needs no pivoting for a positive definite matrix. */
+function determinant([first, ...rest]) {
+  if (!first) return 1;
+  return (
+    first[0] *
+    determinant(rest.map((line) => line.map((entry, i) => entry - (line[0] * first[i]) / first[0]).slice(1)))
+  );
+}
+
+function logDeterminant({ rows, objective }) {
+  const vectors = vectorsOf(rows, objective.features);
+  const signed = (a, b) => dot(a, b) / Math.sqrt(dot(a, a) * dot(b, b)) || 0;
+  const kernel = objective.similarity === "cosine" ? signed : similarityOf(objective, vectors);
+  return (set) =>
+    Math.log(
+      determinant(
+        set.map((a) =>
+          set.map((b) => Number(a === b) + kernel(vectors[a], vectors[b]) / (objective.ridge ?? 1)),
+        ),
+      ),
+    );
+}
+
+const overColumns =
+  (worthOf) =>
+  ({ rows, objective }) =>
+  (set) =>
+    sum(
+      objective.features.map(
+        (name, i) =>
+          (objective.weights?.[i] ?? 1) *
+          worthOf(
+            set.map((row) => Number(rows[row][name])),
+            objective,
+          ),
+      ),
+    );
+
+const featureBased = overColumns((cells, { concave = "sqrt", cap = 1 }) =>
+  ({ sqrt: Math.sqrt, log1p: Math.log1p, inverse: (x) => x / (1 + x), min: (x) => Math.min(x, cap) })[
+    concave
+  ](sum(cells)),
+);
+
+const probabilisticCoverage = overColumns(
+  (cells) => 1 - cells.reduce((missed, chance) => missed * (1 - chance), 1),
+);
+
+function mixture(instance) {
+  const parts = instance.objective.parts.map(({ weight = 1, objective }) => [
+    weight,
+    objectiveOf({ ...instance, objective }),
+  ]);
+  return (set) => sum(parts.map(([weight, f]) => weight * f(set)));
 }
 
 function coverage({ rows, objective, weights = [] }) {
@@ -76,9 +206,20 @@ function ownModule({ rows, objective: { options } }) {
 
 /** f, over arrays of row numbers. */
 export function objectiveOf(instance) {
-  return { coverage, cut, "facility-location": facilityLocation, module: ownModule }[instance.objective.type](
-    instance,
-  );
+  const f = {
+    coverage,
+    cut,
+    score,
+    mixture,
+    module: ownModule,
+    "facility-location": facilityLocation,
+    "saturated-coverage": saturatedCoverage,
+    "graph-cut": graphCut,
+    "log-determinant": logDeterminant,
+    "feature-based": featureBased,
+    "probabilistic-coverage": probabilisticCoverage,
+  }[instance.objective.type](instance);
+  return (set) => f([...new Set(set)]);
 }
 
 /** F: the mean of f over every set, given a map from rows to chances. */
@@ -104,4 +245,5 @@ export function optimum(instance) {
 }
 
 /** Equal but for rounding. */
-export const near = (a, b) => Math.abs(a - b) <= 1e-9 * Math.max(1, Math.abs(a), Math.abs(b));
+export const near = (a, b, tolerance = 1e-9) =>
+  Math.abs(a - b) <= tolerance * Math.max(1, Math.abs(a), Math.abs(b));

@@ -7,8 +7,9 @@ import { LocalExecutor } from "../../src/driver/executors/local.ts";
 import { Ledger } from "../../src/driver/ledger.ts";
 import { runRounds } from "../../src/driver/loop.ts";
 import { buildShards, roomIn } from "../../src/driver/prepare.ts";
+import { preparedParts } from "../../src/driver/prepared-parts.ts";
 import { LIST_PRICES } from "../../src/driver/prices.ts";
-import { askerFor } from "../../src/driver/rounds.ts";
+import { Asker } from "../../src/driver/rounds.ts";
 import { conclude } from "../../src/driver/runs/conclude.ts";
 import { newRecord } from "../../src/driver/runs/record.ts";
 import { modulePaths } from "../../src/input/module-files.ts";
@@ -42,16 +43,17 @@ export async function fileOf(path, content, store, rangeBytes = 2 ** 19) {
 
 /** Reads an instance and builds its shards. */
 export function load(
-  { rows, objective, constraints, weights, edges },
+  { rows, objective, constraints, weights, edges, tables = {}, include, exclude, certify },
   shards?,
   { id = undefined, ...options } = {},
 ) {
-  const side = weights ?? edges;
-  const files = {
-    "test.csv": Papa.unparse(rows),
-    ...(side && { [objective.weights ?? objective.edges]: Papa.unparse(side) }),
-  };
-  return loadFiles(files, { input: { path: "test.csv", id }, objective, constraints, shards }, options);
+  const sides = { ...tables, "weights.csv": weights, "edges.csv": edges };
+  const files = Object.entries({ "test.csv": rows, ...sides }).filter(([, table]) => table);
+  return loadFiles(
+    Object.fromEntries(files.map(([path, table]) => [path, Papa.unparse(table)])),
+    { input: { path: "test.csv", id }, objective, constraints, include, exclude, certify, shards },
+    options,
+  );
 }
 
 /** The job's table comes first among `files`. */
@@ -75,7 +77,7 @@ export async function loadFiles(
 }
 
 export const askerOf = ({ job, problem, shards, executor }, { crew, meter } = crewOf(executor)) =>
-  askerFor(job.objective, problem, shards, { crew, meter, limits: executor });
+  Asker.of(preparedParts(job.objective, problem, shards), problem.rules, { crew, meter, limits: executor });
 
 export const withAlgorithm = ({ job }, changes) => ({ ...job, algorithm: { ...job.algorithm, ...changes } });
 
@@ -83,7 +85,7 @@ export const withAlgorithm = ({ job }, changes) => ({ ...job, algorithm: { ...jo
 export async function solve(loaded, changes, stopAfter = Infinity) {
   const { problem, rules, executor } = loaded;
   const job = withAlgorithm(loaded, changes);
-  const { crew, ledger, meter } = crewOf(executor);
+  const { crew, ledger, meter, warnings } = crewOf(executor);
   const cap = new Error("cap");
   const before = () => {
     if (ledger.rounds >= stopAfter) throw cap;
@@ -101,14 +103,16 @@ export async function solve(loaded, changes, stopAfter = Infinity) {
     if (error !== cap) throw error;
   });
   const record = newRecord("test.json", { executor: "local", workers: executor.workers });
-  const { result, details } = await conclude(
+  const { result, details, representatives } = await conclude(
     { record, job, problem, rules, state: held.state, ending },
-    means,
+    { ...means, held: {}, pace: { before() {}, after() {} } },
   );
-  const picks = job.input?.id ? [...held.state.picks] : result.selected.map(Number);
+  const picks = job.input?.id ? [...rules.included, ...held.state.picks] : result.selected.map(Number);
   return {
     ...result,
     details,
+    representatives,
+    told: warnings,
     picks,
     lines: ledger.lines,
     log: ledger.lines.filter((line) => "round" in line),
@@ -116,8 +120,10 @@ export async function solve(loaded, changes, stopAfter = Infinity) {
 }
 
 /** What must not depend on where a job ran. */
-export const outcome = ({ selected, gains, value, rounds, queries }) => ({
+export const outcome = ({ selected, gains, value, upperBound, weights, rounds, queries }) => ({
   selected,
+  upperBound,
+  weights,
   gains,
   value,
   rounds,

@@ -9,10 +9,12 @@ export interface Setting {
   epsilon: number;
   seed: number;
   monotone: boolean;
-  /** Set for the user's own objective. Its every query is dear, and its multilinear extension must be sampled. */
-  own?: { samples: number };
-  /** Set for a run on a relaxation, where measuring along a line costs many times what a plain gain does. */
-  relaxed?: boolean;
+  /** Set where the multilinear extension has no closed form: how many sets it is sampled from. */
+  samples?: number;
+  /** Whether measuring along a line is dear enough that one should be no longer than the room left calls for. */
+  dear?: boolean;
+  /** Whether it costs many times what a plain gain does, as on a relaxation, so that lines should be shorter still. */
+  dearer?: boolean;
 }
 
 export interface Found {

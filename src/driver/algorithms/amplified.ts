@@ -3,7 +3,7 @@
  * more chance, and then gives it to them. The chances x are the fractional solution, which is rounded to a set.
  */
 
-import { keepFeasible } from "../../shared/constraints/rules.ts";
+import { keepFeasible, withoutBudgets } from "../../shared/constraints/rules.ts";
 import { power } from "../../shared/portable-math.ts";
 import { draws } from "../../shared/random.ts";
 import type { Relaxation } from "../../shared/rounds/messages.ts";
@@ -36,10 +36,10 @@ export function amplified(base: Greedy, steps: number): Algorithm {
     };
   }
 
-  const fractionalGuarantee = ({ epsilon, rules, monotone, own }: Setting): Guarantee | null =>
+  const fractionalGuarantee = ({ epsilon, rules, monotone, samples }: Setting): Guarantee | null =>
     assuming(
       amplifiedGuarantee(base.strength(epsilon), rules.p, steps, monotone),
-      Boolean(own) && SAMPLING_ASSUMED,
+      Boolean(samples) && SAMPLING_ASSUMED,
     );
 
   return chained<Steps>({
@@ -89,12 +89,12 @@ function rounded(
       likeliest.map((place) => rows[place]),
     );
   // Swaps keep a row with the share of steps that chose it. Where x is less than that, thinning makes up the difference.
-  const swapped = new Set(swapRound(sets, rules, draws(seedFor(seed, STREAMS.swaps), 0)));
+  const swapped = new Set(swapRound(sets, withoutBudgets(rules), draws(seedFor(seed, STREAMS.swaps), 0)));
   const counts = [...timesChosen(sets).values()];
   const ticket = draws(seedFor(seed, STREAMS.thinning), 1);
   const stays = (place: number): boolean =>
     monotone || ticket(rows[place]) * counts[place] < chances[place] * sets.length;
-  // This drops a row only if the rules are not quite a matroid, as near a linear rule's tolerance.
+  // This drops a row only if the rules are not quite a matroid, as with a budget, or near a linear rule's tolerance.
   return keepFeasible(
     rules,
     likeliest.filter((place) => swapped.has(rows[place]) && stays(place)).map((place) => rows[place]),

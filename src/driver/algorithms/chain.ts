@@ -68,9 +68,9 @@ export const STREAMS = { subsampled: -1, thinning: -2, swaps: -3, value: -4 };
 /** A seed for one use, unrelated to the job's own. */
 export const seedFor = (seed: number, stream: number): number => draws(seed, -2, stream)(0) * 2 ** 32;
 
-/** For the user's own objective, says how F is to be sampled. */
-export function sampled(relaxation: Relaxation, { own, seed }: Setting, stream: number): Relaxation {
-  return own ? { ...relaxation, sampling: { count: own.samples, seed: seedFor(seed, stream) } } : relaxation;
+/** Where F has no closed form, says how it is to be sampled. */
+export function sampled(relaxation: Relaxation, { samples, seed }: Setting, stream: number): Relaxation {
+  return samples ? { ...relaxation, sampling: { count: samples, seed: seedFor(seed, stream) } } : relaxation;
 }
 
 export const SAMPLING_ASSUMED = "the sampled gains equal the true ones";
@@ -80,7 +80,7 @@ export function relaxed(base: Link, relaxation: Relaxation, stream: number): Lin
   const reseeded = (setting: Setting): Setting => ({
     ...setting,
     seed: seedFor(setting.seed, stream),
-    relaxed: true,
+    dearer: true,
   });
   return {
     start: (setting) => base.start(reseeded(setting)),

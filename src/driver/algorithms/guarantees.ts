@@ -1,5 +1,6 @@
 /** What is proven of each algorithm. docs/algorithms.md derives every formula here from a run's `Strength`. */
 import { indexes } from "../../shared/arrays.ts";
+import { decay } from "../../shared/portable-math.ts";
 
 /** f(selection) ≥ ratio × f(the best feasible set). */
 export interface Guarantee {
@@ -41,6 +42,12 @@ function stated(
 /** Theorem 3.5, for a monotone objective. */
 export const plainGuarantee = (strength: Strength | null, p: number): Guarantee | null =>
   stated(strength, p, ({ kept, floor }) => (kept * (1 - floor)) / (p + 1));
+
+/** For a monotone objective under one budget alone: the better of a plain run and one by gain for the cost. */
+export const budgetGuarantee = (strength: Strength | null): Guarantee | null =>
+  strength?.holds === "always"
+    ? stated(strength, 1, ({ kept }) => (kept * (1 - decay(kept))) / (1 + kept))
+    : null;
 
 /** Corollary 3.6. `rate` is β. */
 export const subsampledGuarantee = (strength: Strength | null, p: number, rate: number): Guarantee | null =>

@@ -25,7 +25,7 @@ const LINE_DEPTH = 0.75;
 /** With a dear oracle, a line is cut at this many times the room left, but not below the shortest. */
 const LINE_A_PICK = 3;
 const SHORTEST_LINE = 64;
-/** On a relaxation, it is cut at this many times what the last line kept. */
+/** With a dearer one, it is cut at this many times what the last line kept. */
 const LINE_A_KEPT_ROW = 16;
 
 interface OrderedState extends State {
@@ -153,7 +153,7 @@ function nextRound(
   { round, picks, bounds, fresh }: Pick<OrderedState, "round" | "picks" | "bounds" | "fresh">,
   last: { kept: number; stalled: boolean },
   span: Oracle,
-  { rules, epsilon, seed, own, relaxed }: Setting,
+  { rules, epsilon, seed, dear, dearer }: Setting,
 ): Pick<OrderedState, "refresh" | "line"> {
   const lambda = largestAllowed(bounds, span);
   const bar = barOf(lambda, epsilon);
@@ -177,8 +177,8 @@ function nextRound(
     .filter((row) => bounds[row] >= least)
     .sort((a, b) => (last.stalled ? 0 : bounds[b] - bounds[a]) || ticket(a) - ticket(b) || a - b);
   const cuts = [
-    own ? LINE_A_PICK * (rules.maxPicks - picks.length) : Infinity,
-    relaxed ? LINE_A_KEPT_ROW * last.kept : Infinity,
+    dear ? LINE_A_PICK * (rules.maxPicks - picks.length) : Infinity,
+    dearer ? LINE_A_KEPT_ROW * last.kept : Infinity,
   ];
   const longest = Math.max(SHORTEST_LINE, Math.min(...cuts));
   return { refresh, line: line.subarray(0, longest) };

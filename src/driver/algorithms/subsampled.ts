@@ -34,7 +34,7 @@ export function subsampled(base: Greedy): Algorithm {
     guarantee: (_, setting) =>
       assuming(
         subsampledGuarantee(base.strength(setting.epsilon), setting.rules.p, keepRate(setting)),
-        Boolean(setting.own) && SAMPLING_ASSUMED,
+        Boolean(setting.samples) && SAMPLING_ASSUMED,
       ),
   });
 }

@@ -1,16 +1,18 @@
 /** Keeps a job's prepared objective by the content of its data, for later jobs that differ in their rules or algorithm. */
 import type { InputFile } from "../../input/input-file.ts";
-import { isOwn } from "../../shared/job/objectives.ts";
+import { isOwn, PATH_KEYS, singlesOf } from "../../shared/job/traits.ts";
 import type { Job } from "../../shared/job.ts";
-import { objectiveFor, type Shard } from "../../shared/objectives/index.ts";
+import { objectiveFor } from "../../shared/objectives/index.ts";
 import type { Size } from "../../shared/objectives/objective.ts";
+import type { Shard } from "../../shared/objectives/open-shard.ts";
 import { checksumOf } from "../../shared/storage/scratch.ts";
 import type { Ref } from "../../shared/storage/store.ts";
 import { PROTOCOL_VERSION } from "../../shared/worker-protocol.ts";
 
 /** It is part of every key, so an entry of another version is never opened, only made again. */
 const VERSION = 1;
-const PATH_KEYS = ["vectors", "matrix", "edges", "weights"];
+/** They say how the shards' offers make a value, or what to report, and change no shard. */
+const LATER_KEYS = ["saturation", "lambda", "ridge", "concave", "cap", "representatives"];
 
 export interface Entry {
   /** When the oldest of the shards was stored, in milliseconds since 1970. */
@@ -35,22 +37,28 @@ export function cacheKey(
   inputs: readonly InputFile[],
   denseBytes: number,
 ): string | null {
-  if (isOwn(objective)) return null;
+  const singles = singlesOf(objective);
+  if (singles.some(isOwn)) return null;
   const usesCells = objectiveFor(objective).usesCells?.(objective) ?? true;
-  const contentOf = (path: unknown): string | undefined =>
-    inputs.find((file) => file.path === path)?.checksum;
+  const byContent = (key: string, value: unknown): unknown =>
+    (PATH_KEYS.includes(key) && inputs.find((file) => file.path === value)?.checksum) || value;
   const parts = [
-    [VERSION, PROTOCOL_VERSION, shards, "neighbors" in objective || denseBytes],
-    Object.entries(objective).map(([key, value]) => [
-      key,
-      PATH_KEYS.includes(key) ? contentOf(value) : value,
-    ]),
+    [
+      VERSION,
+      PROTOCOL_VERSION,
+      shards,
+      objective.type,
+      singles.every((single) => "neighbors" in single) || denseBytes,
+    ],
+    singles.map((single) =>
+      Object.fromEntries(Object.entries(single).filter(([key]) => !LATER_KEYS.includes(key))),
+    ),
     usesCells && [inputs[0].checksum, input?.id],
   ];
-  return checksumOf(Buffer.from(JSON.stringify(parts)));
+  return checksumOf(Buffer.from(JSON.stringify(parts, byContent)));
 }
 
-/** Its warnings, for files that may since have been copied or renamed. */
+/** Its warnings, for the table and the objective's files, which may since have been copied or renamed. */
 export function warningsOf({ warnings, names }: Entry, inputs: readonly InputFile[]): string[] {
   return warnings.map((warning) => {
     const file = names.findIndex((name) => warning.startsWith(name));

@@ -2,19 +2,20 @@
 import { ranged } from "../../input/input-file.ts";
 import { readProblem } from "../../input/problem.ts";
 import { columnsOf, lookUpRows } from "../../input/read-table.ts";
-import { isMonotone, isOwn } from "../../shared/job/objectives.ts";
+import { isMonotone, isNonNegative, isOwn, singlesOf } from "../../shared/job/traits.ts";
 import type { Files } from "../../shared/storage/files.ts";
 import type { Crew } from "../../shared/task.ts";
 import type { Executor } from "../executors/executor.ts";
 import { buildShards, checkFit, roomIn } from "../prepare.ts";
-import { askerFor } from "../rounds.ts";
+import { preparedParts } from "../prepared-parts.ts";
+import { Asker } from "../rounds.ts";
 import type { OpenJob } from "../runs/open-job.ts";
 import { checkMatroids } from "./matroid.ts";
 import { checkObjective } from "./objective.ts";
 import type { Effort, Finding } from "./search.ts";
 
 export interface Verdict extends Omit<Finding, "counterexample"> {
-  /** False only for monotonicity, where the job does not claim it. */
+  /** False only for monotonicity and non-negativity, where the job does not claim them. */
   required: boolean;
   counterexample: { ids: string[]; answer: number | boolean }[] | null;
 }
@@ -39,7 +40,8 @@ export async function checkJob(
   const problem = await readProblem(job, inputs.map(ranged), modules, crew, files, roomIn(executor));
   checkFit(job, jobFile, problem, executor);
   const rules = await crew.store.get(problem.rules);
-  const asker = await askerFor(job.objective, problem, await buildShards(job, problem, crew), {
+  const parts = preparedParts(job.objective, problem, await buildShards(job, problem, crew));
+  const asker = await Asker.of(parts, problem.rules, {
     crew,
     limits: executor,
     meter: files.meter,
@@ -48,10 +50,14 @@ export async function checkJob(
 
   const shown = findings.flatMap(({ counterexample }) => counterexample ?? []).flatMap(({ rows }) => rows);
   const { idOf } = await lookUpRows(problem.table, columnsOf(job), shown, crew);
+  const claims: Record<string, boolean> = {
+    monotone: isMonotone(job.objective),
+    "non-negative": isNonNegative(job.objective),
+  };
   const checks = findings.map(({ subject, property, counterexample }) => ({
     subject,
     property,
-    required: property !== "monotone" || isMonotone(job.objective),
+    required: claims[property] ?? true,
     counterexample: counterexample?.map(({ rows, answer }) => ({ ids: rows.map(idOf), answer })) ?? null,
   }));
   const passed = checks.every(({ required, counterexample }) => !(required && counterexample));
@@ -61,7 +67,7 @@ export async function checkJob(
     ...effort,
     rows: problem.rowCount,
     p: rules.p,
-    own: isOwn(job.objective),
+    own: singlesOf(job.objective).some(isOwn),
     checks,
   };
 }

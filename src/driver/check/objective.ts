@@ -23,7 +23,7 @@ interface Trial {
 
 export async function checkObjective(
   asker: Asker,
-  { rowCount, maxPicks }: Rules,
+  { rowCount, maxPicks, included }: Rules,
   { trials, seed }: Effort,
 ): Promise<Finding[]> {
   const search = new Search(asker);
@@ -32,7 +32,7 @@ export async function checkObjective(
   for (const trial of indexes(trials)) {
     const dice = new Dice(seed, trial);
     // A round measures rows against more than the picks, so sets beyond the limit matter too.
-    const size = Math.min(rowCount - 1, dice.size(Math.min(rowCount, 2 * maxPicks + 2)));
+    const size = Math.min(rowCount - 1, dice.size(Math.min(rowCount, 2 * (included.length + maxPicks) + 2)));
     const drawn = dice.some(rows, size + PROBES_A_TRIAL);
     const measured = await search.measure(drawn.slice(0, size), drawn.slice(size));
     for (const property of PROPERTIES)

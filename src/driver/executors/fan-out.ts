@@ -1,5 +1,5 @@
 /** Splits a round into tasks. The split changes who computes a share, never its value or its place in the sum. */
-import { binned } from "../../shared/arrays.ts";
+import { binned, sum } from "../../shared/arrays.ts";
 import type { Size } from "../../shared/objectives/objective.ts";
 import { answerLength, type Query } from "../../shared/rounds/messages.ts";
 
@@ -19,9 +19,9 @@ export interface Sharding {
 /** The kernels read this many entries of a dense shard in the time of one sparse entry. */
 const DENSE_SPEED = 32;
 
-/** What one gain costs on average, in sparse entries. */
-export const entriesPerRowOf = ({ entryCount, graph }: Size, rowCount: number): number =>
-  entryCount / rowCount / (graph?.kind === "dense" ? DENSE_SPEED : 1);
+/** What one gain costs on average, in sparse entries. The kernels answer only for plain facility location. */
+export const entriesPerRowOf = ({ entryCount, graph }: Size, rowCount: number, byKernels: boolean): number =>
+  entryCount / rowCount / (byKernels && graph?.kind === "dense" ? DENSE_SPEED : 1);
 
 /** How many tasks to give a round that reads this many rows' entries. */
 export function taskCount(rowsRead: number, { shardSizes, entriesPerRow }: Sharding, limits: Limits): number {
@@ -30,16 +30,17 @@ export function taskCount(rowsRead: number, { shardSizes, entriesPerRow }: Shard
   return Math.min(shardSizes.length, Math.max(1, forSpeed, Math.ceil(shardSizes.length / shardsInOne)));
 }
 
-/** For each task, its parts as indexes into the shards followed by the rules. Laid end to end, they ascend. */
-export function fanOut(queries: readonly Query[], sharding: Sharding, limits: Limits): number[][] {
+/** How many rows' entries the gains among some queries will read. */
+export function rowsReadBy(queries: readonly Query[]): number {
   const gains = queries.filter((query) => query.measure === "gain");
-  const rowsRead = gains.reduce(
-    (sum, query) => sum + answerLength(query) + (query.kind === "sampled" ? query.sample.length : 0),
-    0,
+  return sum(
+    gains.map((query) => answerLength(query) + (query.kind === "sampled" ? query.sample.length : 0)),
   );
+}
+
+/** For each task, the places of its shards. Laid end to end, they ascend. */
+export function fanOut(rowsRead: number, sharding: Sharding, limits: Limits): number[][] {
   const count = taskCount(rowsRead, sharding, limits);
   const shards = sharding.shardSizes.length;
-  const tasks = binned(shards, count, (shard) => Math.floor((shard * count) / shards));
-  if (gains.length < queries.length) tasks[count - 1].push(shards);
-  return tasks;
+  return binned(shards, count, (shard) => Math.floor((shard * count) / shards));
 }

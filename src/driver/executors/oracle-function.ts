@@ -6,7 +6,7 @@ import pLimit from "p-limit";
 import pRetry from "p-retry";
 import { indexes, joined } from "../../shared/arrays.ts";
 import { RunError, TransientError } from "../../shared/errors.ts";
-import type { FunctionSpec } from "../../shared/job/objectives.ts";
+import type { SpecOf } from "../../shared/job/objectives.ts";
 import { describeSet, isValue, VALUE_RULE } from "../../shared/modules/answers.ts";
 import type { Sets } from "../../shared/modules/protocol.ts";
 import type { Meter } from "../../shared/usage.ts";
@@ -23,13 +23,13 @@ type Spell = (sets: readonly number[]) => Sets;
 
 export class OracleFunction {
   private constructor(
-    private readonly spec: FunctionSpec,
+    private readonly spec: SpecOf<"lambda">,
     private readonly ids: readonly string[],
     private readonly invoker: Invoker,
     private readonly meter: Meter,
   ) {}
 
-  static async find(spec: FunctionSpec, ids: readonly string[], meter: Meter): Promise<OracleFunction> {
+  static async find(spec: SpecOf<"lambda">, ids: readonly string[], meter: Meter): Promise<OracleFunction> {
     const callee = await describeFunction(spec.function, ADVICE);
     return new OracleFunction(spec, ids, new Invoker(callee, spec.concurrency, meter), meter);
   }

@@ -4,11 +4,18 @@
  */
 import { indexes, sum } from "../../shared/arrays.ts";
 import { CERTAIN, Chances } from "../../shared/objectives/multilinear.ts";
+import { ticketsOf } from "../../shared/objectives/sampled-gains.ts";
 import type { Oracle } from "../../shared/oracle.ts";
-import { type Draw, draws } from "../../shared/random.ts";
+import type { Draw } from "../../shared/random.ts";
 import { ask } from "../../shared/rounds/ask.ts";
 import type { GainsAt } from "../../shared/rounds/best.ts";
-import { answerLength, type Batch, type Relaxation, type Share } from "../../shared/rounds/messages.ts";
+import {
+  answerLength,
+  type Batch,
+  baseForGains,
+  type Relaxation,
+  type Share,
+} from "../../shared/rounds/messages.ts";
 import { EMPTY_SET, SetTree } from "./set-tree.ts";
 
 /** The values of some distinct sets, in order. */
@@ -71,9 +78,8 @@ class SampledSet implements Oracle {
 
 /** One at a time, so that the sets which build on a sample are numbered together, and are sent together. */
 function* samplesAt(tree: SetTree, base: Uint32Array, relaxation = CERTAIN): Generator<SampledSet> {
-  const { count, seed } = relaxation.sampling ?? { count: 1, seed: 0 };
-  for (const stream of indexes(count)) {
-    const sample = new SampledSet(tree, relaxation, draws(seed, -1, stream));
+  for (const ticket of ticketsOf(relaxation)) {
+    const sample = new SampledSet(tree, relaxation, ticket);
     for (const row of base) sample.push(row);
     yield sample;
   }
@@ -91,15 +97,16 @@ async function valuesOf(tree: SetTree, wanted: readonly number[], evaluate: Eval
 }
 
 /** The objective's share of a batch's answers. */
-export async function gainsOf({ base, queries, relaxation }: Batch, evaluate: Evaluate): Promise<Share> {
+export async function gainsOf(batch: Batch, evaluate: Evaluate, weight: number): Promise<Share> {
+  const { queries, relaxation } = batch;
   const tree = new SetTree();
   const [places, factors, pairs]: number[][] = [[], [], []];
-  for (const sample of samplesAt(tree, base, relaxation)) {
+  for (const sample of samplesAt(tree, baseForGains(batch), relaxation)) {
     let offset = 0;
     const note = (index: number, factor: number): void => {
       if (factor === 0) return;
       places.push(offset + index);
-      factors.push(factor / (relaxation?.sampling?.count ?? 1));
+      factors.push((weight * factor) / (relaxation?.sampling?.count ?? 1));
       pairs.push(...sample.measured);
     };
     for (const query of queries) {

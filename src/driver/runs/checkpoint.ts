@@ -6,12 +6,13 @@ import { RunError } from "../../shared/errors.ts";
 import type { Prepared } from "../../shared/objectives/objective.ts";
 import type { NamedFile } from "../../shared/storage/storage.ts";
 import type { State } from "../algorithms/algorithm.ts";
+import type { Bounding } from "../bound.ts";
 import type { Entry } from "../cache/cache.ts";
 import type { Journal } from "../crew.ts";
 import { type LogLine, logText } from "../ledger.ts";
 
 /** Raised whenever an algorithm's state or a journal would mean something else to the new code. */
-const VERSION = 3;
+const VERSION = 4;
 
 /** All of it points into the executor's store, and can be made again from the input. */
 export interface PreparedData {
@@ -24,6 +25,8 @@ export interface PreparedData {
   journal: Journal;
   problem?: Problem;
   shards?: Prepared;
+  /** Of a selection that has ended. */
+  bounding?: Bounding;
 }
 
 export interface Checkpoint {

@@ -1,22 +1,31 @@
-/** After the last round: scores the picks, fetches their rows, and closes the ledger. */
+/** After the last round: bounds the optimum, scores the picks, fetches their rows, and closes the ledger. */
 import { parse } from "node:path";
 import type { Problem } from "../../input/problem.ts";
 import { columnsOf, lookUpRows } from "../../input/read-table.ts";
+import { joined, sum } from "../../shared/arrays.ts";
+import { totalCost } from "../../shared/constraints/budget.ts";
 import { completed, describeShortfalls, shortfallsOf } from "../../shared/constraints/minimums.ts";
 import type { Rules } from "../../shared/constraints/rules.ts";
 import { RunError } from "../../shared/errors.ts";
+import { isMonotone } from "../../shared/job/traits.ts";
 import type { Job } from "../../shared/job.ts";
+import { sizesIn } from "../../shared/objectives/objective.ts";
 import { startsWith } from "../../shared/oracle.ts";
+import { withCertain } from "../../shared/rounds/messages.ts";
 import type { Crew } from "../../shared/task.ts";
 import type { Usage } from "../../shared/usage.ts";
 import type { Ending, Fractional, Setting, State } from "../algorithms/algorithm.ts";
 import { STREAMS, sampled } from "../algorithms/chain.ts";
-import { algorithmFor, onTrust } from "../algorithms/index.ts";
+import { algorithmFor, assumptionsOf, guaranteesOf } from "../algorithms/index.ts";
+import { type Bounding, priceStepsOf, runBound, upperBoundOf } from "../bound.ts";
+import type { Pace } from "../crew.ts";
 import { backdropRows, type Details, quotaUse, scatterOf } from "../details.ts";
-import type { Ledger } from "../ledger.ts";
+import { isBound, type Ledger } from "../ledger.ts";
+import { representation } from "../representation.ts";
 import type { Outcome, Result } from "../result.ts";
 import type { Asker } from "../rounds.ts";
 import { capStop, explainStop } from "../stop.ts";
+import { CapReached } from "./caps.ts";
 import type { RunRecord } from "./record.ts";
 
 interface Selection {
@@ -36,6 +45,9 @@ interface Means {
   ledger: Ledger;
   /** The requests that writing the results will take. */
   ahead: Partial<Usage>;
+  /** Between two price steps, the run may stop, and then goes on from `held`. */
+  pace: Pace;
+  held: { bounding?: Bounding };
 }
 
 /** A run that a cap cut short still meets every minimum, with rows that it had no round left to measure. */
@@ -48,28 +60,86 @@ function meetingMinimums({ rules, state: { picks }, ending }: Selection): Uint32
   );
 }
 
+/** The included rows are certain. */
+function wholeFractional(
+  { rows, chances }: Fractional,
+  { included }: Rules,
+): Pick<Fractional, "rows" | "chances"> {
+  const whole = withCertain({ rows, unpicked: chances, picked: chances, rate: 0 }, included);
+  return { rows: whole.rows, chances: whole.picked };
+}
+
 /** F(x), as the gains of raising one chance after another from 0. Where it is sampled, the samples are new. */
-function valueOfFractional({ rows, chances }: Fractional, setting: Setting, asker: Asker): Promise<number> {
+function valueOfFractional(
+  { rows, chances }: Pick<Fractional, "rows" | "chances">,
+  setting: Setting,
+  asker: Asker,
+): Promise<number> {
   const relaxation = { rows, unpicked: new Float64Array(rows.length), picked: chances, rate: 0 };
   return asker.valueAt(rows, sampled(relaxation, setting, STREAMS.value));
 }
 
-export async function conclude(
-  selection: Selection,
-  { asker, crew, ledger, ahead }: Means,
-): Promise<Outcome> {
+/** A partial run takes no price steps. One that meets its cap on cost while it takes them keeps the bound that it has. */
+async function boundOf(
+  { job, rules, ending }: Selection,
+  picks: Uint32Array,
+  { asker, crew, ledger, pace, held }: Means,
+): Promise<Pick<Result, "upperBound" | "bounding">> {
+  const steps = ending ? priceStepsOf(job) : 0;
+  if (asker && isMonotone(job.objective)) {
+    await runBound(picks, rules, steps, held, { asker, ledger, pace }).catch((error: unknown) => {
+      if (!(error instanceof CapReached)) throw error;
+      crew.warn("The price steps stopped at --max-cost, so the upper bound could be tighter.");
+    });
+  }
+  if (steps > 0 && !held.bounding?.pricing) {
+    const why = held.bounding
+      ? "only coverage and facility location have prices"
+      : "an objective that is not monotone has no upper bound";
+    crew.warn(`certify has no effect, since ${why}.`);
+  }
+  if (!held.bounding) return { upperBound: null };
+  const lines = ledger.lines.filter(isBound);
+  const assumes = assumptionsOf(job, rules).join(", and ");
+  return {
+    upperBound: upperBoundOf(held.bounding),
+    bounding: {
+      rounds: lines.length,
+      queries: sum(lines.map(({ rows }) => rows)),
+      time: sum(lines.map(({ time }) => time)),
+      dollars: sum(lines.map(({ cost }) => cost.dollars)),
+      ...(assumes && { assumes }),
+    },
+  };
+}
+
+/** For a mixture, each part's own value. */
+async function partValues(job: Job, picks: Uint32Array, asker?: Asker): Promise<Result["parts"]> {
+  if (job.objective.type !== "mixture" || !asker) return undefined;
+  const values = [];
+  for (const part of asker.parts) {
+    const value = await asker.only([{ ...part, weight: 1 }]).valueAt(picks);
+    values.push({ type: part.objective.type, weight: part.weight, value });
+  }
+  return values;
+}
+
+export async function conclude(selection: Selection, means: Means): Promise<Outcome> {
   const { record, job, problem, rules, state, ending } = selection;
-  const { algorithm, setting } = algorithmFor(job, rules);
-  const picks = meetingMinimums(selection);
-  if (!startsWith(picks, state.picks)) ledger.notePicksReplaced();
+  const { asker, crew, ledger, ahead } = means;
+  const { setting } = algorithmFor(job, rules);
+  const chosen = meetingMinimums(selection);
+  if (!startsWith(chosen, state.picks)) ledger.notePicksReplaced();
+  const picks = joined(Uint32Array, [rules.included, chosen]);
+  const bound = await boundOf(selection, picks, means);
+
   // What an algorithm saw of a pick's gain is only a lower bound. So measure again, from the empty set.
   const gains = (await asker?.gainsAlong(picks)) ?? [];
   const value = (await asker?.valueAt(picks, undefined, gains)) ?? 0;
-  const fractional = asker &&
-    state.fractional && {
-      ...state.fractional,
-      value: await valueOfFractional(state.fractional, setting, asker),
-    };
+  const parts = await partValues(job, picks, asker);
+  const whole = state.fractional && wholeFractional(state.fractional, rules);
+  const fractional = asker && whole && { ...whole, value: await valueOfFractional(whole, setting, asker) };
+  const { weights, representatives } = asker ? await representation(job, problem, picks, asker) : {};
   ledger.phase("evaluate", picks.length);
 
   const others = backdropRows(job, problem, picks);
@@ -80,32 +150,43 @@ export async function conclude(
     crew,
   );
   const rows = Array.from(picks, cellsOf);
+  const { quotas, budgets } = await crew.store.get(problem.written);
   const details: Details = {
     version: 1,
     name: parse(record.jobFile).name,
     startedAt: record.startedAt,
     job,
     prices: record.prices,
-    limit: rules.limit,
-    quotas: (await crew.store.get(problem.quotas)).map((quota) => quotaUse(quota, picks)),
+    limit: rules.limit === null ? null : rules.included.length + rules.limit,
+    quotas: quotas.map((quota) => quotaUse(quota, picks)),
     scatter: scatterOf(job, problem, head, rows, others.map(cellsOf)),
   };
   ledger.phase("write", picks.length, ahead);
 
+  const guarantees = ending && guaranteesOf(job, rules, state);
+  const graph = sizesIn(problem.size).find((size) => size.graph)?.graph;
   const result: Result = {
     version: 1,
     value,
     partial: !ending,
-    upperBound: null,
-    guarantee: ending ? onTrust(algorithm.guarantee(state, setting), setting) : null,
+    ...bound,
+    guarantee: guarantees?.set ?? null,
     stop: ending
-      ? explainStop(picks, ending, rules, job.constraints)
+      ? explainStop(chosen, ending, rules, job.constraints)
       : capStop(record.cap === "maxCost" ? "max-cost" : "max-rounds"),
     rounds: ledger.rounds,
     queries: ledger.queries,
     ...ledger.total,
     rows: problem.rowCount,
-    ...(problem.size.graph && { graph: problem.size.graph }),
+    ...(graph && { graph }),
+    ...(parts && { parts }),
+    ...(budgets.length > 0 && {
+      budgets: budgets.map((budget) => ({
+        cost: budget.name,
+        max: budget.max / budget.scale,
+        spent: totalCost(budget, picks) / budget.scale,
+      })),
+    }),
     p: rules.p,
     algorithm: job.algorithm,
     executor: record.settings.executor,
@@ -114,15 +195,16 @@ export async function conclude(
     ...(state.compared && { compared: state.compared }),
     selected: Array.from(picks, idOf),
     gains,
+    ...(weights && { weights }),
     ...(fractional && {
       fractional: {
         value: fractional.value,
-        exact: !setting.own,
-        guarantee: onTrust(fractional.guarantee, setting),
+        exact: !setting.samples,
+        guarantee: guarantees?.fractional ?? null,
         ids: Array.from(fractional.rows, idOf),
         chances: [...fractional.chances],
       },
     }),
   };
-  return { result, details, lines: ledger.lines, header: head.header, rows };
+  return { result, details, lines: ledger.lines, header: head.header, rows, representatives };
 }

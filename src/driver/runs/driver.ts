@@ -12,8 +12,9 @@ import { type Pace, TaskCrew } from "../crew.ts";
 import type { Executor } from "../executors/executor.ts";
 import { type Books, Ledger } from "../ledger.ts";
 import { runRounds } from "../loop.ts";
+import { preparedParts } from "../prepared-parts.ts";
 import type { Outcome } from "../result.ts";
-import { type Asker, askerFor } from "../rounds.ts";
+import { Asker } from "../rounds.ts";
 import { CapReached, capped } from "./caps.ts";
 import type { Checkpoint, PreparedData } from "./checkpoint.ts";
 import { conclude } from "./conclude.ts";
@@ -23,8 +24,8 @@ import type { Standing, Status } from "./record.ts";
 import { OustedError, type RunFolder } from "./run-folder.ts";
 
 export interface DriverOptions extends Watch, Pick<Books, "driverMb" | "since" | "onLine"> {
-  /** Turns an outcome into the files of these names. */
-  outputs: { names: readonly string[]; render(outcome: Outcome): NamedFile[] };
+  /** Turns an outcome into files, which for its job have some of these names. */
+  outputs: { names: readonly string[]; namesFor(job: Job): string[]; render(outcome: Outcome): NamedFile[] };
   onWarning?(message: string): void;
 }
 
@@ -67,7 +68,7 @@ export class Driver {
     return {
       phase,
       rounds: ledger.rounds,
-      selected: checkpoint.state?.picks.length ?? 0,
+      selected: ledger.lastRound?.selected ?? 0,
       target: this.target,
       lambda: ledger.lastRound?.lambda ?? 0,
       dollars: checkpoint.outputs ? ledger.total.cost.dollars : ledger.dollars,
@@ -83,7 +84,7 @@ export class Driver {
     try {
       checkpoint.outputs ??= this.options.outputs.render(await this.select());
       await this.save(true);
-      await run.publish(checkpoint.outputs);
+      await run.publish(checkpoint.outputs, this.options.outputs.names);
     } catch (error) {
       if (error instanceof OustedError) throw error;
       if (!(error instanceof Pause)) {
@@ -116,7 +117,7 @@ export class Driver {
     let ending: Ending | undefined;
     try {
       // Picks cannot be scored without the shards, so once there are any, or must be, no cap stops the preparing.
-      const mustScore = checkpoint.state || treesWithMinimums(rules).length > 0;
+      const mustScore = checkpoint.state || rules.included.length > 0 || treesWithMinimums(rules).length > 0;
       asker = await this.prepare(problem, mustScore ? this.pacer : withCaps);
       ending = await runRounds(algorithm, setting, checkpoint, { asker, ledger, pace: withCaps });
     } catch (error) {
@@ -126,10 +127,13 @@ export class Driver {
     }
     await this.preparation.settled;
     const state = checkpoint.state ?? { picks: NO_ROWS };
-    const ahead = run.requestsToPublish(this.options.outputs.names.length);
+    const ahead = run.requestsToPublish(this.options.outputs.namesFor(this.job).length);
+    const pace = capped(this.pacer, ledger, { maxCost: record.settings.maxCost });
+    // A partial run may go on to other picks, so its bound is not kept.
+    const held = ending ? this.data : {};
     return conclude(
       { record, job: this.job, problem, rules, state, ending },
-      { asker, crew: this.crew(), ledger, ahead },
+      { asker, crew: this.crew(), ledger, ahead, pace, held },
     );
   }
 
@@ -144,7 +148,7 @@ export class Driver {
   private async prepare(problem: Problem, pace: Pace): Promise<Asker> {
     const shards = await this.preparation.shards(problem, this.crew(pace));
     const means = { crew: this.crew(), limits: this.executor, meter: this.run.files.meter };
-    return askerFor(this.job.objective, problem, shards, means);
+    return Asker.of(preparedParts(this.job.objective, problem, shards), problem.rules, means);
   }
 
   private get job(): Job {

@@ -1,10 +1,13 @@
 /** The phases of a run before its first round. Each can be called again after a stop, and goes on from `data`. */
 import { copyToStore, type InputFile, type RangedFile, ranged } from "../../input/input-file.ts";
 import { type Problem, readProblem } from "../../input/problem.ts";
+import { listPaths } from "../../input/row-lists.ts";
 import { InputError, messageOf } from "../../shared/errors.ts";
+import { singlesOf } from "../../shared/job/traits.ts";
 import type { Job } from "../../shared/job.ts";
 import { graphWarnings } from "../../shared/objectives/facility/graph.ts";
-import type { Prepared } from "../../shared/objectives/objective.ts";
+import { objectiveFor } from "../../shared/objectives/index.ts";
+import { type Prepared, sizesIn } from "../../shared/objectives/objective.ts";
 import { isNumpyPath } from "../../shared/storage/location.ts";
 import { type Crew, noting } from "../../shared/task.ts";
 import { formatBytes } from "../../shared/wording.ts";
@@ -46,7 +49,7 @@ export class Preparation {
     if (data.cached === undefined) data.cached = key === null ? null : await executor.cache.find(key);
     const files: RangedFile[] = [];
     for (const file of this.inputs.map(ranged)) {
-      const needed = files.length === 0 || !data.cached;
+      const needed = files.length === 0 || !data.cached || listPaths(this.job).includes(file.path);
       if (needed && !isNumpyPath(file.path) && file.size > executor.storeBytes) {
         const sizes = `${formatBytes(file.size)}, and this machine can spare ${formatBytes(executor.storeBytes)}`;
         throw new InputError(`${file.name}: the file is ${sizes}. Run the job on AWS.`);
@@ -69,12 +72,16 @@ export class Preparation {
     checkFit(job, run.record.jobFile, problem, executor);
     Object.assign(data, { problem, journal: [], files: [] });
     this.ledger.phase("read", problem.rowCount);
-    for (const warning of graphWarnings(job.objective, problem)) crew.warn(warning);
+    for (const [i, spec] of singlesOf(job.objective).entries())
+      for (const warning of graphWarnings(spec, { ...problem, size: sizesIn(problem.size)[i] }))
+        crew.warn(warning);
     return problem;
   }
 
   async shards(problem: Problem, crew: Crew): Promise<Prepared> {
-    const { data, ledger, inputs } = this;
+    const { data, ledger, job } = this;
+    const own = objectiveFor(job.objective).sideFiles(job.objective);
+    const inputs = this.inputs.filter(({ path }, i) => i === 0 || own.includes(path));
     if (data.shards) return data.shards;
     const { rowCount, size } = problem;
     if (data.cached) {

@@ -103,8 +103,8 @@ export class RunFolder {
   }
 
   /** Writes the results, and ends the run. A partial one keeps its checkpoint. */
-  async publish(outputs: readonly NamedFile[]): Promise<void> {
-    await this.storage.writeAll(this.folder, outputs);
+  async publish(outputs: readonly NamedFile[], allNames: readonly string[]): Promise<void> {
+    await replaceResults(this.storage, this.folder, outputs, allNames);
     const { record } = this;
     record.status = record.cap ? "partial" : "done";
     record.pending = { meter: newMeter(), seconds: 0 }; // the log's last line has it all
@@ -195,4 +195,16 @@ function slotOf(folder: string, { token, slot }: { token: string; slot: number }
 function checkpointsOf({ owner, checkpoint }: RunRecord, folder: string): string[] {
   const unfinished = owner ? SLOTS.map((slot) => ({ token: owner.token, slot })) : [];
   return [...(checkpoint ? [checkpoint] : []), ...unfinished].map((which) => slotOf(folder, which));
+}
+
+/** A file that only an earlier run wrote must not pass for one of this run's. */
+export async function replaceResults(
+  storage: Storage,
+  folder: string,
+  outputs: readonly NamedFile[],
+  allNames: readonly string[],
+): Promise<void> {
+  await storage.writeAll(folder, outputs);
+  const stale = allNames.filter((name) => !outputs.some((file) => file.name === name));
+  await Promise.all(stale.map((name) => storage.remove(inFolder(folder, name))));
 }

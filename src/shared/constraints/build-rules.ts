@@ -7,6 +7,7 @@ import type { ModuleFile } from "../modules/protocol.ts";
 import { userModule } from "../modules/rows.ts";
 import { canonical } from "../names.ts";
 import { quote } from "../wording.ts";
+import { type Budget, budgetOf } from "./budget.ts";
 import { type Matching, mostMatched, namesAt } from "./matching.ts";
 import { groupSizes, type Layer, nest } from "./nesting.ts";
 import { extentsOf, hasMinimums, ROOT } from "./quotas.ts";
@@ -20,20 +21,26 @@ export interface Quota extends Omit<Layer, "nameOf"> {
   names: string[];
 }
 
-interface Parts {
-  layers: Layer[];
+/** What a result reports the use of. */
+export interface Written {
   quotas: Quota[];
+  budgets: Budget[];
+}
+
+interface Parts extends Written {
+  layers: Layer[];
   others: Rule[];
 }
 
+/** The rules have every budget, and no row is included or excluded yet. */
 export function buildRules(
   specs: readonly ConstraintSpec[],
   readings: readonly Reading[],
   rowCount: number,
   modules: readonly ModuleFile[],
-): { rules: Rules; quotas: Quota[] } {
+): { rules: Rules; written: Written } {
   const limit = Math.min(...specs.filter(isLimit).map(({ max }) => max));
-  const parts: Parts = { layers: [], quotas: [], others: [] };
+  const parts: Parts = { layers: [], quotas: [], budgets: [], others: [] };
   rulesAmong(specs).forEach((spec, i, all) => {
     const isRepeat = all.slice(0, i).some((earlier) => isDeepStrictEqual(earlier, spec));
     if (!isRepeat) addRule(spec, readings[i], { rowCount, limit, modules }, parts);
@@ -50,8 +57,11 @@ export function buildRules(
     list,
     p: matroidsPerRow(list, rowCount, limit),
     maxPicks: Math.min(rowCount, limit, ...list.map((rule) => mostPicks(rule, rowCount))),
+    included: new Uint32Array(0),
+    excluded: new Uint32Array(0),
+    budgets: parts.budgets,
   };
-  return { rules, quotas: parts.quotas };
+  return { rules, written: { quotas: parts.quotas, budgets: parts.budgets } };
 }
 
 export function describeScope({ where }: ConstraintSpec): string {
@@ -81,7 +91,7 @@ function addRule(
   spec: ConstraintSpec,
   { rows, names, ends: endsInScope, vectors, cells }: Reading,
   { rowCount, limit, modules }: { rowCount: number; limit: number; modules: readonly ModuleFile[] },
-  { layers, quotas, others }: Parts,
+  { layers, quotas, budgets, others }: Parts,
 ): void {
   const byRow = (values: Uint32Array): Uint32Array => {
     const all = new Uint32Array(rowCount).fill(NONE);
@@ -129,6 +139,12 @@ function addRule(
       for (let i = 0; i < rows.length; i++)
         all.set(vectors.subarray(i * dimensions, (i + 1) * dimensions), rows[i] * dimensions);
       others.push({ type: "linear", applies, dimensions, vectors: all, tolerance: spec.tolerance });
+      break;
+    }
+    case "budget": {
+      const costs = new Float64Array(rowCount);
+      for (let i = 0; i < rows.length; i++) costs[rows[i]] = vectors[i];
+      budgets.push(budgetOf(spec.cost + scope, costs, spec.max));
       break;
     }
     case "module":

@@ -86,7 +86,7 @@ export function completed(rules: Rules, picks: Uint32Array, worth?: Float64Array
   if (shortfallsOf(rules, nearest).length === 0) return nearest;
   // The second try repeats the search that was made before the run began, so a run that passed that cannot fail here.
   for (const by of [worth, undefined]) {
-    const afresh = firstSolution(rules, by);
+    const afresh = rules.reserve && !by ? rules.reserve.rows : firstSolution(rules, by);
     if (typeof afresh !== "string") return joined(Uint32Array, [keepFeasible(rules, picks, afresh), afresh]);
   }
   return nearest;

@@ -60,6 +60,14 @@ export class QuotaCounts implements Oracle {
     return "free";
   }
 
+  /** The group that holds the place which a pick from this one would take, or NONE. */
+  holderFor(smallest: number): number {
+    const { parent, min } = this.tree;
+    let group = smallest;
+    while (group !== NONE && this.taken[group] >= min[group]) group = parent[group];
+    return group;
+  }
+
   push(row: number): void {
     this.add(row);
     this.pushed.push(row);

@@ -17,6 +17,7 @@ export interface Reading {
   names: string[];
   /** For each column of names, each row's number in `names`, or NONE for an empty cell. */
   ends: Uint32Array[];
+  /** For a linear rule the rows' vectors, and for a budget their costs. */
   vectors: Float64Array;
   cells: Cells;
 }
@@ -61,6 +62,8 @@ function readOne(spec: ConstraintSpec, whole: Table, id?: string): Reading {
     table.checkDistinct(spec.features, "features");
     vectors = unitVectors(spec.features.map((column) => table.numbers(column)));
   }
+  if (spec.type === "budget")
+    vectors = table.numbers(spec.cost, { min: 0, max: Infinity, rule: "a cost cannot be negative" });
   const cells = spec.type === "module" ? readCells(table, id, spec.columns) : [];
   return { rows, met, names: names.list, ends, vectors, cells };
 }

@@ -1,5 +1,6 @@
 /** A job's constraints, merged into as few matroids as we can, and the oracles that answer for them together. */
 import { type Oracle, OracleSum } from "../oracle.ts";
+import { type Budget, type Reserve, Spending } from "./budget.ts";
 import { SizeLimit } from "./cardinality.ts";
 import { Forest, type Graph } from "./graphic.ts";
 import { Subspace, type Vectors } from "./linear.ts";
@@ -9,6 +10,7 @@ import { hasMinimums, QuotaCounts, type QuotaTree } from "./quotas.ts";
 
 export type Rule = QuotaTree | Graph | Vectors | OwnMatroid | Matching;
 
+/** They govern the picks that an algorithm makes, so `limit`, quotas and budgets are what the included rows leave. */
 export interface Rules {
   kind: "rules";
   rowCount: number;
@@ -20,15 +22,23 @@ export interface Rules {
   p: number;
   /** No feasible set is larger. */
   maxPicks: number;
+  /** In the selection from the start. */
+  included: Uint32Array;
+  excluded: Uint32Array;
+  /** Those that some selection could exceed. */
+  budgets: Budget[];
+  reserve?: Reserve;
 }
 
 export const treesWithMinimums = ({ list }: Rules): QuotaTree[] =>
   list.filter((rule): rule is QuotaTree => rule.type === "quotas" && hasMinimums(rule));
 
-type Checks = Pick<Rules, "rowCount" | "limit" | "list">;
+type Checks = Pick<Rules, "rowCount" | "limit" | "list"> & Partial<Rules>;
+
+export const withoutBudgets = (rules: Rules): Rules => ({ ...rules, budgets: [], reserve: undefined });
 
 /** It measures above 0 for a row that cannot be added, and only rows that can may be pushed. */
-export function openRule(rule: Rule): Oracle {
+function openRule(rule: Rule): Oracle {
   switch (rule.type) {
     case "quotas":
       return new QuotaCounts(rule);
@@ -100,21 +110,37 @@ function holding(oracle: Oracle, rows: Iterable<number>): Oracle {
   return oracle;
 }
 
+/** Quotas have the included rows taken off already. */
+const openAfter = (rule: Rule, included: Iterable<number>): Oracle =>
+  holding(openRule(rule), rule.type === "quotas" ? [] : included);
+
 /** Holds a feasible set, and measures above 0 for a row that cannot be added to it. */
-export function openFeasible({ rowCount, limit, list }: Checks, picks: Iterable<number> = []): Oracle {
-  const own = [new Members(rowCount), ...(limit === null ? [] : [new SizeLimit(limit)])];
-  return holding(new AllOf([...own, ...list.map(openRule)]), picks);
+export function openFeasible(rules: Checks, picks: Iterable<number> = []): Oracle {
+  const { rowCount, limit, list, included = [], excluded = [], budgets = [], reserve } = rules;
+  const oracles = [
+    holding(holding(new Members(rowCount), included), excluded),
+    ...(limit === null ? [] : [new SizeLimit(limit)]),
+    ...(budgets.length === 0 ? [] : [new Spending(budgets, reserve)]),
+    ...list.map((rule) => openAfter(rule, included)),
+  ];
+  return holding(new AllOf(oracles), picks);
 }
 
-/** Holds any set, and measures above 0 for a row in its span: the union of its spans in each matroid. */
+/** Holds any set, and measures above 0 for a row in its span: the union of its spans in each matroid, and the rows that it leaves no money for. */
 export function openSpan(rules: Rules, rows: Iterable<number> = []): Oracle {
-  if (rules.p === 1) return holding(new Basis(openFeasible(rules)), rows);
+  const { list, p, included, budgets, reserve } = rules;
   // The size limit cuts off the first matroid, so it counts that one's rank and not the rows.
-  const first = rules.list.slice(0, rules.list[0].type === "matching" ? 0 : 1);
-  const rest = rules.list
-    .slice(first.length)
-    .map((rule) => (rule.type === "matching" ? openRule(rule) : new Basis(openRule(rule))));
-  return holding(new AllOf([new Basis(openFeasible({ ...rules, list: first })), ...rest]), rows);
+  const first = p === 1 ? list : list.slice(0, list[0].type === "matching" ? 0 : 1);
+  const oracles = [
+    new Basis(openFeasible({ ...withoutBudgets(rules), list: first })),
+    ...list
+      .slice(first.length)
+      .map((rule) =>
+        rule.type === "matching" ? openAfter(rule, included) : new Basis(openAfter(rule, included)),
+      ),
+    ...(budgets.length === 0 ? [] : [new Spending(budgets, reserve)]),
+  ];
+  return holding(new AllOf(oracles), rows);
 }
 
 /** Goes through `rows` in order, and keeps each that the rules allow after `picks` and those kept before it. */

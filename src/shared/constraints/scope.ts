@@ -1,6 +1,6 @@
 /** `where`: which rows a rule applies to. The rule neither counts nor bars the others. */
 import { allRows } from "../arrays.ts";
-import type { Where } from "../job/constraints.ts";
+import type { Where } from "../job/fields.ts";
 import { canonical } from "../names.ts";
 import type { Table } from "../table.ts";
 

@@ -9,8 +9,7 @@ import { mostMatched } from "./matching.ts";
 import { describeShortfalls, firstSolution, meetMinimums, shortfallsOf } from "./minimums.ts";
 import { extentsOf, isWithin, picksByGroup, type QuotaTree, ROOT } from "./quotas.ts";
 import { type Reading, rulesAmong } from "./read-rules.ts";
-import { type Rules, treesWithMinimums } from "./rules.ts";
-
+import { type Rules, treesWithMinimums, withoutBudgets } from "./rules.ts";
 import { conditionsOf } from "./scope.ts";
 
 type Warn = (message: string) => void;
@@ -21,13 +20,19 @@ const unmeetable = (file: string, cause: string): InputError =>
 export function vetRules(
   specs: readonly ConstraintSpec[],
   readings: readonly Reading[],
-  rules: Rules,
   file: string,
   warn: Warn,
 ): void {
   rulesAmong(specs).forEach((spec, i) => {
     vetNames(spec, readings[i], file, warn);
   });
+}
+
+/** Budgets aside. */
+export function vetMinimums(all: Rules, table: string, warn: Warn): void {
+  const rules = withoutBudgets(all);
+  const lists = [all.included.length > 0 && "include", all.excluded.length > 0 && "exclude"].filter(Boolean);
+  const file = lists.length > 0 ? `${table}, with the rows of ${lists.join(" and ")} set aside` : table;
   const trees = treesWithMinimums(rules);
   const clashes = trees.flatMap(clashesIn);
   if (clashes.length > 0) throw unmeetable(file, `${listed(clashes, "; ")}.`);

@@ -4,22 +4,28 @@ import { squaredDistance } from "./points.ts";
 
 /**
  * The `size` nearest rows to every point of one tree: the point's own row first, then ties to the earliest.
+ * If its points stand `apart`, they are not rows, and the neighbours are all from the other trees.
  * Other trees are shown to it one at a time, so it never needs all the points at once.
  */
 export class NearestSearch {
   /** `size` neighbours for each position, and their squared distances. Each run is a heap, with the worst first. */
   readonly rows: Uint32Array;
   readonly distances: Float64Array;
+  /** The places in each run that are open to a search. */
+  private readonly open: number;
   private position = 0;
   private heap = 0;
 
-  /** Searches `own`. All the trees together must have at least `size` points. */
+  /** Searches `own`, unless it is apart. The trees that are searched must have at least `size` points. */
   constructor(
     private readonly own: KdTree,
     private readonly size: number,
+    { apart = false } = {},
   ) {
+    this.open = apart ? size : size - 1;
     this.rows = new Uint32Array(own.points.count * size);
     this.distances = new Float64Array(this.rows.length).fill(Infinity);
+    if (apart) return;
     own.rows.forEach((row, position) => {
       this.rows[(position + 1) * size - 1] = row;
       this.distances[(position + 1) * size - 1] = 0;
@@ -37,7 +43,7 @@ export class NearestSearch {
 
   /** Whether a tree could hold a better neighbour for any point. */
   needs({ box, earliest }: Outline): boolean {
-    if (this.size === 1) return false;
+    if (this.open === 0) return false;
     return this.own.rows.some((_, position) => {
       this.heap = position * this.size;
       return this.beatsWorst(squaredDistanceToBox(this.own.points, position, box, 0), earliest);
@@ -45,7 +51,7 @@ export class NearestSearch {
   }
 
   search(tree: KdTree): void {
-    if (this.size === 1) return;
+    if (this.open === 0) return;
     for (this.position = 0; this.position < this.own.points.count; this.position++) {
       this.heap = this.position * this.size;
       if (this.beatsWorst(this.distanceToNode(tree, 1), tree.earliest[1]))
@@ -59,7 +65,7 @@ export class NearestSearch {
       const { own, position } = this;
       for (let other = start; other < end; other++) {
         const distance = squaredDistance(own.points, position, points, other);
-        if (this.beatsWorst(distance, rows[other]) && rows[other] !== own.rows[position])
+        if (this.beatsWorst(distance, rows[other]) && (tree !== own || other !== position))
           this.replaceWorst(distance, rows[other]);
       }
       return;
@@ -84,7 +90,7 @@ export class NearestSearch {
 
   private replaceWorst(distance: number, row: number): void {
     const { rows, distances, heap } = this;
-    const end = heap + this.size - 1; // the last place holds the point's own row
+    const end = heap + this.open;
     let at = heap;
     for (let child = heap + 1; child < end; child = 2 * at - heap + 1) {
       if (child + 1 < end && precedes(distances[child], rows[child], distances[child + 1], rows[child + 1]))

@@ -1,22 +1,19 @@
 import * as z from "zod";
-import { checkEach, column, columns, flag, fraction, isMapping, moduleKeys, wholeNumber } from "./fields.ts";
+import {
+  amount,
+  checkEach,
+  column,
+  columns,
+  flag,
+  fraction,
+  isMapping,
+  moduleKeys,
+  where,
+  wholeNumber,
+} from "./fields.ts";
 
-type Cell = string | number | boolean;
-/** For each column, the values that put a row under the rule. */
-export type Where = Record<string, Cell | Cell[]>;
 /** One number for every group, or one for each group that is named. */
 export type Bound = number | Record<string, number>;
-
-const cell = z.union([z.string(), z.number(), z.boolean()]);
-const cells = z.union(
-  [cell, z.array(cell).min(1, "must list a value")],
-  "must be a value, or a list of values",
-);
-
-const where = z
-  .custom<Where>((value) => isMapping(value) && Object.keys(value).length > 0, "must map columns to values")
-  .superRefine((value, context) => checkEach(value, cells, context))
-  .optional();
 
 const count = wholeNumber(0);
 const bound = z
@@ -71,6 +68,8 @@ const matching = z.strictObject({
   where,
 });
 
+const budget = z.strictObject({ type: z.literal("budget"), cost: column, max: amount, where });
+
 const ownModule = z.strictObject({ ...moduleKeys, where });
 
 export const constraint = z.discriminatedUnion("type", [
@@ -79,6 +78,7 @@ export const constraint = z.discriminatedUnion("type", [
   graphic,
   linear,
   matching,
+  budget,
   ownModule,
 ]);
 

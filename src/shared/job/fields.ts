@@ -37,6 +37,52 @@ export function checkEach(mapping: object, item: z.ZodType, context: z.Refinemen
   }
 }
 
+export const positive = z.number("must be a number above 0").positive("must be a number above 0");
+
+const AMOUNT_RULE = "must be a number, 0 or more";
+export const amount = z.number(AMOUNT_RULE).min(0, AMOUNT_RULE).max(1e30, "must be at most 1e30");
+
+type Cell = string | number | boolean;
+/** For each column, the values that a row may have there. */
+export type Where = Record<string, Cell | Cell[]>;
+
+const cell = z.union([z.string(), z.number(), z.boolean()]);
+const cells = z.union(
+  [cell, z.array(cell).min(1, "must list a value")],
+  "must be a value, or a list of values",
+);
+
+export const where = z
+  .custom<Where>((value) => isMapping(value) && Object.keys(value).length > 0, "must map columns to values")
+  .superRefine((value, context) => checkEach(value, cells, context))
+  .optional();
+
+/** For the checks that span several keys of one mapping. */
+export function refusals<Spec extends object>(
+  spec: Spec,
+  context: z.RefinementCtx,
+): {
+  refuse(key: keyof Spec, message: string): void;
+  leaveOut(keys: readonly (keyof Spec)[], when: string): void;
+  oneOf(keys: readonly (keyof Spec & string)[], rule: string): void;
+} {
+  const refuse = (key: keyof Spec, message: string): void =>
+    context.addIssue({ code: "custom", path: [key], message });
+  const leaveOut = (keys: readonly (keyof Spec)[], when: string): void => {
+    for (const key of keys) if (spec[key] !== undefined) refuse(key, `must be left out ${when}`);
+  };
+  return {
+    refuse,
+    leaveOut,
+    /** `rule` is what the first key must be. */
+    oneOf(keys, rule) {
+      const [given, ...others] = keys.filter((key) => spec[key] !== undefined);
+      if (!given) refuse(keys[0], `${rule}, unless there is ${keys.slice(1).join(" or ")}`);
+      leaveOut(others, `when there is ${given}`);
+    },
+  };
+}
+
 const SECONDS_RULE = "must be a number of seconds above 0, and a day at most";
 
 /** What a user's own code is given, and how long it may take over a call. */

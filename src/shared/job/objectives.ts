@@ -1,55 +1,91 @@
 import * as z from "zod";
-import { isNumpyPath } from "../storage/location.ts";
-import { quote } from "../wording.ts";
-import { column, columns, flag, fraction, moduleKeys, oracleKeys, path, wholeNumber } from "./fields.ts";
-
-const SIMILARITIES = ["cosine", "euclidean", "squared-euclidean", "geo"] as const;
-const NEIGHBORS_RULE = 'must be a whole number, 1 or more, or "all"';
-const DIAGONAL_RULE = "must be a number, 0 or more";
-const PAIR_KEYS = ["source", "target", "value", "directed"] as const;
+import {
+  amount,
+  column,
+  flag,
+  moduleKeys,
+  oracleKeys,
+  path,
+  positive,
+  refusals,
+  wholeNumber,
+} from "./fields.ts";
+import {
+  checkSimilarities,
+  facilityKeys,
+  featureKeys,
+  graphKeys,
+  kernelKeys,
+  termKeys,
+} from "./similarities.ts";
 
 const facilityLocation = z
+  .strictObject({ type: z.literal("facility-location"), ...facilityKeys })
+  .superRefine(checkSimilarities);
+
+const saturatedCoverage = z
   .strictObject({
-    type: z.literal("facility-location"),
-    features: z.preprocess((names) => (typeof names === "string" ? [names] : names), columns).optional(),
-    vectors: path
-      .regex(/[./]/, "must be the path of a .npy file. A column of lists goes under features")
-      .optional(),
-    matrix: path.optional(),
-    similarity: z.enum(SIMILARITIES).optional(),
-    scale: z.number("must be a number above 0").positive("must be a number above 0").optional(),
-    neighbors: z.union([z.int().min(1, NEIGHBORS_RULE), z.literal("all")], NEIGHBORS_RULE).optional(),
-    search: z.enum(["exact", "approximate"]).optional(),
-    recall: fraction.optional(),
-    weight: column.optional(),
-    diagonal: z.number(DIAGONAL_RULE).min(0, DIAGONAL_RULE).max(1e30, "must be at most 1e30").optional(),
-    source: column.optional(),
-    target: column.optional(),
-    value: column.optional(),
-    directed: flag.optional(),
+    type: z.literal("saturated-coverage"),
+    ...termKeys,
+    saturation: positive.max(1, "must be at most 1").default(0.1),
+  })
+  .superRefine(checkSimilarities);
+
+const graphCut = z
+  .strictObject({ type: z.literal("graph-cut"), ...graphKeys, lambda: amount.default(0.5) })
+  .superRefine(checkSimilarities);
+
+const score = z
+  .strictObject({
+    type: z.literal("score"),
+    column,
+    allowNegative: flag.optional(),
+    penalty: amount.optional(),
+    ...graphKeys,
   })
   .superRefine((spec, context) => {
-    const { features, matrix, similarity, scale } = spec;
-    const refuse = (key: string, message: string): void =>
-      context.addIssue({ code: "custom", path: [key], message });
-    const leaveOut = (keys: readonly (keyof typeof spec)[], when: string): void => {
-      for (const key of keys) if (spec[key] !== undefined) refuse(key, `must be left out ${when}`);
-    };
-    const [from, ...others] = (["features", "vectors", "matrix"] as const).filter((key) => spec[key]);
-    if (!from) refuse("features", "must be a list of columns, unless there is vectors or matrix");
-    leaveOut(others, `when there is ${from}`);
-    if (!matrix || isNumpyPath(matrix)) leaveOut(PAIR_KEYS, "unless matrix is a table of pairs");
-    if (matrix) return leaveOut(["similarity", "scale", "search", "recall"], "when there is matrix");
-
-    leaveOut(["diagonal"], "unless there is matrix");
-    if (!similarity) refuse("similarity", `must be one of ${SIMILARITIES.map(quote).join(", ")}`);
-    if (similarity === "geo" && features?.length !== 2)
-      refuse("features", "must be two columns for geo similarity: latitude, then longitude");
-    if ((similarity === "geo" || similarity === "euclidean") && scale === undefined) {
-      const unit = similarity === "geo" ? " in km" : "";
-      refuse("scale", `must be the distance${unit} at which ${similarity} similarity falls to 1/e`);
-    }
+    const keys = Object.keys(graphKeys) as (keyof typeof graphKeys)[];
+    if (spec.penalty === undefined) refusals(spec, context).leaveOut(keys, "unless there is penalty");
+    else checkSimilarities(spec, context);
   });
+
+const logDeterminant = z
+  .strictObject({
+    type: z.literal("log-determinant"),
+    ...kernelKeys,
+    ridge: positive.min(1e-6, "must be at least 1e-6, to exceed rounding error").default(1),
+  })
+  .superRefine((spec, context) => {
+    checkSimilarities(spec, context);
+    const { refuse } = refusals(spec, context);
+    if (spec.matrix && !/\.npy$/i.test(spec.matrix)) refuse("matrix", "must be a .npy file");
+    if (spec.similarity === "squared-euclidean")
+      refuse("similarity", "must be positive semidefinite, as all the others are");
+  });
+
+const columnKeys = {
+  ...featureKeys,
+  weights: z.array(amount, "must be a list of numbers, one for each feature").optional(),
+};
+
+const featureBased = z
+  .strictObject({
+    type: z.literal("feature-based"),
+    ...columnKeys,
+    concave: z.enum(["sqrt", "log1p", "inverse", "min"]).default("sqrt"),
+    cap: positive.optional(),
+  })
+  .superRefine((spec, context) => {
+    const { oneOf, leaveOut } = refusals(spec, context);
+    oneOf(["features", "vectors"], "must be a list of columns");
+    if (spec.concave !== "min") leaveOut(["cap"], "unless concave is min");
+  });
+
+const probabilisticCoverage = z
+  .strictObject({ type: z.literal("probabilistic-coverage"), ...columnKeys })
+  .superRefine((spec, context) =>
+    refusals(spec, context).oneOf(["features", "vectors"], "must be a list of columns"),
+  );
 
 const coverage = z.strictObject({
   type: z.literal("coverage"),
@@ -82,25 +118,33 @@ const ownFunction = z.strictObject({
   ...ownKeys,
 });
 
-export const objective = z.discriminatedUnion("type", [
+const SINGLE = [
   facilityLocation,
+  saturatedCoverage,
+  graphCut,
+  logDeterminant,
+  featureBased,
   coverage,
+  probabilisticCoverage,
+  score,
   cut,
   ownModule,
   ownFunction,
-]);
+] as const;
+
+const part = z.strictObject({ weight: amount.default(1), objective: z.discriminatedUnion("type", SINGLE) });
+
+const mixture = z.strictObject({
+  type: z.literal("mixture"),
+  parts: z.array(part, "must be a list of objectives with their weights").min(1, "must have a part"),
+});
+
+export const objective = z.discriminatedUnion("type", [...SINGLE, mixture]);
 
 export type ObjectiveSpec = z.output<typeof objective>;
-export type FacilityLocationSpec = z.output<typeof facilityLocation>;
-export type CoverageSpec = z.output<typeof coverage>;
-export type CutSpec = z.output<typeof cut>;
-export type FunctionSpec = z.output<typeof ownFunction>;
+export type PartSpec = z.output<typeof part>;
+/** Any objective but a mixture. */
+export type SingleSpec = PartSpec["objective"];
+export type SpecOf<Type extends ObjectiveSpec["type"]> = Extract<ObjectiveSpec, { type: Type }>;
 /** The user's own objective, of which we can only ask the value of whole sets. */
-export type OwnSpec = z.output<typeof ownModule> | FunctionSpec;
-
-export const isOwn = (spec: ObjectiveSpec): spec is OwnSpec =>
-  spec.type === "module" || spec.type === "lambda";
-
-/** Whether a further pick never lowers the value. For the user's own objective, we take their word. */
-export const isMonotone = (spec: ObjectiveSpec): boolean =>
-  isOwn(spec) ? spec.monotone : spec.type !== "cut";
+export type OwnSpec = SpecOf<"module" | "lambda">;

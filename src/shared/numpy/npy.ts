@@ -1,9 +1,10 @@
 /** A .npy file of rows and columns, read some rows at a time. */
-import { indexes, shareOf } from "../arrays.ts";
+import { indexes, joined, shareOf } from "../arrays.ts";
 import { isUsable, whyUnusable } from "../cells.ts";
 import { InputError } from "../errors.ts";
 import { type FileBytes, narrowed, rangeBytesFor, readBytes, type Sources } from "../storage/ranged.ts";
 import { inTurn, type Ref } from "../storage/store.ts";
+import { isOutside, outOfRange, type Range } from "../table.ts";
 import { type Crew, type Task, task } from "../task.ts";
 import { counted, formatNumber } from "../wording.ts";
 import {
@@ -108,7 +109,7 @@ export async function shareRows(array: NpyArray, count: number, crew: Crew): Pro
   }));
 }
 
-const like = (values: Floats, length: number): Floats =>
+export const like = (values: Floats, length: number): Floats =>
   values instanceof Float32Array ? new Float32Array(length) : new Float64Array(length);
 
 const cutColumnsTask = task(
@@ -147,6 +148,19 @@ export async function* readRows(
   const step = Math.ceil((2 * rangeBytesFor(file.size)) / (columns * itemBytes));
   for (let first = start; first < end; first += step)
     yield await readLines({ array, start: first, end: Math.min(end, first + step) }, sources);
+}
+
+/** All the rows at once. */
+export async function rowsIn(rows: Rows, sources: Sources, range?: Range): Promise<Floats> {
+  const parts: Floats[] = [];
+  for await (const part of readRows(rows, sources)) parts.push(part);
+  const values =
+    parts.length === 1 ? parts[0] : joined<Floats>(parts[0].constructor as Float64ArrayConstructor, parts);
+  const at = range ? values.findIndex((value) => isOutside(value, range)) : -1;
+  if (!range || at < 0) return values;
+  const { file, columns } = rows.array;
+  const place = placeInArray(rows.start + Math.floor(at / columns), at % columns);
+  throw new InputError(`${file.name}, ${place}: ${outOfRange(values[at], range)}`);
 }
 
 export const NPY_TASKS: Task[] = [cutColumnsTask];

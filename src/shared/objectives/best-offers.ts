@@ -1,3 +1,10 @@
+import { NONE } from "../constraints/scope.ts";
+import type { Oracle } from "../oracle.ts";
+
+export interface BestOracle extends Oracle {
+  readonly state: BestOffers;
+}
+
 /**
  * The state of f(S) = Σ over terms of the best offer that a row of S makes to the term, with the history
  * needed to take rows back. Facility location offers similarities, and coverage offers item weights.
@@ -8,8 +15,9 @@ export class BestOffers {
   private readonly previousOffers: number[] = [];
   private readonly rowStarts: number[] = [];
 
-  constructor(termCount: number) {
+  constructor(termCount: number, standing: ArrayLike<number> = []) {
     this.best = new Float64Array(termCount);
+    this.best.set(standing);
   }
 
   beginRow(): void {
@@ -21,6 +29,17 @@ export class BestOffers {
     this.raisedTerms.push(term);
     this.previousOffers.push(this.best[term]);
     this.best[term] = value;
+  }
+
+  /** For each term, the place among the pushed rows of the first that made its best offer, or NONE. */
+  holders(): Uint32Array {
+    const { raisedTerms, rowStarts } = this;
+    const holders = new Uint32Array(this.best.length).fill(NONE);
+    rowStarts.forEach((start, place) => {
+      for (let at = start; at < (rowStarts[place + 1] ?? raisedTerms.length); at++)
+        holders[raisedTerms[at]] = place;
+    });
+    return holders;
   }
 
   /** @returns whether the row had raised anything. */

@@ -1,7 +1,7 @@
 /** f(S) = the total weight of the items that at least one row of S lists. A term is an item. */
 import { sum } from "../arrays.ts";
 import { type Piece, type PieceReader, partOf } from "../inputs.ts";
-import type { CoverageSpec } from "../job/objectives.ts";
+import type { SpecOf } from "../job/objectives.ts";
 import { canonical, lookalikeWarning, Names } from "../names.ts";
 import type { Ref } from "../storage/store.ts";
 import { counted, quote } from "../wording.ts";
@@ -29,7 +29,7 @@ export const itemWeights: PieceReader<null, Ref<ItemWeights>> = {
     store.put({ names: table.text("item").map(canonical), weights: table.numbers("weight", WEIGHT_RANGE) }),
 };
 
-export const coverage: Objective<CoverageSpec, Content, Source> = {
+export const coverage: Objective<SpecOf<"coverage">, Content, Source> = {
   sideFiles: ({ weights }) => (weights === undefined ? [] : [weights]),
 
   async readPiece(table, spec, store) {
@@ -78,6 +78,6 @@ export const coverage: Objective<CoverageSpec, Content, Source> = {
       const first = `${quote(unused[0].name)} in row ${unused[0].row + 1}`;
       crew.warn(`${weights.file}: no input row lists ${items} weighted here, starting with ${first}.`);
     }
-    return { shards: built.map(({ shard }) => shard) };
+    return built.map(({ shard }) => shard);
   },
 };

@@ -1,13 +1,13 @@
 /** f(S) = the total weight of the edges with exactly one end in S. A term is an edge. It is not monotone. */
 import { binned, indexes } from "../arrays.ts";
 import type { Piece } from "../inputs.ts";
-import type { CutSpec } from "../job/objectives.ts";
+import type { SpecOf } from "../job/objectives.ts";
 import { getAll, type Ref } from "../storage/store.ts";
 import { type Task, task } from "../task.ts";
 import { listed, quote } from "../wording.ts";
-import { cutShard } from "./cut-shard.ts";
 import { type Edges, type Ids, joinedEdges, readEdges, readIds } from "./edges.ts";
 import type { Objective } from "./objective.ts";
+import { cutShard } from "./sparse-pairs.ts";
 import { SPARSE_ENTRY_BYTES } from "./sparse-shard.ts";
 
 interface Source {
@@ -15,16 +15,15 @@ interface Source {
   pieces: Piece<Ref<Edges>>[];
 }
 
-export const cut: Objective<CutSpec, Ids, Source> = {
+export const cut: Objective<SpecOf<"cut">, Ids, Source> = {
   sideFiles: ({ edges }) => [edges],
 
   readPiece: (table, _spec, store, id) => readIds(table, store, id),
 
-  size: (_spec, { sideRows }) => ({
-    entryCount: 2 * sideRows,
-    bytes: 2 * sideRows * SPARSE_ENTRY_BYTES,
-    mostShards: Math.max(1, sideRows),
-  }),
+  size({ edges }, { sides }) {
+    const count = sides.get(edges)?.rows ?? 0;
+    return { entryCount: 2 * count, bytes: 2 * count * SPARSE_ENTRY_BYTES, mostShards: Math.max(1, count) };
+  },
 
   async gather(spec, table, inputs) {
     const { crew } = inputs;
@@ -45,11 +44,10 @@ export const cut: Objective<CutSpec, Ids, Source> = {
       sortEdgesTask,
       pieces.map((piece) => ({ piece, count })),
     );
-    const shards = await crew.each(
+    return crew.each(
       mergeEdgesTask,
       indexes(count).map((shard) => ({ rowCount, sections: sorted.map((sections) => sections[shard]) })),
     );
-    return { shards };
   },
 };
 

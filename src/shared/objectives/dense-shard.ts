@@ -1,10 +1,11 @@
+import { rowsFrom } from "../arrays.ts";
 import { blank, bytesOf } from "../codec.ts";
-import type { Oracle } from "../oracle.ts";
 import { type Kernels, memoryBehind, roundedUp, Workspace } from "../vectors/kernels.ts";
-import { BestOffers } from "./best-offers.ts";
+import { BestOffers, type BestOracle } from "./best-offers.ts";
+import type { Terms } from "./line.ts";
 
 /** Every row's offer to each of a range of terms, in a line for each row. */
-export interface DenseShard {
+export interface DenseShard extends Terms {
   kind: "dense";
   termCount: number;
   /** What an offer of 1 is worth. It keeps offers within the range of their type. */
@@ -15,14 +16,23 @@ export interface DenseShard {
 /** A line is padded with zeros to this length, so that the kernels need no loop for a remainder. */
 export const strideOf = (termCount: number): number => roundedUp(termCount, 32);
 
-/** For `Store.build`. */
+/** For `Store.build`. The terms are consecutive rows, or columns. */
 export function denseOutline(
   type: Uint16ArrayConstructor | Float32ArrayConstructor | Float64ArrayConstructor,
   rowCount: number,
-  termCount: number,
+  { first, weights }: { first: number; weights: Float64Array },
   unit = 1,
 ): DenseShard {
-  return { kind: "dense", termCount, unit, offers: blank(type, rowCount * strideOf(termCount)) };
+  const termCount = weights.length;
+  const offers = blank(type, rowCount * strideOf(termCount));
+  return {
+    kind: "dense",
+    termCount,
+    unit,
+    offers,
+    termRows: rowsFrom(first, termCount),
+    termWeights: weights,
+  };
 }
 
 /**
@@ -59,8 +69,8 @@ function deskFor({ buffer }: DenseShard["offers"], lineBytes: number): Desk {
   return ownDesks.get(memory) as Desk;
 }
 
-export class DenseGains implements Oracle {
-  private readonly state: BestOffers;
+export class DenseGains implements BestOracle {
+  readonly state: BestOffers;
   private readonly offers: Buffer;
   private readonly lineBytes: number;
   private readonly gain: Kernels["gain32"];
@@ -75,9 +85,13 @@ export class DenseGains implements Oracle {
   /** Whether the desk's copy of the best offers has missed a `pop`. */
   private stale = true;
 
-  constructor(private readonly shard: DenseShard) {
+  /** `standing` are offers that the terms have before any row makes one. */
+  constructor(
+    private readonly shard: DenseShard,
+    standing?: ArrayLike<number>,
+  ) {
     const stride = strideOf(shard.termCount);
-    this.state = new BestOffers(stride);
+    this.state = new BestOffers(stride, standing);
     this.offers = bytesOf(shard.offers);
     this.lineBytes = stride * shard.offers.BYTES_PER_ELEMENT;
     this.desk = deskFor(shard.offers, this.lineBytes);

@@ -30,6 +30,8 @@ export function joinedEdges(parts: readonly Edges[]): Edges {
 /** Those of a piece of the input, or null if rows go by their numbers. */
 export type Ids = Ref<string[]> | null;
 
+export const NUMBERED_HINT = ". Without input.id, a row's id is its number, from 0";
+
 export const readIds = async (table: Table, store: Store, id?: string): Promise<Ids> =>
   id === undefined ? null : store.put(table.text(id));
 
@@ -90,7 +92,7 @@ export async function readEdges(
     if (unknownEnd < 0) continue;
     const { place, cells } = await written.locate(pieces[i].firstRow + (unknownEnd >>> 1), crew);
     const column = unknownEnd & 1 ? columns.target : columns.source;
-    const hint = table.pieces[0].content ? "" : ". Without input.id, a row's id is its number, from 0";
+    const hint = table.pieces[0].content ? "" : NUMBERED_HINT;
     const cause = `no row of ${table.head.file} has the id ${quote(cells[head.indexOf(column)])}${hint}`;
     throw cellError(head.file, place, column, cause);
   }

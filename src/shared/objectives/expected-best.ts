@@ -2,13 +2,14 @@
  * The multilinear extension of a sum of best offers. With a term's offers in falling order, its expected best is
  * Σ offer × chance × Π over the earlier offers of (1 − chance).
  *
+ * Under probabilistic coverage a row offers the term's weight, and even a picked row makes its offer only with a chance.
+ *
  * Each term keeps the offers that have a chance in a treap, so a slope or a change takes logarithmic time. A node's
  * priority is a hash of its row. The shape, and with it every rounding, then depends on the contents alone.
  */
 import { mix } from "../random.ts";
-import { type DenseShard, strideOf } from "./dense-shard.ts";
+import { Line, type OfferShard } from "./line.ts";
 import type { Extension } from "./multilinear.ts";
-import { type SparseShard, slotOf } from "./sparse-shard.ts";
 
 /** A node is 4 numbers and 4 integers. MISS is the chance that no offer of its subtree is made, and BEST their expected best. */
 const [OFFER, CHANCE, MISS, BEST] = [0, 1, 2, 3];
@@ -24,39 +25,49 @@ export class ExpectedBest implements Extension {
   private links = new Uint32Array(64 * FIELDS);
   private end = FIELDS;
   private readonly free: number[] = [];
+  private readonly line: Line;
 
-  constructor(private readonly shard: DenseShard | SparseShard) {
+  /** With `worths`, the shard's entries are the chances of offers, and these are the terms' weights. */
+  constructor(
+    shard: OfferShard,
+    private readonly worths?: Float64Array,
+  ) {
+    this.line = new Line(shard);
     this.roots = new Uint32Array(shard.termCount);
     this.numbers[EMPTY + MISS] = 1;
   }
 
   holds(row: number): boolean {
-    return this.shard.kind === "dense" || slotOf(this.shard, row) >= 0;
+    return this.line.seek(row);
   }
 
   slope(row: number): number {
-    const { shard, roots } = this;
+    const { line, roots, worths } = this;
+    line.seek(row);
     let slope = 0;
-    if (shard.kind === "dense") {
-      for (let term = 0, entry = row * strideOf(roots.length); term < roots.length; term++, entry++)
-        slope += this.riseAt(roots[term], shard.offers[entry], row);
-      return shard.unit * slope;
+    for (let entry = line.start; entry < line.end; entry++) {
+      const term = line.termAt(entry);
+      const offer = line.offers[entry];
+      slope += worths
+        ? offer * this.riseAt(roots[term], worths[term], row)
+        : this.riseAt(roots[term], offer, row);
     }
-    const slot = slotOf(shard, row);
-    if (slot < 0) return 0;
-    for (let entry = shard.starts[slot]; entry < shard.starts[slot + 1]; entry++)
-      slope += this.riseAt(roots[shard.terms[entry]], shard.offers[entry], row);
-    return slope;
+    return line.unit * slope;
   }
 
   setChance(row: number, chance: number): void {
-    const { shard, roots } = this;
-    const slot = shard.kind === "dense" ? row : slotOf(shard, row);
-    const start = shard.kind === "dense" ? row * strideOf(roots.length) : shard.starts[slot];
-    const end = shard.kind === "dense" ? start + roots.length : shard.starts[slot + 1];
-    for (let entry = start; entry < end; entry++) {
-      const term = shard.kind === "dense" ? entry - start : shard.terms[entry];
-      if (shard.offers[entry] > 0) roots[term] = this.put(roots[term], shard.offers[entry], row, chance);
+    const { line, roots, worths } = this;
+    line.seek(row);
+    for (let entry = line.start; entry < line.end; entry++) {
+      const term = line.termAt(entry);
+      const offer = line.offers[entry];
+      if (offer === 0) continue;
+      roots[term] = this.put(
+        roots[term],
+        worths ? worths[term] : offer,
+        row,
+        worths ? offer * chance : chance,
+      );
     }
   }
 

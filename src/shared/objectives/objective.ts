@@ -1,3 +1,4 @@
+import { sum } from "../arrays.ts";
 import type { Inputs, ReadTable } from "../inputs.ts";
 import type { NpyArray } from "../numpy/npy.ts";
 import type { NpzMatrix } from "../numpy/npz.ts";
@@ -5,10 +6,15 @@ import type { Ref, Store } from "../storage/store.ts";
 import type { Range, Table } from "../table.ts";
 import type { Crew } from "../task.ts";
 import type { Graph } from "./facility/graph.ts";
-import type { Shard } from "./index.ts";
+import type { Shard } from "./open-shard.ts";
 import type { OwnData } from "./own.ts";
 
-export type Prepared = Ref<Shard>[] | [Ref<OwnData>];
+/** The user's own objective has its rows in place of shards. A mixture has those of one part after another. */
+export type Prepared = Ref<Shard | OwnData>[];
+
+/** Preparation passes data from every piece of the input to every shard, so its cost grows with both. */
+export const MOST_SHARDS = 2000;
+const ENTRIES_FOR_ONE_SHARD = 2 ** 14;
 
 export interface Size {
   /** The number of (row, term) pairs in all the shards together. */
@@ -24,23 +30,40 @@ export interface Size {
   workingBytes?: number;
   /** Whether to leave it out of the cache. */
   quickToBuild?: boolean;
-  /** For facility location: the numbers in a row, and which similarities are kept. */
+  /** The numbers in a row of features, and which similarities are kept. */
   dimensions?: number;
   graph?: Graph;
+  /** For a mixture, each part's size and how many shards it has. */
+  parts?: { size: Size; shards: number }[];
 }
+
+/**
+ * Depends on the job and its data alone, because it fixes the order of every sum. More shards mean smaller objects
+ * and more workers, but every gain is then added up from more pieces. The square root lets both grow slowly.
+ */
+export function shardCountOf(size: Size, asked?: number): number {
+  if (size.parts) return sum(size.parts.map(({ shards }) => shards));
+  const {
+    entryCount,
+    usualShards = Math.ceil(Math.sqrt(entryCount / ENTRIES_FOR_ONE_SHARD)),
+    leastShards = 1,
+  } = size;
+  return Math.max(1, Math.min(asked ?? Math.max(usualShards, leastShards), size.mostShards, MOST_SHARDS));
+}
+
+export const sizesIn = (size: Size): Size[] => size.parts?.map((part) => part.size) ?? [size];
+
+export type Side = NpyArray | NpzMatrix | { kind: "table"; rows: number };
+/** The job's other files, by their paths. */
+export type Sides = Map<string | undefined, Side>;
 
 /** A table of `rowCount` rows, of which `pieces` are all or a sample, and the job's other files. */
 export interface Survey<Content> extends Pick<ReadTable<Content>, "pieces" | "rowCount"> {
-  /** The rows of all the side tables. */
-  sideRows: number;
-  array?: NpyArray | NpzMatrix;
+  sides: Sides;
+  /** As the job sets it. */
+  shards?: number;
   /** The largest matrix of all pairs to choose. */
   denseBytes: number;
-}
-
-export interface Built {
-  shards: Prepared;
-  recall?: Graph["recall"];
 }
 
 /**
@@ -57,8 +80,8 @@ export interface Objective<Spec, Content, Source> {
   size(spec: Spec, survey: Survey<Content>): Size;
   /** On the driver. After this, no mistake in the input is left to find. */
   gather(spec: Spec, table: ReadTable<Content>, inputs: Inputs): Promise<Source>;
-  /** On the driver. The shards' bytes must depend only on the table's cells and on `count` and `size`. */
-  buildShards(source: Source, count: number, crew: Crew, size: Size): Promise<Built>;
+  /** On the driver. The shards' bytes must depend only on the table's cells and on `count` and `size`. It notes in `size` what it learns. */
+  buildShards(source: Source, count: number, crew: Crew, size: Size): Promise<Prepared>;
 }
 
 export const WEIGHT_RANGE: Range = { min: 0, max: Infinity, rule: "a weight cannot be negative" };

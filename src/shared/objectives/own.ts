@@ -39,7 +39,7 @@ export const own: Objective<OwnSpec, Ref<Cells>, Ref<OwnData>> = {
       );
     }),
 
-  buildShards: async (data) => ({ shards: [data] }),
+  buildShards: async (data) => [data],
 };
 
 /** The values of some sets. `key` saves a warm worker from fetching the module's rows again. */

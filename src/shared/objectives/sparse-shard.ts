@@ -1,11 +1,11 @@
-import type { Oracle } from "../oracle.ts";
-import { BestOffers } from "./best-offers.ts";
+import { BestOffers, type BestOracle } from "./best-offers.ts";
+import type { Terms } from "./line.ts";
 
 /**
  * The offers made to a range of terms, grouped by row. Most rows make none to a given shard, so a bitmap
  * says which are present, and a present row's slot is the number of present rows before it.
  */
-export interface SparseShard {
+export interface SparseShard extends Partial<Terms> {
   kind: "sparse";
   termCount: number;
   /** One bit a row. */
@@ -27,7 +27,7 @@ export interface OffersByTerm {
 
 export const SPARSE_ENTRY_BYTES = 12;
 
-function countBits(word: number): number {
+export function countBits(word: number): number {
   const pairs = word - ((word >>> 1) & 0x55555555);
   const nibbles = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
   return Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
@@ -40,7 +40,7 @@ export function slotOf({ present, before }: Pick<SparseShard, "present" | "befor
   return (word >>> shift) & 1 ? before[row >>> 5] + countBits(word & ~(-1 << shift)) : -1;
 }
 
-export function sparseShard(rowCount: number, byTerm: OffersByTerm): SparseShard {
+export function sparseShard(rowCount: number, byTerm: OffersByTerm, about?: Terms): SparseShard {
   const { rows } = byTerm;
   const termCount = byTerm.starts.length - 1;
   const present = new Uint32Array(Math.ceil(rowCount / 32));
@@ -66,14 +66,17 @@ export function sparseShard(rowCount: number, byTerm: OffersByTerm): SparseShard
       offers[entry] = byTerm.offers[i];
     }
   }
-  return { kind: "sparse", termCount, present, before, starts, terms, offers };
+  return { kind: "sparse", termCount, present, before, starts, terms, offers, ...about };
 }
 
-export class SparseGains implements Oracle {
-  private readonly state: BestOffers;
+export class SparseGains implements BestOracle {
+  readonly state: BestOffers;
 
-  constructor(private readonly shard: SparseShard) {
-    this.state = new BestOffers(shard.termCount);
+  constructor(
+    private readonly shard: SparseShard,
+    standing?: ArrayLike<number>,
+  ) {
+    this.state = new BestOffers(shard.termCount, standing);
   }
 
   measure(row: number): number {

@@ -1,31 +1,59 @@
 import type { Rules } from "../constraints/rules.ts";
-import type { Shard } from "../objectives/index.ts";
+import type { Form } from "../objectives/forms.ts";
+import type { Shard } from "../objectives/open-shard.ts";
 import type { Ref } from "../storage/store.ts";
 import { task, type Workbench } from "../task.ts";
 import type { Batch, Share } from "./messages.ts";
 import { Part } from "./part.ts";
 
-export type PartRef = Ref<Shard | Rules>;
+/** Some shards of one objective, or the rules. */
+export interface Group<Data = Shard | Rules> {
+  refs: Ref<Data>[];
+  form?: Form;
+  weight: number;
+}
 
-/** Answers one round for some parts, with one share a part. It keeps them between calls, but never relies on that. */
+export interface Weighted<Data extends Shard | Rules> {
+  part: Part<Data>;
+  weight: number;
+}
+
+/** A worker keeps parts between calls, but never relies on that. */
+export function partsIn<Data extends Shard | Rules>(
+  groups: readonly Group<Data>[],
+  { store, warm }: Workbench,
+): Promise<Weighted<Data>[]> {
+  return Promise.all(
+    groups.flatMap(({ refs, form, weight }) => {
+      const suffix = JSON.stringify(form) ?? "";
+      return refs.map(async (ref) => {
+        const part = warm.get(ref.id + suffix) ?? new Part(await store.get(ref), form);
+        warm.set(ref.id + suffix, part, { size: ref.size });
+        return { part: part as Part<Data>, weight };
+      });
+    }),
+  );
+}
+
+/** For work that moves the parts' oracles. */
+export function visiting<Item, Output>(
+  parts: readonly Item[],
+  { warm }: Workbench,
+  visit: (part: Item) => Output,
+): Output[] {
+  try {
+    return parts.map(visit);
+  } catch (error) {
+    warm.clear(); // a part that stopped halfway through a query no longer stands at its base set
+    throw error;
+  }
+}
+
+/** Answers one round for some parts, with one share a part. */
 export const answerTask = task(
   "answer",
-  async (input: { batch: Ref<Batch>; parts: PartRef[] }, bench): Promise<Ref<Share[]>> => {
-    const [batch, ...parts] = await Promise.all([
-      bench.store.get(input.batch),
-      ...input.parts.map((ref) => bench.warm.get(ref.id) ?? open(ref, bench)),
-    ]);
-    try {
-      return bench.store.send(parts.map((part) => part.answer(batch)));
-    } catch (error) {
-      bench.warm.clear(); // a part that stopped halfway through a query no longer stands at its base set
-      throw error;
-    }
+  async (input: { batch: Ref<Batch>; groups: Group[] }, bench): Promise<Ref<Share[]>> => {
+    const [batch, parts] = await Promise.all([bench.store.get(input.batch), partsIn(input.groups, bench)]);
+    return bench.store.send(visiting(parts, bench, ({ part, weight }) => part.answer(batch, weight)));
   },
 );
-
-async function open(ref: PartRef, { store, warm }: Workbench): Promise<Part> {
-  const part = new Part(await store.get(ref));
-  warm.set(ref.id, part, { size: ref.size });
-  return part;
-}

@@ -1,7 +1,8 @@
 import TinyQueue from "tinyqueue";
+import { priceOf } from "../constraints/budget.ts";
 import { openFeasible, type Rules } from "../constraints/rules.ts";
 import { Cursor } from "../oracle.ts";
-import type { Answers } from "./messages.ts";
+import { type Answers, type Best, baseForGains } from "./messages.ts";
 
 interface Entry {
   row: number;
@@ -18,21 +19,24 @@ export type GainsAt = (base: Uint32Array) => (row: number) => number | Promise<n
  * stale one is the best, and the rest need not be measured. Ties go to the earliest row.
  */
 export class BestFinder {
-  private readonly rowCount: number;
   private readonly feasible: Cursor;
   private queue?: TinyQueue<Entry>;
+  private thrift?: number;
 
   constructor(
     private readonly gainsAt: GainsAt,
-    rules: Rules,
+    private readonly rules: Rules,
   ) {
-    this.rowCount = rules.rowCount;
     this.feasible = new Cursor(openFeasible(rules));
   }
 
-  async answer(base: Uint32Array): Promise<{ answers: Answers; queries: number }> {
-    if (!this.feasible.moveTo(base)) this.queue = undefined;
-    const measure = this.gainsAt(base);
+  async answer(round: Best): Promise<{ answers: Answers; queries: number }> {
+    const { base, thrift } = round;
+    if (!this.feasible.moveTo(base) || thrift !== this.thrift) this.queue = undefined;
+    this.thrift = thrift;
+    const measure = this.gainsAt(baseForGains(round));
+    const worth = (row: number, gain: number): number =>
+      thrift === undefined ? gain : gain / priceOf(this.rules, row, thrift);
     let queries = 0;
     const gainOf = (row: number): number | Promise<number> => {
       if (this.feasible.oracle.measure(row) > 0) return 0;
@@ -41,9 +45,13 @@ export class BestFinder {
     };
     if (!this.queue) {
       const entries: Entry[] = [];
-      for (let row = 0; row < this.rowCount; row++) {
+      for (let row = 0; row < this.rules.rowCount; row++) {
         const gain = gainOf(row);
-        entries.push({ row, gain: typeof gain === "number" ? gain : await gain, measuredAt: base.length });
+        entries.push({
+          row,
+          gain: worth(row, typeof gain === "number" ? gain : await gain),
+          measuredAt: base.length,
+        });
       }
       this.queue = new TinyQueue(entries, (a, b) => b.gain - a.gain || a.row - b.row);
     }
@@ -51,7 +59,7 @@ export class BestFinder {
       if (top.measuredAt === base.length) return { answers: [Float64Array.of(top.row, top.gain)], queries };
       this.queue.pop();
       const gain = gainOf(top.row);
-      top.gain = typeof gain === "number" ? gain : await gain;
+      top.gain = worth(top.row, typeof gain === "number" ? gain : await gain);
       top.measuredAt = base.length;
       if (top.gain > 0) this.queue.push(top);
     }

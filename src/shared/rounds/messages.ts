@@ -1,4 +1,5 @@
 /** What a driver asks in a round, and what comes back. Rows are 0-based positions in the input. */
+import { joined } from "../arrays.ts";
 
 /** A row's gain under the objective, or whether the rules bar it (above 0 when it is spanned). */
 export type Measure = "gain" | "span";
@@ -38,6 +39,8 @@ export interface Relaxation {
 /** Queries none of which depends on another's answer. */
 export interface Batch {
   base: Uint32Array;
+  /** Rows that gains are measured against as well. The rules have them already. */
+  included?: Uint32Array;
   queries: Query[];
   relaxation?: Relaxation;
 }
@@ -48,10 +51,34 @@ export interface Batch {
  */
 export interface Best {
   base: Uint32Array;
+  included?: Uint32Array;
   best: true;
+  /** If set, each gain is divided by the row's price at this thrift. */
+  thrift?: number;
 }
 
 export type Round = Batch | Best;
+
+export const baseForGains = ({ base, included }: Round): Uint32Array =>
+  included ? joined(Uint32Array, [included, base]) : base;
+
+/** The same round for a selection that has these rows from the start. Under a relaxation they are certain. */
+export function including(round: Round, included: Uint32Array): Round {
+  if (included.length === 0) return round;
+  if ("best" in round || !round.relaxation) return { ...round, included };
+  return { ...round, relaxation: withCertain(round.relaxation, included) };
+}
+
+export function withCertain(relaxation: Relaxation, certain: Uint32Array): Relaxation {
+  const { rows, unpicked, picked } = relaxation;
+  const ones = new Float64Array(certain.length).fill(1);
+  return {
+    ...relaxation,
+    rows: joined(Uint32Array, [certain, rows]),
+    unpicked: joined(Float64Array, [ones, unpicked]),
+    picked: joined(Float64Array, [ones, picked]),
+  };
+}
 
 /** One array for each query. */
 export type Answers = Float64Array[];
@@ -99,6 +126,6 @@ export function splitAnswers(queries: readonly Query[], all: Float64Array): Answ
   });
 }
 
-function addShare(total: Float64Array, { places, values }: Share): void {
+export function addShare(total: Float64Array, { places, values }: Share): void {
   for (let i = 0; i < places.length; i++) total[places[i]] += values[i];
 }

@@ -9,7 +9,7 @@ type Kernel<Result = void> = (...numbers: number[]) => Result;
 
 /** src/kernels describes each. */
 export type Kernels = Record<
-  "pack" | "dots" | "shortDots" | "distances" | "collect" | `fourGains${16 | 32}`,
+  "pack" | "dots" | "shortDots" | "distances" | "agreements" | "overlaps" | "collect" | `fourGains${16 | 32}`,
   Kernel
 > &
   Record<`${"cosine" | "short" | "squared" | "euclidean"}Offers`, Kernel> &

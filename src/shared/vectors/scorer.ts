@@ -51,6 +51,9 @@ export class Scorer {
     if (metric === "dot") kernels.dots(a, b, c, d, panels.address, count, dimensions, out, lineBytes);
     else if (metric === "short")
       kernels.shortDots(a, b, c, d, panels.address, count, dimensions, out, lineBytes);
+    else if (metric === "agreements" || metric === "overlaps")
+      for (const [line, query] of [a, b, c, d].entries())
+        kernels[metric](query, panels.address, count, dimensions, out + line * lineBytes);
     else
       kernels.distances(
         a,

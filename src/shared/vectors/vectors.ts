@@ -9,9 +9,9 @@ export interface Vectors {
 
 /**
  * What ranks two vectors: their dot product, that of `shortened` ones, or their squared distance, negated or not.
- * A higher score comes first.
+ * Where the "floats" are codes or bits, it is their agreement or their overlap. A higher score comes first.
  */
-export type Metric = "dot" | "short" | "near" | "far";
+export type Metric = "dot" | "short" | "near" | "far" | "agreements" | "overlaps";
 
 const SHORT_UNIT = 2 ** 15;
 
@@ -46,6 +46,7 @@ export function joinedVectors(parts: readonly Vectors[]): Vectors {
 
 /** Each vector's score against itself, rounded as the kernel rounds it, so that a copy of a pick gains nothing. */
 export function ownScores({ count, dimensions, values }: Vectors, metric: Metric): Float32Array {
+  if (metric === "agreements" || metric === "overlaps") return new Float32Array(count).fill(1);
   const shorts = new Int16Array(values.buffer, values.byteOffset, 2 * values.length);
   return new Float32Array(count).map((_, vector) => {
     const [start, end] = [vector * dimensions, (vector + 1) * dimensions];

@@ -1,14 +1,16 @@
 /** Turns rows of numbers into what the searches work on: points if they are narrow, and vectors if they are wide. */
-import { allRows } from "../../arrays.ts";
+import { allRows, joined } from "../../arrays.ts";
 import { type Box, boxOf } from "../../geometry/box.ts";
-import type { Points } from "../../geometry/points.ts";
+import { joinedPoints, type Points, pointsAt } from "../../geometry/points.ts";
 import type { Piece } from "../../inputs.ts";
+import type { SimilaritySpec } from "../../job/similarities.ts";
 import type { Floats } from "../../numpy/header.ts";
 import { sineAndCosine } from "../../portable-math.ts";
+import { mix } from "../../random.ts";
 import type { Ref, Store } from "../../storage/store.ts";
 import type { Table } from "../../table.ts";
-import type { Vectors } from "../../vectors/vectors.ts";
-import { MOST_NARROW } from "./graph.ts";
+import { joinedVectors, type Vectors, vectorsAt } from "../../vectors/vectors.ts";
+import { isWide } from "./graph.ts";
 
 /** Some rows, with each one's weight as a term. */
 export interface PointBlock {
@@ -21,15 +23,35 @@ export interface VectorBlock {
   weights: Float64Array;
 }
 
+export type Block = PointBlock | VectorBlock;
+
 /** Wide rows under a distance, before frame.ts has seen them. */
 export interface RawBlock {
   vectors: Omit<Vectors, "values"> & { values: Floats };
   weights: Float64Array;
 }
 
-export interface Blocks<Block> {
+export interface Blocks<Kind = Block> {
   rowCount: number;
-  pieces: Piece<Ref<Block>>[];
+  pieces: Piece<Ref<Kind>>[];
+}
+
+/** They are all of one kind. */
+export function joinedBlocks(blocks: readonly Block[]): Block {
+  const weights = joined(
+    Float64Array,
+    blocks.map((block) => block.weights),
+  );
+  return "points" in blocks[0]
+    ? { points: joinedPoints((blocks as PointBlock[]).map(({ points }) => points)), weights }
+    : { vectors: joinedVectors((blocks as VectorBlock[]).map(({ vectors }) => vectors)), weights };
+}
+
+export function blockAt(block: Block, positions: readonly number[]): Block {
+  const weights = Float64Array.from(positions, (position) => block.weights[position]);
+  return "points" in block
+    ? { points: pointsAt(block.points, positions), weights }
+    : { vectors: vectorsAt(block.vectors, positions), weights };
 }
 
 export interface Stored {
@@ -44,7 +66,7 @@ export interface Stored {
 export async function storeBlock(
   values: Floats,
   weights: Float64Array,
-  cosine: boolean,
+  similarity: SimilaritySpec["similarity"],
   store: Store,
 ): Promise<Stored> {
   const count = weights.length;
@@ -57,7 +79,10 @@ export async function storeBlock(
       blank: { count: blank.length, first: blank[0] ?? 0 },
     };
   };
-  if (dimensions <= MOST_NARROW) {
+  if (similarity === "hamming") return stored({ vectors: { count, dimensions, values: codesOf(values) } });
+  if (similarity === "jaccard") return stored({ vectors: bitsOf(values, count, dimensions, blank) });
+  const cosine = similarity === "cosine";
+  if (!isWide({ similarity }, dimensions)) {
     const points = { count, dimensions, coordinates: Float64Array.from(values) };
     return stored({ points: cosine ? onUnitSphere(points, blank) : points });
   }
@@ -67,6 +92,27 @@ export async function storeBlock(
   const box = boxOf({ dimensions, coordinates: values }, allRows(count), new Float64Array(2 * dimensions));
   const vectors = { count, dimensions, values: single ? new Float32Array(values) : values };
   return { ...(await stored({ vectors })), extent: { box: await store.put(box), single } };
+}
+
+/** 32 bits for each number, which differ for any two whole numbers up to a million, and for others all but surely. */
+function codesOf(values: Floats): Float32Array {
+  const words = new Uint32Array(Float64Array.from(values, (value) => value + 0).buffer); // −0 + 0 is 0
+  return new Float32Array(
+    new Uint32Array(values.length).map((_, at) => mix(words[2 * at]) ^ words[2 * at + 1]).buffer,
+  );
+}
+
+/** A bit for each number that is not 0. */
+function bitsOf(values: Floats, count: number, columns: number, blank: number[]): Vectors {
+  const dimensions = Math.ceil(columns / 32);
+  const words = new Uint32Array(count * dimensions);
+  for (let row = 0; row < count; row++) {
+    const own = words.subarray(row * dimensions, (row + 1) * dimensions);
+    for (let column = 0; column < columns; column++)
+      if (values[row * columns + column] !== 0) own[column >>> 5] |= 1 << (column & 31);
+    if (!own.some(Boolean)) blank.push(row);
+  }
+  return { count, dimensions, values: new Float32Array(words.buffer) };
 }
 
 /** Points on a sphere of radius 1, so that the poles and the date line need no special case. */

@@ -1,5 +1,5 @@
-/** Similarities given as a square .npy array. Entry [i, j] says how well row j represents row i. */
-import { allRows } from "../../arrays.ts";
+/** Similarities given as a .npy array. Entry [i, j] says how well row j of the input represents term i. */
+import { allRows, leading, rowsFrom } from "../../arrays.ts";
 import {
   allLines,
   type Lines,
@@ -14,7 +14,7 @@ import { type Crew, type Task, task, type Workbench } from "../../task.ts";
 import { type DenseShard, denseOutline, strideOf } from "../dense-shard.ts";
 import { type SparseShard, sparseShard } from "../sparse-shard.ts";
 import { powerOfTwoNear } from "./frame.ts";
-import { keepLargest, type Tally } from "./given.ts";
+import type { Tally } from "./given.ts";
 import { readWeights, type SomeWeights, type Weights, weightsBetween } from "./weights.ts";
 
 /** A shard is written across its grain, so this many terms are written together. */
@@ -39,8 +39,9 @@ const scanMatrixTask = task("scan-matrix", async (lines: Lines, bench): Promise<
   const values = await readLines(lines, bench);
   const tally = { negative: 0, diagonal: 0 };
   for (let at = 0; at < values.length; at++) if (values[at] < 0) tally.negative++;
-  for (let line = lines.start; line < lines.end; line++)
-    if (values[(line - lines.start) * lines.array.rows + line] > 0) tally.diagonal++;
+  const length = values.length / (lines.end - lines.start);
+  for (let line = lines.start; line < Math.min(lines.end, length); line++)
+    if (values[(line - lines.start) * length + line] > 0) tally.diagonal++;
   return tally;
 });
 
@@ -79,24 +80,27 @@ function transposed(
   const factors = weights.map((weight) => weight / unit / 2);
   const stride = strideOf(weights.length);
   const type = entryBytesOf(array) === 4 ? Float32Array : Float64Array;
-  return bench.store.build(denseOutline(type, array.rows, weights.length, 2 * unit), async ({ offers }) => {
-    let done = 0;
-    for await (const values of readRows(rows, bench)) {
-      const count = values.length / array.rows;
-      for (let first = 0; first < count; first += TERMS_AT_ONCE) {
-        const end = Math.min(count, first + TERMS_AT_ONCE);
-        for (let row = 0; row < array.rows; row++)
-          for (let line = first; line < end; line++)
-            offers[row * stride + done + line] =
-              factors[done + line] * Math.max(0, values[line * array.rows + row]);
+  return bench.store.build(
+    denseOutline(type, array.columns, { first: start, weights }, 2 * unit),
+    async ({ offers }) => {
+      let done = 0;
+      for await (const values of readRows(rows, bench)) {
+        const count = values.length / array.columns;
+        for (let first = 0; first < count; first += TERMS_AT_ONCE) {
+          const end = Math.min(count, first + TERMS_AT_ONCE);
+          for (let row = 0; row < array.columns; row++)
+            for (let line = first; line < end; line++)
+              offers[row * stride + done + line] =
+                factors[done + line] * Math.max(0, values[line * array.columns + row]);
+        }
+        done += count;
       }
-      done += count;
-    }
-    if (diagonal === undefined) return;
-    factors.forEach((factor, term) => {
-      offers[(start + term) * stride + term] = factor * diagonal;
-    });
-  });
+      if (diagonal === undefined) return;
+      factors.forEach((factor, term) => {
+        offers[(start + term) * stride + term] = factor * diagonal;
+      });
+    },
+  );
 }
 
 async function thinned(
@@ -109,19 +113,23 @@ async function thinned(
   const starts = new Uint32Array(weights.length + 1).map((_, term) => term * neighbors);
   const rows = new Uint32Array(weights.length * neighbors);
   const offers = new Float64Array(rows.length);
-  const [everyRow, line] = [allRows(array.rows), new Float64Array(array.rows)];
+  const [everyRow, line] = [allRows(array.columns), new Float64Array(array.columns)];
   let term = 0;
   for await (const values of readRows(request.rows, bench)) {
-    for (let at = 0; at < values.length; at += array.rows, term++) {
-      line.set(values.subarray(at, at + array.rows));
+    for (let at = 0; at < values.length; at += array.columns, term++) {
+      line.set(values.subarray(at, at + array.columns));
       line[start + term] = request.diagonal ?? line[start + term];
-      keepLargest(everyRow.slice(), neighbors, (a, b) => line[b] - line[a] || a - b).forEach((row, i) => {
+      leading(everyRow.slice(), neighbors, (a, b) => line[b] - line[a] || a - b).forEach((row, i) => {
         rows[term * neighbors + i] = row;
         offers[term * neighbors + i] = weights[term] * Math.max(0, line[row]);
       });
     }
   }
-  return sparseShard(array.rows, { starts, rows, offers });
+  return sparseShard(
+    array.columns,
+    { starts, rows, offers },
+    { termRows: rowsFrom(start, weights.length), termWeights: weights },
+  );
 }
 
 export const DENSE_MATRIX_TASKS: Task[] = [scanMatrixTask, matrixShardTask];

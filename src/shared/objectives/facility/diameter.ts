@@ -7,17 +7,13 @@ import { type Crew, type Task, task } from "../../task.ts";
 import { withWorkspace } from "../../vectors/kernels.ts";
 import { bestAmong, type Found } from "../../vectors/top-search.ts";
 import type { Vectors } from "../../vectors/vectors.ts";
-import type { Blocks, PointBlock, VectorBlock } from "./blocks.ts";
+import type { Block, Blocks, PointBlock, VectorBlock } from "./blocks.ts";
 import { joinParts, takeRows } from "./vector-rows.ts";
 
 const SWEEPS = 3;
 const SWEPT_ROWS = 256;
 
-export async function exactDiameter(
-  { pieces }: Blocks<PointBlock | VectorBlock>,
-  crew: Crew,
-): Promise<number> {
-  const blocks = pieces.map(({ content }) => content);
+export async function exactDiameter(blocks: Ref<Block>[], crew: Crew): Promise<number> {
   return Math.max(
     ...(await crew.each(
       diameterTask,
@@ -27,8 +23,8 @@ export async function exactDiameter(
 }
 
 /** From a row of the first block to a row of any. */
-const diameterTask = task("diameter", async (blocks: Ref<PointBlock | VectorBlock>[], { store }) => {
-  let first: PointBlock | VectorBlock | undefined;
+const diameterTask = task("diameter", async (blocks: Ref<Block>[], { store }) => {
+  let first: Block | undefined;
   let largest = 0;
   for await (const block of inTurn(store, blocks, 1)) {
     first ??= block;

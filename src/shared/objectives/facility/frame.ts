@@ -6,7 +6,7 @@ import type { Box } from "../../geometry/box.ts";
 import type { Piece } from "../../inputs.ts";
 import { inTurn, type Ref } from "../../storage/store.ts";
 import { type Crew, task } from "../../task.ts";
-import type { RawBlock, Stored, VectorBlock } from "./blocks.ts";
+import type { Block, RawBlock, Stored, VectorBlock } from "./blocks.ts";
 
 /** Coordinates whose extent lies between these need no scaling. */
 const [SMALLEST_EXTENT, LARGEST_EXTENT] = [2 ** -10, 2 ** 30];
@@ -20,13 +20,14 @@ interface Frame {
 
 export const powerOfTwoNear = (size: number): number => (size > 0 ? 2 ** Math.round(Math.log2(size)) : 1);
 
+/** Any other rows are left as they are. */
 export async function framed(
   pieces: readonly Piece<Stored>[],
   crew: Crew,
-): Promise<{ blocks: Ref<VectorBlock>[]; unit: number }> {
+): Promise<{ blocks: Ref<Block>[]; unit: number }> {
   const blocks = pieces.map(({ content }) => content.block as Ref<RawBlock>);
   const extents = pieces.flatMap(({ content }) => content.extent ?? []);
-  const asTheyAre = { blocks: blocks as Ref<VectorBlock>[], unit: 1 };
+  const asTheyAre = { blocks: blocks as Ref<Block>[], unit: 1 };
   if (extents.length === 0) return asTheyAre;
   const frame = await crew.once(async ({ store }) => {
     let whole: Box | undefined;

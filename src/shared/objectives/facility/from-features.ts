@@ -1,118 +1,101 @@
-/** Similarities computed from rows of numbers, which are columns of the table or a .npy file beside it. */
-import { joined, sum } from "../../arrays.ts";
+/** Similarities computed from rows of numbers. */
 import { InputError } from "../../errors.ts";
-import type { Inputs, Piece, ReadTable } from "../../inputs.ts";
-import type { FacilityLocationSpec } from "../../job/objectives.ts";
-import type { Floats } from "../../numpy/header.ts";
-import { pieceCountOf, type Rows, readRows, shareRows } from "../../numpy/npy.ts";
-import type { Ref, Store } from "../../storage/store.ts";
-import { cellError, raggedCause, type Table } from "../../table.ts";
-import { type Crew, task } from "../../task.ts";
-import { counted, formatBytes } from "../../wording.ts";
-import type { Built, Size } from "../objective.ts";
+import type { Inputs } from "../../inputs.ts";
+import type { SimilaritySpec } from "../../job/similarities.ts";
+import { REFERENCE_KEYS } from "../../job/traits.ts";
+import type { Ref } from "../../storage/store.ts";
+import type { Crew } from "../../task.ts";
+import type { OfferShard } from "../line.ts";
+import type { Prepared, Size } from "../objective.ts";
+import { joinScoresTask } from "../score-shard.ts";
 import { approximateShards } from "./approximate.ts";
-import { type Blocks, onGlobe, type PointBlock, type Stored, storeBlock } from "./blocks.ts";
+import type { Blocks, PointBlock, VectorBlock } from "./blocks.ts";
 import { exactDiameter, sweptDiameter } from "./diameter.ts";
+import { type FeatureSet, setBeside } from "./feature-sets.ts";
 import { framed } from "./frame.ts";
-import { type Graph, MOST_NARROW } from "./graph.ts";
+import { type Graph, isWide } from "./graph.ts";
+import { blocksOfRows, nearnessTo } from "./nearness.ts";
 import { pointNeighbourShards } from "./point-neighbours.ts";
 import { pointPairShards } from "./point-pairs.ts";
-import type { Similarity } from "./similarity.ts";
+import { type Limit, type ListedRows, limited, listedRows } from "./references.ts";
+import type { Measure, Similarity } from "./similarity.ts";
 import { exactShards } from "./vector-neighbours.ts";
 import { vectorPairShards } from "./vector-pairs.ts";
-import { checkRowCount, readWeights, type SomeWeights, type Weights, weightsBetween } from "./weights.ts";
 
 const LOW_RECALL = 0.8;
-
-export type FeaturePiece = Stored & { widths: number[] };
+/** How far two ways of working out one similarity may differ, as a share of it, in 32 bits and in 16. */
+const [SINGLE_SLACK, SHORT_SLACK] = [2e-6, 1e-4];
 
 export interface FeatureSource {
-  spec: FacilityLocationSpec;
-  rowCount: number;
-  pieces: Piece<Stored>[];
-}
-
-export async function readFeatures(
-  table: Table,
-  { features = [], similarity }: FacilityLocationSpec,
-  weights: () => Float64Array,
-  store: Store,
-): Promise<FeaturePiece> {
-  table.checkDistinct(features, "objective.features");
-  const { widths, values } =
-    similarity === "geo" ? { widths: [1, 1], values: onGlobe(table, features) } : table.features(features);
-  return { ...(await storeBlock(values, weights(), similarity === "cosine", store)), widths };
+  spec: SimilaritySpec;
+  main: FeatureSet;
+  /** The rows to represent, if they are not the input's. */
+  represented?: FeatureSet;
+  /** The references that are rows of the input, and those that have a file. */
+  listed: ListedRows[];
+  filed: (Omit<ListedRows, "rows"> & { set: FeatureSet })[];
 }
 
 export async function gatherFeatures(
-  spec: FacilityLocationSpec,
-  { head, rowCount, pieces, locate }: ReadTable<FeaturePiece>,
-  { crew }: Inputs,
+  spec: SimilaritySpec,
+  main: FeatureSet,
+  inputs: Inputs,
 ): Promise<FeatureSource> {
-  const placeOf = async (row: number): Promise<string> => (await locate(row, crew)).place;
-  const { widths } = pieces[0].content;
-  for (const { firstRow, content } of pieces) {
-    const column = content.widths.findIndex((width, i) => width !== widths[i]);
-    if (column < 0) continue;
-    const cause = raggedCause(content.widths[column], await placeOf(firstRow - 1), widths[column]);
-    throw cellError(head.file, await placeOf(firstRow), (spec.features as string[])[column], cause);
+  const { similarity, represent } = spec;
+  const read = ({
+    path = "",
+    features = spec.features,
+    weight,
+  }: Partial<SimilaritySpec["represent"]> = {}): Promise<FeatureSet> =>
+    setBeside(main, path, { features, similarity, weight }, inputs);
+  const represented = represent && (await read(represent));
+  if (represented?.rowCount === 0)
+    throw new InputError(`${represented.name}: there are no rows to represent`);
+  const filed: FeatureSource["filed"] = [];
+  for (const key of REFERENCE_KEYS) {
+    const reference = spec[key];
+    if (!reference?.path) continue;
+    const set = await read(reference);
+    if (set.rowCount === 0 && key === "query") throw new InputError(`${set.name}: the query has no rows`);
+    filed.push({ key, strength: reference.strength, set });
   }
-  await warnOfBlanks(head.file, pieces, placeOf, crew);
-  return { spec, rowCount, pieces };
+  return { spec, main, represented, listed: listedRows(spec, inputs), filed };
 }
 
-export async function gatherVectors(
-  spec: FacilityLocationSpec,
-  table: Pick<ReadTable<unknown>, "head" | "rowCount">,
-  weights: Weights,
-  { crew, openArray, spareBytes }: Inputs,
-): Promise<FeatureSource> {
-  const array = await openArray(spec.vectors as string);
-  const { name } = array.file;
-  if (array.kind !== "npy")
-    throw new InputError(`${name}: vectors must be a dense .npy array, not a sparse matrix`);
-  checkRowCount({ name, rows: array.rows }, { name: table.head.file, rows: table.rowCount });
-  const bytes = 4 * array.rows * array.columns;
-  if (bytes > spareBytes) {
-    const sizes = `${formatBytes(bytes)}, and this machine can spare ${formatBytes(spareBytes)}`;
-    throw new InputError(`${name}: the vectors take ${sizes}. Run the job on AWS.`);
-  }
-  const shares = await shareRows(array, Math.min(array.rows, pieceCountOf(array)), crew);
-  const cosine = spec.similarity === "cosine";
-  const stored = await crew.each(
-    readVectorsTask,
-    shares.map((rows) => ({ rows, cosine, weights: weightsBetween(weights, rows.start, rows.end) })),
-  );
-  const pieces = shares.map(({ start, end }, i) => ({
-    firstRow: start,
-    rowCount: end - start,
-    content: stored[i],
-  }));
-  await warnOfBlanks(name, pieces, async (row) => `row ${row + 1}`, crew);
-  return { spec, rowCount: array.rows, pieces };
+interface Measured {
+  measure: Measure;
+  /** The candidates, and the rows to represent if they are others. */
+  table: Blocks;
+  terms?: Blocks;
+  /** For each of the source's `filed`. */
+  filed: Blocks[];
 }
 
-export const readVectorsTask = task(
-  "read-vectors",
-  async (input: { rows: Rows; cosine: boolean; weights: SomeWeights }, bench): Promise<Stored> => {
-    const parts: Floats[] = [];
-    for await (const part of readRows(input.rows, bench)) parts.push(part);
-    const values = parts.length === 1 ? parts[0] : joined(Float64Array, parts);
-    return storeBlock(values, await readWeights(input.weights, bench.store), input.cosine, bench.store);
-  },
-);
-
-async function warnOfBlanks(
-  file: string,
-  pieces: readonly Piece<Stored>[],
-  placeOf: (row: number) => Promise<string>,
+/** Brings all the sets of rows into one frame, and completes their similarity. */
+export async function measured(
+  { spec, main, represented, filed }: FeatureSource,
   crew: Crew,
-): Promise<void> {
-  const first = pieces.find(({ content }) => content.blank.count > 0);
-  if (!first) return;
-  const count = sum(pieces.map(({ content }) => content.blank.count));
-  const where = `${counted(count, "row")}, starting at ${await placeOf(first.firstRow + first.content.blank.first)}`;
-  crew.warn(`${file}: every feature is 0 in ${where}. Under cosine such a row is similar to nothing.`);
+  graph?: Graph,
+): Promise<Measured> {
+  const sets = [main, ...(represented ? [represented] : []), ...filed.map(({ set }) => set)];
+  const { blocks, unit } = await framed(
+    sets.flatMap(({ pieces }) => pieces),
+    crew,
+  );
+  const [table, ...others] = sets.map(({ rowCount, pieces }): Blocks => {
+    const own = blocks.splice(0, pieces.length);
+    return { rowCount, pieces: pieces.map((piece, i) => ({ ...piece, content: own[i] })) };
+  });
+  const terms = represented && others.shift();
+  const diameter = (): Promise<number> =>
+    graph?.kind === "approximate"
+      ? sweptDiameter(table as Blocks<VectorBlock>, crew)
+      : exactDiameter(
+          [...table.pieces, ...(terms?.pieces ?? [])].map(({ content }) => content),
+          crew,
+        );
+  const similarity = await similarityOf(spec, async () => (await diameter()) * unit ** 2);
+  return { measure: { similarity, unit }, table, terms, filed: others };
 }
 
 export async function featureShards(
@@ -120,50 +103,79 @@ export async function featureShards(
   size: Size,
   count: number,
   crew: Crew,
-): Promise<Built> {
-  const { spec, rowCount } = source;
-  const { dimensions = 0 } = size;
-  const { kind, neighbors, bits } = size.graph as Graph;
-  const holding = <Block>(blocks: Ref<Block>[]): Blocks<Block> => ({
-    rowCount,
-    pieces: source.pieces.map((piece, i) => ({ ...piece, content: blocks[i] })),
-  });
+): Promise<Prepared> {
+  const { spec, main } = source;
+  const graph = size.graph as Graph;
+  const all = await measured(source, crew, graph);
+  const { measure, table, terms = table } = all;
+  const wide = isWide(spec, main.dimensions);
+  const shards = await (wide
+    ? vectorShards(source, all, graph, count, crew)
+    : pointShards(all, graph, count, crew));
 
-  if (dimensions <= MOST_NARROW) {
-    const table = holding(source.pieces.map(({ content }) => content.block as Ref<PointBlock>));
-    const similarity = await similarityOf(spec, () => exactDiameter(table, crew));
-    if (neighbors === null) return { shards: await pointPairShards(table, similarity, count, crew) };
-    return { shards: await pointNeighbourShards(table, { similarity, neighbors }, count, crew) };
-  }
+  const references = source.filed.map(({ key, strength }, i) => ({
+    key,
+    strength,
+    blocks: all.filed[i].pieces.map(({ content }) => content),
+  }));
+  for (const { key, strength, rows } of source.listed)
+    references.push({ key, strength, blocks: await blocksOfRows(table, rows, crew) });
+  const limits: Limit[] = [];
+  for (const { blocks, ...role } of references)
+    limits.push({ ...role, nearness: await nearnessTo(blocks, terms, measure, crew) });
+  const slack = graph.bits ? SHORT_SLACK : wide ? SINGLE_SLACK : 0;
+  const built: Prepared = await limited(shards, limits, slack, crew);
+  if (!spec.relevance) return built;
+  const pieces = await nearnessTo(
+    terms.pieces.map(({ content }) => content),
+    table,
+    measure,
+    crew,
+  );
+  return built.concat(await crew.each(joinScoresTask, [{ pieces, factor: spec.relevance }]));
+}
 
-  const { blocks, unit } = await framed(source.pieces, crew);
-  const table = holding(blocks);
-  const diameter = kind === "approximate" ? sweptDiameter : exactDiameter;
-  const measure = {
-    unit,
-    similarity: await similarityOf(spec, async () => (await diameter(table, crew)) * unit ** 2),
-  };
+function pointShards(
+  { measure: { similarity }, ...sets }: Measured,
+  { neighbors }: Graph,
+  count: number,
+  crew: Crew,
+): Promise<Ref<OfferShard>[]> {
+  const { table, terms } = sets as { table: Blocks<PointBlock>; terms?: Blocks<PointBlock> };
+  return neighbors === null
+    ? pointPairShards(table, terms ?? table, similarity, count, crew)
+    : pointNeighbourShards(table, terms, { similarity, neighbors }, count, crew);
+}
+
+/** Notes in `graph` the recall of an approximate search. */
+async function vectorShards(
+  { spec, main: { rowCount, dimensions } }: FeatureSource,
+  { measure, ...sets }: Measured,
+  graph: Graph,
+  count: number,
+  crew: Crew,
+): Promise<Ref<OfferShard>[]> {
+  const { table, terms } = sets as { table: Blocks<VectorBlock>; terms?: Blocks<VectorBlock> };
+  const { kind, neighbors, bits } = graph;
   if (neighbors === null)
-    return { shards: await vectorPairShards(table, { measure, short: bits === 16 }, count, crew) };
+    return vectorPairShards(table, terms ?? table, { measure, short: bits === 16 }, count, crew);
   const wanted = { measure, neighbors, rowCount, recall: spec.recall };
-  if (kind === "exact") return { shards: await exactShards(table, wanted, count, crew) };
-  const built = await approximateShards(table, wanted, { count, dimensions }, crew);
-  const { value } = built.recall;
-  if (spec.recall === undefined && value < LOW_RECALL)
+  if (kind === "exact") return exactShards(table, terms, wanted, count, crew);
+  const { shards, recall } = await approximateShards(table, wanted, { count, dimensions }, crew);
+  graph.recall = recall;
+  if (spec.recall === undefined && recall.value < LOW_RECALL)
     crew.warn(
-      `The approximate search found about ${Math.round(100 * value)}% of the true neighbours. To search longer, set objective.recall.`,
+      `The approximate search found about ${Math.round(100 * recall.value)}% of the true neighbours. To search longer, set objective.recall.`,
     );
-  return built;
+  return shards;
 }
 
 /** The schema makes sure of a similarity, and of a scale where one is needed. */
 async function similarityOf(
-  spec: FacilityLocationSpec,
+  { similarity, scale }: SimilaritySpec,
   diameter: () => Promise<number>,
 ): Promise<Similarity> {
-  const type = spec.similarity as Similarity["type"];
-  if (type === "cosine") return { type };
-  return type === "squared-euclidean"
-    ? { type, largest: await diameter() }
-    : { type, scale: spec.scale as number };
+  const type = similarity as Similarity["type"];
+  if (type === "squared-euclidean") return { type, largest: await diameter() };
+  return type === "euclidean" || type === "geo" ? { type, scale: scale as number } : { type };
 }

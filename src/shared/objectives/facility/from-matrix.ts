@@ -1,37 +1,47 @@
 /** Similarities that the user has computed. */
 import { InputError } from "../../errors.ts";
 import type { Inputs, ReadTable } from "../../inputs.ts";
-import type { FacilityLocationSpec } from "../../job/objectives.ts";
+import type { SimilaritySpec } from "../../job/similarities.ts";
 import type { NpyArray } from "../../numpy/npy.ts";
+import type { NpzMatrix } from "../../numpy/npz.ts";
 import { isNumpyPath } from "../../storage/location.ts";
 import type { Crew } from "../../task.ts";
 import { formatNumber } from "../../wording.ts";
 import { type Ids, readEdges } from "../edges.ts";
-import type { Built, Size } from "../objective.ts";
+import type { Prepared, Size } from "../objective.ts";
 import { denseMatrixShards, scanMatrix } from "./dense-matrix.ts";
 import { warnOfEntries } from "./given.ts";
 import type { Graph } from "./graph.ts";
+import { type ListedRows, limited, listedRows } from "./references.ts";
 import { type Entries, readNpzTask, sparseMatrixShards, tallyTask } from "./sparse-matrix.ts";
 import { checkRowCount, type Weights } from "./weights.ts";
 
 export interface MatrixSource {
   rowCount: number;
+  termCount: number;
+  listed: ListedRows[];
   weights: Weights;
   diagonal?: number;
   matrix: NpyArray | Entries;
 }
 
 export async function gatherMatrix(
-  spec: FacilityLocationSpec,
+  spec: SimilaritySpec,
   table: ReadTable<Ids>,
   weights: Weights,
   inputs: Inputs,
 ): Promise<MatrixSource> {
   const { matrix: path = "", diagonal, source = "source", target = "target", value = "similarity" } = spec;
   const { crew } = inputs;
-  const common = { rowCount: table.rowCount, weights, diagonal };
+  const common = {
+    rowCount: table.rowCount,
+    termCount: table.rowCount,
+    listed: listedRows(spec, inputs),
+    weights,
+    diagonal,
+  };
   const sparse = async (file: string, matrix: Entries): Promise<MatrixSource> => {
-    warnOfEntries(file, await crew.each(tallyTask, matrix.pieces), diagonal, crew);
+    warnOfEntries(file, await crew.each(tallyTask, matrix.pieces), common, crew);
     return { ...common, matrix };
   };
   if (!isNumpyPath(path)) {
@@ -49,35 +59,54 @@ export async function gatherMatrix(
     });
   }
 
-  const array = await inputs.openArray(path);
-  const { file, rows, columns } = array;
-  if (rows !== columns) {
-    const shape = `${formatNumber(rows)} × ${formatNumber(columns)}`;
-    throw new InputError(
-      `${file.name}: a matrix must be square, and this is ${shape}. Embeddings go under objective.vectors.`,
-    );
-  }
-  checkRowCount({ name: file.name, rows }, { name: table.head.file, rows: table.rowCount });
+  const array = await openMatrix(spec, table, inputs);
+  const { file } = array;
+  common.termCount = array.rows;
   if (array.kind === "npz")
     return sparse(file.name, {
-      pieces: (await crew.each(readNpzTask, [array]))[0],
+      pieces: (await crew.each(readNpzTask, [{ matrix: array }]))[0],
       mirrored: false,
       repeats: "sum",
     });
-  warnOfEntries(file.name, await scanMatrix(array, crew), diagonal, crew);
+  warnOfEntries(file.name, await scanMatrix(array, crew), common, crew);
   return { ...common, matrix: array };
 }
 
+/** It has a column for each row of the table. Its rows are those to represent, which for some objectives may be others. */
+export async function openMatrix(
+  spec: SimilaritySpec,
+  { head, rowCount }: Pick<ReadTable<unknown>, "head" | "rowCount">,
+  { openArray }: Inputs,
+): Promise<NpyArray | NpzMatrix> {
+  const array = await openArray(spec.matrix as string);
+  const { file, rows, columns } = array;
+  if (rows === columns) {
+    checkRowCount({ name: file.name, rows }, { name: head.file, rows: rowCount });
+    return array;
+  }
+  const mayRepresentOthers =
+    ["facility-location", "saturated-coverage"].includes(spec.type) &&
+    (spec.weight ?? spec.diagonal) === undefined;
+  if (mayRepresentOthers && columns === rowCount) return array;
+  const shape = `${formatNumber(rows)} × ${formatNumber(columns)}`;
+  const or = mayRepresentOthers
+    ? " To represent other rows, give it a column for each row of input.path."
+    : "";
+  throw new InputError(
+    `${file.name}: a matrix must be square, and this is ${shape}. Embeddings go under objective.vectors.${or}`,
+  );
+}
+
 export async function matrixShards(
-  { matrix, ...rest }: MatrixSource,
+  { matrix, listed, ...rest }: MatrixSource,
   size: Size,
   count: number,
   crew: Crew,
-): Promise<Built> {
+): Promise<Prepared> {
   const settings = { ...rest, neighbors: (size.graph as Graph).neighbors };
   const shards =
     "pieces" in matrix
       ? sparseMatrixShards(matrix, settings, count, crew)
       : denseMatrixShards(matrix, settings, count, crew);
-  return { shards: await shards };
+  return limited(await shards, listed, 0, crew);
 }

@@ -1,11 +1,13 @@
 /** Which similarities a job keeps, and how much room they take. docs/embeddings.md gives the reasons. */
-import type { FacilityLocationSpec, ObjectiveSpec } from "../../job/objectives.ts";
+import type { SingleSpec } from "../../job/objectives.ts";
+import type { SimilaritySpec } from "../../job/similarities.ts";
+import { REFERENCE_KEYS } from "../../job/traits.ts";
 import { counted, formatNumber } from "../../wording.ts";
 import type { Size } from "../objective.ts";
 import { SPARSE_ENTRY_BYTES } from "../sparse-shard.ts";
 
 /** Up to this many numbers a row, a k-d tree is quick and the arithmetic is 64-bit. Wider rows go to the kernels. */
-export const MOST_NARROW = 8;
+const MOST_NARROW = 8;
 /** The largest matrix of all pairs that is built unasked. */
 export const DENSE_BYTES = 2 ** 31;
 /** The most neighbours that keep the graph within `MOST_ENTRIES`, or else the fewest. */
@@ -35,63 +37,92 @@ export interface Graph {
   recall?: { value: number; rows: number };
 }
 
-/** What the similarities come from. */
-export type Data = { rowCount: number } & (
+type Measured = Pick<SimilaritySpec, "similarity">;
+
+/** Hamming and Jaccard are no distances between points, so only the kernels compare such rows, and only exactly. */
+const isDiscrete = ({ similarity }: Measured): boolean =>
+  similarity === "hamming" || similarity === "jaccard";
+
+export const isWide = (spec: Measured, dimensions: number): boolean =>
+  dimensions > MOST_NARROW || isDiscrete(spec);
+
+export function rowBytesOf(spec: Measured, dimensions: number): number {
+  if (spec.similarity === "jaccard") return 4 * Math.ceil(dimensions / 32);
+  return dimensions * (isWide(spec, dimensions) ? 4 : 8);
+}
+
+/** What the similarities come from. A term is a row to represent. */
+export type Data = { rowCount: number; termCount: number } & (
   | { dimensions: number }
   | { matrixEntryBytes: number }
   | { givenEntries: number }
 );
 
-export function sizeOf(spec: FacilityLocationSpec, data: Data, denseBytes: number): Size {
-  const { rowCount } = data;
+export function sizeOf(spec: SimilaritySpec, data: Data, denseBytes: number): Size {
+  const isLimited = REFERENCE_KEYS.some((key) => spec[key]);
+  const size =
+    "givenEntries" in data ? givenSize(spec, data) : computedSize(spec, data, denseBytes, isLimited);
+  // The shards are then built twice: see references.ts.
+  return isLimited ? { ...size, workingBytes: (size.workingBytes ?? 0) + size.bytes } : size;
+}
+
+function givenSize(
+  { neighbors: asked }: SimilaritySpec,
+  { rowCount, termCount, givenEntries }: Data & { givenEntries: number },
+): Size {
+  const neighbors = typeof asked === "number" && asked < rowCount ? asked : null;
+  const entryCount = Math.min(givenEntries, termCount * (neighbors ?? rowCount));
+  const graph: Graph = { kind: "given", neighbors, automatic: asked === undefined };
+  const workingBytes = 2 * 16 * givenEntries;
+  return { entryCount, bytes: entryCount * SPARSE_ENTRY_BYTES, mostShards: termCount, workingBytes, graph };
+}
+
+function computedSize(spec: SimilaritySpec, data: Data, denseBytes: number, isLimited: boolean): Size {
+  const { rowCount, termCount } = data;
   const automatic = spec.neighbors === undefined;
   const asked = spec.neighbors === "all" ? rowCount : spec.neighbors;
-  if ("givenEntries" in data) {
-    const neighbors = asked !== undefined && asked < rowCount ? asked : null;
-    const entryCount = Math.min(data.givenEntries, rowCount * (neighbors ?? rowCount));
-    const graph: Graph = { kind: "given", neighbors, automatic };
-    const workingBytes = 2 * 16 * data.givenEntries;
-    return { entryCount, bytes: entryCount * SPARSE_ENTRY_BYTES, mostShards: rowCount, workingBytes, graph };
-  }
-
   const dimensions = "dimensions" in data ? data.dimensions : 0;
-  const wide = dimensions > MOST_NARROW;
-  const rowBytes = dimensions * (wide ? 4 : 8);
+  const wide = isWide(spec, dimensions);
+  const rowBytes = rowBytesOf(spec, dimensions);
+  const readBytes = (rowCount + (spec.represent ? termCount : 0)) * rowBytes;
   const mayShorten = wide && spec.similarity === "cosine" && spec.search !== "exact";
-  const short = mayShorten && spec.weight === undefined && rowCount >= SHORT_FROM_ROWS;
+  const isPlain = !isLimited && (spec.weight ?? spec.represent) === undefined;
+  const short = mayShorten && isPlain && rowCount >= SHORT_FROM_ROWS;
   const entryBytes = "matrixEntryBytes" in data ? data.matrixEntryBytes : short ? 2 : wide ? 4 : 8;
-  const allBytes = rowCount ** 2 * entryBytes;
+  const pairs = rowCount * termCount;
+  const allBytes = pairs * entryBytes;
   const usual =
-    USUAL_NEIGHBOURS.find((count) => count * rowCount <= MOST_ENTRIES) ?? Math.min(...USUAL_NEIGHBOURS);
+    USUAL_NEIGHBOURS.find((count) => count * termCount <= MOST_ENTRIES) ?? Math.min(...USUAL_NEIGHBOURS);
   const neighbors = asked ?? (allBytes <= denseBytes && spec.search !== "approximate" ? rowCount : usual);
   if (neighbors >= rowCount) {
     const dear = dimensions >= CACHED_FROM_COLUMNS || (dimensions > 0 && !wide);
     return {
-      entryCount: rowCount ** 2,
+      entryCount: pairs,
       bytes: allBytes,
-      mostShards: rowCount,
+      mostShards: termCount,
       // An even number, since threads mostly come in pairs.
       usualShards:
         2 *
-        Math.ceil(Math.max((rowCount * entryBytes) / DENSE_LINE_BYTES, allBytes / LARGEST_USUAL_SHARD) / 2),
-      workingBytes: rowCount * rowBytes,
+        Math.ceil(Math.max((termCount * entryBytes) / DENSE_LINE_BYTES, allBytes / LARGEST_USUAL_SHARD) / 2),
+      workingBytes: readBytes,
       quickToBuild: !dear && allBytes > ALWAYS_CACHED_BYTES,
       dimensions,
       graph: { kind: "dense", neighbors: null, automatic, ...(short && { bits: 16 }) },
     };
   }
 
-  const quick = rowCount ** 2 * dimensions <= MOST_EXACT_PRODUCTS;
-  const kind = wide && neighbors > 1 ? (spec.search ?? (quick ? "exact" : "approximate")) : "exact";
-  const entryCount = rowCount * neighbors;
+  const quick = pairs * dimensions <= MOST_EXACT_PRODUCTS;
+  const hasChoice = wide && neighbors > 1 && !isDiscrete(spec) && !spec.represent;
+  const kind = hasChoice ? (spec.search ?? (quick ? "exact" : "approximate")) : "exact";
+  const entryCount = termCount * neighbors;
   const bytes = entryCount * SPARSE_ENTRY_BYTES;
   return {
     entryCount,
     bytes,
-    mostShards: rowCount,
-    leastShards: Math.ceil((2 * (bytes + rowCount * rowBytes)) / LARGEST_USUAL_SHARD),
+    mostShards: termCount,
+    leastShards: Math.ceil((2 * (bytes + termCount * rowBytes)) / LARGEST_USUAL_SHARD),
     // The rows as they were read, sorted into regions, and gathered there.
-    workingBytes: rowCount * rowBytes * (wide && kind === "exact" ? 1 : 3),
+    workingBytes: readBytes * (wide && kind === "exact" ? 1 : 3),
     dimensions,
     graph: { kind, neighbors, automatic, ...(mayShorten && kind === "approximate" && { bits: 16 }) },
   };
@@ -99,7 +130,7 @@ export function sizeOf(spec: FacilityLocationSpec, data: Data, denseBytes: numbe
 
 /** What a user should know of a choice that the job did not ask for. */
 export function graphWarnings(
-  spec: ObjectiveSpec,
+  spec: SingleSpec,
   { size: { graph }, rowCount, maxPicks }: { size: Size; rowCount: number; maxPicks: number },
 ): string[] {
   if (!graph?.automatic || graph.neighbors === null) return [];
@@ -112,7 +143,9 @@ export function graphWarnings(
   const few = `${counted(maxPicks, "pick")} can represent only about ${counted(reach, "row")} that way, so they will favour crowded places`;
   return [
     `Since ${why}, ${kept}. This changes the objective. Set objective.neighbors to choose.`,
-    ...(reach < rowCount ? [`${few}. Raise objective.neighbors, if memory allows.`] : []),
+    ...(spec.type === "facility-location" && !spec.represent && reach < rowCount
+      ? [`${few}. Raise objective.neighbors, if memory allows.`]
+      : []),
   ];
 }
 

@@ -6,6 +6,8 @@
  * 2. Each piece of the table sorts its points by region.
  * 3. Each region collects its points into a k-d tree.
  * 4. Each region searches its own tree, and then, one at a time, those of the regions that are near enough to matter.
+ *
+ * Where the rows to represent are not the candidates, each set has regions of its own.
  */
 import { binned, indexes, joined } from "../../arrays.ts";
 import { squaredGap } from "../../geometry/box.ts";
@@ -23,6 +25,7 @@ import { type Similarity, similarityAt } from "./similarity.ts";
 
 /** Keeps the regions' sizes within about a fifth of their mean. */
 const SAMPLE_FOR_ONE_REGION = 128;
+const CANDIDATES_A_REGION = 2 ** 16;
 
 interface Wanted {
   similarity: Similarity;
@@ -39,23 +42,36 @@ interface Region extends Outline {
 
 export async function pointNeighbourShards(
   table: Blocks<PointBlock>,
+  terms: Blocks<PointBlock> | undefined,
   wanted: Wanted,
   count: number,
   crew: Crew,
 ): Promise<Ref<SparseShard>[]> {
-  const { rowCount, pieces } = table;
+  const { rowCount } = table;
+  const regions = await regionsOf(table, terms ? Math.ceil(rowCount / CANDIDATES_A_REGION) : count, crew);
+  const owns = terms ? await regionsOf(terms, count, crew) : regions;
+  return crew.each(
+    searchTask,
+    owns.map((own) => ({
+      ...wanted,
+      rowCount,
+      own,
+      apart: Boolean(terms),
+      others: regions.filter((region) => region !== own),
+    })),
+  );
+}
+
+async function regionsOf(table: Blocks<PointBlock>, count: number, crew: Crew): Promise<Region[]> {
+  const { pieces } = table;
   const cuts = await crew.once((crew) => chooseRegions(table, count, crew));
   const sections = await crew.each(
     sortTask,
     pieces.map((piece) => ({ piece, cuts, count })),
   );
-  const regions = await crew.each(
+  return crew.each(
     treeTask,
     indexes(count).map((region) => sections.flatMap((ofPiece) => ofPiece[region] ?? [])),
-  );
-  return crew.each(
-    searchTask,
-    indexes(count).map((index) => ({ ...wanted, rowCount, index, regions })),
   );
 }
 
@@ -119,15 +135,13 @@ const treeTask = task("build-tree", async (refs: Ref<Section>[], { store }): Pro
 const searchTask = task(
   "find-neighbours",
   async (
-    request: Wanted & { rowCount: number; index: number; regions: Region[] },
+    request: Wanted & { rowCount: number; own: Region; apart: boolean; others: Region[] },
     { store },
   ): Promise<Ref<SparseShard>> => {
-    const { regions } = request;
-    const own = regions[request.index];
+    const { own, apart } = request;
     const { tree, weights } = await store.get(own.content);
-    const search = new NearestSearch(tree, request.neighbors);
-    const others = regions
-      .filter((region) => region !== own)
+    const search = new NearestSearch(tree, request.neighbors, { apart });
+    const others = request.others
       .map((region) => ({ region, gap: squaredGap(own.box, region.box) }))
       .sort((a, b) => a.gap - b.gap || a.region.earliest - b.region.earliest);
     for (const { region, gap } of others) {
@@ -136,7 +150,13 @@ const searchTask = task(
     }
     const starts = new Uint32Array(weights.length + 1).map((_, term) => term * request.neighbors);
     const offers = toOffers(search.distances, weights, request);
-    return store.put(sparseShard(request.rowCount, { starts, rows: search.rows, offers }));
+    return store.put(
+      sparseShard(
+        request.rowCount,
+        { starts, rows: search.rows, offers },
+        { termRows: tree.rows, termWeights: weights },
+      ),
+    );
   },
 );
 

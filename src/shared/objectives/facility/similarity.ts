@@ -1,15 +1,21 @@
 import { arcsine, decay } from "../../portable-math.ts";
+import type { Metric } from "../../vectors/vectors.ts";
 
 const EARTH_RADIUS_KM = 6371;
 
 export type Similarity =
   | { type: "cosine" }
+  | { type: "hamming" }
+  | { type: "jaccard" }
   | { type: "euclidean" | "geo"; scale: number }
   | { type: "squared-euclidean"; largest: number };
 
-/** Every similarity of two points falls with their squared distance, so one neighbour search serves all four. */
+/** Every similarity of two points falls with their squared distance, so one neighbour search serves them all. */
 export function similarityAt(similarity: Similarity): (squared: number) => number {
   switch (similarity.type) {
+    case "hamming":
+    case "jaccard":
+      throw new TypeError(`rows under ${similarity.type} are never points`);
     case "cosine":
       // Rounding leaves rows at right angles about 1e-16 above zero, which would count as a gain.
       return (squared) => (squared < 2 - 1e-14 ? 1 - squared / 2 : 0);
@@ -31,12 +37,18 @@ export interface Measure {
   unit: number;
 }
 
-export const metricOf = ({ similarity }: Measure): "dot" | "near" =>
-  similarity.type === "cosine" ? "dot" : "near";
+const METRICS: Partial<Record<Similarity["type"], Metric>> = {
+  cosine: "dot",
+  hamming: "agreements",
+  jaccard: "overlaps",
+};
+
+export const metricOf = ({ similarity }: Measure): Metric => METRICS[similarity.type] ?? "near";
 
 /** From a score under `metricOf`. */
-export function similarityOfScore({ similarity, unit }: Measure): (score: number) => number {
-  if (similarity.type === "cosine") return (score) => Math.min(1, Math.max(0, score));
+export function similarityOfScore(measure: Measure): (score: number) => number {
+  const { similarity, unit } = measure;
+  if (metricOf(measure) !== "near") return (score) => Math.min(1, Math.max(0, score));
   const at = similarityAt(similarity);
   return (score) => at(Math.abs(score) * unit * unit);
 }

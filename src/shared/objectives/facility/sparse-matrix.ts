@@ -1,5 +1,5 @@
 /** Similarities given as some entries of a matrix: a SciPy .npz file, or a table of pairs. Each is an edge from a term to a row. */
-import { allRows, binned, indexes, shareOf } from "../../arrays.ts";
+import { allRows, binned, indexes, leading, rowsFrom, shareOf } from "../../arrays.ts";
 import { isUsable, whyUnusable } from "../../cells.ts";
 import { InputError } from "../../errors.ts";
 import { pieceOf } from "../../inputs.ts";
@@ -7,10 +7,11 @@ import { placeInArray } from "../../numpy/npy.ts";
 import type { NpzMatrix } from "../../numpy/npz.ts";
 import { rangeBytesFor } from "../../storage/ranged.ts";
 import { getAll, type Ref } from "../../storage/store.ts";
+import { isOutside, outOfRange, type Range } from "../../table.ts";
 import { type Crew, type Task, task } from "../../task.ts";
 import { type Edges, joinedEdges } from "../edges.ts";
 import { type SparseShard, sparseShard } from "../sparse-shard.ts";
-import { keepLargest, type Tally } from "./given.ts";
+import type { Tally } from "./given.ts";
 import { readWeights, type SomeWeights, type Weights, weightsBetween } from "./weights.ts";
 
 const ENTRY_BYTES = 16;
@@ -21,35 +22,47 @@ export interface Entries {
   mirrored: boolean;
   /** What an entry that stands twice comes to. SciPy adds them up. */
   repeats: "sum" | "largest";
+  /** No sum counts for more than this. */
+  most?: number;
 }
 
 interface Settings {
   rowCount: number;
+  termCount: number;
   neighbors: number | null;
   diagonal?: number;
 }
 
-/** A compressed array can only be read from its start, so this is one task. */
-export const readNpzTask = task("read-npz", async (matrix: NpzMatrix, bench): Promise<Ref<Edges>[]> => {
-  const { readEntries } = await import("../../numpy/npz.ts");
-  const { file, entryCount } = matrix;
-  const inside = (index: number): boolean => index >= 0 && index < matrix.rows;
-  const pieces: Ref<Edges>[] = [];
-  const step = Math.ceil(rangeBytesFor(entryCount * ENTRY_BYTES) / ENTRY_BYTES);
-  for await (const { rows, columns, values } of readEntries(matrix, step, bench)) {
-    const ends = new Uint32Array(2 * values.length);
-    values.forEach((value, i) => {
-      if (!isUsable(value) || !inside(rows[i]) || !inside(columns[i])) {
-        const cause = isUsable(value) ? "this is outside the matrix" : whyUnusable(value);
-        throw new InputError(`${file.name}, ${placeInArray(rows[i], columns[i])}: ${cause}`);
-      }
-      ends[2 * i] = rows[i];
-      ends[2 * i + 1] = columns[i];
-    });
-    pieces.push(await bench.store.put({ ends, weights: Float64Array.from(values) }));
-  }
-  return pieces;
-});
+/** A compressed array can only be read from its start, so this is one task. Its rows are the terms, unless it is `transposed`. */
+export const readNpzTask = task(
+  "read-npz",
+  async (
+    { matrix, range, transposed }: { matrix: NpzMatrix; range?: Range; transposed?: boolean },
+    bench,
+  ): Promise<Ref<Edges>[]> => {
+    const { readEntries } = await import("../../numpy/npz.ts");
+    const { file, entryCount } = matrix;
+    const faultOf = (row: number, column: number, value: number): string | undefined => {
+      if (!isUsable(value)) return whyUnusable(value);
+      if (!(row >= 0 && row < matrix.rows && column >= 0 && column < matrix.columns))
+        return "this is outside the matrix";
+      return range && isOutside(value, range) ? outOfRange(value, range) : undefined;
+    };
+    const pieces: Ref<Edges>[] = [];
+    const step = Math.ceil(rangeBytesFor(entryCount * ENTRY_BYTES) / ENTRY_BYTES);
+    for await (const { rows, columns, values } of readEntries(matrix, step, bench)) {
+      const ends = new Uint32Array(2 * values.length);
+      values.forEach((value, i) => {
+        const fault = faultOf(rows[i], columns[i], value);
+        if (fault) throw new InputError(`${file.name}, ${placeInArray(rows[i], columns[i])}: ${fault}`);
+        ends[2 * i] = transposed ? columns[i] : rows[i];
+        ends[2 * i + 1] = transposed ? rows[i] : columns[i];
+      });
+      pieces.push(await bench.store.put({ ends, weights: Float64Array.from(values) }));
+    }
+    return pieces;
+  },
+);
 
 export const tallyTask = task("tally-entries", async (piece: Ref<Edges>, { store }): Promise<Tally> => {
   const { ends, weights } = await store.get(piece);
@@ -62,12 +75,12 @@ export const tallyTask = task("tally-entries", async (piece: Ref<Edges>, { store
 });
 
 export async function sparseMatrixShards(
-  { pieces, mirrored, repeats }: Entries,
+  { pieces, mirrored, ...merging }: Entries,
   { weights, ...settings }: Settings & { weights: Weights },
   count: number,
   crew: Crew,
 ): Promise<Ref<SparseShard>[]> {
-  const shares = indexes(count).map((shard) => shareOf(settings.rowCount, shard, count));
+  const shares = indexes(count).map((shard) => shareOf(settings.termCount, shard, count));
   const firstRows = shares.map(([firstRow]) => ({ firstRow }));
   const sorted = await crew.each(
     sortEntriesTask,
@@ -77,7 +90,7 @@ export async function sparseMatrixShards(
     mergeEntriesTask,
     shares.map(([start, end], shard) => ({
       ...settings,
-      repeats,
+      ...merging,
       start,
       weights: weightsBetween(weights, start, end),
       sections: sorted.map((sections) => sections[shard]),
@@ -105,10 +118,10 @@ const sortEntriesTask = task(
 );
 
 type MergeRequest = Settings &
-  Pick<Entries, "repeats"> & { start: number; weights: SomeWeights; sections: Ref<Edges>[] };
+  Pick<Entries, "repeats" | "most"> & { start: number; weights: SomeWeights; sections: Ref<Edges>[] };
 
 const mergeEntriesTask = task("merge-entries", async (request: MergeRequest, { store }) => {
-  const { start, neighbors, diagonal } = request;
+  const { start, neighbors, diagonal, most = Infinity } = request;
   const weights = await readWeights(request.weights, store);
   const { ends, weights: values } = joinedEdges(await getAll(store, request.sections));
   const starts = new Uint32Array(weights.length + 1);
@@ -125,13 +138,17 @@ const mergeEntriesTask = task("merge-entries", async (request: MergeRequest, { s
     const compare = (a: number, b: number): number =>
       similarities[b] - similarities[a] || others[a] - others[b];
     starts[term + 1] = starts[term];
-    for (const kept of keepLargest(allRows(line.size), neighbors ?? line.size, compare)) {
+    for (const kept of leading(allRows(line.size), neighbors ?? line.size, compare)) {
       rows[starts[term + 1]] = others[kept];
-      offers[starts[term + 1]++] = weights[term] * Math.max(0, similarities[kept]);
+      offers[starts[term + 1]++] = weights[term] * Math.min(most, Math.max(0, similarities[kept]));
     }
   });
   return store.put(
-    sparseShard(request.rowCount, { starts, rows: rows.subarray(0, starts[weights.length]), offers }),
+    sparseShard(
+      request.rowCount,
+      { starts, rows: rows.subarray(0, starts[weights.length]), offers },
+      { termRows: rowsFrom(start, weights.length), termWeights: weights },
+    ),
   );
 });
 

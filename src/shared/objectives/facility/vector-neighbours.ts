@@ -1,5 +1,5 @@
 /** The exact neighbours of vectors. A worker shows every piece of the rows to its own terms. */
-import { indexes, rowsFrom, shareOf } from "../../arrays.ts";
+import { rowsFrom } from "../../arrays.ts";
 import type { Ref } from "../../storage/store.ts";
 import { type Crew, task } from "../../task.ts";
 import { withWorkspace } from "../../vectors/kernels.ts";
@@ -7,14 +7,16 @@ import { type Found, NOBODY, TopSearch } from "../../vectors/top-search.ts";
 import { type Metric, ownScores } from "../../vectors/vectors.ts";
 import { type SparseShard, sparseShard } from "../sparse-shard.ts";
 import type { Blocks, VectorBlock } from "./blocks.ts";
+import { rowsOfShare, type Share, sharesOf } from "./shares.ts";
 import { type Measure, metricOf, similarityOfScore } from "./similarity.ts";
-import { rowsBetween } from "./vector-rows.ts";
 
 export interface Wanted {
   measure: Measure;
   /** A row's own place among them included. */
   neighbors: number;
   rowCount: number;
+  /** Whether the rows to represent are not the candidates, and so have no place of their own. */
+  apart?: boolean;
   /** For an approximate search, if the job sets it. */
   recall?: number;
 }
@@ -22,25 +24,27 @@ export interface Wanted {
 export type Terms = VectorBlock & { rows: Uint32Array };
 
 export function exactShards(
-  { pieces }: Blocks<VectorBlock>,
+  table: Blocks<VectorBlock>,
+  terms: Blocks<VectorBlock> | undefined,
   wanted: Wanted,
   count: number,
   crew: Crew,
 ): Promise<Ref<SparseShard>[]> {
   return crew.each(
     exactSearchTask,
-    indexes(count).map((index) => ({ ...wanted, pieces, terms: shareOf(wanted.rowCount, index, count) })),
+    sharesOf(terms ?? table, count).map((share) => ({ ...wanted, ...table, share, apart: Boolean(terms) })),
   );
 }
 
 export const exactSearchTask = task(
   "search-all",
-  async (request: Wanted & Blocks<VectorBlock> & { terms: [number, number] }, { store }) => {
-    const { pieces, measure, neighbors } = request;
-    const [start, end] = request.terms;
-    const terms = { ...(await rowsBetween(pieces, start, end, store)), rows: rowsFrom(start, end - start) };
+  async (request: Wanted & Blocks<VectorBlock> & { share: Share<VectorBlock> }, { store }) => {
+    const { pieces, measure, neighbors, share, apart } = request;
+    const block = await rowsOfShare(share, store);
+    const terms = { ...block, rows: rowsFrom(share.first, block.vectors.count) };
     const found = await withWorkspace(async (workspace) => {
-      const search = new TopSearch(workspace, metricOf(measure), terms.vectors, neighbors - 1, terms.rows);
+      const [size, ownRows] = apart ? [neighbors] : [neighbors - 1, terms.rows];
+      const search = new TopSearch(workspace, metricOf(measure), terms.vectors, size, ownRows);
       for (const { content, firstRow, rowCount } of pieces)
         search.offer((await store.get(content)).vectors, rowsFrom(firstRow, rowCount));
       return search.found();
@@ -54,7 +58,7 @@ export function neighbourShard(
   terms: Terms,
   found: Found,
   metric: Metric,
-  { measure, rowCount }: Wanted,
+  { measure, rowCount, apart }: Wanted,
 ): SparseShard {
   const { vectors, weights } = terms;
   const similarity = similarityOfScore(measure);
@@ -64,8 +68,10 @@ export function neighbourShard(
   const offers = new Float64Array(rows.length);
   let entry = 0;
   for (let term = 0; term < vectors.count; term++) {
-    rows[entry] = terms.rows[term];
-    offers[entry++] = weights[term] * similarity(own[term]);
+    if (!apart) {
+      rows[entry] = terms.rows[term];
+      offers[entry++] = weights[term] * similarity(own[term]);
+    }
     for (let place = term * found.size; place < (term + 1) * found.size; place++) {
       if (found.rows[place] === NOBODY) continue;
       rows[entry] = found.rows[place];
@@ -73,5 +79,9 @@ export function neighbourShard(
     }
     starts[term + 1] = entry;
   }
-  return sparseShard(rowCount, { starts, rows: rows.subarray(0, entry), offers });
+  return sparseShard(
+    rowCount,
+    { starts, rows: rows.subarray(0, entry), offers },
+    { termRows: terms.rows, termWeights: weights },
+  );
 }

@@ -1,5 +1,4 @@
 /** Dense shards of vectors. A worker holds its own terms, and one piece of the rows at a time. */
-import { indexes, shareOf } from "../../arrays.ts";
 import { bytesOf } from "../../codec.ts";
 import { inTurn, type Ref } from "../../storage/store.ts";
 import { type Crew, task } from "../../task.ts";
@@ -9,8 +8,8 @@ import { shortened, type Vectors, vectorsIn } from "../../vectors/vectors.ts";
 import { type DenseShard, denseOutline, strideOf } from "../dense-shard.ts";
 import type { Blocks, VectorBlock } from "./blocks.ts";
 import { powerOfTwoNear } from "./frame.ts";
+import { rowsOfShare, type Share, sharesOf } from "./shares.ts";
 import { type Measure, metricOf } from "./similarity.ts";
-import { rowsBetween } from "./vector-rows.ts";
 
 /** Rows whose offers are still in the cache when they are finished and copied out. */
 const ROWS_AT_ONCE = 32;
@@ -22,24 +21,25 @@ interface Request extends Blocks<VectorBlock> {
   measure: Measure;
   /** Whether to keep 16 bits, which is for cosines without weights. */
   short: boolean;
-  terms: [start: number, end: number];
+  terms: Share<VectorBlock>;
 }
 
 export function vectorPairShards(
   table: Blocks<VectorBlock>,
+  terms: Blocks<VectorBlock>,
   settings: Pick<Request, "measure" | "short">,
   count: number,
   crew: Crew,
 ): Promise<Ref<DenseShard>[]> {
   return crew.each(
     vectorPairsTask,
-    indexes(count).map((index) => ({ ...table, ...settings, terms: shareOf(table.rowCount, index, count) })),
+    sharesOf(terms, count).map((terms) => ({ ...table, ...settings, terms })),
   );
 }
 
 export const vectorPairsTask = task("vector-pairs", async (request: Request, { store }) => {
   const { rowCount, pieces, measure, short } = request;
-  const { vectors, weights } = await rowsBetween(pieces, ...request.terms, store);
+  const { vectors, weights } = await rowsOfShare(request.terms, store);
   const weightUnit = powerOfTwoNear(weights.reduce((a, b) => Math.max(a, b)));
   const unit = weightUnit * (measure.similarity.type === "squared-euclidean" ? measure.unit ** 2 : 1);
   const scaled = new Float32Array(strideOf(vectors.count));
@@ -47,7 +47,7 @@ export const vectorPairsTask = task("vector-pairs", async (request: Request, { s
   const outline = denseOutline(
     short ? Uint16Array : Float32Array,
     rowCount,
-    vectors.count,
+    { ...request.terms, weights },
     short ? 1 / SHORT_ONE : unit,
   );
   return store.build(outline, ({ offers }) =>
@@ -100,7 +100,8 @@ export function offerWriter(
 }
 
 function finisherOf({ similarity, unit }: Measure, kernels: Kernels): [Kernels["cosineOffers"], number] {
-  if (similarity.type === "cosine") return [kernels.cosineOffers, 0];
   if (similarity.type === "squared-euclidean") return [kernels.squaredOffers, similarity.largest / unit ** 2];
-  return [kernels.euclideanOffers, Math.min(LARGEST_FLOAT, unit / similarity.scale)];
+  if ("scale" in similarity)
+    return [kernels.euclideanOffers, Math.min(LARGEST_FLOAT, unit / similarity.scale)];
+  return [kernels.cosineOffers, 0];
 }

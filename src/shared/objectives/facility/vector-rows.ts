@@ -1,29 +1,11 @@
 /** Fetches chosen rows from a table of vectors. */
-import { joined } from "../../arrays.ts";
-import { overlapping, type Piece, placesByPiece } from "../../inputs.ts";
+import { type Piece, placesByPiece } from "../../inputs.ts";
 import { getAll, type Ref, type Store } from "../../storage/store.ts";
 import { type Crew, task } from "../../task.ts";
-import { joinedVectors, type Vectors, vectorsAt, vectorsIn } from "../../vectors/vectors.ts";
+import { joinedVectors, type Vectors, vectorsAt } from "../../vectors/vectors.ts";
 import type { VectorBlock } from "./blocks.ts";
 
 type Pieces = readonly Piece<Ref<VectorBlock>>[];
-
-/** The rows from `start` up to `end`. */
-export async function rowsBetween(
-  pieces: Pieces,
-  start: number,
-  end: number,
-  store: Store,
-): Promise<VectorBlock> {
-  const vectors: Vectors[] = [];
-  const weights: Float64Array[] = [];
-  for (const { content, from, to } of overlapping(pieces, start, end)) {
-    const block = await store.get(content);
-    vectors.push(vectorsIn(block.vectors, from, to));
-    weights.push(block.weights.subarray(from, to));
-  }
-  return { vectors: joinedVectors(vectors), weights: joined(Float64Array, weights) };
-}
 
 /** For each list of ascending rows, the parts that `joinParts` makes into their vectors. */
 export async function takeRows(pieces: Pieces, lists: number[][], crew: Crew): Promise<Ref<Vectors>[][]> {

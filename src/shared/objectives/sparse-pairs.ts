@@ -1,4 +1,6 @@
 import type { Edges } from "./edges.ts";
+import type { PairForm } from "./forms.ts";
+import { Line } from "./line.ts";
 import type { Extension } from "./multilinear.ts";
 import { type SparseShard, slotOf, sparseShard } from "./sparse-shard.ts";
 
@@ -11,13 +13,29 @@ export function cutShard(rowCount: number, { ends, weights }: Edges): CutShard {
   return { ...sparseShard(rowCount, { starts, rows: ends, offers }), kind: "cut" };
 }
 
-/** An edge is cut with chance x(1 − y) + y(1 − x), whose slope in x is 1 − 2y. */
-export class ExpectedCut implements Extension {
+/** Each offer as an edge between the row that makes it and the term's own row. */
+export function edgesIn(shard: SparseShard): CutShard {
+  const line = new Line(shard);
+  const ends = new Uint32Array(2 * shard.offers.length);
+  for (let row = 0; row < line.rowCount; row++) {
+    line.seek(row);
+    for (let entry = line.start; entry < line.end; entry++) {
+      ends[2 * entry] = row;
+      ends[2 * entry + 1] = (shard.termRows as Uint32Array)[line.termAt(entry)];
+    }
+  }
+  return cutShard(line.rowCount, { ends, weights: shard.offers });
+}
+
+export class SparsePairs implements Extension {
   /** For each entry, the slot of the edge's other end. */
   private readonly across: Uint32Array;
   private readonly chances: Float64Array;
 
-  constructor(private readonly shard: CutShard) {
+  constructor(
+    private readonly shard: CutShard,
+    private readonly form: PairForm,
+  ) {
     const { starts, terms, termCount } = shard;
     this.chances = new Float64Array(starts.length - 1);
     const bothEnds = new Uint32Array(termCount);
@@ -35,9 +53,13 @@ export class ExpectedCut implements Extension {
     const slot = slotOf(this.shard, row);
     if (slot < 0) return 0;
     const { starts, offers } = this.shard;
+    const { reward, penalty, self } = this.form;
     let slope = 0;
-    for (let entry = starts[slot]; entry < starts[slot + 1]; entry++)
-      slope += offers[entry] * (1 - 2 * this.chances[this.across[entry]]);
+    for (let entry = starts[slot]; entry < starts[slot + 1]; entry++) {
+      const other = this.across[entry];
+      // An edge from a row to itself has both its entries here.
+      slope += offers[entry] * (reward / 2 - (other === slot ? self / 2 : penalty * this.chances[other]));
+    }
     return slope;
   }
 

@@ -1,0 +1,201 @@
+/** The upper bound on the best possible value. Its rounds follow the selection's, and have lines of their own in the ledger. */
+import { joined, sum } from "../shared/arrays.ts";
+import { type Blend, heaviest } from "../shared/bounds/heaviest.ts";
+import { everyGain, type PlaneShare, planesTask } from "../shared/bounds/planes.ts";
+import { priceTask, type Stepped } from "../shared/bounds/prices.ts";
+import type { Rules } from "../shared/constraints/rules.ts";
+import { isOwn } from "../shared/job/traits.ts";
+import type { Job } from "../shared/job.ts";
+import { formOf } from "../shared/objectives/forms.ts";
+import { addShare } from "../shared/rounds/messages.ts";
+import { inTurn } from "../shared/storage/store.ts";
+import type { Pace } from "./crew.ts";
+import type { Ledger } from "./ledger.ts";
+import { dealt, inShards } from "./prepared-parts.ts";
+import type { Asker } from "./rounds.ts";
+
+const USUAL_STEPS = 100;
+/** A bound this near the value is worth no further step. */
+const CLOSE_ENOUGH = 1e-4;
+/**
+ * A step aims to close a share of the gap between the last bound and the value. The share grows with each better
+ * bound, and halves whenever PATIENCE steps in a row find none.
+ */
+const [LEAST_AIM, FIRST_AIM, MOST_AIM] = [2 ** -10, 0.5, 8];
+const GROWTH = 1.1;
+const PATIENCE = 4;
+/** Sums of floats are not exact, so a bound is raised by this share: the second where any offer has 32 bits or fewer. */
+const [MARGIN, COARSE_MARGIN] = [1e-10, 2e-6];
+
+interface Plane {
+  constant: number;
+  weights: Float64Array;
+}
+
+/** Plain data, which points into the store. */
+export interface Bounding {
+  /** Of the picks. */
+  value: number;
+  least: number;
+  margin: number;
+  /** Absent when no price step is to follow. */
+  pricing?: {
+    steps: number;
+    /** What the parts without prices add to every plane. */
+    fixed: Plane;
+    last: Blend & { bound: number };
+    aim: number;
+    idle: number;
+    descent: number;
+    prices: Stepped["prices"];
+  };
+}
+
+export const priceStepsOf = ({ certify }: Job): number =>
+  certify === true ? USUAL_STEPS : Number(certify ?? 0);
+
+export const upperBoundOf = ({ value, least, margin }: Bounding): number =>
+  Math.max(value, least) * (1 + margin);
+
+/** `picks` has the included rows first. A stop between two rounds leaves in `held` the bound so far. */
+export async function runBound(
+  picks: Uint32Array,
+  rules: Rules,
+  steps: number,
+  held: { bounding?: Bounding },
+  { asker, ledger, pace }: { asker: Asker; ledger: Ledger; pace: Pace },
+): Promise<void> {
+  const record = (bounding: Bounding): void => {
+    held.bounding = bounding;
+    ledger.bound(rules.rowCount, upperBoundOf(bounding));
+    pace.after();
+  };
+  if (!held.bounding) record(await firstBound(picks, rules, steps > 0, asker));
+  for (let now = held.bounding; now?.pricing && wantsStep(now, steps); now = held.bounding) {
+    await pace.before();
+    record(await priceStep(now, now.pricing, picks, rules, asker));
+  }
+}
+
+const wantsStep = ({ value, least, pricing }: Bounding, steps: number): boolean =>
+  pricing !== undefined &&
+  pricing.steps < steps &&
+  pricing.aim >= LEAST_AIM &&
+  least > value * (1 + CLOSE_ENOUGH);
+
+const flat = (rowCount: number): Plane => ({ constant: 0, weights: new Float64Array(rowCount) });
+
+function addTo(plane: Plane, { constant, weights }: PlaneShare): void {
+  plane.constant += constant;
+  addShare(plane.weights, weights);
+}
+
+const plus = (a: Plane, b: Plane): Plane => ({
+  constant: a.constant + b.constant,
+  weights: a.weights.map((weight, row) => weight + b.weights[row]),
+});
+
+/** The most that any selection reaches on a plane, and the rows that do. */
+function highestOn({ constant, weights }: Plane, rules: Rules): Blend & { bound: number } {
+  const { included } = rules;
+  const { total, rows, shares } = heaviest(rules, weights);
+  return {
+    bound: included.reduce((all, row) => all + weights[row], constant + total),
+    rows: joined(Uint32Array, [included, rows]),
+    shares: joined(Float64Array, [new Float64Array(included.length).fill(1), shares]),
+  };
+}
+
+async function firstBound(
+  picks: Uint32Array,
+  rules: Rules,
+  certify: boolean,
+  asker: Asker,
+): Promise<Bounding> {
+  const { rowCount } = rules;
+  const { crew, limits } = asker.means;
+  const own = asker.only(asker.parts.filter(({ objective }) => isOwn(objective)));
+  const near = flat(rowCount);
+  if (own.parts.length > 0) {
+    near.constant = await own.valueAt(picks);
+    near.weights.set((await own.ask({ base: picks, queries: everyGain(rowCount) })).answers[0]);
+  }
+  const [far, priced] = [plus(near, flat(rowCount)), flat(rowCount)];
+  let value = near.constant;
+  let [hasFar, hasPrices, isCoarse] = [false, false, false];
+  const tasks = dealt(inShards(asker.parts), rowCount, limits);
+  if (tasks.length > 0) {
+    const request = { picks: await crew.store.put(picks, { brief: true }), rowCount };
+    const replies = await crew.each(
+      planesTask,
+      tasks.map((groups) => ({ ...request, groups })),
+    );
+    for await (const some of inTurn(crew.store, replies)) {
+      for (const planes of some) {
+        value += planes.value;
+        addTo(planes.far ? near : priced, planes.near);
+        if (planes.far) addTo(far, planes.far);
+        hasFar ||= Boolean(planes.far);
+        hasPrices ||= !planes.far;
+        isCoarse ||= planes.coarse;
+      }
+    }
+  }
+  const [{ fixed, last }] = (hasFar ? [near, far] : [near])
+    .map((fixed) => ({ fixed, last: highestOn(plus(fixed, priced), rules) }))
+    .sort((a, b) => a.last.bound - b.last.bound);
+  return {
+    value,
+    least: last.bound,
+    margin: isCoarse ? COARSE_MARGIN : MARGIN,
+    // Until a step has measured its descent, it is taken to be as if every term's price would move.
+    ...(certify &&
+      hasPrices && {
+        pricing: { steps: 0, fixed, last, aim: FIRST_AIM, idle: 0, descent: last.bound, prices: [] },
+      }),
+  };
+}
+
+async function priceStep(
+  bounding: Bounding,
+  pricing: NonNullable<Bounding["pricing"]>,
+  picks: Uint32Array,
+  rules: Rules,
+  { parts, means: { crew, limits } }: Asker,
+): Promise<Bounding> {
+  const { rowCount } = rules;
+  const { fixed, last, aim, descent } = pricing;
+  const rate = (aim * (last.bound - bounding.value)) / descent;
+  const step = await crew.store.put({ picks, rowCount, heaviest: last, rate }, { brief: true });
+  const left = [...pricing.prices];
+  const priced = inShards(parts).filter(({ objective }) => formOf(objective).type === "best");
+  const replies = await crew.each(
+    priceTask,
+    dealt(priced, rowCount, limits).map((groups) => ({
+      step,
+      groups,
+      prices: groups.flatMap(({ refs }) => refs.map(() => left.shift() ?? null)),
+    })),
+  );
+  const plane = plus(fixed, flat(rowCount));
+  for await (const some of inTurn(
+    crew.store,
+    replies.map(({ planes }) => planes),
+  ))
+    for (const share of some) addTo(plane, share);
+  const next = highestOn(plane, rules);
+  const idle = next.bound < bounding.least ? 0 : pricing.idle + 1;
+  return {
+    ...bounding,
+    least: Math.min(bounding.least, next.bound),
+    pricing: {
+      steps: pricing.steps + 1,
+      fixed,
+      last: next,
+      aim: idle === PATIENCE ? aim / 2 : idle === 0 ? Math.min(MOST_AIM, aim * GROWTH) : aim,
+      idle: idle % PATIENCE,
+      descent: sum(replies.flatMap(({ descents }) => descents)) || descent,
+      prices: replies.flatMap(({ prices }) => prices),
+    },
+  };
+}

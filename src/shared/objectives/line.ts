@@ -1,0 +1,71 @@
+import { type DenseShard, strideOf } from "./dense-shard.ts";
+import { type SparseShard, slotOf } from "./sparse-shard.ts";
+
+/** A shard of the offers that rows make to terms, in either layout. */
+export type OfferShard = DenseShard | SparseShard;
+
+/** What the terms stand for, where they are rows to represent or columns of features. */
+export interface Terms {
+  termRows: Uint32Array;
+  /** The offers are multiplied by these already. */
+  termWeights: Float64Array;
+}
+
+/** One row's offers at a time: the entries from `start` up to `end`. Each is worth `unit` times what it says. */
+export class Line {
+  readonly offers: DenseShard["offers"];
+  readonly unit: number;
+  /** No later row makes an offer. */
+  readonly rowCount: number;
+  start = 0;
+  end = 0;
+  private readonly terms?: Uint32Array;
+
+  constructor(private readonly shard: OfferShard) {
+    this.offers = shard.offers;
+    this.unit = shard.kind === "dense" ? shard.unit : 1;
+    this.terms = shard.kind === "dense" ? undefined : shard.terms;
+    this.rowCount =
+      shard.kind === "dense" ? shard.offers.length / strideOf(shard.termCount) : 32 * shard.present.length;
+  }
+
+  /** @returns whether the row has any entries. */
+  seek(row: number): boolean {
+    const { shard } = this;
+    if (shard.kind === "dense") {
+      this.start = row * strideOf(shard.termCount);
+      this.end = this.start + shard.termCount;
+      return true;
+    }
+    const slot = slotOf(shard, row);
+    this.start = slot < 0 ? 0 : shard.starts[slot];
+    this.end = slot < 0 ? 0 : shard.starts[slot + 1];
+    return slot >= 0;
+  }
+
+  termAt(entry: number): number {
+    return this.terms ? this.terms[entry] : entry - this.start;
+  }
+
+  /** For each term, the sum of the offers of these rows, or of all. */
+  totals(rows: Iterable<number> = new Uint8Array(this.rowCount).keys()): Float64Array {
+    const totals = new Float64Array(this.shard.termCount);
+    for (const row of rows) {
+      this.seek(row);
+      for (let entry = this.start; entry < this.end; entry++)
+        totals[this.termAt(entry)] += this.offers[entry];
+    }
+    return totals;
+  }
+
+  /** For each term, the best offer of these rows, or of all. */
+  bests(rows: Iterable<number> = new Uint8Array(this.rowCount).keys()): Float64Array {
+    const bests = new Float64Array(this.shard.termCount);
+    for (const row of rows) {
+      this.seek(row);
+      for (let entry = this.start; entry < this.end; entry++)
+        if (this.offers[entry] > bests[this.termAt(entry)]) bests[this.termAt(entry)] = this.offers[entry];
+    }
+    return bests;
+  }
+}
