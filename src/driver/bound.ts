@@ -4,9 +4,9 @@ import { type Blend, heaviest } from "../shared/bounds/heaviest.ts";
 import { everyGain, type PlaneShare, planesTask } from "../shared/bounds/planes.ts";
 import { priceTask, type Stepped } from "../shared/bounds/prices.ts";
 import type { Rules } from "../shared/constraints/rules.ts";
-import { isOwn } from "../shared/job/traits.ts";
+import type { SingleSpec } from "../shared/job/objectives.ts";
+import { isMonotone, isOwn, singlesOf } from "../shared/job/traits.ts";
 import type { Job } from "../shared/job.ts";
-import { formOf } from "../shared/objectives/forms.ts";
 import { addShare } from "../shared/rounds/messages.ts";
 import { inTurn } from "../shared/storage/store.ts";
 import type { Pace } from "./crew.ts";
@@ -51,8 +51,22 @@ export interface Bounding {
   };
 }
 
-export const priceStepsOf = ({ certify }: Job): number =>
-  certify === true ? USUAL_STEPS : Number(certify ?? 0);
+const isPriced = (spec: SingleSpec): boolean => spec.type === "coverage" || spec.type === "facility-location";
+
+/** The most price steps that a job takes. */
+export function priceStepsOf({ certify, objective }: Job): number {
+  if (!isMonotone(objective) || !singlesOf(objective).some(isPriced)) return 0;
+  return certify === true ? USUAL_STEPS : Number(certify ?? 0);
+}
+
+/** Why `certify` would do nothing, if so. */
+export function certifyWarning(job: Job): string | undefined {
+  if (!job.certify || priceStepsOf(job) > 0) return undefined;
+  const why = isMonotone(job.objective)
+    ? "only coverage and facility location have prices"
+    : "an objective that is not monotone has no upper bound";
+  return `certify has no effect, since ${why}.`;
+}
 
 export const upperBoundOf = ({ value, least, margin }: Bounding): number =>
   Math.max(value, least) * (1 + margin);
@@ -122,7 +136,7 @@ async function firstBound(
   }
   const [far, priced] = [plus(near, flat(rowCount)), flat(rowCount)];
   let value = near.constant;
-  let [hasFar, hasPrices, isCoarse] = [false, false, false];
+  let [hasFar, isCoarse] = [false, false];
   const tasks = dealt(inShards(asker.parts), rowCount, limits);
   if (tasks.length > 0) {
     const request = { picks: await crew.store.put(picks, { brief: true }), rowCount };
@@ -136,7 +150,6 @@ async function firstBound(
         addTo(planes.far ? near : priced, planes.near);
         if (planes.far) addTo(far, planes.far);
         hasFar ||= Boolean(planes.far);
-        hasPrices ||= !planes.far;
         isCoarse ||= planes.coarse;
       }
     }
@@ -149,10 +162,9 @@ async function firstBound(
     least: last.bound,
     margin: isCoarse ? COARSE_MARGIN : MARGIN,
     // Until a step has measured its descent, it is taken to be as if every term's price would move.
-    ...(certify &&
-      hasPrices && {
-        pricing: { steps: 0, fixed, last, aim: FIRST_AIM, idle: 0, descent: last.bound, prices: [] },
-      }),
+    ...(certify && {
+      pricing: { steps: 0, fixed, last, aim: FIRST_AIM, idle: 0, descent: last.bound, prices: [] },
+    }),
   };
 }
 
@@ -168,7 +180,7 @@ async function priceStep(
   const rate = (aim * (last.bound - bounding.value)) / descent;
   const step = await crew.store.put({ picks, rowCount, heaviest: last, rate }, { brief: true });
   const left = [...pricing.prices];
-  const priced = inShards(parts).filter(({ objective }) => formOf(objective).type === "best");
+  const priced = parts.filter(({ objective }) => isPriced(objective));
   const replies = await crew.each(
     priceTask,
     dealt(priced, rowCount, limits).map((groups) => ({

@@ -33,7 +33,7 @@ function describeVerdict({ property, required, counterexample }: Verdict, own: b
   const name = `  ${property.padEnd(13)}`;
   if (!counterexample)
     return [
-      `${name}no violation found${required || !own ? "" : ". If none can exist, monotone: true makes the run cheaper"}`,
+      `${name}no violation found${required || !own || property !== "monotone" ? "" : ". If none can exist, monotone: true makes the run cheaper"}`,
     ];
   if (!required) return [`${name}no, and the job does not say that it is`];
   return [

@@ -2,6 +2,7 @@
 import type { Estimate, Headroom } from "../driver/estimate.ts";
 import type { Settings } from "../driver/runs/record.ts";
 import { describeGraph } from "../shared/objectives/facility/graph.ts";
+import { sizesIn } from "../shared/objectives/objective.ts";
 import { counted, formatBytes, formatDollars, formatNumber, formatSeconds } from "../shared/wording.ts";
 import { describeCost, describeWorkers, factSheet } from "./summary.ts";
 
@@ -20,6 +21,7 @@ export function estimateText(estimate: Estimate, { executor, maxCost = Infinity 
     size,
     workers,
     rounds,
+    boundRounds,
     seconds,
     limits,
     cost,
@@ -38,12 +40,14 @@ export function estimateText(estimate: Estimate, { executor, maxCost = Infinity 
     `Nothing was run. These are estimates from a model, for up to ${formatNumber(picks)} of ${rows}.`,
     {
       data: `${formatBytes(size.bytes)} in ${counted(shards, "shard")}`,
-      similarity: size.graph && describeGraph(size.graph),
+      similarity: sizesIn(size)
+        .flatMap(({ graph }) => (graph ? describeGraph(graph) : []))
+        .join("; "),
       needs:
         limits.map(describeHeadroom).join("; ") +
         (executor === "local" ? "" : " (at the stack's default sizes)"),
       workers: describeWorkers({ executor, workers }),
-      rounds: `about ${formatNumber(rounds)}`,
+      rounds: `about ${formatNumber(rounds)}${boundRounds > 0 ? `, and ${boundRounds > 1 ? "up to " : ""}${formatNumber(boundRounds)} for the bound` : ""}`,
       oracle:
         oracleCalls !== undefined &&
         `about ${counted(oracleCalls, "call")}, whose own time is not in the figures below`,

@@ -8,7 +8,7 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { execute, towns, townsJob, workspace } from "../support/cli.ts";
 import { CONSTRAINTS, ruledInstance } from "../support/constraints.ts";
 import { exampleJob } from "../support/examples.ts";
-import { modulePath } from "../support/instances.ts";
+import { filesOf, modulePath } from "../support/instances.ts";
 import { sum } from "../support/naive.ts";
 import { outcome } from "../support/solve.ts";
 import { deployFunction, deployStack } from "../support/stack.ts";
@@ -23,14 +23,6 @@ beforeAll(async () => {
   // Short steps make the driver function stop and go on, between runs of greedy too.
   stack = await deployStack({ modules, oracle: "test-value", stepSeconds: 0.5 });
 });
-
-function filesOf({ rows, edges, objective, constraints }, algorithm) {
-  return {
-    "rows.csv": Papa.unparse(rows),
-    ...(edges && { "edges.csv": Papa.unparse(edges) }),
-    "job.json": JSON.stringify({ input: { path: "rows.csv" }, objective, constraints, algorithm, shards: 3 }),
-  };
-}
 
 const whole = (result) => [
   outcome(result),
@@ -47,9 +39,12 @@ test.each([
   ["geo with neighbors", "nested minimums", { type: "amplified", steps: 3 }],
   ["coverage", "an intersection of three", { type: "block-greedy" }],
   ["monotone module", "module", { type: "block-greedy" }],
+  ["a mixture with a module", "module", {}],
   ["module that is not monotone", "module", { type: "amplified", steps: 2, samples: 3 }],
 ])("%s under %s with %j is the same on all three executors", async (objective, kind, algorithm) => {
-  const work = workspace(filesOf(ruledInstance(CONSTRAINTS[kind][1], objective, 1, 40), algorithm));
+  const work = workspace(
+    filesOf(ruledInstance(CONSTRAINTS[kind][1], objective, 1, 40), { algorithm, shards: 3 }),
+  );
   const local = await work.run("job.json");
   expect(local.selected.length).toBeGreaterThan(0);
   for (const executor of EXECUTORS)

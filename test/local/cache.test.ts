@@ -101,3 +101,21 @@ test("a full cache drops the entry used longest ago, and no file of the user's",
   await cache.keep(c, entry);
   expect(list("cache")).toEqual([`${a}.blockpick`, `${c}.blockpick`, "notes.txt"]);
 });
+
+test("a mixture's weights and a list of rows are no part of the key, but the rows that are owned are", async () => {
+  const { run, write } = cached();
+  const mixture = (weight, lambda) => ({
+    type: "mixture",
+    parts: [
+      { objective: { ...OBJECTIVE, owned: "owned.npy" } },
+      { weight, objective: { ...OBJECTIVE, type: "graph-cut", lambda } },
+    ],
+  });
+  write("owned.npy", npy(VECTORS.slice(0, 3)));
+  write("drop.csv", "id\nr5\n");
+  await run({ objective: mixture(1, 0.5) });
+  const changes = { objective: mixture(0.1, 0.2), exclude: "drop.csv" };
+  expect(await run(changes)).toEqual({ ...(await run(changes, "--no-cache")), hit: true });
+  write("owned.npy", npy(VECTORS.slice(3, 6)));
+  expect((await run(changes)).hit).toBe(false);
+});

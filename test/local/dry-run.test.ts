@@ -2,6 +2,7 @@ import { resolve } from "node:path";
 import { expect, test } from "vitest";
 import { siteFiles, TOWNS, towns, workspace } from "../support/cli.ts";
 import { exampleJob } from "../support/examples.ts";
+import { filesOf, randomInstance } from "../support/instances.ts";
 import { range } from "../support/naive.ts";
 import { atMost } from "../support/solve.ts";
 
@@ -12,7 +13,7 @@ test("a dry run for AWS needs no stack, writes nothing, and names memory, worker
   expect([status, work.list(".")]).toEqual([0, []]);
   expect(stdout).toMatch(/^Nothing was run\..* up to 2,000 of 42,049 rows\.\n/);
   expect(stdout).toMatch(
-    /worker memory \d+ MB of .*\n +workers +up to 10 Lambda.*\n +rounds +about \d+\n.*\n +cost +an estimated \$0\.00/,
+    /worker memory \d+ MB of .*\n +workers +up to 10 Lambda.*\n +rounds +about \d+, and 1 for the bound\n.*\n +cost +an estimated \$0\.00/,
   );
   expect(stdout).toContain("It would probably stop at --max-cost $0.0001.");
 });
@@ -83,4 +84,23 @@ test.each([
   const [guess, run] = [await work.run("job.json", "--dry-run"), await work.run("job.json")];
   for (const key of ["rounds", "oracleCalls"])
     expect(Math.abs(Math.log((guess[key] ?? 1) / (run[key] ?? 1))), key).toBeLessThan(Math.log(3));
+});
+
+test.each([
+  "a separate set to represent",
+  "log-determinant",
+  "feature-based",
+  "score with a penalty",
+  "a mixture with a module",
+])("%s has an estimate, with the rounds of its bound apart", async (kind) => {
+  const work = workspace(filesOf(randomInstance(kind, 1, 30), { certify: 7 }));
+  const { seconds, cost, boundRounds } = await work.json(
+    "run",
+    "job.json",
+    "--dry-run",
+    "--executor",
+    "lambda",
+  );
+  expect([seconds > 0, cost.dollars > 0]).toEqual([true, true]);
+  expect(boundRounds).toBe({ "a separate set to represent": 8, "score with a penalty": 0 }[kind] ?? 1);
 });

@@ -114,6 +114,26 @@ test("zipcode-quotas meets every quota as one matroid", async () => {
   expect(inState("TX")).toBeGreaterThan(50);
 });
 
+test("airport-hubs starts from the included airport, and leaves out the owned and the excluded", async () => {
+  const { selected, value, upperBound } = await workspace().run(resolve("examples/airport-hubs.yaml"));
+  const airports = tableOf(exampleJob("airport-hubs").input.path);
+  const barred = airports.filter(({ iata, state }) => state === "AK" || ["ATL", "ORD", "LAX"].includes(iata));
+  expect([selected[0], selected.length, barred.filter(({ iata }) => selected.includes(iata))]).toEqual([
+    "DEN",
+    60,
+    [],
+  ]);
+  expect(value / upperBound).toBeGreaterThan(0.9);
+});
+
+test("digits-mixture's value is that of its parts", async () => {
+  const { selected, value, parts } = await workspace().run(resolve("examples/digits-mixture.yaml"));
+  expect([selected.length, near(value, sum(parts.map((part) => part.weight * part.value)))]).toEqual([
+    100,
+    true,
+  ]);
+});
+
 test("test-suite picks the tests that can be worked out by hand", async () => {
   const { selected, value } = await workspace().run(resolve("examples/test-suite.yaml"));
   // 8 for checkout, 6 more for refund, and 2 each for sign-in and search.
@@ -138,6 +158,8 @@ test.each([
   ["docs/job-file.md", "test-suite"],
   ["docs/rules.md", "zipcode-quotas"],
   ["docs/own-oracles.md", "route-crews"],
+  ["docs/facility-location.md", "airport-hubs"],
+  ["docs/objectives.md", "digits-mixture"],
   ["docs/cost.md", "prices"],
 ])("the file shown in %s is examples/%s.yaml", (page, name) => {
   const [, shown] = /```yaml\n(.*?)```/s.exec(readFileSync(page, "utf8"));

@@ -52,7 +52,7 @@ test.each([
     [{ type: "partition", by: "state", max: 1 }],
     '"00602" in include would break constraints[0], the quota by state',
   ],
-  [atMost(1), '"00602", "1e5" in include would break constraints[0], the limit of 1 picks'],
+  [atMost(1), '"00602", "1e5" in include would break constraints[0], the limit of 1 pick'],
   [
     [...atMost(4), { type: "budget", cost: "lat", max: 40 }],
     '"1e5" in include would break constraints[1], the budget of 40 on lat',

@@ -4,10 +4,13 @@ import Papa from "papaparse";
 import { expect, test } from "vitest";
 import { fixture, npy } from "../support/fixtures.ts";
 import { objectiveOf, range } from "../support/naive.ts";
-import { atMost, loadFiles, solve } from "../support/solve.ts";
+import { atMost, load, loadFiles, solve } from "../support/solve.ts";
 
-const { versions: _, ...PEERS } = JSON.parse(fixture("peers.json"));
-const digits = Papa.parse(readFileSync("examples/data/digits.csv", "utf8"), { header: true, skipEmptyLines: true }).data;
+const { versions: _, trap, ...PEERS } = JSON.parse(fixture("peers.json"));
+const digits = Papa.parse(readFileSync("examples/data/digits.csv", "utf8"), {
+  header: true,
+  skipEmptyLines: true,
+}).data;
 const pixels = digits.map((row) => range(64).map((i) => Number(row[`p${i}`])));
 const flipped = pixels.map((row) => range(64).map((i) => row[i ^ 56]));
 const uneven = range(64 * 17).map((i) => 1 + Math.sqrt(i) / 10);
@@ -24,7 +27,9 @@ const ARRAYS = {
   "chances.npy": scaled(() => 1 / 320),
 };
 const FILES = {
-  "t.csv": Papa.unparse(pixels.map((row) => ({ items: row.map((shade, i) => 17 * i + shade).join(" "), hundred: 100 }))),
+  "t.csv": Papa.unparse(
+    pixels.map((row) => ({ items: row.map((shade, i) => 17 * i + shade).join(" "), hundred: 100 })),
+  ),
   "w.csv": Papa.unparse(uneven.map((weight, item) => ({ item, weight }))),
   ...Object.fromEntries(Object.entries(ARRAYS).map(([name, rows]) => [name, npy(rows, { double: true })])),
 };
@@ -58,29 +63,57 @@ const JOBS = {
   ...Object.fromEntries(
     CONCAVE.flatMap((concave) => [
       [`feature-based, ${concave}`, [{ type: "feature-based", vectors: "pixels.npy", concave }]],
-      [`feature-based, ${concave}, scaled`, [{ type: "feature-based", vectors: "unit.npy", concave, weights }]],
+      [
+        `feature-based, ${concave}, scaled`,
+        [{ type: "feature-based", vectors: "unit.npy", concave, weights }],
+      ],
     ]),
   ),
-  "feature-based, min": [{ type: "feature-based", vectors: "uneven.npy", concave: "min", cap: 150 }, { constraints: atMost(20) }],
+  "feature-based, min": [
+    { type: "feature-based", vectors: "uneven.npy", concave: "min", cap: 150 },
+    { constraints: atMost(20) },
+  ],
   coverage: [{ type: "coverage", items: "items", weights: "w.csv" }, { constraints: atMost(20) }],
   "probabilistic coverage": [{ type: "probabilistic-coverage", vectors: "chances.npy", weights }],
-  mixture: [{ type: "mixture", parts: [{ objective: facility() }, { weight: 0.002, objective: over("graph-cut", { lambda: 0.4 }) }] }],
-};
-
-const loadJob = (name, keys) => {
-  const [objective, own] = JOBS[name];
-  return loadFiles(FILES, { input: { path: "t.csv" }, objective, constraints: atMost(50), ...own, ...keys });
+  mixture: [
+    {
+      type: "mixture",
+      parts: [{ objective: facility() }, { weight: 0.002, objective: over("graph-cut", { lambda: 0.4 }) }],
+    },
+  ],
 };
 
 test("every recorded figure has its job", () => {
   expect(Object.keys(JOBS).sort()).toEqual(Object.keys(PEERS).sort());
 });
 
-test.each(Object.keys(JOBS))("%s: lazy greedy agrees with the peers to 1e-4, and the default reaches 99% of it", async (name) => {
-  const loaded = await loadJob(name);
-  const lazy = await solve(loaded, { type: "lazy-greedy" });
-  const ours = await solve(loaded);
-  console.log("@", name, lazy.value, Object.entries(PEERS[name]).map(([peer, { value, picks }]) => [peer, value, (value / lazy.value - 1).toExponential(1), picks.findIndex((p, i) => p !== lazy.picks[i])]).join(" | "), "default", (ours.value / lazy.value).toFixed(4), ours.rounds, "bound", (ours.value / ours.upperBound).toFixed(3));
-  for (const [peer, { value }] of Object.entries(PEERS[name])) expect(Math.abs(value / lazy.value - 1), peer).toBeLessThan(1e-4);
-  expect(ours.value).toBeGreaterThanOrEqual(0.99 * lazy.value);
+test.each(Object.keys(JOBS))(
+  "%s: lazy greedy agrees with the peers to 1e-4, and the default reaches 99% of it",
+  async (name) => {
+    const [objective, keys] = JOBS[name];
+    const loaded = await loadFiles(FILES, {
+      input: { path: "t.csv" },
+      objective,
+      constraints: atMost(50),
+      ...keys,
+    });
+    const lazy = await solve(loaded, { type: "lazy-greedy" });
+    const ours = await solve(loaded);
+    for (const [peer, { value }] of Object.entries(PEERS[name]))
+      expect(Math.abs(value / lazy.value - 1), peer).toBeLessThan(1e-4);
+    expect(ours.value).toBeGreaterThanOrEqual(0.99 * lazy.value);
+  },
+);
+
+test("under a budget both peers take the cheap row, which is worth a hundredth of ours", async () => {
+  const instance = {
+    rows: [
+      { x: 4, y: 0, cost: 1 },
+      { x: 0, y: 40_000, cost: 1000 },
+    ],
+    objective: { type: "feature-based", features: ["x", "y"] },
+    constraints: [{ type: "budget", cost: "cost", max: 1000 }],
+  };
+  const { picks } = await solve(await load(instance));
+  expect([trap.apricot, trap.submodlib, picks].map(objectiveOf(instance))).toEqual([2, 2, 200]);
 });

@@ -45,7 +45,8 @@ describe.each(BUILT_IN)("%s", (kind) => {
       });
       journal = decode(encode(journal));
     }
-    expect(stops).toBeGreaterThanOrEqual(3);
+    // A score alone is one task.
+    expect(stops).toBeGreaterThanOrEqual(/^(signed )?score$/.test(kind) ? 0 : 3);
     expect(hexOf(built)).toEqual(hexOf(shards));
     expect(ledger.pending().meter.invocations).toBe(straight.ledger.pending().meter.invocations);
   });

@@ -1,6 +1,7 @@
 /** Seeded random jobs. One added to EVERY_OBJECTIVE is picked up by the tests of gains, preparation, bounds and rules. */
 
 import { resolve } from "node:path";
+import Papa from "papaparse";
 import { uniformFloat64 } from "pure-rand/distribution/uniformFloat64";
 import { xoroshiro128plus } from "pure-rand/generator/xoroshiro128plus";
 import { range } from "./naive.ts";
@@ -286,4 +287,15 @@ export function randomInstance(kind, seed, size) {
     random.chance(0.4) && { type: "partition", by: "b", max: random.whole(1, Math.ceil(size / 5)) },
   ].filter(Boolean);
   return { rows, constraints, ...rest };
+}
+
+/** An instance as the files of a job. */
+export function filesOf({ rows, weights, edges, tables, tolerance: _, ...job }, more = {}) {
+  const all = Object.entries({ "test.csv": rows, ...tables, "weights.csv": weights, "edges.csv": edges });
+  return {
+    ...Object.fromEntries(
+      all.filter(([, table]) => table).map(([path, table]) => [path, Papa.unparse(table)]),
+    ),
+    "job.json": JSON.stringify({ input: { path: "test.csv" }, ...job, ...more }),
+  };
 }

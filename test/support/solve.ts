@@ -1,5 +1,4 @@
 /** Runs an instance through the product in this process, from CSV text onwards. */
-import Papa from "papaparse";
 import { algorithmFor } from "../../src/driver/algorithms/index.ts";
 import { costOf } from "../../src/driver/cost.ts";
 import { TaskCrew } from "../../src/driver/crew.ts";
@@ -17,6 +16,7 @@ import { readProblem } from "../../src/input/problem.ts";
 import { jobSchema } from "../../src/shared/job.ts";
 import { Files } from "../../src/shared/storage/files.ts";
 import { newMeter } from "../../src/shared/usage.ts";
+import { filesOf } from "./instances.ts";
 
 export const BLOCK_ALGORITHMS = ["ordered-blocks", "block-greedy"];
 export const ALL_ALGORITHMS = [...BLOCK_ALGORITHMS, "lazy-greedy"];
@@ -42,18 +42,9 @@ export async function fileOf(path, content, store, rangeBytes = 2 ** 19) {
 }
 
 /** Reads an instance and builds its shards. */
-export function load(
-  { rows, objective, constraints, weights, edges, tables = {}, include, exclude, certify },
-  shards?,
-  { id = undefined, ...options } = {},
-) {
-  const sides = { ...tables, "weights.csv": weights, "edges.csv": edges };
-  const files = Object.entries({ "test.csv": rows, ...sides }).filter(([, table]) => table);
-  return loadFiles(
-    Object.fromEntries(files.map(([path, table]) => [path, Papa.unparse(table)])),
-    { input: { path: "test.csv", id }, objective, constraints, include, exclude, certify, shards },
-    options,
-  );
+export function load(instance, shards?, { id = undefined, ...options } = {}) {
+  const { "job.json": job, ...files } = filesOf(instance, { input: { path: "test.csv", id }, shards });
+  return loadFiles(files, JSON.parse(job), options);
 }
 
 /** The job's table comes first among `files`. */

@@ -15,6 +15,8 @@ export interface Setting {
   dear?: boolean;
   /** Whether it costs many times what a plain gain does, as on a relaxation, so that lines should be shorter still. */
   dearer?: boolean;
+  /** Whether all the gains may lie within a few factors of 1 − ε, so that a run at ε would hardly tell rows apart. */
+  flat?: boolean;
 }
 
 export interface Found {

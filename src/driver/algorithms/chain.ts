@@ -81,6 +81,7 @@ export function relaxed(base: Link, relaxation: Relaxation, stream: number): Lin
     ...setting,
     seed: seedFor(setting.seed, stream),
     dearer: true,
+    flat: false,
   });
   return {
     start: (setting) => base.start(reseeded(setting)),

@@ -15,6 +15,8 @@ import { subsampled } from "./subsampled.ts";
 import { thrifty } from "./thrifty.ts";
 
 const GREEDY = { "ordered-blocks": orderedBlocks, "block-greedy": blockGreedy, "lazy-greedy": lazyGreedy };
+/** Their gains are cheap along a line, and fall steeply. */
+const STEEP = ["facility-location", "coverage", "cut"];
 const USUAL_SAMPLES = 16;
 const MOST_USUAL_STEPS = 100;
 
@@ -82,7 +84,8 @@ export function algorithmFor(job: Job, rules: Rules): { algorithm: Algorithm; se
       seed: spec.seed,
       monotone: isMonotone(objective),
       ...(needsSampling(objective) && { samples: samplesOf(spec) }),
-      dear: types.some((type) => !["facility-location", "coverage", "cut"].includes(type)),
+      dear: types.some((type) => !STEEP.includes(type)),
+      flat: singlesOf(objective).some((single) => !isOwn(single) && !STEEP.includes(single.type)),
       dearer: types.includes("log-determinant"),
     },
   };

@@ -27,6 +27,8 @@ const LINE_A_PICK = 3;
 const SHORTEST_LINE = 64;
 /** With a dearer one, it is cut at this many times what the last line kept. */
 const LINE_A_KEPT_ROW = 16;
+/** Where gains are flat, a run starts at this share of ε, and reaches the whole of it in this round. */
+const [FIRST_SHARE, WHOLE_FROM_ROUND] = [1 / 4, 48];
 
 interface OrderedState extends State {
   round: number;
@@ -53,7 +55,8 @@ export const orderedBlocks: Greedy<OrderedState> = greedy<OrderedState>({
     return asked.length === 0 ? { reason: "no-gain" } : { base: picks, queries: asked };
   },
 
-  reduce(state, answers, setting) {
+  reduce(state, answers, given) {
+    const setting = given.flat ? sharpened(given, state.round) : given;
     const { refresh, line, lastBlock } = state;
     const bounds = state.bounds.slice();
     const fresh = state.fresh.slice();
@@ -95,6 +98,12 @@ export const orderedBlocks: Greedy<OrderedState> = greedy<OrderedState>({
 export const orderedBlocksFrom = (picks: Uint32Array): Link<OrderedState> => ({
   ...orderedBlocks,
   start: (setting) => startAt(picks, setting),
+});
+
+/** A short run can afford a smaller ε, and a long one pays for it only at its start. No guarantee is the worse for it. */
+const sharpened = (setting: Setting, round: number): Setting => ({
+  ...setting,
+  epsilon: setting.epsilon * Math.min(1, Math.max(FIRST_SHARE, round / WHOLE_FROM_ROUND)),
 });
 
 function startAt(picks: Uint32Array, { rules }: Setting): OrderedState {

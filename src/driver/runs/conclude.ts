@@ -17,7 +17,7 @@ import type { Usage } from "../../shared/usage.ts";
 import type { Ending, Fractional, Setting, State } from "../algorithms/algorithm.ts";
 import { STREAMS, sampled } from "../algorithms/chain.ts";
 import { algorithmFor, assumptionsOf, guaranteesOf } from "../algorithms/index.ts";
-import { type Bounding, priceStepsOf, runBound, upperBoundOf } from "../bound.ts";
+import { type Bounding, certifyWarning, priceStepsOf, runBound, upperBoundOf } from "../bound.ts";
 import type { Pace } from "../crew.ts";
 import { backdropRows, type Details, quotaUse, scatterOf } from "../details.ts";
 import { isBound, type Ledger } from "../ledger.ts";
@@ -92,12 +92,8 @@ async function boundOf(
       crew.warn("The price steps stopped at --max-cost, so the upper bound could be tighter.");
     });
   }
-  if (steps > 0 && !held.bounding?.pricing) {
-    const why = held.bounding
-      ? "only coverage and facility location have prices"
-      : "an objective that is not monotone has no upper bound";
-    crew.warn(`certify has no effect, since ${why}.`);
-  }
+  const warning = certifyWarning(job);
+  if (warning) crew.warn(warning);
   if (!held.bounding) return { upperBound: null };
   const lines = ledger.lines.filter(isBound);
   const assumes = assumptionsOf(job, rules).join(", and ");

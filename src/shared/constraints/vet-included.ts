@@ -1,6 +1,7 @@
 /** Finds the included rows that the rules do not allow. */
 import type { ConstraintSpec } from "../job/constraints.ts";
 import type { ModuleFile } from "../modules/protocol.ts";
+import { counted } from "../wording.ts";
 import { buildRules, describeScope } from "./build-rules.ts";
 import { type Reading, rulesAmong } from "./read-rules.ts";
 import { keepFeasible, type Rules } from "./rules.ts";
@@ -13,7 +14,7 @@ export interface Breach {
 }
 
 function describeRule(spec: ConstraintSpec): string {
-  if (spec.type === "cardinality") return `the limit of ${spec.max} picks`;
+  if (spec.type === "cardinality") return `the limit of ${counted(spec.max, "pick")}`;
   if (spec.type === "budget") return `the budget of ${spec.max} on ${spec.cost}`;
   return spec.type === "partition" ? `the quota by ${[spec.by].flat().join("/")}` : `the ${spec.type} rule`;
 }

@@ -1,0 +1,73 @@
+/** The objectives, budgets, lists and price steps on the AWS executors. */
+import { beforeAll, expect, test } from "vitest";
+import { siteFiles, workspace } from "../support/cli.ts";
+import { CONSTRAINTS, ruledInstance, withBudgetsAndLists } from "../support/constraints.ts";
+import { filesOf } from "../support/instances.ts";
+import { sum } from "../support/naive.ts";
+import { outcome } from "../support/solve.ts";
+import { deployStack } from "../support/stack.ts";
+
+let stack = null;
+beforeAll(async () => {
+  // Short steps make the driver function stop and go on, between price steps too.
+  stack = await deployStack({ stepSeconds: 0.3 });
+});
+
+const found = (result) => [outcome(result), result.guarantee, result.budgets, result.parts, result.warnings];
+
+test.each([
+  ["hamming", "size limit"],
+  ["jaccard", "quotas by group"],
+  ["a separate set to represent", "nested quotas"],
+  ["a query, rows to avoid and others to represent", "graphic"],
+  ["saturated coverage", "linear"],
+  ["graph cut", "bipartite matching"],
+  ["log-determinant", "crossing quotas"],
+  ["feature-based", "minimums"],
+  ["probabilistic coverage", "overlapping scopes"],
+  ["score with a penalty", "size limit"],
+  ["facility location and a score", "minimums in a forest"],
+])("%s under %s, a budget and lists is the same on all three executors", async (objective, kind) => {
+  const ruled = ruledInstance(CONSTRAINTS[kind][1], objective, 2, 40);
+  const instance = withBudgetsAndLists(ruled, 4, { budget: 1, lists: 1 });
+  const work = workspace(filesOf(instance, { shards: 3, certify: 2, algorithm: { epsilon: 0.6 } }));
+  const local = await work.run("job.json");
+  expect(local.selected.length).toBeGreaterThan(instance.include.length);
+  for (const executor of ["lambda", "step-functions"])
+    expect(found(await work.run("job.json", ...stack.on(executor), "--workers", "3")), executor).toEqual(
+      found(local),
+    );
+});
+
+test("price steps go on across the machine's steps, and are billed apart", async () => {
+  const files = siteFiles({ certify: 30, exclude: "drop.csv", algorithm: { epsilon: 0.5 } });
+  const job = JSON.parse(files["job.json"]);
+  job.objective.representatives = true;
+  const work = workspace({ ...files, "job.json": job, "drop.csv": "id\ns1\ns2\n" });
+  const local = await work.run("job.json");
+  const representatives = work.read("out/representatives.csv");
+  work.write("out/representatives.csv", "stale");
+  const remote = await work.run("job.json", ...stack.on("step-functions"));
+  expect([found(remote), work.read("out/representatives.csv")]).toEqual([found(local), representatives]);
+
+  const lines = work.log().filter(({ kind }) => kind === "bound");
+  expect(lines).toHaveLength(31);
+  expect(lines.slice(1).some(({ cost }) => cost.transitions > 0)).toBe(true);
+  expect(remote.bounding).toMatchObject({ rounds: 31, dollars: sum(lines.map(({ cost }) => cost.dollars)) });
+  expect(remote.bounding.dollars).toBeGreaterThan(0);
+  expect(remote.cost.dollars).toBeCloseTo(sum(work.log().map(({ cost }) => cost.dollars)), 12);
+});
+
+test("--max-cost cuts the price steps short, and leaves the selection whole", async () => {
+  const work = workspace(siteFiles({ certify: 60, algorithm: { epsilon: 0.5 } }));
+  const whole = await work.run("job.json", ...stack.on("lambda"));
+  const cap = whole.cost.dollars - whole.bounding.dollars / 2;
+  const capped = await work.run("job.json", ...stack.on("lambda"), "--max-cost", String(cap));
+  expect(capped).toMatchObject({
+    partial: false,
+    selected: whole.selected,
+    warnings: [expect.stringContaining("--max-cost")],
+  });
+  expect(capped.bounding.rounds).toBeLessThan(whole.bounding.rounds);
+  expect(capped.upperBound).toBeGreaterThanOrEqual(whole.upperBound);
+});
