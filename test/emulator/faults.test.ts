@@ -182,7 +182,7 @@ test("a corrupt object ends the run with its name, and resume makes it again", a
   const { work, expected } = await setUp();
   let key = "";
   const corrupt = async (_pass, call) => {
-    const shard = /"parts":\[\{"id":"(\w+)"/.exec(atob(JSON.parse(call.body).input.base64))[1];
+    const shard = /"refs":\[\{"id":"(\w+)"/.exec(atob(JSON.parse(call.body).input.base64))[1];
     key = `scratch/${shard}`;
     await stack.bucket.write(key, "something else");
   };

@@ -28,8 +28,11 @@ test.each([
   ["score with a penalty", "size limit"],
   ["facility location and a score", "minimums in a forest"],
 ])("%s under %s, a budget and lists is the same on all three executors", async (objective, kind) => {
-  const ruled = ruledInstance(CONSTRAINTS[kind][1], objective, 2, 40);
-  const instance = withBudgetsAndLists(ruled, 4, { budget: 1, lists: 1 });
+  const roomy = (random) =>
+    CONSTRAINTS[kind][1](random).map((rule) => (rule.type === "cardinality" ? { ...rule, max: 6 } : rule));
+  const priced = withBudgetsAndLists(ruledInstance(roomy, objective, 3, 40), 1, { budget: 0, lists: 0 });
+  const constraints = [...priced.constraints, { type: "budget", cost: "price", max: 9 }];
+  const instance = { ...priced, constraints, include: [1], exclude: [0, 2] };
   const work = workspace(filesOf(instance, { shards: 3, certify: 2, algorithm: { epsilon: 0.6 } }));
   const local = await work.run("job.json");
   expect(local.selected.length).toBeGreaterThan(instance.include.length);

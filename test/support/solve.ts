@@ -114,7 +114,7 @@ export async function solve(loaded, changes, stopAfter = Infinity) {
 export const outcome = ({ selected, gains, value, upperBound, weights, rounds, queries }) => ({
   selected,
   upperBound,
-  weights,
+  ...(weights && { weights }),
   gains,
   value,
   rounds,
