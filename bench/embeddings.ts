@@ -3,10 +3,11 @@ import { execFileSync } from "node:child_process";
 import { appendFileSync, existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { indexes } from "../src/shared/arrays.ts";
+import { npyHeader } from "../src/shared/numpy/header.ts";
 import { draws } from "../src/shared/random.ts";
 import { DATA } from "./workloads.ts";
 
-export const DIMENSIONS = 128;
+const DIMENSIONS = 128;
 const CENTRES = 50;
 const GROUPS = 100;
 const ROWS_AT_ONCE = 10_000;
@@ -22,8 +23,7 @@ function writeNpy(
 ): void {
   const file = join(DATA, name);
   if (existsSync(file)) return;
-  const header = `{'descr': '<f4', 'fortran_order': False, 'shape': (${rows}, ${columns}), }`.padEnd(117);
-  writeFileSync(`${file}.part`, `\x93NUMPY\x01\x00\x76\x00${header}\n`, "latin1");
+  writeFileSync(`${file}.part`, npyHeader(4, rows, columns));
   for (let first = 0; first < rows; first += ROWS_AT_ONCE) {
     const values = new Float32Array(Math.min(ROWS_AT_ONCE, rows - first) * columns);
     for (let at = 0; at < values.length; at += columns)

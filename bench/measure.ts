@@ -8,7 +8,7 @@ import type { Result } from "../src/driver/result.ts";
 import { relocatedJob } from "./relocate.ts";
 import { DATA } from "./workloads.ts";
 
-const CLI = "dist/cli/main.js";
+export const CLI = "dist/cli/main.js";
 
 // Every run is to prepare its own data.
 process.env.BLOCKPICK_CACHE = "off";

@@ -1,10 +1,10 @@
 # The US airports, at most 2 a state, that have the most flights to and from all the others.
 input:
-  path: ../node_modules/vega-datasets/data/airports.csv
+  path: data/us/airports.csv
   id: iata
 objective:
   type: cut
-  edges: ../node_modules/vega-datasets/data/flights-airport.csv
+  edges: data/us/flights-airport.csv
   source: origin
   target: destination
   weight: count

@@ -1,6 +1,6 @@
 # Airports within reach of the most US zip codes, beside three that we have already, and none in Alaska.
 input:
-  path: ../node_modules/vega-datasets/data/airports.csv
+  path: data/us/airports.csv
   id: iata
 objective:
   type: facility-location
@@ -8,7 +8,7 @@ objective:
   similarity: geo
   scale: 150
   neighbors: 64
-  represent: ../node_modules/vega-datasets/data/zipcodes.csv
+  represent: data/us/zipcodes.csv
   owned: [ATL, ORD, LAX]
 constraints:
   - { type: cardinality, max: 60 }

@@ -1,6 +1,6 @@
 # 100 busy US flight routes that can each be given a crew of their own, by a rule in a module.
 input:
-  path: ../node_modules/vega-datasets/data/flights-airport.csv
+  path: data/us/flights-airport.csv
 objective:
   type: module
   path: modules/airport-traffic.mjs

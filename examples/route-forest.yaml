@@ -1,6 +1,6 @@
 # A backbone of US flight routes with no cycle, which brings each airport as much traffic as it can.
 input:
-  path: ../node_modules/vega-datasets/data/flights-airport.csv
+  path: data/us/flights-airport.csv
 objective:
   type: module
   path: modules/airport-traffic.mjs

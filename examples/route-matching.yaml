@@ -1,6 +1,6 @@
 # Busy US flight routes of which no two share an airport.
 input:
-  path: ../node_modules/vega-datasets/data/flights-airport.csv
+  path: data/us/flights-airport.csv
 objective:
   type: module
   path: modules/airport-traffic.mjs

@@ -1,6 +1,6 @@
 # 2,000 US zip codes under nested quotas, which together are one matroid.
 input:
-  path: ../node_modules/vega-datasets/data/zipcodes.csv
+  path: data/us/zipcodes.csv
   id: zip_code
 objective: { type: facility-location, features: [latitude, longitude], similarity: geo, scale: 50, neighbors: 32 }
 constraints:

@@ -1,6 +1,6 @@
 # 2,000 US zip codes that leave the others as close to a pick as possible, at most 50 a state.
 input:
-  path: ../node_modules/vega-datasets/data/zipcodes.csv
+  path: data/us/zipcodes.csv
   id: zip_code
 objective:
   type: facility-location

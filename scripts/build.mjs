@@ -5,10 +5,11 @@
  */
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, cpSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { FOR_NODE } from "./bundling.mjs";
+import { FOR_NODE } from "../src/deploy/bundling.mjs";
+import { noticesFor } from "./notices.mjs";
 
 const STAMP = "dist/.built";
 
@@ -37,9 +38,9 @@ function isInstalled() {
 
 function digestOfSources() {
   const sources = readdirSync("src", { recursive: true, encoding: "utf8" })
-    .filter((file) => /\.(ts|css)$/.test(file))
+    .filter((file) => /\.(ts|mjs|css)$/.test(file))
     .map((file) => join("src", file));
-  const settings = ["package-lock.json", "tsconfig.json", "scripts/build.mjs", "scripts/bundling.mjs"];
+  const settings = ["package-lock.json", "tsconfig.json", "scripts/build.mjs", "scripts/notices.mjs"];
   const hash = createHash("sha256");
   for (const file of [...sources.sort(), ...settings]) hash.update(file).update(readFileSync(file));
   return hash.digest("hex");
@@ -47,21 +48,30 @@ function digestOfSources() {
 
 if (!isInstalled()) {
   console.error("Installing dependencies…");
-  run("npm ci --include=dev --ignore-scripts --no-audit --no-fund --loglevel=error");
+  run("npm ci --global=false --include=dev --ignore-scripts --no-audit --no-fund --loglevel=error");
 }
 
 const digest = digestOfSources();
 if (readOrEmpty(STAMP) !== digest) {
   console.error("Building…");
   rmSync("dist", { recursive: true, force: true });
-  const { build } = await import("esbuild");
+  const esbuild = await import("esbuild");
+  /** @type {string[]} */
+  const bundled = [];
+  /** @param {import("esbuild").BuildOptions} options */
+  const build = async (options) =>
+    bundled.push(...Object.keys((await esbuild.build({ ...options, metafile: true })).metafile.inputs));
   // Bundled, because finding some 200 modules one by one would take a tenth of a small job's time.
   await build({
     ...FOR_NODE,
-    entryPoints: { main: "src/cli/main.ts", thread: "src/driver/executors/thread.ts" },
+    entryPoints: {
+      main: "src/cli/main.ts",
+      thread: "src/driver/executors/thread.ts",
+      library: "src/library/index.ts",
+    },
     outdir: "dist/cli",
     splitting: true, // what is imported late stays late
-    external: ["@aws-sdk/*", "tinypool"],
+    external: ["@aws-sdk/*", "esbuild", "tinypool"],
   });
   chmodSync("dist/cli/main.js", 0o755);
   // Each handler is one file with the SDK inside, so that Lambda runs the versions that the tests ran.
@@ -91,5 +101,11 @@ if (readOrEmpty(STAMP) !== digest) {
       js: "/* Includes Observable Plot (© Observable, Inc.) and D3 (© Mike Bostock), both under the ISC licence. */",
     },
   });
+  cpSync("src/library/api.d.ts", "dist/cli/library.d.ts");
+  writeFileSync("dist/NOTICES.txt", noticesFor(bundled));
   writeFileSync(STAMP, digest);
 }
+
+// The examples' larger tables go into the package, but not into the repository.
+for (const name of ["zipcodes.csv", "airports.csv", "flights-airport.csv"])
+  cpSync(`node_modules/vega-datasets/data/${name}`, `examples/data/us/${name}`, { force: false });

@@ -1,7 +1,8 @@
 /** `npm run emulator -- [--module=FILE]… COMMAND…`: runs COMMAND against a fresh emulator, and exits with its status. */
 import { spawn } from "node:child_process";
+import { parseArgs } from "node:util";
+import { isJobFile, modulesIn } from "../../src/deploy/modules.ts";
 import { messageOf, statusAfter } from "../../src/shared/errors.ts";
-import { isJobFile, modulesIn, takeModules } from "../deploy/modules.ts";
 import { startEmulator } from "./emulator.ts";
 
 function runToEnd(
@@ -41,7 +42,8 @@ async function main(args: string[]): Promise<number> {
   for (const name of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(name, () => interruption.abort(name));
   try {
     const modules = await modulesIn([
-      ...takeModules(args.slice(0, start)).modules,
+      ...(parseArgs({ args: args.slice(0, start), options: { module: { type: "string", multiple: true } } })
+        .values.module ?? []),
       ...(await modulesOfJobs(command)),
     ]);
     console.error("Starting the emulator and deploying the stack…");

@@ -2,12 +2,12 @@
 import { checkJob } from "../driver/check/index.ts";
 import { LocalExecutor } from "../driver/executors/local.ts";
 import { openJob } from "../driver/runs/open-job.ts";
+import { workersFor } from "../driver/workers.ts";
 import { checkText } from "../report/check.ts";
 import { Files } from "../shared/storage/files.ts";
 import { prettyJson } from "../shared/wording.ts";
 import { localCrew } from "./local-crew.ts";
 import type { CheckOptions } from "./options.ts";
-import { workersFor } from "./workers.ts";
 
 export async function check(jobFile: string, { trials, seed, json, workers }: CheckOptions): Promise<void> {
   const files = new Files();

@@ -2,7 +2,16 @@
 import { createRequire } from "node:module";
 import { Command, CommanderError, Option } from "commander";
 import { failureOf, InputError } from "../shared/errors.ts";
-import { parseCount, parseDollars, parseLocation, parseWhole } from "./options.ts";
+import {
+  gathering,
+  parseAmount,
+  parseCount,
+  parseDollars,
+  parseLocation,
+  parseNames,
+  parsePair,
+  parseWhole,
+} from "./options.ts";
 
 const EXIT_FAILURE = 1;
 const EXIT_BAD_INPUT = 2;
@@ -10,7 +19,11 @@ const JOB_FILE = "a YAML or JSON job file, on disk or in S3";
 const RUN_FOLDER = "the run's folder, on disk or in S3";
 
 const { version, description } = createRequire(import.meta.url)("../../package.json");
-const program = new Command("blockpick").description(description).version(version).exitOverride();
+const program = new Command("blockpick")
+  .description(description)
+  .version(version)
+  .exitOverride()
+  .addHelpText("after", "\nExample:\n  blockpick select table.csv -k 100 --per label=10");
 
 const stageOption = (): Option =>
   new Option("--stage <name>", "the deployed stack's stage").default("dev").env("BLOCKPICK_STAGE");
@@ -32,31 +45,86 @@ function withDriveOptions(command: Command): Command {
     .option("--json", "print result.json, and nothing else, on stdout");
 }
 
-// Each action is imported late, so that --help does not wait for the parsers.
-withDriveOptions(
-  program
-    .command("run")
-    .description("Run a job, and write its selection, its log and its report.")
-    .argument("<job>", JOB_FILE, parseLocation)
+function withRunOptions(command: Command): Command {
+  command
+    .optionsGroup("Running:")
     .option(
       "--out <folder>",
-      "where to write, on disk or in S3 (default: blockpick-out/<job's name>)",
+      "where to write, on disk or in S3 (default: blockpick-out/<name>)",
       parseLocation,
     )
     .addOption(
       new Option("--executor <name>", "where it runs")
         .choices(["local", "lambda", "step-functions"])
         .default("local"),
-    ),
+    );
+  return withDriveOptions(command)
+    .addOption(stageOption())
+    .option(
+      "--prices <file>",
+      "a YAML or JSON file of prices to use in place of the list prices",
+      parseLocation,
+    )
+    .option("--no-cache", "prepare the data afresh, and do not keep it for later runs")
+    .option("--dry-run", "estimate memory, workers, rounds and dollars, and run nothing");
+}
+
+// Each action is imported late, so that --help does not wait for the parsers.
+withRunOptions(
+  program
+    .command("select")
+    .description("Pick rows from a table, with no job file.")
+    .argument("<file>", "CSV, Parquet, JSON or .npy, on disk or in S3", parseLocation)
+    .optionsGroup("Rules:")
+    .option("-k, --picks <n>", "the most rows to pick", parseCount)
+    .option(
+      "--per <column=n>",
+      "at most n picks for each value of a column",
+      gathering(parsePair(parseWhole)),
+    )
+    .option(
+      "--at-least <column=n>",
+      "at least n picks for each value of a column",
+      gathering(parsePair(parseWhole)),
+    )
+    .option(
+      "--budget <column=total>",
+      "the most that the picks may add up to in a column",
+      gathering(parsePair(parseAmount)),
+    )
+    .option("--include <ids>", "rows that must be picked, with commas between", gathering(parseNames))
+    .option("--exclude <ids>", "rows that must not be", gathering(parseNames))
+    .optionsGroup("Chosen from the table unless given:")
+    .option("--id <column>", "the column of ids")
+    .option("--features <columns>", "what to compare rows by, such as x,y or p0..p63", gathering(parseNames))
+    .option("--ignore <columns>", "columns that are no features", gathering(parseNames))
+    .option("--vectors <file>", "a .npy file of features, with a row for each of the table's", parseLocation)
+    .option("--items <column>", "cover the most distinct words of a column, in place of features")
+    .option("--similarity <name>", "cosine, euclidean, squared-euclidean, geo, hamming or jaccard")
+    .option("--scale <distance>", "at which euclidean or geo similarity falls to 1/e", parseAmount)
+    .option("--neighbors <n>", "how many of a row's nearest rows can represent it", parseCount)
+    .optionsGroup("Reading the table:")
+    .option("--encoding <name>", "its code page, such as windows-1252")
+    .option("--delimiter <mark>", 'a mark of punctuation, "tab" or "whitespace"')
+    .option("--decimal <mark>", '"." or ","')
+    .option("--header-line <n>", "the header's line, or 0 if there is none", parseWhole)
+    .option("--comment <mark>", "pass over the lines that start with this")
+    .option("--empty-cells <what>", '"drop" leaves out the rows that lack a cell, and counts them')
+    .optionsGroup("The job:")
+    .option("--weight <column>", "how much it matters that each row is represented")
+    .option("--certify", "tighten the bound on the best possible value")
+    .option("--seed <n>", "for breaking ties", parseWhole)
+    .option("--save-job <file>", "also write the job that does the same", parseLocation),
 )
-  .addOption(stageOption())
-  .option(
-    "--prices <file>",
-    "a YAML or JSON file of prices to use in place of the list prices",
-    parseLocation,
-  )
-  .option("--no-cache", "prepare the data afresh, and do not keep it for later runs")
-  .option("--dry-run", "estimate memory, workers, rounds and dollars, and run nothing")
+  .addHelpText("after", "\nExample:\n  blockpick select examples/data/digits.csv -k 100 --per label=10")
+  .action(async (file, options) => (await import("./select.ts")).select(file, options));
+
+withRunOptions(
+  program
+    .command("run")
+    .description("Run a job, and write its selection, its log and its report.")
+    .argument("<job>", JOB_FILE, parseLocation),
+)
   .addHelpText("after", "\nExample:\n  blockpick run examples/zipcodes.yaml --out results")
   .action(async (job, options) => (await import("./run.ts")).run(job, options));
 
@@ -104,6 +172,29 @@ program
   )
   .addHelpText("after", "\nExample:\n  blockpick report monday tuesday --out both.html")
   .action(async (runs, options) => (await import("./report.ts")).report(runs, options));
+
+program
+  .command("deploy")
+  .description("Deploy the stack behind --executor lambda and step-functions, and any schedule, to AWS.")
+  .addOption(stageOption())
+  .option("--region <name>", "the AWS region (default: $AWS_REGION, or us-east-1)")
+  .option("--param <name=value>", "a parameter of the stack, such as schedule or job", gathering(String))
+  .option(
+    "--module <file>",
+    "your own code, or a job that names some, to bundle with it",
+    gathering(parseLocation),
+  )
+  .option(
+    "--write <folder>",
+    "only write the stack there, to read it or to deploy it with osls",
+    parseLocation,
+  )
+  .option("--remove", "remove the stack, all but its bucket")
+  .addHelpText(
+    "after",
+    "\nExample:\n  blockpick deploy --param 'schedule=cron(0 2 * * ? *)' --param job=jobs/nightly.yaml",
+  )
+  .action(async (options) => (await import("./deploy.ts")).deploy(options));
 
 // A reader that stops early, such as `head`, is no failure of the run.
 for (const stream of [process.stdout, process.stderr]) {

@@ -1,5 +1,8 @@
 import { InvalidArgumentError } from "commander";
 import type { ExecutorName } from "../driver/runs/record.ts";
+import type { Wishes } from "../input/choice/index.ts";
+import { numberIn } from "../shared/cells.ts";
+import type { FileOptions } from "../shared/job/file-options.ts";
 
 /** What both `run` and `resume` take. */
 export interface DriveOptions {
@@ -17,6 +20,37 @@ export interface RunOptions extends DriveOptions {
   prices?: string;
   dryRun?: boolean;
   cache: boolean;
+}
+
+export interface Pair {
+  column: string;
+  number: number;
+}
+
+export interface SelectOptions
+  extends RunOptions,
+    FileOptions,
+    Pick<Wishes, "id" | "features" | "items" | "weight" | "similarity" | "scale" | "neighbors"> {
+  picks?: number;
+  per?: Pair[];
+  atLeast?: Pair[];
+  budget?: Pair[];
+  ignore?: string[];
+  vectors?: string;
+  include?: string[];
+  exclude?: string[];
+  certify?: boolean;
+  seed?: number;
+  saveJob?: string;
+}
+
+export interface DeployOptions {
+  module?: string[];
+  param?: string[];
+  stage: string;
+  region?: string;
+  write?: string;
+  remove?: boolean;
 }
 
 export interface CheckOptions extends Pick<DriveOptions, "workers" | "json"> {
@@ -45,3 +79,26 @@ export function parseLocation(text: string): string {
   if (text.trim() === "") throw new InvalidArgumentError("It must not be empty.");
   return text;
 }
+
+export function parseAmount(text: string): number {
+  const amount = numberIn(text);
+  if (!(amount >= 0 && amount < Infinity)) throw new InvalidArgumentError("It must be a number, 0 or more.");
+  return amount;
+}
+
+/** For a flag that can be given again. */
+export const gathering =
+  <T>(parse: (text: string) => T | T[]) =>
+  (text: string, earlier: T[] = []): T[] =>
+    earlier.concat(parse(text));
+
+export const parseNames = (text: string): string[] => text.split(",").map((name) => name.trim());
+
+/** `column=number`. A column's name may have an equals sign of its own. */
+export const parsePair =
+  (parseNumber: (text: string) => number) =>
+  (text: string): Pair => {
+    const at = text.lastIndexOf("=");
+    if (at < 1) throw new InvalidArgumentError("It must be a column and a number, such as label=10.");
+    return { column: text.slice(0, at), number: parseNumber(text.slice(at + 1)) };
+  };

@@ -1,5 +1,6 @@
 /** `blockpick resume`. */
 import { reopen } from "../driver/runs/resume.ts";
+import { workersFor } from "../driver/workers.ts";
 import { Files } from "../shared/storage/files.ts";
 import { counted } from "../shared/wording.ts";
 import { connect } from "./connect.ts";
@@ -7,7 +8,6 @@ import { drive } from "./drive.ts";
 import type { DriveOptions } from "./options.ts";
 import { lookUp } from "./status.ts";
 import { Terminal } from "./terminal.ts";
-import { workersFor } from "./workers.ts";
 
 export async function resume(out: string, options: DriveOptions): Promise<void> {
   const { workers, maxCost, maxRounds, detach = false } = options;

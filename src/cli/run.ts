@@ -1,33 +1,24 @@
 /** `blockpick run`. */
 import { randomUUID } from "node:crypto";
-import { realpath } from "node:fs/promises";
 import { join, parse } from "node:path";
 import { cacheIsOff } from "../driver/cache/disk-cache.ts";
 import { runFolderFor, runsFolder } from "../driver/runs/machine.ts";
 import { openJob } from "../driver/runs/open-job.ts";
-import {
-  hasResults,
-  newRecord,
-  type Pointer,
-  RECORD_NAME,
-  type RunRecord,
-  type Settings,
-} from "../driver/runs/record.ts";
+import { hasResults, newRecord, type Pointer, type RunRecord, type Settings } from "../driver/runs/record.ts";
 import { RunFolder } from "../driver/runs/run-folder.ts";
-import { OUTPUTS } from "../report/files.ts";
-import { InputError } from "../shared/errors.ts";
+import { workersFor } from "../driver/workers.ts";
+import { checkDestination } from "../report/destination.ts";
+import type { Job } from "../shared/job.ts";
 import { Files } from "../shared/storage/files.ts";
-import { absolute, inFolder, isS3 } from "../shared/storage/location.ts";
+import { absolute } from "../shared/storage/location.ts";
 import { counted } from "../shared/wording.ts";
 import { connect } from "./connect.ts";
 import { drive } from "./drive.ts";
 import type { RunOptions } from "./options.ts";
 import { Terminal } from "./terminal.ts";
-import { workersFor } from "./workers.ts";
 
-const WRITTEN = [...OUTPUTS.names, RECORD_NAME];
-
-export async function run(jobFile: string, options: RunOptions): Promise<void> {
+/** With a `given` job, `jobFile` only names the run, and paths are relative to its folder. */
+export async function run(jobFile: string, options: RunOptions, given?: Job): Promise<void> {
   const since = performance.now();
   const { executor, stage, maxCost, maxRounds, detach } = options;
   const cache = options.cache && !cacheIsOff();
@@ -40,12 +31,11 @@ export async function run(jobFile: string, options: RunOptions): Promise<void> {
     cache,
   };
   const files = new Files();
-  const opened = await openJob(jobFile, options, files);
+  const opened = await openJob(jobFile, options, files, given);
   if (options.dryRun) return (await import("./dry-run.ts")).dryRun(opened, settings, files, options.json);
 
   const out = options.out ?? join("blockpick-out", parse(jobFile).name);
-  await files.at(out).checkWritable(out, WRITTEN);
-  await refuseToOverwrite([jobFile, ...opened.inputs.map(({ name }) => name)], out);
+  await checkDestination(out, [jobFile, ...opened.inputs.map(({ name }) => name)], files);
 
   const terminal = new Terminal(out, options.json);
   const onReplace = (earlier: RunRecord | Pointer): void => {
@@ -62,26 +52,16 @@ export async function run(jobFile: string, options: RunOptions): Promise<void> {
       !bucket || out.startsWith(`${runsFolder(bucket)}/`)
         ? out
         : runFolderFor(bucket, jobFile, new Date(), randomUUID());
-    const record = { ...newRecord(absolute(jobFile), settings), ...opened };
+    const record = {
+      ...newRecord(absolute(jobFile), settings),
+      ...opened,
+      ...(given && { inline: true as const }),
+    };
     await drive(RunFolder.begin(folder, record, files, onReplace), { lines: [] }, connection, terminal, {
       detach,
       since,
     });
   } finally {
     await connection.executor.close();
-  }
-}
-
-/** Selecting again from an earlier selection.csv is natural, and must not replace it. */
-async function refuseToOverwrite(inputs: readonly string[], out: string): Promise<void> {
-  const identify = async (location: string): Promise<string> =>
-    isS3(location) ? location : realpath(location).catch(() => location);
-  const outputs = await Promise.all(WRITTEN.map((name) => identify(inFolder(out, name))));
-  for (const input of inputs) {
-    if (outputs.includes(await identify(input))) {
-      throw new InputError(
-        `${input}: the results would replace this input. Choose another folder with --out.`,
-      );
-    }
   }
 }

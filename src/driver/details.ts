@@ -2,6 +2,7 @@
 import { headOf } from "../input/formats/format.ts";
 import type { Problem } from "../input/problem.ts";
 import { indexes } from "../shared/arrays.ts";
+import { numberIn } from "../shared/cells.ts";
 import type { Quota } from "../shared/constraints/build-rules.ts";
 import { groupSizes } from "../shared/constraints/nesting.ts";
 import { NONE } from "../shared/constraints/scope.ts";
@@ -108,6 +109,8 @@ export function scatterOf(
   const axes = axesOf(job, problem);
   if (!axes) return null;
   const [x, y] = [head.indexOf(axes.x), head.indexOf(axes.y)];
-  const points = (rows: Cells): Point[] => rows.map((cells) => [Number(cells[x]), Number(cells[y])]);
+  const { notation } = head.about;
+  const points = (rows: Cells): Point[] =>
+    rows.map((cells) => [numberIn(cells[x], notation), numberIn(cells[y], notation)]);
   return { ...axes, picks: points(picks), others: points(others) };
 }

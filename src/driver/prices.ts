@@ -1,7 +1,7 @@
 /** The one table of prices. A user's file can replace any of them: docs/cost.md lists the keys. */
 import * as z from "zod";
 import { parseAs } from "../input/document.ts";
-import { readText } from "../input/text.ts";
+import { readDocument } from "../input/small-file.ts";
 import type { Files } from "../shared/storage/files.ts";
 
 /** In dollars, before the free tier. */
@@ -35,7 +35,9 @@ export const pricesSchema = z.strictObject({
 
 export async function readPrices(location: string | undefined, files: Files): Promise<Prices> {
   if (location === undefined) return LIST_PRICES;
-  const own = parseAs(pricesSchema.partial(), "the price list", await readText(location, files), location);
+  const own = await readDocument(location, files, (text) =>
+    parseAs(pricesSchema.partial(), "the price list", text, location),
+  );
   const name = location.split(/[\\/]/).at(-1);
   return { ...LIST_PRICES, source: `the prices in ${name}`, date: "undated", ...own };
 }

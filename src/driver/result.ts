@@ -23,6 +23,7 @@ export interface Result extends Spent {
   rounds: number;
   queries: number;
   rows: number;
+  dropped?: number;
   graph?: Graph;
   parts?: { type: string; weight: number; value: number }[];
   budgets?: { cost: string; max: number; spent: number }[];
@@ -55,5 +56,7 @@ export interface Outcome extends RunData {
   header: readonly string[];
   /** The picks' cells, in pick order. */
   rows: (readonly string[])[];
+  /** The picks' numbers in the file. */
+  numbers: number[];
   representatives?: Representatives;
 }

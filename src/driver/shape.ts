@@ -53,7 +53,7 @@ export async function shapeOf(
   const vectors = singlesOf(job.objective).map((single) => "vectors" in single && single.vectors);
   for (const path of objective.sideFiles(job.objective)) {
     const file = all.find((input) => input.path === path) as RangedFile;
-    if (formatNameOf(path) === "numpy" || vectors.includes(path)) {
+    if (formatNameOf(file) === "numpy" || vectors.includes(path)) {
       sides.set(path, await openArray(file, { store: crew.store, files }));
     } else {
       const side = await readTable(file, { reader: rowCounter, spec: null, sample: true }, crew, files);

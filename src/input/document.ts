@@ -1,8 +1,9 @@
 /** Reads YAML or JSON against a schema. */
 import { type Document, isMap, isNode, isScalar, LineCounter, parseDocument } from "yaml";
 import * as z from "zod";
-import { InputError, messageOf } from "../shared/errors.ts";
+import { InputError } from "../shared/errors.ts";
 import { quote, suggest } from "../shared/wording.ts";
+import { checkNesting, expanded } from "./document-limits.ts";
 
 type Path = readonly PropertyKey[];
 
@@ -20,7 +21,9 @@ export function parseAs<T>(
   amend?: (document: Document) => void,
 ): T {
   const lineCounter = new LineCounter();
-  const document = parseDocument(text.replace(/\r(?!\n)/g, "\n"), {
+  const source = text.replace(/\r(?!\n)/g, "\n");
+  checkNesting(source, file);
+  const document = parseDocument(source, {
     lineCounter,
     prettyErrors: false,
     stringKeys: true,
@@ -33,12 +36,18 @@ export function parseAs<T>(
   if (syntax) throw new InputError(located(syntax.pos[0], `not valid YAML or JSON: ${syntax.message}`));
 
   amend?.(document);
-  let data: unknown;
-  try {
-    data = document.toJS();
-  } catch (error) {
-    throw new InputError(`${file}: ${messageOf(error)}`);
-  }
+  return checkedAs(schema, noun, expanded(document, file), (path, message) =>
+    located(offsetOf(document, path), message),
+  );
+}
+
+/** Reports every mistake at once, each as `located` words it. */
+export function checkedAs<T>(
+  schema: z.ZodType<T>,
+  noun: string,
+  data: unknown,
+  located = (_path: Path, message: string): string => message,
+): T {
   const parsed = schema.safeParse(data);
   if (parsed.success) return parsed.data;
   // A misspelt key also shows as a missing one, so unknown keys go first.
@@ -48,9 +57,7 @@ export function parseAs<T>(
       .filter(({ code }) => code !== "unrecognized_keys")
       .map((issue) => ({ path: issue.path, message: describe(issue, data, noun) })),
   ];
-  throw new InputError(
-    mistakes.map(({ path, message }) => located(offsetOf(document, path), message)).join("\n"),
-  );
+  throw new InputError(mistakes.map(({ path, message }) => located(path, message)).join("\n"));
 }
 
 /** Such as `constraints[0].max`. */

@@ -3,13 +3,15 @@ import { InputError } from "../shared/errors.ts";
 import { type Job, tablePath } from "../shared/job.ts";
 import { objectiveFor } from "../shared/objectives/index.ts";
 import type { Files } from "../shared/storage/files.ts";
-import { absolute, relativeTo } from "../shared/storage/location.ts";
+import { absolute, relativeTo, shownAs } from "../shared/storage/location.ts";
 import { type FileBytes, rangeBytesFor, rangesOf } from "../shared/storage/ranged.ts";
 import type { FileStat } from "../shared/storage/storage.ts";
 import type { Ref, Store } from "../shared/storage/store.ts";
+import { quote, suggest } from "../shared/wording.ts";
+import type { TableFile } from "./formats/format.ts";
 import { listPaths } from "./row-lists.ts";
 
-export interface InputFile extends FileStat {
+export interface InputFile extends FileStat, Pick<TableFile, "options" | "sidePath"> {
   /** As the job gives it. */
   path: string;
   /** As messages give it. */
@@ -22,16 +24,33 @@ export type RangedFile = InputFile & FileBytes;
 
 export const ranged = (input: InputFile): RangedFile => ({ ...input, rangeBytes: rangeBytesFor(input.size) });
 
+/** `path` is as the job at `jobFile` gives it. */
+export async function findInput(path: string, jobFile: string, files: Files): Promise<InputFile> {
+  const found = relativeTo(jobFile, path);
+  return { path, name: shownAs(found), location: absolute(found), ...(await files.at(found).stat(found)) };
+}
+
 /** The main table comes first, then the objective's files, and then those that list rows. */
 export async function findInputs(job: Job, jobFile: string, files: Files): Promise<InputFile[]> {
   const inputs: InputFile[] = [];
-  for (const path of new Set([
+  const paths = new Set([
     tablePath(job),
     ...objectiveFor(job.objective).sideFiles(job.objective),
     ...listPaths(job),
-  ])) {
-    const name = relativeTo(jobFile, path);
-    inputs.push({ path, name, location: absolute(name), ...(await files.at(name).stat(name)) });
+  ]);
+  const optionsOf = new Map(Object.entries(job.files ?? {}));
+  const stray = [...optionsOf.keys()].find((path) => !paths.has(path));
+  if (stray !== undefined)
+    throw new InputError(
+      `${jobFile}: files has ${quote(stray)}, which the job does not read. ${suggest(stray, [...paths], "paths")}`,
+    );
+  const { path: _path, id: _id, ...own } = job.input ?? {};
+  for (const path of paths) {
+    const how =
+      inputs.length === 0
+        ? { options: { ...optionsOf.get(path), ...own } }
+        : { options: optionsOf.get(path), sidePath: path };
+    inputs.push({ ...(await findInput(path, jobFile, files)), ...how });
   }
   return inputs;
 }

@@ -3,10 +3,10 @@ import { REFERENCE_KEYS } from "../shared/job/traits.ts";
 import { type Job, jobSchema } from "../shared/job.ts";
 import type { Files } from "../shared/storage/files.ts";
 import { parseAs } from "./document.ts";
-import { readText } from "./text.ts";
+import { readDocument } from "./small-file.ts";
 
-export async function readJob(location: string, files: Files): Promise<Job> {
-  return parseJob(await readText(location, files), location);
+export function readJob(location: string, files: Files): Promise<Job> {
+  return readDocument(location, files, parseJob);
 }
 
 export function parseJob(text: string, file: string): Job {

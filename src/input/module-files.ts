@@ -3,7 +3,7 @@ import { singlesOf } from "../shared/job/traits.ts";
 import type { Job } from "../shared/job.ts";
 import type { ModuleFile } from "../shared/modules/protocol.ts";
 import type { Files } from "../shared/storage/files.ts";
-import { absolute, isS3, relativeTo } from "../shared/storage/location.ts";
+import { absolute, isInMemory, isS3, relativeTo } from "../shared/storage/location.ts";
 
 export function modulePaths({ objective, constraints }: Job): string[] {
   return [
@@ -18,7 +18,7 @@ export function findModules(job: Job, jobFile: string, files: Files): Promise<Mo
   return Promise.all(
     modulePaths(job).map(async (path) => {
       const name = relativeTo(jobFile, isS3(jobFile) ? path.replace(/^([a-z]:)?[\\/]+/i, "") : path);
-      const checksum = isS3(name) ? null : (await files.at(name).stat(name)).checksum;
+      const checksum = isS3(name) || isInMemory(name) ? null : (await files.at(name).stat(name)).checksum;
       return { path, location: absolute(name), checksum };
     }),
   );

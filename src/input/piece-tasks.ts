@@ -1,19 +1,22 @@
 /** What workers do with a table: parse a span of it, and fetch rows from one. */
-import { indexes } from "../shared/arrays.ts";
+import { allRows, indexes } from "../shared/arrays.ts";
 import { InputError } from "../shared/errors.ts";
 import type { Located, PieceReader, Unique } from "../shared/inputs.ts";
 import { SIDE_TABLE_READERS } from "../shared/objectives/index.ts";
 import { hashOf } from "../shared/random.ts";
 import type { Ref } from "../shared/storage/store.ts";
+import { EmptyCells, type Table } from "../shared/table.ts";
 import { type Task, task } from "../shared/task.ts";
+import { sampleReader } from "./choice/sample.ts";
 import type { Layout, Origin } from "./formats/format.ts";
 import { formatCalled } from "./formats/index.ts";
+import { rewriteTask } from "./formats/rewrite.ts";
 import { scanTask } from "./formats/text-spans.ts";
 import { mainTable, rowCounter } from "./main-table.ts";
 import { idColumn } from "./row-lists.ts";
 import { comparable } from "./unique.ts";
 
-const READERS: PieceReader[] = [mainTable, rowCounter, idColumn, ...SIDE_TABLE_READERS];
+const READERS: PieceReader[] = [mainTable, rowCounter, idColumn, sampleReader, ...SIDE_TABLE_READERS];
 
 interface SpanRequest {
   layout: Layout;
@@ -32,6 +35,8 @@ export interface ParseRequest extends SpanRequest {
 
 export interface ParsedPiece {
   rowCount: number;
+  /** Counted within the piece, as it was before they were dropped. */
+  dropped: Uint32Array;
   lineCount: number;
   /** Columns that the start of the file does not have. */
   lateColumns: string[];
@@ -51,14 +56,18 @@ export const parseTask = task(
     const pieces: ParsedPiece[] = [];
     try {
       for await (const batch of format.parse(span, layout, origin ?? { rows: 0, lines: 0 }, columns, bench)) {
-        const { table, lineCount } = batch;
-        const hashes = new Float64Array(
-          unique ? table.text(unique.column).map((cell) => hashOf(comparable(cell, unique))) : [],
-        );
-        const content = await reader.read(table, request.spec, bench.store);
+        const { lineCount } = batch;
+        const { table, dropped, found } = await withoutEmpty(batch.table, async (table) => ({
+          hashes: new Float64Array(
+            unique ? table.text(unique.column).map((cell) => hashOf(comparable(cell, unique))) : [],
+          ),
+          content: await reader.read(table, request.spec, bench.store),
+        }));
+        const { hashes, content } = found;
         const refs = await bench.store.putSections<unknown>([new Uint32Array(batch.starts), hashes]);
         pieces.push({
           rowCount: table.rowCount,
+          dropped,
           lineCount,
           lateColumns: table.header.slice(layout.header.length),
           content,
@@ -73,6 +82,22 @@ export const parseTask = task(
     }
   },
 );
+
+/** Reads a table, and again without the rows that lack a cell, until none does. */
+async function withoutEmpty<T>(
+  whole: Table,
+  read: (table: Table) => Promise<T>,
+): Promise<{ table: Table; dropped: Uint32Array; found: T }> {
+  const dropped = new Set<number>();
+  for (let table = whole; ; table = whole.only(allRows(whole.rowCount).filter((row) => !dropped.has(row)))) {
+    try {
+      return { table, found: await read(table), dropped: Uint32Array.from(dropped).sort() };
+    } catch (error) {
+      if (!(error instanceof EmptyCells)) throw error;
+      for (const row of error.rows) dropped.add(row);
+    }
+  }
+}
 
 /** `row` counts within the span. */
 export const locateTask = task(
@@ -105,4 +130,4 @@ export const fetchTask = task(
   },
 );
 
-export const INPUT_TASKS: Task[] = [scanTask, parseTask, locateTask, fetchTask];
+export const INPUT_TASKS: Task[] = [rewriteTask, scanTask, parseTask, locateTask, fetchTask];

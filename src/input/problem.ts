@@ -2,11 +2,10 @@ import { isDeepStrictEqual } from "node:util";
 import type { Written } from "../shared/constraints/build-rules.ts";
 import type { Rules } from "../shared/constraints/rules.ts";
 import { InputError } from "../shared/errors.ts";
-import { type Inputs, partOf } from "../shared/inputs.ts";
+import { checkRowCount, type Inputs, partOf } from "../shared/inputs.ts";
 import type { Job } from "../shared/job.ts";
 import type { ModuleFile } from "../shared/modules/protocol.ts";
 import { openArray } from "../shared/numpy/index.ts";
-import { checkRowCount } from "../shared/objectives/facility/weights.ts";
 import { objectiveFor } from "../shared/objectives/index.ts";
 import type { Sides, Size } from "../shared/objectives/objective.ts";
 import type { Files } from "../shared/storage/files.ts";
@@ -62,14 +61,14 @@ export async function readProblem(
     lists: lists.map(({ where }) => where ?? null),
     ...(!prepared && { objective: job.objective }),
   };
-  const table = await readTable(inputs[0], { reader: mainTable, spec, unique }, crew, files);
+  const table = await readTable(inputs[0], { reader: mainTable, spec, unique, spareBytes }, crew, files);
   const { rowCount } = table;
   if (rowCount === 0) throw noRowsError(table.head.file);
 
   const fileAt = (path: string): RangedFile => inputs.find((input) => input.path === path) as RangedFile;
   const sides: Sides = new Map();
   const readSide: Inputs["readTable"] = async (path, reader, spec, unique) => {
-    const side = await readTable(fileAt(path), { reader, spec, unique }, crew, files);
+    const side = await readTable(fileAt(path), { reader, spec, unique, spareBytes }, crew, files);
     sides.set(path, { kind: "table", rows: side.rowCount });
     return side;
   };
@@ -93,10 +92,7 @@ export async function readProblem(
   const objective = objectiveFor(job.objective);
   if (prepared) {
     const [path = inputs[0].path] = objective.sideFiles(job.objective);
-    checkRowCount(
-      { name: fileAt(path).name, rows: prepared.rowCount },
-      { name: table.head.file, rows: rowCount },
-    );
+    checkRowCount({ name: fileAt(path).name, rows: prepared.rowCount }, table);
     return { ...common, source: null, size: prepared.size, warnings: [] };
   }
 

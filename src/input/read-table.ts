@@ -1,21 +1,33 @@
 /** The driver's side of reading a table. It sees the header and a few numbers a row, and workers see the rest. */
 import { binned, indexes } from "../shared/arrays.ts";
-import { type Located, type PieceReader, pieceOf, type ReadTable, type Unique } from "../shared/inputs.ts";
+import { InputError } from "../shared/errors.ts";
+import {
+  fileRowOf,
+  type Located,
+  type PieceReader,
+  pieceOf,
+  type ReadTable,
+  type Unique,
+} from "../shared/inputs.ts";
 import { singlesOf } from "../shared/job/traits.ts";
 import type { Job } from "../shared/job.ts";
 import type { Files } from "../shared/storage/files.ts";
-import type { FileBytes } from "../shared/storage/ranged.ts";
 import type { Ref } from "../shared/storage/store.ts";
 import type { Table } from "../shared/table.ts";
+import { placeOf } from "../shared/table-errors.ts";
 import type { Crew } from "../shared/task.ts";
-import { headOf, type Layout, type Origin } from "./formats/format.ts";
+import { counted } from "../shared/wording.ts";
+import { headOf, type Layout, type Origin, type TableFile } from "./formats/format.ts";
 import { formatCalled, formatNameOf } from "./formats/index.ts";
+import { MOST_ROWS } from "./limits.ts";
 import { fetchTask, locateTask, type ParsedPiece, parseTask } from "./piece-tasks.ts";
 import { checkUnique } from "./unique.ts";
 
 /** Enough to find any row again. Plain data. */
 export interface TableIndex {
   layout: Layout;
+  dropped: Uint32Array;
+  /** Their rows are counted as the file has them. */
   spans: { firstRow: number; span: unknown; starts: Ref<Uint32Array> }[];
 }
 
@@ -25,19 +37,34 @@ export interface Reading<Spec, Content> {
   unique?: Unique;
   /** Of a large file, read only the start. */
   sample?: boolean;
+  /** The most that the store can hold. */
+  spareBytes?: number;
 }
 
 /** `scale` is the rows of the whole file for each row read, which is above 1 only for a sample. */
 export async function readTable<Spec, Content>(
-  file: FileBytes,
-  { reader, spec, unique, sample = false }: Reading<Spec, Content>,
+  file: TableFile,
+  { reader, spec, unique, sample = false, spareBytes = Infinity }: Reading<Spec, Content>,
   crew: Crew,
   files: Files,
 ): Promise<ReadTable<Content> & { index: TableIndex; scale: number }> {
-  const format = await formatCalled(formatNameOf(file.name));
-  const { layout, spans, scale } = await format.open(file, crew, { store: crew.store, files }, sample);
+  const format = await formatCalled(formatNameOf(file));
+  const names = reader.columns?.(spec);
+  const purpose = {
+    names: names ?? [],
+    unnamed: reader.unnamed?.(spec),
+    sample,
+    spareBytes: Math.min(spareBytes, Number.MAX_VALUE),
+  };
+  const { spans, scale, ...opened } = await format.open(file, crew, { store: crew.store, files }, purpose);
+  const layout = {
+    notation: file.options?.decimal,
+    ...opened.layout,
+    sidePath: file.sidePath,
+    drops: file.options?.emptyCells === "drop",
+  };
   const head = headOf(layout);
-  const columns = reader.columns ? head.columnsAmong(reader.columns(spec)) : indexes(layout.header.length);
+  const columns = names ? head.columnsAmong(names) : indexes(layout.header.length);
 
   const request = { layout, columns, reader: reader.name, spec, unique };
   let origin: Origin = { rows: 0, lines: layout.bodyLines };
@@ -47,29 +74,48 @@ export async function readTable<Spec, Content>(
   );
   const pieces: (ParsedPiece & { firstRow: number })[] = [];
   const placed: (TableIndex["spans"][number] & { origin: Origin })[] = [];
+  const droppedRows: number[] = [];
   for (const [i, span] of spans.entries()) {
     // Asked again with its origin, a span that has a mistake throws the error that says where.
     const found = parsed[i] ?? (await crew.each(parseTask, [{ ...request, span, origin }]))[0];
     if (!found) throw new TypeError("a span with an origin gave neither rows nor an error");
-    if (found[0].rowCount > 0) placed.push({ firstRow: origin.rows, span, starts: found[0].starts, origin });
+    const start = origin;
     for (const piece of found) {
-      if (piece.rowCount > 0) pieces.push({ ...piece, firstRow: origin.rows });
-      origin = { rows: origin.rows + piece.rowCount, lines: origin.lines + piece.lineCount };
+      if (piece.rowCount > 0) pieces.push({ ...piece, firstRow: origin.rows - droppedRows.length });
+      for (const row of piece.dropped) droppedRows.push(origin.rows + row);
+      origin = {
+        rows: origin.rows + piece.rowCount + piece.dropped.length,
+        lines: origin.lines + piece.lineCount,
+      };
     }
+    if (origin.rows > start.rows)
+      placed.push({ firstRow: start.rows, span, starts: found[0].starts, origin: start });
   }
+  if (origin.rows > MOST_ROWS)
+    throw new InputError(`${file.name}: a table can have ${counted(MOST_ROWS, "row")} at most`);
+  const dropped = new Uint32Array(droppedRows);
+  const rowCount = origin.rows - dropped.length;
+  if (dropped.length > 0 && rowCount === 0 && scale === 1)
+    throw new InputError(`${file.name}: every row has an empty cell, so all were dropped`);
+  if (dropped.length > 0 && !sample)
+    crew.warn(
+      `${file.name}: ${counted(dropped.length, "row")} dropped for an empty cell, starting with ${placeOf(dropped[0])}.`,
+    );
 
   const header = layout.header.concat([...new Set(pieces.flatMap(({ lateColumns }) => lateColumns))]);
   const table = {
     head,
     scale,
-    rowCount: origin.rows,
+    rowCount,
+    dropped,
     pieces: pieces.map(({ firstRow, rowCount, content }) => ({
       firstRow,
       rowCount,
       content: content as Content,
     })),
-    index: { layout: { ...layout, header }, spans: placed.map(({ origin: _, ...rest }) => rest) },
-    async locate(row: number, crew: Crew): Promise<Located> {
+    index: { layout: { ...layout, header }, dropped, spans: placed.map(({ origin: _, ...rest }) => rest) },
+    async locate(kept: number, crew: Crew): Promise<Located> {
+      const row = fileRowOf(dropped, kept);
       const { span, origin, firstRow } = placed[pieceOf(placed, row)];
       return (await crew.each(locateTask, [{ layout, span, columns, origin, row: row - firstRow }]))[0];
     },
@@ -81,11 +127,12 @@ export async function readTable<Spec, Content>(
 
 /** The cells of distinct rows, in the order asked. */
 export async function fetchRows(
-  { layout, spans }: TableIndex,
-  rows: ArrayLike<number>,
+  { layout, dropped, spans }: TableIndex,
+  kept: readonly number[],
   crew: Crew,
   columns = indexes(layout.header.length),
 ): Promise<(readonly string[])[]> {
+  const rows = kept.map((row) => fileRowOf(dropped, row));
   const wanted = binned(rows.length, spans.length, (i) => pieceOf(spans, rows[i]))
     .map((places, span) => ({ ...spans[span], places: places.sort((a, b) => rows[a] - rows[b]) }))
     .filter(({ places }) => places.length > 0);
@@ -113,7 +160,7 @@ export async function fetchIds(
   rows: number[],
   crew: Crew,
 ): Promise<string[]> {
-  if (id === undefined) return rows.map(String);
+  if (id === undefined) return rows.map((row) => String(fileRowOf(index.dropped, row)));
   return (await fetchRows(index, rows, crew, [headOf(index.layout).indexOf(id)])).map(([cell]) => cell);
 }
 
@@ -157,5 +204,9 @@ export async function lookUpRows(
   );
   const cellsOf = (row: number): readonly string[] => found.get(row) as readonly string[];
   const column = id === undefined ? undefined : columns.indexOf(whole.indexOf(id));
-  return { head, cellsOf, idOf: (row) => (column === undefined ? String(row) : cellsOf(row)[column]) };
+  return {
+    head,
+    cellsOf,
+    idOf: (row) => (column === undefined ? String(fileRowOf(index.dropped, row)) : cellsOf(row)[column]),
+  };
 }

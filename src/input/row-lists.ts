@@ -2,7 +2,7 @@
 import { joined } from "../shared/arrays.ts";
 import { conditionsOf, scopeOf } from "../shared/constraints/scope.ts";
 import { InputError } from "../shared/errors.ts";
-import type { Inputs, PieceReader, ReadTable } from "../shared/inputs.ts";
+import { type Inputs, type PieceReader, partOf, type ReadTable } from "../shared/inputs.ts";
 import type { Where } from "../shared/job/fields.ts";
 import type { RowList } from "../shared/job/row-lists.ts";
 import { REFERENCE_KEYS, singlesOf } from "../shared/job/traits.ts";
@@ -93,16 +93,17 @@ function rowsWhere(
 /** An id that the input lacks is an error, unless it was to be excluded anyway. */
 async function rowsById(
   { key, ids = [], path, column }: NamedList,
-  { head, pieces }: ReadTable<ListContent>,
+  table: ReadTable<ListContent>,
   id: string | undefined,
   { crew, readTable }: Readers,
 ): Promise<Ref<Uint32Array>> {
+  const { head } = table;
   const file = path === undefined ? undefined : await readTable(path, idColumn, column ?? id ?? "row");
   const lists = file?.pieces.map(({ content }) => content) ?? [
     await crew.once(({ store }) => store.put(ids)),
   ];
   const matches = await joinIds(
-    pieces.map((piece) => ({ ...piece, content: piece.content.ids })),
+    partOf(table, (content) => content.ids),
     lists,
     crew,
   );

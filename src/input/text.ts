@@ -1,7 +1,8 @@
-import { constants } from "node:buffer";
+/** From bytes to text. */
 import { InputError } from "../shared/errors.ts";
-import type { Files } from "../shared/storage/files.ts";
+import { optionName } from "../shared/table-errors.ts";
 
+/** Those that can be read in ranges. Any other is rewritten first. */
 export type Encoding = "utf-8" | "utf-16le" | "utf-16be";
 
 /** How many line ends there are before `offset`. */
@@ -12,30 +13,48 @@ export function linesBefore(text: string, offset: number): number {
   return count;
 }
 
-/** UTF-8, or UTF-16 with a byte-order mark. Anything else is refused, since a guess could change an id. */
-export function encodingOf(bytes: Uint8Array): { encoding: Encoding; markBytes: number } {
-  const mark = Buffer.from(bytes.subarray(0, 3)).toString("hex");
-  if (mark.startsWith("fffe")) return { encoding: "utf-16le", markBytes: 2 };
-  if (mark.startsWith("feff")) return { encoding: "utf-16be", markBytes: 2 };
-  return { encoding: "utf-8", markBytes: mark === "efbbbf" ? 3 : 0 };
+/** Files that are no text, by their first bytes, and what to do about each. */
+const NOT_TEXT: [start: RegExp, cause: string][] = [
+  [/^5041523115/, "this is a Parquet file, so its name must end in .parquet"],
+  [/^934e554d5059/, "this is a NumPy array, so its name must end in .npy"],
+  [/^(504b0304|d0cf11e0)/, "this is a spreadsheet or a zip archive. Save or unpack it as CSV"],
+  [/^(425a683.3141|fd377a58|28b52ffd)/, "this is compressed, but not by gzip. Unpack it first"],
+  [/^(fffe0000|0000feff)/, "this is UTF-32. Save it as UTF-8"],
+];
+
+/**
+ * What the file's first bytes show: a byte-order mark, or the zero bytes of UTF-16. Otherwise `told`, or UTF-8.
+ * A code page is never guessed, since a wrong guess would change an id.
+ */
+export function encodingOf(
+  bytes: Uint8Array,
+  file: string,
+  told = "utf-8",
+): { encoding: string; markBytes: number } {
+  const start = Buffer.from(bytes.subarray(0, 6)).toString("hex");
+  const [, cause] = NOT_TEXT.find(([pattern]) => pattern.test(start)) ?? [];
+  if (cause) throw new InputError(`${file}: ${cause}`);
+  if (start.startsWith("efbbbf")) return { encoding: "utf-8", markBytes: 3 };
+  if (/^(fffe|((?!00)..00){2})/.test(start))
+    return { encoding: "utf-16le", markBytes: start.startsWith("fffe") ? 2 : 0 };
+  if (/^(feff|(00(?!00)..){2})/.test(start))
+    return { encoding: "utf-16be", markBytes: start.startsWith("feff") ? 2 : 0 };
+  return { encoding: new TextDecoder(told).encoding, markBytes: 0 };
 }
 
 export const byteLengthOf = (text: string, encoding: Encoding): number =>
   encoding === "utf-8" ? Buffer.byteLength(text) : 2 * text.length;
 
-/** A whole file. For small ones, such as a job. */
-export async function readText(location: string, files: Files): Promise<string> {
-  const bytes = await files.at(location).read(location);
-  if (bytes.length > constants.MAX_STRING_LENGTH)
-    throw new InputError(`${location}: this file is far too large`);
-  const { encoding, markBytes } = encodingOf(bytes);
-  return decodeText(bytes.subarray(markBytes), { file: location, encoding });
-}
+export const encodingRemedy = (sidePath?: string): string =>
+  `Set ${optionName("encoding", sidePath)} to its code page, such as windows-1252`;
+
+export const notTextError = (file: string, line: number, encoding: string, remedy: string): InputError =>
+  new InputError(`${file}, line ${line}: this is not ${encoding.toUpperCase()} text. ${remedy}.`);
 
 /** `linesAbove` is the lines of the file before these bytes. With `cutShort`, they may end in mid-character. */
 export function decodeText(
   bytes: Uint8Array,
-  { file, encoding }: { file: string; encoding: Encoding },
+  { file, encoding, remedy }: { file: string; encoding: string; remedy: string },
   { linesAbove = 0, cutShort = false } = {},
 ): string {
   const decode = (fatal: boolean): string =>
@@ -50,6 +69,5 @@ export function decodeText(
     at = text.indexOf("\ufffd");
   }
   if (at < 0) return text;
-  const line = linesAbove + linesBefore(text, at) + 1;
-  throw new InputError(`${file}, line ${line}: this is not UTF-8 text. Save it uncompressed, as UTF-8.`);
+  throw notTextError(file, linesAbove + linesBefore(text, at) + 1, encoding, remedy);
 }

@@ -1,7 +1,7 @@
 import type { ReadTable, Unique } from "../shared/inputs.ts";
 import { canonical } from "../shared/names.ts";
 import { inTurn, type Ref } from "../shared/storage/store.ts";
-import { cellError } from "../shared/table.ts";
+import { cellError } from "../shared/table-errors.ts";
 import type { Crew } from "../shared/task.ts";
 import { quote } from "../shared/wording.ts";
 

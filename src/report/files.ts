@@ -4,7 +4,7 @@ import Papa from "papaparse";
 import { logText } from "../driver/ledger.ts";
 import { facilityIn } from "../driver/representation.ts";
 import type { Outcome } from "../driver/result.ts";
-import { DECIMAL } from "../shared/cells.ts";
+import { numberIn } from "../shared/cells.ts";
 import type { Job } from "../shared/job.ts";
 import type { NamedFile } from "../shared/storage/storage.ts";
 import { prettyJson } from "../shared/wording.ts";
@@ -62,5 +62,6 @@ function representativesCsv({ result: { selected }, representatives }: Outcome):
 
 /** A leading apostrophe keeps a spreadsheet from running text as a formula. Signed numbers need none. */
 function inert(cell: string): string {
-  return /^(?:\s*[=+\-@]|[\t\r])/.test(cell) && !DECIMAL.test(cell.trim()) ? `'${cell}` : cell;
+  if (!/^(?:\s*[=+\-@]|[\t\r])/.test(cell)) return cell;
+  return ([".", ","] as const).some((mark) => !Number.isNaN(numberIn(cell, mark))) ? cell : `'${cell}`;
 }

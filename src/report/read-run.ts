@@ -2,7 +2,7 @@
 import * as z from "zod";
 import { pricesSchema } from "../driver/prices.ts";
 import type { RunData } from "../driver/result.ts";
-import { readText } from "../input/text.ts";
+import { readText } from "../input/small-file.ts";
 import { InputError, messageOf } from "../shared/errors.ts";
 import type { Files } from "../shared/storage/files.ts";
 import { inFolder } from "../shared/storage/location.ts";

@@ -5,9 +5,9 @@ import { quote } from "./wording.ts";
 export type Cell = string | number | bigint | boolean | object | null | undefined;
 
 /** `Number()` alone would also take "", "0x10" and "Infinity". */
-export const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?$/;
+const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?$/;
 /** Keeps a weighted sum of squared distances finite. */
-const LARGEST_NUMBER = 1e75;
+export const LARGEST_NUMBER = 1e75;
 
 /** Bytes are text if they are UTF-8, and are otherwise shown in base64. Anything nested becomes JSON. */
 export function textOf(cell: Cell): string {
@@ -36,21 +36,43 @@ export function listIn(cell: Cell): readonly Cell[] | undefined {
   return inside === "" ? [] : inside.split(inside.includes(",") ? "," : /\s+/);
 }
 
+/**
+ * How a file writes its numbers. Unless the job says so with "." or ",", thousands may be grouped only where that
+ * leaves no doubt: "1.234" is refused in a file that was seen to have decimal commas.
+ */
+export type Notation = "." | "," | "seen comma" | undefined;
+
+const GROUPED: Record<NonNullable<Notation>, RegExp> = {
+  ".": /^[+-]?[1-9]\d{0,2}([,'’\s]\d{3})+(\.\d*)?$/,
+  ",": /^[+-]?[1-9]\d{0,2}([.'’\s]\d{3})+(,\d*)?$/,
+  "seen comma": /^[+-]?[1-9]\d{0,2}([.'’\s]\d{3})+,\d+$/,
+};
+
 /** NaN if it is not one. */
-export function numberIn(cell: Cell): number {
+export function numberIn(cell: Cell, notation?: Notation): number {
   if (typeof cell === "number") return cell;
-  const text = textOf(cell).trim();
+  let text = textOf(cell).trim();
+  if (text[0] === "−") text = `-${text.slice(1)}`;
+  if (notation) {
+    if (GROUPED[notation].test(text)) text = text.replace(notation === "." ? /[^\d.+-]/g : /[^\d,+-]/g, "");
+    if (notation !== ".") text = text.includes(".") ? "" : text.replace(",", ".");
+  }
   return DECIMAL.test(text) ? Number(text) : Number.NaN;
 }
 
 export const isUsable = (value: number): boolean => Math.abs(value) <= LARGEST_NUMBER;
+
+export const isBlank = (cell: Cell): boolean =>
+  (Array.isArray(cell) ? cell : textOf(cell).trim()).length === 0;
+
+/** Where a number is wanted, these words are how programs write that there is none. */
+export const isMissing = (cell: Cell): boolean =>
+  !Array.isArray(cell) && /^(|#?N\/?A|NaN|null|None|<NA>)$/i.test(textOf(cell).trim());
 
 /** Why a cell's number is not usable. */
 export function whyUnusable(cell: Cell): string {
   const text = textOf(cell).trim();
   if (text === "") return "the cell is empty";
   if (DECIMAL.test(text)) return `${quote(text)} is too large: the limit is ±${LARGEST_NUMBER}`;
-  if (/^[+-]?inf(inity)?$/i.test(text)) return `${quote(text)} is not a number: it is infinite`;
-  const hint = /^[+-]?[\d., ]+$/.test(text) ? ". Write a decimal point, and no thousands separator" : "";
-  return `${quote(text)} is not a number${hint}`;
+  return `${quote(text)} is not a number${/^[+-]?inf(inity)?$/i.test(text) ? ": it is infinite" : ""}`;
 }

@@ -1,5 +1,6 @@
 /** What an objective or a constraint may use while it reads the user's data. No step sees a whole table. */
 import { binned } from "./arrays.ts";
+import { InputError } from "./errors.ts";
 import type { RowList } from "./job/row-lists.ts";
 import type { ModuleFile } from "./modules/protocol.ts";
 import type { NpyArray } from "./numpy/npy.ts";
@@ -7,12 +8,15 @@ import type { NpzMatrix } from "./numpy/npz.ts";
 import type { Ref, Store } from "./storage/store.ts";
 import type { Table } from "./table.ts";
 import type { Crew } from "./task.ts";
+import { counted } from "./wording.ts";
 
 /** Runs on a worker, for one piece of a table. It checks the cells, and stores what later steps need. */
 export interface PieceReader<Spec = never, Content = unknown> {
   name: string;
   /** Names among which are those of all the columns that it reads. Without this, it gets every column. */
   columns?(spec: Spec): string[];
+  /** What to call the columns of a list that has no header, if it may be one. */
+  unnamed?(spec: Spec): string[];
   read(table: Table, spec: Spec, store: Store): Promise<Content>;
 }
 
@@ -33,6 +37,8 @@ export interface ReadTable<Content> {
   /** The file's name and header, with no rows. */
   head: Table;
   rowCount: number;
+  /** The numbers in the file of the rows that were dropped for an empty cell, ascending. No other count includes them. */
+  dropped: Uint32Array;
   pieces: Piece<Content>[];
   /** Parses part of the file again, so it suits messages and not loops. */
   locate(row: number, crew: Crew): Promise<Located>;
@@ -104,4 +110,35 @@ export function overlapping<Content>(
       to: Math.min(rowCount, end - firstRow),
     }))
     .filter(({ from, to }) => from < to);
+}
+
+/** A row's number in its file, given the ascending numbers of the rows that were dropped. */
+export function fileRowOf(dropped: Uint32Array | undefined, row: number): number {
+  let [low, high] = [0, dropped?.length ?? 0];
+  while (dropped && low < high) {
+    const middle = (low + high) >>> 1;
+    if (dropped[middle] - middle <= row) low = middle + 1;
+    else high = middle;
+  }
+  return row + low;
+}
+
+/** A table that an array must match. */
+export type Aligned = Pick<ReadTable<unknown>, "head" | "rowCount" | "dropped">;
+
+/** An array that is `whole` cannot lose the rows that the table has dropped. */
+export function checkRowCount(
+  array: { name: string; rows: number; whole?: boolean },
+  { head, rowCount, dropped }: Aligned,
+): void {
+  if (array.whole && dropped.length > 0)
+    throw new InputError(
+      `${array.name}: rows of ${head.file} were dropped for their empty cells, and cannot be dropped from a matrix. Remove them from both.`,
+    );
+  const rows = rowCount + dropped.length;
+  if (array.rows === rows) return;
+  const hint = array.rows === rows + 1 ? " If it is a CSV, its first line is taken as the header." : "";
+  throw new InputError(
+    `${array.name}: it has ${counted(array.rows, "row")}, but ${head.file} has ${counted(rows, "row")}. They must match row for row.${hint}`,
+  );
 }

@@ -2,6 +2,7 @@
 import * as z from "zod";
 import { constraint } from "./job/constraints.ts";
 import { column, flag, fraction, path, wholeNumber } from "./job/fields.ts";
+import { fileKeys, optionsByPath } from "./job/file-options.ts";
 import { type ObjectiveSpec, objective } from "./job/objectives.ts";
 import { rowList } from "./job/row-lists.ts";
 import { singlesOf } from "./job/traits.ts";
@@ -35,8 +36,16 @@ const CERTIFY_RULE = "must be true, false, or a number of price steps up to 1000
 
 export const jobSchema = z
   .strictObject({
+    $schema: z.string("must be the path of job.schema.json").optional(),
     version: z.literal(1, "must be 1, the only job format that this blockpick reads").default(1),
-    input: z.strictObject({ path, id: column.optional() }).optional(),
+    input: z
+      .strictObject({
+        path,
+        id: z.union([column, z.literal("")], "must be a column name").optional(),
+        ...fileKeys,
+      })
+      .optional(),
+    files: optionsByPath.optional(),
     objective,
     constraints: z.array(constraint, "must be a list").default([]),
     include: rowList.optional(),

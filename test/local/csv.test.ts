@@ -1,6 +1,7 @@
+import { gzipSync } from "node:zlib";
 import Papa from "papaparse";
 import { describe, expect, test } from "vitest";
-import { HEAD_BYTES, LONGEST_ROW_BYTES } from "../../src/input/formats/text-spans.ts";
+import { HEAD_BYTES, LONGEST_ROW_BYTES } from "../../src/input/limits.ts";
 import { mainTable } from "../../src/input/main-table.ts";
 import { fetchRows, readTable } from "../../src/input/read-table.ts";
 import { checkUnique } from "../../src/input/unique.ts";
@@ -11,13 +12,17 @@ import { range } from "../support/naive.ts";
 import { crewOf, fileOf } from "../support/solve.ts";
 
 /** Reads a file in ranges of `rangeBytes`. Its column `x` is taken as numbers, or with `asText` as anything. */
-async function readInRanges(content, rangeBytes, { asText = false, id = undefined } = {}) {
+async function readInRanges(
+  content,
+  rangeBytes,
+  { asText = false, id = undefined, name = "t.csv", ...options } = {},
+) {
   const { crew } = crewOf();
   const objective = asText
     ? { type: "coverage", items: "x", allowEmpty: true }
     : { type: "facility-location", features: ["x"], similarity: "euclidean" };
   const unique = id && { column: id, noun: "id", asNames: false };
-  const file = await fileOf("t.csv", content, crew.store, rangeBytes);
+  const file = { ...(await fileOf(name, content, crew.store, rangeBytes)), options };
   const reading = { reader: mainTable, spec: { input: {}, objective, constraints: [], lists: [] }, unique };
   const table = await readTable(file, reading, crew, new Files());
   const rows = await fetchRows(table.index, range(table.rowCount), crew);
@@ -32,6 +37,11 @@ async function readInRanges(content, rangeBytes, { asText = false, id = undefine
 }
 
 const CLEAN = 'id,name,x\n007,"Smith, ""J""",1.5\n1e5,Zoë,-2\n';
+
+const RECORDS = [
+  { id: "007", name: 'Smith, "J"', x: 1.5 },
+  { id: "1e5", name: "Zoë", x: -2 },
+];
 
 describe.each([2, 6, 2 ** 19])("in ranges of %i bytes", (rangeBytes) => {
   const read = (content, options) => readInRanges(content, rangeBytes, options);
@@ -51,8 +61,35 @@ describe.each([2, 6, 2 ** 19])("in ranges of %i bytes", (rangeBytes) => {
     ["blank lines", `\n${CLEAN.replaceAll("\n", "\n\n")}`],
     ["empty rows at the end", `${CLEAN},,\n,,\n`],
     ["spaces in the header", CLEAN.replace("id,name,x", "id, name , x")],
-  ])("reads %s", async (_, content) => {
-    expect((await read(content)).cells).toEqual([
+    ["all three line ends", CLEAN.replace("x\n", "x\r").replace("5\n", "5\r\n")],
+    ["CR CR LF", CLEAN.replaceAll("\n", "\r\r\n")],
+    ["UTF-16 with no mark", Buffer.from(CLEAN, "utf16le")],
+    ["a code page that is named", Buffer.from(CLEAN, "latin1"), { encoding: "windows-1252" }],
+    ["pipes", CLEAN.replace(/,(?! )/g, "|")],
+    ["empty rows in between", CLEAN.replace("5\n", "5\n,,\n")],
+    ["a title", `Sales, by town\n\n${CLEAN}`],
+    ["a title as a spreadsheet pads it", `Sales;;\n;;\n${CLEAN.replace(/,(?! )/g, ";")}`],
+    ["Excel's line for the delimiter", `sep=;\n${CLEAN.replace(/,(?! )/g, ";")}`],
+    ["a title that names a column", `x,of,sales\n${CLEAN}`, { headerLine: 2 }],
+    ["NumPy's header", `# ${CLEAN}`],
+    ["comments", CLEAN.replace("5\n", "5\n# it's, 5\" long\n"), { comment: "#" }],
+    ["a delimiter after each row", CLEAN.replace("5\n", "5,\n")],
+    ["gzip", gzipSync(CLEAN), { name: "t.csv.gz" }],
+    [
+      "gzip in two members, of UTF-16",
+      Buffer.concat(
+        [`\ufeff${CLEAN.slice(0, 9)}`, CLEAN.slice(9)].map((text) => gzipSync(Buffer.from(text, "utf16le"))),
+      ),
+    ],
+    ["a JSON array", JSON.stringify(RECORDS, null, 2), { name: "t.json" }],
+    ["a JSON array on one line, gzipped", gzipSync(JSON.stringify(RECORDS)), { name: "t.json.gz" }],
+    [
+      "JSON Lines with CR",
+      RECORDS.map((record) => JSON.stringify(record)).join("\r"),
+      { name: "t.txt", format: "jsonl" },
+    ],
+  ])("reads %s", async (_, content, options = {}) => {
+    expect((await read(content, options)).cells).toEqual([
       ["id", "name", "x"],
       ["007", 'Smith, "J"', "1.5"],
       ["1e5", "Zoë", "-2"],
@@ -67,6 +104,45 @@ describe.each([2, 6, 2 ** 19])("in ranges of %i bytes", (rangeBytes) => {
 
   test("numbers may have signs, exponents and spaces around them", async () => {
     expect((await read("x\n+1\n -.5 \n2.\n1E3\n")).numbers).toEqual([1, -0.5, 2, 1000]);
+  });
+
+  test.each([
+    ["x;y\n1,5;0\n-2,250;0\n1.234,5;0\n−3;0\n", {}, [1.5, -2.25, 1234.5, -3]],
+    ["x\ty\n1,234\t0,5\n", {}, [1.234]],
+    ['x,y\n"1,5",0\n1.234,0\n1 000,0\n', { decimal: "," }, [1.5, 1234, 1000]],
+    ['x,y\n"1,234",0\n"1,234,567.5",0\n1.234,0\n', { decimal: "." }, [1234, 1234567.5, 1.234]],
+    ["x;y\n1.234;a,b\n2;1,2,3\n", {}, [1.234, 2]],
+  ])("the numbers of %j with %j are %j", async (content, options, numbers) => {
+    expect((await read(content, options)).numbers).toEqual(numbers);
+  });
+
+  test.each([
+    ["windows-1252", [0x80, 0x9c, 0xe9], "€œé"],
+    ["windows-1251", [0xdf], "Я"],
+    ["shift_jis", [0x83, 0x7c, 0x95, 0x5c], "ポ表"],
+  ])("%s is decoded", async (encoding, bytes, text) => {
+    const content = Buffer.concat([Buffer.from("x|y\n1|"), Buffer.from(bytes), Buffer.from("\n")]);
+    expect((await read(content, { encoding })).cells[1]).toEqual(["1", text]);
+  });
+
+  test("a column of one name keeps its delimiters", async () => {
+    expect((await read("x\na;b\nc;d\ne;f\n", { asText: true })).cells).toEqual([
+      ["x"],
+      ["a;b"],
+      ["c;d"],
+      ["e;f"],
+    ]);
+  });
+
+  test.each([
+    ['[{"x": 1}, {"x": 2}', "t.json: the JSON array is truncated"],
+    ['[{"x": 1}] [{"x": 2}]', "t.json: text follows the JSON array"],
+    ['[{"x": 1},\n\n{"x": "a"}]', 't.json, row 2, column "x": "a" is not a number'],
+    ['[{"x": 1} {"x": 2}]', "t.json, row 1: this is not valid JSON"],
+    ['{"x": {"0": 1, "1": 2}}', 'save it with orient="records"'],
+    [`{"x": ${"[".repeat(70)}${"]".repeat(70)}}`, "nested 64 deep at most"],
+  ])("JSON is refused: %#", async (content, message) => {
+    await expect(read(content, { name: "t.json" })).rejects.toThrow(message);
   });
 
   test.each(["NaN", "Infinity", "0x10", "1_000", "1,5", "1.2.3", "12 kg", "-", "1e999"])(
@@ -84,10 +160,25 @@ describe.each([2, 6, 2 ** 19])("in ranges of %i bytes", (rangeBytes) => {
     ['x,y\n"1"2,3\n', "t.csv, row 1 (line 2): text follows a closing quote"],
     ["x,x\n1,2\n", 'header row (line 1), column "x": two columns have this name'],
     ["x\n1\n\n2\n", 'row 2 (line 3), column "x": the cell is empty'],
-    ["x,y\n1,2\n,\n3,4\n", 'row 2 (line 3), column "x": the cell is empty'],
+    [
+      "x,y\n1,2\n,5\n",
+      'row 2 (line 3), column "x": the cell is empty. To leave such rows out, set input.emptyCells',
+    ],
+    ["x,y\n1,2\nx,y\n3,4\n", "row 2 (line 3): this is the header again"],
+    ["x,y\n1,2\n# note\n", 'If this line is a comment, set input.comment (--comment in select) to "#"'],
+    [
+      "x;y\n1,234;2\n",
+      '"1,234" is in doubt as a number. Set input.decimal (--decimal in select) to "." to read it as 1234, or to "," to read it as 1.234',
+    ],
+    ["x;y\n1.234;2,5\n", '"1.234" is in doubt as a number'],
+    ["PK\x03\x04...", "t.csv: this is a spreadsheet or a zip archive"],
+    [gzipSync("x\n1\n2\n").subarray(0, -9), "t.csv: the gzip file is truncated or damaged"],
+    [
+      gzipSync(Buffer.from("x,y\n1,2\n1,Zoë\n", "latin1")),
+      "t.csv, line 3: this is not UTF-8 text. Set input.encoding",
+    ],
     ['"x,y\n1,2\n', "t.csv, header row (line 1): a quote opens here and never closes"],
-    [Buffer.from("x,y\n1,Zoë\n", "latin1"), "t.csv, line 2: this is not UTF-8"],
-    [Buffer.from("x,y\n1,2\n", "utf16le"), "t.csv, line 1: this is not UTF-8"],
+    [Buffer.from("x,y\n1,Zoë\n", "latin1"), "t.csv, line 2: this is not UTF-8 text. Set input.encoding"],
     ["x\n\x1b[2J\n", '"\\u001b[2J" is not a number'],
   ])("refuses %j", async (content, message) => {
     await expect(read(content)).rejects.toThrow(message);
@@ -105,7 +196,7 @@ describe.each([2, 6, 2 ** 19])("in ranges of %i bytes", (rangeBytes) => {
 });
 
 test("random tables full of quotes and line breaks read the same wherever the ranges fall", async () => {
-  const bits = ['"', '""', ",", "\n", "\r\n", " ", "a", "é", "😀", "\ufeff", '"\n"', ',"'];
+  const bits = ['"', '""', ",", "\n", "\r\n", "\r", " ", "a", "é", "😀", "\ufeff", '"\n"', ',"'];
   for (let seed = 0; seed < 150; seed++) {
     const random = seeded(seed);
     const cell = () =>
@@ -114,13 +205,19 @@ test("random tables full of quotes and line breaks read the same wherever the ra
         .join("");
     const cells = [["a", "x", "b"], ...range(random.whole(1, 30)).map((row) => [cell(), cell(), `${row}"`])];
     // A quote inside a bare cell is only text, and must not be taken to open anything.
-    const text = Papa.unparse(cells, { newline: random.chance(0.5) ? "\n" : "\r\n" }).replace(
+    const text = Papa.unparse(cells, { newline: ["\n", "\r\n", "\r"][seed % 3] }).replace(
       /"(\d+)"""/g,
       '$1"',
     );
     const content = random.chance(0.3) ? Buffer.from(`\ufeff${text}`, "utf16le") : text;
     const read = await readInRanges(content, 2 * random.whole(1, 30), { asText: true, id: "b" });
     expect(read.cells, `seed ${seed}`).toEqual(cells);
+    const records = cells.slice(1).map(([a, x, b]) => ({ a: `${a}\\]}`, x, b }));
+    const json = await readInRanges(JSON.stringify(records, null, seed % 2), 2 * random.whole(1, 9), {
+      asText: true,
+      name: "t.json",
+    });
+    expect(json.cells.slice(1), `seed ${seed}`).toEqual(records.map(Object.values));
   }
 });
 
@@ -149,4 +246,10 @@ test.each([
   ],
 ])("%s that is too long is refused", async (_, content, message) => {
   await expect(readInRanges(content, 2 ** 23)).rejects.toThrow(message);
+});
+
+test("a gzip bomb is refused part way", async () => {
+  const member = gzipSync(Buffer.alloc(2 ** 24, "x"));
+  const bomb = Buffer.concat(range(8).map(() => member));
+  await expect(readInRanges(bomb, 2 ** 19)).rejects.toThrow("t.csv: it unpacks to over 500 times its size");
 });

@@ -52,7 +52,7 @@ test("embeddings: the array selects what the table's own columns do", async () =
 });
 
 const tableOf = (path) => Papa.parse(readFileSync(path, "utf8"), { header: true, skipEmptyLines: true }).data;
-const routes = tableOf("node_modules/vega-datasets/data/flights-airport.csv");
+const routes = tableOf("examples/data/us/flights-airport.csv");
 
 /** What airport-traffic.mjs computes. */
 function traffic(picks) {

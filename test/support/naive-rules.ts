@@ -100,7 +100,7 @@ export const isFeasible = (instance, set) =>
   isWithinRules(instance, set) && meetsMinimums(instance, set) && meetsLists(instance, set);
 
 /** Every set that is within the rules, each ascending. Subsets of such a set are too, so the search can stop early. */
-export function setsWithinRules(instance) {
+function setsWithinRules(instance) {
   const sets = [[]];
   for (const row of instance.rows.keys())
     sets.push(...sets.map((set) => [...set, row]).filter((set) => isWithinRules(instance, set)));

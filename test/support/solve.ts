@@ -58,6 +58,8 @@ export async function loadFiles(
   const inputs = await Promise.all(
     Object.entries(files).map(([path, content]) => fileOf(path, content, crew.store, rangeBytes)),
   );
+  const { path: _path, id: _id, ...options } = job.input ?? {};
+  inputs[0].options = options;
   const modules = modulePaths(job).map((path) => ({ path, location: path, checksum: "" }));
   const problem = await readProblem(job, inputs, modules, crew, new Files(), {
     ...roomIn(executor),

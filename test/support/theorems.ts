@@ -7,7 +7,7 @@ import { load, solve } from "./solve.ts";
 
 const INSTANCES = 200;
 const SIZE = 8;
-export const EPSILON = 0.1;
+const EPSILON = 0.1;
 
 /** The first 200 seeds for which some set is feasible and worth more than nothing. */
 async function* instancesOf(rulesOf, objectives) {

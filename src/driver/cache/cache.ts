@@ -38,10 +38,12 @@ export function cacheKey(
   denseBytes: number,
 ): string | null {
   const singles = singlesOf(objective);
-  if (singles.some(isOwn)) return null;
+  // Which rows are dropped depends on the rules too.
+  if (singles.some(isOwn) || inputs[0].options?.emptyCells === "drop") return null;
   const usesCells = objectiveFor(objective).usesCells?.(objective) ?? true;
+  const contentOf = (file?: InputFile): unknown => file && [file.checksum, file.options];
   const byContent = (key: string, value: unknown): unknown =>
-    (PATH_KEYS.includes(key) && inputs.find((file) => file.path === value)?.checksum) || value;
+    (PATH_KEYS.includes(key) && contentOf(inputs.find((file) => file.path === value))) || value;
   const parts = [
     [
       VERSION,
@@ -53,7 +55,7 @@ export function cacheKey(
     singles.map((single) =>
       Object.fromEntries(Object.entries(single).filter(([key]) => !LATER_KEYS.includes(key))),
     ),
-    usesCells && [inputs[0].checksum, input?.id],
+    usesCells && [contentOf(inputs[0]), input?.id],
   ];
   return checksumOf(Buffer.from(JSON.stringify(parts, byContent)));
 }

@@ -1,8 +1,9 @@
-import { createRequire } from "node:module";
 import { availableParallelism, totalmem } from "node:os";
 import { Tinypool } from "tinypool";
+import { builtFile } from "../../shared/built.ts";
 import { errorFrom } from "../../shared/errors.ts";
 import { Files } from "../../shared/storage/files.ts";
+import { isInMemory } from "../../shared/storage/location.ts";
 import { memoryStore } from "../../shared/storage/store.ts";
 import type { Task, Workbench } from "../../shared/task.ts";
 import { addTo } from "../../shared/usage.ts";
@@ -36,18 +37,17 @@ export class LocalExecutor implements Executor {
   ) {
     this.bench = { store: memoryStore, files, warm: new Map() };
     if (workers === 1) return;
-    // package.json maps the name to the built file, which a thread can run even when the caller is TypeScript.
-    const filename = createRequire(import.meta.url).resolve("#thread");
     this.pool = new Tinypool({
-      filename,
+      filename: builtFile("cli/thread.js"), // which a thread can run even when the caller is TypeScript
       minThreads: Math.min(workers, this.cores),
       maxThreads: workers,
+      execArgv: [], // a caller's flags, such as --eval, are not for these
       idleTimeout: 2 ** 31 - 1,
     });
   }
 
-  canRead(): boolean {
-    return true;
+  canRead(location: string): boolean {
+    return !isInMemory(location);
   }
 
   /** A lone task runs on the calling thread, which would otherwise only wait for it. */

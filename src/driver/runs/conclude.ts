@@ -7,6 +7,7 @@ import { totalCost } from "../../shared/constraints/budget.ts";
 import { completed, describeShortfalls, shortfallsOf } from "../../shared/constraints/minimums.ts";
 import type { Rules } from "../../shared/constraints/rules.ts";
 import { RunError } from "../../shared/errors.ts";
+import { fileRowOf } from "../../shared/inputs.ts";
 import { isMonotone } from "../../shared/job/traits.ts";
 import type { Job } from "../../shared/job.ts";
 import { sizesIn } from "../../shared/objectives/objective.ts";
@@ -174,6 +175,7 @@ export async function conclude(selection: Selection, means: Means): Promise<Outc
     queries: ledger.queries,
     ...ledger.total,
     rows: problem.rowCount,
+    ...(problem.table.layout.drops && { dropped: problem.table.dropped.length }),
     ...(graph && { graph }),
     ...(parts && { parts }),
     ...(budgets.length > 0 && {
@@ -202,5 +204,6 @@ export async function conclude(selection: Selection, means: Means): Promise<Outc
       },
     }),
   };
-  return { result, details, lines: ledger.lines, header: head.header, rows, representatives };
+  const numbers = Array.from(picks, (row) => fileRowOf(problem.table.dropped, row));
+  return { numbers, result, details, lines: ledger.lines, header: head.header, rows, representatives };
 }

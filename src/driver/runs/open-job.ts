@@ -15,13 +15,14 @@ export interface OpenJob {
   prices: Prices;
 }
 
-/** Reads the job and the prices, and notes which version of each table the run is to use. */
+/** Reads the job, unless it is `given`, and the prices. It notes which version of each table the run is to use. */
 export async function openJob(
   jobFile: string,
   { executor, prices }: { executor: ExecutorName; prices?: string },
   files: Files,
+  given?: Job,
 ): Promise<OpenJob> {
-  const job = await readJob(jobFile, files);
+  const job = given ?? (await readJob(jobFile, files));
   if (executor !== "local" && job.algorithm.type === "lazy-greedy") {
     throw new InputError(
       `${jobFile}: lazy-greedy picks one row at a time, and runs only with --executor local.`,

@@ -55,6 +55,8 @@ export interface RunRecord {
   settings: Settings;
   prices: Prices;
   jobFile: string;
+  /** Set where the job has no file. `jobFile` then only names it. */
+  inline?: true;
   /** Absent until the job file has been read. */
   job?: Job;
   inputs?: InputFile[];

@@ -1,8 +1,7 @@
 /** Picks up a run that has stopped. */
 import { isDeepStrictEqual } from "node:util";
 import { changedError, confirmUnchanged, type InputFile } from "../../input/input-file.ts";
-import { parseJob } from "../../input/job-file.ts";
-import { readText } from "../../input/text.ts";
+import { readJob } from "../../input/job-file.ts";
 import { InputError } from "../../shared/errors.ts";
 import type { Files } from "../../shared/storage/files.ts";
 import { SCRATCH_TRUSTED_MS } from "../../shared/storage/scratch.ts";
@@ -62,18 +61,22 @@ function resumedAs({ status, cap, settings }: RunRecord, changes: Changes): Part
 }
 
 async function confirmSameJob(
-  { jobFile, job, modules = [] }: RunRecord,
+  { jobFile, inline, job, modules = [] }: RunRecord,
   inputs: InputFile[],
   files: Files,
 ): Promise<InputFile[]> {
   // The run has its own copy of the job, so a file that is out of reach is no obstacle. One that differs is.
-  const text = await readText(jobFile, files).catch((error: unknown) => {
-    if (!(error instanceof InputError)) throw error;
-  });
-  if (text !== undefined && !isDeepStrictEqual(parseJob(text, jobFile), job)) throw changedError(jobFile);
+  const isThere =
+    !inline && (await files.at(jobFile).read(jobFile, { start: 0, end: 1 }).then(Boolean, unlessInput));
+  if (isThere && !isDeepStrictEqual(await readJob(jobFile, files), job)) throw changedError(jobFile);
   for (const { location, checksum } of modules) {
     if (checksum !== null && checksum !== (await files.at(location).stat(location)).checksum)
       throw changedError(location);
   }
   return confirmUnchanged(inputs, files);
+}
+
+function unlessInput(error: unknown): false {
+  if (error instanceof InputError) return false;
+  throw error;
 }

@@ -7,15 +7,13 @@ import type { Encoding } from "../text.ts";
 
 export interface Dialect {
   encoding: Encoding;
-  /** Empty where a line is one record, with no cells to quote. */
+  /** Empty where a line is one record, whatever quotes it has. */
   delimiter: string;
-  newline: "\n" | "\r";
 }
 
 const [CELL_START, BARE, QUOTED, AFTER_QUOTE] = [0, 1, 2, 3];
 const STATES = [CELL_START, BARE, QUOTED, AFTER_QUOTE];
-const QUOTE = 0x22;
-const SPACE = 0x20;
+const [LINE_FEED, RETURN, SPACE, QUOTE] = [0x0a, 0x0d, 0x20, 0x22];
 
 export interface Scan {
   /** For each state at the range's start: the state at its end, and the first record start after it, if any. */
@@ -25,16 +23,12 @@ export interface Scan {
 }
 
 /** `bytes` start at `offset` in the file, on a character's code unit. */
-export function scanRange(
-  bytes: Uint8Array,
-  offset: number,
-  { encoding, delimiter, newline }: Dialect,
-): Scan {
+export function scanRange(bytes: Uint8Array, offset: number, { encoding, delimiter }: Dialect): Scan {
   const width = encoding === "utf-8" ? 1 : 2;
   const units = width === 1 ? bytes : unitsOf(bytes, encoding === "utf-16be");
-  const [comma, lineEnd] = [delimiter.charCodeAt(0), newline.charCodeAt(0)];
+  const comma = delimiter.charCodeAt(0);
   const outcomes = STATES.map((from) => {
-    const { state, firstEnd } = follow(units, from, comma, lineEnd);
+    const { state, firstEnd } = follow(units, from, comma, delimiter ? QUOTE : -1);
     return { state, recordStart: firstEnd < 0 ? null : offset + (firstEnd + 1) * width };
   });
   const last = units.findLastIndex((unit) => unit > SPACE && unit !== QUOTE && unit !== comma);
@@ -46,21 +40,23 @@ function follow(
   units: Uint8Array | Uint16Array,
   from: number,
   comma: number,
-  lineEnd: number,
+  quote: number,
 ): { state: number; firstEnd: number } {
   let state = from;
   let firstEnd = -1;
   for (let at = 0; at < units.length; at++) {
     // Once a record has ended, only quotes and the character before each can change the outcome.
     if (state === QUOTED || (firstEnd >= 0 && state === BARE)) {
-      const next = units.indexOf(QUOTE, at);
+      const next = units.indexOf(quote, at);
       at = Math.max(at, (next < 0 ? units.length : next) - 1);
     }
     const unit = units[at];
-    if (state === QUOTED) state = unit === QUOTE ? AFTER_QUOTE : QUOTED;
-    else if (unit === QUOTE) state = state === BARE ? BARE : QUOTED;
-    else state = unit === comma || unit === lineEnd ? CELL_START : BARE;
-    if (firstEnd < 0 && unit === lineEnd && state === CELL_START) firstEnd = at;
+    if (state === QUOTED) state = unit === quote ? AFTER_QUOTE : QUOTED;
+    else if (unit === quote) state = state === BARE ? BARE : QUOTED;
+    else state = unit === comma || unit === LINE_FEED || unit === RETURN ? CELL_START : BARE;
+    // A return ends its line only if it is seen not to lead up to a line feed.
+    const endsLine = unit === LINE_FEED || (unit === RETURN && units[at + 1] > RETURN);
+    if (firstEnd < 0 && endsLine && state === CELL_START) firstEnd = at;
   }
   return { state, firstEnd };
 }

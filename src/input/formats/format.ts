@@ -1,18 +1,32 @@
 /** What reading a table needs from each kind of file. */
+import type { FileOptions } from "../../shared/job/file-options.ts";
 import type { FileBytes, Sources } from "../../shared/storage/ranged.ts";
-import { placeOf, Table } from "../../shared/table.ts";
+import { type About, Table } from "../../shared/table.ts";
+import { placeOf } from "../../shared/table-errors.ts";
 import type { Crew } from "../../shared/task.ts";
 
 export type FormatName = "csv" | "jsonl" | "parquet" | "numpy";
 
+/** A file to be read as a table. */
+export type TableFile = FileBytes & Pick<About, "sidePath"> & { options?: FileOptions };
+
+/** What is known of a table before it is opened. */
+export interface Purpose {
+  /** Words among which are the names of the columns that are wanted. */
+  names: readonly string[];
+  /** What to call the columns of a list that has no header, if it may be one. */
+  unnamed?: readonly string[];
+  /** Whether to read only the start of a large file. */
+  sample: boolean;
+  /** The most that the store can hold. */
+  spareBytes: number;
+}
+
 /** What the start of a file, or its footer, says about all of it. A format adds what else it needs. */
-export interface Layout {
+export interface Layout extends About {
   format: FormatName;
-  file: string;
-  header: string[];
   /** The columns whose cells are lists. */
   lists: number[];
-  headerLine?: number;
   /** The lines of the file above its first row. */
   bodyLines: number;
 }
@@ -40,8 +54,8 @@ export interface Batch {
 }
 
 export interface Format<Own extends Layout = Layout, Span = unknown> {
-  /** On the driver. With `sample`, the spans are only the start of a large file. */
-  open(file: FileBytes, crew: Crew, sources: Sources, sample: boolean): Promise<Opened<Own, Span>>;
+  /** On the driver. */
+  open(file: TableFile, crew: Crew, sources: Sources, purpose: Purpose): Promise<Opened<Own, Span>>;
   /** On a worker. Only the columns in `wanted` need have their cells. */
   parse(span: Span, layout: Own, origin: Origin, wanted: number[], sources: Sources): AsyncIterable<Batch>;
   /** On a worker: some columns of some rows, counted within the span and ascending. */
@@ -55,7 +69,10 @@ export interface Fetch {
 }
 
 /** A table with the file's header and no rows. */
-export function headOf({ file, header, headerLine }: Pick<Layout, "file" | "header" | "headerLine">): Table {
-  const place = (): string => placeOf(-1, headerLine);
-  return new Table(file, header, 0, () => undefined, place);
-}
+export const headOf = (about: About): Table =>
+  new Table(
+    about,
+    0,
+    () => undefined,
+    () => placeOf(-1, about.headerLine),
+  );

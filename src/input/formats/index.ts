@@ -1,13 +1,14 @@
 import { isNumpyPath } from "../../shared/storage/location.ts";
 import { csv } from "./csv.ts";
-import type { Format, FormatName } from "./format.ts";
+import type { Format, FormatName, TableFile } from "./format.ts";
 import { jsonLines } from "./json-lines.ts";
 import { numberedRows } from "./numbered-rows.ts";
 
-/** By the ending of its name. */
-export function formatNameOf(path: string): FormatName {
+/** As the job says, or else by the ending of its name. */
+export function formatNameOf({ name: path, options }: Pick<TableFile, "name" | "options">): FormatName {
+  if (options?.format) return options.format;
   if (/\.(parquet|parq|pq)$/i.test(path)) return "parquet";
-  if (/\.(jsonl|ndjson|json)$/i.test(path)) return "jsonl";
+  if (/\.(jsonl|ndjson|json)(\.gz)?$/i.test(path)) return "jsonl";
   return isNumpyPath(path) ? "numpy" : "csv";
 }
 

@@ -1,6 +1,7 @@
 /** The table of a job that has only an array: one column, `row`, which numbers the array's rows from 0. */
 import { openArray } from "../../shared/numpy/index.ts";
-import { placeOf, Table } from "../../shared/table.ts";
+import { Table } from "../../shared/table.ts";
+import { placeOf } from "../../shared/table-errors.ts";
 import type { Format, Layout } from "./format.ts";
 
 export const numberedRows: Format<Layout, { rowCount: number }> = {
@@ -10,8 +11,8 @@ export const numberedRows: Format<Layout, { rowCount: number }> = {
     return { layout, spans: [{ rowCount }], scale: 1 };
   },
 
-  async *parse({ rowCount }, { file, header }) {
-    yield { table: new Table(file, header, rowCount, (row) => row, placeOf), lineCount: 0, starts: [] };
+  async *parse({ rowCount }, layout) {
+    yield { table: new Table(layout, rowCount, (row) => row, placeOf), lineCount: 0, starts: [] };
   },
 
   fetch: async (_span, _layout, { rows }) => rows.map((row) => [String(row)]),

@@ -11,7 +11,8 @@ import {
   readBytes,
   type Sources,
 } from "../../shared/storage/ranged.ts";
-import { placeOf, Table } from "../../shared/table.ts";
+import { Table } from "../../shared/table.ts";
+import { placeOf } from "../../shared/table-errors.ts";
 import { printable } from "../../shared/wording.ts";
 import type { Format, Layout, Opened } from "./format.ts";
 import { type Chunk, ColumnReader, type ReadRange } from "./parquet-columns.ts";
@@ -36,14 +37,13 @@ interface Span {
 }
 
 export const parquet: Format<ParquetLayout, Span> = {
-  open: (file, crew, sources, sample) =>
+  open: (file, crew, sources, { sample }) =>
     crew.once(async () => describe(file, await readFooter(file, sources), sample)),
 
   async *parse(span, layout, origin, wanted, sources) {
-    const { file, header } = layout;
     for await (const { first, count, columns } of batchesOf(span, layout, wanted, span.rowCount, sources)) {
       const place = (row: number): string => placeOf(row < 0 ? row : origin.rows + first + row);
-      const table = new Table(file, header, count, (row, column) => columns[column]?.[row], place);
+      const table = new Table(layout, count, (row, column) => columns[column]?.[row], place);
       yield { table, lineCount: 0, starts: [] };
     }
   },

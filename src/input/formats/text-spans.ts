@@ -1,6 +1,7 @@
 /** Cuts a file of text into spans of whole records, for CSV and JSON Lines. */
 import { sum } from "../../shared/arrays.ts";
 import { InputError } from "../../shared/errors.ts";
+import { isInMemory } from "../../shared/storage/location.ts";
 import {
   type FileBytes,
   narrowed,
@@ -12,14 +13,12 @@ import {
 import type { ByteRange } from "../../shared/storage/storage.ts";
 import type { Ref } from "../../shared/storage/store.ts";
 import { type Crew, task } from "../../shared/task.ts";
-import { decodeText, linesBefore } from "../text.ts";
+import { HEAD_BYTES, LONGEST_ROW_BYTES } from "../limits.ts";
+import { decodeText, type Encoding, encodingOf, encodingRemedy, linesBefore } from "../text.ts";
 import { type Dialect, recordStarts, type Scan, scanRange } from "./boundaries.ts";
-import type { Batch, Format, Layout, Opened, Origin } from "./format.ts";
+import type { Batch, Format, Layout, Opened, Origin, Purpose, TableFile } from "./format.ts";
+import { needsRewriting, rewriteTask } from "./rewrite.ts";
 
-/** The header, or the first record, must end within this many bytes. */
-export const HEAD_BYTES = 2 ** 19;
-/** A row may run this far past the end of its range. An unclosed quote would otherwise take in the whole file. */
-export const LONGEST_ROW_BYTES = 2 ** 26;
 /** A file up to this size is copied as it is read, so that the rest of the run does not need it to stay as it is. */
 const LARGEST_COPIED_BYTES = 2 ** 28;
 const SAMPLE_BYTES = 2 ** 23;
@@ -27,6 +26,18 @@ const SAMPLE_BYTES = 2 ** 23;
 export interface TextLayout extends Layout, Dialect {
   /** The byte at which the rows start. */
   bodyStart: number;
+  /** What to do about bytes that are not of its encoding. */
+  remedy: string;
+}
+
+/** The start of a file. `text` follows any byte-order mark. */
+export interface Head extends Pick<TextLayout, "file" | "encoding" | "remedy"> {
+  text: string;
+  markBytes: number;
+  /** Whether the file goes on. */
+  cutShort: boolean;
+  /** Whether its lines are those of the user's file. */
+  hasLines: boolean;
 }
 
 export interface TextSpan {
@@ -37,20 +48,50 @@ export interface TextSpan {
   ends: "record" | "file" | "cut";
 }
 
-export interface Grammar {
-  /** `head` is all of the file, or `HEAD_BYTES` of it. */
-  readLayout(head: Uint8Array, file: string, size: number): TextLayout;
+export interface Grammar<Own extends TextLayout> {
+  /** Whether a file that starts with a bracket is an array of records. */
+  json?: boolean;
+  readLayout(head: Head, file: TableFile, purpose: Purpose, warn: Crew["warn"]): Own;
   /** `starts` has the offset in `text` of each row. */
-  parseRows(text: string, layout: TextLayout, origin: Origin, endsFile: boolean): Omit<Batch, "lineCount">;
+  parseRows(text: string, layout: Own, origin: Origin, endsFile: boolean): Omit<Batch, "lineCount">;
 }
 
-export function textFormat({ readLayout, parseRows }: Grammar): Format<TextLayout, TextSpan> {
+function headIn(
+  bytes: Uint8Array,
+  { name: file, size, options, sidePath }: TableFile,
+  hasLines: boolean,
+): Head {
+  const { encoding, markBytes } = encodingOf(bytes, file, options?.encoding);
+  const remedy = encodingRemedy(sidePath);
+  const cutShort = size > HEAD_BYTES;
+  const text = decodeText(bytes.subarray(markBytes), { file, encoding, remedy }, { cutShort });
+  return { file, encoding: encoding as Encoding, remedy, text, markBytes, cutShort, hasLines };
+}
+
+export function textFormat<Own extends TextLayout>({
+  json = false,
+  readLayout,
+  parseRows,
+}: Grammar<Own>): Format<Own, TextSpan> {
   return {
-    async open(file, crew, sources, sample) {
-      const layout = await crew.once(async () =>
-        readLayout(await readBytes(file, 0, HEAD_BYTES, sources), file.name, file.size),
-      );
-      if (sample && file.size > SAMPLE_BYTES) return sampleOf(file, layout, crew);
+    async open(given, crew, sources, purpose) {
+      const layoutOf = (file: TableFile, hasLines: boolean): Promise<Own | null> =>
+        crew.once(async () => {
+          const bytes = await readBytes(file, 0, HEAD_BYTES, sources);
+          if (file === given && needsRewriting(bytes, file, json)) return null;
+          return readLayout(headIn(bytes, file, hasLines), file, purpose, crew.warn);
+        });
+      let file = given;
+      let layout = await layoutOf(file, !isInMemory(file.location));
+      if (!layout) {
+        const { sample, spareBytes } = purpose;
+        const [plain] = await crew.each(rewriteTask, [
+          { file, json, spareBytes, enough: sample ? SAMPLE_BYTES + 1 : null },
+        ]);
+        file = { ...given, ...plain.bytes, options: { ...given.options, encoding: "utf-8" } };
+        layout = (await layoutOf(file, plain.hasLines)) as Own;
+      }
+      if (purpose.sample && file.size > SAMPLE_BYTES) return sampleOf(file, layout, crew);
       return { layout, spans: await split(file, layout, crew), scale: 1 };
     },
 
@@ -84,11 +125,11 @@ async function textOf(
 }
 
 /** The last span of the sample is left out, since its last row may be cut. */
-async function sampleOf(
+async function sampleOf<Own extends TextLayout>(
   file: FileBytes,
-  layout: TextLayout,
+  layout: Own,
   crew: Crew,
-): Promise<Opened<TextLayout, TextSpan>> {
+): Promise<Opened<Own, TextSpan>> {
   const spans = await split(
     { ...file, size: SAMPLE_BYTES, rangeBytes: rangeBytesFor(SAMPLE_BYTES) },
     layout,
@@ -119,9 +160,9 @@ export const scanTask = task(
 /** About one span a range. */
 async function split(file: FileBytes, layout: TextLayout, crew: Crew): Promise<TextSpan[]> {
   const { rangeBytes, size } = file;
-  const { encoding, delimiter, newline, bodyStart } = layout;
+  const { encoding, delimiter, bodyStart } = layout;
   const keep = !file.copies && size <= LARGEST_COPIED_BYTES;
-  const request = { encoding, delimiter, newline, bodyStart, keep };
+  const request = { encoding, delimiter, bodyStart, keep };
   const scans = await crew.each(
     scanTask,
     rangesOf(file).map((range) => ({ ...request, range, file: narrowed(file, range.start, range.end) })),

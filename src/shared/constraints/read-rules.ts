@@ -2,7 +2,7 @@
 import { joined } from "../arrays.ts";
 import type { ReadTable } from "../inputs.ts";
 import type { ConstraintSpec } from "../job/constraints.ts";
-import { type Cells, readCells } from "../modules/rows.ts";
+import { type Cells, numbered, readCells } from "../modules/rows.ts";
 import { canonical, Names } from "../names.ts";
 import { inTurn, type Ref, type Store } from "../storage/store.ts";
 import type { Table } from "../table.ts";
@@ -79,7 +79,7 @@ export function readRules(
 
 /** One reading of the whole table for each of `count` rules. Names are numbered by first use, row by row. */
 export async function joinReadings(
-  { pieces }: ReadTable<Ref<Reading[]>>,
+  { pieces, dropped }: ReadTable<Ref<Reading[]>>,
   count: number,
   store: Store,
 ): Promise<Reading[]> {
@@ -94,11 +94,12 @@ export async function joinReadings(
     const parts = byPiece.map((readings) => readings[rule]);
     const names = new Names();
     const ends = parts.map((part) => renumbered(part, names));
+    const rows = joined(
+      Uint32Array,
+      parts.map(({ rows }, piece) => rows.map((row) => pieces[piece].firstRow + row)),
+    );
     return {
-      rows: joined(
-        Uint32Array,
-        parts.map(({ rows }, piece) => rows.map((row) => pieces[piece].firstRow + row)),
-      ),
+      rows,
       met: parts[0].met.map((_, condition) => parts.some(({ met }) => met[condition])),
       names: names.list,
       ends: ends[0].map((_, column) =>
@@ -111,7 +112,11 @@ export async function joinReadings(
         Float64Array,
         parts.map(({ vectors }) => vectors),
       ),
-      cells: parts.flatMap(({ cells }) => cells),
+      cells: numbered(
+        parts.flatMap(({ cells }) => cells),
+        rows,
+        dropped,
+      ),
     };
   });
 }

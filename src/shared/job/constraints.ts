@@ -8,6 +8,7 @@ import {
   fraction,
   isMapping,
   moduleKeys,
+  shapes,
   where,
   wholeNumber,
 } from "./fields.ts";
@@ -23,7 +24,8 @@ const bound = z
   )
   .superRefine((value, context) => {
     if (isMapping(value)) checkEach(value, count, context);
-  });
+  })
+  .register(shapes, { is: z.union([count, z.record(z.string(), count)]) });
 
 const cardinality = z.strictObject({ type: z.literal("cardinality"), max: count, where });
 

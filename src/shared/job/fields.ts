@@ -1,5 +1,9 @@
 /** The kinds of value that several keys of a job share. */
 import * as z from "zod";
+import { quote } from "../wording.ts";
+
+/** For job.schema.json: what a check of our own accepts, or what else a key takes as a short form. */
+export const shapes = z.registry<{ is?: unknown; or?: unknown }>();
 
 /** YAML reads a bare `2020` as a number, but it can only mean the column of that name. */
 export const column = z.union(
@@ -33,7 +37,14 @@ export const isMapping = (value: unknown): value is Record<string, unknown> =>
 export function checkEach(mapping: object, item: z.ZodType, context: z.RefinementCtx): void {
   for (const [key, value] of Object.entries(mapping)) {
     const [issue] = item.safeParse(value).error?.issues ?? [];
-    if (issue) context.addIssue({ code: "custom", path: [key], message: issue.message });
+    if (!issue) continue;
+    const message =
+      issue.code === "unrecognized_keys"
+        ? `must not have the unknown key ${quote(issue.keys[0])}`
+        : issue.code === "invalid_value"
+          ? `must be one of ${issue.values.map((value) => quote(String(value))).join(", ")}`
+          : issue.message;
+    context.addIssue({ code: "custom", path: [key, ...issue.path], message });
   }
 }
 
@@ -55,6 +66,7 @@ const cells = z.union(
 export const where = z
   .custom<Where>((value) => isMapping(value) && Object.keys(value).length > 0, "must map columns to values")
   .superRefine((value, context) => checkEach(value, cells, context))
+  .register(shapes, { is: z.record(z.string(), cells) })
   .optional();
 
 /** For the checks that span several keys of one mapping. */

@@ -23,6 +23,7 @@ export const kernelKeys = {
   matrix: path.optional(),
   similarity: z.enum(SIMILARITIES).optional(),
   scale: positive.optional(),
+  units: z.array(positive, "must be a list of numbers, one for each feature").optional(),
 };
 
 export const graphKeys = {
@@ -60,7 +61,7 @@ export function checkSimilarities(spec: SimilaritySpec, context: z.RefinementCtx
   else leaveOut(["relevance"], "unless there is represent");
   checkOtherFiles(spec, context);
   if (matrix) {
-    leaveOut(["similarity", "scale", "search", "recall"], "when there is matrix");
+    leaveOut(["similarity", "scale", "units", "search", "recall"], "when there is matrix");
     return;
   }
 
@@ -72,6 +73,8 @@ export function checkSimilarities(spec: SimilaritySpec, context: z.RefinementCtx
     const unit = similarity === "geo" ? " in km" : "";
     refuse("scale", `must be the distance${unit} at which ${similarity} similarity falls to 1/e`);
   }
+  if (["geo", "hamming", "jaccard"].includes(similarity ?? ""))
+    leaveOut(["units"], `for ${similarity} similarity`);
   const exactOnly = spec.represent
     ? "represent"
     : similarity === "hamming" || similarity === "jaccard"

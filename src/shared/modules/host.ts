@@ -6,8 +6,18 @@ import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from "
 import { LRUCache } from "lru-cache";
 import { builtFile } from "../built.ts";
 import { InputError, messageOf, RunError } from "../errors.ts";
+import { givenAs } from "./given.ts";
 import { codeFor } from "./locate.ts";
-import { CALLS_ENDED, REPLIES, type Reply, type Request, STAGE, type UserModule } from "./protocol.ts";
+import {
+  type Answerer,
+  CALLS_ENDED,
+  REPLIES,
+  type Reply,
+  type Request,
+  STAGE,
+  setOf,
+  type UserModule,
+} from "./protocol.ts";
 
 const WATCH_MS = 100;
 /** Starting a thread on a busy machine, and reading a module's data, take longer than a call may. */
@@ -25,14 +35,16 @@ const hosted = new LRUCache<string, { module: UserModule; hosts: Host[] }>({
 export const warmModule = (key: string): UserModule | undefined => hosted.get(key)?.module;
 
 /** One that is free, which is a new one if all the module's threads are busy. It must be used at once. */
-export function hostOf(module: UserModule): Host {
+export function hostOf(module: UserModule): Answerer {
+  const own = givenAs(module);
+  if (own) return own;
   if (!hosted.has(module.key)) hosted.set(module.key, { module, hosts: [] });
   const { hosts } = hosted.get(module.key) as { hosts: Host[] };
   if (hosts.every(({ isBusy }) => isBusy)) hosts.push(new Host(module));
   return hosts.find(({ isBusy }) => !isBusy) as Host;
 }
 
-class Host {
+class Host implements Answerer {
   isBusy = false;
   private readonly worker: Worker;
   private readonly port: MessagePort;
@@ -74,9 +86,8 @@ class Host {
 
   /** It blocks this thread, since an algorithm tests independence between rounds, and cannot wait there. */
   isIndependent(rows: readonly number[]): boolean {
-    const sets = { base: new Uint32Array(rows), starts: new Uint32Array(2), additions: new Uint32Array(0) };
     const watch = this.watchdog();
-    this.port.postMessage({ sets, inFlight: 1 } satisfies Request);
+    this.port.postMessage({ sets: setOf(rows), inFlight: 1 } satisfies Request);
     for (;;) {
       const replies = Atomics.load(this.counters, REPLIES);
       const reply = this.received() ?? watch();

@@ -39,5 +39,5 @@ export function codeFor({ path, location, checksum }: ModuleFile): string {
   const cause = found
     ? "the deployed module of this name has other contents"
     : `the stack has no module of this name${others}`;
-  throw new InputError(`${path}: ${cause}. Deploy with "npm run deploy -- --module=FILE".`);
+  throw new InputError(`${path}: ${cause}. Deploy with "blockpick deploy --module FILE".`);
 }

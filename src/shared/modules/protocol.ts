@@ -38,6 +38,18 @@ export interface Request {
   inFlight: number;
 }
 
+export const setOf = (rows: readonly number[]): Sets => ({
+  base: new Uint32Array(rows),
+  starts: new Uint32Array(2),
+  additions: new Uint32Array(0),
+});
+
+/** Whatever runs a user's code. */
+export interface Answerer {
+  values(request: Request): Promise<Float64Array>;
+  isIndependent(rows: readonly number[]): boolean;
+}
+
 /** One number a set: its value, or 1 if it is independent. A failure completes a sentence that starts with the module. */
 export type Reply = { values: Float64Array } | { failure: string; atLoad: boolean };
 

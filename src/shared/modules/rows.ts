@@ -1,6 +1,7 @@
 /** What a user's own code is told about the table. */
 import { indexes } from "../arrays.ts";
 import { encode } from "../codec.ts";
+import { fileRowOf } from "../inputs.ts";
 import type { ModuleSpec } from "../job/constraints.ts";
 import { checksumOf } from "../storage/scratch.ts";
 import type { Table } from "../table.ts";
@@ -15,10 +16,13 @@ export function readCells(table: Table, id: string | undefined, columns: readonl
   return indexes(table.rowCount).map((row) => [ids?.[row] ?? null, ...cells.map((column) => column[row])]);
 }
 
-/** `cells` are those of `rows`. */
-export const idsIn = (cells: Cells, rows: Uint32Array): string[] =>
-  cells.map(([id], i) => id ?? String(rows[i]));
+/** `cells` are those of `rows`. A row that has no id gets its number in the file. */
+export const numbered = (cells: Cells, rows: Uint32Array, dropped: Uint32Array): Cells =>
+  cells.map(([id, ...rest], i) => [id ?? String(fileRowOf(dropped, rows[i])), ...rest]);
 
+export const idsIn = (cells: Cells): string[] => cells.map(([id]) => id as string);
+
+/** `cells` must be `numbered`. */
 export function userModule(
   { path, timeout, options = null, columns = [] }: ModuleSpec,
   role: UserModule["role"],
@@ -33,7 +37,7 @@ export function userModule(
     options,
     columns,
     rows,
-    ids: idsIn(cells, rows),
+    ids: idsIn(cells),
     cells: cells.map(([, ...rest]) => rest),
   };
   return { key: checksumOf(encode(module)), ...module };

@@ -1,28 +1,9 @@
 /** The thread in which a user's module runs. docs/own-oracles.md says what a module may export. */
 import { writeSync } from "node:fs";
 import { pathToFileURL } from "node:url";
-import { inspect } from "node:util";
 import { type MessagePort, workerData } from "node:worker_threads";
-import { messageOf } from "../errors.ts";
-import { describeSet, isValue, VALUE_RULE } from "./answers.ts";
-import {
-  CALLS_ENDED,
-  REPLIES,
-  type Reply,
-  type Request,
-  type Sets,
-  STAGE,
-  type UserModule,
-} from "./protocol.ts";
-
-type Call<Argument> = (argument: Argument) => unknown;
-
-interface Exported {
-  setup?: Call<{ rows: Map<string, Record<string, string>>; options: unknown }>;
-  value?: Call<string[]>;
-  values?: Call<string[][]>;
-  independent?: Call<string[]>;
-}
+import { Calls, describeError, type Exported, methodOf, Refusal } from "./calls.ts";
+import { CALLS_ENDED, REPLIES, type Reply, type Request, STAGE, type UserModule } from "./protocol.ts";
 
 const { module, code, port, counters } = workerData as {
   module: UserModule;
@@ -30,28 +11,12 @@ const { module, code, port, counters } = workerData as {
   port: MessagePort;
   counters: Int32Array;
 };
-const method = module.role === "objective" ? "value" : "independent";
-const idOf: string[] = [];
-module.rows.forEach((row, i) => {
-  idOf[row] = module.ids[i];
-});
-
-/** Its message is ours, and needs no "threw". */
-class Refusal extends Error {}
+const method = methodOf(module);
 
 function reply(message: Reply): void {
   port.postMessage(message);
   Atomics.add(counters, REPLIES, 1);
   Atomics.notify(counters, REPLIES);
-}
-
-/** The message, and the innermost place in the user's own code. */
-function describeError(error: unknown): string {
-  if (!(error instanceof Error)) return inspect(error);
-  const frame = error.stack
-    ?.split("\n")
-    .find((line) => /^\s+at .*:\d+:\d+/.test(line) && !/node:|module-thread/.test(line));
-  return `${error.name}: ${messageOf(error)}${frame ? ` (${frame.trim()})` : ""}`;
 }
 
 async function load(): Promise<Exported> {
@@ -68,55 +33,6 @@ async function load(): Promise<Exported> {
     options: module.options ?? {},
   });
   return exported;
-}
-
-/** Always in the table's order, so that a sum over them cannot depend on how the sets were split between workers. */
-function idsOf({ base, starts, additions }: Sets, set: number): string[] {
-  const rows = new Uint32Array(base.length + starts[set + 1] - starts[set]);
-  rows.set(base);
-  rows.set(additions.subarray(starts[set], starts[set + 1]), base.length);
-  rows.sort();
-  const ids: string[] = [];
-  for (let i = 0; i < rows.length; i++) ids.push(idOf[rows[i]]);
-  return ids;
-}
-
-async function answer(exported: Exported, { sets, inFlight }: Request): Promise<Float64Array> {
-  const values = new Float64Array(sets.starts.length - 1);
-  const enter = (set: number, value: unknown): void => {
-    if (!(method === "value" ? isValue(value) : typeof value === "boolean")) {
-      const rule = method === "value" ? VALUE_RULE : "true or false";
-      throw new Refusal(
-        `returned ${inspect(value, { depth: 0, breakLength: Infinity })} for ${describeSet(idsOf(sets, set))}. It must return ${rule}.`,
-      );
-    }
-    values[set] = Number(value);
-    Atomics.add(counters, CALLS_ENDED, 1);
-  };
-
-  if (method === "value" && exported.values) {
-    const all = (await exported.values(Array.from(values, (_, set) => idsOf(sets, set)))) as
-      | ArrayLike<unknown>
-      | undefined;
-    if (all?.length !== values.length)
-      throw new Refusal(`did not return a list of ${values.length} values for as many sets.`);
-    for (let set = 0; set < values.length; set++) enter(set, all[set]);
-    return values;
-  }
-  let next = 0;
-  const lane = async (): Promise<void> => {
-    for (let set = next++; set < values.length; set = next++) {
-      let value: unknown;
-      try {
-        value = await exported[method]?.(idsOf(sets, set));
-      } catch (error) {
-        throw new Refusal(`threw for ${describeSet(idsOf(sets, set))}: ${describeError(error)}`);
-      }
-      enter(set, value);
-    }
-  };
-  await Promise.all(Array.from({ length: Math.min(inFlight, values.length) }, lane));
-  return values;
 }
 
 // stdout is for the run's result. Writing at once also keeps the last lines of a module that then hangs.
@@ -136,10 +52,10 @@ process.on("exit", (status) => reply({ failure: `called process.exit(${status}).
 Atomics.store(counters, STAGE, 1);
 // Listening first keeps the thread alive for a module that waits for ever as it loads.
 port.on("message", async (request: Request) => {
-  const exported = await loading;
-  if (!exported) return;
+  const calls = await loading;
+  if (!calls) return;
   try {
-    reply({ values: await answer(exported, request) });
+    reply({ values: await calls.answer(request) });
   } catch (error) {
     reply({
       failure: error instanceof Refusal ? error.message : `threw ${describeError(error)}`,
@@ -150,7 +66,7 @@ port.on("message", async (request: Request) => {
 const loading = load().then(
   (exported) => {
     Atomics.store(counters, STAGE, 2);
-    return exported;
+    return new Calls(module, exported, () => Atomics.add(counters, CALLS_ENDED, 1));
   },
   (error: unknown) =>
     reply({

@@ -100,3 +100,9 @@ function fromHalves(bits: Uint16Array): Float32Array {
   for (let i = 0; i < bits.length; i++) values[i] = halves[bits[i]];
   return values;
 }
+
+/** The start of a .npy file of floats in C order. */
+export function npyHeader(itemBytes: number, rows: number, columns: number): Uint8Array {
+  const text = `{'descr': '<f${itemBytes}', 'fortran_order': False, 'shape': (${rows}, ${columns}), }`;
+  return Buffer.from(`\x93NUMPY\x01\x00\x76\x00${text.padEnd(117)}\n`, "latin1");
+}

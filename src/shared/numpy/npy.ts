@@ -2,9 +2,10 @@
 import { indexes, joined, shareOf } from "../arrays.ts";
 import { isUsable, whyUnusable } from "../cells.ts";
 import { InputError } from "../errors.ts";
+import type { Piece } from "../inputs.ts";
 import { type FileBytes, narrowed, rangeBytesFor, readBytes, type Sources } from "../storage/ranged.ts";
 import { inTurn, type Ref } from "../storage/store.ts";
-import { isOutside, outOfRange, type Range } from "../table.ts";
+import { isOutside, outOfRange, type Range } from "../table-errors.ts";
 import { type Crew, type Task, task } from "../task.ts";
 import { counted, formatNumber } from "../wording.ts";
 import {
@@ -60,7 +61,7 @@ function linesOf(array: NpyArray, start: number, end: number): Lines {
   return { array: { ...array, file }, start, end };
 }
 
-export const pieceCountOf = ({ file }: NpyArray): number => Math.ceil(file.size / file.rangeBytes);
+const pieceCountOf = ({ file }: NpyArray): number => Math.ceil(file.size / file.rangeBytes);
 
 /** The whole file, in runs of about one range. */
 export function allLines(array: NpyArray): Lines[] {
@@ -91,6 +92,8 @@ function firstUnusable(values: Floats): number {
 /** Consecutive rows. In Fortran order they lie all through the file, so `strips` has them, some columns in each. */
 export interface Rows extends Lines {
   strips?: Ref<Floats>[];
+  /** Those that `rowsIn` leaves out. */
+  dropped?: Uint32Array;
 }
 
 /** Divides the rows into `count` even shares, each of which one task can read. */
@@ -107,6 +110,24 @@ export async function shareRows(array: NpyArray, count: number, crew: Crew): Pro
     end,
     strips: strips.map((ofColumns) => ofColumns[share]),
   }));
+}
+
+/** The array in pieces, without the rows that its table has dropped. */
+export async function keptShares(
+  array: NpyArray,
+  dropped: Uint32Array | undefined,
+  crew: Crew,
+): Promise<Piece<Rows>[]> {
+  let firstRow = 0;
+  const shares = await shareRows(array, Math.min(array.rows, pieceCountOf(array)), crew);
+  return shares
+    .map((rows) => {
+      const own = dropped?.filter((row) => row >= rows.start && row < rows.end);
+      const rowCount = rows.end - rows.start - (own?.length ?? 0);
+      firstRow += rowCount;
+      return { firstRow: firstRow - rowCount, rowCount, content: { ...rows, dropped: own } };
+    })
+    .filter(({ rowCount }) => rowCount > 0);
 }
 
 export const like = (values: Floats, length: number): Floats =>
@@ -156,11 +177,15 @@ export async function rowsIn(rows: Rows, sources: Sources, range?: Range): Promi
   for await (const part of readRows(rows, sources)) parts.push(part);
   const values =
     parts.length === 1 ? parts[0] : joined<Floats>(parts[0].constructor as Float64ArrayConstructor, parts);
-  const at = range ? values.findIndex((value) => isOutside(value, range)) : -1;
-  if (!range || at < 0) return values;
   const { file, columns } = rows.array;
-  const place = placeInArray(rows.start + Math.floor(at / columns), at % columns);
-  throw new InputError(`${file.name}, ${place}: ${outOfRange(values[at], range)}`);
+  const dropped = new Set(rows.dropped);
+  const rowAt = (at: number): number => rows.start + Math.floor(at / columns);
+  const at = range ? values.findIndex((value, at) => isOutside(value, range) && !dropped.has(rowAt(at))) : -1;
+  if (range && at >= 0)
+    throw new InputError(
+      `${file.name}, ${placeInArray(rowAt(at), at % columns)}: ${outOfRange(values[at], range)}`,
+    );
+  return dropped.size === 0 ? values : values.filter((_, at) => !dropped.has(rowAt(at)));
 }
 
 export const NPY_TASKS: Task[] = [cutColumnsTask];

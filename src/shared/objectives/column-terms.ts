@@ -1,18 +1,17 @@
 /** The objectives whose terms are the columns of the features: `feature-based` and `probabilistic-coverage`. */
 import { indexes, shareOf, sum } from "../arrays.ts";
 import { InputError } from "../errors.ts";
-import type { Inputs, Piece } from "../inputs.ts";
+import { type Aligned, checkRowCount, type Inputs, type Piece } from "../inputs.ts";
 import type { SpecOf } from "../job/objectives.ts";
 import type { Floats } from "../numpy/header.ts";
-import { like, pieceCountOf, type Rows, rowsIn, shareRows } from "../numpy/npy.ts";
+import { keptShares, like, type Rows, rowsIn } from "../numpy/npy.ts";
 import { inTurn, type Ref } from "../storage/store.ts";
-import type { Range } from "../table.ts";
+import type { Range } from "../table-errors.ts";
 import { type Task, task } from "../task.ts";
 import { counted } from "../wording.ts";
 import { denseOutline, strideOf } from "./dense-shard.ts";
 import { checkWidths } from "./facility/feature-sets.ts";
 import { type Entries, readNpzTask, sparseMatrixShards } from "./facility/sparse-matrix.ts";
-import { checkRowCount } from "./facility/weights.ts";
 import type { Objective } from "./objective.ts";
 import { SPARSE_ENTRY_BYTES } from "./sparse-shard.ts";
 
@@ -83,7 +82,7 @@ export const columnTerms: Objective<Spec, Content, Source> = {
           columns: sum(pieces[0].content.widths),
           pieces: pieces.map((piece) => ({ ...piece, content: piece.content.values })),
         }
-      : await readArray(spec, { name: head.file, rows: rowCount }, inputs);
+      : await readArray(spec, table, inputs);
     if (spec.weights && spec.weights.length !== source.columns)
       throw new InputError(
         `${head.file}: objective.weights has ${counted(spec.weights.length, "number")}, and a row has ${counted(source.columns, "feature")}.`,
@@ -112,30 +111,23 @@ export const columnTerms: Objective<Spec, Content, Source> = {
   },
 };
 
-async function readArray(
-  spec: Spec,
-  table: { name: string; rows: number },
-  { crew, openArray }: Inputs,
-): Promise<Source> {
+async function readArray(spec: Spec, table: Aligned, { crew, openArray }: Inputs): Promise<Source> {
   const array = await openArray(spec.vectors as string);
-  const { file, rows: rowCount, columns } = array;
-  checkRowCount({ name: file.name, rows: rowCount }, table);
+  const { file, rows, columns } = array;
+  const { rowCount, dropped } = table;
+  checkRowCount({ name: file.name, rows, whole: array.kind === "npz" }, table);
   // Infinity is not plain data.
   const range = { ...rangeOf(spec), max: Math.min(rangeOf(spec).max, Number.MAX_VALUE) };
   if (array.kind === "npz") {
     const [pieces] = await crew.each(readNpzTask, [{ matrix: array, range, transposed: true }]);
     return { rowCount, columns, entries: { pieces, mirrored: false, repeats: "sum", most: range.max } };
   }
-  const shares = await shareRows(array, Math.min(rowCount, pieceCountOf(array)), crew);
+  const shares = await keptShares(array, dropped, crew);
   const read = await crew.each(
     readColumnsTask,
-    shares.map((rows) => ({ rows, range })),
+    shares.map(({ content: rows }) => ({ rows, range })),
   );
-  return {
-    rowCount,
-    columns,
-    pieces: shares.map(({ start, end }, i) => ({ firstRow: start, rowCount: end - start, content: read[i] })),
-  };
+  return { rowCount, columns, pieces: shares.map((share, i) => ({ ...share, content: read[i] })) };
 }
 
 const readColumnsTask = task("read-columns", async ({ rows, range }: { rows: Rows; range: Range }, bench) =>

@@ -2,7 +2,8 @@
 import { joined } from "../arrays.ts";
 import type { Inputs, PieceReader, ReadTable } from "../inputs.ts";
 import type { Ref, Store } from "../storage/store.ts";
-import { cellError, type Table } from "../table.ts";
+import type { Table } from "../table.ts";
+import { cellError } from "../table-errors.ts";
 import { type Task, task } from "../task.ts";
 import { quote } from "../wording.ts";
 import { ID_JOIN_TASKS, joinIds, type Matches, rowsOf, UNKNOWN } from "./id-join.ts";
@@ -53,6 +54,7 @@ interface Written {
 export const edgeTable: PieceReader<Columns, Written> = {
   name: "edges",
   columns: ({ source, target, weight = "weight" }) => [source, target, weight],
+  unnamed: ({ source, target, weight = "weight" }) => [source, target, weight],
   async read(table, spec, store) {
     const weight = spec.weight ?? (table.has("weight") ? "weight" : undefined);
     table.checkDistinct([spec.source, spec.target], "the objective");
@@ -80,7 +82,7 @@ export async function readEdges(
   const written = await readTable(path, edgeTable, columns);
   const { head, pieces } = written;
   const matches = await joinIds(
-    table.pieces,
+    table,
     pieces.map(({ content }) => content.ids),
     crew,
   );
@@ -92,8 +94,14 @@ export async function readEdges(
     if (unknownEnd < 0) continue;
     const { place, cells } = await written.locate(pieces[i].firstRow + (unknownEnd >>> 1), crew);
     const column = unknownEnd & 1 ? columns.target : columns.source;
-    const hint = table.pieces[0].content ? "" : NUMBERED_HINT;
-    const cause = `no row of ${table.head.file} has the id ${quote(cells[head.indexOf(column)])}${hint}`;
+    const hints = [
+      !table.pieces[0].content && NUMBERED_HINT,
+      table.dropped.length > 0 && ". Its row may have been dropped for an empty cell",
+      i + (unknownEnd >>> 1) === 0 &&
+        !head.about.headerLine &&
+        ". If this line is a header, name its columns as source and target in the objective",
+    ];
+    const cause = `no row of ${table.head.file} has the id ${quote(cells[head.indexOf(column)])}${hints.filter(Boolean).join("")}`;
     throw cellError(head.file, place, column, cause);
   }
   return { ...written, pieces: pieces.map((piece, i) => ({ ...piece, content: found[i].edges })) };

@@ -1,6 +1,6 @@
 /** Finds the rows that a side table's ids stand for. Both sides go to buckets by hash, so no step holds all the ids. */
 import { binned, indexes } from "../arrays.ts";
-import type { Piece } from "../inputs.ts";
+import { fileRowOf, type Piece, type ReadTable } from "../inputs.ts";
 import { canonical } from "../names.ts";
 import { hashOf } from "../random.ts";
 import { getAll, type Ref, type Store } from "../storage/store.ts";
@@ -25,7 +25,7 @@ type Ids = Piece<Ref<string[]> | null>;
 
 /** For each of `lists`, the sections that `rowsOf` joins. */
 export async function joinIds(
-  table: readonly Ids[],
+  { pieces: table, dropped }: Pick<ReadTable<Ids["content"]>, "pieces" | "dropped">,
   lists: readonly Ref<string[]>[],
   crew: Crew,
 ): Promise<Ref<Matches>[][]> {
@@ -33,7 +33,7 @@ export async function joinIds(
   const pieces = [...table, ...lists.map((content) => ({ firstRow: 0, rowCount: 0, content }))];
   const sorted = await crew.each(
     sortIdsTask,
-    pieces.map((piece) => ({ piece, count })),
+    pieces.map((piece) => ({ piece, count, ...(!piece.content && { dropped }) })),
   );
   const matched = await crew.each(
     matchIdsTask,
@@ -52,18 +52,23 @@ export async function rowsOf(sections: readonly Ref<Matches>[], store: Store): P
   return found;
 }
 
-const sortIdsTask = task("sort-ids", async ({ piece, count }: { piece: Ids; count: number }, { store }) => {
-  const { firstRow, rowCount, content } = piece;
-  const ids = content ? await store.get(content) : indexes(rowCount).map((row) => String(firstRow + row));
-  return store.putSections(
-    binned(ids.length, count, (i) => hashOf(canonical(ids[i])) % count).map(
-      (some): Placed => ({
-        ids: some.map((i) => ids[i]),
-        places: Uint32Array.from(some, (i) => firstRow + i),
-      }),
-    ),
-  );
-});
+const sortIdsTask = task(
+  "sort-ids",
+  async ({ piece, count, dropped }: { piece: Ids; count: number; dropped?: Uint32Array }, { store }) => {
+    const { firstRow, rowCount, content } = piece;
+    const ids = content
+      ? await store.get(content)
+      : indexes(rowCount).map((row) => String(fileRowOf(dropped, firstRow + row)));
+    return store.putSections(
+      binned(ids.length, count, (i) => hashOf(canonical(ids[i])) % count).map(
+        (some): Placed => ({
+          ids: some.map((i) => ids[i]),
+          places: Uint32Array.from(some, (i) => firstRow + i),
+        }),
+      ),
+    );
+  },
+);
 
 /** An id matches as written or, failing that, the one id that differs from it only in stray spaces. */
 const matchIdsTask = task(

@@ -3,7 +3,7 @@ import { allRows, sum } from "../arrays.ts";
 import type { OwnSpec } from "../job/objectives.ts";
 import { hostOf, warmModule } from "../modules/host.ts";
 import type { Request, UserModule } from "../modules/protocol.ts";
-import { type Cells, idsIn, readCells, userModule } from "../modules/rows.ts";
+import { type Cells, idsIn, numbered, readCells, userModule } from "../modules/rows.ts";
 import { getAll, type Ref } from "../storage/store.ts";
 import type { Task } from "../task.ts";
 import type { Objective } from "./objective.ts";
@@ -23,19 +23,21 @@ export const own: Objective<OwnSpec, Ref<Cells>, Ref<OwnData>> = {
     return { entryCount: rowCount, bytes: Math.round(rowCount * bytesPerRow), mostShards: 1 };
   },
 
-  gather: (spec, { pieces, rowCount }, { crew, modules }) =>
+  gather: (spec, { pieces, rowCount, dropped }, { crew, modules }) =>
     crew.once(async ({ store }) => {
-      const cells = (
-        await getAll(
-          store,
-          pieces.map(({ content }) => content),
-        )
-      ).flat();
       const rows = allRows(rowCount);
+      const cells = numbered(
+        (
+          await getAll(
+            store,
+            pieces.map(({ content }) => content),
+          )
+        ).flat(),
+        rows,
+        dropped,
+      );
       return store.put<OwnData>(
-        spec.type === "module"
-          ? userModule(spec, "objective", modules, cells, rows)
-          : { ids: idsIn(cells, rows) },
+        spec.type === "module" ? userModule(spec, "objective", modules, cells, rows) : { ids: idsIn(cells) },
       );
     }),
 

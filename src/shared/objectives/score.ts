@@ -2,7 +2,7 @@
 import { partOf } from "../inputs.ts";
 import type { SpecOf } from "../job/objectives.ts";
 import type { Ref } from "../storage/store.ts";
-import type { Range } from "../table.ts";
+import type { Range } from "../table-errors.ts";
 import { type SimilarityContent, type SimilaritySource, similarities } from "./facility/index.ts";
 import type { Objective } from "./objective.ts";
 import { joinScoresTask } from "./score-shard.ts";

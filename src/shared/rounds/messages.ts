@@ -117,7 +117,7 @@ export async function addShares(queries: readonly Query[], shares: AsyncIterable
 }
 
 /** From all the answers end to end. */
-export function splitAnswers(queries: readonly Query[], all: Float64Array): Answers {
+function splitAnswers(queries: readonly Query[], all: Float64Array): Answers {
   let end = 0;
   return queries.map((query) => {
     const start = end;

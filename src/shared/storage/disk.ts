@@ -83,7 +83,8 @@ async function describe(path: string): Promise<FileStat> {
 }
 
 async function readRange(path: string, { start, end, version }: ByteRange): Promise<Uint8Array> {
-  const options = { start, end: end - 1, highWaterMark: end - start };
+  // A pipe can be read only if no start is named.
+  const options = { start: start || undefined, end: end - 1, highWaterMark: end - start };
   const chunks: Buffer[] = start < end ? await createReadStream(path, options).toArray() : [];
   if (version !== undefined && version !== String((await stat(path)).mtimeMs))
     throw new Error("it changed while it was being read");

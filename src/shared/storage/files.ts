@@ -1,13 +1,15 @@
 import { InputError } from "../errors.ts";
 import { type Meter, newMeter } from "../usage.ts";
 import { disk } from "./disk.ts";
-import { isS3 } from "./location.ts";
+import { isInMemory, isS3 } from "./location.ts";
+import { MemoryStorage } from "./memory.ts";
 import { S3Storage } from "./s3.ts";
 import type { Storage } from "./storage.ts";
 
-/** Disk and S3, with every S3 request counted on one meter. */
+/** Disk, memory and S3, with every S3 request counted on one meter. */
 export class Files {
   readonly s3: S3Storage;
+  readonly memory = new MemoryStorage();
 
   /** On Lambda, a path would point into the function's own disk, so `s3Only` refuses it. */
   constructor(
@@ -20,6 +22,6 @@ export class Files {
   at(location: string): Storage {
     if (isS3(location)) return this.s3;
     if (this.s3Only) throw new InputError(`${location}: a job that runs on AWS can only read files in S3`);
-    return disk;
+    return isInMemory(location) ? this.memory : disk;
   }
 }

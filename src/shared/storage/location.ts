@@ -1,14 +1,22 @@
-/** A location is a path or `s3://bucket/key`. */
+/** A location is a path, `s3://bucket/key`, or a name for what a caller of the library has in memory. */
 import { dirname, isAbsolute, join, posix, resolve } from "node:path";
 import { InputError } from "../errors.ts";
 
 const S3_SCHEME = "s3://";
 export const isS3 = (location: string): boolean => location.startsWith(S3_SCHEME);
 
+const MEMORY_SCHEME = "memory://";
+export const inMemory = (name: string): string => MEMORY_SCHEME + name;
+export const isInMemory = (location: string): boolean => location.startsWith(MEMORY_SCHEME);
+export const shownAs = (location: string): string =>
+  isInMemory(location) ? location.slice(MEMORY_SCHEME.length) : location;
+
+const isUrl = (location: string): boolean => isS3(location) || isInMemory(location);
+
 export const isNumpyPath = (path: string): boolean => /\.np[yz]$/i.test(path);
 
 /** The same location from any working directory. */
-export const absolute = (location: string): string => (isS3(location) ? location : resolve(location));
+export const absolute = (location: string): string => (isUrl(location) ? location : resolve(location));
 
 export function bucketAndKey(location: string): { Bucket: string; Key: string } {
   const [, Bucket, Key] = /^s3:\/\/([^/]+)\/?(.*)$/s.exec(location) ?? [];
@@ -17,12 +25,12 @@ export function bucketAndKey(location: string): { Bucket: string; Key: string } 
 }
 
 export function inFolder(folder: string, name: string): string {
-  return isS3(folder) ? `${folder.replace(/\/+$/, "")}/${name}` : join(folder, name);
+  return isUrl(folder) ? `${folder.replace(/\/+$/, "")}/${name}` : join(folder, name);
 }
 
 /** Where `path` points when it is written in the file at `origin`. */
 export function relativeTo(origin: string, path: string): string {
-  if (isS3(path) || isAbsolute(path)) return path;
+  if (isUrl(path) || isAbsolute(path)) return path;
   if (!isS3(origin)) return join(dirname(origin), path);
   return S3_SCHEME + posix.join(posix.dirname(origin.slice(S3_SCHEME.length)), path);
 }

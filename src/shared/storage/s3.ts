@@ -41,6 +41,7 @@ export class S3Storage implements Storage {
   async read(location: string, range?: ByteRange): Promise<Uint8Array> {
     if (range && range.start === range.end) return new Uint8Array(0);
     const found = await this.get(location, range).catch((error: unknown) => {
+      if (statusOf(error) === 416 && !range?.version) return { bytes: new Uint8Array(0) }; // the object is empty
       throw unreadable(error, location);
     });
     return found.bytes;

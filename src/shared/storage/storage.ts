@@ -24,7 +24,7 @@ export interface Versioned {
   version: string;
 }
 
-/** What disk and S3 both do. Reading a location that is missing or forbidden throws an InputError. */
+/** What disk, memory and S3 all do. Reading a location that is missing or forbidden throws an InputError. */
 export interface Storage {
   read(location: string, range?: ByteRange): Promise<Uint8Array>;
   stat(location: string): Promise<FileStat>;

@@ -2,7 +2,8 @@ import { roundedUp, type Workspace } from "./kernels.ts";
 import { type Metric, type Vectors, vectorsIn } from "./vectors.ts";
 
 /** A tile is this many queries against this many candidates. */
-export const [TILE_QUERIES, PANEL] = [4, 8];
+export const TILE_QUERIES = 4;
+const PANEL = 8;
 /** Candidates are scored in blocks that stay in a core's second-level cache. */
 const BLOCK_BYTES = 2 ** 18;
 

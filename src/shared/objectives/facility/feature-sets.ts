@@ -1,16 +1,26 @@
 /** Reads rows of numbers that similarities are computed from: columns of a table, or a .npy file. */
 import { sum } from "../../arrays.ts";
+import { isUsable, LARGEST_NUMBER } from "../../cells.ts";
 import { InputError } from "../../errors.ts";
-import type { Inputs, Piece, PieceReader, ReadTable } from "../../inputs.ts";
+import {
+  type Aligned,
+  checkRowCount,
+  fileRowOf,
+  type Inputs,
+  type Piece,
+  type PieceReader,
+  type ReadTable,
+} from "../../inputs.ts";
 import type { SimilaritySpec } from "../../job/similarities.ts";
-import { pieceCountOf, type Rows, rowsIn, shareRows } from "../../numpy/npy.ts";
+import type { Floats } from "../../numpy/header.ts";
+import { keptShares, type Rows, rowsIn } from "../../numpy/npy.ts";
 import { isNumpyPath } from "../../storage/location.ts";
-import { cellError, type Range, raggedCause } from "../../table.ts";
+import { cellError, type Range, raggedCause } from "../../table-errors.ts";
 import { type Crew, task } from "../../task.ts";
 import { counted, formatBytes } from "../../wording.ts";
 import { WEIGHT_RANGE } from "../objective.ts";
 import { onGlobe, type Stored, storeBlock } from "./blocks.ts";
-import { checkRowCount, readWeights, type SomeWeights, type Weights, weightsBetween } from "./weights.ts";
+import { readWeights, type SomeWeights, type Weights, weightsBetween } from "./weights.ts";
 
 export interface FeatureSet {
   /** The file's. */
@@ -22,17 +32,30 @@ export interface FeatureSet {
 
 export type FeaturePiece = Stored & { widths: number[] };
 
-type Columns = Pick<SimilaritySpec, "features" | "similarity" | "weight">;
+type Columns = Pick<SimilaritySpec, "features" | "similarity" | "units" | "weight">;
 
 const rangeUnder = (similarity: Columns["similarity"]): Range | undefined =>
   similarity === "jaccard"
     ? { min: 0, max: Infinity, rule: "under jaccard a feature is 0 if absent, and above 0 if present" }
     : undefined;
 
+function inUnits(values: Floats, units: number[] | undefined, dimensions: number, file: string): Floats {
+  if (!units || values.length === 0) return values;
+  if (units.length !== dimensions)
+    throw new InputError(
+      `${file}: objective.units has ${counted(units.length, "number")}, and a row has ${counted(dimensions, "feature")}.`,
+    );
+  const scaled = Float64Array.from(values, (value, at) => value / units[at % dimensions]);
+  if (scaled.every(isUsable)) return scaled;
+  throw new InputError(
+    `${file}: one of objective.units is so small that a feature passes ±${LARGEST_NUMBER}.`,
+  );
+}
+
 export const featureTable: PieceReader<Columns, FeaturePiece> = {
   name: "features",
   columns: ({ features = [], weight = [] }) => features.concat(weight),
-  async read(table, { features = [], similarity, weight }, store) {
+  async read(table, { features = [], similarity, units, weight }, store) {
     table.checkDistinct(features, "objective.features");
     const { widths, values } =
       similarity === "geo"
@@ -41,7 +64,10 @@ export const featureTable: PieceReader<Columns, FeaturePiece> = {
           ? table.categories(features)
           : table.features(features, rangeUnder(similarity));
     const weights = weight ? table.numbers(weight, WEIGHT_RANGE) : new Float64Array(table.rowCount).fill(1);
-    return { ...(await storeBlock(values, weights, similarity, store)), widths };
+    return {
+      ...(await storeBlock(inUnits(values, units, sum(widths), table.file), weights, similarity, store)),
+      widths,
+    };
   },
 };
 
@@ -79,36 +105,38 @@ export async function setOfTable(
 /** `beside` is the table that it must match row for row, if any. */
 export async function setOfArray(
   path: string,
-  { similarity }: Columns,
+  { similarity, units }: Columns,
   { crew, openArray, spareBytes }: Inputs,
-  beside?: { name: string; rows: number; weights: Weights },
+  beside?: { table: Aligned; weights: Weights },
 ): Promise<FeatureSet> {
   const array = await openArray(path);
   const { name } = array.file;
   if (array.kind !== "npy")
     throw new InputError(`${name}: vectors must be a dense .npy array, not a sparse matrix`);
-  if (beside) checkRowCount({ name, rows: array.rows }, beside);
+  if (beside) checkRowCount({ name, rows: array.rows }, beside.table);
   const bytes = 4 * array.rows * array.columns;
   if (bytes > spareBytes) {
     const sizes = `${formatBytes(bytes)}, and this machine can spare ${formatBytes(spareBytes)}`;
     throw new InputError(`${name}: the vectors take ${sizes}. Run the job on AWS.`);
   }
-  const shares = await shareRows(array, Math.min(array.rows, pieceCountOf(array)), crew);
+  const shares = await keptShares(array, beside?.table.dropped, crew);
   const stored = await crew.each(
     readVectorsTask,
-    shares.map((rows) => ({
+    shares.map(({ content: rows, firstRow, rowCount }) => ({
       rows,
       similarity,
-      weights: weightsBetween(beside?.weights ?? null, rows.start, rows.end),
+      units,
+      weights: weightsBetween(beside?.weights ?? null, firstRow, firstRow + rowCount),
     })),
   );
-  const pieces = shares.map(({ start, end }, i) => ({
-    firstRow: start,
-    rowCount: end - start,
-    content: stored[i],
-  }));
-  const set = { name, rowCount: array.rows, dimensions: array.columns, pieces };
-  await warnOfBlanks(set, { similarity }, async (row) => `row ${row + 1}`, crew);
+  const pieces = shares.map((share, i) => ({ ...share, content: stored[i] }));
+  const set = { name, rowCount: beside?.table.rowCount ?? array.rows, dimensions: array.columns, pieces };
+  await warnOfBlanks(
+    set,
+    { similarity },
+    async (row) => `row ${fileRowOf(beside?.table.dropped, row) + 1}`,
+    crew,
+  );
   return set;
 }
 
@@ -132,10 +160,15 @@ export async function setBeside(
 export const readVectorsTask = task(
   "read-vectors",
   async (
-    { rows, similarity, weights }: Columns & { rows: Rows; weights: SomeWeights },
+    { rows, similarity, units, weights }: Columns & { rows: Rows; weights: SomeWeights },
     bench,
   ): Promise<Stored> => {
-    const values = await rowsIn(rows, bench, rangeUnder(similarity));
+    const values = inUnits(
+      await rowsIn(rows, bench, rangeUnder(similarity)),
+      units,
+      rows.array.columns,
+      rows.array.file.name,
+    );
     return storeBlock(values, await readWeights(weights, bench.store), similarity, bench.store);
   },
 );

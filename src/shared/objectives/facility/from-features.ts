@@ -41,13 +41,13 @@ export async function gatherFeatures(
   main: FeatureSet,
   inputs: Inputs,
 ): Promise<FeatureSource> {
-  const { similarity, represent } = spec;
+  const { similarity, units, represent } = spec;
   const read = ({
     path = "",
     features = spec.features,
     weight,
   }: Partial<SimilaritySpec["represent"]> = {}): Promise<FeatureSet> =>
-    setBeside(main, path, { features, similarity, weight }, inputs);
+    setBeside(main, path, { features, similarity, units, weight }, inputs);
   const represented = represent && (await read(represent));
   if (represented?.rowCount === 0)
     throw new InputError(`${represented.name}: there are no rows to represent`);

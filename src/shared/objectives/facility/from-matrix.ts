@@ -1,6 +1,6 @@
 /** Similarities that the user has computed. */
 import { InputError } from "../../errors.ts";
-import type { Inputs, ReadTable } from "../../inputs.ts";
+import { type Aligned, checkRowCount, type Inputs, type ReadTable } from "../../inputs.ts";
 import type { SimilaritySpec } from "../../job/similarities.ts";
 import type { NpyArray } from "../../numpy/npy.ts";
 import type { NpzMatrix } from "../../numpy/npz.ts";
@@ -14,7 +14,7 @@ import { warnOfEntries } from "./given.ts";
 import type { Graph } from "./graph.ts";
 import { type ListedRows, limited, listedRows } from "./references.ts";
 import { type Entries, readNpzTask, sparseMatrixShards, tallyTask } from "./sparse-matrix.ts";
-import { checkRowCount, type Weights } from "./weights.ts";
+import type { Weights } from "./weights.ts";
 
 export interface MatrixSource {
   rowCount: number;
@@ -75,19 +75,19 @@ export async function gatherMatrix(
 /** It has a column for each row of the table. Its rows are those to represent, which for some objectives may be others. */
 export async function openMatrix(
   spec: SimilaritySpec,
-  { head, rowCount }: Pick<ReadTable<unknown>, "head" | "rowCount">,
+  table: Aligned,
   { openArray }: Inputs,
 ): Promise<NpyArray | NpzMatrix> {
   const array = await openArray(spec.matrix as string);
   const { file, rows, columns } = array;
   if (rows === columns) {
-    checkRowCount({ name: file.name, rows }, { name: head.file, rows: rowCount });
+    checkRowCount({ name: file.name, rows, whole: true }, table);
     return array;
   }
   const mayRepresentOthers =
     ["facility-location", "saturated-coverage"].includes(spec.type) &&
     (spec.weight ?? spec.diagonal) === undefined;
-  if (mayRepresentOthers && columns === rowCount) return array;
+  if (mayRepresentOthers && columns === table.rowCount && table.dropped.length === 0) return array;
   const shape = `${formatNumber(rows)} × ${formatNumber(columns)}`;
   const or = mayRepresentOthers
     ? " To represent other rows, give it a column for each row of input.path."

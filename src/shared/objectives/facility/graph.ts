@@ -12,7 +12,7 @@ const MOST_NARROW = 8;
 export const DENSE_BYTES = 2 ** 31;
 /** The most neighbours that keep the graph within `MOST_ENTRIES`, or else the fewest. */
 const USUAL_NEIGHBOURS = [128, 64, 32];
-const MOST_ENTRIES = 2 ** 25;
+export const MOST_ENTRIES = 2 ** 25;
 /** The multiplications of an exact search that take a few seconds. */
 const MOST_EXACT_PRODUCTS = 2 ** 38;
 /** From this many rows, halving the time and the memory of all cosines is worth keeping only 16 bits of each. */

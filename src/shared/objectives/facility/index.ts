@@ -78,7 +78,7 @@ export const similarities: Objective<SimilaritySpec, SimilarityContent, Similari
         inputs,
       );
     const main = await (vectors
-      ? setOfArray(vectors, spec, inputs, { name: table.head.file, rows: table.rowCount, weights })
+      ? setOfArray(vectors, spec, inputs, { table, weights })
       : setOfTable(
           partOf(table, ({ features }) => features as FeaturePiece),
           spec,

@@ -1,7 +1,7 @@
 import { arcsine, decay } from "../../portable-math.ts";
 import type { Metric } from "../../vectors/vectors.ts";
 
-const EARTH_RADIUS_KM = 6371;
+export const EARTH_RADIUS_KM = 6371;
 
 export type Similarity =
   | { type: "cosine" }

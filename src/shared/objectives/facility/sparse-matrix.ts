@@ -7,7 +7,7 @@ import { placeInArray } from "../../numpy/npy.ts";
 import type { NpzMatrix } from "../../numpy/npz.ts";
 import { rangeBytesFor } from "../../storage/ranged.ts";
 import { getAll, type Ref } from "../../storage/store.ts";
-import { isOutside, outOfRange, type Range } from "../../table.ts";
+import { isOutside, outOfRange, type Range } from "../../table-errors.ts";
 import { type Crew, type Task, task } from "../../task.ts";
 import { type Edges, joinedEdges } from "../edges.ts";
 import { type SparseShard, sparseShard } from "../sparse-shard.ts";

@@ -1,30 +1,15 @@
 /** Bundles users' modules for the stack's functions, which load code from nowhere else. */
 import { mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { build } from "esbuild";
-import { FOR_NODE } from "../../scripts/bundling.mjs";
-import { readJob } from "../../src/input/job-file.ts";
-import { findModules } from "../../src/input/module-files.ts";
-import { InputError, messageOf } from "../../src/shared/errors.ts";
-import { type Deployed, MANIFEST, moduleName } from "../../src/shared/modules/locate.ts";
-import { Files } from "../../src/shared/storage/files.ts";
-import { absolute, isS3 } from "../../src/shared/storage/location.ts";
-
-const FLAG = "--module";
+import { readJob } from "../input/job-file.ts";
+import { findModules } from "../input/module-files.ts";
+import { InputError, messageOf } from "../shared/errors.ts";
+import { type Deployed, MANIFEST, moduleName } from "../shared/modules/locate.ts";
+import { Files } from "../shared/storage/files.ts";
+import { absolute, isS3 } from "../shared/storage/location.ts";
+import { FOR_NODE } from "./bundling.mjs";
 
 export const isJobFile = (path: string): boolean => /\.(ya?ml|json)$/i.test(path);
-
-/** Splits the values of `--module=FILE` and `--module FILE` from the other arguments. */
-export function takeModules(args: readonly string[]): { modules: string[]; rest: string[] } {
-  const modules: string[] = [];
-  const rest: string[] = [];
-  for (let i = 0; i < args.length; i++) {
-    if (args[i].startsWith(`${FLAG}=`)) modules.push(args[i].slice(FLAG.length + 1));
-    else if (args[i] === FLAG && i + 1 < args.length) modules.push(args[++i]);
-    else rest.push(args[i]);
-  }
-  return { modules, rest };
-}
 
 /** Each path is a module, or a job file that stands for the modules that it names. */
 export async function modulesIn(paths: readonly string[]): Promise<string[]> {
@@ -56,6 +41,7 @@ export async function bundleModules(modules: readonly string[], folder: string):
       );
     const { checksum } = await new Files().at(path).stat(path);
     const bundle = `${i}.mjs`;
+    const { build } = await import("esbuild");
     await build({
       ...FOR_NODE,
       entryPoints: [path],

@@ -1,8 +1,7 @@
 import { availableParallelism } from "node:os";
-import { MACHINE_WORKERS, MOST_MACHINE_WORKERS } from "../driver/runs/machine.ts";
-import type { ExecutorName } from "../driver/runs/record.ts";
 import { InputError } from "../shared/errors.ts";
-import type { DriveOptions } from "./options.ts";
+import { MACHINE_WORKERS, MOST_MACHINE_WORKERS } from "./runs/machine.ts";
+import type { ExecutorName } from "./runs/record.ts";
 
 const USUAL_WORKERS = 16;
 
@@ -14,7 +13,10 @@ const WORKERS: Record<ExecutorName, { usual: number; most: number }> = {
 };
 
 /** Refuses the flags that do not suit the executor, and returns the number of workers. */
-export function workersFor(executor: ExecutorName, { workers, detach }: DriveOptions): number {
+export function workersFor(
+  executor: ExecutorName,
+  { workers, detach }: { workers?: number; detach?: boolean },
+): number {
   const { usual, most } = WORKERS[executor];
   if (detach && executor !== "step-functions")
     throw new InputError(

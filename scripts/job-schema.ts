@@ -1,0 +1,70 @@
+/** `npm run schema`: writes job.schema.json from the job's own schema. The checks that span several keys are not in it. */
+import { writeFileSync } from "node:fs";
+import * as z from "zod";
+import { shapes } from "../src/shared/job/fields.ts";
+import { jobSchema } from "../src/shared/job.ts";
+
+/** What an editor shows for a key, wherever it stands. */
+const DESCRIPTIONS: Record<string, string> = {
+  input: "The table to pick rows from.",
+  path: "Relative to the job file, or s3://bucket/key.",
+  id: "The column of ids. Without it, a row's id is its number, from 0.",
+  files: "How to read the job's other tables, by their paths.",
+  encoding: "The table's code page, such as windows-1252.",
+  headerLine: "The header's line, or 0 if there is none.",
+  emptyCells: "drop leaves out the rows that lack a cell, and counts them.",
+  objective: "What makes a selection good.",
+  features: "Columns of numbers, or of lists of them.",
+  vectors: "A .npy file with a row for each row.",
+  matrix: "Similarities that you have computed.",
+  scale: "The distance at which euclidean or geo similarity falls to 1/e.",
+  units: "Each feature is divided by its unit.",
+  neighbors: "Only this many of a row's nearest rows can represent it.",
+  represent: "Another file, whose rows are represented in place of the input's.",
+  query: "Rows to aim the selection at.",
+  owned: "Rows that you have already.",
+  avoid: "Rows that the picks should be unlike.",
+  constraints: "Rules, all of which hold.",
+  where: "Only the rows that have these cells.",
+  by: "The column of groups, or several.",
+  others: "For the groups that a mapping leaves out.",
+  include: "Rows that must be picked.",
+  exclude: "Rows that must not be picked.",
+  epsilon: "A larger one takes fewer rounds, and weakens the guarantee.",
+  certify: "Tightens the upper bound, in up to 100 more rounds or as many as you give.",
+  shards: "How many parts the prepared data is cut into.",
+};
+
+function converted(schema: z.ZodType): z.core.JSONSchema.BaseSchema {
+  const { $schema: _, ...json } = z.toJSONSchema(schema, {
+    target: "draft-7",
+    io: "input",
+    unrepresentable: "any",
+    override({ zodSchema, jsonSchema }) {
+      const { is, or } = (shapes.get(zodSchema) ?? {}) as Partial<Record<"is" | "or", z.ZodType>>;
+      if (is) Object.assign(jsonSchema, converted(is));
+      if (or) {
+        const long = { ...jsonSchema };
+        for (const key of Object.keys(long)) delete jsonSchema[key];
+        jsonSchema.anyOf = [converted(or), long];
+      }
+    },
+  });
+  return json;
+}
+
+function described(key: string, value: unknown): unknown {
+  if (key === "maximum" && value === Number.MAX_SAFE_INTEGER) return undefined;
+  if (key !== "properties") return value;
+  const entries = Object.entries(value as Record<string, object>);
+  return Object.fromEntries(
+    entries.map(([name, schema]) => [name, { description: DESCRIPTIONS[name], ...schema }]),
+  );
+}
+
+const whole = {
+  $schema: "http://json-schema.org/draft-07/schema#",
+  title: "blockpick job",
+  ...converted(jobSchema),
+};
+writeFileSync(process.argv[2] ?? "job.schema.json", `${JSON.stringify(whole, described, 1)}\n`);

@@ -1,0 +1,62 @@
+/** `blockpick deploy`. It runs osls, the open-source fork of the Serverless Framework, on a copy of the stack. */
+import { spawnSync } from "node:child_process";
+import { existsSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
+import { createRequire } from "node:module";
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
+import { modulesIn } from "../deploy/modules.ts";
+import { writeService } from "../deploy/service.ts";
+import { InputError, RunError } from "../shared/errors.ts";
+import { shellWord } from "../shared/wording.ts";
+import type { DeployOptions } from "./options.ts";
+
+export async function deploy({
+  module = [],
+  param = [],
+  stage,
+  region,
+  write,
+  remove,
+}: DeployOptions): Promise<void> {
+  const bad = param.find((pair) => !/^\w+=/.test(pair));
+  if (bad !== undefined)
+    throw new InputError(`--param ${shellWord(bad)} must be a name and a value, such as maxCost=5.`);
+  if (write && existsSync(write) && readdirSync(write).length > 0)
+    throw new InputError(`${write}: --write needs a folder that is new or empty.`);
+  const args = [
+    remove ? "remove" : "deploy",
+    `--stage=${stage}`,
+    ...(region ? [`--region=${region}`] : []),
+    ...param.map((pair) => `--param=${pair}`),
+  ];
+  const modules = await modulesIn(module);
+  const folder = write ?? mkdtempSync(join(tmpdir(), "blockpick-stack-"));
+  try {
+    for (const name of await writeService(folder, modules)) process.stderr.write(`Bundled ${name}\n`);
+    if (write) {
+      process.stdout.write(`cd ${shellWord(write)} && npx osls ${args.map(shellWord).join(" ")}\n`);
+      return;
+    }
+    const [command, ...start] = osls();
+    const { status, error } = spawnSync(command, [...start, ...args], { cwd: folder, stdio: "inherit" });
+    if (status !== 0)
+      throw new RunError(`osls ${args[0]} failed${error ? `: ${error.message}` : ", for the reason above"}`);
+  } finally {
+    if (!write) rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+/** It is far larger than blockpick, and few users deploy. So unless it is installed, npx fetches it. */
+function osls(): string[] {
+  const load = createRequire(import.meta.url);
+  try {
+    return [process.execPath, load.resolve("osls/bin/serverless.js")];
+  } catch {
+    // On Windows npx itself needs a shell, which would read the parameters as its own.
+    const npx =
+      process.platform === "win32"
+        ? [process.execPath, join(dirname(process.execPath), "node_modules/npm/bin/npx-cli.js")]
+        : ["npx"];
+    return [...npx, "--yes", `osls@${load("../../package.json").devDependencies.osls}`];
+  }
+}

@@ -1,0 +1,104 @@
+/** `blockpick select`: makes a job from a table and some flags, and runs it. */
+import { basename, dirname, relative, sep } from "node:path";
+import { Document, visit } from "yaml";
+import { LocalExecutor } from "../driver/executors/local.ts";
+import { LIST_PRICES } from "../driver/prices.ts";
+import { type Choice, choose } from "../input/choice/index.ts";
+import { checkedAs } from "../input/document.ts";
+import { findInput, type RangedFile, ranged } from "../input/input-file.ts";
+import { factSheet } from "../report/summary.ts";
+import { InputError } from "../shared/errors.ts";
+import { fileKeys, fileOptions } from "../shared/job/file-options.ts";
+import { PATH_KEYS } from "../shared/job/traits.ts";
+import { jobSchema } from "../shared/job.ts";
+import { Files } from "../shared/storage/files.ts";
+import { absolute, isNumpyPath, isS3 } from "../shared/storage/location.ts";
+import { prettyJson, shellWord } from "../shared/wording.ts";
+import { localCrew } from "./local-crew.ts";
+import type { Pair, SelectOptions } from "./options.ts";
+import { run } from "./run.ts";
+
+/** With no size limit, the scale is set as if for this many. */
+const USUAL_PICKS = 100;
+
+export async function select(path: string, options: SelectOptions): Promise<void> {
+  const { picks, per = [], atLeast = [], budget = [], ignore = [], saveJob } = options;
+  if (picks === undefined && per.length + budget.length === 0)
+    throw new InputError("say how many rows to pick, with -k, --per or --budget.");
+  if (options.items && (options.vectors ?? options.features ?? options.weight ?? options.similarity))
+    throw new InputError(
+      "--items selects by coverage, which takes no --features, --vectors, --weight or --similarity.",
+    );
+  if (options.vectors && options.features) throw new InputError("--vectors takes the place of --features.");
+
+  // As a job file of this name would be, in the working folder.
+  const origin = basename(path).replace(/\.gz$/i, "");
+  const files = new Files();
+  const given = Object.entries(options).filter(([key]) => key in fileKeys);
+  const how = checkedAs(fileOptions, "the flags", Object.fromEntries(given), (_, message) => `--${message}`);
+  const open = async (path: string): Promise<RangedFile> => ranged(await findInput(path, origin, files));
+  const file = { ...(await open(path)), options: how };
+  const vectors = isNumpyPath(path) ? file : options.vectors ? await open(options.vectors) : undefined;
+  const reserved = [...[...per, ...atLeast, ...budget].map(({ column }) => column), ...ignore];
+  const crew = localCrew(new LocalExecutor(1), LIST_PRICES, files);
+  const choice = await choose(
+    file,
+    vectors,
+    { ...options, reserved, picks: picks ?? USUAL_PICKS },
+    crew,
+    files,
+  );
+
+  const written = jobOf(path, how, choice, options);
+  const job = checkedAs(jobSchema, "the job", written);
+  process.stderr.write(factSheet(`Chosen for ${file.name}:`, choice.facts));
+  if (saveJob) await save(written, saveJob, files);
+  await run(origin, options, job);
+}
+
+/** Plain data, with no key that is not set. */
+function jobOf(path: string, how: object, { id, objective }: Choice, options: SelectOptions): object {
+  const { picks, per = [], atLeast = [], budget = [], include, exclude, certify, seed } = options;
+  const numberFor = (pairs: Pair[], by: string): number | undefined =>
+    pairs.findLast(({ column }) => column === by)?.number;
+  const groups = new Set([...per, ...atLeast].map(({ column }) => column));
+  const constraints = [
+    ...(picks === undefined ? [] : [{ type: "cardinality", max: picks }]),
+    ...Array.from(groups, (by) => ({
+      type: "partition",
+      by,
+      min: numberFor(atLeast, by),
+      max: numberFor(per, by),
+    })),
+    ...budget.map(({ column, number }) => ({ type: "budget", cost: column, max: number })),
+  ];
+  const input = isNumpyPath(path) ? undefined : { path, id, ...how };
+  const algorithm = seed === undefined ? undefined : { seed };
+  return JSON.parse(JSON.stringify({ input, objective, constraints, include, exclude, certify, algorithm }));
+}
+
+/** A file that differs may have been edited, so it is left alone. */
+async function save(job: object, location: string, files: Files): Promise<void> {
+  const fromJob = (key: unknown, value: unknown): unknown => {
+    if (!PATH_KEYS.includes(String(key)) || typeof value !== "string" || isS3(value)) return value;
+    if (isS3(location)) return absolute(value);
+    const path = relative(dirname(location), value).replaceAll(sep, "/");
+    return /[./]/.test(path) ? path : `./${path}`;
+  };
+  const moved = JSON.parse(JSON.stringify(job), fromJob);
+  const document = new Document(moved);
+  visit(document, {
+    Collection(_, node, { length }) {
+      node.flow = length > 3;
+    },
+  });
+  const text = /\.json$/i.test(location) ? prettyJson(moved) : document.toString({ lineWidth: 0 });
+  const storage = files.at(location);
+  const earlier = await storage.readVersioned(location);
+  if (earlier && Buffer.from(earlier.bytes).toString() !== text)
+    throw new InputError(
+      `${location}: --save-job would replace this file. Remove it, or choose another name.`,
+    );
+  await storage.write(location, Buffer.from(text));
+  process.stderr.write(`Saved the job. To run it again: blockpick run ${shellWord(location)}\n`);
+}

@@ -1,0 +1,243 @@
+/** Finds a delimited file's header and delimiter, and how it writes its numbers. */
+import { indexes } from "../../shared/arrays.ts";
+import { isMissing, isUsable, type Notation, numberIn } from "../../shared/cells.ts";
+import { InputError } from "../../shared/errors.ts";
+import { canonical } from "../../shared/names.ts";
+import { optionName, placeOf } from "../../shared/table-errors.ts";
+import { counted, quote } from "../../shared/wording.ts";
+import { HEAD_BYTES } from "../limits.ts";
+import { byteLengthOf, linesBefore } from "../text.ts";
+import type { Purpose, TableFile } from "./format.ts";
+import { eachRecord, isEmptyRow, type Parsed, type Syntax } from "./records.ts";
+import type { Head, TextLayout } from "./text-spans.ts";
+
+export type CsvLayout = TextLayout & Syntax;
+
+/** The earlier wins a tie. */
+const DELIMITERS = [",", "\t", ";", "|"];
+const SPELLED: Record<string, string> = { tab: "\t", whitespace: "" };
+/** How far down a header is looked for, and how much text is read to judge a line below the first. */
+const [MOST_LINES_ABOVE, JUDGED_LENGTH] = [100, 2 ** 15];
+const NOTATION_ROWS = 1000;
+
+/** One way to read a line as the first of the table. */
+interface Candidate extends Syntax {
+  record: Parsed;
+  /** Whether the record below it, if any, is as wide, and whether that has a number. */
+  fits: boolean;
+  isOverNumbers: boolean;
+}
+
+function candidateAt(text: string, start: number, syntax: Syntax, length = Infinity): Candidate | undefined {
+  const found: Parsed[] = [];
+  eachRecord(
+    text.slice(start, start + length),
+    syntax,
+    (record) => (record.mistake || !isEmptyRow(record.cells)) && found.push(record) === 2,
+  );
+  const [first, next = first] = found;
+  if (!first) return undefined;
+  return {
+    ...syntax,
+    record: { ...first, start: start + first.start, end: start + first.end },
+    fits: next.cells.length === first.cells.length,
+    isOverNumbers: next.cells.some(isNumber),
+  };
+}
+
+const widthOf = ({ record }: Candidate): number => (record.mistake ? 0 : record.cells.length);
+const filledIn = ({ record }: Candidate): number => record.cells.filter((cell) => cell.trim() !== "").length;
+const isNumber = (cell: string): boolean => isUsable(numberIn(cell)) || isUsable(numberIn(cell, ","));
+const keyOf = (name: string): string => canonical(name).toLowerCase();
+
+/** NumPy starts a header with "# ", and a space after a delimiter keeps a quote from being one. */
+const namesIn = ({ cells }: Parsed): string[] =>
+  cells.map((cell, i) =>
+    (i === 0 ? cell.trim().replace(/^# +(?=\S)/, "") : cell.trim()).replace(/^"(.*)"$/, "$1"),
+  );
+
+/** The first of those with the highest score. */
+const bestOf = <T>(items: readonly T[], score: (item: T) => number): T | undefined =>
+  items.reduce<T | undefined>(
+    (best, item) => (best === undefined || score(item) > score(best) ? item : best),
+    undefined,
+  );
+
+class Search {
+  private readonly wanted: Set<string>;
+  private readonly delimiters: string[];
+  /** Where each of the first lines starts. */
+  private readonly starts = [0];
+
+  constructor(
+    private readonly text: string,
+    names: readonly string[],
+    delimiter: string | undefined,
+  ) {
+    this.wanted = new Set(names.map(keyOf).filter(Boolean));
+    this.delimiters = delimiter === undefined ? DELIMITERS : [SPELLED[delimiter] ?? delimiter];
+    for (const { 0: end, index } of text.matchAll(/\r\n|[\r\n]/g)) this.starts.push(index + end.length);
+  }
+
+  /** How many of the wanted columns a line names. */
+  matches({ record }: Candidate): number {
+    return new Set(
+      namesIn(record)
+        .map(keyOf)
+        .filter((name) => this.wanted.has(name)),
+    ).size;
+  }
+
+  /** The first record from a line on, by the delimiter that names the most columns, or else makes the most. */
+  at(
+    line: number,
+    comment: string,
+    { delimiters = this.delimiters, length = Infinity } = {},
+  ): Candidate | undefined {
+    const all = delimiters.flatMap(
+      (delimiter) =>
+        candidateAt(this.text, this.starts[line] ?? Infinity, { delimiter, comment }, length) ?? [],
+    );
+    return bestOf(all, (candidate) => HEAD_BYTES * this.matches(candidate) + widthOf(candidate));
+  }
+
+  below(comment: string, delimiters = this.delimiters): Candidate[] {
+    const lines = indexes(Math.min(this.starts.length, MOST_LINES_ABOVE + 1));
+    return lines.flatMap((line) => this.at(line, comment, { delimiters, length: JUDGED_LENGTH }) ?? []);
+  }
+}
+
+/** The line that names the most of the wanted columns. */
+function namedHeader(
+  search: Search,
+  first: Candidate,
+  comment: string,
+  mayBeSpaced: boolean,
+): Candidate | undefined {
+  if (search.matches(first) > 0 && first.fits) return first;
+  const spaced = mayBeSpaced ? search.at(0, comment, { delimiters: [""] }) : undefined;
+  const all = [first, ...search.below(comment), ...(spaced?.fits ? [spaced] : [])];
+  return bestOf(
+    all.filter((line) => search.matches(line) > 0),
+    (line) => search.matches(line),
+  );
+}
+
+/** The first line that reads as words over a table, if all those above it are clearly narrower. */
+function headerUnderTitle(search: Search, comment: string): Candidate | undefined {
+  const lines = search.below(comment);
+  const place = lines.findIndex((line) => line.fits && filledIn(line) > 1);
+  const line = lines[place];
+  if (place <= 0 || line.record.cells.some(isNumber)) return undefined;
+  // One word over lines of text is as likely the name of a column of lists.
+  const isName = ({ record: { cells } }: Candidate): boolean =>
+    cells.length === 1 && !/\s/.test(cells[0].trim()) && !line.isOverNumbers;
+  const isTitle = (above: Candidate): boolean =>
+    (filledIn(above) === 1 && above.record.cells[0].trim() !== "") || widthOf(above) < widthOf(line) - 1;
+  return lines.slice(0, place).every((above) => isTitle(above) && !isName(above)) ? line : undefined;
+}
+
+/** Two or three cells a line that white space separates, or that are all numbers. */
+function bareList(
+  search: Search,
+  first: Candidate,
+  comment: string,
+  mayBeSpaced: boolean,
+): Candidate | undefined {
+  const line =
+    mayBeSpaced && (widthOf(first) < 2 || first.delimiter === "\t")
+      ? search.at(0, comment, { delimiters: [""] })
+      : first;
+  const isBare = line && (line.delimiter === "" || comment !== "" || line.record.cells.every(isNumber));
+  return isBare && [2, 3].includes(widthOf(line)) ? line : undefined;
+}
+
+export function readLayout(
+  head: Head,
+  { options = {}, sidePath }: TableFile,
+  { names, unnamed }: Purpose,
+  warn: (message: string) => void,
+): CsvLayout {
+  const { text, file, encoding, remedy, markBytes, cutShort } = head;
+  const search = new Search(text, names, options.delimiter);
+  const mayBeSpaced = options.delimiter === undefined;
+  const comment = options.comment ?? (unnamed && /^\s*([#%])/.exec(text)?.[1]) ?? "";
+  const first = search.at(Math.max(0, (options.headerLine ?? 0) - 1), comment);
+  const tooLong = `it does not end within the first ${HEAD_BYTES / 2 ** 10} KB`;
+  if (!first && cutShort)
+    throw new InputError(`${file}, ${placeOf(-1, options.headerLine ?? 1)}: ${tooLong}`);
+  if (!first)
+    throw new InputError(
+      `${file}: the file is empty${options.headerLine ? ` from line ${options.headerLine} on` : ""}`,
+    );
+
+  const isTold = options.headerLine !== undefined;
+  const named = isTold ? undefined : namedHeader(search, first, comment, mayBeSpaced);
+  const bare =
+    options.headerLine === 0
+      ? ((unnamed && bareList(search, first, comment, mayBeSpaced)) ?? first)
+      : unnamed && !isTold && !named
+        ? bareList(search, first, comment, mayBeSpaced)
+        : undefined;
+  const titled = isTold || named || bare ? undefined : headerUnderTitle(search, comment);
+  const chosen = named ?? bare ?? titled ?? first;
+  const syntax = {
+    delimiter: chosen.delimiter,
+    comment: options.comment ?? (bare && unnamed ? comment || "#" : comment),
+  };
+  const { record } = candidateAt(text, chosen.record.start, syntax) ?? chosen;
+  const line = linesBefore(text, record.start) + 1;
+  if (record.mistake || (cutShort && record.end >= text.length))
+    throw new InputError(`${file}, ${placeOf(-1, line)}: ${record.mistake ?? tooLong}`);
+  if (titled)
+    warn(
+      `${file}: line ${line} is taken as the header, and the ${counted(line - 1, "line")} above it as a title. If not, set ${optionName("headerLine", sidePath)}.`,
+    );
+
+  const header = bare
+    ? unnamedHeader(text.slice(0, record.start), record.cells.length, unnamed)
+    : namesIn(record);
+  if (bare && unnamed && header.length > 2)
+    warn(`${file}: there is no header, so the columns are taken as ${header.map(quote).join(", ")}.`);
+  const bodyStart = bare ? record.start : record.end;
+  return {
+    format: "csv",
+    ...{ file, encoding, remedy, header, lists: [], ...syntax },
+    ...(!bare && { headerLine: line }),
+    notation: options.decimal ?? notationOf(text.slice(bodyStart), syntax, header.length),
+    bodyStart: markBytes + byteLengthOf(text.slice(0, bodyStart), encoding),
+    bodyLines: linesBefore(text, bodyStart),
+  };
+}
+
+/** The last comment above a list may name its columns. Without names of their own, they go by their numbers, from 1. */
+function unnamedHeader(above: string, width: number, unnamed: readonly string[] = []): string[] {
+  const cells =
+    above
+      .trimEnd()
+      .split(/[\r\n]/)
+      .at(-1)
+      ?.split(/[#%\s,;]+/)
+      .filter(Boolean) ?? [];
+  const isHeader =
+    cells.length === width &&
+    unnamed.length > 0 &&
+    unnamed.slice(0, 2).every((name) => cells.map(keyOf).includes(keyOf(name)));
+  return isHeader ? cells : indexes(width).map((column) => unnamed[column] ?? String(column + 1));
+}
+
+/** A column of numbers shows a decimal mark by a cell in which that mark could not be grouping thousands. */
+function notationOf(body: string, syntax: Syntax, width: number): Notation {
+  if (syntax.delimiter === ",") return undefined;
+  const rows: string[][] = [];
+  eachRecord(body, syntax, ({ cells }) => rows.push(cells) > NOTATION_ROWS, width);
+  const shows = (mark: "." | ","): boolean => {
+    const other = mark === "." ? "," : ".";
+    return indexes(width).some((column) => {
+      const cells = rows.map((row) => row[column]).filter((cell) => !isMissing(cell));
+      const read = cells.filter((cell) => isUsable(numberIn(cell, mark)));
+      return read.length > cells.length / 2 && read.some((cell) => !isUsable(numberIn(cell, other)));
+    });
+  };
+  return shows(",") && !shows(".") ? "seen comma" : undefined;
+}

@@ -1,0 +1,80 @@
+/** Splits delimited text into records and cells. */
+import Papa from "papaparse";
+
+export interface Syntax {
+  /** Empty for runs of white space. */
+  delimiter: string;
+  /** A line that starts with this is passed over, unless it is empty. */
+  comment: string;
+}
+
+export interface Parsed {
+  cells: string[];
+  start: number;
+  end: number;
+  mistake?: string;
+}
+
+const QUOTE_ERRORS: Record<string, string> = {
+  MissingQuotes: "a quote opens here and never closes",
+  InvalidQuotes: 'text follows a closing quote. Inside quotes, write a quote as ""',
+};
+
+export const isEmptyRow = (cells: readonly string[]): boolean => cells.every((cell) => cell.trim() === "");
+
+/** `visit` returns true to stop. `width` is how many cells a record should have, if that is known. */
+export function eachRecord(
+  text: string,
+  syntax: Syntax,
+  visit: (record: Parsed) => unknown,
+  width?: number,
+): void {
+  const { delimiter, comment } = syntax;
+  if (delimiter === "") {
+    eachSpaced(text, comment, visit, width);
+    return;
+  }
+  // The line in front keeps the parser from dropping a U+FEFF that happens to start a piece.
+  let end = -1;
+  Papa.parse<string[]>(`\n${withLineFeeds(text, delimiter)}`, {
+    delimiter,
+    newline: "\n",
+    step({ data: cells, errors: [error], meta }, parser) {
+      const start = end;
+      end = meta.cursor - 1;
+      if (start < 0 || start >= text.length) return;
+      // A comment in which a quote opens takes in the lines below, and must not pass unseen.
+      if (comment && text.startsWith(comment, start) && !/[\r\n]./.test(text.slice(start, end))) return;
+      const last = cells.length - 1;
+      while (cells[last].endsWith("\r")) cells[last] = cells[last].slice(0, -1);
+      const mistake = error && (QUOTE_ERRORS[error.code] ?? error.message);
+      if (visit({ cells, start, end, mistake }) === true) parser.abort();
+    },
+  });
+}
+
+/** The same text, of the same length, with a line feed for each return that ends a line by itself. */
+function withLineFeeds(text: string, delimiter: string): string {
+  if (!/\r(?![\r\n])/.test(text)) return text;
+  const before = `\\x${delimiter.charCodeAt(0).toString(16).padStart(2, "0")}`;
+  const quotedOrReturns = new RegExp(`(?<=^|[${before}\\r\\n])"[^"]*(?:""[^"]*)*"|\\r+\\n?`, "g");
+  return text.replace(quotedOrReturns, (found) => (found.endsWith("\r") ? "\n".repeat(found.length) : found));
+}
+
+/** Where tabs alone give a line its width, a cell may hold spaces. So may one in quotes. */
+function eachSpaced(text: string, comment: string, visit: (record: Parsed) => unknown, width?: number): void {
+  for (const { 0: whole, 1: line, index: start } of text.matchAll(/([^\r\n]+)(?:\r\n|[\r\n]|$)/g)) {
+    const words = line.match(/"[^"]*"(?=\s|$)|\S+/g) ?? [];
+    const remark = comment ? words.findIndex((word) => word.startsWith(comment)) : -1;
+    if (remark === 0) continue;
+    const byTabs = line
+      .split("\t")
+      .map((cell) => cell.trim())
+      .filter(Boolean);
+    const isTabbed = remark < 0 && byTabs.length > 1 && byTabs.length === (width ?? byTabs.length);
+    const cells = (isTabbed ? byTabs : words.slice(0, remark < 0 ? undefined : remark)).map((cell) =>
+      cell.replace(/^"(.*)"$/, "$1"),
+    );
+    if (cells.length > 0 && visit({ cells, start, end: start + whole.length }) === true) return;
+  }
+}

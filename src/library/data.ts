@@ -1,0 +1,66 @@
+/** A caller's arrays as the bytes of files, so that they meet the same readers and checks as any other input. */
+import { indexes, joined } from "../shared/arrays.ts";
+import { bytesOf } from "../shared/codec.ts";
+import { InputError } from "../shared/errors.ts";
+import { npyHeader } from "../shared/numpy/header.ts";
+import { counted, quote } from "../shared/wording.ts";
+import type { Matrix } from "./api.d.ts";
+
+const isList = (value: unknown): value is ArrayLike<unknown> =>
+  Array.isArray(value) || ArrayBuffer.isView(value);
+
+export const isMatrix = (data: object): data is Matrix =>
+  Array.isArray(data) ? isList(data[0]) : "columns" in data && typeof data.columns === "number";
+
+/** In 32 bits if it has them, and otherwise in 64. */
+export function matrixBytes(matrix: Matrix, name: string): Uint8Array {
+  const [rows, columns] =
+    "columns" in matrix ? [[matrix.values], matrix.columns] : [matrix, matrix[0].length];
+  const odd = rows.findIndex(
+    (row) => !isList(row) || ("columns" in matrix ? row.length % columns !== 0 : row.length !== columns),
+  );
+  if (odd >= 0) {
+    const cause =
+      "columns" in matrix
+        ? `its values do not make rows of ${columns}`
+        : `row ${odd + 1} is not a list of ${counted(columns, "number")}, as row 1 is`;
+    throw new InputError(`${name}: ${cause}`);
+  }
+  const isSingle = rows.every((row) => row instanceof Float32Array);
+  // A typed array would take null for 0, and text for its number.
+  const checked = rows.map((row) =>
+    Array.isArray(row) ? row.map((value) => (typeof value === "number" ? value : Number.NaN)) : row,
+  );
+  const values = isSingle ? joined(Float32Array, checked) : joined(Float64Array, checked);
+  return Buffer.concat([
+    npyHeader(values.BYTES_PER_ELEMENT, values.length / columns, columns),
+    bytesOf(values),
+  ]);
+}
+
+/** JSON has no NaN, 64-bit integers or typed arrays. */
+function asJson(_key: string, value: unknown): unknown {
+  if (typeof value === "bigint" || (typeof value === "number" && !Number.isFinite(value)))
+    return String(value);
+  return ArrayBuffer.isView(value) ? Array.from(value as Uint8Array) : value;
+}
+
+export function tableBytes(table: object, name: string): Uint8Array {
+  if (ArrayBuffer.isView(table))
+    throw new InputError(`${name}: one typed array needs its row length, as in { values, columns: 128 }`);
+  const rows = Array.isArray(table) ? table : rowsOfColumns(Object.entries(table), name);
+  if (rows.length === 0) throw new InputError(`${name}: there are no rows`);
+  return Buffer.concat(Array.from(rows, (row) => Buffer.from(`${JSON.stringify(row ?? null, asJson)}\n`)));
+}
+
+function rowsOfColumns(columns: [string, unknown][], name: string): object[] {
+  const { length } = (columns[0]?.[1] ?? []) as ArrayLike<unknown>;
+  const odd = columns.find(([, cells]) => !isList(cells) || cells.length !== length);
+  if (odd)
+    throw new InputError(
+      `${name}: each column must be a list of the same length, and ${quote(odd[0])} is not`,
+    );
+  return indexes(length).map((row) =>
+    Object.fromEntries(columns.map(([column, cells]) => [column, (cells as unknown[])[row]])),
+  );
+}

@@ -1,0 +1,112 @@
+import { greedyOf } from "../driver/algorithms/index.ts";
+import { LOCAL_GRAIN, LocalExecutor } from "../driver/executors/local.ts";
+import type { Outcome } from "../driver/result.ts";
+import { Driver, type DriverOptions } from "../driver/runs/driver.ts";
+import { openJob } from "../driver/runs/open-job.ts";
+import { newRecord } from "../driver/runs/record.ts";
+import { RunFolder } from "../driver/runs/run-folder.ts";
+import { workersFor } from "../driver/workers.ts";
+import { checkedAs } from "../input/document.ts";
+import { checkDestination } from "../report/destination.ts";
+import { OUTPUTS } from "../report/files.ts";
+import { NONE } from "../shared/constraints/scope.ts";
+import { InputError, RunError } from "../shared/errors.ts";
+import { jobSchema } from "../shared/job.ts";
+import { Files } from "../shared/storage/files.ts";
+import { absolute, inMemory } from "../shared/storage/location.ts";
+import type * as Api from "./api.d.ts";
+import { Stage } from "./stage.ts";
+
+/** What a job that has no file is called in messages and in its report. */
+const UNNAMED = "job";
+
+export const select: typeof Api.select = async (given, options = {}) => {
+  const { signal, workers } = options;
+  signal?.throwIfAborted();
+  if (workers !== undefined && !(Number.isInteger(workers) && workers >= 1))
+    throw new InputError("workers must be a whole number, 1 or more.");
+  const files = new Files();
+  const stage = new Stage(files.memory, signal);
+  try {
+    return selectionOf(await outcomeOf(given, options, stage, files));
+  } catch (error) {
+    signal?.throwIfAborted();
+    throw error;
+  } finally {
+    stage.clear();
+  }
+};
+
+async function outcomeOf(
+  given: Api.Job | string,
+  options: Api.Options,
+  stage: Stage,
+  files: Files,
+): Promise<Outcome> {
+  const { signal, onRound, out, cache = false } = options;
+  const inline = typeof given !== "string";
+  const jobFile = inline ? UNNAMED : given;
+  const opened = await openJob(
+    jobFile,
+    { executor: "local" },
+    files,
+    inline ? checkedAs(jobSchema, "the job", stage.job(given)) : undefined,
+  );
+  if (out !== undefined)
+    await checkDestination(out, [jobFile, ...opened.inputs.map(({ name }) => name)], files);
+  // block-greedy has workers test the rules, and a custom one cannot leave this thread.
+  const isAlone = stage.hasCustomRule && greedyOf(opened.job.algorithm) === "block-greedy";
+  const workers = isAlone ? 1 : workersFor("local", options);
+  const record = {
+    ...newRecord(absolute(jobFile), { executor: "local", stage: "", workers, cache }),
+    ...opened,
+    ...(inline && { inline }),
+  };
+
+  let outcome: Outcome | undefined;
+  const outputs: DriverOptions["outputs"] = {
+    ...OUTPUTS,
+    render(found) {
+      outcome = found;
+      return out === undefined ? [] : OUTPUTS.render(found);
+    },
+  };
+  const executor = new LocalExecutor(workers, LOCAL_GRAIN, files);
+  const run = RunFolder.begin(out ?? inMemory("run"), record, files, () => {});
+  const driver: Driver = new Driver(run, { lines: [] }, executor, {
+    outputs,
+    signal,
+    onLine(line) {
+      if (!("round" in line)) return;
+      const { round, selected, lambda, queries } = line;
+      onRound?.({ round, selected, target: driver.target, lambda, queries });
+    },
+  });
+  const status = await driver.drive().finally(() => executor.close());
+  if (!outcome) throw new RunError(`the run was ${status}`);
+  return outcome;
+}
+
+function selectionOf({ result, numbers, representatives }: Outcome): Api.Selection {
+  const { selected, gains, weights, value, upperBound, guarantee, stop, rounds, queries, warnings } = result;
+  return {
+    selected,
+    indexes: numbers,
+    gains,
+    ...(weights && { weights }),
+    ...(representatives && {
+      representatives: Array.from(representatives.places, (place) => (place === NONE ? -1 : place)),
+    }),
+    value,
+    upperBound,
+    guarantee: guarantee && {
+      ratio: guarantee.ratio,
+      holds: guarantee.holds,
+      ...(guarantee.assumes && { assumes: guarantee.assumes }),
+    },
+    stop,
+    rounds,
+    queries,
+    warnings,
+  };
+}

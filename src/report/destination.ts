@@ -1,0 +1,23 @@
+import { realpath } from "node:fs/promises";
+import { RECORD_NAME } from "../driver/runs/record.ts";
+import { InputError } from "../shared/errors.ts";
+import type { Files } from "../shared/storage/files.ts";
+import { inFolder, isS3 } from "../shared/storage/location.ts";
+import { OUTPUTS } from "./files.ts";
+
+const WRITTEN = [...OUTPUTS.names, RECORD_NAME];
+
+/** Refuses a folder that cannot take the results. Selecting again from an earlier selection.csv is natural, and must not replace it. */
+export async function checkDestination(out: string, inputs: readonly string[], files: Files): Promise<void> {
+  await files.at(out).checkWritable(out, WRITTEN);
+  const identify = async (location: string): Promise<string> =>
+    isS3(location) ? location : realpath(location).catch(() => location);
+  const outputs = await Promise.all(WRITTEN.map((name) => identify(inFolder(out, name))));
+  for (const input of inputs) {
+    if (outputs.includes(await identify(input))) {
+      throw new InputError(
+        `${input}: the results would replace this input. Choose another folder with --out.`,
+      );
+    }
+  }
+}

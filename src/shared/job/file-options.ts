@@ -1,0 +1,35 @@
+/** How to read a table, where the file itself leaves doubt. docs/input-files.md describes each key. */
+import * as z from "zod";
+import { checkEach, isMapping, shapes, wholeNumber } from "./fields.ts";
+
+function isEncoding(label: string): boolean {
+  try {
+    return Boolean(new TextDecoder(label).encoding);
+  } catch {
+    return false;
+  }
+}
+
+const ENCODING_RULE = "must name an encoding, such as utf-8, windows-1252 or shift_jis";
+const DELIMITER_RULE = 'must be one mark of punctuation, "tab" or "whitespace"';
+
+export const fileKeys = {
+  format: z.enum(["csv", "jsonl", "parquet"]).optional(),
+  encoding: z.string(ENCODING_RULE).refine(isEncoding, ENCODING_RULE).optional(),
+  delimiter: z
+    .string(DELIMITER_RULE)
+    .regex(/^(tab|whitespace|[\t !#-/:-@[-`{-~])$/, DELIMITER_RULE)
+    .optional(),
+  decimal: z.enum([".", ","]).optional(),
+  headerLine: wholeNumber(0).optional(),
+  comment: z.string("must be text").optional(),
+  emptyCells: z.enum(["refuse", "drop"]).optional(),
+};
+
+export const fileOptions = z.strictObject(fileKeys);
+export type FileOptions = z.output<typeof fileOptions>;
+
+export const optionsByPath = z
+  .custom<Record<string, FileOptions>>(isMapping, "must map paths to options")
+  .superRefine((value, context) => checkEach(value, fileOptions, context))
+  .register(shapes, { is: z.record(z.string(), fileOptions) });

@@ -1,0 +1,54 @@
+import { InputError } from "../errors.ts";
+import { inFolder } from "./location.ts";
+import { checksumOf } from "./scratch.ts";
+import type { ByteRange, FileStat, NamedFile, Storage, Versioned } from "./storage.ts";
+
+/** For the library: a caller's arrays, and the folder of a run that is to leave no files. */
+export class MemoryStorage implements Storage {
+  private readonly files = new Map<string, Versioned>();
+  private writes = 0;
+
+  async read(location: string, range?: ByteRange): Promise<Uint8Array> {
+    return this.at(location).bytes.subarray(range?.start, range?.end);
+  }
+
+  async stat(location: string): Promise<FileStat> {
+    const { bytes, version } = this.at(location);
+    return { size: bytes.length, version, checksum: checksumOf(bytes) };
+  }
+
+  async write(location: string, bytes: Uint8Array): Promise<void> {
+    this.put(location, bytes);
+  }
+
+  async remove(location: string): Promise<void> {
+    this.files.delete(location);
+  }
+
+  async readVersioned(location: string): Promise<Versioned | null> {
+    return this.files.get(location) ?? null;
+  }
+
+  async swap(location: string, bytes: Uint8Array, version: string | null): Promise<string | null> {
+    return (this.files.get(location)?.version ?? null) === version ? this.put(location, bytes) : null;
+  }
+
+  async checkWritable(): Promise<void> {}
+
+  async writeAll(folder: string, files: readonly NamedFile[]): Promise<void> {
+    for (const { name, bytes } of files) this.put(inFolder(folder, name), bytes);
+  }
+
+  /** @returns the new version. */
+  put(location: string, bytes: Uint8Array): string {
+    const version = String(this.writes++);
+    this.files.set(location, { bytes, version });
+    return version;
+  }
+
+  private at(location: string): Versioned {
+    const found = this.files.get(location);
+    if (!found) throw new InputError(`${location}: no such data. Only a call of the library can give any.`);
+    return found;
+  }
+}
