@@ -29,7 +29,8 @@ const [MARGIN, COARSE_MARGIN] = [1e-10, 2e-6];
 
 interface Plane {
   constant: number;
-  weights: Float64Array;
+  /** Absent while they are all 0, since most jobs use one plane of three. */
+  weights?: Float64Array;
 }
 
 /** Plain data, which points into the store. */
@@ -97,20 +98,22 @@ const wantsStep = ({ value, least, pricing }: Bounding, steps: number): boolean 
   pricing.aim >= LEAST_AIM &&
   least > value * (1 + CLOSE_ENOUGH);
 
-const flat = (rowCount: number): Plane => ({ constant: 0, weights: new Float64Array(rowCount) });
-
-function addTo(plane: Plane, { constant, weights }: PlaneShare): void {
+function addTo(plane: Plane, { constant, weights }: PlaneShare, rowCount: number): void {
   plane.constant += constant;
+  plane.weights ??= new Float64Array(rowCount);
   addShare(plane.weights, weights);
 }
 
-const plus = (a: Plane, b: Plane): Plane => ({
-  constant: a.constant + b.constant,
-  weights: a.weights.map((weight, row) => weight + b.weights[row]),
+const copyOf = ({ constant, weights }: Plane): Plane => ({ constant, weights: weights?.slice() });
+
+const plus = (a: Plane, { constant, weights }: Plane): Plane => ({
+  constant: a.constant + constant,
+  weights: (weights && a.weights?.map((weight, row) => weight + weights[row])) ?? weights ?? a.weights,
 });
 
 /** The most that any selection reaches on a plane, and the rows that do. */
-function highestOn({ constant, weights }: Plane, rules: Rules): Blend & { bound: number } {
+function highestOn(plane: Plane, rules: Rules): Blend & { bound: number } {
+  const { constant, weights = new Float64Array(rules.rowCount) } = plane;
   const { included } = rules;
   const { total, rows, shares } = heaviest(rules, weights);
   return {
@@ -129,12 +132,12 @@ async function firstBound(
   const { rowCount } = rules;
   const { crew, limits } = asker.means;
   const own = asker.only(asker.parts.filter(({ objective }) => isOwn(objective)));
-  const near = flat(rowCount);
+  const near: Plane = { constant: 0 };
   if (own.parts.length > 0) {
     near.constant = await own.valueAt(picks);
-    near.weights.set((await own.ask({ base: picks, queries: everyGain(rowCount) })).answers[0]);
+    [near.weights] = (await own.ask({ base: picks, queries: everyGain(rowCount) })).answers;
   }
-  const [far, priced] = [plus(near, flat(rowCount)), flat(rowCount)];
+  const [far, priced] = [copyOf(near), { constant: 0 }];
   let value = near.constant;
   let [hasFar, isCoarse] = [false, false];
   const tasks = dealt(inShards(asker.parts), rowCount, limits);
@@ -147,8 +150,8 @@ async function firstBound(
     for await (const some of inTurn(crew.store, replies)) {
       for (const planes of some) {
         value += planes.value;
-        addTo(planes.far ? near : priced, planes.near);
-        if (planes.far) addTo(far, planes.far);
+        addTo(planes.far ? near : priced, planes.near, rowCount);
+        if (planes.far) addTo(far, planes.far, rowCount);
         hasFar ||= Boolean(planes.far);
         isCoarse ||= planes.coarse;
       }
@@ -189,12 +192,12 @@ async function priceStep(
       prices: groups.flatMap(({ refs }) => refs.map(() => left.shift() ?? null)),
     })),
   );
-  const plane = plus(fixed, flat(rowCount));
+  const plane = copyOf(fixed);
   for await (const some of inTurn(
     crew.store,
     replies.map(({ planes }) => planes),
   ))
-    for (const share of some) addTo(plane, share);
+    for (const share of some) addTo(plane, share, rowCount);
   const next = highestOn(plane, rules);
   const idle = next.bound < bounding.least ? 0 : pricing.idle + 1;
   return {

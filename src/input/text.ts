@@ -69,5 +69,8 @@ export function decodeText(
     at = text.indexOf("\ufffd");
   }
   if (at < 0) return text;
-  throw notTextError(file, linesAbove + linesBefore(text, at) + 1, encoding, remedy);
+  const line = linesAbove + linesBefore(text, at) + 1;
+  if (text[at] === "\0")
+    throw new InputError(`${file}, line ${line}: it has a zero byte, so it is damaged or is not text.`);
+  throw notTextError(file, line, encoding, remedy);
 }

@@ -4,7 +4,7 @@ import Papa from "papaparse";
 import { logText } from "../driver/ledger.ts";
 import { facilityIn } from "../driver/representation.ts";
 import type { Outcome } from "../driver/result.ts";
-import { numberIn } from "../shared/cells.ts";
+import { isNumeric } from "../shared/cells.ts";
 import type { Job } from "../shared/job.ts";
 import type { NamedFile } from "../shared/storage/storage.ts";
 import { prettyJson } from "../shared/wording.ts";
@@ -62,6 +62,5 @@ function representativesCsv({ result: { selected }, representatives }: Outcome):
 
 /** A leading apostrophe keeps a spreadsheet from running text as a formula. Signed numbers need none. */
 function inert(cell: string): string {
-  if (!/^(?:\s*[=+\-@]|[\t\r])/.test(cell)) return cell;
-  return ([".", ","] as const).some((mark) => !Number.isNaN(numberIn(cell, mark))) ? cell : `'${cell}`;
+  return /^(?:\s*[=+\-@]|[\t\r])/.test(cell) && !isNumeric(cell) ? `'${cell}` : cell;
 }

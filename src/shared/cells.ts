@@ -62,6 +62,10 @@ export function numberIn(cell: Cell, notation?: Notation): number {
 
 export const isUsable = (value: number): boolean => Math.abs(value) <= LARGEST_NUMBER;
 
+/** Whether it is a number in either notation. */
+export const isNumeric = (cell: Cell): boolean =>
+  isUsable(numberIn(cell, ".")) || isUsable(numberIn(cell, ","));
+
 export const isBlank = (cell: Cell): boolean =>
   (Array.isArray(cell) ? cell : textOf(cell).trim()).length === 0;
 

@@ -111,7 +111,7 @@ describe.each([2, 6, 2 ** 19])("in ranges of %i bytes", (rangeBytes) => {
     ["x\ty\n1,234\t0,5\n", {}, [1.234]],
     ['x,y\n"1,5",0\n1.234,0\n1 000,0\n', { decimal: "," }, [1.5, 1234, 1000]],
     ['x,y\n"1,234",0\n"1,234,567.5",0\n1.234,0\n', { decimal: "." }, [1234, 1234567.5, 1.234]],
-    ["x;y\n1.234;a,b\n2;1,2,3\n", {}, [1.234, 2]],
+    ["x;y\n1.234;a,b\n2.000;1,2,3\n", {}, [1.234, 2]],
   ])("the numbers of %j with %j are %j", async (content, options, numbers) => {
     expect((await read(content, options)).numbers).toEqual(numbers);
   });
@@ -171,6 +171,8 @@ describe.each([2, 6, 2 ** 19])("in ranges of %i bytes", (rangeBytes) => {
       '"1,234" is in doubt as a number. Set input.decimal (--decimal in select) to "." to read it as 1234, or to "," to read it as 1.234',
     ],
     ["x;y\n1.234;2,5\n", '"1.234" is in doubt as a number'],
+    ["x;y\n950;a\n1.200;b\n", '"1.200" is in doubt as a number'],
+    ["x,y\n1,a\0\n", "t.csv, line 2: it has a zero byte"],
     ["PK\x03\x04...", "t.csv: this is a spreadsheet or a zip archive"],
     [gzipSync("x\n1\n2\n").subarray(0, -9), "t.csv: the gzip file is truncated or damaged"],
     [

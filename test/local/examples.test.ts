@@ -134,6 +134,10 @@ test("digits-mixture's value is that of its parts", async () => {
   ]);
 });
 
+test("the script shown in docs/library.md is examples/library.mjs", () => {
+  expect(readFileSync("docs/library.md", "utf8")).toContain(readFileSync("examples/library.mjs", "utf8"));
+});
+
 test("test-suite picks the tests that can be worked out by hand", async () => {
   const { selected, value } = await workspace().run(resolve("examples/test-suite.yaml"));
   // 8 for checkout, 6 more for refund, and 2 each for sign-in and search.

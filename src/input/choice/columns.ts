@@ -1,6 +1,6 @@
 /** What each column of a table seems to hold. */
 import { joined, sum } from "../../shared/arrays.ts";
-import { isMissing, isUsable, type Notation, numberIn } from "../../shared/cells.ts";
+import { isMissing, isNumeric, isUsable, type Notation, numberIn } from "../../shared/cells.ts";
 import { InputError } from "../../shared/errors.ts";
 import type { ReadTable } from "../../shared/inputs.ts";
 import { optionName } from "../../shared/table-errors.ts";
@@ -8,6 +8,8 @@ import { isIdName, type Sampled, type SamplePiece } from "./sample.ts";
 
 /** A column with this share of numbers is one of numbers, so that a slip in it is refused and not passed over. */
 const MOSTLY = 0.8;
+/** A negative number as accountants write it. It is refused as a feature, which is better than leaving its column out. */
+const ACCOUNTING = /^\s*(\([\d.,]+\)|[\d.,]+-)\s*$/;
 const LONGEST_ID = 80;
 
 export interface Column {
@@ -31,8 +33,7 @@ function holdingOf(cells: readonly Sampled[]): Column["holds"] {
   if (most((cell) => typeof cell !== "string")) return "items";
   const texts = present.filter((cell) => typeof cell === "string");
   const isCode = texts.some((cell) => /^0\d+$/.test(cell.trim()));
-  if (!isCode && most((cell) => ([".", ","] as const).some((mark) => isUsable(numberIn(cell, mark)))))
-    return "numbers";
+  if (!isCode && most((cell) => isNumeric(cell) || ACCOUNTING.test(String(cell)))) return "numbers";
   return sum(texts.map((cell) => cell.trim().split(/[\s;|]+/).length)) >= 3 * texts.length
     ? "words"
     : "categories";

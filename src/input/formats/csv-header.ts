@@ -1,6 +1,6 @@
 /** Finds a delimited file's header and delimiter, and how it writes its numbers. */
 import { indexes } from "../../shared/arrays.ts";
-import { isMissing, isUsable, type Notation, numberIn } from "../../shared/cells.ts";
+import { isMissing, isNumeric, isUsable, type Notation, numberIn } from "../../shared/cells.ts";
 import { InputError } from "../../shared/errors.ts";
 import { canonical } from "../../shared/names.ts";
 import { optionName, placeOf } from "../../shared/table-errors.ts";
@@ -41,13 +41,12 @@ function candidateAt(text: string, start: number, syntax: Syntax, length = Infin
     ...syntax,
     record: { ...first, start: start + first.start, end: start + first.end },
     fits: next.cells.length === first.cells.length,
-    isOverNumbers: next.cells.some(isNumber),
+    isOverNumbers: next.cells.some(isNumeric),
   };
 }
 
 const widthOf = ({ record }: Candidate): number => (record.mistake ? 0 : record.cells.length);
 const filledIn = ({ record }: Candidate): number => record.cells.filter((cell) => cell.trim() !== "").length;
-const isNumber = (cell: string): boolean => isUsable(numberIn(cell)) || isUsable(numberIn(cell, ","));
 const keyOf = (name: string): string => canonical(name).toLowerCase();
 
 /** NumPy starts a header with "# ", and a space after a delimiter keeps a quote from being one. */
@@ -128,7 +127,7 @@ function headerUnderTitle(search: Search, comment: string): Candidate | undefine
   const lines = search.below(comment);
   const place = lines.findIndex((line) => line.fits && filledIn(line) > 1);
   const line = lines[place];
-  if (place <= 0 || line.record.cells.some(isNumber)) return undefined;
+  if (place <= 0 || line.record.cells.some(isNumeric)) return undefined;
   // One word over lines of text is as likely the name of a column of lists.
   const isName = ({ record: { cells } }: Candidate): boolean =>
     cells.length === 1 && !/\s/.test(cells[0].trim()) && !line.isOverNumbers;
@@ -148,7 +147,7 @@ function bareList(
     mayBeSpaced && (widthOf(first) < 2 || first.delimiter === "\t")
       ? search.at(0, comment, { delimiters: [""] })
       : first;
-  const isBare = line && (line.delimiter === "" || comment !== "" || line.record.cells.every(isNumber));
+  const isBare = line && (line.delimiter === "" || comment !== "" || line.record.cells.every(isNumeric));
   return isBare && [2, 3].includes(widthOf(line)) ? line : undefined;
 }
 
@@ -226,18 +225,30 @@ function unnamedHeader(above: string, width: number, unnamed: readonly string[] 
   return isHeader ? cells : indexes(width).map((column) => unnamed[column] ?? String(column + 1));
 }
 
-/** A column of numbers shows a decimal mark by a cell in which that mark could not be grouping thousands. */
+/**
+ * A column of numbers shows a decimal mark by a cell in which that mark could not be grouping thousands. Between
+ * semicolons, one that has only the likes of 950 and 1.200 hints at a comma too.
+ */
 function notationOf(body: string, syntax: Syntax, width: number): Notation {
   if (syntax.delimiter === ",") return undefined;
   const rows: string[][] = [];
   eachRecord(body, syntax, ({ cells }) => rows.push(cells) > NOTATION_ROWS, width);
-  const shows = (mark: "." | ","): boolean => {
-    const other = mark === "." ? "," : ".";
-    return indexes(width).some((column) => {
-      const cells = rows.map((row) => row[column]).filter((cell) => !isMissing(cell));
+  const columns = indexes(width).map((column) =>
+    rows.map((row) => row[column]).filter((cell) => !isMissing(cell)),
+  );
+  const shows = (mark: "." | ",", other: "." | ","): boolean =>
+    columns.some((cells) => {
       const read = cells.filter((cell) => isUsable(numberIn(cell, mark)));
       return read.length > cells.length / 2 && read.some((cell) => !isUsable(numberIn(cell, other)));
     });
+  const hints = (cells: string[]): boolean => {
+    const pointed = cells.filter((cell) => cell.includes("."));
+    return (
+      syntax.delimiter === ";" &&
+      pointed.length > 0 &&
+      pointed.length < cells.length &&
+      cells.every((cell) => isUsable(numberIn(cell, ",")))
+    );
   };
-  return shows(",") && !shows(".") ? "seen comma" : undefined;
+  return !shows(".", ",") && (shows(",", ".") || columns.some(hints)) ? "seen comma" : undefined;
 }
