@@ -9,7 +9,8 @@ const RUNS = 41;
 
 function milliseconds(...args: string[]): number {
   const started = performance.now();
-  execFileSync(process.execPath, args);
+  // A variable such as NODE_EXTRA_CA_CERTS slows every start alike, and would flatter the ratio.
+  execFileSync(process.execPath, args, { env: {} });
   return performance.now() - started;
 }
 

@@ -15,10 +15,12 @@ export interface MainContent {
 export type MainSpec = Pick<Job, "input" | "constraints"> &
   Partial<Pick<Job, "objective">> & { lists: ListSpec };
 
-/** Every word, as a key or as a value. A job cannot use a column without naming it. */
+/** Every text that may name a column: the values but for a `type`, and the keys of a `where`. */
 function wordsIn(value: unknown): string[] {
   if (typeof value !== "object" || value === null) return typeof value === "string" ? [value] : [];
-  return Object.entries(value).flatMap(([key, item]) => [key, ...wordsIn(item)]);
+  return Object.entries(value).flatMap(([key, item]) =>
+    key === "where" ? Object.keys(item ?? {}) : key === "type" ? [] : wordsIn(item),
+  );
 }
 
 /** What the rules and the objective each keep of a piece of the job's own table. */

@@ -32,7 +32,7 @@ export function suggest(given: string, known: readonly string[], noun: string): 
   const typed = given.toLowerCase();
   const sorted = (text: string): string => [...text].sort().join("");
   let closest: string | undefined;
-  let least = Math.max(1, Math.floor(typed.length / 3)) + 1;
+  let least = Math.min(typed.length, Math.max(1, Math.floor(typed.length / 3)) + 1);
   for (const name of known) {
     const lower = name.toLowerCase();
     const abbreviated =

@@ -21,7 +21,7 @@ test.each([
   ["a separate set to represent", "nested quotas"],
   ["a query, rows to avoid and others to represent", "graphic"],
   ["saturated coverage", "linear"],
-  ["graph cut", "matching"],
+  ["monotone graph cut", "matching"],
   ["log-determinant", "crossing quotas"],
   ["feature-based", "minimums"],
   ["probabilistic coverage", "overlapping scopes"],

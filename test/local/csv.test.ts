@@ -102,6 +102,13 @@ describe.each([2, 6, 2 ** 19])("in ranges of %i bytes", (rangeBytes) => {
     await expect(read(content)).rejects.toThrow('t.csv, row 2 (line 5), column "x": "oops" is not a number');
   });
 
+  test.each(["a,b\n1,2\nx,3\n4,5\n", ",a,b\n0,1,2\n1,x,3\n", "a\n1\nx\n2\n"])(
+    "a row of data that names a wanted column is not taken as the header: %j",
+    async (content) => {
+      await expect(read(content)).rejects.toThrow('(line 1), column "x": no such column. The columns are');
+    },
+  );
+
   test("numbers may have signs, exponents and spaces around them", async () => {
     expect((await read("x\n+1\n -.5 \n2.\n1E3\n")).numbers).toEqual([1, -0.5, 2, 1000]);
   });

@@ -106,7 +106,11 @@ class Search {
   }
 }
 
-/** The line that names the most of the wanted columns. */
+/** As wide as the line below, and more than a title padded to that width. */
+const startsTable = (line: Candidate): boolean =>
+  line.fits && (filledIn(line) > 1 || (widthOf(line) === 1 && !/\s/.test(line.record.cells[0].trim())));
+
+/** The line that names the most of the wanted columns. A row of data that happens to name one is passed over. */
 function namedHeader(
   search: Search,
   first: Candidate,
@@ -115,7 +119,8 @@ function namedHeader(
 ): Candidate | undefined {
   if (search.matches(first) > 0 && first.fits) return first;
   const spaced = mayBeSpaced ? search.at(0, comment, { delimiters: [""] }) : undefined;
-  const all = [first, ...search.below(comment), ...(spaced?.fits ? [spaced] : [])];
+  const below = search.below(comment).filter((line) => !startsTable(first) || widthOf(line) > widthOf(first));
+  const all = [first, ...below, ...(spaced?.fits ? [spaced] : [])];
   return bestOf(
     all.filter((line) => search.matches(line) > 0),
     (line) => search.matches(line),
