@@ -1,6 +1,6 @@
 /** `blockpick deploy`. It runs osls, the open-source fork of the Serverless Framework, on a copy of the stack. */
 import { spawnSync } from "node:child_process";
-import { existsSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
+import { existsSync, mkdtempSync, readdirSync, rmSync, statSync } from "node:fs";
 import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
@@ -21,7 +21,7 @@ export async function deploy({
   const bad = param.find((pair) => !/^\w+=/.test(pair));
   if (bad !== undefined)
     throw new InputError(`--param ${shellWord(bad)} must be a name and a value, such as maxCost=5.`);
-  if (write && existsSync(write) && readdirSync(write).length > 0)
+  if (write && existsSync(write) && (!statSync(write).isDirectory() || readdirSync(write).length > 0))
     throw new InputError(`${write}: --write needs a folder that is new or empty.`);
   const args = [
     remove ? "remove" : "deploy",

@@ -13,6 +13,7 @@ import { PATH_KEYS } from "../shared/job/traits.ts";
 import { jobSchema } from "../shared/job.ts";
 import { Files } from "../shared/storage/files.ts";
 import { absolute, isNumpyPath, isS3 } from "../shared/storage/location.ts";
+import { flagOf } from "../shared/table-errors.ts";
 import { prettyJson, shellWord } from "../shared/wording.ts";
 import { localCrew } from "./local-crew.ts";
 import type { Pair, SelectOptions } from "./options.ts";
@@ -35,7 +36,9 @@ export async function select(path: string, options: SelectOptions): Promise<void
   const origin = basename(path).replace(/\.gz$/i, "");
   const files = new Files();
   const given = Object.entries(options).filter(([key]) => key in fileKeys);
-  const how = checkedAs(fileOptions, "the flags", Object.fromEntries(given), (_, message) => `--${message}`);
+  const how = checkedAs(fileOptions, "the flags", Object.fromEntries(given), (_, message) =>
+    message.replace(/^\w+/, flagOf),
+  );
   const open = async (path: string): Promise<RangedFile> => ranged(await findInput(path, origin, files));
   const file = { ...(await open(path)), options: how };
   const vectors = isNumpyPath(path) ? file : options.vectors ? await open(options.vectors) : undefined;

@@ -35,9 +35,15 @@ export async function status(
     location.endsWith(`/${RECORD_NAME}`),
   );
   const latest = records.sort((a, b) => b.modified - a.modified).slice(0, RUNS_LISTED);
-  const runs = await Promise.all(
-    latest.map(({ location }) => lookUp(location.slice(0, -RECORD_NAME.length - 1), files)),
+  const passOver = (error: unknown): [] => {
+    if (!(error instanceof InputError)) throw error;
+    process.stderr.write(`Warning: ${error.message}\n`);
+    return [];
+  };
+  const found = await Promise.all(
+    latest.map(({ location }) => lookUp(location.slice(0, -RECORD_NAME.length - 1), files).catch(passOver)),
   );
+  const runs = found.flat();
   print(
     runs.map(statusJson),
     runs.map(statusLine).join("") || `There are no runs in ${runsFolder(bucket)} yet.\n`,

@@ -26,7 +26,7 @@ function wordsIn(value: unknown): string[] {
 /** What the rules and the objective each keep of a piece of the job's own table. */
 export const mainTable: PieceReader<MainSpec, MainContent> = {
   name: "main",
-  columns: wordsIn,
+  columns: ({ lists, ...rest }) => wordsIn([rest, lists.map((where) => ({ where }))]),
   read: async (table, { input, constraints, lists, objective }, store) => ({
     rules: await readRules(constraints, table, store, input?.id),
     lists: await readLists(lists, table, store, input?.id),

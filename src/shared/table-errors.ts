@@ -30,8 +30,11 @@ export function cellError(file: string, place: string, column: string, cause: st
 export const raggedCause = (length: number, otherPlace: string, otherLength: number): string =>
   `the vectors are ragged: this one has ${counted(length, "number")}, and that of ${otherPlace} has ${otherLength}`;
 
+export const flagOf = (option: string): string =>
+  `--${option.replace(/[A-Z]/, (letter) => `-${letter.toLowerCase()}`)}`;
+
 /** An option as a user would set it. `sidePath` is the job's path for a table other than the input. */
 export function optionName(option: keyof FileOptions, sidePath?: string): string {
   if (sidePath !== undefined) return `files.${quote(sidePath)}.${option}`;
-  return `input.${option} (--${option.replace(/[A-Z]/, (letter) => `-${letter.toLowerCase()}`)} in select)`;
+  return `input.${option} (${flagOf(option)} in select)`;
 }

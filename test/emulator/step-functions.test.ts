@@ -144,6 +144,8 @@ test("--detach returns at once, status follows the run, and resume fetches its r
   release();
   expect(outcome(await work.json("resume", "out"))).toEqual(expected);
   expect(work.read("out/selection.csv")).toBe(work.read("local/selection.csv"));
+  // One damaged record does not hide the others.
+  await stack.bucket.write("runs/damaged/run.json", "{");
   expect(await work.json("status", "--stage", stack.stage)).toContainEqual(
     expect.objectContaining({ run: started.run, status: "done" }),
   );

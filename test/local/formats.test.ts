@@ -210,6 +210,15 @@ describe("selection.csv", () => {
     });
   });
 
+  test("a column of Parquet that only a list of rows names is read", async () => {
+    const job = {
+      input: { path: "t.parquet", id: "id" },
+      objective: { type: "coverage", items: "words" },
+      exclude: { where: { flag: true } },
+    };
+    expect((await csvOf({ "t.parquet": fixture("types.parquet") }, job)).selected).toEqual(["-5"]);
+  });
+
   test("keeps long ids and late keys of JSON Lines, and leaves out the vectors", async () => {
     const padding = range(4000).map((id) => ({ id, e: [0, 0], note: "x".repeat(200) }));
     const text = `${lines(padding)}{"id":12345678901234567891,"e":[1,0],"late":"=1"}\n`;

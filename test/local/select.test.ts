@@ -192,6 +192,7 @@ test.each([
   [TOWNS, ["--per", "state"], "It must be a column and a number"],
   [TOWNS, ["-k", "2", "--similarity", "cosin"], 'Did you mean "cosine"?'],
   [TOWNS, ["-k", "2", "--encoding", "klingon"], "--encoding must name an encoding"],
+  [TOWNS, ["-k", "2", "--empty-cells", "skip"], '--empty-cells cannot be "skip"'],
   ["1.5,7\n2.5,9\n", ["-k", "2"], "these look like numbers, and not like names. Set input.headerLine"],
   ["id\na\nb\n", ["-k", "2"], "no column looks like a feature"],
   [

@@ -10,6 +10,8 @@ import { isIdName, type Sampled, type SamplePiece } from "./sample.ts";
 const MOSTLY = 0.8;
 /** A negative number as accountants write it. It is refused as a feature, which is better than leaving its column out. */
 const ACCOUNTING = /^\s*(\([\d.,]+\)|[\d.,]+-)\s*$/;
+/** How pandas saves its index, the first time and the next. */
+const UNNAMED = /^(unnamed: \d+)?$/i;
 const LONGEST_ID = 80;
 
 export interface Column {
@@ -83,14 +85,14 @@ export function columnsIn({ head, pieces }: ReadTable<SamplePiece>, isTold: bool
       holds,
       numbers,
       isUnique,
-      isLabelOfRow: counts || isIdName(name) || /^(unnamed: \d+)?$/i.test(name),
+      isLabelOfRow: counts || isIdName(name) || UNNAMED.test(name),
     };
   });
 }
 
 /** The one called "id", or else the first that is named or filled like one. An unnamed index is only the rows' numbers. */
 export function idAmong(columns: readonly Column[]): Column | undefined {
-  const named = columns.filter(({ name, isUnique }) => isUnique && !/^(unnamed: \d+)?$/i.test(name));
+  const named = columns.filter(({ name, isUnique }) => isUnique && !UNNAMED.test(name));
   return (
     named.find(({ name }) => name.toLowerCase() === "id") ??
     named.find(({ isLabelOfRow, holds }) => isLabelOfRow || (holds === "categories" && columns.length > 1))
