@@ -76,7 +76,7 @@ describe("a job in a bucket", () => {
   test("fails if no such module is deployed", async () => {
     const [{ cause }] = await stack.execute({ job: await upload("b", "other.mjs") });
     expect(cause).toMatch(
-      /other\.mjs: the stack has no module of this name, only "roots\.mjs".*--module=FILE/,
+      /other\.mjs: the stack has no module of this name, only "roots\.mjs".*--module FILE/,
     );
   });
 
