@@ -32,17 +32,21 @@ function path(copies, sharing = 1) {
   };
 }
 
-async function estimatedBlock(ask, rules, seed) {
+async function estimatedBlock(asker, rules, seed) {
   const setting = { rules, epsilon: EPSILON, seed, monotone: true };
   let state = blockGreedy.start(setting);
   while (state.contracted.length === 0)
-    state = blockGreedy.reduce(state, (await ask(blockGreedy.plan(state, setting))).answers, setting).state;
+    state = blockGreedy.reduce(
+      state,
+      (await asker.ask(blockGreedy.plan(state, setting))).answers,
+      setting,
+    ).state;
   return { sample: state.contracted, kept: state.picks };
 }
 
-async function exactBlock(ask, rules, seed, rate) {
+async function exactBlock(asker, rules, seed, rate) {
   const sample = drawSample(Uint32Array.from(range(rules.rowCount)), rate, 0, seed);
-  const { answers } = await ask({ base: new Uint32Array(0), queries: pruneQueries(sample) });
+  const { answers } = await asker.ask({ base: new Uint32Array(0), queries: pruneQueries(sample) });
   return { sample, kept: prune(sample, answers, 1 - EPSILON) };
 }
 
@@ -65,12 +69,12 @@ describe.each([
     ["estimated", estimatedBlock, EPSILON / 2],
   ])("with the %s δ", async (_, blockFor, progress) => {
     const loaded = await load(instance);
-    const { ask } = await askerOf(loaded);
+    const asker = await askerOf(loaded);
     const { rows } = instance;
     const f = objectiveOf(instance);
     const [surpluses, sharesLeft] = [[], []];
     for (const seed of range(DRAWS)) {
-      const { sample, kept } = await blockFor(ask, loaded.rules, seed, exactRate);
+      const { sample, kept } = await blockFor(asker, loaded.rules, seed, exactRate);
       expect(kept.every((row) => sample.includes(row))).toBe(true);
       const [legs, items] = ["from", "items"].map(
         (key) => new Set(Array.from(sample, (row) => rows[row][key])),
