@@ -2,8 +2,7 @@
 import { indexes, sum } from "../../shared/arrays.ts";
 import type { SimilaritySpec } from "../../shared/job/similarities.ts";
 import { DENSE_BYTES, MOST_ENTRIES, sizeOf } from "../../shared/objectives/facility/graph.ts";
-import { EARTH_RADIUS_KM } from "../../shared/objectives/facility/similarity.ts";
-import { sineAndCosine } from "../../shared/portable-math.ts";
+import { EARTH_RADIUS_KM, pointOnGlobe } from "../../shared/objectives/facility/similarity.ts";
 import { spreadRows } from "../../shared/random.ts";
 
 export type Chosen = Pick<SimilaritySpec, "similarity" | "scale" | "units" | "neighbors">;
@@ -37,10 +36,8 @@ function usualDistance(all: readonly number[][], picks: number): number {
   return distances[distances.length >>> 1] ?? 1;
 }
 
-function onGlobe([latitude, longitude]: number[]): number[] {
-  const [[height, radius], [sine, cosine]] = [sineAndCosine(latitude), sineAndCosine(longitude)];
-  return [radius * cosine, radius * sine, height].map((value) => EARTH_RADIUS_KM * value);
-}
+const onGlobe = ([latitude, longitude]: number[]): number[] =>
+  pointOnGlobe(latitude, longitude).map((value) => EARTH_RADIUS_KM * value);
 
 /** `alike` says that the numbers are of one kind, as pixels are, so that a column which varies little should count for little. */
 export function similarityFor(

@@ -19,33 +19,35 @@ export const features = z
   .register(shapes, { or: column })
   .optional();
 
+const sourceKeys = { ids, where, path: path.optional() };
+const shortForms = { or: z.union([idList, path]) };
+
+/** The rows come from one source, and `fileKey` goes only with a file. */
+const oneSource =
+  (fileKey: string) =>
+  (spec: Record<string, unknown>, context: z.RefinementCtx): void => {
+    const { oneOf, leaveOut } = refusals(spec, context);
+    oneOf(Object.keys(sourceKeys), IDS_RULE);
+    if (!spec.path) leaveOut([fileKey], "unless there is path");
+  };
+
 /** Rows of the input: by their ids, by their cells, or by the ids in a column of another table. */
 export const rowList = z
   .preprocess(
     spelledOut,
-    z
-      .strictObject({ ids, where, path: path.optional(), column: column.optional() })
-      .superRefine((spec, context) => {
-        const { oneOf, leaveOut } = refusals(spec, context);
-        oneOf(["ids", "where", "path"], IDS_RULE);
-        if (!spec.path) leaveOut(["column"], "unless there is path");
-      }),
+    z.strictObject({ ...sourceKeys, column: column.optional() }).superRefine(oneSource("column")),
   )
-  .register(shapes, { or: z.union([idList, path]) });
+  .register(shapes, shortForms);
 
 /** Rows that similarities are measured to: some of the input's, or those of another file of features. */
 export const reference = z
   .preprocess(
     spelledOut,
     z
-      .strictObject({ ids, where, path: path.optional(), features, strength: amount.default(1) })
-      .superRefine((spec, context) => {
-        const { oneOf, leaveOut } = refusals(spec, context);
-        oneOf(["ids", "where", "path"], IDS_RULE);
-        if (!spec.path) leaveOut(["features"], "unless there is path");
-      }),
+      .strictObject({ ...sourceKeys, features, strength: amount.default(1) })
+      .superRefine(oneSource("features")),
   )
-  .register(shapes, { or: z.union([idList, path]) });
+  .register(shapes, shortForms);
 
 /** Another file of features, whose rows are to be represented in place of the input's. */
 export const represented = z

@@ -5,12 +5,12 @@ import { joinedPoints, type Points, pointsAt } from "../../geometry/points.ts";
 import type { Piece } from "../../inputs.ts";
 import type { SimilaritySpec } from "../../job/similarities.ts";
 import type { Floats } from "../../numpy/header.ts";
-import { sineAndCosine } from "../../portable-math.ts";
 import { mix } from "../../random.ts";
 import type { Ref, Store } from "../../storage/store.ts";
 import type { Table } from "../../table.ts";
 import { joinedVectors, type Vectors, vectorsAt } from "../../vectors/vectors.ts";
 import { isWide } from "./graph.ts";
+import { pointOnGlobe } from "./similarity.ts";
 
 /** Some rows, with each one's weight as a term. */
 export interface PointBlock {
@@ -115,7 +115,7 @@ function bitsOf(values: Floats, count: number, columns: number, blank: number[])
   return { count, dimensions, values: new Float32Array(words.buffer) };
 }
 
-/** Points on a sphere of radius 1, so that the poles and the date line need no special case. */
+/** Three coordinates a row. */
 export function onGlobe(table: Table, [latitudeColumn, longitudeColumn]: readonly string[]): Float64Array {
   const rule = "a latitude is between -90 and 90, and features lists latitude first";
   const latitude = table.numbers(latitudeColumn, { min: -90, max: 90, rule });
@@ -126,11 +126,7 @@ export function onGlobe(table: Table, [latitudeColumn, longitudeColumn]: readonl
   });
   const coordinates = new Float64Array(3 * table.rowCount);
   latitude.forEach((degrees, row) => {
-    const [height, radius] = sineAndCosine(degrees);
-    const [sine, cosine] = sineAndCosine(longitude[row]);
-    coordinates[3 * row] = radius * cosine;
-    coordinates[3 * row + 1] = radius * sine;
-    coordinates[3 * row + 2] = height;
+    coordinates.set(pointOnGlobe(degrees, longitude[row]), 3 * row);
   });
   return coordinates;
 }

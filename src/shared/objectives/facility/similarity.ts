@@ -1,7 +1,14 @@
-import { arcsine, decay } from "../../portable-math.ts";
+import { arcsine, decay, sineAndCosine } from "../../portable-math.ts";
 import type { Metric } from "../../vectors/vectors.ts";
 
 export const EARTH_RADIUS_KM = 6371;
+
+/** On a sphere of radius 1, so that the poles and the date line need no special case. */
+export function pointOnGlobe(latitude: number, longitude: number): number[] {
+  const [height, radius] = sineAndCosine(latitude);
+  const [sine, cosine] = sineAndCosine(longitude);
+  return [radius * cosine, radius * sine, height];
+}
 
 export type Similarity =
   | { type: "cosine" }
