@@ -1,0 +1,8 @@
+let max;
+
+export default {
+  setup({ options }) {
+    ({ max } = options);
+  },
+  independent: (ids) => ids.length <= max,
+};
