@@ -5,12 +5,12 @@
  */
 import { mkdirSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { type Estimate, estimate } from "../src/driver/estimate.ts";
-import { LIST_PRICES } from "../src/driver/prices.ts";
-import { MACHINE_WORKERS } from "../src/driver/runs/machine.ts";
+import { LIST_PRICES } from "../src/driver/cost/prices.ts";
+import { type Estimate, estimate } from "../src/driver/estimate/estimate.ts";
+import { MACHINE_WORKERS } from "../src/driver/executors/machine-messages.ts";
+import { jobSchema } from "../src/job/schema.ts";
+import { objectiveFor } from "../src/objectives/index.ts";
 import { describeHeadroom } from "../src/report/estimate.ts";
-import { jobSchema } from "../src/shared/job.ts";
-import { objectiveFor } from "../src/shared/objectives/index.ts";
 import { formatBytes, formatDollars, formatNumber, formatSeconds } from "../src/shared/wording.ts";
 import { dryRun, measure } from "./measure.ts";
 import { printHeader, printRow } from "./table.ts";

@@ -2,8 +2,8 @@
 import { execFileSync } from "node:child_process";
 import { appendFileSync, existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { npyHeader } from "../src/input/numpy/header.ts";
 import { indexes } from "../src/shared/arrays.ts";
-import { npyHeader } from "../src/shared/numpy/header.ts";
 import { draws } from "../src/shared/random.ts";
 import { DATA } from "./workloads.ts";
 

@@ -2,9 +2,9 @@
 import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import type { Estimate } from "../src/driver/estimate.ts";
-import type { LogLine, RoundLine } from "../src/driver/ledger.ts";
-import type { Result } from "../src/driver/result.ts";
+import type { LogLine, RoundLine } from "../src/driver/cost/ledger.ts";
+import type { Estimate } from "../src/driver/estimate/estimate.ts";
+import type { Result } from "../src/driver/finish/result.ts";
 import { relocatedJob } from "./relocate.ts";
 import { DATA } from "./workloads.ts";
 

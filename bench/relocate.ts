@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { parse } from "yaml";
-import { PATH_KEYS } from "../src/shared/job/traits.ts";
+import { PATH_KEYS } from "../src/objectives/traits.ts";
 
 /** A job file's contents with every path made absolute, so that a changed copy can be run from any folder. */
 export function relocatedJob(jobFile: string): object {

@@ -66,7 +66,7 @@ if (readOrEmpty(STAMP) !== digest) {
     ...FOR_NODE,
     entryPoints: {
       main: "src/cli/main.ts",
-      thread: "src/driver/executors/thread.ts",
+      thread: "src/worker/thread.ts",
       library: "src/library/index.ts",
     },
     outdir: "dist/cli",
@@ -80,7 +80,7 @@ if (readOrEmpty(STAMP) !== digest) {
     entryPoints: {
       worker: "src/handlers/worker.ts",
       driver: "src/handlers/driver.ts",
-      "module-thread": "src/shared/modules/thread.ts", // the command runs this one too
+      "module-thread": "src/custom/thread.ts", // the command runs this one too
     },
     outdir: "dist/handlers",
     outExtension: { ".js": ".mjs" },
@@ -89,7 +89,7 @@ if (readOrEmpty(STAMP) !== digest) {
   const flags = "-O3 --converge --noAssert --enable simd,threads --runtime stub";
   const memory = "--importMemory --noExportMemory --sharedMemory --maximumMemory 65536";
   run(
-    `node node_modules/assemblyscript/bin/asc.js src/kernels/index.ts -o dist/kernels/kernels.wasm ${flags} ${memory}`,
+    `node node_modules/assemblyscript/bin/asc.js src/kernels/assembly/index.ts -o dist/kernels/kernels.wasm ${flags} ${memory}`,
   );
   // Every report carries a copy of these.
   await build({

@@ -1,8 +1,8 @@
 /** `npm run schema`: writes job.schema.json from the job's own schema. The checks that span several keys are not in it. */
 import { writeFileSync } from "node:fs";
 import * as z from "zod";
-import { shapes } from "../src/shared/job/fields.ts";
-import { jobSchema } from "../src/shared/job.ts";
+import { jobSchema } from "../src/job/schema.ts";
+import { shapes } from "../src/schema/fields.ts";
 
 /** What an editor shows for a key, wherever it stands. */
 const DESCRIPTIONS: Record<string, string> = {

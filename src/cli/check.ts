@@ -1,12 +1,12 @@
 /** `blockpick check`. It runs on this machine's threads, and writes nothing. */
 import { checkJob } from "../driver/check/index.ts";
 import { LocalExecutor } from "../driver/executors/local.ts";
-import { openJob } from "../driver/runs/open-job.ts";
-import { workersFor } from "../driver/workers.ts";
+import { workersFor } from "../driver/executors/workers.ts";
+import { openJob } from "../driver/state/open-job.ts";
 import { checkText } from "../report/check.ts";
 import { Files } from "../shared/storage/files.ts";
 import { prettyJson } from "../shared/wording.ts";
-import { localCrew } from "./local-crew.ts";
+import { localCrew } from "./local-runner.ts";
 import type { CheckOptions } from "./options.ts";
 
 export async function check(jobFile: string, { trials, seed, json, workers }: CheckOptions): Promise<void> {

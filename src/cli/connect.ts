@@ -1,7 +1,7 @@
 import type { Executor } from "../driver/executors/executor.ts";
 import { LOCAL_GRAIN, LocalExecutor } from "../driver/executors/local.ts";
 import type { Stack } from "../driver/executors/stack.ts";
-import type { Settings } from "../driver/runs/record.ts";
+import type { Settings } from "../driver/state/record.ts";
 import type { Files } from "../shared/storage/files.ts";
 
 export interface Connection {

@@ -1,7 +1,8 @@
 /** Sees a run through, whether this process drives it or Step Functions does. */
-import type { Checkpoint } from "../driver/runs/checkpoint.ts";
-import { Driver } from "../driver/runs/driver.ts";
-import type { RunFolder } from "../driver/runs/run-folder.ts";
+
+import { Driver } from "../driver/driver.ts";
+import type { Checkpoint } from "../driver/state/checkpoint.ts";
+import type { RunFolder } from "../driver/state/run-folder.ts";
 import { OUTPUTS } from "../report/files.ts";
 import { RunError } from "../shared/errors.ts";
 import { counted } from "../shared/wording.ts";

@@ -1,15 +1,15 @@
 /** `blockpick run --dry-run`. It reads the start of the table on this thread, calls no function and writes nothing. */
 
-import { estimate } from "../driver/estimate.ts";
+import { estimate } from "../driver/estimate/estimate.ts";
+import { shapeOf } from "../driver/estimate/size-estimate.ts";
 import { LocalExecutor, spareMemory } from "../driver/executors/local.ts";
-import { roomIn } from "../driver/prepare.ts";
-import type { OpenJob } from "../driver/runs/open-job.ts";
-import type { Settings } from "../driver/runs/record.ts";
-import { shapeOf } from "../driver/shape.ts";
+import { roomIn } from "../driver/prepare/memory-limits.ts";
+import type { OpenJob } from "../driver/state/open-job.ts";
+import type { Settings } from "../driver/state/record.ts";
 import { estimateText } from "../report/estimate.ts";
 import type { Files } from "../shared/storage/files.ts";
 import { prettyJson } from "../shared/wording.ts";
-import { localCrew } from "./local-crew.ts";
+import { localCrew } from "./local-runner.ts";
 
 export async function dryRun(opened: OpenJob, settings: Settings, files: Files, json = false): Promise<void> {
   const { job, prices } = opened;

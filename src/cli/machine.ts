@@ -2,17 +2,17 @@
 
 import { randomBytes } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
+import type { Driver } from "../driver/driver.ts";
 import type { Stack } from "../driver/executors/stack.ts";
 import { executionArn, startExecution } from "../driver/executors/state-machine.ts";
-import type { Driver } from "../driver/runs/driver.ts";
-import { type Observed, observe } from "../driver/runs/liveness.ts";
-import { amend, findRun, hasResults, replaceRecord } from "../driver/runs/record.ts";
-import { OustedError, type RunFolder, replaceResults } from "../driver/runs/run-folder.ts";
+import { type Observed, observe } from "../driver/state/liveness.ts";
+import { amend, findRun, hasResults, replaceRecord } from "../driver/state/record.ts";
+import { OustedError, type RunFolder, replaceResults } from "../driver/state/run-folder.ts";
+import type { Job } from "../job/schema.ts";
 import { OUTPUTS } from "../report/files.ts";
 import { statusJson } from "../report/status.ts";
 import { factSheet } from "../report/summary.ts";
 import { errorFrom, failureOf, RunError } from "../shared/errors.ts";
-import type { Job } from "../shared/job.ts";
 import type { Files } from "../shared/storage/files.ts";
 import { inFolder } from "../shared/storage/location.ts";
 import { prettyJson } from "../shared/wording.ts";

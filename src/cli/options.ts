@@ -1,8 +1,8 @@
 import { InvalidArgumentError } from "commander";
-import type { ExecutorName } from "../driver/runs/record.ts";
-import type { Wishes } from "../input/choice/index.ts";
-import { numberIn } from "../shared/cells.ts";
-import type { FileOptions } from "../shared/job/file-options.ts";
+import type { ExecutorName } from "../driver/state/record.ts";
+import type { Wishes } from "../infer/index.ts";
+import type { FileOptions } from "../schema/file-options.ts";
+import { numberIn } from "../table/cells.ts";
 
 /** What both `run` and `resume` take. */
 export interface DriveOptions {

@@ -1,6 +1,6 @@
 /** `blockpick report`. */
 import { join } from "node:path";
-import { findRun, hasResults } from "../driver/runs/record.ts";
+import { findRun, hasResults } from "../driver/state/record.ts";
 import { reportPage } from "../report/page.ts";
 import { readRun } from "../report/read-run.ts";
 import { InputError } from "../shared/errors.ts";

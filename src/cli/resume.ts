@@ -1,6 +1,7 @@
 /** `blockpick resume`. */
-import { reopen } from "../driver/runs/resume.ts";
-import { workersFor } from "../driver/workers.ts";
+
+import { workersFor } from "../driver/executors/workers.ts";
+import { reopen } from "../driver/state/resume.ts";
 import { Files } from "../shared/storage/files.ts";
 import { counted } from "../shared/wording.ts";
 import { connect } from "./connect.ts";

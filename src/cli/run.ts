@@ -2,13 +2,19 @@
 import { randomUUID } from "node:crypto";
 import { join, parse } from "node:path";
 import { cacheIsOff } from "../driver/cache/disk-cache.ts";
-import { runFolderFor, runsFolder } from "../driver/runs/machine.ts";
-import { openJob } from "../driver/runs/open-job.ts";
-import { hasResults, newRecord, type Pointer, type RunRecord, type Settings } from "../driver/runs/record.ts";
-import { RunFolder } from "../driver/runs/run-folder.ts";
-import { workersFor } from "../driver/workers.ts";
+import { runFolderFor, runsFolder } from "../driver/executors/machine-messages.ts";
+import { workersFor } from "../driver/executors/workers.ts";
+import { openJob } from "../driver/state/open-job.ts";
+import {
+  hasResults,
+  newRecord,
+  type Pointer,
+  type RunRecord,
+  type Settings,
+} from "../driver/state/record.ts";
+import { RunFolder } from "../driver/state/run-folder.ts";
+import type { Job } from "../job/schema.ts";
 import { checkDestination } from "../report/destination.ts";
-import type { Job } from "../shared/job.ts";
 import { Files } from "../shared/storage/files.ts";
 import { absolute } from "../shared/storage/location.ts";
 import { counted } from "../shared/wording.ts";

@@ -1,21 +1,21 @@
 /** `blockpick select`: makes a job from a table and some flags, and runs it. */
 import { basename, dirname, relative, sep } from "node:path";
 import { Document, visit } from "yaml";
+import { LIST_PRICES } from "../driver/cost/prices.ts";
 import { LocalExecutor } from "../driver/executors/local.ts";
-import { LIST_PRICES } from "../driver/prices.ts";
-import { type Choice, choose } from "../input/choice/index.ts";
-import { checkedAs } from "../input/document.ts";
+import { type Choice, choose } from "../infer/index.ts";
+import { checkedAs } from "../input/documents/document.ts";
 import { findInput, type RangedFile, ranged } from "../input/input-file.ts";
+import { jobSchema } from "../job/schema.ts";
+import { PATH_KEYS } from "../objectives/traits.ts";
 import { factSheet } from "../report/summary.ts";
+import { fileKeys, fileOptions } from "../schema/file-options.ts";
 import { InputError } from "../shared/errors.ts";
-import { fileKeys, fileOptions } from "../shared/job/file-options.ts";
-import { PATH_KEYS } from "../shared/job/traits.ts";
-import { jobSchema } from "../shared/job.ts";
 import { Files } from "../shared/storage/files.ts";
 import { absolute, isNumpyPath, isS3 } from "../shared/storage/location.ts";
-import { flagOf } from "../shared/table-errors.ts";
 import { prettyJson, shellWord } from "../shared/wording.ts";
-import { localCrew } from "./local-crew.ts";
+import { flagOf } from "../table/errors.ts";
+import { localCrew } from "./local-runner.ts";
 import type { Pair, SelectOptions } from "./options.ts";
 import { run } from "./run.ts";
 

@@ -1,7 +1,8 @@
 /** `blockpick status` and `blockpick cancel`. */
-import { type Observed, observe } from "../driver/runs/liveness.ts";
-import { runsFolder } from "../driver/runs/machine.ts";
-import { amend, findRun, RECORD_NAME } from "../driver/runs/record.ts";
+
+import { runsFolder } from "../driver/executors/machine-messages.ts";
+import { type Observed, observe } from "../driver/state/liveness.ts";
+import { amend, findRun, RECORD_NAME } from "../driver/state/record.ts";
 import { statusJson, statusLine, statusText } from "../report/status.ts";
 import { InputError } from "../shared/errors.ts";
 import { Files } from "../shared/storage/files.ts";

@@ -1,6 +1,6 @@
 /** What a command that waits for a run shows, and how it takes Ctrl-C. */
-import type { Result } from "../driver/result.ts";
-import { readText } from "../input/small-file.ts";
+import type { Result } from "../driver/finish/result.ts";
+import { readText } from "../input/documents/small-file.ts";
 import { Progress } from "../report/progress.ts";
 import { summary } from "../report/summary.ts";
 import { statusAfter } from "../shared/errors.ts";

@@ -1,10 +1,10 @@
 /** Bundles users' modules for the stack's functions, which load code from nowhere else. */
 import { mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { readJob } from "../input/job-file.ts";
-import { findModules } from "../input/module-files.ts";
+import { type Deployed, MANIFEST, moduleName } from "../custom/locate.ts";
+import { readJob } from "../job/job-file.ts";
+import { findModules } from "../job/module-files.ts";
 import { InputError, messageOf } from "../shared/errors.ts";
-import { type Deployed, MANIFEST, moduleName } from "../shared/modules/locate.ts";
 import { Files } from "../shared/storage/files.ts";
 import { absolute, isS3 } from "../shared/storage/location.ts";
 import { FOR_NODE } from "./bundling.mjs";

@@ -1,8 +1,8 @@
 /** The driver as a Lambda. The state machine calls `step` until the run ends, and `fail` if a step cannot be made to. */
 import { LambdaExecutor } from "../driver/executors/lambda.ts";
+import type { Continuation, StepEvent } from "../driver/executors/machine-messages.ts";
 import { findStack } from "../driver/executors/stack.ts";
-import type { Continuation, StepEvent } from "../driver/runs/machine.ts";
-import { recordFailure, takeStep } from "../driver/runs/step.ts";
+import { recordFailure, takeStep } from "../driver/step.ts";
 import { OUTPUTS } from "../report/files.ts";
 import { Files } from "../shared/storage/files.ts";
 import { BUCKET, beginCall, MEMORY_MB } from "./environment.ts";

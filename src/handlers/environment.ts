@@ -1,7 +1,7 @@
 /** What Lambda and serverless.yml tell a function. */
 import "../shared/storage/s3-client.ts"; // loaded during start-up, when Lambda gives it more processor
+import { loadOnlyFrom } from "../custom/locate.ts";
 import { builtFile } from "../shared/built.ts";
-import { loadOnlyFrom } from "../shared/modules/locate.ts";
 import { type Meter, newMeter } from "../shared/usage.ts";
 
 loadOnlyFrom(builtFile("modules"));

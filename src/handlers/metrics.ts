@@ -1,5 +1,5 @@
 /** CloudWatch metrics for each round. CloudWatch takes them from the log, so they need no request and no permission. */
-import type { LogLine, RoundLine } from "../driver/ledger.ts";
+import type { LogLine, RoundLine } from "../driver/cost/ledger.ts";
 
 const METRICS: Record<string, [unit: string, value: (line: RoundLine) => number]> = {
   RoundSeconds: ["Seconds", (line) => line.time],

@@ -1,8 +1,6 @@
 /** The Lambda worker: runs one task of preparation or of a round. */
 import { LRUCache } from "lru-cache";
-import { caught, runTask } from "../driver/tasks.ts";
 import { RunError } from "../shared/errors.ts";
-import type { Part } from "../shared/rounds/part.ts";
 import { Files } from "../shared/storage/files.ts";
 import { Scratch } from "../shared/storage/scratch.ts";
 import {
@@ -12,7 +10,9 @@ import {
   unpack,
   type WorkerReply,
   type WorkerRequest,
-} from "../shared/worker-protocol.ts";
+} from "../shared/tasks/protocol.ts";
+import type { Part } from "../worker/part.ts";
+import { caught, runTask } from "../worker/tasks.ts";
 import { BUCKET, beginCall, MEMORY_MB } from "./environment.ts";
 
 const warm = new LRUCache<string, Part>({ maxSize: partBudget(MEMORY_MB) });

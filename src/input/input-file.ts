@@ -1,7 +1,9 @@
 /** The files that a job names: which version of each it read, and how workers get at the bytes. */
+
+import { listPaths } from "../driver/prepare/find-rows.ts";
+import { type Job, tablePath } from "../job/schema.ts";
+import { objectiveFor } from "../objectives/index.ts";
 import { InputError } from "../shared/errors.ts";
-import { type Job, tablePath } from "../shared/job.ts";
-import { objectiveFor } from "../shared/objectives/index.ts";
 import type { Files } from "../shared/storage/files.ts";
 import { absolute, relativeTo, shownAs } from "../shared/storage/location.ts";
 import { type FileBytes, rangeBytesFor, rangesOf } from "../shared/storage/ranged.ts";
@@ -9,7 +11,6 @@ import type { FileStat } from "../shared/storage/storage.ts";
 import type { Ref, Store } from "../shared/storage/store.ts";
 import { quote, suggest } from "../shared/wording.ts";
 import type { TableFile } from "./formats/format.ts";
-import { listPaths } from "./row-lists.ts";
 
 export interface InputFile extends FileStat, Pick<TableFile, "options" | "sidePath"> {
   /** As the job gives it. */

@@ -1,6 +1,13 @@
 /** The driver's side of reading a table. It sees the header and a few numbers a row, and workers see the rest. */
+
+import type { Job } from "../job/schema.ts";
+import { singlesOf } from "../objectives/traits.ts";
 import { binned, indexes } from "../shared/arrays.ts";
 import { InputError } from "../shared/errors.ts";
+import type { Files } from "../shared/storage/files.ts";
+import type { Ref } from "../shared/storage/store.ts";
+import type { Crew } from "../shared/tasks/task.ts";
+import { counted } from "../shared/wording.ts";
 import {
   fileRowOf,
   type Located,
@@ -8,19 +15,13 @@ import {
   pieceOf,
   type ReadTable,
   type Unique,
-} from "../shared/inputs.ts";
-import { singlesOf } from "../shared/job/traits.ts";
-import type { Job } from "../shared/job.ts";
-import type { Files } from "../shared/storage/files.ts";
-import type { Ref } from "../shared/storage/store.ts";
-import type { Table } from "../shared/table.ts";
-import { placeOf } from "../shared/table-errors.ts";
-import type { Crew } from "../shared/task.ts";
-import { counted } from "../shared/wording.ts";
+} from "../table/chunks.ts";
+import { placeOf } from "../table/errors.ts";
+import type { Table } from "../table/table.ts";
+import { fetchTask, locateTask, type ParsedPiece, parseTask } from "./chunk-tasks.ts";
 import { headOf, type Layout, type Origin, type TableFile } from "./formats/format.ts";
 import { formatCalled, formatNameOf } from "./formats/index.ts";
-import { MOST_ROWS } from "./limits.ts";
-import { fetchTask, locateTask, type ParsedPiece, parseTask } from "./piece-tasks.ts";
+import { MOST_ROWS } from "./text/limits.ts";
 import { checkUnique } from "./unique.ts";
 
 /** Enough to find any row again. Plain data. */

@@ -1,9 +1,9 @@
-import type { ReadTable, Unique } from "../shared/inputs.ts";
-import { canonical } from "../shared/names.ts";
 import { inTurn, type Ref } from "../shared/storage/store.ts";
-import { cellError } from "../shared/table-errors.ts";
-import type { Crew } from "../shared/task.ts";
+import type { Crew } from "../shared/tasks/task.ts";
 import { quote } from "../shared/wording.ts";
+import type { ReadTable, Unique } from "../table/chunks.ts";
+import { cellError } from "../table/errors.ts";
+import { canonical } from "../table/names.ts";
 
 export const comparable = (cell: string, { asNames }: Unique): string => (asNames ? canonical(cell) : cell);
 

@@ -1,8 +1,9 @@
 /** A caller's arrays as the bytes of files, so that they meet the same readers and checks as any other input. */
+
+import { npyHeader } from "../input/numpy/header.ts";
 import { indexes, joined } from "../shared/arrays.ts";
 import { bytesOf } from "../shared/codec.ts";
 import { InputError } from "../shared/errors.ts";
-import { npyHeader } from "../shared/numpy/header.ts";
 import { counted, quote } from "../shared/wording.ts";
 import type { Matrix } from "./api.d.ts";
 

@@ -1,5 +1,5 @@
 /** The library. api.d.ts is its contract, and is what the package gives as its types. */
-import type { Job } from "../shared/job.ts";
+import type { Job } from "../job/schema.ts";
 import type * as Api from "./api.d.ts";
 
 export { InputError, RunError } from "../shared/errors.ts";

@@ -1,9 +1,9 @@
 /** Turns a caller's job into one that a file could hold: its data become files in memory, and its functions modules. */
 import { randomUUID } from "node:crypto";
+import { give } from "../custom/in-process.ts";
+import { REFERENCE_KEYS } from "../objectives/traits.ts";
+import { isMapping } from "../schema/fields.ts";
 import { InputError } from "../shared/errors.ts";
-import { isMapping } from "../shared/job/fields.ts";
-import { REFERENCE_KEYS } from "../shared/job/traits.ts";
-import { give } from "../shared/modules/given.ts";
 import { inMemory } from "../shared/storage/location.ts";
 import type { MemoryStorage } from "../shared/storage/memory.ts";
 import { isMatrix, matrixBytes, tableBytes } from "./data.ts";

@@ -1,7 +1,7 @@
 /** Several runs side by side. */
 import { isDeepStrictEqual } from "node:util";
-import type { Point } from "../driver/details.ts";
-import type { RunData } from "../driver/result.ts";
+import type { Point } from "../driver/finish/details.ts";
+import type { RunData } from "../driver/finish/result.ts";
 import { formatDollars, formatNumber, formatSeconds } from "../shared/wording.ts";
 import { figure, section } from "./figure.ts";
 import { html, type Markup, table } from "./html.ts";

@@ -1,6 +1,6 @@
 /** Where a run's time and money went. */
-import { isBound, type LogLine } from "../driver/ledger.ts";
-import type { RunData } from "../driver/result.ts";
+import { isBound, type LogLine } from "../driver/cost/ledger.ts";
+import type { RunData } from "../driver/finish/result.ts";
 import { sum } from "../shared/arrays.ts";
 import { counted, formatDollars, formatNumber, formatSeconds } from "../shared/wording.ts";
 import { figure, section } from "./figure.ts";

@@ -1,5 +1,5 @@
 import { realpath } from "node:fs/promises";
-import { RECORD_NAME } from "../driver/runs/record.ts";
+import { RECORD_NAME } from "../driver/state/record.ts";
 import { InputError } from "../shared/errors.ts";
 import type { Files } from "../shared/storage/files.ts";
 import { inFolder, isS3 } from "../shared/storage/location.ts";

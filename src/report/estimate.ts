@@ -1,9 +1,9 @@
 /** How --dry-run describes an estimate. */
-import type { Estimate, Headroom } from "../driver/estimate.ts";
-import type { Settings } from "../driver/runs/record.ts";
-import { describeGraph } from "../shared/objectives/facility/graph.ts";
-import { sizesIn } from "../shared/objectives/objective.ts";
+import type { Estimate, Headroom } from "../driver/estimate/estimate.ts";
+import type { Settings } from "../driver/state/record.ts";
+import { sizesIn } from "../objectives/base/preparation.ts";
 import { counted, formatBytes, formatDollars, formatNumber, formatSeconds } from "../shared/wording.ts";
+import { describeGraph } from "../similarity/graph.ts";
 import { describeCost, describeWorkers, factSheet } from "./summary.ts";
 
 const FORMATS = { bytes: formatBytes, seconds: formatSeconds, calls: formatNumber };

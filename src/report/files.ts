@@ -1,13 +1,13 @@
 /** The files that a run leaves. docs/results.md describes them. */
 
 import Papa from "papaparse";
-import { logText } from "../driver/ledger.ts";
-import { facilityIn } from "../driver/representation.ts";
-import type { Outcome } from "../driver/result.ts";
-import { isNumeric } from "../shared/cells.ts";
-import type { Job } from "../shared/job.ts";
+import { logText } from "../driver/cost/ledger.ts";
+import { facilityIn } from "../driver/finish/representation.ts";
+import type { Outcome } from "../driver/finish/result.ts";
+import type { Job } from "../job/schema.ts";
 import type { NamedFile } from "../shared/storage/storage.ts";
 import { prettyJson } from "../shared/wording.ts";
+import { isNumeric } from "../table/cells.ts";
 import { reportPage } from "./page.ts";
 
 const ON_REQUEST = "representatives.csv";

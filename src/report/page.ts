@@ -1,7 +1,7 @@
 /** report.html: one file that holds its own style, script and data, and may load nothing else. */
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
-import type { RunData } from "../driver/result.ts";
+import type { RunData } from "../driver/finish/result.ts";
 import { builtFile } from "../shared/built.ts";
 import { comparison } from "./comparison.ts";
 import { html, Markup } from "./html.ts";

@@ -1,6 +1,6 @@
 /** The part of a report that shows what was picked. */
-import type { QuotaUse, Scatter } from "../driver/details.ts";
-import type { Result, RunData } from "../driver/result.ts";
+import type { QuotaUse, Scatter } from "../driver/finish/details.ts";
+import type { Result, RunData } from "../driver/finish/result.ts";
 import { counted, formatNumber } from "../shared/wording.ts";
 import { figure, section } from "./figure.ts";
 import { html, type Markup, table } from "./html.ts";

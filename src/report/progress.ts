@@ -1,5 +1,5 @@
-import type { BoundLine, PhaseLine } from "../driver/ledger.ts";
-import type { Standing } from "../driver/runs/record.ts";
+import type { BoundLine, PhaseLine } from "../driver/cost/ledger.ts";
+import type { Standing } from "../driver/state/record.ts";
 import { counted, formatNumber } from "../shared/wording.ts";
 
 const BAR_WIDTH = 20;

@@ -1,8 +1,8 @@
 /** Reads a run's files back, checking all that a report draws on. */
 import * as z from "zod";
-import { pricesSchema } from "../driver/prices.ts";
-import type { RunData } from "../driver/result.ts";
-import { readText } from "../input/small-file.ts";
+import { pricesSchema } from "../driver/cost/prices.ts";
+import type { RunData } from "../driver/finish/result.ts";
+import { readText } from "../input/documents/small-file.ts";
 import { InputError, messageOf } from "../shared/errors.ts";
 import type { Files } from "../shared/storage/files.ts";
 import { inFolder } from "../shared/storage/location.ts";

@@ -1,11 +1,11 @@
 /** The report on one run. */
 
-import { greedyOf } from "../driver/algorithms/index.ts";
-import type { Point } from "../driver/details.ts";
-import { isBound } from "../driver/ledger.ts";
-import type { RunData } from "../driver/result.ts";
-import { describeGraph } from "../shared/objectives/facility/graph.ts";
+import { greedyOf } from "../algorithms/index.ts";
+import { isBound } from "../driver/cost/ledger.ts";
+import type { Point } from "../driver/finish/details.ts";
+import type { RunData } from "../driver/finish/result.ts";
 import { formatDollars, formatNumber, formatSeconds } from "../shared/wording.ts";
+import { describeGraph } from "../similarity/graph.ts";
 import { costSection } from "./cost-section.ts";
 import { figure, section } from "./figure.ts";
 import { html, type Markup } from "./html.ts";

@@ -1,8 +1,8 @@
 /** Turns a run's log into what its charts draw, thinned to what a screen can show. */
 
-import type { Point, Scatter } from "../driver/details.ts";
-import type { RoundLine } from "../driver/ledger.ts";
-import type { RunData } from "../driver/result.ts";
+import type { RoundLine } from "../driver/cost/ledger.ts";
+import type { Point, Scatter } from "../driver/finish/details.ts";
+import type { RunData } from "../driver/finish/result.ts";
 import { indexes, sum } from "../shared/arrays.ts";
 import type { BarChart, Interval, RangeChart, ScatterChart } from "./chart-data.ts";
 

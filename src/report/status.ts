@@ -1,6 +1,6 @@
 /** How `blockpick status` describes a run. */
-import type { Observed } from "../driver/runs/liveness.ts";
-import type { Status } from "../driver/runs/record.ts";
+import type { Observed } from "../driver/state/liveness.ts";
+import type { Status } from "../driver/state/record.ts";
 import { counted, formatDollars, formatNumber, shellWord } from "../shared/wording.ts";
 import { describeWorkers, factSheet } from "./summary.ts";
 

@@ -1,9 +1,9 @@
 /** What a person reads in the terminal, and the phrases that the report shares with it. */
-import type { Guarantee } from "../driver/algorithms/guarantees.ts";
-import type { Cost } from "../driver/cost.ts";
-import type { Result } from "../driver/result.ts";
-import { describeGraph } from "../shared/objectives/facility/graph.ts";
+import type { Guarantee } from "../algorithms/guarantees.ts";
+import type { Cost } from "../driver/cost/cost.ts";
+import type { Result } from "../driver/finish/result.ts";
 import { counted, formatDollars, formatNumber, formatSeconds, quote } from "../shared/wording.ts";
+import { describeGraph } from "../similarity/graph.ts";
 
 /** A headline, then one fact a line. Facts that are not text are left out. */
 export function factSheet(headline: string, facts: Record<string, string | false | undefined>): string {

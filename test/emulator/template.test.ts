@@ -5,7 +5,7 @@ import validate from "asl-validator";
 import { beforeAll, expect, test } from "vitest";
 import { ensureVenv } from "../../infra/emulator/python.ts";
 import { DEFAULT_SIZES } from "../../src/driver/executors/lambda-limits.ts";
-import { requestSchema } from "../../src/driver/runs/machine.ts";
+import { requestSchema } from "../../src/driver/executors/machine-messages.ts";
 import { execute, workspace } from "../support/cli.ts";
 import { sum } from "../support/naive.ts";
 import { runOsls } from "../support/stack.ts";

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { algorithmFor } from "../../src/driver/algorithms/index.ts";
+import { algorithmFor } from "../../src/algorithms/index.ts";
 import { decode, encode } from "../../src/shared/codec.ts";
 import { MONOTONE, OBJECTIVES, randomInstance } from "../support/instances.ts";
 import { allowedRows, near, objectiveOf, optimum, range, sum } from "../support/naive.ts";

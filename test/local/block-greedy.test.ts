@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { drawSample } from "../../src/driver/algorithms/greedy-sample.ts";
+import { drawSample } from "../../src/algorithms/greedy-sample.ts";
 import { randomInstance } from "../support/instances.ts";
 import { range, sum } from "../support/naive.ts";
 import { atMost, covering, load, solve } from "../support/solve.ts";

@@ -1,10 +1,10 @@
 import { gzipSync } from "node:zlib";
 import Papa from "papaparse";
 import { describe, expect, test } from "vitest";
-import { HEAD_BYTES, LONGEST_ROW_BYTES } from "../../src/input/limits.ts";
-import { mainTable } from "../../src/input/main-table.ts";
 import { fetchRows, readTable } from "../../src/input/read-table.ts";
+import { HEAD_BYTES, LONGEST_ROW_BYTES } from "../../src/input/text/limits.ts";
 import { checkUnique } from "../../src/input/unique.ts";
+import { mainTable } from "../../src/job/main-table.ts";
 import { Files } from "../../src/shared/storage/files.ts";
 import { getAll } from "../../src/shared/storage/store.ts";
 import { seeded } from "../support/instances.ts";

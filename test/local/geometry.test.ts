@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
-import { largestSquaredDistance } from "../../src/shared/geometry/diameter.ts";
-import { buildKdTree, outlineOf } from "../../src/shared/geometry/kd-tree.ts";
-import { NearestSearch } from "../../src/shared/geometry/nearest.ts";
-import { pointsAt } from "../../src/shared/geometry/points.ts";
-import { divide, regionOf } from "../../src/shared/geometry/regions.ts";
+import { largestSquaredDistance } from "../../src/similarity/geometry/diameter.ts";
+import { buildKdTree, outlineOf } from "../../src/similarity/geometry/kd-tree.ts";
+import { NearestSearch } from "../../src/similarity/geometry/nearest.ts";
+import { pointsAt } from "../../src/similarity/geometry/points.ts";
+import { divide, regionOf } from "../../src/similarity/geometry/regions.ts";
 import { seeded } from "../support/instances.ts";
 import { range, sum } from "../support/naive.ts";
 

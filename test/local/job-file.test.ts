@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { parseJob } from "../../src/input/job-file.ts";
+import { parseJob } from "../../src/job/job-file.ts";
 import { relativeTo } from "../../src/shared/storage/location.ts";
 
 const JOB = `input: { path: a.csv }

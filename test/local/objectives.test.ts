@@ -1,7 +1,7 @@
 /** What the property tests leave out: arrays, each pick's weight, and mistakes. */
 import Papa from "papaparse";
 import { describe, expect, test } from "vitest";
-import { jobSchema } from "../../src/shared/job.ts";
+import { jobSchema } from "../../src/job/schema.ts";
 import { towns, townsJob, workspace } from "../support/cli.ts";
 import { asInstance, clustered, fixture, grid, npy } from "../support/fixtures.ts";
 import { randomInstance, seeded } from "../support/instances.ts";

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { TaskCrew } from "../../src/driver/crew.ts";
 import { LocalExecutor } from "../../src/driver/executors/local.ts";
-import { buildShards } from "../../src/driver/prepare.ts";
+import { TaskCrew } from "../../src/driver/executors/task-runner.ts";
+import { buildShards } from "../../src/driver/prepare/memory-limits.ts";
 import { decode, encode } from "../../src/shared/codec.ts";
 import { memoryStore } from "../../src/shared/storage/store.ts";
 import { BUILT_IN, randomInstance, seeded } from "../support/instances.ts";

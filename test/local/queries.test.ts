@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { isMonotone } from "../../src/shared/job/traits.ts";
-import { formOf } from "../../src/shared/objectives/forms.ts";
-import { Part } from "../../src/shared/rounds/part.ts";
+import { isMonotone } from "../../src/objectives/traits.ts";
+import { formOf } from "../../src/oracles/base/aggregation.ts";
+import { Part } from "../../src/worker/part.ts";
 import {
   BUILT_IN,
   EVERY_MONOTONE,

@@ -2,7 +2,7 @@
 import { gzipSync } from "node:zlib";
 import Papa from "papaparse";
 import { describe, expect, test } from "vitest";
-import { parseJob } from "../../src/input/job-file.ts";
+import { parseJob } from "../../src/job/job-file.ts";
 import { TOWNS, towns, townsJob, workspace } from "../support/cli.ts";
 import { clustered, npy } from "../support/fixtures.ts";
 import { modulePath, seeded } from "../support/instances.ts";

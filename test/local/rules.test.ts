@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { meetMinimums } from "../../src/shared/constraints/minimums.ts";
-import { keepFeasible, openSpan } from "../../src/shared/constraints/rules.ts";
+import { keepFeasible, openSpan } from "../../src/constraints/intersection/constraints.ts";
+import { meetMinimums } from "../../src/constraints/intersection/minimums.ts";
 import { InputError } from "../../src/shared/errors.ts";
 import { CONSTRAINTS, ruledInstance } from "../support/constraints.ts";
 import { seeded } from "../support/instances.ts";

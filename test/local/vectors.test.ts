@@ -1,15 +1,15 @@
 /** Wide rows, which go through the kernels, against the definitions in 64-bit arithmetic. */
 import { describe, expect, test } from "vitest";
-import { TaskCrew } from "../../src/driver/crew.ts";
 import { LocalExecutor } from "../../src/driver/executors/local.ts";
-import { buildShards, misfit } from "../../src/driver/prepare.ts";
+import { TaskCrew } from "../../src/driver/executors/task-runner.ts";
+import { buildShards, misfit } from "../../src/driver/prepare/memory-limits.ts";
+import { bestAmong } from "../../src/kernels/top-search.ts";
+import { withWorkspace } from "../../src/kernels/workspace.ts";
+import { DenseGains } from "../../src/oracles/shards/dense-shard.ts";
+import { slotOf } from "../../src/oracles/shards/sparse-shard.ts";
 import { decode, encode } from "../../src/shared/codec.ts";
-import { DenseGains } from "../../src/shared/objectives/dense-shard.ts";
-import { DENSE_BYTES, sizeOf } from "../../src/shared/objectives/facility/graph.ts";
-import { slotOf } from "../../src/shared/objectives/sparse-shard.ts";
 import { memoryStore } from "../../src/shared/storage/store.ts";
-import { withWorkspace } from "../../src/shared/vectors/kernels.ts";
-import { bestAmong } from "../../src/shared/vectors/top-search.ts";
+import { DENSE_BYTES, sizeOf } from "../../src/similarity/graph.ts";
 import { workspace } from "../support/cli.ts";
 import { asInstance, clustered, npy } from "../support/fixtures.ts";
 import { seeded } from "../support/instances.ts";

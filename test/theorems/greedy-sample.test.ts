@@ -1,7 +1,7 @@
 /** Theorem 2.1: one call of greedy-sample gives a greedy block, and takes a share of the rows out of the running. */
 import { describe, expect, test } from "vitest";
-import { blockGreedy } from "../../src/driver/algorithms/block-greedy.ts";
-import { drawSample, prune, pruneQueries } from "../../src/driver/algorithms/greedy-sample.ts";
+import { blockGreedy } from "../../src/algorithms/block-greedy.ts";
+import { drawSample, prune, pruneQueries } from "../../src/algorithms/greedy-sample.ts";
 import { objectiveOf, range, sum } from "../support/naive.ts";
 import { askerOf, covering, load } from "../support/solve.ts";
 

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { swapRound } from "../../src/driver/algorithms/swap-rounding.ts";
-import { keepFeasible } from "../../src/shared/constraints/rules.ts";
+import { swapRound } from "../../src/algorithms/swap-rounding.ts";
+import { keepFeasible } from "../../src/constraints/intersection/constraints.ts";
 import { draws } from "../../src/shared/random.ts";
 import { CONSTRAINTS, ruledInstance } from "../support/constraints.ts";
 import { seeded } from "../support/instances.ts";

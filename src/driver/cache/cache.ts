@@ -1,13 +1,13 @@
 /** Keeps a job's prepared objective by the content of its data, for later jobs that differ in their rules or algorithm. */
 import type { InputFile } from "../../input/input-file.ts";
-import { isOwn, PATH_KEYS, singlesOf } from "../../shared/job/traits.ts";
-import type { Job } from "../../shared/job.ts";
-import { objectiveFor } from "../../shared/objectives/index.ts";
-import type { Size } from "../../shared/objectives/objective.ts";
-import type { Shard } from "../../shared/objectives/open-shard.ts";
+import type { Job } from "../../job/schema.ts";
+import type { Size } from "../../objectives/base/preparation.ts";
+import { objectiveFor } from "../../objectives/index.ts";
+import { isOwn, PATH_KEYS, singlesOf } from "../../objectives/traits.ts";
+import type { Shard } from "../../oracles/open-shard.ts";
 import { checksumOf } from "../../shared/storage/scratch.ts";
 import type { Ref } from "../../shared/storage/store.ts";
-import { PROTOCOL_VERSION } from "../../shared/worker-protocol.ts";
+import { PROTOCOL_VERSION } from "../../shared/tasks/protocol.ts";
 
 /** It is part of every key, so an entry of another version is never opened, only made again. */
 const VERSION = 1;

@@ -1,15 +1,15 @@
 /** `blockpick check`: samples a job's objective and rules for violations of what the guarantees assume. */
 import { ranged } from "../../input/input-file.ts";
-import { readProblem } from "../../input/problem.ts";
 import { columnsOf, lookUpRows } from "../../input/read-table.ts";
-import { isMonotone, isNonNegative, isOwn, singlesOf } from "../../shared/job/traits.ts";
+import { isMonotone, isNonNegative, isOwn, singlesOf } from "../../objectives/traits.ts";
 import type { Files } from "../../shared/storage/files.ts";
-import type { Crew } from "../../shared/task.ts";
+import type { Crew } from "../../shared/tasks/task.ts";
 import type { Executor } from "../executors/executor.ts";
-import { buildShards, checkFit, roomIn } from "../prepare.ts";
-import { preparedParts } from "../prepared-parts.ts";
-import { Asker } from "../rounds.ts";
-import type { OpenJob } from "../runs/open-job.ts";
+import { buildShards, checkFit, roomIn } from "../prepare/memory-limits.ts";
+import { readProblem } from "../prepare/read-problem.ts";
+import { Asker } from "../rounds/batch-oracle.ts";
+import { preparedParts } from "../rounds/prepared-parts.ts";
+import type { OpenJob } from "../state/open-job.ts";
 import { checkMatroids } from "./matroid.ts";
 import { checkObjective } from "./objective.ts";
 import type { Effort, Finding } from "./search.ts";

@@ -1,8 +1,9 @@
 /** Looks for sets on which a rule breaks the matroid axioms. */
+
+import { keepFeasible, type Rules } from "../../constraints/intersection/constraints.ts";
+import type { Vectors } from "../../constraints/linear/subspace.ts";
+import { isIndependent, type OwnMatroid } from "../../constraints/module/independence.ts";
 import { allRows, indexes } from "../../shared/arrays.ts";
-import type { Vectors } from "../../shared/constraints/linear.ts";
-import { isIndependent, type OwnMatroid } from "../../shared/constraints/own-matroid.ts";
-import { keepFeasible, type Rules } from "../../shared/constraints/rules.ts";
 import { Dice, type Effort, type Exhibit, type Finding, shrunk } from "./search.ts";
 
 const AXIOMS = ["empty set", "subsets", "exchange"] as const;

@@ -1,8 +1,9 @@
 /** Looks for sets on which an objective is not what the guarantees assume. */
+
+import { NO_ROWS } from "../../algorithms/rows.ts";
+import type { Rules } from "../../constraints/intersection/constraints.ts";
 import { allRows, indexes } from "../../shared/arrays.ts";
-import type { Rules } from "../../shared/constraints/rules.ts";
-import { NO_ROWS } from "../algorithms/rows.ts";
-import type { Asker } from "../rounds.ts";
+import type { Asker } from "../rounds/batch-oracle.ts";
 import { Dice, type Effort, type Exhibit, type Finding, shrunk } from "./search.ts";
 
 const PROBES_A_TRIAL = 16;

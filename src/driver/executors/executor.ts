@@ -1,7 +1,7 @@
 import type { Store } from "../../shared/storage/store.ts";
-import type { Task } from "../../shared/task.ts";
+import type { Task } from "../../shared/tasks/task.ts";
 import type { Cache } from "../cache/cache.ts";
-import type { Architecture } from "../cost.ts";
+import type { Architecture } from "../cost/cost.ts";
 import type { Limits } from "./fan-out.ts";
 
 /** Where tasks run. Every executor gives the same answers, bit for bit. */

@@ -1,7 +1,8 @@
 /** Splits a round into tasks. The split changes who computes a share, never its value or its place in the sum. */
+
+import type { Size } from "../../objectives/base/preparation.ts";
+import { answerLength, type Query } from "../../oracles/base/queries.ts";
 import { binned, sum } from "../../shared/arrays.ts";
-import type { Size } from "../../shared/objectives/objective.ts";
-import { answerLength, type Query } from "../../shared/rounds/messages.ts";
 
 export interface Limits {
   workers: number;

@@ -1,5 +1,5 @@
 /** What an estimate needs to know about Lambda runs, without loading the AWS SDK. */
-import { partBudget } from "../../shared/worker-protocol.ts";
+import { partBudget } from "../../shared/tasks/protocol.ts";
 import type { Limits } from "./fan-out.ts";
 
 /** Calls in one round overlap, so a further one adds little waiting, but each is a request and a GET to pay for. */

@@ -3,17 +3,17 @@ import { errorFrom, RunError, TransientError } from "../../shared/errors.ts";
 import type { Files } from "../../shared/storage/files.ts";
 import { bucketAndKey, isS3 } from "../../shared/storage/location.ts";
 import { Scratch } from "../../shared/storage/scratch.ts";
-import type { Task } from "../../shared/task.ts";
-import type { Meter } from "../../shared/usage.ts";
 import {
   PROTOCOL_VERSION,
   pack,
   unpack,
   type WorkerReply,
   type WorkerRequest,
-} from "../../shared/worker-protocol.ts";
+} from "../../shared/tasks/protocol.ts";
+import type { Task } from "../../shared/tasks/task.ts";
+import type { Meter } from "../../shared/usage.ts";
 import { BucketCache } from "../cache/bucket-cache.ts";
-import type { Architecture } from "../cost.ts";
+import type { Architecture } from "../cost/cost.ts";
 import type { Executor } from "./executor.ts";
 import { BACK_OFF, Invoker, MOST_RUNS, Throttled, TURNED_AWAY_MS } from "./invoke.ts";
 import { lambdaLimits } from "./lambda-limits.ts";

@@ -5,11 +5,11 @@ import { errorFrom } from "../../shared/errors.ts";
 import { Files } from "../../shared/storage/files.ts";
 import { isInMemory } from "../../shared/storage/location.ts";
 import { memoryStore } from "../../shared/storage/store.ts";
-import type { Task, Workbench } from "../../shared/task.ts";
+import type { Task, Workbench } from "../../shared/tasks/task.ts";
 import { addTo } from "../../shared/usage.ts";
+import type { ThreadReply } from "../../worker/thread.ts";
 import { DiskCache } from "../cache/disk-cache.ts";
 import type { Executor } from "./executor.ts";
-import type { ThreadReply } from "./thread.ts";
 
 /** A smaller round is not worth the trip to a thread and back. */
 export const LOCAL_GRAIN = 2 ** 17;

@@ -4,11 +4,11 @@
  */
 import pLimit from "p-limit";
 import pRetry from "p-retry";
+import { describeSet, isValue, VALUE_RULE } from "../../custom/answers.ts";
+import type { Sets } from "../../custom/protocol.ts";
+import type { SpecOf } from "../../objectives/schema.ts";
 import { indexes, joined } from "../../shared/arrays.ts";
 import { RunError, TransientError } from "../../shared/errors.ts";
-import type { SpecOf } from "../../shared/job/objectives.ts";
-import { describeSet, isValue, VALUE_RULE } from "../../shared/modules/answers.ts";
-import type { Sets } from "../../shared/modules/protocol.ts";
 import type { Meter } from "../../shared/usage.ts";
 import { counted, quote } from "../../shared/wording.ts";
 import { BACK_OFF, Invoker, MOST_RUNS, Throttled, TURNED_AWAY_MS } from "./invoke.ts";

@@ -2,7 +2,7 @@
 import { GetFunctionConfigurationCommand, LambdaClient } from "@aws-sdk/client-lambda";
 import { messageOf, RunError } from "../../shared/errors.ts";
 import { CLIENT_SETTINGS, statusOf } from "../../shared/storage/aws.ts";
-import type { Architecture } from "../cost.ts";
+import type { Architecture } from "../cost/cost.ts";
 import type { Callee } from "./invoke.ts";
 
 export interface Stack {

@@ -2,7 +2,7 @@
 import { DescribeExecutionCommand, SFNClient, StartExecutionCommand } from "@aws-sdk/client-sfn";
 import { messageOf, RunError } from "../../shared/errors.ts";
 import { CLIENT_SETTINGS } from "../../shared/storage/aws.ts";
-import type { Continuation } from "../runs/machine.ts";
+import type { Continuation } from "./machine-messages.ts";
 
 const client = new SFNClient({ ...CLIENT_SETTINGS });
 

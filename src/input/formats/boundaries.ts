@@ -3,7 +3,7 @@
  * and a range cannot know whether it begins inside them. So it is scanned for each state that it could begin in,
  * and `recordStarts` chains the ranges together.
  */
-import type { Encoding } from "../text.ts";
+import type { Encoding } from "../text/decode.ts";
 
 export interface Dialect {
   encoding: Encoding;

@@ -1,12 +1,12 @@
 /** Finds a delimited file's header and delimiter, and how it writes its numbers. */
 import { indexes } from "../../shared/arrays.ts";
-import { isMissing, isNumeric, isUsable, type Notation, numberIn } from "../../shared/cells.ts";
 import { InputError } from "../../shared/errors.ts";
-import { canonical } from "../../shared/names.ts";
-import { optionName, placeOf } from "../../shared/table-errors.ts";
 import { counted, quote } from "../../shared/wording.ts";
-import { HEAD_BYTES } from "../limits.ts";
-import { byteLengthOf, linesBefore } from "../text.ts";
+import { isMissing, isNumeric, isUsable, type Notation, numberIn } from "../../table/cells.ts";
+import { optionName, placeOf } from "../../table/errors.ts";
+import { canonical } from "../../table/names.ts";
+import { byteLengthOf, linesBefore } from "../text/decode.ts";
+import { HEAD_BYTES } from "../text/limits.ts";
 import type { Purpose, TableFile } from "./format.ts";
 import { eachRecord, isEmptyRow, type Parsed, type Syntax } from "./records.ts";
 import type { Head, TextLayout } from "./text-spans.ts";

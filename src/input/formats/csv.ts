@@ -1,9 +1,9 @@
 /** Delimited text, a piece at a time: the header from the start of the file, and rows from any run of whole records. */
 import { InputError } from "../../shared/errors.ts";
-import { Table } from "../../shared/table.ts";
-import { optionName, placeOf } from "../../shared/table-errors.ts";
 import { counted, quote } from "../../shared/wording.ts";
-import { linesBefore } from "../text.ts";
+import { optionName, placeOf } from "../../table/errors.ts";
+import { Table } from "../../table/table.ts";
+import { linesBefore } from "../text/decode.ts";
 import { type CsvLayout, readLayout } from "./csv-header.ts";
 import type { Origin } from "./format.ts";
 import { eachRecord, isEmptyRow } from "./records.ts";

@@ -1,9 +1,9 @@
 /** What reading a table needs from each kind of file. */
-import type { FileOptions } from "../../shared/job/file-options.ts";
+import type { FileOptions } from "../../schema/file-options.ts";
 import type { FileBytes, Sources } from "../../shared/storage/ranged.ts";
-import { type About, Table } from "../../shared/table.ts";
-import { placeOf } from "../../shared/table-errors.ts";
-import type { Crew } from "../../shared/task.ts";
+import type { Crew } from "../../shared/tasks/task.ts";
+import { placeOf } from "../../table/errors.ts";
+import { type About, Table } from "../../table/table.ts";
 
 export type FormatName = "csv" | "jsonl" | "parquet" | "numpy";
 

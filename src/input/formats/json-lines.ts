@@ -1,12 +1,12 @@
 /** JSON Lines: one object a line, whose keys are the columns. An array of objects is rewritten as that. */
 import { isInteger, parse as parseExactly } from "lossless-json";
-import type { Cell } from "../../shared/cells.ts";
 import { InputError, messageOf } from "../../shared/errors.ts";
-import { Table } from "../../shared/table.ts";
-import { placeOf } from "../../shared/table-errors.ts";
 import { printable } from "../../shared/wording.ts";
-import { DEEPEST_NESTING, HEAD_BYTES } from "../limits.ts";
-import { linesBefore } from "../text.ts";
+import type { Cell } from "../../table/cells.ts";
+import { placeOf } from "../../table/errors.ts";
+import { Table } from "../../table/table.ts";
+import { linesBefore } from "../text/decode.ts";
+import { DEEPEST_NESTING, HEAD_BYTES } from "../text/limits.ts";
 import { type Grammar, type Head, type TextLayout, textFormat } from "./text-spans.ts";
 
 type Row = Record<string, Cell>;

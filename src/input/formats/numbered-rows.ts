@@ -1,7 +1,8 @@
 /** The table of a job that has only an array: one column, `row`, which numbers the array's rows from 0. */
-import { openArray } from "../../shared/numpy/index.ts";
-import { Table } from "../../shared/table.ts";
-import { placeOf } from "../../shared/table-errors.ts";
+
+import { placeOf } from "../../table/errors.ts";
+import { Table } from "../../table/table.ts";
+import { openArray } from "../numpy/index.ts";
 import type { Format, Layout } from "./format.ts";
 
 export const numberedRows: Format<Layout, { rowCount: number }> = {

@@ -11,9 +11,9 @@ import { getMaxRepetitionLevel, getTreePath } from "hyparquet/src/schema.js";
 import type { ColumnDecoder, DecodedArray } from "hyparquet/src/types.js";
 import { compressors } from "hyparquet-compressors";
 import { sum } from "../../shared/arrays.ts";
-import { type Cell, textOf } from "../../shared/cells.ts";
 import { InputError, isExplained, messageOf } from "../../shared/errors.ts";
 import { printable, quote } from "../../shared/wording.ts";
+import { type Cell, textOf } from "../../table/cells.ts";
 
 /** Room for a page's header, with its statistics. */
 const HEADER_BYTES = 2 ** 16;

@@ -2,7 +2,6 @@
 import { type FileMetaData, parquetMetadataAsync, parquetSchema, type SchemaElement } from "hyparquet";
 import { isListLike } from "hyparquet/src/schema.js";
 import { sum } from "../../shared/arrays.ts";
-import { type Cell, textOf } from "../../shared/cells.ts";
 import { InputError, isExplained, messageOf } from "../../shared/errors.ts";
 import {
   type FileBytes,
@@ -11,9 +10,10 @@ import {
   readBytes,
   type Sources,
 } from "../../shared/storage/ranged.ts";
-import { Table } from "../../shared/table.ts";
-import { placeOf } from "../../shared/table-errors.ts";
 import { printable } from "../../shared/wording.ts";
+import { type Cell, textOf } from "../../table/cells.ts";
+import { placeOf } from "../../table/errors.ts";
+import { Table } from "../../table/table.ts";
 import type { Format, Layout, Opened } from "./format.ts";
 import { type Chunk, ColumnReader, type ReadRange } from "./parquet-columns.ts";
 

@@ -7,10 +7,10 @@ import { createGunzip } from "node:zlib";
 import { InputError, isExplained, messageOf } from "../../shared/errors.ts";
 import { type FileBytes, rangesOf, readBytes, type Sources } from "../../shared/storage/ranged.ts";
 import type { Ref } from "../../shared/storage/store.ts";
-import { task } from "../../shared/task.ts";
+import { task } from "../../shared/tasks/task.ts";
 import { formatBytes } from "../../shared/wording.ts";
-import { ALWAYS_INFLATED_BYTES, LARGEST_REWRITTEN_BYTES, MOST_INFLATION } from "../limits.ts";
-import { encodingOf, encodingRemedy, linesBefore, notTextError } from "../text.ts";
+import { encodingOf, encodingRemedy, linesBefore, notTextError } from "../text/decode.ts";
+import { ALWAYS_INFLATED_BYTES, LARGEST_REWRITTEN_BYTES, MOST_INFLATION } from "../text/limits.ts";
 import type { TableFile } from "./format.ts";
 import { ArraySplitter } from "./json-array.ts";
 

@@ -12,9 +12,9 @@ import {
 } from "../../shared/storage/ranged.ts";
 import type { ByteRange } from "../../shared/storage/storage.ts";
 import type { Ref } from "../../shared/storage/store.ts";
-import { type Crew, task } from "../../shared/task.ts";
-import { HEAD_BYTES, LONGEST_ROW_BYTES } from "../limits.ts";
-import { decodeText, type Encoding, encodingOf, encodingRemedy, linesBefore } from "../text.ts";
+import { type Crew, task } from "../../shared/tasks/task.ts";
+import { decodeText, type Encoding, encodingOf, encodingRemedy, linesBefore } from "../text/decode.ts";
+import { HEAD_BYTES, LONGEST_ROW_BYTES } from "../text/limits.ts";
 import { type Dialect, recordStarts, type Scan, scanRange } from "./boundaries.ts";
 import type { Batch, Format, Layout, Opened, Origin, Purpose, TableFile } from "./format.ts";
 import { needsRewriting, rewriteTask } from "./rewrite.ts";

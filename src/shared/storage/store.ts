@@ -1,7 +1,7 @@
 /** The values that a driver and its workers pass each other: in shared memory on threads, and in S3 on Lambda. */
 import { randomUUID } from "node:crypto";
+import { type Memory, memoryBehind, newMemory } from "../../kernels/workspace.ts";
 import { decode, encode } from "../codec.ts";
-import { type Memory, memoryBehind, newMemory } from "../vectors/kernels.ts";
 
 /** Where an encoded value is. It is plain data, and small unless it holds the bytes itself. */
 export interface Ref<T = unknown> {

@@ -1,0 +1,98 @@
+import type { Rules } from "../constraints/intersection/constraints.ts";
+import type { Answers, Round } from "../oracles/base/queries.ts";
+import { type Guarantee, plainGuarantee, type Strength } from "./guarantees.ts";
+
+/** What stays fixed through a run. The objective is not here: an algorithm reaches it only through a round. */
+export interface Setting {
+  rules: Rules;
+  /** ε */
+  epsilon: number;
+  seed: number;
+  monotone: boolean;
+  /** Set where the multilinear extension has no closed form: how many sets it is sampled from. */
+  samples?: number;
+  /** Whether measuring along a line is dear enough that one should be no longer than the room left calls for. */
+  dear?: boolean;
+  /** Whether it costs many times what a plain gain does, as on a relaxation, so that lines should be shorter still. */
+  dearer?: boolean;
+  /** Whether all the gains may lie within a few factors of 1 − ε, so that a run at ε would hardly tell rows apart. */
+  flat?: boolean;
+}
+
+export interface Found {
+  name: string;
+  picks: Uint32Array;
+}
+
+/** One of the sets that a run chose between. `gain` is its value, less that of the empty set. */
+export interface Compared {
+  name: string;
+  picks: number;
+  gain: number;
+  chosen: boolean;
+}
+
+/** x: a chance for each of some rows. The guarantee is for F(x). */
+export interface Fractional {
+  rows: Uint32Array;
+  chances: Float64Array;
+  guarantee: Guarantee | null;
+}
+
+/** Plain data and typed arrays, which `encode` can store between any two rounds. */
+export interface State {
+  /** The selection so far, in pick order. After every round it breaks no rule, but it may still be short of a minimum. */
+  picks: Uint32Array;
+  /** Other such sets that were found on the way. */
+  spares?: Found[];
+  compared?: Compared[];
+  fractional?: Fractional;
+}
+
+/** What a round did, for the log. */
+export interface Note {
+  /** Which run of greedy it belongs to, where there are several. */
+  run?: string;
+  kind: string;
+  lambda: number;
+  delta?: number;
+  candidates: number;
+  sampled: number;
+  kept: number;
+}
+
+/** Why an algorithm ended, should rows be left that the rules allow. */
+export type Ending =
+  | { reason: "no-gain" }
+  | { reason: "floor"; floor: number; pruned: number }
+  | { reason: "pruned"; pruned: number }
+  | { reason: "rounded" }
+  | { reason: "exchanged" };
+
+/** A pure state machine: no method does I/O, keeps anything between calls or changes its arguments. */
+export interface Algorithm<S extends State = State> {
+  start(setting: Setting): S;
+  /** The next round, or why there is none. */
+  plan(state: S, setting: Setting): Round | Ending;
+  reduce(state: S, answers: Answers, setting: Setting): { state: S; note: Note };
+  /** For a state that has ended. */
+  guarantee(state: S, setting: Setting): Guarantee | null;
+}
+
+/** One run of greedy, on which the other algorithms build. */
+export interface Greedy<S extends State = State> extends Algorithm<S> {
+  strength(epsilon: number): Strength | null;
+}
+
+export function greedy<S extends State>(steps: Omit<Greedy<S>, "guarantee">): Greedy<S> {
+  return {
+    ...steps,
+    guarantee: (_, { monotone, epsilon, rules }) =>
+      monotone ? plainGuarantee(steps.strength(epsilon), rules.p) : null,
+  };
+}
+
+/** (1 − ε)λ: the least that a candidate gains. Never 0, so that a row which adds nothing is no candidate. */
+export function barOf(threshold: number, epsilon: number): number {
+  return Math.max((1 - epsilon) * threshold, Number.MIN_VALUE);
+}

@@ -1,0 +1,102 @@
+/**
+ * Figures 4 and 5 of the paper. Each of ℓ steps runs greedy on g(S), the rise in F from giving the rows of S a little
+ * more chance, and then gives it to them. The chances x are the fractional solution, which is rounded to a set.
+ */
+
+import { keepFeasible, withoutBudgets } from "../constraints/intersection/constraints.ts";
+import type { Relaxation } from "../oracles/base/queries.ts";
+import { power } from "../shared/portable-math.ts";
+import { draws } from "../shared/random.ts";
+import type { Algorithm, Greedy, Setting } from "./algorithm.ts";
+import { chained, named, relaxed, SAMPLING_ASSUMED, STREAMS, seedFor } from "./chain.ts";
+import { amplifiedGuarantee, assuming, type Guarantee, onAverage } from "./guarantees.ts";
+import { swapRound } from "./swap-rounding.ts";
+
+interface Steps {
+  /** The set that each step so far has found. */
+  sets: Uint32Array[];
+  /** g for the next step. Its unpicked chances are x. */
+  relaxation: Relaxation;
+}
+
+/** `steps` is ℓ. */
+export function amplified(base: Greedy, steps: number): Algorithm {
+  /** For a row that `count` steps chose. Where a pick can do harm, each step is an independent try, so x stays below 1 − 1/e. */
+  const chanceAfter = (count: number, { monotone }: Setting): number =>
+    monotone ? count / steps : 1 - power(1 - 1 / steps, count);
+
+  function after(sets: Uint32Array[], setting: Setting): Steps {
+    const counts = timesChosen(sets);
+    const chances = (more: number): Float64Array =>
+      Float64Array.from(counts.values(), (count) => chanceAfter(count + more, setting));
+    const rows = Uint32Array.from(counts.keys());
+    return {
+      sets,
+      relaxation: { rows, unpicked: chances(0), picked: chances(1), rate: chanceAfter(1, setting) },
+    };
+  }
+
+  const fractionalGuarantee = ({ epsilon, rules, monotone, samples }: Setting): Guarantee | null =>
+    assuming(
+      amplifiedGuarantee(base.strength(epsilon), rules.p, steps, monotone),
+      Boolean(samples) && SAMPLING_ASSUMED,
+    );
+
+  return chained<Steps>({
+    begin: (setting) => after([], setting),
+
+    link: ({ sets, relaxation }) =>
+      sets.length < steps
+        ? named(relaxed(base, relaxation, sets.length), `step ${sets.length + 1}`)
+        : { reason: "rounded" },
+
+    absorb: ({ sets }, { picks }, _, setting) => after([...sets, picks], setting),
+
+    show(done, running, setting) {
+      const { sets, relaxation } = done;
+      if (running) return { picks: sets[0] ?? running.picks };
+      return {
+        picks: rounded(done, setting),
+        spares: sets.map((picks, step) => ({ name: `step ${step + 1}`, picks })),
+        fractional: {
+          rows: relaxation.rows,
+          chances: relaxation.unpicked,
+          guarantee: fractionalGuarantee(setting),
+        },
+      };
+    },
+
+    guarantee: (_, setting) => (setting.rules.p === 1 ? onAverage(fractionalGuarantee(setting)) : null),
+  });
+}
+
+/** In the order of first choice. */
+function timesChosen(sets: readonly Uint32Array[]): Map<number, number> {
+  const counts = new Map<number, number>();
+  for (const set of sets) for (const row of set) counts.set(row, (counts.get(row) ?? 0) + 1);
+  return counts;
+}
+
+/** For one matroid, a set whose expected value is at least F(x). For several, just the likeliest rows that fit together. */
+function rounded(
+  { sets, relaxation: { rows, unpicked: chances } }: Steps,
+  { rules, seed, monotone }: Setting,
+): Uint32Array {
+  const likeliest = rows.map((_, place) => place).sort((a, b) => chances[b] - chances[a] || a - b);
+  if (rules.p > 1)
+    return keepFeasible(
+      rules,
+      likeliest.map((place) => rows[place]),
+    );
+  // Swaps keep a row with the share of steps that chose it. Where x is less than that, thinning makes up the difference.
+  const swapped = new Set(swapRound(sets, withoutBudgets(rules), draws(seedFor(seed, STREAMS.swaps), 0)));
+  const counts = [...timesChosen(sets).values()];
+  const ticket = draws(seedFor(seed, STREAMS.thinning), 1);
+  const stays = (place: number): boolean =>
+    monotone || ticket(rows[place]) * counts[place] < chances[place] * sets.length;
+  // This drops a row only if the rules are not quite a matroid, as with a budget, or near a linear rule's tolerance.
+  return keepFeasible(
+    rules,
+    likeliest.filter((place) => swapped.has(rows[place]) && stays(place)).map((place) => rows[place]),
+  );
+}

@@ -1,0 +1,185 @@
+/**
+ * Runs some algorithms in turn, completes each one's set to meet the minimums, and returns the best set seen.
+ * That is no worse than any of theirs, so the strongest of their guarantees holds for it.
+ */
+
+import { treesWithMinimums } from "../constraints/intersection/constraints.ts";
+import { completed, shortfallsOf, wantedRows } from "../constraints/intersection/minimums.ts";
+import { startsWith } from "../oracles/base/oracle.ts";
+import type { Answers, Batch, Query } from "../oracles/base/queries.ts";
+import { sum } from "../shared/arrays.ts";
+import type { Algorithm, Ending, Found, Setting, State } from "./algorithm.ts";
+import { chained, type Link, named } from "./chain.ts";
+import type { Guarantee } from "./guarantees.ts";
+import { orderedBlocksFrom } from "./ordered-blocks.ts";
+import { NO_ROWS } from "./rows.ts";
+
+interface Entry extends Found {
+  ending: Ending;
+  guarantee: Guarantee | null;
+}
+
+interface Memory extends Pick<State, "compared" | "fractional"> {
+  stage: "run" | "minimums" | "score" | "top-up" | "done";
+  /** One for each algorithm that has run. From the scoring on, only the best is left. */
+  entries: Entry[];
+  spares: Found[];
+}
+
+/** With `raw`, no set is topped up, and those that an algorithm only passed through are not compared. */
+export function bestOf(entrants: readonly (readonly [name: string, Algorithm])[], raw: boolean): Algorithm {
+  function afterEntry(memory: Memory, setting: Setting): Memory {
+    if (memory.entries.length < entrants.length) return { ...memory, stage: "run" };
+    const [first, ...rivals] = rivalsIn(memory, setting);
+    return rivals.length > 0 ? { ...memory, stage: "score" } : afterChoice(memory, first);
+  }
+
+  function afterChoice(memory: Memory, best: Omit<Entry, "guarantee">): Memory {
+    const guarantee = memory.entries.reduce<Guarantee | null>(
+      (strongest, { guarantee }) =>
+        (guarantee?.ratio ?? 0) > (strongest?.ratio ?? 0) ? guarantee : strongest,
+      null,
+    );
+    const hasRoom = best.ending.reason === "rounded" || best.ending.reason === "exchanged";
+    return {
+      ...memory,
+      stage: hasRoom && !raw ? "top-up" : "done",
+      entries: [{ ...best, guarantee }],
+      spares: [],
+    };
+  }
+
+  return chained<Memory>({
+    begin: () => ({ stage: "run", entries: [], spares: [] }),
+
+    link(memory, setting) {
+      const { stage, entries } = memory;
+      const last = entries[entries.length - 1];
+      if (stage === "run") {
+        const [name, algorithm] = entrants[entries.length];
+        return entrants.length > 1 ? named(algorithm, name) : algorithm;
+      }
+      if (stage === "minimums") return meetingMinimums(last.picks);
+      if (stage === "score") return scoring(rivalsIn(memory, setting));
+      return stage === "top-up" ? named(orderedBlocksFrom(last.picks), "top-up") : last.ending;
+    },
+
+    absorb(memory, state, ending, setting) {
+      const { stage, entries } = memory;
+      const { picks, compared = [] } = state;
+      const last = entries[entries.length - 1];
+      if (stage === "run") {
+        const [name, algorithm] = entrants[entries.length];
+        const guarantee = despiteMinimums(algorithm.guarantee(state, setting), setting);
+        const next: Memory = {
+          stage: "minimums",
+          entries: [...entries, { name, picks, ending, guarantee }],
+          spares: raw ? [] : [...memory.spares, ...(state.spares ?? [])],
+          fractional: state.fractional ?? memory.fractional,
+        };
+        return shortfallsOf(setting.rules, picks).length > 0 ? next : afterEntry(next, setting);
+      }
+      if (stage === "minimums") {
+        const onlyGrew = startsWith(picks, last.picks) && shortfallsOf(setting.rules, picks).length === 0;
+        const entry: Entry = onlyGrew
+          ? { ...last, picks }
+          : { ...last, picks, ending: { reason: "exchanged" }, guarantee: null };
+        return afterEntry({ ...memory, entries: entries.with(-1, entry) }, setting);
+      }
+      if (stage === "top-up") return { ...memory, stage: "done", entries: [{ ...last, picks, ending }] };
+      return afterChoice(
+        { ...memory, compared },
+        rivalsIn(memory, setting)[compared.findIndex(({ chosen }) => chosen)],
+      );
+    },
+
+    show({ stage, entries, compared, fractional }, running) {
+      const growing = stage === "top-up" || entries.length === 0 ? running : null;
+      return { picks: (growing ?? entries[0]).picks, compared, fractional };
+    },
+
+    guarantee: ({ entries }) => entries[0].guarantee,
+  });
+}
+
+/** The sets that meet every minimum. If none does, the first stands for them, and the run will fail. */
+function rivalsIn({ entries, spares }: Memory, { rules }: Setting): Omit<Entry, "guarantee">[] {
+  const all = [...entries, ...spares.map((spare) => ({ ...spare, ending: { reason: "rounded" } as const }))];
+  const sound = all.filter(({ picks }) => shortfallsOf(rules, picks).length === 0);
+  return sound.length > 0 ? sound : [entries[0]];
+}
+
+/**
+ * A row added for a minimum can lower an objective that is not monotone. Under several matroids, picks may have to
+ * make way. A guarantee that always holds survives the runs in which none did, but a mean over all runs does not.
+ */
+function despiteMinimums(guarantee: Guarantee | null, { rules, monotone }: Setting): Guarantee | null {
+  if (treesWithMinimums(rules).length === 0) return guarantee;
+  return monotone && (rules.p === 1 || guarantee?.holds === "always") ? guarantee : null;
+}
+
+function oneRound(
+  kind: string,
+  batch: (setting: Setting) => Batch,
+  decide: (answers: Answers, batch: Batch, setting: Setting) => State,
+): Link<State & { done: boolean }> {
+  return {
+    start: () => ({ picks: NO_ROWS, done: false }),
+    plan: ({ done }, setting) => (done ? { reason: "no-gain" } : batch(setting)),
+    reduce(_, answers, setting) {
+      const asked = batch(setting);
+      const note = {
+        kind,
+        lambda: 0,
+        candidates: sum(asked.queries.map(({ rows }) => rows.length)),
+        sampled: 0,
+        kept: 0,
+      };
+      return { state: { ...decide(answers, asked, setting), done: true }, note };
+    },
+  };
+}
+
+/** Measures what each row that could fill a minimum would add and, if picks may have to make way, what each is worth. */
+function meetingMinimums(picks: Uint32Array): Link {
+  const batch = ({ rules }: Setting): Batch => ({
+    base: NO_ROWS,
+    queries: [
+      {
+        kind: "sampled",
+        measure: "gain",
+        rows: wantedRows(rules, picks),
+        sample: picks,
+        sizes: [picks.length],
+      },
+      { kind: "leave-one-out", measure: "gain", rows: rules.p > 1 ? picks : NO_ROWS },
+    ],
+  });
+  return oneRound("minimums", batch, (answers, { queries }, { rules }) => {
+    const worth = new Float64Array(rules.rowCount);
+    for (const [query, { rows }] of queries.entries())
+      for (let i = 0; i < rows.length; i++) worth[rows[i]] = answers[query][i];
+    return { picks: completed(rules, picks, worth) };
+  });
+}
+
+/** A tie, or a lead that rounding could explain, goes to the earlier set. */
+function scoring(rivals: readonly Found[]): Link {
+  const queries = rivals.map(({ picks }): Query => ({ kind: "ordered", measure: "gain", rows: picks }));
+  return oneRound(
+    "score",
+    () => ({ base: NO_ROWS, queries }),
+    (answers) => {
+      const gains = answers.map((along) => sum([...along]));
+      const most = Math.max(...gains);
+      const best = gains.findIndex((gain) => gain >= most - 1e-12 * Math.abs(most));
+      const compared = rivals.map(({ name, picks }, i) => ({
+        name,
+        picks: picks.length,
+        gain: gains[i],
+        chosen: i === best,
+      }));
+      return { picks: rivals[best].picks, compared };
+    },
+  );
+}

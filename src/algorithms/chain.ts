@@ -1,0 +1,95 @@
+/** Makes one algorithm out of several that run one after another. */
+
+import type { Relaxation } from "../oracles/base/queries.ts";
+import { draws } from "../shared/random.ts";
+import type { Algorithm, Ending, Setting, State } from "./algorithm.ts";
+import type { Guarantee } from "./guarantees.ts";
+
+export type Link<S extends State = State> = Omit<Algorithm<S>, "guarantee">;
+
+/** `Memory` is what the links so far have left. Like a state, it is plain data. */
+export interface Chain<Memory> {
+  begin(setting: Setting): Memory;
+  /** The algorithm that is to run, or why there is none. It is asked again for every round. */
+  link(memory: Memory, setting: Setting): Link | Ending;
+  /** Takes in a link that has ended. */
+  absorb(memory: Memory, last: State, ending: Ending, setting: Setting): Memory;
+  /** What the chain has to show, given the state of the link under way, if any. */
+  show(memory: Memory, running: State | null, setting: Setting): State;
+  guarantee(memory: Memory, setting: Setting): Guarantee | null;
+}
+
+interface ChainState<Memory> extends State {
+  memory: Memory;
+  running: State | null;
+}
+
+export function chained<Memory>(chain: Chain<Memory>): Algorithm<ChainState<Memory>> {
+  /** Moves on until some link wants a round, or none is left. */
+  function settled(memory: Memory, running: State | null, setting: Setting): ChainState<Memory> {
+    const link = chain.link(memory, setting);
+    if ("reason" in link) return { ...chain.show(memory, null, setting), memory, running: null };
+    const state = running ?? link.start(setting);
+    const next = link.plan(state, setting);
+    if ("reason" in next) return settled(chain.absorb(memory, state, next, setting), null, setting);
+    return { ...chain.show(memory, state, setting), memory, running: state };
+  }
+  return {
+    start: (setting) => settled(chain.begin(setting), null, setting),
+    plan({ memory, running }, setting) {
+      const link = chain.link(memory, setting);
+      return "reason" in link ? link : link.plan(running as State, setting);
+    },
+    reduce({ memory, running }, answers, setting) {
+      const { state, note } = (chain.link(memory, setting) as Link).reduce(
+        running as State,
+        answers,
+        setting,
+      );
+      return { state: settled(memory, state, setting), note };
+    },
+    guarantee: ({ memory }, setting) => chain.guarantee(memory, setting),
+  };
+}
+
+/** Its rounds are logged as part of `run`, unless a link within it has named them. */
+export function named(link: Link, run: string): Link {
+  return {
+    ...link,
+    reduce(previous, answers, setting) {
+      const { state, note } = link.reduce(previous, answers, setting);
+      return { state, note: { run, ...note } };
+    },
+  };
+}
+
+/** Random streams outside any round. Step i of `amplified` takes stream i. */
+export const STREAMS = { subsampled: -1, thinning: -2, swaps: -3, value: -4 };
+
+/** A seed for one use, unrelated to the job's own. */
+export const seedFor = (seed: number, stream: number): number => draws(seed, -2, stream)(0) * 2 ** 32;
+
+/** Where F has no closed form, says how it is to be sampled. */
+export function sampled(relaxation: Relaxation, { samples, seed }: Setting, stream: number): Relaxation {
+  return samples ? { ...relaxation, sampling: { count: samples, seed: seedFor(seed, stream) } } : relaxation;
+}
+
+export const SAMPLING_ASSUMED = "the sampled gains equal the true ones";
+
+/** Runs `base` on a relaxation in place of f, with random numbers of its own. */
+export function relaxed(base: Link, relaxation: Relaxation, stream: number): Link {
+  const reseeded = (setting: Setting): Setting => ({
+    ...setting,
+    seed: seedFor(setting.seed, stream),
+    dearer: true,
+    flat: false,
+  });
+  return {
+    start: (setting) => base.start(reseeded(setting)),
+    plan(state, setting) {
+      const next = base.plan(state, reseeded(setting));
+      return "reason" in next ? next : { ...next, relaxation: sampled(relaxation, setting, stream) };
+    },
+    reduce: (state, answers, setting) => base.reduce(state, answers, reseeded(setting)),
+  };
+}

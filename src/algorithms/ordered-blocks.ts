@@ -1,0 +1,216 @@
+/**
+ * Threshold greedy in blocks. A round asks two things at once:
+ *
+ * - A refresh measures the gains near the top against the picks. Stale gains further down remain upper bounds, so
+ *   the largest bound, λ, is at least any allowed gain.
+ * - A line measures the likeliest rows against the picks plus all the rows ahead of them. A row is kept if that gain
+ *   reaches (1 − ε)λ and the rules allow it. By submodularity it gains at least as much against only the rows kept
+ *   before it, so every run is a run of threshold greedy.
+ *
+ * The line is drawn up before the refresh is known. A bad guess costs rounds, but never the guarantee.
+ */
+
+import { openFeasible } from "../constraints/intersection/constraints.ts";
+import type { Oracle } from "../oracles/base/oracle.ts";
+import { power } from "../shared/portable-math.ts";
+import { draws } from "../shared/random.ts";
+import { barOf, type Greedy, greedy, type Setting, type State } from "./algorithm.ts";
+import type { Link } from "./chain.ts";
+import { appended, NO_ROWS, rowsWhere } from "./rows.ts";
+
+/** How many factors of 1 − ε a refresh reaches down: enough that λ is seldom stale. */
+const REFRESH_LEVELS = 3;
+/** A line reaches this many ε below (1 − ε)λ, since λ falls with the refresh and again as rows are kept. */
+const LINE_DEPTH = 0.75;
+/** With a dear oracle, a line is cut at this many times the room left, but not below the shortest. */
+const LINE_A_PICK = 3;
+const SHORTEST_LINE = 64;
+/** With a dearer one, it is cut at this many times what the last line kept. */
+const LINE_A_KEPT_ROW = 16;
+/** Where gains are flat, a run starts at this share of ε, and reaches the whole of it in this round. */
+const [FIRST_SHARE, WHOLE_FROM_ROUND] = [1 / 4, 48];
+
+interface OrderedState extends State {
+  round: number;
+  /** What the next round measures. Both are empty when no allowed row gains anything. */
+  refresh: Uint32Array;
+  line: Uint32Array;
+  /** An upper bound on each row's gain, and 0 once the rules are seen to bar it. */
+  bounds: Float64Array;
+  /** 1 where the bound is the gain against the present picks. */
+  fresh: Uint8Array;
+  /** The rows of the last line whose bounds reached its first bar, and that bar. */
+  lastBlock: { rows: Uint32Array; bar: number };
+}
+
+export const orderedBlocks: Greedy<OrderedState> = greedy<OrderedState>({
+  start: (setting) => startAt(NO_ROWS, setting),
+
+  plan({ picks, refresh, line }) {
+    const queries = [
+      { kind: "current", measure: "gain", rows: refresh },
+      { kind: "ordered", measure: "gain", rows: line },
+    ] as const;
+    const asked = queries.filter(({ rows }) => rows.length > 0);
+    return asked.length === 0 ? { reason: "no-gain" } : { base: picks, queries: asked };
+  },
+
+  reduce(state, answers, given) {
+    const setting = given.flat ? sharpened(given, state.round) : given;
+    const { refresh, line, lastBlock } = state;
+    const bounds = state.bounds.slice();
+    const fresh = state.fresh.slice();
+    for (let i = 0; i < refresh.length; i++) {
+      bounds[refresh[i]] = answers[0][i];
+      fresh[refresh[i]] = 1;
+    }
+    const along = answers[answers.length - 1];
+    // Nothing is ahead of a line's first row. Taking its gain from there ends a run even if an oracle is not repeatable.
+    if (line.length > 0) [bounds[line[0]], fresh[line[0]]] = [along[0], 1];
+    const span = openFeasible(setting.rules, state.picks);
+    const left = lastBlock.rows.filter((row) => bounds[row] >= lastBlock.bar && isAllowed(row, bounds, span));
+    const stalled = left.length > (1 - setting.epsilon) * lastBlock.rows.length;
+    const { kept, lambda, block } = walk(line, along, bounds, span, setting.epsilon);
+    if (kept.length > 0) fresh.fill(0);
+
+    const round = state.round + 1;
+    const known = { round, picks: appended(state.picks, kept), bounds, fresh };
+    return {
+      state: {
+        ...known,
+        ...nextRound(known, { kept: kept.length, stalled }, span, setting),
+        lastBlock: kept.length > 0 ? block : lastBlock,
+      },
+      note: {
+        kind: line.length > 0 ? "order" : "refresh",
+        lambda,
+        candidates: Math.max(refresh.length, line.length),
+        sampled: line.length,
+        kept: kept.length,
+      },
+    };
+  },
+
+  strength: (epsilon) => ({ kept: 1 - epsilon, floor: 0, holds: "always" }),
+});
+
+/** Adds to a feasible set while any row gains. */
+export const orderedBlocksFrom = (picks: Uint32Array): Link<OrderedState> => ({
+  ...orderedBlocks,
+  start: (setting) => startAt(picks, setting),
+});
+
+/** A short run can afford a smaller ε, and a long one pays for it only at its start. No guarantee is the worse for it. */
+const sharpened = (setting: Setting, round: number): Setting => ({
+  ...setting,
+  epsilon: setting.epsilon * Math.min(1, Math.max(FIRST_SHARE, round / WHOLE_FROM_ROUND)),
+});
+
+function startAt(picks: Uint32Array, { rules }: Setting): OrderedState {
+  const span = openFeasible(rules, picks);
+  return {
+    round: 0,
+    picks,
+    refresh: rowsWhere(rules.rowCount, (row) => span.measure(row) === 0),
+    line: NO_ROWS,
+    bounds: new Float64Array(rules.rowCount),
+    fresh: new Uint8Array(rules.rowCount),
+    lastBlock: { rows: NO_ROWS, bar: 0 },
+  };
+}
+
+/**
+ * Keeps the rows of a line that held their gain, and pushes them on `span`. λ is the largest bound of an allowed row
+ * that is not yet kept, so it falls along the way. `lambda` is its value at the last row kept.
+ */
+function walk(
+  line: Uint32Array,
+  gains: Float64Array,
+  bounds: Float64Array,
+  span: Oracle,
+  epsilon: number,
+): { kept: number[]; lambda: number; block: OrderedState["lastBlock"] } {
+  const byBound = line.toSorted((a, b) => bounds[b] - bounds[a]);
+  const held = Float64Array.from(line, (row) => bounds[row]);
+  for (const row of line) bounds[row] = 0;
+  const outside = largestAllowed(bounds, span);
+  line.forEach((row, i) => {
+    bounds[row] = held[i];
+  });
+  let top = 0;
+  const largest = (): number => {
+    while (top < line.length && !isAllowed(byBound[top], bounds, span)) top++;
+    return Math.max(outside, top < line.length ? bounds[byBound[top]] : 0);
+  };
+
+  let now = largest();
+  let lambda = now;
+  const bar = barOf(lambda, epsilon);
+  const block = { rows: line.filter((row) => bounds[row] >= bar), bar };
+  const kept: number[] = [];
+  line.forEach((row, i) => {
+    if (gains[i] < barOf(now, epsilon) || !isAllowed(row, bounds, span)) return;
+    kept.push(row);
+    span.push(row);
+    [lambda, now] = [now, largest()];
+  });
+  return { kept, lambda, block };
+}
+
+/** `last` says how many rows the last round kept, and whether the block before it left most of its rows in the running. */
+function nextRound(
+  { round, picks, bounds, fresh }: Pick<OrderedState, "round" | "picks" | "bounds" | "fresh">,
+  last: { kept: number; stalled: boolean },
+  span: Oracle,
+  { rules, epsilon, seed, dear, dearer }: Setting,
+): Pick<OrderedState, "refresh" | "line"> {
+  const lambda = largestAllowed(bounds, span);
+  const bar = barOf(lambda, epsilon);
+  const below = (gain: number): Uint32Array =>
+    allowedFrom(power(1 - epsilon, REFRESH_LEVELS) * gain, bounds, span);
+  const near = below(lambda);
+  let refresh = last.kept > 0 ? near : NO_ROWS;
+  // If a refresh has left stale rows on top, this one takes in every row that could rival the best fresh one.
+  if (last.kept === 0 && near.some((row) => bounds[row] >= bar && !fresh[row]))
+    refresh = below(
+      largestAllowed(
+        bounds.map((bound, row) => bound * fresh[row]),
+        span,
+      ),
+    ).filter((row) => !fresh[row]);
+
+  // In gain order, a chain of overlapping rows lets only its first through. A random order breaks the chain.
+  const least = last.stalled ? bar : (1 - LINE_DEPTH * epsilon) * bar;
+  const ticket = draws(seed, round);
+  const line = near
+    .filter((row) => bounds[row] >= least)
+    .sort((a, b) => (last.stalled ? 0 : bounds[b] - bounds[a]) || ticket(a) - ticket(b) || a - b);
+  const cuts = [
+    dear ? LINE_A_PICK * (rules.maxPicks - picks.length) : Infinity,
+    dearer ? LINE_A_KEPT_ROW * last.kept : Infinity,
+  ];
+  const longest = Math.max(SHORTEST_LINE, Math.min(...cuts));
+  return { refresh, line: line.subarray(0, longest) };
+}
+
+/** A row that is barred stays barred, so its bound is cleared, and a dear rule is not asked about it again. */
+function isAllowed(row: number, bounds: Float64Array, span: Oracle): boolean {
+  if (span.measure(row) > 0) bounds[row] = 0;
+  return bounds[row] > 0;
+}
+
+function largestAllowed(bounds: Float64Array, span: Oracle): number {
+  let largest = 0;
+  for (let row = 0; row < bounds.length; row++) {
+    if (bounds[row] > largest && isAllowed(row, bounds, span)) largest = bounds[row];
+  }
+  return largest;
+}
+
+/** The allowed rows whose bound is at least `least`, and above 0. */
+function allowedFrom(least: number, bounds: Float64Array, span: Oracle): Uint32Array {
+  const rows: number[] = [];
+  for (let row = 0; row < bounds.length; row++)
+    if (bounds[row] >= least && bounds[row] > 0 && isAllowed(row, bounds, span)) rows.push(row);
+  return new Uint32Array(rows);
+}

@@ -1,0 +1,13 @@
+import { joined } from "../shared/arrays.ts";
+
+export const NO_ROWS = new Uint32Array(0);
+
+export function rowsWhere(rowCount: number, test: (row: number) => boolean): Uint32Array {
+  const rows: number[] = [];
+  for (let row = 0; row < rowCount; row++) if (test(row)) rows.push(row);
+  return new Uint32Array(rows);
+}
+
+export function appended(rows: Uint32Array, more: ArrayLike<number>): Uint32Array {
+  return joined(Uint32Array, [rows, more]);
+}

@@ -1,0 +1,95 @@
+/**
+ * Swap rounding, after Chekuri, Vondrák and Zenklusen. It draws one independent set of a matroid from several, so that
+ * a row's chance is the share of them that hold it, and no value is lost on average. It asks nothing of the objective.
+ */
+import { hasMinimums, ROOT } from "../constraints/base/quota-tree.ts";
+import { openFeasible, type Rules } from "../constraints/intersection/constraints.ts";
+import type { Oracle } from "../oracles/base/oracle.ts";
+import type { Draw } from "../shared/random.ts";
+
+/** The rules must be one matroid. The sets need not be the same size. */
+export function swapRound(sets: readonly Uint32Array[], rules: Rules, draw: Draw): number[] {
+  let tosses = 0;
+  return sets
+    .map((set) => [...set])
+    .reduce((merged, next, count) => merge(merged, next, rules, () => draw(tosses++) * (count + 1) < count));
+}
+
+/** Settles one difference after another in favour of either set. Both stay independent, and end up the same. */
+function merge(first: number[], second: number[], rules: Rules, firstWins: () => boolean): number[] {
+  const [inFirst, inSecond] = [new Set(first), new Set(second)];
+  const agreed = first.filter((row) => inSecond.has(row));
+  const { pairs, mine, theirs } = pairTwins(
+    first.filter((row) => !inSecond.has(row)),
+    second.filter((row) => !inFirst.has(row)),
+    rules,
+  );
+  for (const [row, twin] of pairs) agreed.push(firstWins() ? row : twin);
+
+  const feasible = openFeasible(rules, agreed);
+  for (let row = mine.pop(); row !== undefined; row = mine.pop()) {
+    const partner = theirs.length === 0 ? undefined : partnerOf(row, mine, theirs, feasible);
+    if (partner !== undefined) theirs.splice(theirs.indexOf(partner), 1);
+    const winner = firstWins() ? row : partner;
+    if (winner === undefined) continue;
+    agreed.push(winner);
+    feasible.push(winner);
+  }
+  return [...agreed, ...theirs.filter(() => !firstWins())];
+}
+
+/**
+ * Under quotas alone, any two rows of one smallest group can be swapped. Without minimums, so can the rows that are
+ * left over in a larger group, since a set with rows left over in a subgroup shows that the other has room there.
+ * That spares the quadratic search.
+ */
+function pairTwins(
+  mine: number[],
+  theirs: number[],
+  { list }: Rules,
+): { pairs: number[][]; mine: number[]; theirs: number[] } {
+  const [tree] = list;
+  if (list.length > 1 || (tree && tree.type !== "quotas")) return { pairs: [], mine, theirs };
+  const waiting: [mine: number[], theirs: number[]][] = [];
+  const among = (group: number): [number[], number[]] => (waiting[group] ??= [[], []]);
+  for (const [side, rows] of [mine, theirs].entries())
+    for (const row of rows.toReversed()) among(tree?.groupOf[row] ?? ROOT)[side].push(row);
+  const pairs: number[][] = [];
+  const single: [number[], number[]] = [[], []];
+  for (let group = waiting.length - 1; group >= ROOT; group--) {
+    const sides = waiting[group];
+    if (!sides) continue;
+    while (sides.every((rows) => rows.length > 0)) pairs.push(sides.map((rows) => rows.pop() as number));
+    const onward = group === ROOT || hasMinimums(tree) ? single : among(tree.parent[group]);
+    for (const [side, rows] of sides.entries()) for (const row of rows) onward[side].push(row);
+  }
+  return { pairs, mine: single[0], theirs: single[1] };
+}
+
+/**
+ * One of `theirs` that can change places with `row`, or none if their set has room for it. `feasible` holds the rows
+ * that both sets have. The rest of mine cannot span the row, so neither can those of theirs that it spans. With these
+ * in first, the row that then closes a circuit with `row` is one that my set can take.
+ */
+function partnerOf(
+  row: number,
+  mine: readonly number[],
+  theirs: readonly number[],
+  feasible: Oracle,
+): number | undefined {
+  for (const other of mine) feasible.push(other);
+  const isSpanned = theirs.map((other) => feasible.measure(other) > 0);
+  for (const _ of mine) feasible.pop();
+
+  const spanned = theirs.filter((_, i) => isSpanned[i]);
+  for (const other of spanned) feasible.push(other);
+  let pushed = spanned.length;
+  const partner = theirs.find((other, i) => {
+    if (isSpanned[i]) return false;
+    feasible.push(other);
+    pushed++;
+    return feasible.measure(row) > 0;
+  });
+  while (pushed-- > 0) feasible.pop();
+  return partner;
+}

@@ -1,0 +1,114 @@
+/**
+ * Quotas on groups that are nested or apart: a laminar matroid. With minimums, a set is independent if it can
+ * still be completed to meet them, so each group holds places for the picks that it lacks.
+ */
+import type { Oracle } from "../../oracles/base/oracle.ts";
+import { NONE } from "../../table/where.ts";
+
+export const ROOT = 0;
+
+/** Group 0 holds every row. A group's parent has a lower number than it has. */
+export interface QuotaTree {
+  type: "quotas";
+  /** The smallest group that each row is in. */
+  groupOf: Uint32Array;
+  parent: Uint32Array;
+  min: Float64Array;
+  /** May be Infinity. */
+  max: Float64Array;
+  /** How messages call each group. Empty unless some group has a minimum. */
+  names: string[];
+}
+
+export const hasMinimums = (tree: QuotaTree): boolean => tree.names.length > 0;
+
+/** For each group, the fewest picks that its subgroups need, and the most that they and its own rows can give. */
+export function extentsOf({ groupOf, parent, min, max }: QuotaTree): {
+  least: Float64Array;
+  most: Float64Array;
+} {
+  const least = new Float64Array(parent.length);
+  const most = new Float64Array(parent.length);
+  for (const group of groupOf) most[group]++;
+  for (let group = parent.length - 1; group > ROOT; group--) {
+    least[parent[group]] += Math.max(min[group], least[group]);
+    most[parent[group]] += Math.min(max[group], most[group]);
+  }
+  return { least, most };
+}
+
+export class QuotaCounts implements Oracle {
+  /** For each group, its own picks, plus each subgroup's picks or minimum, whichever is more. */
+  private readonly taken: Float64Array;
+  private readonly pushed: number[] = [];
+
+  constructor(private readonly tree: QuotaTree) {
+    this.taken = hasMinimums(tree) ? extentsOf(tree).least : new Float64Array(tree.parent.length);
+  }
+
+  measure(row: number): number {
+    return this.placeIn(this.tree.groupOf[row]) === "none" ? 1 : 0;
+  }
+
+  /** Whether a pick from this group would take a place that is held for a minimum, or a free one. */
+  placeIn(smallest: number): "held" | "free" | "none" {
+    const { parent, min, max } = this.tree;
+    for (let group = smallest; group !== NONE; group = parent[group]) {
+      if (this.taken[group] < min[group]) return "held";
+      if (this.taken[group] >= max[group]) return "none";
+    }
+    return "free";
+  }
+
+  /** The group that holds the place which a pick from this one would take, or NONE. */
+  holderFor(smallest: number): number {
+    const { parent, min } = this.tree;
+    let group = smallest;
+    while (group !== NONE && this.taken[group] >= min[group]) group = parent[group];
+    return group;
+  }
+
+  push(row: number): void {
+    this.add(row);
+    this.pushed.push(row);
+  }
+
+  pop(): void {
+    this.remove(this.pushed.pop() as number);
+  }
+
+  add(row: number): void {
+    const { groupOf, parent, min } = this.tree;
+    for (let group = groupOf[row]; group !== NONE; group = parent[group]) {
+      if (++this.taken[group] <= min[group]) return;
+    }
+  }
+
+  /** Any row that was added, in any order. */
+  remove(row: number): void {
+    const { groupOf, parent, min } = this.tree;
+    for (let group = groupOf[row]; group !== NONE; group = parent[group]) {
+      if (this.taken[group]-- <= min[group]) return;
+    }
+  }
+}
+
+export function countsOf(tree: QuotaTree, picks: Iterable<number>): QuotaCounts {
+  const counts = new QuotaCounts(tree);
+  for (const row of picks) counts.add(row);
+  return counts;
+}
+
+/** The picks in each group, subgroups included. */
+export function picksByGroup({ groupOf, parent }: QuotaTree, picks: Iterable<number>): Uint32Array {
+  const counts = new Uint32Array(parent.length);
+  for (const row of picks) counts[groupOf[row]]++;
+  for (let group = parent.length - 1; group > ROOT; group--) counts[parent[group]] += counts[group];
+  return counts;
+}
+
+export function isWithin({ groupOf, parent }: QuotaTree, row: number, group: number): boolean {
+  let inner = groupOf[row];
+  while (inner > group) inner = parent[inner];
+  return inner === group;
+}

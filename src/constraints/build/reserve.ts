@@ -1,0 +1,44 @@
+/** Minimums under a budget: the cheapest way that we can find to meet them, whose money greedy must leave alone. */
+import { InputError } from "../../shared/errors.ts";
+import { quote } from "../../shared/wording.ts";
+import { type Budget, type Reserve, shareOfBudgets, totalCost } from "../base/budgets.ts";
+import { countsOf } from "../base/quota-tree.ts";
+import { type Rules, treesWithMinimums, withoutBudgets } from "../intersection/constraints.ts";
+import { firstSolution, meetMinimums } from "../intersection/minimums.ts";
+
+/** For one tree of quotas and one budget it is the cheapest of all, as that is a matroid's lightest basis. */
+export function reserveFor(rules: Rules, file: string, warn: (message: string) => void): Reserve | undefined {
+  const { budgets, rowCount, list } = rules;
+  const [tree] = treesWithMinimums(rules);
+  if (!tree || budgets.length === 0) return undefined;
+  const worth = new Float64Array(rowCount).map((_, row) => -shareOfBudgets(budgets, row));
+  const cheapest = meetMinimums(withoutBudgets(rules), [], worth);
+  const over = budgets.find((budget) => totalCost(budget, cheapest) > budget.max);
+  const found = over && list.length + budgets.length === 2 ? "impossible" : firstSolution(rules, worth);
+  if (typeof found === "string") {
+    const cause = over ? describeExcess(over, cheapest, rules.included.length > 0) : "";
+    if (found === "impossible")
+      throw new InputError(`${file}: no selection meets every min within the budget.${cause}`);
+    warn(
+      `A first search found no way to meet every min within the budget.${cause} The run fails if it finds none either.`,
+    );
+    return undefined;
+  }
+
+  const rows = found.toSorted((a, b) => worth[a] - worth[b] || a - b);
+  const counts = countsOf(tree, []);
+  const groups = rows.map((row) => {
+    const group = counts.holderFor(tree.groupOf[row]);
+    counts.add(row);
+    return group;
+  });
+  return { rows, tree, groups };
+}
+
+function describeExcess(budget: Budget, rows: Uint32Array, afterIncluded: boolean): string {
+  const { name, costs, max, scale } = budget;
+  // The cost of a row that exceeds the whole budget is not kept.
+  const cost = `${rows.some((row) => costs[row] > max) ? "at least " : ""}${totalCost(budget, rows) / scale}`;
+  const left = afterIncluded ? "the included rows leave" : "the budget is";
+  return ` The cheapest rows that meet them cost ${cost} in ${quote(name)}, and ${left} ${max / scale}.`;
+}

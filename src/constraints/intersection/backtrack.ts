@@ -1,0 +1,49 @@
+/** A search through all the ways to meet the minimums, for jobs in which exchanges get stuck. It gives up on large ones. */
+import { sum } from "../../shared/arrays.ts";
+import { isWithin, picksByGroup, type QuotaTree } from "../base/quota-tree.ts";
+import { openFeasible, type Rules } from "./constraints.ts";
+
+/** Rows and groups looked at. It counts steps and not time, so that every machine gives up at the same point. */
+const MOST_STEPS = 1e6;
+
+export type Searched = Uint32Array | "impossible" | "unknown";
+
+/** `rows` are those that could help a minimum, the preferred first. */
+export function backtrack(rules: Rules, trees: readonly QuotaTree[], rows: Uint32Array): Searched {
+  const feasible = openFeasible(rules);
+  const picks: number[] = [];
+  const groupCount = sum(trees.map(({ parent }) => parent.length));
+  let steps = 0;
+
+  /** The short group with the fewest rows to spare, which is the quickest to show a dead end. */
+  function tightest(open: Uint32Array): { tree: QuotaTree; group: number; spare: number } | undefined {
+    let found: ReturnType<typeof tightest>;
+    for (const tree of trees) {
+      const [have, more] = [picksByGroup(tree, picks), picksByGroup(tree, open)];
+      tree.min.forEach((min, group) => {
+        const spare = have[group] + more[group] - min;
+        if (have[group] < min && spare < (found?.spare ?? Infinity)) found = { tree, group, spare };
+      });
+    }
+    return found;
+  }
+
+  function extend(untried: Uint32Array): boolean {
+    let open = untried.filter((row) => feasible.measure(row) === 0);
+    for (steps += untried.length; steps < MOST_STEPS; steps += open.length + picks.length + groupCount) {
+      const short = tightest(open);
+      if (!short || short.spare < 0) return !short;
+      const row = open.find((row) => isWithin(short.tree, row, short.group)) as number;
+      open = open.filter((other) => other !== row);
+      feasible.push(row);
+      picks.push(row);
+      if (extend(open)) return true;
+      feasible.pop();
+      picks.pop();
+    }
+    return false;
+  }
+
+  if (extend(rows)) return new Uint32Array(picks);
+  return steps < MOST_STEPS ? "impossible" : "unknown";
+}

@@ -1,0 +1,185 @@
+/**
+ * Under several matroids, picks may have to make way for a minimum, along the augmenting paths of matroid intersection.
+ * Those find a way whenever there is one if the tree faces a single other matroid. Beyond that the problem is NP-hard.
+ */
+
+import type { Oracle } from "../../oracles/base/oracle.ts";
+import { indexes } from "../../shared/arrays.ts";
+import { countsOf, picksByGroup, type QuotaCounts, type QuotaTree, ROOT } from "../base/quota-tree.ts";
+import { keepFeasible, openFeasible, type Rules, treesWithMinimums } from "./constraints.ts";
+
+export const mostWorthFirst =
+  (worth: Float64Array) =>
+  (a: number, b: number): number =>
+    worth[b] - worth[a] || a - b;
+
+const leastWorthFirst =
+  (worth: Float64Array) =>
+  (a: number, b: number): number =>
+    worth[a] - worth[b] || a - b;
+
+interface Search {
+  rules: Rules;
+  tree: QuotaTree;
+  /** For each group of the tree, its own rows, the most worth first. */
+  rowsOf: number[][];
+  worth: Float64Array;
+}
+
+const othersThan = (tree: QuotaTree, rules: Rules): Rules => ({
+  ...rules,
+  limit: null,
+  list: rules.list.filter((rule) => rule !== tree),
+});
+
+/** Whether no minimum in the tree depends on this pick. */
+function isSpare(pick: number, { groupOf }: QuotaTree, counts: QuotaCounts): boolean {
+  counts.remove(pick);
+  const place = counts.placeIn(groupOf[pick]);
+  counts.add(pick);
+  return place === "free";
+}
+
+/**
+ * The picks after swapping spare ones for rows that fill a place held in `tree`, or null if no single swap does.
+ * One pass makes any number of swaps, where `augmented` would go through the whole table for each.
+ */
+export function swapped(picks: readonly number[], { rules, tree, rowsOf, worth }: Search): number[] | null {
+  const others = othersThan(tree, rules);
+  const counts = countsOf(tree, picks);
+  const guard = new MinimumsGuard(others, picks);
+  const kept = new Set(picks);
+  const isWanted = (row: number): boolean => counts.placeIn(tree.groupOf[row]) === "held" && !kept.has(row);
+  const wanted = rowsOf.flat().filter(isWanted).sort(mostWorthFirst(worth));
+  if (wanted.length === 0) return null;
+  const spare = picks.filter((pick) => isSpare(pick, tree, counts)).sort(leastWorthFirst(worth));
+  const staying = openFeasible(
+    others,
+    picks.filter((pick) => !isSpare(pick, tree, counts)),
+  );
+
+  let swaps = 0;
+  for (const [place, rows] of waysMade(staying, spare, wanted, isWanted)) {
+    const pick = spare[place];
+    const row = isSpare(pick, tree, counts) ? rows.find((row) => guard.allows(pick, row)) : undefined;
+    if (row === undefined) continue;
+    counts.remove(pick);
+    counts.add(row);
+    guard.swap(pick, row);
+    kept.delete(pick);
+    kept.add(row);
+    spare[place] = row;
+    swaps++;
+  }
+  return swaps > 0 ? [...kept] : null;
+}
+
+/** The picks after one shortest chain of exchanges that fills a place held in `tree`, or null if it finds none. */
+export function augmented(picks: readonly number[], { rules, tree, rowsOf, worth }: Search): number[] | null {
+  const others = othersThan(tree, rules);
+  const counts = countsOf(tree, picks);
+  const picked = new Set(picks);
+  const guard = new MinimumsGuard(others, picks);
+  /** For a row to add, the pick whose going calls for it. For a pick to take out, the row that it makes way for. */
+  const cause = new Map<number, number | undefined>();
+  let unreached = indexes(rowsOf.length);
+  const wanted = (after?: number): number[] => {
+    const groups = new Set(unreached.filter((group) => counts.placeIn(group) === "held"));
+    unreached = unreached.filter((group) => !groups.has(group));
+    const rows = [...groups].flatMap((group) => rowsOf[group]).filter((row) => !picked.has(row));
+    for (const row of rows) cause.set(row, after);
+    return rows;
+  };
+  const exchanged = (last: number): number[] | null => {
+    const chain = new Set<number>();
+    for (let row: number | undefined = last; row !== undefined; row = cause.get(row)) chain.add(row);
+    const next = [...picks.filter((row) => !chain.has(row)), ...[...chain].filter((row) => !picked.has(row))];
+    // Against several matroids, exchanges that each hold alone may not hold together.
+    return keepFeasible(rules, next).length === next.length ? next : null;
+  };
+
+  for (let adds = wanted(); adds.length > 0; ) {
+    adds.sort(mostWorthFirst(worth));
+    const feasible = openFeasible(others, picks);
+    for (const row of adds) {
+      const next = feasible.measure(row) === 0 && exchanged(row);
+      if (next) return next;
+    }
+    const open = picks.filter((row) => !cause.has(row)).sort(leastWorthFirst(worth));
+    const staying = openFeasible(
+      others,
+      picks.filter((row) => cause.has(row)),
+    );
+    const further: number[][] = [];
+    for (const [place, rows] of waysMade(staying, open, adds)) {
+      const pick = open[place];
+      const row = rows.find((row) => guard.allows(pick, row));
+      if (row === undefined) continue;
+      cause.set(pick, row);
+      counts.remove(pick);
+      const next = counts.placeIn(tree.groupOf[pick]) === "free" && exchanged(pick);
+      if (next) return next;
+      further.push(wanted(pick));
+      counts.add(pick);
+    }
+    adds = further.flat();
+  }
+  return null;
+}
+
+/**
+ * The place of each of `picks` in turn whose going would let some of `rows` in, with those rows. `feasible` holds the
+ * other picks. The caller may put one of the rows in that place, and it then counts for the places that follow.
+ */
+function waysMade(
+  feasible: Oracle,
+  picks: readonly number[],
+  rows: readonly number[],
+  isWanted: (row: number) => boolean = () => true,
+): Iterable<[number, number[]]> {
+  function* among(from: number, to: number, open: readonly number[]): Generator<[number, number[]]> {
+    const allowed = open.filter((row) => isWanted(row) && feasible.measure(row) === 0);
+    if (allowed.length === 0 || from === to) return;
+    if (to - from === 1) return yield [from, allowed];
+    const middle = (from + to) >>> 1;
+    const halves = [
+      [from, middle],
+      [middle, to],
+    ];
+    for (const [tried, held] of [halves, halves.toReversed()]) {
+      const holding = picks.slice(...held);
+      for (const row of holding) feasible.push(row);
+      yield* among(tried[0], tried[1], allowed);
+      for (const _ of holding) feasible.pop();
+    }
+  }
+  return among(0, picks.length, rows);
+}
+
+class MinimumsGuard {
+  private readonly trees: (QuotaTree & { counts: Uint32Array })[];
+
+  constructor(rules: Rules, picks: readonly number[]) {
+    this.trees = treesWithMinimums(rules).map((tree) => ({ ...tree, counts: picksByGroup(tree, picks) }));
+  }
+
+  /** Whether exchanging a pick for a row leaves each group that loses by it at its minimum or above. */
+  allows(pick: number, row: number): boolean {
+    return this.trees.every(({ groupOf, parent, min, counts }) => {
+      let gains = groupOf[row];
+      for (let loses = groupOf[pick]; loses !== ROOT; loses = parent[loses]) {
+        while (gains > loses) gains = parent[gains];
+        if (gains === loses) break;
+        if (counts[loses] <= min[loses]) return false;
+      }
+      return true;
+    });
+  }
+
+  swap(pick: number, row: number): void {
+    for (const { groupOf, parent, counts } of this.trees) {
+      for (let group = groupOf[pick]; group !== ROOT; group = parent[group]) counts[group]--;
+      for (let group = groupOf[row]; group !== ROOT; group = parent[group]) counts[group]++;
+    }
+  }
+}

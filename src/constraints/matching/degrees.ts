@@ -1,0 +1,56 @@
+import type { Oracle } from "../../oracles/base/oracle.ts";
+import { NONE } from "../../table/where.ts";
+
+/** Each row touches some names, and each name takes only so many picks. It is a matchoid: one matroid a name. */
+export interface Matching {
+  type: "matching";
+  /** For each column, each row's name. NONE stands for a name that cannot be overfilled, or that the row repeats. */
+  ends: Uint32Array[];
+  max: Float64Array;
+}
+
+/** Unlike the other rules, it can also hold a set that breaks it. */
+export class Degrees implements Oracle {
+  private readonly used: Uint32Array;
+  private readonly pushed: number[] = [];
+
+  constructor(private readonly matching: Matching) {
+    this.used = new Uint32Array(matching.max.length);
+  }
+
+  measure(row: number): number {
+    const { ends, max } = this.matching;
+    for (const names of ends) if (names[row] !== NONE && this.used[names[row]] >= max[names[row]]) return 1;
+    return 0;
+  }
+
+  push(row: number): void {
+    this.count(row, 1);
+    this.pushed.push(row);
+  }
+
+  pop(): void {
+    this.count(this.pushed.pop() as number, -1);
+  }
+
+  private count(row: number, change: number): void {
+    for (const names of this.matching.ends) if (names[row] !== NONE) this.used[names[row]] += change;
+  }
+}
+
+export const namesAt = ({ ends }: Matching, row: number): number =>
+  ends.reduce((count, names) => count + Number(names[row] !== NONE), 0);
+
+/** No more of `rows` can be picked together. Each uses a place at each of its names, so those with the fewest go furthest. */
+export function mostMatched(matching: Matching, rows: Uint32Array): number {
+  const used = new Map<number, number>();
+  for (const names of matching.ends)
+    for (const row of rows) if (names[row] !== NONE) used.set(names[row], (used.get(names[row]) ?? 0) + 1);
+  let places = 0;
+  for (const [name, count] of used) places += Math.min(count, matching.max[name]);
+  const needs = rows.map((row) => namesAt(matching, row)).sort();
+  return needs.filter((need) => {
+    places -= need;
+    return places >= 0;
+  }).length;
+}

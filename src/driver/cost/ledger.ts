@@ -1,0 +1,203 @@
+import type { Note } from "../../algorithms/algorithm.ts";
+import type { QueryCounts } from "../../oracles/base/queries.ts";
+import { sum } from "../../shared/arrays.ts";
+import { addTo, type Meter, newMeter, type Usage } from "../../shared/usage.ts";
+import type { Cost } from "./cost.ts";
+
+const LOG_VERSION = 1;
+
+/** What a line, or a whole run, took. */
+export interface Spent {
+  invocations: number;
+  retries: number;
+  coldStarts: number;
+  /** The sets whose value the user's own objective was asked for. Absent when there were none. */
+  oracleCalls?: number;
+  /** The most memory that a Lambda worker had held, in Lambda's megabytes. Absent when none ran. */
+  workerPeakMb?: number;
+  /** Wall-clock seconds during which a driver was at work. */
+  time: number;
+  cost: Cost;
+}
+
+interface LineBase extends Spent {
+  version: typeof LOG_VERSION;
+  /** How long the driver waited for a task, retries included. Absent when there were none. */
+  taskSeconds?: { median: number; slowest: number };
+  /** Set when the picks before this line are not the start of those after it. */
+  replaced?: true;
+}
+
+/** Work that no choice waits on round by round: before the first round, or after the last. */
+export type Phase = "load" | "read" | "prepare" | "evaluate" | "write";
+export interface PhaseLine extends LineBase {
+  kind: Phase;
+  /** Null for `load`, which comes before any row is read. */
+  rows: number | null;
+  /** On `prepare`, when the cache had the prepared data. */
+  cached?: true;
+}
+
+export interface RoundLine extends LineBase, Note {
+  round: number;
+  /** The size of the selection after the round. */
+  selected: number;
+  queries: number;
+  queriesByKind: QueryCounts;
+}
+
+/** A round in search of the upper bound. No pick waits on it, so it is not among the selection's rounds. */
+export interface BoundLine extends LineBase {
+  kind: "bound";
+  /** Each is measured once. */
+  rows: number;
+  /** The least so far. */
+  upperBound: number;
+}
+
+/** A line of rounds.jsonl. */
+export type LogLine = PhaseLine | RoundLine | BoundLine;
+
+export const isBound = (line: LogLine): line is BoundLine => line.kind === "bound";
+
+/** What has been spent since the last line, and belongs to the next. */
+export interface Pending {
+  meter: Meter;
+  seconds: number;
+}
+
+export interface Books {
+  /** The ledger empties it at each line. */
+  meter: Meter;
+  price(usage: Usage): Cost;
+  /** The driver's memory when it is a Lambda itself, which is billed while it waits. */
+  driverMb?: number;
+  /** When this driver began work, by `performance.now()`. */
+  since?: number;
+  onLine?(line: LogLine): void;
+}
+
+const toMicrosecond = (seconds: number): number => Math.round(seconds * 1e6) / 1e6;
+
+/** The record of a run. Every total in a result is a sum over its lines. */
+export class Ledger {
+  readonly lines: LogLine[] = [];
+  rounds = 0;
+  queries = 0;
+  lastRound?: RoundLine;
+  /** In dollars. */
+  dearestRound = 0;
+  private readonly closed = newMeter();
+  private closedSeconds = 0;
+  private seconds = 0;
+  private tickedAt: number;
+  private taskSeconds: number[] = [];
+  private replaced = false;
+
+  constructor(
+    private readonly books: Books,
+    earlier?: { lines: readonly LogLine[]; pending: Pending },
+  ) {
+    this.tickedAt = books.since ?? performance.now();
+    for (const line of earlier?.lines ?? []) this.enter(line);
+    addTo(books.meter, earlier?.pending.meter ?? {});
+    this.seconds = earlier?.pending.seconds ?? 0;
+  }
+
+  /** The lines together. */
+  get total(): Spent {
+    return this.spent(this.closed, this.closedSeconds);
+  }
+
+  /** The lines, and what is pending. */
+  get dollars(): number {
+    return this.books.price(addTo(this.pending().meter, this.closed)).dollars;
+  }
+
+  pending(): Pending {
+    const now = performance.now();
+    const elapsed = (now - this.tickedAt) / 1000;
+    this.tickedAt = now;
+    this.seconds += elapsed;
+    this.books.meter.gbSeconds += (elapsed * (this.books.driverMb ?? 0)) / 1024;
+    return { meter: { ...this.books.meter }, seconds: this.seconds };
+  }
+
+  task(seconds: number): void {
+    this.books.meter.invocations++;
+    this.taskSeconds.push(seconds);
+  }
+
+  notePicksReplaced(): void {
+    this.replaced = true;
+  }
+
+  /** `ahead` is for requests that can only be made once the line is written. */
+  phase(kind: Phase, rows: number | null, ahead: Partial<Usage> = {}): void {
+    addTo(this.books.meter, ahead);
+    this.add({ version: LOG_VERSION, kind, rows, ...this.close() });
+  }
+
+  cached(rows: number): void {
+    this.add({ version: LOG_VERSION, kind: "prepare", rows, cached: true, ...this.close() });
+  }
+
+  bound(rows: number, upperBound: number): void {
+    this.add({ version: LOG_VERSION, kind: "bound", rows, upperBound, ...this.close() });
+  }
+
+  round(note: Note, selected: number, queriesByKind: QueryCounts): void {
+    const counts = { selected, queries: sum(Object.values(queriesByKind)), queriesByKind };
+    this.add({ version: LOG_VERSION, round: this.rounds + 1, ...note, ...counts, ...this.close() });
+  }
+
+  private close(): Omit<LineBase, "version"> {
+    const { meter, seconds } = this.pending();
+    const tasks = this.taskSeconds.sort((a, b) => a - b).map(toMicrosecond);
+    Object.assign(this.books.meter, newMeter());
+    this.seconds = 0;
+    this.taskSeconds = [];
+    const taskSeconds = { median: tasks[(tasks.length - 1) >>> 1], slowest: tasks[tasks.length - 1] };
+    const { replaced } = this;
+    this.replaced = false;
+    return {
+      ...this.spent(meter, seconds),
+      ...(tasks.length > 0 && { taskSeconds }),
+      ...(replaced && { replaced }),
+    };
+  }
+
+  private spent(meter: Meter, seconds: number): Spent {
+    const { invocations, retries, coldStarts, oracleCalls, workerPeakMb } = meter;
+    return {
+      invocations,
+      retries,
+      coldStarts,
+      ...(oracleCalls > 0 && { oracleCalls }),
+      ...(workerPeakMb > 0 && { workerPeakMb }),
+      time: toMicrosecond(seconds),
+      cost: this.books.price(meter),
+    };
+  }
+
+  private add(line: LogLine): void {
+    this.enter(line);
+    this.books.onLine?.(line);
+  }
+
+  private enter(line: LogLine): void {
+    const { invocations, retries, coldStarts, oracleCalls, workerPeakMb, time, cost } = line;
+    this.lines.push(line);
+    addTo(addTo(this.closed, cost), { invocations, retries, coldStarts, oracleCalls, workerPeakMb });
+    this.closedSeconds += time;
+    if ("round" in line || isBound(line)) this.dearestRound = Math.max(this.dearestRound, cost.dollars);
+    if (!("round" in line)) return;
+    this.rounds++;
+    this.queries += line.queries;
+    this.lastRound = line;
+  }
+}
+
+export function logText(lines: readonly LogLine[]): string {
+  return lines.map((line) => `${JSON.stringify(line)}\n`).join("");
+}

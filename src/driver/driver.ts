@@ -1,0 +1,177 @@
+/** Takes a run from wherever its checkpoint stands towards its results. The terminal and Step Functions both use it. */
+
+import type { Ending } from "../algorithms/algorithm.ts";
+import { algorithmFor } from "../algorithms/index.ts";
+import { NO_ROWS } from "../algorithms/rows.ts";
+import { treesWithMinimums } from "../constraints/intersection/constraints.ts";
+import type { Job } from "../job/schema.ts";
+import { failureOf, TransientError } from "../shared/errors.ts";
+import type { NamedFile } from "../shared/storage/storage.ts";
+import { costOf } from "./cost/cost.ts";
+import { type Books, Ledger } from "./cost/ledger.ts";
+import type { Executor } from "./executors/executor.ts";
+import { type Pace, TaskCrew } from "./executors/task-runner.ts";
+import { conclude } from "./finish/conclude.ts";
+import type { Outcome } from "./finish/result.ts";
+import { Preparation } from "./prepare/preparation.ts";
+import type { Problem } from "./prepare/read-problem.ts";
+import { Asker } from "./rounds/batch-oracle.ts";
+import { runRounds } from "./rounds/loop.ts";
+import { preparedParts } from "./rounds/prepared-parts.ts";
+import { CapReached, capped } from "./state/caps.ts";
+import type { Checkpoint, PreparedData } from "./state/checkpoint.ts";
+import { Pacer, Pause, type Watch } from "./state/checkpointer.ts";
+import type { Standing, Status } from "./state/record.ts";
+import { OustedError, type RunFolder } from "./state/run-folder.ts";
+
+export interface DriverOptions extends Watch, Pick<Books, "driverMb" | "since" | "onLine"> {
+  /** Turns an outcome into files, which for its job have some of these names. */
+  outputs: { names: readonly string[]; namesFor(job: Job): string[]; render(outcome: Outcome): NamedFile[] };
+  onWarning?(message: string): void;
+}
+
+export class Driver {
+  private readonly ledger: Ledger;
+  private readonly pacer: Pacer;
+  private readonly data: PreparedData;
+  private readonly preparation: Preparation;
+
+  /** The record must have its job and inputs. */
+  constructor(
+    private readonly run: RunFolder,
+    private readonly checkpoint: Checkpoint,
+    private readonly executor: Executor,
+    private readonly options: DriverOptions,
+  ) {
+    const { record, files } = run;
+    const price: Books["price"] = (usage) => costOf(usage, record.prices, executor.architecture);
+    this.ledger = new Ledger(
+      { ...options, meter: files.meter, price },
+      { lines: checkpoint.lines, pending: record.pending },
+    );
+    this.data = checkpoint.data ?? { since: Date.now(), journal: [] };
+    // A new run leaves no trace until its input has proved sound.
+    const saveIfSound = async (): Promise<void> =>
+      run.hasBegun || this.data.problem ? this.save(true) : undefined;
+    this.pacer = new Pacer(saveIfSound, () => run.cancelled, options);
+    this.preparation = new Preparation(run, this.data, executor, this.ledger, this.pacer);
+  }
+
+  /** The size of a full selection, once that is known. */
+  get target(): number {
+    return this.data.problem?.maxPicks ?? this.run.record.standing.target;
+  }
+
+  private get standing(): Standing {
+    const { ledger, data, checkpoint } = this;
+    const early = data.problem ? "preparing" : "reading";
+    const phase = checkpoint.outputs ? "writing" : data.shards ? "selecting" : early;
+    return {
+      phase,
+      rounds: ledger.rounds,
+      selected: ledger.lastRound?.selected ?? 0,
+      target: this.target,
+      lambda: ledger.lastRound?.lambda ?? 0,
+      dollars: checkpoint.outputs ? ledger.total.cost.dollars : ledger.dollars,
+    };
+  }
+
+  /**
+   * Runs until the results are written, or until it must pause. A failure is recorded and thrown.
+   * On Step Functions, one that may pass is only thrown, since the machine will try the step again.
+   */
+  async drive(): Promise<Status> {
+    const { run, checkpoint } = this;
+    try {
+      checkpoint.outputs ??= this.options.outputs.render(await this.select());
+      await this.save(true);
+      await run.publish(checkpoint.outputs, this.options.outputs.names);
+    } catch (error) {
+      if (error instanceof OustedError) throw error;
+      if (!(error instanceof Pause)) {
+        const willRetry = error instanceof TransientError && run.record.machine;
+        if (!willRetry) Object.assign(run.record, { status: "failed", error: failureOf(error) });
+        // The first failure is the one to report, and the last checkpoint still stands.
+        if (run.hasBegun) await this.save(false).catch(() => {});
+        throw error;
+      }
+      run.record.status = error.status;
+      await this.save(false);
+    }
+    return run.record.status;
+  }
+
+  /** Copies the input that only this machine can read, and leaves the run to a driver elsewhere. */
+  async handOver(): Promise<void> {
+    await this.preparation.load();
+    await this.save(false);
+  }
+
+  private async select(): Promise<Outcome> {
+    const { run, ledger, executor, checkpoint } = this;
+    const { record } = run;
+    const problem = await this.read();
+    const rules = await executor.store.get(problem.rules);
+    const { algorithm, setting } = algorithmFor(this.job, rules);
+    const withCaps = capped(this.pacer, ledger, record.settings);
+    let asker: Asker | undefined;
+    let ending: Ending | undefined;
+    try {
+      // Picks cannot be scored without the shards, so once there are any, or must be, no cap stops the preparing.
+      const mustScore = checkpoint.state || rules.included.length > 0 || treesWithMinimums(rules).length > 0;
+      asker = await this.prepare(problem, mustScore ? this.pacer : withCaps);
+      ending = await runRounds(algorithm, setting, checkpoint, { asker, ledger, pace: withCaps });
+    } catch (error) {
+      if (!(error instanceof CapReached)) throw error;
+      if (!asker) ledger.phase("prepare", problem.rowCount);
+      record.cap = error.cap;
+    }
+    await this.preparation.settled;
+    const state = checkpoint.state ?? { picks: NO_ROWS };
+    const ahead = run.requestsToPublish(this.options.outputs.namesFor(this.job).length);
+    const pace = capped(this.pacer, ledger, { maxCost: record.settings.maxCost });
+    // A partial run may go on to other picks, so its bound is not kept.
+    const held = ending ? this.data : {};
+    return conclude(
+      { record, job: this.job, problem, rules, state, ending },
+      { asker, crew: this.crew(), ledger, ahead, pace, held },
+    );
+  }
+
+  private async read(): Promise<Problem> {
+    const { preparation, data } = this;
+    if (data.problem) return data.problem;
+    const problem = await preparation.read(this.crew(this.pacer));
+    if (!this.run.hasBegun) await this.pacer.save();
+    return problem;
+  }
+
+  private async prepare(problem: Problem, pace: Pace): Promise<Asker> {
+    const shards = await this.preparation.shards(problem, this.crew(pace));
+    const means = { crew: this.crew(), limits: this.executor, meter: this.run.files.meter };
+    return Asker.of(preparedParts(this.job.objective, problem, shards), problem.rules, means);
+  }
+
+  private get job(): Job {
+    return this.run.record.job as Job;
+  }
+
+  /** With a pace, its work can stop between tasks. */
+  private crew(pace?: Pace): TaskCrew {
+    const { executor, run } = this;
+    const warn = (message: string): void => {
+      if (run.record.warnings.includes(message)) return;
+      run.record.warnings.push(message);
+      this.options.onWarning?.(message);
+    };
+    const journal = executor.durable ? this.data.journal : undefined;
+    return new TaskCrew(executor, this.ledger, warn, pace && { pace, journal });
+  }
+
+  private save(hold: boolean): Promise<void> {
+    const { run, ledger, checkpoint } = this;
+    run.record.standing = this.standing;
+    const data = this.executor.durable ? this.data : undefined;
+    return run.save({ ...checkpoint, lines: ledger.lines, data }, () => ledger.pending(), hold);
+  }
+}

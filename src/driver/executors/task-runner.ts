@@ -1,0 +1,75 @@
+/** Hands tasks to an executor, and remembers their results so that a run which stops need not repeat them. */
+import pLimit from "p-limit";
+import type { Store } from "../../shared/storage/store.ts";
+import type { Crew, Task } from "../../shared/tasks/task.ts";
+import type { Ledger } from "../cost/ledger.ts";
+import type { Executor } from "./executor.ts";
+
+/** For each call on a crew, in order, the results so far by the position of their input. */
+export type Journal = Record<number, { output: unknown }>[];
+
+export interface Pace {
+  /** Called before a task starts. It may throw, to stop the run there. */
+  before(): Promise<void>;
+  after(): void;
+}
+
+export class TaskCrew implements Crew {
+  readonly store: Store;
+  private calls = 0;
+
+  constructor(
+    private readonly executor: Executor,
+    private readonly ledger: Ledger,
+    readonly warn: (message: string) => void,
+    private readonly resumable?: { pace: Pace; journal?: Journal },
+  ) {
+    this.store = executor.store;
+  }
+
+  /** After one task fails no more start, but those under way finish, so that the ledger has them. */
+  async each<Input, Output>(
+    task: Task<Input, Output>,
+    inputs: readonly Input[],
+    atOnce = Infinity,
+  ): Promise<Output[]> {
+    const done = this.nextEntry();
+    const errors: unknown[] = [];
+    const run = async (input: Input, index: number): Promise<void> => {
+      if (done[index] || errors.length > 0) return;
+      try {
+        await this.resumable?.pace.before();
+        const started = performance.now();
+        const output = await this.executor
+          .call(task, input, inputs.length === 1)
+          .finally(() => this.ledger.task((performance.now() - started) / 1000));
+        done[index] = { output };
+        this.resumable?.pace.after();
+      } catch (error) {
+        errors[index] = error;
+      }
+    };
+    const limit = pLimit(Math.min(atOnce, this.executor.workers));
+    await Promise.all(inputs.map((input, index) => limit(run, input, index)));
+    if (errors.length > 0) throw errors.find(Boolean);
+    return inputs.map((_, index) => done[index].output as Output);
+  }
+
+  /** It is all or nothing, so the tasks that it runs are neither remembered nor paused. */
+  async once<Output>(work: (crew: Crew) => Promise<Output>): Promise<Output> {
+    const done = this.nextEntry();
+    if (!done[0]) {
+      await this.resumable?.pace.before();
+      done[0] = { output: await work(new TaskCrew(this.executor, this.ledger, this.warn)) };
+      this.resumable?.pace.after();
+    }
+    return done[0].output as Output;
+  }
+
+  private nextEntry(): Journal[number] {
+    const journal = this.resumable?.journal;
+    if (!journal) return {};
+    journal[this.calls] ??= {};
+    return journal[this.calls++];
+  }
+}

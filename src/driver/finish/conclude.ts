@@ -1,0 +1,209 @@
+/** After the last round: bounds the optimum, scores the picks, fetches their rows, and closes the ledger. */
+import { parse } from "node:path";
+import type { Ending, Fractional, Setting, State } from "../../algorithms/algorithm.ts";
+import { STREAMS, sampled } from "../../algorithms/chain.ts";
+import { algorithmFor, assumptionsOf, guaranteesOf } from "../../algorithms/index.ts";
+import { totalCost } from "../../constraints/base/budgets.ts";
+import type { Rules } from "../../constraints/intersection/constraints.ts";
+import { completed, describeShortfalls, shortfallsOf } from "../../constraints/intersection/minimums.ts";
+import { columnsOf, lookUpRows } from "../../input/read-table.ts";
+import type { Job } from "../../job/schema.ts";
+import { sizesIn } from "../../objectives/base/preparation.ts";
+import { isMonotone } from "../../objectives/traits.ts";
+import { startsWith } from "../../oracles/base/oracle.ts";
+import { withCertain } from "../../oracles/base/queries.ts";
+import { joined, sum } from "../../shared/arrays.ts";
+import { RunError } from "../../shared/errors.ts";
+import type { Crew } from "../../shared/tasks/task.ts";
+import type { Usage } from "../../shared/usage.ts";
+import { fileRowOf } from "../../table/chunks.ts";
+import { isBound, type Ledger } from "../cost/ledger.ts";
+import type { Pace } from "../executors/task-runner.ts";
+import type { Problem } from "../prepare/read-problem.ts";
+import type { Asker } from "../rounds/batch-oracle.ts";
+import { CapReached } from "../state/caps.ts";
+import type { RunRecord } from "../state/record.ts";
+import { backdropRows, type Details, quotaUse, scatterOf } from "./details.ts";
+import { representation } from "./representation.ts";
+import type { Outcome, Result } from "./result.ts";
+import { capStop, explainStop } from "./stop.ts";
+import { type Bounding, certifyWarning, priceStepsOf, runBound, upperBoundOf } from "./upper-bound.ts";
+
+interface Selection {
+  record: RunRecord;
+  job: Job;
+  problem: Problem;
+  rules: Rules;
+  state: State;
+  /** Absent when a cap stopped the run. */
+  ending?: Ending;
+}
+
+interface Means {
+  /** Absent when a cap stopped the run before its shards were built. */
+  asker?: Asker;
+  crew: Crew;
+  ledger: Ledger;
+  /** The requests that writing the results will take. */
+  ahead: Partial<Usage>;
+  /** Between two price steps, the run may stop, and then goes on from `held`. */
+  pace: Pace;
+  held: { bounding?: Bounding };
+}
+
+/** A run that a cap cut short still meets every minimum, with rows that it had no round left to measure. */
+function meetingMinimums({ rules, state: { picks }, ending }: Selection): Uint32Array {
+  const final = ending || shortfallsOf(rules, picks).length === 0 ? picks : completed(rules, picks);
+  const short = shortfallsOf(rules, final);
+  if (short.length === 0) return final;
+  throw new RunError(
+    `no selection was found that meets every min under all the rules: ${describeShortfalls(short)}. Lower a min, or loosen another rule.`,
+  );
+}
+
+/** The included rows are certain. */
+function wholeFractional(
+  { rows, chances }: Fractional,
+  { included }: Rules,
+): Pick<Fractional, "rows" | "chances"> {
+  const whole = withCertain({ rows, unpicked: chances, picked: chances, rate: 0 }, included);
+  return { rows: whole.rows, chances: whole.picked };
+}
+
+/** F(x), as the gains of raising one chance after another from 0. Where it is sampled, the samples are new. */
+function valueOfFractional(
+  { rows, chances }: Pick<Fractional, "rows" | "chances">,
+  setting: Setting,
+  asker: Asker,
+): Promise<number> {
+  const relaxation = { rows, unpicked: new Float64Array(rows.length), picked: chances, rate: 0 };
+  return asker.valueAt(rows, sampled(relaxation, setting, STREAMS.value));
+}
+
+/** A partial run takes no price steps. One that meets its cap on cost while it takes them keeps the bound that it has. */
+async function boundOf(
+  { job, rules, ending }: Selection,
+  picks: Uint32Array,
+  { asker, crew, ledger, pace, held }: Means,
+): Promise<Pick<Result, "upperBound" | "bounding">> {
+  const steps = ending ? priceStepsOf(job) : 0;
+  if (asker && isMonotone(job.objective)) {
+    await runBound(picks, rules, steps, held, { asker, ledger, pace }).catch((error: unknown) => {
+      if (!(error instanceof CapReached)) throw error;
+      crew.warn("The price steps stopped at --max-cost, so the upper bound could be tighter.");
+    });
+  }
+  const warning = certifyWarning(job);
+  if (warning) crew.warn(warning);
+  if (!held.bounding) return { upperBound: null };
+  const lines = ledger.lines.filter(isBound);
+  const assumes = assumptionsOf(job, rules).join(", and ");
+  return {
+    upperBound: upperBoundOf(held.bounding),
+    bounding: {
+      rounds: lines.length,
+      queries: sum(lines.map(({ rows }) => rows)),
+      time: sum(lines.map(({ time }) => time)),
+      dollars: sum(lines.map(({ cost }) => cost.dollars)),
+      ...(assumes && { assumes }),
+    },
+  };
+}
+
+/** For a mixture, each part's own value. */
+async function partValues(job: Job, picks: Uint32Array, asker?: Asker): Promise<Result["parts"]> {
+  if (job.objective.type !== "mixture" || !asker) return undefined;
+  const values = [];
+  for (const part of asker.parts) {
+    const value = await asker.only([{ ...part, weight: 1 }]).valueAt(picks);
+    values.push({ type: part.objective.type, weight: part.weight, value });
+  }
+  return values;
+}
+
+export async function conclude(selection: Selection, means: Means): Promise<Outcome> {
+  const { record, job, problem, rules, state, ending } = selection;
+  const { asker, crew, ledger, ahead } = means;
+  const { setting } = algorithmFor(job, rules);
+  const chosen = meetingMinimums(selection);
+  if (!startsWith(chosen, state.picks)) ledger.notePicksReplaced();
+  const picks = joined(Uint32Array, [rules.included, chosen]);
+  const bound = await boundOf(selection, picks, means);
+
+  // What an algorithm saw of a pick's gain is only a lower bound. So measure again, from the empty set.
+  const gains = (await asker?.gainsAlong(picks)) ?? [];
+  const value = (await asker?.valueAt(picks, undefined, gains)) ?? 0;
+  const parts = await partValues(job, picks, asker);
+  const whole = state.fractional && wholeFractional(state.fractional, rules);
+  const fractional = asker && whole && { ...whole, value: await valueOfFractional(whole, setting, asker) };
+  const { weights, representatives } = asker ? await representation(job, problem, picks, asker) : {};
+  ledger.phase("evaluate", picks.length);
+
+  const others = backdropRows(job, problem, picks);
+  const { head, cellsOf, idOf } = await lookUpRows(
+    problem.table,
+    columnsOf(job),
+    [...picks, ...others, ...(fractional?.rows ?? [])],
+    crew,
+  );
+  const rows = Array.from(picks, cellsOf);
+  const { quotas, budgets } = await crew.store.get(problem.written);
+  const details: Details = {
+    version: 1,
+    name: parse(record.jobFile).name,
+    startedAt: record.startedAt,
+    job,
+    prices: record.prices,
+    limit: rules.limit === null ? null : rules.included.length + rules.limit,
+    quotas: quotas.map((quota) => quotaUse(quota, picks)),
+    scatter: scatterOf(job, problem, head, rows, others.map(cellsOf)),
+  };
+  ledger.phase("write", picks.length, ahead);
+
+  const guarantees = ending && guaranteesOf(job, rules, state);
+  const graph = sizesIn(problem.size).find((size) => size.graph)?.graph;
+  const result: Result = {
+    version: 1,
+    value,
+    partial: !ending,
+    ...bound,
+    guarantee: guarantees?.set ?? null,
+    stop: ending
+      ? explainStop(chosen, ending, rules, job.constraints)
+      : capStop(record.cap === "maxCost" ? "max-cost" : "max-rounds"),
+    rounds: ledger.rounds,
+    queries: ledger.queries,
+    ...ledger.total,
+    rows: problem.rowCount,
+    ...(problem.table.layout.drops && { dropped: problem.table.dropped.length }),
+    ...(graph && { graph }),
+    ...(parts && { parts }),
+    ...(budgets.length > 0 && {
+      budgets: budgets.map((budget) => ({
+        cost: budget.name,
+        max: budget.max / budget.scale,
+        spent: totalCost(budget, picks) / budget.scale,
+      })),
+    }),
+    p: rules.p,
+    algorithm: job.algorithm,
+    executor: record.settings.executor,
+    workers: record.settings.workers,
+    warnings: record.warnings,
+    ...(state.compared && { compared: state.compared }),
+    selected: Array.from(picks, idOf),
+    gains,
+    ...(weights && { weights }),
+    ...(fractional && {
+      fractional: {
+        value: fractional.value,
+        exact: !setting.samples,
+        guarantee: guarantees?.fractional ?? null,
+        ids: Array.from(fractional.rows, idOf),
+        chances: [...fractional.chances],
+      },
+    }),
+  };
+  const numbers = Array.from(picks, (row) => fileRowOf(problem.table.dropped, row));
+  return { numbers, result, details, lines: ledger.lines, header: head.header, rows, representatives };
+}

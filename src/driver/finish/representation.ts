@@ -1,0 +1,71 @@
+/** For facility location, what each pick stands for. In a mixture, the first such part decides. */
+
+import { fetchIds } from "../../input/read-table.ts";
+import type { Job } from "../../job/schema.ts";
+import type { SpecOf } from "../../objectives/schema.ts";
+import { singlesOf } from "../../objectives/traits.ts";
+import { addShare } from "../../oracles/base/queries.ts";
+import { indexes, sum } from "../../shared/arrays.ts";
+import { inTurn } from "../../shared/storage/store.ts";
+import { type Assignment, assignTask } from "../../worker/assignment.ts";
+import type { Problem } from "../prepare/read-problem.ts";
+import type { Asker } from "../rounds/batch-oracle.ts";
+import { dealt } from "../rounds/prepared-parts.ts";
+
+/** For each row to represent, in order. */
+export interface Representatives {
+  /** Null where those are not the input's rows. */
+  ids: string[] | null;
+  /** Of its pick in the selection, or NONE. */
+  places: Uint32Array;
+  similarities: Float64Array;
+}
+
+export const facilityIn = ({ objective }: Job): SpecOf<"facility-location"> | undefined =>
+  singlesOf(objective).find((single) => single.type === "facility-location");
+
+export async function representation(
+  job: Job,
+  { rowCount, table }: Problem,
+  picks: Uint32Array,
+  { parts, means: { crew, limits } }: Asker,
+): Promise<{ weights?: number[]; representatives?: Representatives }> {
+  const spec = facilityIn(job);
+  if (!spec) return {};
+  const request = {
+    picks: await crew.store.put(picks, { brief: true }),
+    eachTerm: Boolean(spec.representatives),
+  };
+  const tasks = dealt(
+    parts.filter(({ objective }) => objective === spec),
+    picks.length,
+    limits,
+  );
+  const replies = await crew.each(
+    assignTask,
+    tasks.map((groups) => ({ ...request, groups })),
+  );
+  const weights = new Float64Array(picks.length);
+  const terms: NonNullable<Assignment["terms"]>[] = [];
+  for await (const some of inTurn(crew.store, replies)) {
+    for (const assignment of some) {
+      addShare(weights, assignment.weights);
+      if (assignment.terms) terms.push(assignment.terms);
+    }
+  }
+  if (!spec.representatives) return { weights: [...weights] };
+
+  const length = sum(terms.map(({ rows }) => rows.length));
+  const [places, similarities] = [new Uint32Array(length), new Float64Array(length)];
+  for (const some of terms) {
+    some.rows.forEach((row, term) => {
+      places[row] = some.places[term];
+      similarities[row] = some.similarities[term];
+    });
+  }
+  const ids =
+    spec.represent || length !== rowCount
+      ? null
+      : await fetchIds(table, job.input?.id, indexes(rowCount), crew);
+  return { weights: [...weights], representatives: { ids, places, similarities } };
+}

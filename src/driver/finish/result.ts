@@ -1,0 +1,62 @@
+/** What a run found. docs/results.md describes each field. */
+
+import type { Compared } from "../../algorithms/algorithm.ts";
+import type { Guarantee } from "../../algorithms/guarantees.ts";
+import type { AlgorithmSpec } from "../../job/schema.ts";
+import type { Graph } from "../../similarity/graph.ts";
+import type { LogLine, Spent } from "../cost/ledger.ts";
+import type { ExecutorName } from "../state/record.ts";
+import type { Details } from "./details.ts";
+import type { Representatives } from "./representation.ts";
+import type { Stop } from "./stop.ts";
+
+/** result.json. */
+export interface Result extends Spent {
+  version: 1;
+  value: number;
+  partial: boolean;
+  upperBound: number | null;
+  /** What finding the bound took, which `rounds` and `queries` leave out. */
+  bounding?: { rounds: number; queries: number; time: number; dollars: number; assumes?: string };
+  guarantee: Guarantee | null;
+  stop: Stop;
+  rounds: number;
+  queries: number;
+  rows: number;
+  dropped?: number;
+  graph?: Graph;
+  parts?: { type: string; weight: number; value: number }[];
+  budgets?: { cost: string; max: number; spent: number }[];
+  p: number;
+  algorithm: AlgorithmSpec;
+  executor: ExecutorName;
+  workers: number;
+  warnings: string[];
+  compared?: Compared[];
+  selected: string[];
+  gains: number[];
+  weights?: number[];
+  fractional?: {
+    value: number;
+    exact: boolean;
+    guarantee: Guarantee | null;
+    ids: string[];
+    chances: number[];
+  };
+}
+
+/** All that a report is drawn from. */
+export interface RunData {
+  result: Result;
+  details: Details;
+  lines: readonly LogLine[];
+}
+
+export interface Outcome extends RunData {
+  header: readonly string[];
+  /** The picks' cells, in pick order. */
+  rows: (readonly string[])[];
+  /** The picks' numbers in the file. */
+  numbers: number[];
+  representatives?: Representatives;
+}

@@ -1,0 +1,55 @@
+import type { Job } from "../../job/schema.ts";
+import { type Prepared, shardCountOf, sizesIn } from "../../objectives/base/preparation.ts";
+import { objectiveFor } from "../../objectives/index.ts";
+import { singlesOf } from "../../objectives/traits.ts";
+import { InputError } from "../../shared/errors.ts";
+import type { Crew } from "../../shared/tasks/task.ts";
+import { counted, formatBytes } from "../../shared/wording.ts";
+import { DENSE_BYTES } from "../../similarity/graph.ts";
+import type { Executor } from "../executors/executor.ts";
+import type { Circumstances, Problem } from "./read-problem.ts";
+
+/** A shard is one buffer, and Node reads and hashes none larger than this. */
+const LARGEST_SHARD = 2 ** 31 - 2 ** 20;
+
+/** What reading a job needs to know of where it runs. */
+export function roomIn({ storeBytes }: Pick<Executor, "storeBytes">): Circumstances {
+  return { spareBytes: storeBytes, denseBytes: Math.min(DENSE_BYTES, Math.floor(0.75 * storeBytes)) };
+}
+
+/** Why the shards would not fit, if they would not. */
+export function misfit(
+  job: Job,
+  { rowCount, size }: Pick<Problem, "rowCount" | "size">,
+  { storeBytes, taskBytes }: Pick<Executor, "storeBytes" | "taskBytes">,
+): string | undefined {
+  const { bytes, workingBytes = 0 } = size;
+  const needs = `${job.objective.type} over ${counted(rowCount, "row")} needs`;
+  const isWide = sizesIn(size).some(({ graph }) => graph && (graph.neighbors ?? Infinity) > 32);
+  const advice = isWide ? " Set objective.neighbors to a small number, such as 32." : "";
+  if (bytes + workingBytes > storeBytes)
+    return `${needs} ${formatBytes(bytes + workingBytes)}, and this machine can spare ${formatBytes(storeBytes)}.${advice || " Run the job on AWS."}`;
+  const shardBytes = sizesIn(size).map((part) => part.bytes / shardCountOf(part, job.shards));
+  const most = Math.min(taskBytes, LARGEST_SHARD);
+  const part = shardBytes.findIndex((bytes) => bytes > most);
+  if (part < 0) return undefined;
+  const sizes = `in shards of ${formatBytes(shardBytes[part])}, and a worker can hold ${formatBytes(most)}`;
+  const remedies = [
+    sizesIn(size)[part].mostShards > 1 &&
+      singlesOf(job.objective)[part].type !== "log-determinant" &&
+      "shards in the job",
+    most === taskBytes && "workerMemory in the stack",
+  ].filter(Boolean);
+  const remedy = remedies.length > 0 ? `Raise ${remedies.join(", or ")}.` : "Use fewer rows.";
+  return `${needs} ${formatBytes(bytes)} ${sizes}. ${remedy}${advice}`;
+}
+
+export function checkFit(job: Job, jobFile: string, problem: Problem, executor: Executor): void {
+  const cause = misfit(job, problem, executor);
+  if (cause) throw new InputError(`${jobFile}: ${cause}`);
+}
+
+/** It notes in the problem's size what it learns, such as the recall. */
+export function buildShards(job: Job, { source, size }: Problem, crew: Crew): Promise<Prepared> {
+  return objectiveFor(job.objective).buildShards(source, shardCountOf(size, job.shards), crew, size);
+}

@@ -1,0 +1,113 @@
+/** The phases of a run before its first round. Each can be called again after a stop, and goes on from `data`. */
+import { copyToStore, type InputFile, type RangedFile, ranged } from "../../input/input-file.ts";
+import type { Job } from "../../job/schema.ts";
+import { type Prepared, sizesIn } from "../../objectives/base/preparation.ts";
+import { objectiveFor } from "../../objectives/index.ts";
+import { singlesOf } from "../../objectives/traits.ts";
+import { InputError, messageOf } from "../../shared/errors.ts";
+import { isNumpyPath } from "../../shared/storage/location.ts";
+import { type Crew, noting } from "../../shared/tasks/task.ts";
+import { formatBytes } from "../../shared/wording.ts";
+import { graphWarnings } from "../../similarity/graph.ts";
+import { cacheKey, type Entry, warningsOf } from "../cache/cache.ts";
+import type { Ledger } from "../cost/ledger.ts";
+import type { Executor } from "../executors/executor.ts";
+import type { Pace } from "../executors/task-runner.ts";
+import type { PreparedData } from "../state/checkpoint.ts";
+import type { RunFolder } from "../state/run-folder.ts";
+import { listPaths } from "./find-rows.ts";
+import { buildShards, checkFit, roomIn } from "./memory-limits.ts";
+import { type Problem, readProblem } from "./read-problem.ts";
+
+export class Preparation {
+  /** A local cache is written beside the rounds. This waits for that. */
+  settled: Promise<void> = Promise.resolve();
+  private readonly job: Job;
+  private readonly inputs: InputFile[];
+  private readonly denseBytes: number;
+  private readonly key: string | null;
+
+  constructor(
+    private readonly run: RunFolder,
+    private readonly data: PreparedData,
+    private readonly executor: Executor,
+    private readonly ledger: Ledger,
+    private readonly pace: Pace,
+  ) {
+    const { record } = run;
+    this.job = record.job as Job;
+    this.inputs = record.inputs as InputFile[];
+    record.denseBytes ??= roomIn(executor).denseBytes;
+    this.denseBytes = record.denseBytes;
+    this.key = record.settings.cache === false ? null : cacheKey(this.job, this.inputs, this.denseBytes);
+  }
+
+  /** Looks in the cache, and copies to the store the input that is still needed and that workers cannot read. */
+  async load(): Promise<RangedFile[]> {
+    const { data, executor, key } = this;
+    if (data.files) return data.files;
+    if (data.cached === undefined) data.cached = key === null ? null : await executor.cache.find(key);
+    const files: RangedFile[] = [];
+    for (const file of this.inputs.map(ranged)) {
+      const needed = files.length === 0 || !data.cached || listPaths(this.job).includes(file.path);
+      if (needed && !isNumpyPath(file.path) && file.size > executor.storeBytes) {
+        const sizes = `${formatBytes(file.size)}, and this machine can spare ${formatBytes(executor.storeBytes)}`;
+        throw new InputError(`${file.name}: the file is ${sizes}. Run the job on AWS.`);
+      }
+      const copy = needed && !executor.canRead(file.location);
+      files.push(
+        copy ? await copyToStore(file, this.run.files, executor.store, () => this.pace.before()) : file,
+      );
+    }
+    if (files.some(({ copies }) => copies)) this.ledger.phase("load", null);
+    data.files = files;
+    return files;
+  }
+
+  async read(crew: Crew): Promise<Problem> {
+    const { data, run, job, executor, denseBytes } = this;
+    const files = await this.load();
+    const circumstances = { ...roomIn(executor), denseBytes, prepared: data.cached };
+    const problem = await readProblem(job, files, run.record.modules ?? [], crew, run.files, circumstances);
+    checkFit(job, run.record.jobFile, problem, executor);
+    Object.assign(data, { problem, journal: [], files: [] });
+    this.ledger.phase("read", problem.rowCount);
+    for (const [i, spec] of singlesOf(job.objective).entries())
+      for (const warning of graphWarnings(spec, { ...problem, size: sizesIn(problem.size)[i] }))
+        crew.warn(warning);
+    return problem;
+  }
+
+  async shards(problem: Problem, crew: Crew): Promise<Prepared> {
+    const { data, ledger, job } = this;
+    const own = objectiveFor(job.objective).sideFiles(job.objective);
+    const inputs = this.inputs.filter(({ path }, i) => i === 0 || own.includes(path));
+    if (data.shards) return data.shards;
+    const { rowCount, size } = problem;
+    if (data.cached) {
+      for (const warning of warningsOf(data.cached, inputs)) crew.warn(warning);
+      Object.assign(data, { shards: data.cached.shards, since: data.cached.since, cached: null });
+      ledger.cached(rowCount);
+    } else {
+      const warnings = [...problem.warnings];
+      data.shards = await buildShards(this.job, problem, noting(crew, warnings));
+      data.journal = [];
+      problem.source = null; // on threads, this frees what the shards were built from
+      const names = inputs.map(({ name }) => name);
+      this.keep(
+        { since: data.since, rowCount, size, warnings, names, shards: data.shards as Entry["shards"] },
+        crew,
+      );
+      if (this.executor.durable) await this.settled; // its request belongs to this phase
+      ledger.phase("prepare", rowCount);
+    }
+    return data.shards as Prepared;
+  }
+
+  private keep(entry: Entry, crew: Crew): void {
+    if (this.key === null || entry.size.quickToBuild) return;
+    this.settled = this.executor.cache
+      .keep(this.key, entry)
+      .catch((error: unknown) => crew.warn(`The prepared data could not be cached: ${messageOf(error)}`));
+  }
+}

@@ -1,0 +1,146 @@
+/** Puts rounds to the workers, and adds up their shares. */
+
+import { NO_ROWS } from "../../algorithms/rows.ts";
+import type { Rules } from "../../constraints/intersection/constraints.ts";
+import type { OwnData } from "../../objectives/base/custom.ts";
+import { isOwn } from "../../objectives/traits.ts";
+import { formOf } from "../../oracles/base/aggregation.ts";
+import { Cursor, OracleSum } from "../../oracles/base/oracle.ts";
+import {
+  type Answers,
+  addShares,
+  type Batch,
+  type QueryCounts,
+  queryCounts,
+  type Relaxation,
+  type Round,
+  type Share,
+} from "../../oracles/base/queries.ts";
+import { openShard, type Shard } from "../../oracles/open-shard.ts";
+import { sum } from "../../shared/arrays.ts";
+import { getAll, inTurn, type Ref } from "../../shared/storage/store.ts";
+import type { Crew } from "../../shared/tasks/task.ts";
+import type { Meter } from "../../shared/usage.ts";
+import { answerTask, type Group } from "../../worker/answer.ts";
+import type { Executor } from "../executors/executor.ts";
+import { type Limits, rowsReadBy } from "../executors/fan-out.ts";
+import { BestFinder, type GainsAt } from "./best-finder.ts";
+import { type Evaluate, gainsOf, meanValue, oneByOne } from "./custom/differences.ts";
+import { evaluatorFor } from "./custom/evaluators.ts";
+import { dealt, inShards, type PreparedPart } from "./prepared-parts.ts";
+
+export interface Means {
+  crew: Crew;
+  limits: Limits & Pick<Executor, "cores">;
+  meter: Meter;
+}
+
+export class Asker {
+  private finder?: BestFinder;
+
+  private constructor(
+    readonly parts: readonly PreparedPart[],
+    private readonly rules: Ref<Rules>,
+    readonly means: Means,
+    /** For the parts that are the user's own. */
+    private readonly evaluators: ReadonlyMap<PreparedPart["objective"], Evaluate>,
+  ) {}
+
+  static async of(parts: readonly PreparedPart[], rules: Ref<Rules>, means: Means): Promise<Asker> {
+    const { crew, limits, meter } = means;
+    const workers = Math.min(limits.workers, limits.cores);
+    const evaluators = new Map<PreparedPart["objective"], Evaluate>();
+    for (const { objective, refs } of parts)
+      if (isOwn(objective))
+        evaluators.set(
+          objective,
+          await evaluatorFor(objective, refs[0] as Ref<OwnData>, { crew, workers, meter }),
+        );
+    return new Asker(parts, rules, means, evaluators);
+  }
+
+  /** For some of the parts, or for those with other weights. */
+  only(parts: readonly PreparedPart[]): Asker {
+    return new Asker(parts, this.rules, this.means, this.evaluators);
+  }
+
+  async ask(round: Round): Promise<{ answers: Answers; queries: QueryCounts }> {
+    if ("best" in round) {
+      this.finder ??= new BestFinder(await this.oneByOne(), await this.means.crew.store.get(this.rules));
+      const { answers, queries } = await this.finder.answer(round);
+      return { answers, queries: { best: queries } };
+    }
+    return {
+      answers: await addShares(round.queries, this.shares(round)),
+      queries: queryCounts(round.queries),
+    };
+  }
+
+  /** Each row's gain after those before it. */
+  async gainsAlong(rows: Uint32Array, relaxation?: Relaxation): Promise<number[]> {
+    const { answers } = await this.ask({
+      base: NO_ROWS,
+      relaxation,
+      queries: [{ kind: "ordered", measure: "gain", rows }],
+    });
+    return [...answers[0]];
+  }
+
+  /** The value of a set, given its `gainsAlong`, or afresh without them. Only the user's own objective may be worth something for no rows. */
+  async valueAt(rows: Uint32Array, relaxation?: Relaxation, gains?: number[]): Promise<number> {
+    if (this.own.length === 0) return sum(gains ?? (await this.gainsAlong(rows, relaxation)));
+    const sharded = inShards(this.parts);
+    let value = sharded.length > 0 ? await this.only(sharded).valueAt(rows, relaxation) : 0;
+    for (const { weight, evaluate } of this.own)
+      value += weight * (await meanValue(rows, relaxation, evaluate));
+    return value;
+  }
+
+  private get own(): { weight: number; evaluate: Evaluate }[] {
+    return this.parts.flatMap(({ objective, weight }) => {
+      const evaluate = this.evaluators.get(objective);
+      return evaluate ? { weight, evaluate } : [];
+    });
+  }
+
+  private async *shares(round: Batch): AsyncGenerator<Share[]> {
+    const { crew, limits } = this.means;
+    for (const { weight, evaluate } of this.own) yield [await gainsOf(round, evaluate, weight)];
+    const relaxed = Boolean(round.relaxation);
+    const tasks: Group[][] = dealt(inShards(this.parts), rowsReadBy(round.queries), limits, { relaxed });
+    if (round.queries.some(({ measure }) => measure === "span"))
+      tasks.push([...(tasks.pop() ?? []), { refs: [this.rules], weight: 1 }]);
+    if (tasks.length === 0) return;
+    const batch = await crew.store.put(round, { brief: true });
+    yield* inTurn(
+      crew.store,
+      await crew.each(
+        answerTask,
+        tasks.map((groups) => ({ batch, groups })),
+      ),
+    );
+  }
+
+  private async oneByOne(): Promise<GainsAt> {
+    const sources = this.own.map(({ weight, evaluate }) => ({ weight, gainsAt: oneByOne(evaluate) }));
+    for (const { objective, weight, refs } of inShards(this.parts)) {
+      const shards = await getAll(this.means.crew.store, refs as Ref<Shard>[]);
+      const cursor = new Cursor(new OracleSum(shards.map((shard) => openShard(shard, formOf(objective)))));
+      const gainsAt: GainsAt = (base) => {
+        cursor.moveTo(base);
+        return (row) => cursor.oracle.measure(row);
+      };
+      sources.push({ weight, gainsAt });
+    }
+    const isImmediate = this.own.length === 0;
+    return (base) => {
+      const measures = sources.map(({ gainsAt }) => gainsAt(base));
+      const total = (gains: number[]): number =>
+        gains.reduce((all, gain, i) => all + sources[i].weight * gain, 0);
+      return (row) => {
+        const gains = measures.map((measure) => measure(row));
+        return isImmediate ? total(gains as number[]) : Promise.all(gains).then(total);
+      };
+    };
+  }
+}

@@ -1,0 +1,31 @@
+import type { Algorithm, Ending, Setting, State } from "../../algorithms/algorithm.ts";
+import { startsWith } from "../../oracles/base/oracle.ts";
+import { including } from "../../oracles/base/queries.ts";
+import type { Ledger } from "../cost/ledger.ts";
+import type { Pace } from "../executors/task-runner.ts";
+import type { Asker } from "./batch-oracle.ts";
+
+/**
+ * Runs an algorithm on from `held.state` to its end. Each pass is one adaptive round, and one line of the ledger.
+ * Between two rounds, the state and the ledger agree, and the run can be stored or stopped.
+ */
+export async function runRounds(
+  algorithm: Algorithm,
+  setting: Setting,
+  held: { state?: State },
+  { asker, ledger, pace }: { asker: Asker; ledger: Ledger; pace: Pace },
+): Promise<Ending> {
+  const { included } = setting.rules;
+  held.state ??= algorithm.start(setting);
+  for (;;) {
+    const next = algorithm.plan(held.state, setting);
+    if ("reason" in next) return next;
+    await pace.before();
+    const { answers, queries } = await asker.ask(including(next, included));
+    const { state, note } = algorithm.reduce(held.state, answers, setting);
+    if (!startsWith(state.picks, held.state.picks)) ledger.notePicksReplaced();
+    held.state = state;
+    ledger.round(note, included.length + state.picks.length, queries);
+    pace.after();
+  }
+}

@@ -1,0 +1,59 @@
+/** The parts of a prepared objective, and how their shards are dealt out to tasks. */
+
+import { type Prepared, type Size, sizesIn } from "../../objectives/base/preparation.ts";
+import type { ObjectiveSpec, PartSpec } from "../../objectives/schema.ts";
+import { isOwn, partsOf } from "../../objectives/traits.ts";
+import { formOf } from "../../oracles/base/aggregation.ts";
+import type { Shard } from "../../oracles/open-shard.ts";
+import { sum } from "../../shared/arrays.ts";
+import type { Ref } from "../../shared/storage/store.ts";
+import type { Group } from "../../worker/answer.ts";
+import { entriesPerRowOf, fanOut, type Limits } from "../executors/fan-out.ts";
+import type { Problem } from "../prepare/read-problem.ts";
+
+export interface PreparedPart extends PartSpec {
+  size: Size;
+  rowCount: number;
+  refs: Prepared;
+}
+
+export function preparedParts(
+  objective: ObjectiveSpec,
+  { size, rowCount }: Problem,
+  prepared: Prepared,
+): PreparedPart[] {
+  const left = [...prepared];
+  return partsOf(objective).map((part, i) => ({
+    ...part,
+    size: sizesIn(size)[i],
+    rowCount,
+    refs: left.splice(0, size.parts?.[i].shards ?? left.length),
+  }));
+}
+
+export const inShards = (parts: readonly PreparedPart[]): PreparedPart[] =>
+  parts.filter(({ objective }) => !isOwn(objective));
+
+/** For each task of a round that reads so many rows' entries, its shards. Laid end to end, they are in order. */
+export function dealt(
+  parts: readonly PreparedPart[],
+  rowsRead: number,
+  limits: Limits,
+  { relaxed = false } = {},
+): Group<Shard>[][] {
+  if (parts.length === 0) return [];
+  const shards = parts.flatMap((part) => part.refs.map((ref) => ({ part, ref: ref as Ref<Shard> })));
+  const entries = parts.map(({ objective, size, rowCount }) =>
+    entriesPerRowOf(size, rowCount, !relaxed && objective.type === "facility-location"),
+  );
+  const sharding = { shardSizes: shards.map(({ ref }) => ref.size), entriesPerRow: sum(entries) };
+  return fanOut(rowsRead, sharding, limits).map((places) =>
+    parts
+      .map((part) => ({
+        refs: places.flatMap((place) => (shards[place].part === part ? shards[place].ref : [])),
+        form: formOf(part.objective),
+        weight: part.weight,
+      }))
+      .filter(({ refs }) => refs.length > 0),
+  );
+}

@@ -1,0 +1,37 @@
+import type { ModuleFile } from "../../custom/protocol.ts";
+import { findInputs, type InputFile } from "../../input/input-file.ts";
+import { readJob } from "../../job/job-file.ts";
+import { findModules } from "../../job/module-files.ts";
+import type { Job } from "../../job/schema.ts";
+import { InputError } from "../../shared/errors.ts";
+import type { Files } from "../../shared/storage/files.ts";
+import { type Prices, readPrices } from "../cost/prices.ts";
+import type { ExecutorName } from "./record.ts";
+
+export interface OpenJob {
+  job: Job;
+  inputs: InputFile[];
+  modules: ModuleFile[];
+  prices: Prices;
+}
+
+/** Reads the job, unless it is `given`, and the prices. It notes which version of each table the run is to use. */
+export async function openJob(
+  jobFile: string,
+  { executor, prices }: { executor: ExecutorName; prices?: string },
+  files: Files,
+  given?: Job,
+): Promise<OpenJob> {
+  const job = given ?? (await readJob(jobFile, files));
+  if (executor !== "local" && job.algorithm.type === "lazy-greedy") {
+    throw new InputError(
+      `${jobFile}: lazy-greedy picks one row at a time, and runs only with --executor local.`,
+    );
+  }
+  return {
+    job,
+    prices: await readPrices(prices, files),
+    inputs: await findInputs(job, jobFile, files),
+    modules: await findModules(job, jobFile, files),
+  };
+}

@@ -1,0 +1,181 @@
+/** run.json: how a run stands, and who is driving it. It is small, and changes only by compare-and-swap. */
+
+import * as z from "zod";
+import type { ModuleFile } from "../../custom/protocol.ts";
+import type { InputFile } from "../../input/input-file.ts";
+import type { Job } from "../../job/schema.ts";
+import { type Failure, InputError } from "../../shared/errors.ts";
+import type { Files } from "../../shared/storage/files.ts";
+import { inFolder } from "../../shared/storage/location.ts";
+import { checksumOf } from "../../shared/storage/scratch.ts";
+import type { Versioned } from "../../shared/storage/storage.ts";
+import { newMeter } from "../../shared/usage.ts";
+import { prettyJson } from "../../shared/wording.ts";
+import type { Pending } from "../cost/ledger.ts";
+import { LIST_PRICES, type Prices } from "../cost/prices.ts";
+
+export const RECORD_NAME = "run.json";
+const VERSION = 1;
+
+export type ExecutorName = "local" | "lambda" | "step-functions";
+export type Status = "running" | "interrupted" | "cancelled" | "failed" | "partial" | "done";
+
+export interface Settings {
+  executor: ExecutorName;
+  stage: string;
+  workers: number;
+  maxCost?: number;
+  maxRounds?: number;
+  /** A price list that a schedule names. It is read with the job. */
+  prices?: string;
+  /** False leaves the cache of prepared data alone. */
+  cache?: boolean;
+}
+
+export interface Standing {
+  phase: "reading" | "preparing" | "selecting" | "writing";
+  rounds: number;
+  selected: number;
+  /** The size of a full selection, or 0 until the input has been read. */
+  target: number;
+  lambda: number;
+  dollars: number;
+}
+
+export interface RunRecord {
+  version: typeof VERSION;
+  status: Status;
+  error?: Failure;
+  /** The limit that a partial run stopped at. */
+  cap?: "maxCost" | "maxRounds";
+  startedAt: string;
+  updatedAt: string;
+  standing: Standing;
+  warnings: string[];
+  settings: Settings;
+  prices: Prices;
+  jobFile: string;
+  /** Set where the job has no file. `jobFile` then only names it. */
+  inline?: true;
+  /** Absent until the job file has been read. */
+  job?: Job;
+  inputs?: InputFile[];
+  modules?: ModuleFile[];
+  /** The largest matrix of all pairs to choose. It is kept so that a resume elsewhere has the same objective. */
+  denseBytes?: number;
+  /** The driver that may write. Null once it has stopped and entered all that it spent. */
+  owner: { token: string; host: string; pid: number } | null;
+  /** Only executions that hold the ticket may drive. The counts are what the ledger has of theirs. */
+  machine?: { ticket: string; execution: string; transitions: number; calls: number };
+  pending: Pending;
+  checkpoint: { token: string; slot: number; checksum: string } | null;
+}
+
+/** Left in `--out` when the run itself is kept in the stack's bucket. */
+export interface Pointer {
+  version: typeof VERSION;
+  at: string;
+}
+
+export const pointerTo = (at: string): Pointer => ({ version: VERSION, at });
+
+export function newRecord(jobFile: string, settings: Settings): RunRecord {
+  const now = new Date().toISOString();
+  return {
+    version: VERSION,
+    status: "running",
+    startedAt: now,
+    updatedAt: now,
+    standing: { phase: "reading", rounds: 0, selected: 0, target: 0, lambda: 0, dollars: 0 },
+    warnings: [],
+    settings,
+    prices: LIST_PRICES,
+    jobFile,
+    owner: null,
+    pending: { meter: newMeter(), seconds: 0 },
+    checkpoint: null,
+  };
+}
+
+export const hasResults = ({ status }: RunRecord): boolean => status === "done" || status === "partial";
+
+const checksumOfJson = (value: unknown): string => checksumOf(Buffer.from(JSON.stringify(value)));
+
+export function recordBytes(record: RunRecord | Pointer): Uint8Array {
+  return Buffer.from(prettyJson({ ...record, checksum: checksumOfJson(record) }));
+}
+
+/** The checksum vouches for the rest, since only blockpick writes the file. */
+const envelope = z.looseObject({ version: z.int(), checksum: z.string() });
+
+function parseRecord(bytes: Uint8Array, location: string): RunRecord | Pointer {
+  const damaged = new InputError(`${location} is damaged, or is not as blockpick wrote it. Start a new run.`);
+  let data: z.output<typeof envelope>;
+  try {
+    data = JSON.parse(new TextDecoder().decode(bytes));
+    envelope.parse(data);
+  } catch {
+    throw damaged;
+  }
+  const { checksum, ...record } = data;
+  if (record.version > VERSION)
+    throw new InputError(`${location} is from a newer blockpick, with format ${record.version}`);
+  if (checksumOfJson(record) !== checksum) throw damaged;
+  return record as unknown as RunRecord | Pointer;
+}
+
+/** A record as it stood at one moment, with the version that a swap must name. */
+export interface Found {
+  folder: string;
+  record: RunRecord;
+  version: string;
+}
+
+/** The run in a folder, or the one that it points to. Null if there is none. */
+export async function findRun(folder: string, files: Files): Promise<Found | null> {
+  const location = inFolder(folder, RECORD_NAME);
+  const stored = await files.at(location).readVersioned(location);
+  if (!stored) return null;
+  const record = parseRecord(stored.bytes, location);
+  return "at" in record ? findRun(record.at, files) : { folder, record, version: stored.version };
+}
+
+/** Changes a record without taking the run over. `change` returns null to leave it be. */
+export async function amend(
+  folder: string,
+  files: Files,
+  change: (record: RunRecord) => Partial<RunRecord> | null,
+): Promise<Found | null> {
+  for (;;) {
+    const found = await findRun(folder, files);
+    const changes = found && change(found.record);
+    if (!found || !changes) return found;
+    const record = { ...found.record, ...changes, updatedAt: new Date().toISOString() };
+    const location = inFolder(found.folder, RECORD_NAME);
+    const version = await files.at(location).swap(location, recordBytes(record), found.version);
+    if (version !== null) return { ...found, record, version };
+  }
+}
+
+/** Whatever run.json held before. Returns that, if it was ours. */
+export async function replaceRecord(
+  folder: string,
+  record: RunRecord | Pointer,
+  files: Files,
+): Promise<RunRecord | Pointer | null> {
+  const location = inFolder(folder, RECORD_NAME);
+  const storage = files.at(location);
+  let earlier: Versioned | null = null;
+  while ((await storage.swap(location, recordBytes(record), earlier?.version ?? null)) === null) {
+    earlier = await storage.readVersioned(location);
+  }
+  return recordOrNull(earlier);
+}
+
+export function recordOrNull(stored: Versioned | null): RunRecord | Pointer | null {
+  try {
+    return stored && parseRecord(stored.bytes, RECORD_NAME);
+  } catch {
+    return null;
+  }
+}

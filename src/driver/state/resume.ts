@@ -1,0 +1,82 @@
+/** Picks up a run that has stopped. */
+import { isDeepStrictEqual } from "node:util";
+import { changedError, confirmUnchanged, type InputFile } from "../../input/input-file.ts";
+import { readJob } from "../../job/job-file.ts";
+import { InputError } from "../../shared/errors.ts";
+import type { Files } from "../../shared/storage/files.ts";
+import { SCRATCH_TRUSTED_MS } from "../../shared/storage/scratch.ts";
+import type { Checkpoint } from "./checkpoint.ts";
+import { openJob } from "./open-job.ts";
+import { type Found, findRun, type RunRecord, type Settings } from "./record.ts";
+import { OustedError, RunFolder } from "./run-folder.ts";
+
+export type Changes = Partial<Pick<Settings, "workers" | "maxCost" | "maxRounds">>;
+
+/** Refuses before it takes the run over, so that a refusal changes nothing. Null if the run has finished meanwhile. */
+export async function reopen(
+  found: Found,
+  changes: Changes,
+  files: Files,
+): Promise<{ run: RunFolder; checkpoint: Checkpoint } | null> {
+  const before = found.record;
+  const confirmed = before.inputs
+    ? { inputs: await confirmSameJob(before, before.inputs, files) }
+    : await openJob(before.jobFile, before.settings, files);
+
+  let latest: Found | null = found;
+  let run: RunFolder | undefined;
+  while (!run) {
+    if (latest?.record.startedAt !== before.startedAt) throw new OustedError(found.folder);
+    if (latest.record.status === "done") return null;
+    // A driver that is still alive may have stored a checkpoint since we looked.
+    const record = { ...latest.record, ...confirmed, ...resumedAs(latest.record, changes) };
+    run = await RunFolder.claim({ ...latest, record }, files).catch((error: unknown) => {
+      if (!(error instanceof OustedError)) throw error;
+      return undefined;
+    });
+    if (!run) latest = await findRun(found.folder, files);
+  }
+  const { owner, error } = (latest as Found).record;
+  if (owner) files.meter.retries++;
+
+  const { record } = run;
+  const checkpoint = await run.load().catch(async (failure: unknown) => {
+    await run.fail(failure);
+    throw failure;
+  });
+  // Results that a cap cut short are made again, under the caps that hold now.
+  if (record.cap) record.cap = checkpoint.outputs = undefined;
+  const stale = Date.now() - (checkpoint.data?.since ?? 0) > SCRATCH_TRUSTED_MS;
+  if (stale) checkpoint.data = undefined;
+  // The cache may list the very object that is damaged.
+  if (error?.name === "ScratchError") checkpoint.data = { since: Date.now(), journal: [], cached: null };
+  return { run, checkpoint };
+}
+
+/** Stored with the claim, so that it holds even if this driver is killed at once. No earlier execution may drive. */
+function resumedAs({ status, cap, settings }: RunRecord, changes: Changes): Partial<RunRecord> {
+  const lifted = status === "partial" && cap ? { [cap]: undefined } : {};
+  const given = Object.fromEntries(Object.entries(changes).filter(([, value]) => value !== undefined));
+  return { settings: { ...settings, ...lifted, ...given }, machine: undefined };
+}
+
+async function confirmSameJob(
+  { jobFile, inline, job, modules = [] }: RunRecord,
+  inputs: InputFile[],
+  files: Files,
+): Promise<InputFile[]> {
+  // The run has its own copy of the job, so a file that is out of reach is no obstacle. One that differs is.
+  const isThere =
+    !inline && (await files.at(jobFile).read(jobFile, { start: 0, end: 1 }).then(Boolean, unlessInput));
+  if (isThere && !isDeepStrictEqual(await readJob(jobFile, files), job)) throw changedError(jobFile);
+  for (const { location, checksum } of modules) {
+    if (checksum !== null && checksum !== (await files.at(location).stat(location)).checksum)
+      throw changedError(location);
+  }
+  return confirmUnchanged(inputs, files);
+}
+
+function unlessInput(error: unknown): false {
+  if (error instanceof InputError) return false;
+  throw error;
+}

@@ -1,0 +1,210 @@
+/**
+ * One driver's hold on a run. A driver writes checkpoints under names of its own, and a checkpoint counts only once
+ * a compare-and-swap on run.json names it. So of two drivers, the one that claimed the run last goes on, and the
+ * other fails its next swap, having changed nothing.
+ */
+import { randomBytes } from "node:crypto";
+import { hostname } from "node:os";
+import { failureOf, InputError, RunError } from "../../shared/errors.ts";
+import type { Files } from "../../shared/storage/files.ts";
+import { inFolder, isS3 } from "../../shared/storage/location.ts";
+import { checksumOf } from "../../shared/storage/scratch.ts";
+import type { NamedFile, Storage, Versioned } from "../../shared/storage/storage.ts";
+import { addTo, newMeter, type Usage } from "../../shared/usage.ts";
+import type { Pending } from "../cost/ledger.ts";
+import { type Checkpoint, decodeCheckpoint, encodeCheckpoint } from "./checkpoint.ts";
+import {
+  type Found,
+  type Pointer,
+  pointerTo,
+  RECORD_NAME,
+  type RunRecord,
+  recordBytes,
+  recordOrNull,
+  replaceRecord,
+} from "./record.ts";
+
+/** One for the checkpoint in force, one for a save whose outcome is unknown, and one for the save after that. */
+const SLOTS = [0, 1, 2];
+
+export class OustedError extends RunError {
+  constructor(folder: string) {
+    super(`another driver has taken over the run in ${folder}, so this one has stopped`);
+  }
+}
+
+export class RunFolder {
+  /** Someone has asked the run to stop. */
+  cancelled = false;
+  /** Whether run.json is this run's yet. */
+  hasBegun = false;
+  private readonly token = randomBytes(6).toString("hex");
+  private readonly storage: Storage;
+  /** Checkpoints to delete once ours has replaced them. */
+  private readonly leftovers = new Set<string>();
+  private saves = 0;
+
+  /** `version` is null until the first save. `onReplace` lets that save replace a run that is already there. */
+  private constructor(
+    readonly folder: string,
+    readonly record: RunRecord,
+    readonly files: Files,
+    private version: string | null,
+    private readonly onReplace?: (earlier: RunRecord | Pointer) => void,
+  ) {
+    this.storage = files.at(folder);
+  }
+
+  /** Writes nothing yet, so that bad input leaves the folder as it was. */
+  static begin(
+    folder: string,
+    record: RunRecord,
+    files: Files,
+    onReplace?: (earlier: RunRecord | Pointer) => void,
+  ): RunFolder {
+    return new RunFolder(folder, record, files, null, onReplace);
+  }
+
+  /** Takes the run from whoever has it. Throws OustedError if run.json has changed since it was found. */
+  static async claim({ folder, record, version }: Found, files: Files): Promise<RunFolder> {
+    const run = new RunFolder(folder, { ...record, status: "running", error: undefined }, files, version);
+    run.noteLeftovers(record);
+    if (record.owner)
+      run.record.pending = { ...record.pending, meter: addTo({ ...record.pending.meter }, { lostCalls: 1 }) };
+    await run.commit(true);
+    return run;
+  }
+
+  async load(): Promise<Checkpoint> {
+    const { checkpoint } = this.record;
+    if (!checkpoint) return { lines: [] };
+    const location = slotOf(this.folder, checkpoint);
+    const bytes = await this.storage.read(location);
+    if (checksumOf(bytes) === checkpoint.checksum) return decodeCheckpoint(bytes);
+    throw new InputError(`${location} is damaged: its contents do not match its checksum. Start a new run.`);
+  }
+
+  /** Stores a checkpoint and the record. Without `hold`, this driver is finished with the run. */
+  async save(checkpoint: Checkpoint, pending: () => Pending, hold: boolean): Promise<void> {
+    const bytes = encodeCheckpoint(checkpoint);
+    const { token } = this;
+    const slot = this.saves++ % SLOTS.length;
+    await this.storage.write(slotOf(this.folder, { token, slot }), bytes);
+    this.leftovers.add(slotOf(this.folder, { token, slot }));
+    const { meter, seconds } = pending();
+    // The record holds the count of its own write.
+    this.record.pending = { seconds, meter: addTo(meter, { s3Puts: isS3(this.folder) ? 1 : 0 }) };
+    await this.commit(hold, { token, slot, checksum: checksumOf(bytes) });
+  }
+
+  /** The requests that storing this many results and `publish` will make. */
+  requestsToPublish(count: number): Partial<Usage> {
+    return isS3(this.folder) ? { s3Gets: count, s3Puts: count + 3 } : {};
+  }
+
+  /** Writes the results, and ends the run. A partial one keeps its checkpoint. */
+  async publish(outputs: readonly NamedFile[], allNames: readonly string[]): Promise<void> {
+    await replaceResults(this.storage, this.folder, outputs, allNames);
+    const { record } = this;
+    record.status = record.cap ? "partial" : "done";
+    record.pending = { meter: newMeter(), seconds: 0 }; // the log's last line has it all
+    await this.commit(false, record.cap ? record.checkpoint : null);
+  }
+
+  /** Ends the run with its cause, at the checkpoint that it already has. */
+  async fail(error: unknown): Promise<void> {
+    Object.assign(this.record, { status: "failed", error: failureOf(error) });
+    await this.commit(false);
+  }
+
+  /** Stores the record alone. */
+  async commit(hold: boolean, checkpoint = this.record.checkpoint): Promise<void> {
+    const location = inFolder(this.folder, RECORD_NAME);
+    const { record, token } = this;
+    const owner = hold ? { token, host: hostname(), pid: process.pid } : null;
+    for (;;) {
+      if (this.cancelled && record.status === "running") record.status = "cancelled";
+      record.updatedAt = new Date().toISOString();
+      const version = await this.storage.swap(
+        location,
+        recordBytes({ ...record, owner, checkpoint }),
+        this.version,
+      );
+      if (version !== null) {
+        this.version = version;
+        break;
+      }
+      await this.resolveConflict(await this.storage.readVersioned(location));
+    }
+    Object.assign(record, { owner, checkpoint });
+    this.hasBegun = true;
+    const kept = checkpoint && slotOf(this.folder, checkpoint);
+    // While we hold the run, our slots are overwritten in turn.
+    await this.remove((name) => name !== kept && !(hold && this.isOurs(name)));
+  }
+
+  /** Leaves a pointer to this run in another folder, in place of any run there. */
+  async pointFrom(folder: string): Promise<void> {
+    const earlier = await replaceRecord(folder, pointerTo(this.folder), this.files);
+    if (!earlier || ("at" in earlier && earlier.at === this.folder)) return;
+    this.onReplace?.(earlier);
+    if ("at" in earlier) return;
+    await Promise.all(
+      checkpointsOf(earlier, folder).map((location) => this.files.at(folder).remove(location)),
+    );
+  }
+
+  /** Returns if the swap may be tried again. */
+  private async resolveConflict(stored: Versioned | null): Promise<void> {
+    const found = recordOrNull(stored);
+    const other = found && "status" in found ? found : null;
+    if (!this.hasBegun && this.onReplace) {
+      if (found) this.onReplace(found);
+      if (other) this.noteLeftovers(other);
+      this.version = stored?.version ?? null;
+    } else if (stored && other?.owner?.token === this.token) {
+      this.cancelled = other.status === "cancelled";
+      this.version = stored.version;
+    } else {
+      const inUse = other?.checkpoint && slotOf(this.folder, other.checkpoint);
+      await this.remove((name) => this.isOurs(name) && name !== inUse);
+      throw new OustedError(this.folder);
+    }
+  }
+
+  private noteLeftovers(record: RunRecord): void {
+    for (const location of checkpointsOf(record, this.folder)) this.leftovers.add(location);
+  }
+
+  private async remove(which: (location: string) => boolean): Promise<void> {
+    const locations = [...this.leftovers].filter(which);
+    for (const location of locations) this.leftovers.delete(location);
+    await Promise.all(locations.map((location) => this.storage.remove(location)));
+  }
+
+  private isOurs(location: string): boolean {
+    return location.includes(this.token);
+  }
+}
+
+function slotOf(folder: string, { token, slot }: { token: string; slot: number }): string {
+  return inFolder(folder, `checkpoint-${token}-${slot}`);
+}
+
+/** The one in force, and any that a driver which was killed may have been writing. */
+function checkpointsOf({ owner, checkpoint }: RunRecord, folder: string): string[] {
+  const unfinished = owner ? SLOTS.map((slot) => ({ token: owner.token, slot })) : [];
+  return [...(checkpoint ? [checkpoint] : []), ...unfinished].map((which) => slotOf(folder, which));
+}
+
+/** A file that only an earlier run wrote must not pass for one of this run's. */
+export async function replaceResults(
+  storage: Storage,
+  folder: string,
+  outputs: readonly NamedFile[],
+  allNames: readonly string[],
+): Promise<void> {
+  await storage.writeAll(folder, outputs);
+  const stale = allNames.filter((name) => !outputs.some((file) => file.name === name));
+  await Promise.all(stale.map((name) => storage.remove(inFolder(folder, name))));
+}

@@ -1,0 +1,100 @@
+/** What each column of a table seems to hold. */
+import { joined, sum } from "../shared/arrays.ts";
+import { InputError } from "../shared/errors.ts";
+import { isMissing, isNumeric, isUsable, type Notation, numberIn } from "../table/cells.ts";
+import type { ReadTable } from "../table/chunks.ts";
+import { optionName } from "../table/errors.ts";
+import { isIdName, type Sampled, type SamplePiece } from "./sample.ts";
+
+/** A column with this share of numbers is one of numbers, so that a slip in it is refused and not passed over. */
+const MOSTLY = 0.8;
+/** A negative number as accountants write it. It is refused as a feature, which is better than leaving its column out. */
+const ACCOUNTING = /^\s*(\([\d.,]+\)|[\d.,]+-)\s*$/;
+/** How pandas saves its index, the first time and the next. */
+const UNNAMED = /^(unnamed: \d+)?$/i;
+const LONGEST_ID = 80;
+
+export interface Column {
+  name: string;
+  holds: "numbers" | "vectors" | "items" | "words" | "categories" | "nothing";
+  /** For each sampled row, its number or vector. NaN stands for a cell that has none. */
+  numbers: number[][];
+  /** What stands between its items, if that is not white space. */
+  separator?: string;
+  /** Whether it could hold the ids, and whether it is an index or an id whatever else it holds. */
+  isUnique: boolean;
+  isLabelOfRow: boolean;
+}
+
+function holdingOf(cells: readonly Sampled[]): Column["holds"] {
+  const present = cells.filter((cell) => typeof cell !== "string" || !isMissing(cell));
+  const most = (test: (cell: Sampled) => boolean): boolean =>
+    present.filter(test).length >= MOSTLY * present.length;
+  if (present.length <= cells.length / 2 - 1 || present.length === 0) return "nothing";
+  if (most(Array.isArray)) return "vectors";
+  if (most((cell) => typeof cell !== "string")) return "items";
+  const texts = present.filter((cell) => typeof cell === "string");
+  const isCode = texts.some((cell) => /^0\d+$/.test(cell.trim()));
+  if (!isCode && most((cell) => isNumeric(cell) || ACCOUNTING.test(String(cell)))) return "numbers";
+  return sum(texts.map((cell) => cell.trim().split(/[\s;|]+/).length)) >= 3 * texts.length
+    ? "words"
+    : "categories";
+}
+
+const numbersIn = (cell: Sampled, notation: Notation): number[] =>
+  Array.isArray(cell) ? cell : [numberIn(cell, notation)];
+
+/** Unless the header's line `isTold`, one that is all numbers is refused. */
+export function columnsIn({ head, pieces }: ReadTable<SamplePiece>, isTold: boolean): Column[] {
+  const { header, about } = head;
+  const rows = pieces.flatMap(({ content }) => content.rows);
+  const isCounting = header.every(
+    (name, i) => name === "" || Number(name) - i === Number(header.at(-1)) - header.length + 1,
+  );
+  if (
+    about.headerLine &&
+    !isTold &&
+    !isCounting &&
+    header.filter((name) => isUsable(numberIn(name))).length > 0.9 * header.length
+  )
+    throw new InputError(
+      `${head.file}, ${head.place(-1)}: these look like numbers, and not like names. Set ${optionName("headerLine")} to 0 if there is no header, or to ${about.headerLine} if this is it.`,
+    );
+  return rows[0].map((_, column) => {
+    const name = header[column];
+    const cells = rows.map((row) => row[column]);
+    const holds = holdingOf(cells);
+    const numbers = cells.map((cell) => numbersIn(cell, about.notation));
+    const hashes = pieces.map(({ content }) => content.hashes[column]);
+    const all = hashes.every((some) => some !== null) ? joined(Float64Array, hashes) : undefined;
+    const isUnique =
+      all !== undefined &&
+      new Set(all).size === all.length &&
+      cells.every((cell) => typeof cell === "string" && cell.length <= LONGEST_ID);
+    const counts =
+      column === 0 &&
+      isUnique &&
+      rows.length > 9 &&
+      numbers.every(([value], i) => Number.isInteger(value) && (i === 0 || value > numbers[i - 1][0]));
+    const separator = [";", "|"].find(
+      (mark) => cells.filter((cell) => String(cell).includes(mark)).length > cells.length / 2,
+    );
+    return {
+      name,
+      separator,
+      holds,
+      numbers,
+      isUnique,
+      isLabelOfRow: counts || isIdName(name) || UNNAMED.test(name),
+    };
+  });
+}
+
+/** The one called "id", or else the first that is named or filled like one. An unnamed index is only the rows' numbers. */
+export function idAmong(columns: readonly Column[]): Column | undefined {
+  const named = columns.filter(({ name, isUnique }) => isUnique && !UNNAMED.test(name));
+  return (
+    named.find(({ name }) => name.toLowerCase() === "id") ??
+    named.find(({ isLabelOfRow, holds }) => isLabelOfRow || (holds === "categories" && columns.length > 1))
+  );
+}

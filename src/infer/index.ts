@@ -1,0 +1,189 @@
+/** Chooses an objective for a table that comes with no job, and says why. docs/commands.md lists the rules. */
+
+import { noRowsError } from "../driver/prepare/read-problem.ts";
+import type { TableFile } from "../input/formats/format.ts";
+import { openArray } from "../input/numpy/index.ts";
+import { keptShares, rowsIn } from "../input/numpy/npy.ts";
+import { readTable } from "../input/read-table.ts";
+import { indexes } from "../shared/arrays.ts";
+import { InputError } from "../shared/errors.ts";
+import type { Files } from "../shared/storage/files.ts";
+import type { Crew } from "../shared/tasks/task.ts";
+import { counted, formatNumber, listed, quote } from "../shared/wording.ts";
+import type { Table } from "../table/table.ts";
+import { type Column, columnsIn, idAmong } from "./columns.ts";
+import { sampleReader } from "./sample.ts";
+import { type Chosen, neighborsFor, similarityFor } from "./similarity.ts";
+
+const LATITUDE = /^(.*[\s_.-])?lat(itude)?([\s_.-]deg)?$/i;
+const LONGITUDE = /^(.*[\s_.-])?(lon|lng|long|longitude)([\s_.-]deg)?$/i;
+/** What a model is to predict is no part of what a row is like. */
+const ANSWER = /^(labels?|class|target)$/i;
+
+/** What the user has settled. */
+export interface Wishes extends Chosen {
+  id?: string;
+  features?: string[];
+  items?: string;
+  weight?: string;
+  /** Columns that are no features, for having another use or none. */
+  reserved: string[];
+  /** About how many. */
+  picks: number;
+}
+
+export interface Choice {
+  id?: string;
+  objective: object;
+  /** For the user, by topic. */
+  facts: Record<string, string | undefined>;
+}
+
+interface Numbers {
+  /** The objective's key for them. */
+  keys: { features: string[] } | { vectors: string };
+  sample: number[][];
+  alike: boolean;
+  similarity?: Chosen["similarity"];
+}
+
+/** `vectors` is an array that goes with the table, or is the table. */
+export async function choose(
+  file: TableFile,
+  vectors: TableFile | undefined,
+  wishes: Wishes,
+  crew: Crew,
+  files: Files,
+): Promise<Choice> {
+  const table = await readTable(file, { reader: sampleReader, spec: null, sample: true }, crew, files);
+  if (table.rowCount === 0) throw noRowsError(file.name);
+  const { head } = table;
+  const columns = columnsIn(table, file.options?.headerLine !== undefined);
+  const called = (name: string): Column => columns[head.indexOf(name)];
+  const reserved = [...wishes.reserved, ...(wishes.weight ? [wishes.weight] : [])].map(called);
+  const wanted = wishes.features && featuresNamed(wishes.features, head).map(called);
+  const others = columns.filter(
+    (column) => !reserved.includes(column) && !wanted?.includes(column) && column.name !== wishes.items,
+  );
+  const id = wishes.id === undefined ? (file === vectors ? undefined : idAmong(others)) : called(wishes.id);
+  const free = others.filter((column) => column !== id && !column.isLabelOfRow && !ANSWER.test(column.name));
+  const facts = { ids: id ? quote(id.name) : "the rows' numbers, from 0" };
+  const leftOut = (used: readonly Column[]): string | undefined =>
+    listed(
+      others
+        .filter((column) => column !== id && column.name !== "" && !used.includes(column))
+        .map(({ name }) => quote(name)),
+    ) || undefined;
+
+  const used = vectors ? [] : wishes.items ? [called(wishes.items)] : (wanted ?? featuresAmong(free));
+  if (!vectors && used.length === 0)
+    throw new InputError(
+      `${file.name}: no column looks like a feature. Name some with --features. The columns are ${listed(head.header.map(quote))}.`,
+    );
+  if (wishes.items || (!wanted && ["words", "items"].includes(used[0]?.holds))) {
+    const { separator } = used[0];
+    const objective = { type: "coverage", items: used[0].name, separator };
+    return {
+      id: id?.name,
+      objective,
+      facts: {
+        ...facts,
+        objective: `cover the most distinct items in ${quote(used[0].name)}${separator ? `, split at "${separator}"` : ""}`,
+        "left out": leftOut(used),
+      },
+    };
+  }
+
+  const { keys, sample, alike, similarity } = vectors
+    ? await numbersOfArray(vectors, crew, files)
+    : numbersOf(used);
+  const { picks, weight, scale } = wishes;
+  const chosen = similarityFor(sample, {
+    picks,
+    alike,
+    asked: { similarity: wishes.similarity ?? similarity, scale },
+  });
+  const neighbors =
+    wishes.neighbors ??
+    neighborsFor(chosen, Math.round(table.rowCount * table.scale), sample[0].length, picks);
+  return {
+    id: id?.name,
+    objective: { type: "facility-location", ...keys, ...chosen, neighbors, weight },
+    facts: {
+      ...facts,
+      objective: "leave every row near a pick (facility location)",
+      features:
+        "features" in keys
+          ? describeColumns(keys.features)
+          : `the ${counted(sample[0].length, "column")} of ${keys.vectors}`,
+      similarity: describeSimilarity(chosen),
+      "left out": file === vectors ? undefined : leftOut(used),
+    },
+  };
+}
+
+/** `a..b` stands for those two columns and all between them. */
+function featuresNamed(names: readonly string[], head: Table): string[] {
+  return names.flatMap((name) => {
+    const [first, last, ...more] = name.split("..");
+    if (head.has(name) || !last || more.length > 0) return name;
+    const ends = [first, last].map((end) => head.indexOf(end));
+    return head.header.slice(Math.min(...ends), Math.max(...ends) + 1);
+  });
+}
+
+/** Those of the first kind that the table has. */
+function featuresAmong(columns: readonly Column[]): Column[] {
+  const holding = (kind: Column["holds"]): Column[] => columns.filter(({ holds }) => holds === kind);
+  const place = [LATITUDE, LONGITUDE].flatMap(
+    (pattern) => holding("numbers").find(({ name }) => pattern.test(name)) ?? [],
+  );
+  const kinds = [
+    holding("vectors").slice(0, 1),
+    place.length === 2 ? place : [],
+    holding("numbers"),
+    holding("items").slice(0, 1),
+    holding("words").slice(0, 1),
+    holding("categories"),
+  ];
+  return kinds.find((some) => some.length > 0) ?? [];
+}
+
+function numbersOf(columns: readonly Column[]): Numbers {
+  const features = columns.map(({ name }) => name);
+  const sample = columns[0].numbers.map((_, row) => columns.flatMap(({ numbers }) => numbers[row]));
+  const widest = Math.max(...sample.map(({ length }) => length));
+  const stems = new Set(features.map((name) => name.replace(/\d+$/, "")));
+  const isGeo = features.length === 2 && LATITUDE.test(features[0]) && LONGITUDE.test(features[1]);
+  const hasText = columns.some(({ holds }) => holds === "categories" || holds === "words");
+  return {
+    keys: { features },
+    sample: sample.filter(({ length }) => length === widest),
+    alike: stems.size === 1,
+    similarity: hasText ? "hamming" : isGeo ? "geo" : undefined,
+  };
+}
+
+async function numbersOfArray(file: TableFile, crew: Crew, files: Files): Promise<Numbers> {
+  const sources = { store: crew.store, files };
+  const array = await openArray(file, sources);
+  if (array.kind !== "npy")
+    throw new InputError(`${file.name}: select needs a dense .npy array. A sparse matrix needs a job file.`);
+  const [{ content, rowCount }] = await keptShares(array, undefined, crew);
+  const values = await rowsIn(content, sources);
+  const sample = indexes(rowCount).map((row) => [
+    ...values.subarray(row * array.columns, (row + 1) * array.columns),
+  ]);
+  return { keys: { vectors: file.name }, sample, alike: true };
+}
+
+const describeColumns = (names: readonly string[]): string =>
+  names.length > 8
+    ? `${names.length} columns, from ${quote(names[0])} to ${quote(names[names.length - 1])}`
+    : names.map(quote).join(", ");
+
+function describeSimilarity({ similarity, scale, units }: Chosen): string {
+  const falls =
+    scale === undefined ? "" : `, with a scale of ${formatNumber(scale)}${similarity === "geo" ? " km" : ""}`;
+  return `${similarity}${falls}${units ? ", after dividing each feature by its standard deviation" : ""}`;
+}

@@ -1,0 +1,81 @@
+/** Chooses how to compare rows, from a sample of their numbers. */
+import { indexes, sum } from "../shared/arrays.ts";
+import { spreadRows } from "../shared/random.ts";
+import { DENSE_BYTES, MOST_ENTRIES, sizeOf } from "../similarity/graph.ts";
+import type { SimilaritySpec } from "../similarity/keys.ts";
+import { EARTH_RADIUS_KM, pointOnGlobe } from "../similarity/metrics/base/similarity.ts";
+
+export type Chosen = Pick<SimilaritySpec, "similarity" | "scale" | "units" | "neighbors">;
+
+/** From this many numbers a row, signed ones are taken for an embedding. */
+const EMBEDDING_FROM = 32;
+/** Columns whose spreads differ by more than this factor are put on one footing. */
+const UNEVEN = 2;
+const MOST_SAMPLED = 1000;
+
+const rounded = (value: number): number => Number(value.toPrecision(2));
+
+/** Its standard deviation. */
+function spreadOf(values: readonly number[]): number {
+  const mean = sum(values) / values.length;
+  return Math.sqrt(sum(values.map((value) => (value - mean) * (value - mean))) / values.length);
+}
+
+/** About how far a row would be from the nearest of so many random picks: the distance that a selection has to tell apart. */
+function usualDistance(all: readonly number[][], picks: number): number {
+  const rows = spreadRows(all.length, MOST_SAMPLED).map((row) => all[row]);
+  const centres = spreadRows(rows.length, Math.max(1, Math.min(picks, rows.length >>> 2)), 1).map(
+    (row) => rows[row],
+  );
+  const between = (a: number[], b: number[]): number =>
+    Math.sqrt(a.reduce((total, x, i) => total + (x - b[i]) * (x - b[i]), 0));
+  const distances = rows
+    .map((row) => Math.min(...centres.map((centre) => between(row, centre))))
+    .filter((distance) => distance > 0)
+    .sort((a, b) => a - b);
+  return distances[distances.length >>> 1] ?? 1;
+}
+
+const onGlobe = ([latitude, longitude]: number[]): number[] =>
+  pointOnGlobe(latitude, longitude).map((value) => EARTH_RADIUS_KM * value);
+
+/** `alike` says that the numbers are of one kind, as pixels are, so that a column which varies little should count for little. */
+export function similarityFor(
+  sample: readonly number[][],
+  { picks, alike, asked }: { picks: number; alike: boolean; asked: Chosen },
+): Chosen {
+  const rows = sample.filter((row) => row.length === sample[0].length && row.every(Number.isFinite));
+  const dimensions = sample[0].length;
+  const isEmbedding =
+    alike && dimensions >= EMBEDDING_FROM && rows.some((row) => row.some((value) => value < 0));
+  const { similarity = isEmbedding ? "cosine" : "euclidean", scale } = asked;
+  if (similarity === "hamming" || similarity === "jaccard") return { similarity, scale };
+  if (similarity === "geo")
+    return {
+      similarity,
+      scale: scale ?? rounded(usualDistance(rows.filter((row) => row.length === 2).map(onGlobe), picks)),
+    };
+
+  const spreads = indexes(dimensions).map((column) => spreadOf(rows.map((row) => row[column])));
+  const varying = spreads.filter((spread) => spread > 0);
+  // A scale that the user gives is in the user's units.
+  const isUneven = !alike && scale === undefined && Math.max(...varying) > UNEVEN * Math.min(...varying);
+  const units = isUneven ? spreads.map((spread) => rounded(spread) || 1) : undefined;
+  if (similarity !== "euclidean") return { similarity, scale, units };
+  const scaled = units ? rows.map((row) => row.map((value, i) => value / units[i])) : rows;
+  return { similarity, scale: scale ?? rounded(usualDistance(scaled, picks)), units };
+}
+
+/** Where all pairs do not fit, enough neighbours for the picks to reach every row twice over, as far as memory allows. */
+export function neighborsFor(
+  chosen: Chosen,
+  rowCount: number,
+  dimensions: number,
+  picks: number,
+): number | undefined {
+  const data = { rowCount, termCount: rowCount, dimensions };
+  const usual = sizeOf({ type: "facility-location", ...chosen }, data, DENSE_BYTES).graph?.neighbors;
+  return usual
+    ? Math.max(usual, Math.ceil(Math.min((2 * rowCount) / picks, MOST_ENTRIES / rowCount)))
+    : undefined;
+}

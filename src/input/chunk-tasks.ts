@@ -1,0 +1,134 @@
+/** What workers do with a table: parse a span of it, and fetch rows from one. */
+
+import { idColumn } from "../driver/prepare/find-rows.ts";
+import { sampleReader } from "../infer/sample.ts";
+import { mainTable, rowCounter } from "../job/main-table.ts";
+import { SIDE_TABLE_READERS } from "../objectives/index.ts";
+import { allRows, indexes } from "../shared/arrays.ts";
+import { InputError } from "../shared/errors.ts";
+import { hashOf } from "../shared/random.ts";
+import type { Ref } from "../shared/storage/store.ts";
+import { type Task, task } from "../shared/tasks/task.ts";
+import type { Located, PieceReader, Unique } from "../table/chunks.ts";
+import { EmptyCells, type Table } from "../table/table.ts";
+import type { Layout, Origin } from "./formats/format.ts";
+import { formatCalled } from "./formats/index.ts";
+import { rewriteTask } from "./formats/rewrite.ts";
+import { scanTask } from "./formats/text-spans.ts";
+import { comparable } from "./unique.ts";
+
+const READERS: PieceReader[] = [mainTable, rowCounter, idColumn, sampleReader, ...SIDE_TABLE_READERS];
+
+interface SpanRequest {
+  layout: Layout;
+  span: unknown;
+  /** The columns that are needed. */
+  columns: number[];
+}
+
+export interface ParseRequest extends SpanRequest {
+  reader: string;
+  spec: unknown;
+  unique?: Unique;
+  /** Not known until the spans above have been parsed. */
+  origin?: Origin;
+}
+
+export interface ParsedPiece {
+  rowCount: number;
+  /** Counted within the piece, as it was before they were dropped. */
+  dropped: Uint32Array;
+  lineCount: number;
+  /** Columns that the start of the file does not have. */
+  lateColumns: string[];
+  content: unknown;
+  starts: Ref<Uint32Array>;
+  /** Of the unique column's values. */
+  hashes: Ref<Float64Array>;
+}
+
+/** Without an origin it could not say where a mistake is, so it returns null and is asked again with one. */
+export const parseTask = task(
+  "parse",
+  async (request: ParseRequest, bench): Promise<ParsedPiece[] | null> => {
+    const { layout, span, columns, unique, origin } = request;
+    const reader = READERS.find(({ name }) => name === request.reader) as PieceReader<unknown>;
+    const format = await formatCalled(layout.format);
+    const pieces: ParsedPiece[] = [];
+    try {
+      for await (const batch of format.parse(span, layout, origin ?? { rows: 0, lines: 0 }, columns, bench)) {
+        const { lineCount } = batch;
+        const { table, dropped, found } = await withoutEmpty(batch.table, async (table) => ({
+          hashes: new Float64Array(
+            unique ? table.text(unique.column).map((cell) => hashOf(comparable(cell, unique))) : [],
+          ),
+          content: await reader.read(table, request.spec, bench.store),
+        }));
+        const { hashes, content } = found;
+        const refs = await bench.store.putSections<unknown>([new Uint32Array(batch.starts), hashes]);
+        pieces.push({
+          rowCount: table.rowCount,
+          dropped,
+          lineCount,
+          lateColumns: table.header.slice(layout.header.length),
+          content,
+          starts: refs[0] as Ref<Uint32Array>,
+          hashes: refs[1] as Ref<Float64Array>,
+        });
+      }
+      return pieces;
+    } catch (error) {
+      if (error instanceof InputError && !origin) return null;
+      throw error;
+    }
+  },
+);
+
+/** Reads a table, and again without the rows that lack a cell, until none does. */
+async function withoutEmpty<T>(
+  whole: Table,
+  read: (table: Table) => Promise<T>,
+): Promise<{ table: Table; dropped: Uint32Array; found: T }> {
+  const dropped = new Set<number>();
+  for (let table = whole; ; table = whole.only(allRows(whole.rowCount).filter((row) => !dropped.has(row)))) {
+    try {
+      return { table, found: await read(table), dropped: Uint32Array.from(dropped).sort() };
+    } catch (error) {
+      if (!(error instanceof EmptyCells)) throw error;
+      for (const row of error.rows) dropped.add(row);
+    }
+  }
+}
+
+/** `row` counts within the span. */
+export const locateTask = task(
+  "locate",
+  async (input: SpanRequest & { origin: Origin; row: number }, bench): Promise<Located> => {
+    const { layout, span, origin, columns } = input;
+    let { row } = input;
+    for await (const { table } of (await formatCalled(layout.format)).parse(
+      span,
+      layout,
+      origin,
+      columns,
+      bench,
+    )) {
+      if (row < table.rowCount)
+        return { place: table.place(row), cells: table.cellsOf(row, indexes(layout.header.length)) };
+      row -= table.rowCount;
+    }
+    throw new TypeError("the span has no such row");
+  },
+);
+
+/** The cells of some rows, counted within the span and ascending. */
+export const fetchTask = task(
+  "fetch-rows",
+  async (input: SpanRequest & { starts: Ref<Uint32Array>; rows: number[] }, bench): Promise<string[][]> => {
+    const { layout, span, rows, columns } = input;
+    const starts = await bench.store.get(input.starts);
+    return (await formatCalled(layout.format)).fetch(span, layout, { rows, columns, starts }, bench);
+  },
+);
+
+export const INPUT_TASKS: Task[] = [rewriteTask, scanTask, parseTask, locateTask, fetchTask];

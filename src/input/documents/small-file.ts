@@ -1,0 +1,39 @@
+/** Files that are read whole: a job, a price list, or a run's own results. */
+import { InputError } from "../../shared/errors.ts";
+import type { Files } from "../../shared/storage/files.ts";
+import { decodeText, encodingOf } from "../text/decode.ts";
+import { LARGEST_DOCUMENT_BYTES } from "../text/limits.ts";
+
+function textIn(bytes: Uint8Array, file: string): string {
+  const { encoding, markBytes } = encodingOf(bytes, file);
+  return decodeText(bytes.subarray(markBytes), { file, encoding, remedy: "Save it as UTF-8" });
+}
+
+export const readText = async (location: string, files: Files): Promise<string> =>
+  textIn(await files.at(location).read(location), location);
+
+/** One that a user wrote. Bytes of some code page do no harm in a comment, so they are refused only if `parse` meets them. */
+export async function readDocument<T>(
+  location: string,
+  files: Files,
+  parse: (text: string, file: string) => T,
+): Promise<T> {
+  const bytes = await files.at(location).read(location, { start: 0, end: LARGEST_DOCUMENT_BYTES + 1 });
+  if (bytes.length > LARGEST_DOCUMENT_BYTES)
+    throw new InputError(
+      `${location}: this kind of file can be ${LARGEST_DOCUMENT_BYTES / 2 ** 20} MB at most. A long list of ids can be a table of its own.`,
+    );
+  let text: string;
+  try {
+    text = textIn(bytes, location);
+  } catch (undecoded) {
+    try {
+      const parsed = parse(new TextDecoder().decode(bytes), location);
+      if (!JSON.stringify(parsed).includes("\ufffd")) return parsed;
+    } catch {
+      // The encoding is the first thing to mend.
+    }
+    throw undecoded;
+  }
+  return parse(text, location);
+}

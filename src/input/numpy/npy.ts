@@ -1,0 +1,197 @@
+/** A .npy file of rows and columns, read some rows at a time. */
+import { indexes, joined, shareOf } from "../../shared/arrays.ts";
+import { InputError } from "../../shared/errors.ts";
+import {
+  type FileBytes,
+  narrowed,
+  rangeBytesFor,
+  readBytes,
+  type Sources,
+} from "../../shared/storage/ranged.ts";
+import { inTurn, type Ref } from "../../shared/storage/store.ts";
+import { type Crew, type Task, task } from "../../shared/tasks/task.ts";
+import { counted, formatNumber } from "../../shared/wording.ts";
+import { isUsable, whyUnusable } from "../../table/cells.ts";
+import type { Piece } from "../../table/chunks.ts";
+import { isOutside, outOfRange, type Range } from "../../table/errors.ts";
+import {
+  checkNumeric,
+  type Floats,
+  NPY_HEAD_BYTES,
+  type NpyHeader,
+  numbersOf,
+  parseHeader,
+} from "./header.ts";
+
+export interface NpyArray extends NpyHeader {
+  kind: "npy";
+  file: FileBytes;
+  rows: number;
+  columns: number;
+}
+
+/** An array of one dimension is one column. */
+export async function openNpy(file: FileBytes, sources: Sources): Promise<NpyArray> {
+  const { name, size } = file;
+  const header = parseHeader(await readBytes(file, 0, NPY_HEAD_BYTES, sources), name);
+  checkNumeric(header, name);
+  const { shape, itemBytes, dataStart, fortran } = header;
+  const [rows, columns = 1] = shape;
+  if (shape.length === 0 || shape.length > 2 || rows * columns === 0)
+    throw new InputError(
+      `${name}: the array's shape is (${shape.join(", ")}). It must have rows and columns.`,
+    );
+  const expected = dataStart + rows * columns * itemBytes;
+  const sizes = `${formatNumber(rows)} × ${formatNumber(columns)} numbers take ${counted(expected, "byte")}, and it has ${formatNumber(size)}`;
+  if (size < expected) {
+    const line = Math.floor((size - dataStart) / (itemBytes * (fortran ? rows : columns))) + 1;
+    throw new InputError(`${name}: the file is truncated in ${fortran ? "column" : "row"} ${line}: ${sizes}`);
+  }
+  if (size > expected) throw new InputError(`${name}: the file is longer than its header says: ${sizes}`);
+  return { kind: "npy", ...header, file, rows, columns };
+}
+
+/** Some of an array's lines as they lie in the file: rows, or in Fortran order columns. */
+export interface Lines {
+  array: NpyArray;
+  start: number;
+  end: number;
+}
+
+const lineLength = ({ fortran, rows, columns }: NpyArray): number => (fortran ? rows : columns);
+const lineStart = (array: NpyArray, line: number): number =>
+  array.dataStart + line * lineLength(array) * array.itemBytes;
+
+function linesOf(array: NpyArray, start: number, end: number): Lines {
+  const file = narrowed(array.file, lineStart(array, start), lineStart(array, end));
+  return { array: { ...array, file }, start, end };
+}
+
+const pieceCountOf = ({ file }: NpyArray): number => Math.ceil(file.size / file.rangeBytes);
+
+/** The whole file, in runs of about one range. */
+export function allLines(array: NpyArray): Lines[] {
+  const lines = array.fortran ? array.columns : array.rows;
+  const count = Math.min(lines, pieceCountOf(array));
+  return indexes(count).map((run) => linesOf(array, ...shareOf(lines, run, count)));
+}
+
+/** Refuses a number that is NaN, infinite or too large. */
+export async function readLines({ array, start, end }: Lines, sources: Sources): Promise<Floats> {
+  const bytes = await readBytes(array.file, lineStart(array, start), lineStart(array, end), sources);
+  const values = numbersOf(bytes, array);
+  const at = firstUnusable(values);
+  if (at < 0) return values;
+  const place = [start + Math.floor(at / lineLength(array)), at % lineLength(array)];
+  const [row, column] = array.fortran ? place.reverse() : place;
+  throw new InputError(`${array.file.name}, ${placeInArray(row, column)}: ${whyUnusable(values[at])}`);
+}
+
+export const placeInArray = (row: number, column: number): string =>
+  `row ${row + 1}, column ${column + 1} (index [${row}, ${column}])`;
+
+function firstUnusable(values: Floats): number {
+  for (let at = 0; at < values.length; at++) if (!isUsable(values[at])) return at;
+  return -1;
+}
+
+/** Consecutive rows. In Fortran order they lie all through the file, so `strips` has them, some columns in each. */
+export interface Rows extends Lines {
+  strips?: Ref<Floats>[];
+  /** Those that `rowsIn` leaves out. */
+  dropped?: Uint32Array;
+}
+
+/** Divides the rows into `count` even shares, each of which one task can read. */
+export async function shareRows(array: NpyArray, count: number, crew: Crew): Promise<Rows[]> {
+  const shares = indexes(count).map((share) => shareOf(array.rows, share, count));
+  if (!array.fortran) return shares.map((share) => linesOf(array, ...share));
+  const strips = await crew.each(
+    cutColumnsTask,
+    allLines(array).map((lines) => ({ lines, shares })),
+  );
+  return shares.map(([start, end], share) => ({
+    array: linesOf(array, 0, 0).array,
+    start,
+    end,
+    strips: strips.map((ofColumns) => ofColumns[share]),
+  }));
+}
+
+/** The array in pieces, without the rows that its table has dropped. */
+export async function keptShares(
+  array: NpyArray,
+  dropped: Uint32Array | undefined,
+  crew: Crew,
+): Promise<Piece<Rows>[]> {
+  let firstRow = 0;
+  const shares = await shareRows(array, Math.min(array.rows, pieceCountOf(array)), crew);
+  return shares
+    .map((rows) => {
+      const own = dropped?.filter((row) => row >= rows.start && row < rows.end);
+      const rowCount = rows.end - rows.start - (own?.length ?? 0);
+      firstRow += rowCount;
+      return { firstRow: firstRow - rowCount, rowCount, content: { ...rows, dropped: own } };
+    })
+    .filter(({ rowCount }) => rowCount > 0);
+}
+
+export const like = (values: Floats, length: number): Floats =>
+  values instanceof Float32Array ? new Float32Array(length) : new Float64Array(length);
+
+const cutColumnsTask = task(
+  "cut-columns",
+  async ({ lines, shares }: { lines: Lines; shares: [number, number][] }, bench): Promise<Ref<Floats>[]> => {
+    const values = await readLines(lines, bench);
+    const [{ rows }, columns] = [lines.array, lines.end - lines.start];
+    return bench.store.putSections(
+      shares.map(([start, end]) => {
+        const strip = like(values, columns * (end - start));
+        for (let column = 0; column < columns; column++)
+          strip.set(values.subarray(column * rows + start, column * rows + end), column * (end - start));
+        return strip;
+      }),
+    );
+  },
+);
+
+/** The rows in order, a whole number of them at a time. */
+export async function* readRows(
+  { array, start, end, strips }: Rows,
+  sources: Sources,
+): AsyncGenerator<Floats> {
+  const { columns, itemBytes, file } = array;
+  if (strips) {
+    let values: Floats | undefined;
+    let column = 0;
+    for await (const strip of inTurn(sources.store, strips)) {
+      values ??= like(strip, (end - start) * columns);
+      for (let at = 0; at < strip.length; column++)
+        for (let to = column; to < values.length; to += columns) values[to] = strip[at++];
+    }
+    yield values as Floats;
+    return;
+  }
+  const step = Math.ceil((2 * rangeBytesFor(file.size)) / (columns * itemBytes));
+  for (let first = start; first < end; first += step)
+    yield await readLines({ array, start: first, end: Math.min(end, first + step) }, sources);
+}
+
+/** All the rows at once. */
+export async function rowsIn(rows: Rows, sources: Sources, range?: Range): Promise<Floats> {
+  const parts: Floats[] = [];
+  for await (const part of readRows(rows, sources)) parts.push(part);
+  const values =
+    parts.length === 1 ? parts[0] : joined<Floats>(parts[0].constructor as Float64ArrayConstructor, parts);
+  const { file, columns } = rows.array;
+  const dropped = new Set(rows.dropped);
+  const rowAt = (at: number): number => rows.start + Math.floor(at / columns);
+  const at = range ? values.findIndex((value, at) => isOutside(value, range) && !dropped.has(rowAt(at))) : -1;
+  if (range && at >= 0)
+    throw new InputError(
+      `${file.name}, ${placeInArray(rowAt(at), at % columns)}: ${outOfRange(values[at], range)}`,
+    );
+  return dropped.size === 0 ? values : values.filter((_, at) => !dropped.has(rowAt(at)));
+}
+
+export const NPY_TASKS: Task[] = [cutColumnsTask];

@@ -1,0 +1,76 @@
+/** From bytes to text. */
+import { InputError } from "../../shared/errors.ts";
+import { optionName } from "../../table/errors.ts";
+
+/** Those that can be read in ranges. Any other is rewritten first. */
+export type Encoding = "utf-8" | "utf-16le" | "utf-16be";
+
+/** How many line ends there are before `offset`. */
+export function linesBefore(text: string, offset: number): number {
+  const lineEnd = /\r\n|\n|\r/g;
+  let count = 0;
+  while (lineEnd.test(text) && lineEnd.lastIndex <= offset) count++;
+  return count;
+}
+
+/** Files that are no text, by their first bytes, and what to do about each. */
+const NOT_TEXT: [start: RegExp, cause: string][] = [
+  [/^5041523115/, "this is a Parquet file, so its name must end in .parquet"],
+  [/^934e554d5059/, "this is a NumPy array, so its name must end in .npy"],
+  [/^(504b0304|d0cf11e0)/, "this is a spreadsheet or a zip archive. Save or unpack it as CSV"],
+  [/^(425a683.3141|fd377a58|28b52ffd)/, "this is compressed, but not by gzip. Unpack it first"],
+  [/^(fffe0000|0000feff)/, "this is UTF-32. Save it as UTF-8"],
+];
+
+/**
+ * What the file's first bytes show: a byte-order mark, or the zero bytes of UTF-16. Otherwise `told`, or UTF-8.
+ * A code page is never guessed, since a wrong guess would change an id.
+ */
+export function encodingOf(
+  bytes: Uint8Array,
+  file: string,
+  told = "utf-8",
+): { encoding: string; markBytes: number } {
+  const start = Buffer.from(bytes.subarray(0, 6)).toString("hex");
+  const [, cause] = NOT_TEXT.find(([pattern]) => pattern.test(start)) ?? [];
+  if (cause) throw new InputError(`${file}: ${cause}`);
+  if (start.startsWith("efbbbf")) return { encoding: "utf-8", markBytes: 3 };
+  if (/^(fffe|((?!00)..00){2})/.test(start))
+    return { encoding: "utf-16le", markBytes: start.startsWith("fffe") ? 2 : 0 };
+  if (/^(feff|(00(?!00)..){2})/.test(start))
+    return { encoding: "utf-16be", markBytes: start.startsWith("feff") ? 2 : 0 };
+  return { encoding: new TextDecoder(told).encoding, markBytes: 0 };
+}
+
+export const byteLengthOf = (text: string, encoding: Encoding): number =>
+  encoding === "utf-8" ? Buffer.byteLength(text) : 2 * text.length;
+
+export const encodingRemedy = (sidePath?: string): string =>
+  `Set ${optionName("encoding", sidePath)} to its code page, such as windows-1252`;
+
+export const notTextError = (file: string, line: number, encoding: string, remedy: string): InputError =>
+  new InputError(`${file}, line ${line}: this is not ${encoding.toUpperCase()} text. ${remedy}.`);
+
+/** `linesAbove` is the lines of the file before these bytes. With `cutShort`, they may end in mid-character. */
+export function decodeText(
+  bytes: Uint8Array,
+  { file, encoding, remedy }: { file: string; encoding: string; remedy: string },
+  { linesAbove = 0, cutShort = false } = {},
+): string {
+  const decode = (fatal: boolean): string =>
+    new TextDecoder(encoding, { fatal, ignoreBOM: true }).decode(bytes, { stream: cutShort });
+  let text: string;
+  let at: number;
+  try {
+    text = decode(true);
+    at = text.indexOf("\0");
+  } catch {
+    text = decode(false);
+    at = text.indexOf("\ufffd");
+  }
+  if (at < 0) return text;
+  const line = linesAbove + linesBefore(text, at) + 1;
+  if (text[at] === "\0")
+    throw new InputError(`${file}, line ${line}: it has a zero byte, so it is damaged or is not text.`);
+  throw notTextError(file, line, encoding, remedy);
+}

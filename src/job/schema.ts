@@ -1,0 +1,75 @@
+/** The job file's schema. docs/job-file.md describes each key. */
+import * as z from "zod";
+import { constraint } from "../constraints/schema.ts";
+import { MOST_SHARDS } from "../objectives/base/preparation.ts";
+import { type ObjectiveSpec, objective } from "../objectives/schema.ts";
+import { singlesOf } from "../objectives/traits.ts";
+import { column, flag, fraction, path, wholeNumber } from "../schema/fields.ts";
+import { fileKeys, optionsByPath } from "../schema/file-options.ts";
+import { rowList } from "../schema/row-lists.ts";
+import { isNumpyPath } from "../shared/storage/location.ts";
+
+const BLOCK_ALGORITHMS = ["ordered-blocks", "block-greedy"] as const;
+
+const algorithm = z
+  .strictObject({
+    type: z.enum([...BLOCK_ALGORITHMS, "lazy-greedy", "subsampled", "amplified"]).default("ordered-blocks"),
+    epsilon: fraction.default(0.1),
+    seed: wholeNumber(0).default(1),
+    base: z.enum(BLOCK_ALGORITHMS).optional(),
+    steps: wholeNumber(1).max(1000, "must be at most 1000").optional(),
+    samples: wholeNumber(1).max(10_000, "must be at most 10000").optional(),
+    raw: flag.optional(),
+  })
+  .superRefine(({ type, base, steps }, context) => {
+    const refuse = (key: string, types: string): void =>
+      context.addIssue({
+        code: "custom",
+        path: [key],
+        message: `must be left out unless the type is ${types}`,
+      });
+    if (base && type !== "subsampled" && type !== "amplified") refuse("base", "subsampled or amplified");
+    if (steps && type !== "amplified") refuse("steps", "amplified");
+  });
+
+const CERTIFY_RULE = "must be true, false, or a number of price steps up to 10000";
+
+export const jobSchema = z
+  .strictObject({
+    $schema: z.string("must be the path of job.schema.json").optional(),
+    version: z.literal(1, "must be 1, the only job format that this blockpick reads").default(1),
+    input: z
+      .strictObject({
+        path,
+        id: z.union([column, z.literal("")], "must be a column name").optional(),
+        ...fileKeys,
+      })
+      .optional(),
+    files: optionsByPath.optional(),
+    objective,
+    constraints: z.array(constraint, "must be a list").default([]),
+    include: rowList.optional(),
+    exclude: rowList.optional(),
+    algorithm: algorithm.prefault({}),
+    certify: z
+      .union([z.boolean(), z.int().min(0, CERTIFY_RULE).max(10_000, CERTIFY_RULE)], CERTIFY_RULE)
+      .optional(),
+    shards: wholeNumber(1).max(MOST_SHARDS, `must be at most ${MOST_SHARDS}`).optional(),
+  })
+  .refine(({ input, objective }) => input !== undefined || arrayOf(objective) !== undefined, {
+    path: ["input"],
+    message: "must give the table's path",
+  });
+
+export type Job = z.output<typeof jobSchema>;
+export type AlgorithmSpec = Job["algorithm"];
+
+/** The .npy or .npz file that an objective names, if any. */
+function arrayOf(spec: ObjectiveSpec): string | undefined {
+  return singlesOf(spec)
+    .flatMap((single) => ["vectors" in single && single.vectors, "matrix" in single && single.matrix])
+    .find((path): path is string => typeof path === "string" && isNumpyPath(path));
+}
+
+/** A job with an array needs no other table. */
+export const tablePath = (job: Job): string => job.input?.path ?? (arrayOf(job.objective) as string);

@@ -1,0 +1,60 @@
+import { joined, sum } from "../shared/arrays.ts";
+
+/** Rows of 32-bit floats, one after another. */
+export interface Vectors {
+  count: number;
+  dimensions: number;
+  values: Float32Array;
+}
+
+/**
+ * What ranks two vectors: their dot product, that of `shortened` ones, or their squared distance, negated or not.
+ * Where the "floats" are codes or bits, it is their agreement or their overlap. A higher score comes first.
+ */
+export type Metric = "dot" | "short" | "near" | "far" | "agreements" | "overlaps";
+
+const SHORT_UNIT = 2 ** 15;
+
+/** Unit vectors in half the room: each "float" is two 16-bit integers. A dot product is then right to about 1e-5. */
+export function shortened({ count, dimensions, values }: Vectors): Vectors {
+  const pairs = Math.ceil(dimensions / 2);
+  const shorts = new Int16Array(2 * pairs * count);
+  for (let vector = 0, from = 0; vector < count; vector++)
+    for (let to = 2 * pairs * vector, end = to + dimensions; to < end; to++)
+      shorts[to] = Math.min(SHORT_UNIT - 1, Math.floor(values[from++] * SHORT_UNIT + 0.5));
+  return { count, dimensions: pairs, values: new Float32Array(shorts.buffer) };
+}
+
+export function vectorsIn({ dimensions, values }: Vectors, start: number, end: number): Vectors {
+  return { count: end - start, dimensions, values: values.subarray(start * dimensions, end * dimensions) };
+}
+
+export function vectorsAt({ dimensions, values }: Vectors, positions: ArrayLike<number>): Vectors {
+  const chosen = new Float32Array(positions.length * dimensions);
+  for (let i = 0; i < positions.length; i++)
+    chosen.set(values.subarray(positions[i] * dimensions, (positions[i] + 1) * dimensions), i * dimensions);
+  return { count: positions.length, dimensions, values: chosen };
+}
+
+export function joinedVectors(parts: readonly Vectors[]): Vectors {
+  const values = joined(
+    Float32Array,
+    parts.map((part) => part.values),
+  );
+  return { count: sum(parts.map((part) => part.count)), dimensions: parts[0].dimensions, values };
+}
+
+/** Each vector's score against itself, rounded as the kernel rounds it, so that a copy of a pick gains nothing. */
+export function ownScores({ count, dimensions, values }: Vectors, metric: Metric): Float32Array {
+  if (metric === "agreements" || metric === "overlaps") return new Float32Array(count).fill(1);
+  const shorts = new Int16Array(values.buffer, values.byteOffset, 2 * values.length);
+  return new Float32Array(count).map((_, vector) => {
+    const [start, end] = [vector * dimensions, (vector + 1) * dimensions];
+    let total = 0;
+    if (metric === "dot")
+      for (let at = start; at < end; at++) total = Math.fround(total + Math.fround(values[at] * values[at]));
+    if (metric === "short")
+      for (let at = 2 * start; at < 2 * end; at++) total += (shorts[at] / SHORT_UNIT) ** 2;
+    return total;
+  });
+}

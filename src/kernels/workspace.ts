@@ -1,0 +1,109 @@
+/** Loads the WebAssembly built from src/kernels, and lays out its memory. */
+import { readFileSync } from "node:fs";
+import { builtFile } from "../shared/built.ts";
+import { bytesOf } from "../shared/codec.ts";
+import { RunError } from "../shared/errors.ts";
+import { formatBytes } from "../shared/wording.ts";
+
+type Kernel<Result = void> = (...numbers: number[]) => Result;
+
+/** src/kernels describes each. */
+export type Kernels = Record<
+  "pack" | "dots" | "shortDots" | "distances" | "agreements" | "overlaps" | "collect" | `fourGains${16 | 32}`,
+  Kernel
+> &
+  Record<`${"cosine" | "short" | "squared" | "euclidean"}Offers`, Kernel> &
+  Record<`${"gain" | "raise"}${16 | 32 | 64}`, Kernel<number>>;
+
+export interface Memory {
+  buffer: SharedArrayBuffer;
+  /** @returns how many pages it had. */
+  grow(pages: number): number;
+}
+
+/** Node has it, but its types come only with those of the browser. */
+declare const WebAssembly: {
+  Module: new (bytes: Uint8Array) => object;
+  Memory: new (limits: { initial: number; maximum: number; shared: true }) => Memory;
+  Instance: new (module: object, imports: object) => { exports: Kernels };
+};
+
+const PAGE_BYTES = 2 ** 16;
+const MOST_PAGES = 2 ** 16;
+const LINE_BYTES = 64;
+
+const pagesFor = (bytes: number): number => Math.ceil(bytes / PAGE_BYTES);
+
+/** Memory that both the kernels and other threads can read. */
+export const newMemory = (bytes: number): Memory =>
+  new WebAssembly.Memory({ initial: pagesFor(bytes), maximum: MOST_PAGES, shared: true });
+
+/** The buffers that this thread knows to be such memory. */
+export const memoryBehind = new WeakMap<ArrayBufferLike, Memory>();
+
+export const roundedUp = (count: number, step: number): number => Math.ceil(count / step) * step;
+
+let compiled: object | undefined;
+
+/** The kernels, and some memory for them to work in. */
+export class Workspace {
+  readonly kernels: Kernels;
+  /** Asking the memory for this each time is slow. */
+  bytes: Buffer;
+  /** The address after the last claim. Setting it back gives up the later claims. */
+  used: number;
+
+  /** In a memory that holds other things, it takes `room` bytes at the end, and must claim no more. */
+  constructor(
+    private readonly memory = newMemory(0),
+    room = 0,
+  ) {
+    compiled ??= new WebAssembly.Module(readFileSync(builtFile("kernels/kernels.wasm")));
+    this.used = memory.grow(pagesFor(room)) * PAGE_BYTES;
+    this.kernels = new WebAssembly.Instance(compiled, { env: { memory } }).exports;
+    this.bytes = Buffer.from(memory.buffer);
+  }
+
+  get buffer(): ArrayBufferLike {
+    return this.bytes.buffer;
+  }
+
+  /** The address of so many bytes, which may hold anything. */
+  claim(bytes: number): number {
+    const start = this.used;
+    const end = start + roundedUp(bytes, LINE_BYTES);
+    if (pagesFor(end) >= MOST_PAGES)
+      throw new RunError(`one task needs ${formatBytes(end)} for its vectors. Raise shards in the job.`);
+    if (end > this.bytes.length) {
+      this.memory.grow(pagesFor(end - this.bytes.length));
+      this.bytes = Buffer.from(this.memory.buffer);
+    }
+    this.used = end;
+    return start;
+  }
+
+  /** Claims room for a copy of an array. */
+  hold(array: ArrayBufferView): number {
+    const address = this.claim(array.byteLength);
+    this.write(address, array);
+    return address;
+  }
+
+  /** In memory that threads share, a Buffer copies twice as fast as `set`. */
+  write(address: number, array: ArrayBufferView): void {
+    bytesOf(array).copy(this.bytes, address);
+  }
+}
+
+/** A WebAssembly memory never shrinks, and fresh pages are slow, so a thread uses the same one for task after task. */
+const idle: Workspace[] = [];
+
+export async function withWorkspace<T>(work: (workspace: Workspace) => T | Promise<T>): Promise<T> {
+  const workspace = idle.pop() ?? new Workspace();
+  workspace.used = 0;
+  try {
+    return await work(workspace);
+  } finally {
+    idle.push(workspace);
+  }
+}

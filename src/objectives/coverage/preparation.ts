@@ -1,0 +1,84 @@
+/** f(S) = the total weight of the items that at least one row of S lists. A term is an item. */
+
+import { SPARSE_ENTRY_BYTES } from "../../oracles/shards/sparse-shard.ts";
+import { sum } from "../../shared/arrays.ts";
+import type { Ref } from "../../shared/storage/store.ts";
+import { counted, quote } from "../../shared/wording.ts";
+import { type Piece, type PieceReader, partOf } from "../../table/chunks.ts";
+import { canonical, lookalikeWarning, Names } from "../../table/names.ts";
+import { type Objective, WEIGHT_RANGE } from "../base/preparation.ts";
+import type { SpecOf } from "../schema.ts";
+import { coverageShards, type ItemLists, type ItemWeights, itemListsOf } from "./shards.ts";
+
+interface Content {
+  lists: Ref<ItemLists>;
+  entryCount: number;
+}
+
+interface Source {
+  file: string;
+  column: string;
+  rowCount: number;
+  lists: Piece<Ref<ItemLists>>[];
+  weights: { file: string; pieces: Piece<Ref<ItemWeights>>[] } | null;
+}
+
+export const itemWeights: PieceReader<null, Ref<ItemWeights>> = {
+  name: "item-weights",
+  columns: () => ["item", "weight"],
+  read: (table, _spec, store) =>
+    store.put({ names: table.text("item").map(canonical), weights: table.numbers("weight", WEIGHT_RANGE) }),
+};
+
+export const coverage: Objective<SpecOf<"coverage">, Content, Source> = {
+  sideFiles: ({ weights }) => (weights === undefined ? [] : [weights]),
+
+  async readPiece(table, spec, store) {
+    const hint = ". If a row may cover nothing, set objective.allowEmpty: true";
+    const items = new Names();
+    const listedBy: number[][] = [];
+    const { separator = /\s+/, allowEmpty } = spec;
+    table.eachList(spec.items, { separator, allowEmpty, hint }, (list, row) => {
+      for (const written of list) {
+        if (written.trim() === "") continue;
+        const rows = listedBy[items.add(written)];
+        if (!rows) listedBy.push([row]);
+        else if (rows.at(-1) !== row) rows.push(row);
+      }
+    });
+    const lists = itemListsOf(items.list, listedBy);
+    return { lists: await store.put(lists), entryCount: lists.rows.length };
+  },
+
+  size(_spec, { pieces, rowCount }) {
+    const share = sum(pieces.map((piece) => piece.rowCount)) / rowCount;
+    const entryCount = Math.round(sum(pieces.map(({ content }) => content.entryCount)) / share);
+    return { entryCount, bytes: entryCount * SPARSE_ENTRY_BYTES, mostShards: Math.max(1, entryCount) };
+  },
+
+  async gather(spec, table, { crew, readTable }) {
+    const { head, rowCount, pieces: lists } = partOf(table, ({ lists }) => lists);
+    const source = { file: head.file, column: spec.items, rowCount, lists };
+    if (spec.weights === undefined) return { ...source, weights: null };
+    const weights = await readTable(spec.weights, itemWeights, null, {
+      column: "item",
+      noun: "item",
+      asNames: true,
+    });
+    if (weights.rowCount === 0) crew.warn(`${weights.head.file}: there are no rows, so every item weighs 1.`);
+    return { ...source, weights: { file: weights.head.file, pieces: weights.pieces } };
+  },
+
+  async buildShards({ file, column, rowCount, lists, weights }, count, crew) {
+    const built = await coverageShards({ rowCount, lists, weights: weights?.pieces ?? [] }, count, crew);
+    const pair = built.find(({ lookalikes }) => lookalikes)?.lookalikes;
+    if (pair) crew.warn(lookalikeWarning(file, column, pair, "items"));
+    const unused = built.flatMap(({ unused }) => unused ?? []).sort((a, b) => a.row - b.row);
+    if (weights && unused.length > 0) {
+      const items = counted(sum(unused.map(({ count }) => count)), "item");
+      const first = `${quote(unused[0].name)} in row ${unused[0].row + 1}`;
+      crew.warn(`${weights.file}: no input row lists ${items} weighted here, starting with ${first}.`);
+    }
+    return built.map(({ shard }) => shard);
+  },
+};

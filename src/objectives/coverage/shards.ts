@@ -1,0 +1,143 @@
+/**
+ * Builds coverage's shards. A hash of an item's name gives its shard, so each piece of the table can sort its own
+ * items, and no step needs the list of all of them.
+ */
+
+import { type SparseShard, sparseShard } from "../../oracles/shards/sparse-shard.ts";
+import { binned, indexes } from "../../shared/arrays.ts";
+import { hashOf } from "../../shared/random.ts";
+import { getAll, type Ref } from "../../shared/storage/store.ts";
+import { type Crew, type Task, task } from "../../shared/tasks/task.ts";
+import type { Piece } from "../../table/chunks.ts";
+import { findLookalikes, folded } from "../../table/names.ts";
+
+/** Item i is listed by `rows` from `starts[i]` up to `starts[i + 1]`. Items are in order of first use. */
+export interface ItemLists {
+  names: string[];
+  starts: Uint32Array;
+  rows: Uint32Array;
+}
+
+export interface ItemWeights {
+  names: string[];
+  weights: Float64Array;
+}
+
+/** With each one's row in the table of weights. */
+type PlacedWeights = ItemWeights & { rows: number[] };
+
+interface Sorting<T> {
+  piece: Piece<Ref<T>>;
+  count: number;
+}
+
+interface Built {
+  shard: Ref<SparseShard>;
+  lookalikes?: [string, string];
+  /** The weights for items that no row lists: how many, and the first. */
+  unused?: { count: number; name: string; row: number };
+}
+
+export function itemListsOf(names: string[], listedBy: readonly ArrayLike<number>[]): ItemLists {
+  const starts = new Uint32Array(names.length + 1);
+  for (let item = 0; item < names.length; item++) starts[item + 1] = starts[item] + listedBy[item].length;
+  const rows = new Uint32Array(starts[names.length]);
+  for (let item = 0; item < names.length; item++) rows.set(listedBy[item], starts[item]);
+  return { names, starts, rows };
+}
+
+export async function coverageShards(
+  input: { rowCount: number; lists: Piece<Ref<ItemLists>>[]; weights: Piece<Ref<ItemWeights>>[] },
+  count: number,
+  crew: Crew,
+): Promise<Built[]> {
+  const sortings = <T>(pieces: Piece<Ref<T>>[]): Sorting<T>[] => pieces.map((piece) => ({ piece, count }));
+  const lists = await crew.each(sortListsTask, sortings(input.lists));
+  const weights = await crew.each(sortWeightsTask, sortings(input.weights));
+  return crew.each(
+    buildTask,
+    indexes(count).map((shard) => ({
+      rowCount: input.rowCount,
+      lists: lists.map((sections) => sections[shard]),
+      weights: weights.map((sections) => sections[shard]),
+    })),
+  );
+}
+
+/** Names that look alike go to one shard, where they can be noticed. */
+function byShard(names: readonly string[], count: number): number[][] {
+  return binned(names.length, count, (item) => hashOf(folded(names[item])) % count);
+}
+
+const sortListsTask = task("sort-items", async ({ piece, count }: Sorting<ItemLists>, { store }) => {
+  const { names, starts, rows } = await store.get(piece.content);
+  const inTable = rows.map((row) => piece.firstRow + row);
+  return store.putSections(
+    byShard(names, count).map((items) =>
+      itemListsOf(
+        items.map((item) => names[item]),
+        items.map((item) => inTable.subarray(starts[item], starts[item + 1])),
+      ),
+    ),
+  );
+});
+
+const sortWeightsTask = task("sort-weights", async ({ piece, count }: Sorting<ItemWeights>, { store }) => {
+  const { names, weights } = await store.get(piece.content);
+  return store.putSections(
+    byShard(names, count).map(
+      (items): PlacedWeights => ({
+        names: items.map((item) => names[item]),
+        weights: new Float64Array(items).map((item) => weights[item]),
+        rows: items.map((item) => piece.firstRow + item),
+      }),
+    ),
+  );
+});
+
+const buildTask = task(
+  "merge-items",
+  async (
+    input: { rowCount: number; lists: Ref<ItemLists>[]; weights: Ref<PlacedWeights>[] },
+    { store },
+  ): Promise<Built> => {
+    const { names, starts, rows } = merged(await getAll(store, input.lists));
+    const { weights, unused } = weightsOf(names, await getAll(store, input.weights));
+    const offers = new Float64Array(rows.length);
+    for (let item = 0; item < names.length; item++)
+      offers.fill(weights[item], starts[item], starts[item + 1]);
+    const shard = await store.put(sparseShard(input.rowCount, { starts, rows, offers }));
+    return { shard, unused, lookalikes: findLookalikes(names) };
+  },
+);
+
+function merged(sections: readonly ItemLists[]): ItemLists {
+  const listedBy = new Map<string, number[]>();
+  for (const { names, starts, rows } of sections) {
+    names.forEach((name, item) => {
+      const all = listedBy.get(name) ?? [];
+      if (all.length === 0) listedBy.set(name, all);
+      for (let entry = starts[item]; entry < starts[item + 1]; entry++) all.push(rows[entry]);
+    });
+  }
+  return itemListsOf([...listedBy.keys()], [...listedBy.values()]);
+}
+
+function weightsOf(
+  names: readonly string[],
+  sections: readonly PlacedWeights[],
+): { weights: Float64Array; unused: Built["unused"] } {
+  const weights = new Float64Array(names.length).fill(1);
+  const numbers = new Map(sections.length > 0 ? names.map((name, item) => [name, item]) : []);
+  let unused: Built["unused"];
+  for (const section of sections) {
+    section.names.forEach((name, i) => {
+      const item = numbers.get(name);
+      if (item !== undefined) weights[item] = section.weights[i];
+      else unused = { name, row: section.rows[i], ...unused, count: (unused?.count ?? 0) + 1 };
+    });
+  }
+  return { weights, unused };
+}
+
+export const COVERAGE_TASKS: Task[] = [sortListsTask, sortWeightsTask, buildTask];

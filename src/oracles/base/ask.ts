@@ -1,0 +1,63 @@
+/** Builds every kind of query from an oracle's three methods. */
+import type { Oracle } from "./oracle.ts";
+import type { Query } from "./queries.ts";
+
+export type Emit = (index: number, value: number) => void;
+
+/** Leaves the oracle as it found it. */
+export function ask(oracle: Oracle, query: Query, emit: Emit): void {
+  const { rows } = query;
+  switch (query.kind) {
+    case "current":
+      measureAll(oracle, rows, 0, emit);
+      break;
+    case "ordered":
+      for (let i = 0; i < rows.length; i++) {
+        emit(i, oracle.measure(rows[i]));
+        oracle.push(rows[i]);
+      }
+      popMany(oracle, rows.length);
+      break;
+    case "leave-one-out":
+      if (rows.length > 0) leaveOneOut(oracle, rows, 0, rows.length, emit);
+      break;
+    case "sampled": {
+      let pushed = 0;
+      query.sizes.forEach((size, step) => {
+        pushRange(oracle, query.sample, pushed, size);
+        pushed = size;
+        measureAll(oracle, rows, step * rows.length, emit);
+      });
+      popMany(oracle, pushed);
+      break;
+    }
+  }
+}
+
+/** Each half is measured with the other half pushed: m log m pushes, and no oracle needs a general removal. */
+function leaveOneOut(oracle: Oracle, rows: Uint32Array, start: number, end: number, emit: Emit): void {
+  if (end - start === 1) {
+    emit(start, oracle.measure(rows[start]));
+    return;
+  }
+  const middle = (start + end) >>> 1;
+  pushRange(oracle, rows, middle, end);
+  leaveOneOut(oracle, rows, start, middle, emit);
+  popMany(oracle, end - middle);
+  pushRange(oracle, rows, start, middle);
+  leaveOneOut(oracle, rows, middle, end, emit);
+  popMany(oracle, middle - start);
+}
+
+function measureAll(oracle: Oracle, rows: Uint32Array, offset: number, emit: Emit): void {
+  if (oracle.measureAll) oracle.measureAll(rows, (i, value) => emit(offset + i, value));
+  else for (let i = 0; i < rows.length; i++) emit(offset + i, oracle.measure(rows[i]));
+}
+
+function pushRange(oracle: Oracle, rows: Uint32Array, start: number, end: number): void {
+  for (let i = start; i < end; i++) oracle.push(rows[i]);
+}
+
+function popMany(oracle: Oracle, count: number): void {
+  for (let i = 0; i < count; i++) oracle.pop();
+}

@@ -1,0 +1,82 @@
+import { bytesOf } from "../../shared/codec.ts";
+
+/**
+ * What objectives and constraints have in common: a stack of rows, and one measure of any row against it.
+ * An objective measures the row's gain. A constraint measures 0 unless the stack spans the row.
+ *
+ * `pop` must restore the state bit for bit, or a warm worker would answer differently from a cold one.
+ */
+export interface Oracle {
+  measure(row: number): number;
+  /** The same numbers as `measure` gives, where many are quicker to find together. */
+  measureAll?(rows: Uint32Array, emit: (index: number, value: number) => void): void;
+  push(row: number): void;
+  pop(): void;
+}
+
+/** Oracles that move together. Their measures are added in the order given. */
+export class OracleSum implements Oracle {
+  constructor(protected readonly oracles: readonly Oracle[]) {}
+
+  measure(row: number): number {
+    let sum = 0;
+    for (const oracle of this.oracles) sum += oracle.measure(row);
+    return sum;
+  }
+
+  push(row: number): void {
+    for (const oracle of this.oracles) oracle.push(row);
+  }
+
+  pop(): void {
+    for (const oracle of this.oracles) oracle.pop();
+  }
+}
+
+export function startsWith(rows: Uint32Array, start: Uint32Array): boolean {
+  return Buffer.compare(bytesOf(start), bytesOf(rows.subarray(0, start.length))) === 0;
+}
+
+/** Keeps an oracle at a round's base set, applying only the rows that are new since the last round. */
+export class Cursor {
+  private applied: Uint32Array = new Uint32Array(0);
+
+  constructor(readonly oracle: Oracle) {}
+
+  /**
+   * Compares contents, not round numbers, so a repeated round or another run's cannot mislead it.
+   * @returns whether `base` only added rows to the previous one.
+   */
+  moveTo(base: Uint32Array): boolean {
+    const { applied, oracle } = this;
+    const grew = startsWith(base, applied);
+    if (!grew) for (let i = 0; i < applied.length; i++) oracle.pop();
+    for (let i = grew ? applied.length : 0; i < base.length; i++) oracle.push(base[i]);
+    this.applied = base;
+    return grew;
+  }
+}
+
+/** Makes an oracle that would count a row twice into one over sets, where a member gains nothing. */
+export class Distinct implements Oracle {
+  private readonly members = new Set<number>();
+  /** -1 for a row that was a member already. */
+  private readonly pushed: number[] = [];
+
+  constructor(private readonly oracle: Oracle) {}
+
+  measure(row: number): number {
+    return this.members.has(row) ? 0 : this.oracle.measure(row);
+  }
+
+  push(row: number): void {
+    const isNew = !this.members.has(row);
+    this.pushed.push(isNew ? row : -1);
+    this.members.add(row);
+    if (isNew) this.oracle.push(row);
+  }
+
+  pop(): void {
+    if (this.members.delete(this.pushed.pop() as number)) this.oracle.pop();
+  }
+}

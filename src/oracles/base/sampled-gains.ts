@@ -1,0 +1,53 @@
+import { indexes } from "../../shared/arrays.ts";
+import { type Draw, draws } from "../../shared/random.ts";
+import { Chances } from "./multilinear.ts";
+import type { Oracle } from "./oracle.ts";
+import type { Relaxation } from "./queries.ts";
+
+/** A row is in a sampled set while its ticket is below its chance. */
+export const ticketsOf = ({ sampling = { count: 1, seed: 0 } }: Relaxation): Draw[] =>
+  indexes(sampling.count).map((stream) => draws(sampling.seed, -1, stream));
+
+/**
+ * Gains under a relaxation where F has no closed form, as means over sampled sets. The tickets are fixed, so the sets
+ * only grow with the picks, and the estimates only fall. A row with the chance x is missing from 1 − x of the sets and
+ * gains nothing in the others, so its mean gain is 1 − x times its slope.
+ */
+export class SampledGains implements Oracle {
+  private readonly chances: Chances;
+  private readonly samples: { oracle: Oracle; ticket: Draw }[];
+  private readonly entered: Oracle[][] = [];
+
+  constructor(open: () => Oracle, relaxation: Relaxation) {
+    this.chances = new Chances(relaxation);
+    this.samples = ticketsOf(relaxation).map((ticket) => ({ oracle: open(), ticket }));
+    for (const row of relaxation.rows) this.enter(row, 0);
+  }
+
+  measure(row: number): number {
+    const rise = this.chances.rise(row);
+    if (rise === 0) return 0;
+    let total = 0;
+    for (const { oracle } of this.samples) total += oracle.measure(row);
+    return (total / this.samples.length) * (rise / (1 - this.chances.of(row)));
+  }
+
+  push(row: number): void {
+    const before = this.chances.of(row);
+    this.chances.push(row);
+    this.entered.push(this.enter(row, before));
+  }
+
+  pop(): void {
+    this.chances.pop();
+    for (const oracle of this.entered.pop() as Oracle[]) oracle.pop();
+  }
+
+  /** Puts the row in the sets that its chance, which was `before`, now reaches. */
+  private enter(row: number, before: number): Oracle[] {
+    const now = this.chances.of(row);
+    const reached = this.samples.filter(({ ticket }) => ticket(row) >= before && ticket(row) < now);
+    for (const { oracle } of reached) oracle.push(row);
+    return reached.map(({ oracle }) => oracle);
+  }
+}

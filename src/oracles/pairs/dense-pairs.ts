@@ -1,0 +1,70 @@
+import type { PairForm } from "../base/aggregation.ts";
+import type { Extension } from "../base/multilinear.ts";
+import { type DenseShard, strideOf } from "../shards/dense-shard.ts";
+import { Line } from "../shards/row-view.ts";
+
+/** A slope reads one offer for each row that has a chance, and not a whole line. */
+export class DensePairs implements Extension {
+  private readonly stride: number;
+  private readonly first: number;
+  private readonly chances: Float64Array;
+  /** The rows that have a chance, and those of them that are terms here. They ascend, which fixes the order of sums. */
+  private readonly likely: number[] = [];
+  private readonly likelyTerms: number[] = [];
+  /** For each row, the offers that it makes, and those that are made to it. */
+  private readonly totals: Float64Array;
+
+  constructor(
+    private readonly shard: DenseShard,
+    private readonly form: PairForm,
+  ) {
+    const line = new Line(shard);
+    this.stride = strideOf(shard.termCount);
+    this.first = shard.termRows[0];
+    this.chances = new Float64Array(line.rowCount);
+    this.totals = new Float64Array(line.rowCount);
+    for (let row = 0; form.reward > 0 && row < line.rowCount; row++) {
+      let made = 0;
+      for (let term = 0, entry = row * this.stride; term < shard.termCount; term++, entry++) {
+        made += shard.offers[entry];
+        this.totals[this.first + term] += shard.offers[entry];
+      }
+      this.totals[row] += made;
+    }
+  }
+
+  holds(): boolean {
+    return true;
+  }
+
+  slope(row: number): number {
+    const { stride, first, chances } = this;
+    const { offers, unit } = this.shard;
+    const { reward, penalty, self } = this.form;
+    let shared = 0;
+    for (const term of this.likelyTerms)
+      if (term !== row) shared += chances[term] * offers[row * stride + term - first];
+    let own = 0;
+    if (this.isTerm(row)) {
+      own = offers[row * stride + row - first];
+      for (const other of this.likely)
+        if (other !== row) shared += chances[other] * offers[other * stride + row - first];
+    }
+    return unit * ((reward * this.totals[row]) / 2 - penalty * shared - self * own);
+  }
+
+  setChance(row: number, chance: number): void {
+    const was = this.chances[row] > 0;
+    this.chances[row] = chance;
+    if (was === chance > 0) return;
+    for (const rows of this.isTerm(row) ? [this.likely, this.likelyTerms] : [this.likely]) {
+      const place = rows.findLastIndex((other) => other < row) + 1;
+      if (was) rows.splice(place, 1);
+      else rows.splice(place, 0, row);
+    }
+  }
+
+  private isTerm(row: number): boolean {
+    return row >= this.first && row < this.first + this.shard.termCount;
+  }
+}

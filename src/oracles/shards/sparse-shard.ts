@@ -1,0 +1,108 @@
+import { BestOffers, type BestOracle } from "../best/best-entries.ts";
+import type { Terms } from "./row-view.ts";
+
+/**
+ * The offers made to a range of terms, grouped by row. Most rows make none to a given shard, so a bitmap
+ * says which are present, and a present row's slot is the number of present rows before it.
+ */
+export interface SparseShard extends Partial<Terms> {
+  kind: "sparse";
+  termCount: number;
+  /** One bit a row. */
+  present: Uint32Array;
+  /** For each word of `present`, the bits set in the words before it. */
+  before: Uint32Array;
+  /** For each slot, where its entries start in `terms` and `offers`. */
+  starts: Uint32Array;
+  terms: Uint32Array;
+  offers: Float64Array;
+}
+
+/** Offers grouped by term: term t has the entries from `starts[t]` up to `starts[t + 1]`. */
+export interface OffersByTerm {
+  starts: Uint32Array;
+  rows: Uint32Array;
+  offers: Float64Array;
+}
+
+export const SPARSE_ENTRY_BYTES = 12;
+
+export function countBits(word: number): number {
+  const pairs = word - ((word >>> 1) & 0x55555555);
+  const nibbles = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
+  return Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
+}
+
+/** The row's slot, or -1 if it is absent. */
+export function slotOf({ present, before }: Pick<SparseShard, "present" | "before">, row: number): number {
+  const word = present[row >>> 5] | 0;
+  const shift = row & 31;
+  return (word >>> shift) & 1 ? before[row >>> 5] + countBits(word & ~(-1 << shift)) : -1;
+}
+
+export function sparseShard(rowCount: number, byTerm: OffersByTerm, about?: Terms): SparseShard {
+  const { rows } = byTerm;
+  const termCount = byTerm.starts.length - 1;
+  const present = new Uint32Array(Math.ceil(rowCount / 32));
+  for (let i = 0; i < rows.length; i++) present[rows[i] >>> 5] |= 1 << (rows[i] & 31);
+  const before = new Uint32Array(present.length);
+  let slotCount = 0;
+  for (let word = 0; word < present.length; word++) {
+    before[word] = slotCount;
+    slotCount += countBits(present[word] | 0);
+  }
+
+  const slots = { present, before };
+  const starts = new Uint32Array(slotCount + 1);
+  for (let i = 0; i < rows.length; i++) starts[slotOf(slots, rows[i]) + 1]++;
+  for (let slot = 0; slot < slotCount; slot++) starts[slot + 1] += starts[slot];
+  const next = starts.slice();
+  const terms = new Uint32Array(rows.length);
+  const offers = new Float64Array(rows.length);
+  for (let term = 0; term < termCount; term++) {
+    for (let i = byTerm.starts[term]; i < byTerm.starts[term + 1]; i++) {
+      const entry = next[slotOf(slots, rows[i])]++;
+      terms[entry] = term;
+      offers[entry] = byTerm.offers[i];
+    }
+  }
+  return { kind: "sparse", termCount, present, before, starts, terms, offers, ...about };
+}
+
+export class SparseGains implements BestOracle {
+  readonly state: BestOffers;
+
+  constructor(
+    private readonly shard: SparseShard,
+    standing?: ArrayLike<number>,
+  ) {
+    this.state = new BestOffers(shard.termCount, standing);
+  }
+
+  measure(row: number): number {
+    const slot = slotOf(this.shard, row);
+    if (slot < 0) return 0;
+    const { starts, terms, offers } = this.shard;
+    const { best } = this.state;
+    let gain = 0;
+    for (let entry = starts[slot], end = starts[slot + 1]; entry < end; entry++) {
+      const rise = offers[entry] - best[terms[entry]];
+      if (rise > 0) gain += rise;
+    }
+    return gain;
+  }
+
+  push(row: number): void {
+    const { starts, terms, offers } = this.shard;
+    this.state.beginRow();
+    const slot = slotOf(this.shard, row);
+    if (slot < 0) return;
+    for (let entry = starts[slot], end = starts[slot + 1]; entry < end; entry++) {
+      this.state.offer(terms[entry], offers[entry]);
+    }
+  }
+
+  pop(): void {
+    this.state.undoRow();
+  }
+}

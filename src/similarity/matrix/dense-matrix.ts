@@ -1,0 +1,136 @@
+/** Similarities given as a .npy array. Entry [i, j] says how well row j of the input represents term i. */
+
+import {
+  allLines,
+  type Lines,
+  type NpyArray,
+  type Rows,
+  readLines,
+  readRows,
+  shareRows,
+} from "../../input/numpy/npy.ts";
+import { type DenseShard, denseOutline, strideOf } from "../../oracles/shards/dense-shard.ts";
+import { type SparseShard, sparseShard } from "../../oracles/shards/sparse-shard.ts";
+import { allRows, leading, rowsFrom } from "../../shared/arrays.ts";
+import type { Ref } from "../../shared/storage/store.ts";
+import { type Crew, type Task, task, type Workbench } from "../../shared/tasks/task.ts";
+import { powerOfTwoNear } from "../features/centring.ts";
+import { readWeights, type SomeWeights, type Weights, weightsBetween } from "../features/weights.ts";
+import type { Tally } from "./tally.ts";
+
+/** A shard is written across its grain, so this many terms are written together. */
+const TERMS_AT_ONCE = 16;
+
+interface Request {
+  rows: Rows;
+  weights: SomeWeights;
+  neighbors: number | null;
+  diagonal?: number;
+}
+
+/** A matrix of 32-bit floats or less is kept in 32 bits. */
+export const entryBytesOf = ({ type, itemBytes }: NpyArray): number =>
+  itemBytes < 4 || type.endsWith("f4") ? 4 : 8;
+
+/** Reads it all and keeps none of it, so that a mistake is found before anything is built. */
+export const scanMatrix = (array: NpyArray, crew: Crew): Promise<Tally[]> =>
+  crew.each(scanMatrixTask, allLines(array));
+
+const scanMatrixTask = task("scan-matrix", async (lines: Lines, bench): Promise<Tally> => {
+  const values = await readLines(lines, bench);
+  const tally = { negative: 0, diagonal: 0 };
+  for (let at = 0; at < values.length; at++) if (values[at] < 0) tally.negative++;
+  const length = values.length / (lines.end - lines.start);
+  for (let line = lines.start; line < Math.min(lines.end, length); line++)
+    if (values[(line - lines.start) * length + line] > 0) tally.diagonal++;
+  return tally;
+});
+
+export async function denseMatrixShards(
+  array: NpyArray,
+  { weights, ...settings }: Pick<Request, "neighbors" | "diagonal"> & { weights: Weights },
+  count: number,
+  crew: Crew,
+): Promise<Ref<DenseShard | SparseShard>[]> {
+  return crew.each(
+    matrixShardTask,
+    (await shareRows(array, count, crew)).map((rows) => ({
+      ...settings,
+      rows,
+      weights: weightsBetween(weights, rows.start, rows.end),
+    })),
+  );
+}
+
+const matrixShardTask = task(
+  "matrix-shard",
+  async (request: Request, bench): Promise<Ref<DenseShard | SparseShard>> => {
+    const weights = await readWeights(request.weights, bench.store);
+    if (request.neighbors === null) return transposed(request, weights, bench);
+    return bench.store.put(await thinned(request, request.neighbors, weights, bench));
+  },
+);
+
+function transposed(
+  { rows, diagonal }: Request,
+  weights: Float64Array,
+  bench: Workbench,
+): Promise<Ref<DenseShard>> {
+  const { array, start } = rows;
+  const unit = powerOfTwoNear(weights.reduce((a, b) => Math.max(a, b)));
+  const factors = weights.map((weight) => weight / unit / 2);
+  const stride = strideOf(weights.length);
+  const type = entryBytesOf(array) === 4 ? Float32Array : Float64Array;
+  return bench.store.build(
+    denseOutline(type, array.columns, { first: start, weights }, 2 * unit),
+    async ({ offers }) => {
+      let done = 0;
+      for await (const values of readRows(rows, bench)) {
+        const count = values.length / array.columns;
+        for (let first = 0; first < count; first += TERMS_AT_ONCE) {
+          const end = Math.min(count, first + TERMS_AT_ONCE);
+          for (let row = 0; row < array.columns; row++)
+            for (let line = first; line < end; line++)
+              offers[row * stride + done + line] =
+                factors[done + line] * Math.max(0, values[line * array.columns + row]);
+        }
+        done += count;
+      }
+      if (diagonal === undefined) return;
+      factors.forEach((factor, term) => {
+        offers[(start + term) * stride + term] = factor * diagonal;
+      });
+    },
+  );
+}
+
+async function thinned(
+  request: Request,
+  neighbors: number,
+  weights: Float64Array,
+  bench: Workbench,
+): Promise<SparseShard> {
+  const { array, start } = request.rows;
+  const starts = new Uint32Array(weights.length + 1).map((_, term) => term * neighbors);
+  const rows = new Uint32Array(weights.length * neighbors);
+  const offers = new Float64Array(rows.length);
+  const [everyRow, line] = [allRows(array.columns), new Float64Array(array.columns)];
+  let term = 0;
+  for await (const values of readRows(request.rows, bench)) {
+    for (let at = 0; at < values.length; at += array.columns, term++) {
+      line.set(values.subarray(at, at + array.columns));
+      line[start + term] = request.diagonal ?? line[start + term];
+      leading(everyRow.slice(), neighbors, (a, b) => line[b] - line[a] || a - b).forEach((row, i) => {
+        rows[term * neighbors + i] = row;
+        offers[term * neighbors + i] = weights[term] * Math.max(0, line[row]);
+      });
+    }
+  }
+  return sparseShard(
+    array.columns,
+    { starts, rows, offers },
+    { termRows: rowsFrom(start, weights.length), termWeights: weights },
+  );
+}
+
+export const DENSE_MATRIX_TASKS: Task[] = [scanMatrixTask, matrixShardTask];

@@ -1,0 +1,133 @@
+/** Divides space into cells by k-means on a sample. A row's neighbours are then sought in the cells nearest to it. */
+
+import { bestAmong } from "../../kernels/top-search.ts";
+import { type Metric, shortened, type Vectors, vectorsAt } from "../../kernels/vectors.ts";
+import type { Workspace } from "../../kernels/workspace.ts";
+import { indexes, shareOf } from "../../shared/arrays.ts";
+
+const ITERATIONS = 5;
+/** A centre with more than this many times its share of the sample, such as a much-copied row, gets several cells. */
+const CROWDED = 4;
+/** How many near centres are tried as the next in the chain. */
+const LINKS = 64;
+
+export interface Cells {
+  /** In an order in which each is near the last. */
+  centres: Vectors;
+  /** Centre c has the cells from `firsts[c]` up to `firsts[c + 1]`, and its rows take turns among them. */
+  firsts: Uint32Array;
+  /** The region of each cell. Regions are runs of cells, with about as many rows in each. */
+  regions: Uint32Array;
+}
+
+export function cellOf({ firsts }: Cells, centre: number, row: number): number {
+  return firsts[centre] + (row % (firsts[centre + 1] - firsts[centre]));
+}
+
+/** Under `short`, the sample is of unit vectors, and the centres come back shortened. */
+export function findCells(
+  workspace: Workspace,
+  metric: Metric,
+  sample: Vectors,
+  centreCount: number,
+  regionCount: number,
+): Cells {
+  let centres = vectorsAt(
+    sample,
+    indexes(centreCount).map((i) => shareOf(sample.count, i, centreCount)[0]),
+  );
+  let sizes: number[] = [];
+  const quick = (vectors: Vectors): Vectors => (metric === "short" ? shortened(vectors) : vectors);
+  const queries = quick(sample);
+  for (let step = 0; step < ITERATIONS; step++) {
+    const nearest = bestAmong(workspace, metric, queries, quick(centres), 1).rows;
+    ({ centres, sizes } = means(sample, nearest, centres.count, metric));
+  }
+  centres = quick(centres);
+
+  const order = chain(workspace, metric, centres);
+  const share = sample.count / centreCount;
+  const firsts = [0];
+  const regions: number[] = [];
+  let before = 0;
+  for (const centre of order) {
+    const parts = sizes[centre] > CROWDED * share ? Math.round(sizes[centre] / (2 * share)) : 1;
+    for (let part = 0; part < parts; part++)
+      regions.push(
+        Math.floor(((before + (sizes[centre] * (part + 0.5)) / parts) * regionCount) / sample.count),
+      );
+    before += sizes[centre];
+    firsts.push(regions.length);
+  }
+  return {
+    centres: vectorsAt(centres, order),
+    firsts: new Uint32Array(firsts),
+    regions: new Uint32Array(regions),
+  };
+}
+
+/** The mean of each centre's members, or under `short` its direction. A centre with none is dropped. */
+function means(
+  { dimensions, values }: Vectors,
+  nearest: Uint32Array,
+  count: number,
+  metric: Metric,
+): { centres: Vectors; sizes: number[] } {
+  const sums = new Float64Array(count * dimensions);
+  const sizes = new Array<number>(count).fill(0);
+  for (let member = 0, from = 0; member < nearest.length; member++) {
+    sizes[nearest[member]]++;
+    for (let to = nearest[member] * dimensions, end = to + dimensions; to < end; to++)
+      sums[to] += values[from++];
+  }
+  const kept = indexes(count).filter((centre) => sizes[centre] > 0);
+  const centres = { count: kept.length, dimensions, values: new Float32Array(kept.length * dimensions) };
+  kept.forEach((centre, i) => {
+    const sum = sums.subarray(centre * dimensions, (centre + 1) * dimensions);
+    const divisor =
+      metric === "short"
+        ? Math.sqrt(sum.reduce((total, value) => total + value * value, 0)) || 1
+        : sizes[centre];
+    for (let axis = 0; axis < dimensions; axis++) centres.values[i * dimensions + axis] = sum[axis] / divisor;
+  });
+  return { centres, sizes: kept.map((centre) => sizes[centre]) };
+}
+
+/** Goes from each centre to the nearest that is left. */
+function chain(workspace: Workspace, metric: Metric, centres: Vectors): number[] {
+  const { size, rows } = bestAmong(workspace, metric, centres, centres, Math.min(LINKS, centres.count));
+  const left = new Set(indexes(centres.count));
+  const order: number[] = [];
+  for (let next: number | undefined = 0; next !== undefined; ) {
+    const last: number = next;
+    order.push(last);
+    left.delete(last);
+    next =
+      rows.subarray(last * size, (last + 1) * size).find((centre) => left.has(centre)) ??
+      left.values().next().value;
+  }
+  return order;
+}
+
+/**
+ * Visits the cells of some centres in order, the row's own first, until those visited hold `budget` rows.
+ * `visit` is told how many they held before.
+ */
+export function probe(
+  cells: Cells,
+  sizes: Uint32Array,
+  centres: Uint32Array,
+  row: number,
+  budget: number,
+  visit: (cell: number, before: number) => void,
+): void {
+  let seen = 0;
+  for (const centre of centres) {
+    for (let turn = 0; turn < cells.firsts[centre + 1] - cells.firsts[centre]; turn++) {
+      const cell = cellOf(cells, centre, row + turn);
+      visit(cell, seen);
+      seen += sizes[cell];
+      if (seen >= budget) return;
+    }
+  }
+}

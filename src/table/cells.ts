@@ -1,0 +1,82 @@
+import { isUtf8 } from "node:buffer";
+import { quote } from "../shared/wording.ts";
+
+/** A cell as its file has it: text in CSV, and in JSON Lines and Parquet also a number, a list, or nothing. */
+export type Cell = string | number | bigint | boolean | object | null | undefined;
+
+/** `Number()` alone would also take "", "0x10" and "Infinity". */
+const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?$/;
+/** Keeps a weighted sum of squared distances finite. */
+export const LARGEST_NUMBER = 1e75;
+
+/** Bytes are text if they are UTF-8, and are otherwise shown in base64. Anything nested becomes JSON. */
+export function textOf(cell: Cell): string {
+  if (typeof cell === "string") return cell;
+  if (cell === null || cell === undefined) return "";
+  if (cell instanceof Uint8Array) return Buffer.from(cell).toString(isUtf8(cell) ? "utf8" : "base64");
+  return typeof cell === "object" ? jsonOf(cell) : String(cell);
+}
+
+/** `JSON.stringify` has no way to write a 64-bit integer. */
+function jsonOf(cell: Cell): string {
+  if (typeof cell === "bigint") return String(cell);
+  if (cell instanceof Uint8Array) return JSON.stringify(textOf(cell));
+  if (Array.isArray(cell)) return `[${cell.map(jsonOf).join(",")}]`;
+  if (typeof cell !== "object" || cell === null) return JSON.stringify(cell ?? null);
+  const entries = Object.entries(cell).map(([key, item]) => `${JSON.stringify(key)}:${jsonOf(item)}`);
+  return `{${entries.join(",")}}`;
+}
+
+/** The items of a list of numbers, or of text such as "[1, 2]" or "[1 2]", which is how pandas saves one as CSV. */
+export function listIn(cell: Cell): readonly Cell[] | undefined {
+  if (Array.isArray(cell)) return cell;
+  const text = typeof cell === "string" ? cell.trim() : "";
+  if (!text.startsWith("[") || !text.endsWith("]")) return undefined;
+  const inside = text.slice(1, -1).trim();
+  return inside === "" ? [] : inside.split(inside.includes(",") ? "," : /\s+/);
+}
+
+/**
+ * How a file writes its numbers. Unless the job says so with "." or ",", thousands may be grouped only where that
+ * leaves no doubt: "1.234" is refused in a file that was seen to have decimal commas.
+ */
+export type Notation = "." | "," | "seen comma" | undefined;
+
+const GROUPED: Record<NonNullable<Notation>, RegExp> = {
+  ".": /^[+-]?[1-9]\d{0,2}([,'’\s]\d{3})+(\.\d*)?$/,
+  ",": /^[+-]?[1-9]\d{0,2}([.'’\s]\d{3})+(,\d*)?$/,
+  "seen comma": /^[+-]?[1-9]\d{0,2}([.'’\s]\d{3})+,\d+$/,
+};
+
+/** NaN if it is not one. */
+export function numberIn(cell: Cell, notation?: Notation): number {
+  if (typeof cell === "number") return cell;
+  let text = textOf(cell).trim();
+  if (text[0] === "−") text = `-${text.slice(1)}`;
+  if (notation) {
+    if (GROUPED[notation].test(text)) text = text.replace(notation === "." ? /[^\d.+-]/g : /[^\d,+-]/g, "");
+    if (notation !== ".") text = text.includes(".") ? "" : text.replace(",", ".");
+  }
+  return DECIMAL.test(text) ? Number(text) : Number.NaN;
+}
+
+export const isUsable = (value: number): boolean => Math.abs(value) <= LARGEST_NUMBER;
+
+/** Whether it is a number in either notation. */
+export const isNumeric = (cell: Cell): boolean =>
+  isUsable(numberIn(cell, ".")) || isUsable(numberIn(cell, ","));
+
+export const isBlank = (cell: Cell): boolean =>
+  (Array.isArray(cell) ? cell : textOf(cell).trim()).length === 0;
+
+/** Where a number is wanted, these words are how programs write that there is none. */
+export const isMissing = (cell: Cell): boolean =>
+  !Array.isArray(cell) && /^(|#?N\/?A|NaN|null|None|<NA>)$/i.test(textOf(cell).trim());
+
+/** Why a cell's number is not usable. */
+export function whyUnusable(cell: Cell): string {
+  const text = textOf(cell).trim();
+  if (text === "") return "the cell is empty";
+  if (DECIMAL.test(text)) return `${quote(text)} is too large: the limit is ±${LARGEST_NUMBER}`;
+  return `${quote(text)} is not a number${/^[+-]?inf(inity)?$/i.test(text) ? ": it is infinite" : ""}`;
+}

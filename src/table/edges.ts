@@ -1,0 +1,120 @@
+/** Reads a table whose rows each join two rows of the input, by their ids. */
+
+import { WEIGHT_RANGE } from "../objectives/base/preparation.ts";
+import { joined } from "../shared/arrays.ts";
+import type { Ref, Store } from "../shared/storage/store.ts";
+import { type Task, task } from "../shared/tasks/task.ts";
+import { quote } from "../shared/wording.ts";
+import type { Inputs, PieceReader, ReadTable } from "./chunks.ts";
+import { cellError } from "./errors.ts";
+import { ID_JOIN_TASKS, joinIds, type Matches, rowsOf, UNKNOWN } from "./id-join.ts";
+import type { Table } from "./table.ts";
+
+/** Edge e joins the rows `ends[2e]` and `ends[2e + 1]`. */
+export interface Edges {
+  ends: Uint32Array;
+  weights: Float64Array;
+}
+
+export function joinedEdges(parts: readonly Edges[]): Edges {
+  return {
+    ends: joined(
+      Uint32Array,
+      parts.map(({ ends }) => ends),
+    ),
+    weights: joined(
+      Float64Array,
+      parts.map(({ weights }) => weights),
+    ),
+  };
+}
+
+/** Those of a piece of the input, or null if rows go by their numbers. */
+export type Ids = Ref<string[]> | null;
+
+export const NUMBERED_HINT = ". Without input.id, a row's id is its number, from 0";
+
+export const readIds = async (table: Table, store: Store, id?: string): Promise<Ids> =>
+  id === undefined ? null : store.put(table.text(id));
+
+interface Columns {
+  source: string;
+  target: string;
+  /** By default "weight" if there is one, and otherwise every edge weighs 1. */
+  weight?: string;
+  /** Whether a weight may be negative. */
+  signed?: boolean;
+}
+
+/** A piece of the table of edges, whose ends are places in `ids`. */
+interface Written {
+  ids: Ref<string[]>;
+  edges: Ref<Edges>;
+}
+
+export const edgeTable: PieceReader<Columns, Written> = {
+  name: "edges",
+  columns: ({ source, target, weight = "weight" }) => [source, target, weight],
+  unnamed: ({ source, target, weight = "weight" }) => [source, target, weight],
+  async read(table, spec, store) {
+    const weight = spec.weight ?? (table.has("weight") ? "weight" : undefined);
+    table.checkDistinct([spec.source, spec.target], "the objective");
+    const columns = [table.text(spec.source), table.text(spec.target)];
+    const places = new Map<string, number>();
+    const ends = new Uint32Array(2 * table.rowCount).map((_, end) => {
+      const id = columns[end & 1][end >>> 1];
+      if (!places.has(id)) places.set(id, places.size);
+      return places.get(id) as number;
+    });
+    const range = spec.signed ? undefined : WEIGHT_RANGE;
+    const weights = weight ? table.numbers(weight, range) : new Float64Array(table.rowCount).fill(1);
+    const [ids, edges] = await store.putSections<unknown>([[...places.keys()], { ends, weights }]);
+    return { ids, edges } as Written;
+  },
+};
+
+/** With their ends as rows of `table`. An id that it lacks is an error. */
+export async function readEdges(
+  path: string,
+  columns: Columns,
+  table: ReadTable<Ids>,
+  { crew, readTable }: Inputs,
+): Promise<ReadTable<Ref<Edges>>> {
+  const written = await readTable(path, edgeTable, columns);
+  const { head, pieces } = written;
+  const matches = await joinIds(
+    table,
+    pieces.map(({ content }) => content.ids),
+    crew,
+  );
+  const found = await crew.each(
+    resolveTask,
+    pieces.map(({ content }, i) => ({ edges: content.edges, matches: matches[i] })),
+  );
+  for (const [i, { unknownEnd }] of found.entries()) {
+    if (unknownEnd < 0) continue;
+    const { place, cells } = await written.locate(pieces[i].firstRow + (unknownEnd >>> 1), crew);
+    const column = unknownEnd & 1 ? columns.target : columns.source;
+    const hints = [
+      !table.pieces[0].content && NUMBERED_HINT,
+      table.dropped.length > 0 && ". Its row may have been dropped for an empty cell",
+      i + (unknownEnd >>> 1) === 0 &&
+        !head.about.headerLine &&
+        ". If this line is a header, name its columns as source and target in the objective",
+    ];
+    const cause = `no row of ${table.head.file} has the id ${quote(cells[head.indexOf(column)])}${hints.filter(Boolean).join("")}`;
+    throw cellError(head.file, place, column, cause);
+  }
+  return { ...written, pieces: pieces.map((piece, i) => ({ ...piece, content: found[i].edges })) };
+}
+
+const resolveTask = task(
+  "resolve-edges",
+  async (input: { edges: Ref<Edges>; matches: Ref<Matches>[] }, { store }) => {
+    const [written, rows] = await Promise.all([store.get(input.edges), rowsOf(input.matches, store)]);
+    const ends = written.ends.map((place) => rows[place]);
+    return { edges: await store.put({ ...written, ends }), unknownEnd: ends.indexOf(UNKNOWN) };
+  },
+);
+
+export const EDGE_TASKS: Task[] = [...ID_JOIN_TASKS, resolveTask];

@@ -1,0 +1,41 @@
+/** How messages speak of a table's cells, and of the options that say how to read it. */
+
+import type { FileOptions } from "../schema/file-options.ts";
+import { InputError } from "../shared/errors.ts";
+import { counted, quote } from "../shared/wording.ts";
+import { type Cell, textOf } from "./cells.ts";
+
+export interface Range {
+  min: number;
+  max: number;
+  /** Completes "the value is out of range: …". */
+  rule: string;
+}
+
+export const isOutside = (value: number, { min, max }: Range): boolean => value < min || value > max;
+
+export const outOfRange = (cell: Cell, { rule }: Range): string =>
+  `${quote(textOf(cell).trim())} is out of range: ${rule}`;
+
+/** In messages, rows count from 1 below the header, and the line is what an editor shows. */
+export function placeOf(row: number, line?: number): string {
+  if (line === undefined) return row < 0 ? "all rows" : `row ${row + 1}`;
+  return `${row < 0 ? "header row" : `row ${row + 1}`} (line ${line})`;
+}
+
+/** `place` is from `placeOf`. */
+export function cellError(file: string, place: string, column: string, cause: string): InputError {
+  return new InputError(`${file}, ${place}, column ${quote(column)}: ${cause}`);
+}
+
+export const raggedCause = (length: number, otherPlace: string, otherLength: number): string =>
+  `the vectors are ragged: this one has ${counted(length, "number")}, and that of ${otherPlace} has ${otherLength}`;
+
+export const flagOf = (option: string): string =>
+  `--${option.replace(/[A-Z]/, (letter) => `-${letter.toLowerCase()}`)}`;
+
+/** An option as a user would set it. `sidePath` is the job's path for a table other than the input. */
+export function optionName(option: keyof FileOptions, sidePath?: string): string {
+  if (sidePath !== undefined) return `files.${quote(sidePath)}.${option}`;
+  return `input.${option} (${flagOf(option)} in select)`;
+}

@@ -1,0 +1,97 @@
+/** Finds the rows that a side table's ids stand for. Both sides go to buckets by hash, so no step holds all the ids. */
+import { binned, indexes } from "../shared/arrays.ts";
+import { hashOf } from "../shared/random.ts";
+import { getAll, type Ref, type Store } from "../shared/storage/store.ts";
+import { type Crew, type Task, task } from "../shared/tasks/task.ts";
+import { fileRowOf, type Piece, type ReadTable } from "./chunks.ts";
+import { canonical } from "./names.ts";
+
+export const UNKNOWN = 0xffffffff;
+
+/** Each id with its row in the main table, or with its place in a list. */
+interface Placed {
+  ids: string[];
+  places: Uint32Array;
+}
+
+/** For some places in a list of ids, their rows, or UNKNOWN. */
+export interface Matches {
+  places: Uint32Array;
+  rows: Uint32Array;
+}
+
+/** Without an id column, a piece has no list, and its ids are its rows' numbers. */
+type Ids = Piece<Ref<string[]> | null>;
+
+/** For each of `lists`, the sections that `rowsOf` joins. */
+export async function joinIds(
+  { pieces: table, dropped }: Pick<ReadTable<Ids["content"]>, "pieces" | "dropped">,
+  lists: readonly Ref<string[]>[],
+  crew: Crew,
+): Promise<Ref<Matches>[][]> {
+  const count = Math.max(table.length, Math.ceil(lists.length / 4));
+  const pieces = [...table, ...lists.map((content) => ({ firstRow: 0, rowCount: 0, content }))];
+  const sorted = await crew.each(
+    sortIdsTask,
+    pieces.map((piece) => ({ piece, count, ...(!piece.content && { dropped }) })),
+  );
+  const matched = await crew.each(
+    matchIdsTask,
+    indexes(count).map((bucket) => {
+      const sections = sorted.map((buckets) => buckets[bucket]);
+      return { known: sections.slice(0, table.length), asked: sections.slice(table.length) };
+    }),
+  );
+  return lists.map((_, list) => matched.map((sections) => sections[list]));
+}
+
+export async function rowsOf(sections: readonly Ref<Matches>[], store: Store): Promise<Uint32Array> {
+  const all = await getAll(store, sections);
+  const found = new Uint32Array(all.reduce((count, { places }) => count + places.length, 0));
+  for (const { places, rows } of all) for (let i = 0; i < places.length; i++) found[places[i]] = rows[i];
+  return found;
+}
+
+const sortIdsTask = task(
+  "sort-ids",
+  async ({ piece, count, dropped }: { piece: Ids; count: number; dropped?: Uint32Array }, { store }) => {
+    const { firstRow, rowCount, content } = piece;
+    const ids = content
+      ? await store.get(content)
+      : indexes(rowCount).map((row) => String(fileRowOf(dropped, firstRow + row)));
+    return store.putSections(
+      binned(ids.length, count, (i) => hashOf(canonical(ids[i])) % count).map(
+        (some): Placed => ({
+          ids: some.map((i) => ids[i]),
+          places: Uint32Array.from(some, (i) => firstRow + i),
+        }),
+      ),
+    );
+  },
+);
+
+/** An id matches as written or, failing that, the one id that differs from it only in stray spaces. */
+const matchIdsTask = task(
+  "match-ids",
+  async (input: { known: Ref<Placed>[]; asked: Ref<Placed>[] }, { store }) => {
+    const exactly = new Map<string, number>();
+    const nearly = new Map<string, number>();
+    for (const { ids, places } of await getAll(store, input.known)) {
+      ids.forEach((id, i) => {
+        const name = canonical(id);
+        exactly.set(id, places[i]);
+        nearly.set(name, nearly.has(name) ? UNKNOWN : places[i]);
+      });
+    }
+    return store.putSections(
+      (await getAll(store, input.asked)).map(
+        ({ ids, places }): Matches => ({
+          places,
+          rows: Uint32Array.from(ids, (id) => exactly.get(id) ?? nearly.get(canonical(id)) ?? UNKNOWN),
+        }),
+      ),
+    );
+  },
+);
+
+export const ID_JOIN_TASKS: Task[] = [sortIdsTask, matchIdsTask];

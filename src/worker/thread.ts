@@ -1,0 +1,20 @@
+/** What a worker thread runs. Data arrives as views of shared memory, so nothing large is copied. */
+import type { Failure } from "../shared/errors.ts";
+import { Files } from "../shared/storage/files.ts";
+import { memoryStore } from "../shared/storage/store.ts";
+import type { Workbench } from "../shared/tasks/task.ts";
+import type { Meter } from "../shared/usage.ts";
+import { caught, runTask } from "./tasks.ts";
+
+/** `used` has its requests to S3. */
+export type ThreadReply = ({ output: unknown } | { failure: Failure }) & { used: Meter };
+
+const warm: Workbench["warm"] = new Map();
+
+export default async function work({ name, input }: { name: string; input: unknown }): Promise<ThreadReply> {
+  const files = new Files();
+  return {
+    ...(await caught(() => runTask(name, input, { store: memoryStore, files, warm }))),
+    used: files.meter,
+  };
+}
