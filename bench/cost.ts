@@ -9,7 +9,7 @@ import { LIST_PRICES } from "../src/driver/cost/prices.ts";
 import { type Estimate, estimate } from "../src/driver/estimate/estimate.ts";
 import { MACHINE_WORKERS } from "../src/driver/executors/machine-messages.ts";
 import { jobSchema } from "../src/job/schema.ts";
-import { objectiveFor } from "../src/objectives/index.ts";
+import { preparationOf } from "../src/objectives/mixture.ts";
 import { describeHeadroom } from "../src/report/estimate.ts";
 import { formatBytes, formatDollars, formatNumber, formatSeconds } from "../src/shared/wording.ts";
 import { dryRun, measure } from "./measure.ts";
@@ -39,14 +39,14 @@ function comparedRow(name: string, job: string, ...flags: string[]): string[] {
 
 function modelRow(rowCount: number, bytesPerRow: number): string[] {
   const job = jobSchema.parse({ input: { path: "places.csv" }, objective: PLACES_OBJECTIVE });
-  const size = objectiveFor(job.objective).size(job.objective, {
-    pieces: [{ firstRow: 0, rowCount, content: { features: { widths: [1, 1] } } }],
+  const size = preparationOf(job.objective).size(job.objective, {
+    chunks: [{ firstRow: 0, rowCount, content: { features: { widths: [1, 1] } } }],
     rowCount,
     sides: new Map(),
     denseBytes: 0,
   });
-  const shape = { rowCount, sampled: true, inputBytes: rowCount * bytesPerRow, picks: rowCount / 20, size };
-  const model = estimate(job, shape, { executor: "step-functions", workers: MACHINE_WORKERS }, LIST_PRICES);
+  const sizes = { rowCount, sampled: true, inputBytes: rowCount * bytesPerRow, picks: rowCount / 20, size };
+  const model = estimate(job, sizes, { executor: "step-functions", workers: MACHINE_WORKERS }, LIST_PRICES);
   const { shards, workers, cost, seconds, limits } = model;
   return [
     formatNumber(rowCount),

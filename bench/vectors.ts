@@ -10,7 +10,7 @@ import { Workspace } from "../src/kernels/workspace.ts";
 import { indexes } from "../src/shared/arrays.ts";
 import { draws } from "../src/shared/random.ts";
 import { formatNumber } from "../src/shared/wording.ts";
-import { offerWriter } from "../src/similarity/all-pairs/vector-pairs.ts";
+import { entryWriter } from "../src/similarity/all-pairs/vector-pairs.ts";
 import { chosen, machine } from "./command.ts";
 import { embeddings, glove } from "./embeddings.ts";
 import { measure, type Run } from "./measure.ts";
@@ -52,7 +52,7 @@ function kernelRate(count: number, dimensions: number, short = false): number {
   const seconds = indexes(10).map(() => {
     const started = performance.now();
     workspace.used = 0;
-    offerWriter(workspace, vectors, new Float32Array(count).fill(1), {
+    entryWriter(workspace, vectors, new Float32Array(count).fill(1), {
       measure: { similarity: { type: "cosine" }, unit: 1 },
       short,
     })(vectors, into);

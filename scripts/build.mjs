@@ -101,7 +101,13 @@ if (readOrEmpty(STAMP) !== digest) {
       js: "/* Includes Observable Plot (© Observable, Inc.) and D3 (© Mike Bostock), both under the ISC licence. */",
     },
   });
-  cpSync("src/library/api.d.ts", "dist/cli/library.d.ts");
+  // Only these files are public. Their declarations import no other file, so the rest need not be read.
+  const sources = ["library/index", "library/select", "library/types", "library/job-types", "shared/errors"];
+  const emit =
+    "--ignoreConfig --declaration --emitDeclarationOnly --noCheck --noResolve --rootDir src --outDir dist/types";
+  run(`node node_modules/typescript/bin/tsc ${emit} ${sources.map((name) => `src/${name}.ts`).join(" ")}`);
+  for (const file of sources.map((name) => `dist/types/${name}.d.ts`))
+    writeFileSync(file, readFileSync(file, "utf8").replaceAll('.ts";', '.js";'));
   writeFileSync("dist/NOTICES.txt", noticesFor(bundled));
   writeFileSync(STAMP, digest);
 }

@@ -1,8 +1,10 @@
-/** `npm run schema`: writes job.schema.json from the job's own schema. The checks that span several keys are not in it. */
-import { writeFileSync } from "node:fs";
+/** Converts the job's schema to JSON Schema. The checks that span several keys are left out. */
+
 import * as z from "zod";
 import { jobSchema } from "../src/job/schema.ts";
 import { shapes } from "../src/schema/fields.ts";
+
+export type JsonSchema = z.core.JSONSchema.BaseSchema;
 
 /** What an editor shows for a key, wherever it stands. */
 const DESCRIPTIONS: Record<string, string> = {
@@ -24,7 +26,7 @@ const DESCRIPTIONS: Record<string, string> = {
   query: "Rows to aim the selection at.",
   owned: "Rows that you have already.",
   avoid: "Rows that the picks should be unlike.",
-  constraints: "Rules, all of which hold.",
+  constraints: "Limits on the selection, all of which must hold.",
   where: "Only the rows that have these cells.",
   by: "The column of groups, or several.",
   others: "For the groups that a mapping leaves out.",
@@ -35,25 +37,25 @@ const DESCRIPTIONS: Record<string, string> = {
   shards: "How many parts the prepared data is cut into.",
 };
 
-function converted(schema: z.ZodType): z.core.JSONSchema.BaseSchema {
+function convert(schema: z.ZodType): JsonSchema {
   const { $schema: _, ...json } = z.toJSONSchema(schema, {
     target: "draft-7",
     io: "input",
     unrepresentable: "any",
     override({ zodSchema, jsonSchema }) {
       const { is, or } = (shapes.get(zodSchema) ?? {}) as Partial<Record<"is" | "or", z.ZodType>>;
-      if (is) Object.assign(jsonSchema, converted(is));
+      if (is) Object.assign(jsonSchema, convert(is));
       if (or) {
         const long = { ...jsonSchema };
         for (const key of Object.keys(long)) delete jsonSchema[key];
-        jsonSchema.anyOf = [converted(or), long];
+        jsonSchema.anyOf = [convert(or), long];
       }
     },
   });
   return json;
 }
 
-function described(key: string, value: unknown): unknown {
+function addDescriptions(key: string, value: unknown): unknown {
   if (key === "maximum" && value === Number.MAX_SAFE_INTEGER) return undefined;
   if (key !== "properties") return value;
   const entries = Object.entries(value as Record<string, object>);
@@ -62,9 +64,12 @@ function described(key: string, value: unknown): unknown {
   );
 }
 
-const whole = {
-  $schema: "http://json-schema.org/draft-07/schema#",
-  title: "blockpick job",
-  ...converted(jobSchema),
-};
-writeFileSync(process.argv[2] ?? "job.schema.json", `${JSON.stringify(whole, described, 1)}\n`);
+/** The text of job.schema.json. */
+export function jobSchemaText(): string {
+  const whole = {
+    $schema: "http://json-schema.org/draft-07/schema#",
+    title: "blockpick job",
+    ...convert(jobSchema),
+  };
+  return `${JSON.stringify(whole, addDescriptions, 1)}\n`;
+}

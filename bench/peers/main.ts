@@ -17,7 +17,7 @@ import { answerOf, python } from "./python.ts";
 
 const REPEATS = 3;
 /** A peer that takes longer than this is run once, and one that takes the most is stopped. */
-const [SLOW_SECONDS, MOST_SECONDS] = [25, 90];
+const [SLOW_SECONDS, MAX_SECONDS] = [25, 90];
 /** Each peer's fastest exact greedy, and its fastest optimizer of all, which samples the rows and gives up some value. */
 const EXACT = ["apricot:lazy", "submodlib:LazyGreedy"];
 const SAMPLING = ["apricot:stochastic", "submodlib:StochasticGreedy"];
@@ -45,7 +45,7 @@ function trial(tool: string, job: string): Trial | string {
     const run = measure(job, {});
     return { ...run, picks: run.selected.map(Number) };
   }
-  const reply = python<Trial & { peakKb: number }>(["select", job, tool], { timeoutSeconds: MOST_SECONDS });
+  const reply = python<Trial & { peakKb: number }>(["select", job, tool], { timeoutSeconds: MAX_SECONDS });
   if ("failure" in reply) return reply.failure;
   return { ...reply.answer, seconds: reply.seconds, peakMb: (reply.answer.peakKb * 1024) / 1e6 };
 }

@@ -2,7 +2,8 @@
 import { spawn } from "node:child_process";
 import { parseArgs } from "node:util";
 import { isJobFile, modulesIn } from "../../src/deploy/modules.ts";
-import { messageOf, statusAfter } from "../../src/shared/errors.ts";
+import { messageOf } from "../../src/shared/errors.ts";
+import { statusAfter } from "../../src/shared/signals.ts";
 import { startEmulator } from "./emulator.ts";
 
 function runToEnd(

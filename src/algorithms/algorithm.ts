@@ -1,25 +1,26 @@
-import type { Rules } from "../constraints/intersection/constraints.ts";
+import type { Constraints } from "../constraints/intersection/constraints.ts";
+import type { OracleCost } from "../objectives/base/objective.ts";
 import type { Answers, Round } from "../oracles/base/queries.ts";
 import { type Guarantee, plainGuarantee, type Strength } from "./guarantees.ts";
 
 /** What stays fixed through a run. The objective is not here: an algorithm reaches it only through a round. */
 export interface Setting {
-  rules: Rules;
+  constraints: Constraints;
   /** ε */
   epsilon: number;
   seed: number;
   monotone: boolean;
   /** Set where the multilinear extension has no closed form: how many sets it is sampled from. */
   samples?: number;
-  /** Whether measuring along a line is dear enough that one should be no longer than the room left calls for. */
-  dear?: boolean;
-  /** Whether it costs many times what a plain gain does, as on a relaxation, so that lines should be shorter still. */
-  dearer?: boolean;
-  /** Whether all the gains may lie within a few factors of 1 − ε, so that a run at ε would hardly tell rows apart. */
-  flat?: boolean;
+  /** The cost of a gain in the costliest part of the objective. */
+  oracleCost?: OracleCost;
+  /** Whether the gains of any part may all be close together. */
+  flatGains?: boolean;
+  /** Whether this run of greedy is on a relaxation of f, where a gain costs many times more. */
+  relaxed?: boolean;
 }
 
-export interface Found {
+export interface NamedSet {
   name: string;
   picks: Uint32Array;
 }
@@ -44,7 +45,7 @@ export interface State {
   /** The selection so far, in pick order. After every round it breaks no rule, but it may still be short of a minimum. */
   picks: Uint32Array;
   /** Other such sets that were found on the way. */
-  spares?: Found[];
+  spares?: NamedSet[];
   compared?: Compared[];
   fractional?: Fractional;
 }
@@ -87,12 +88,12 @@ export interface Greedy<S extends State = State> extends Algorithm<S> {
 export function greedy<S extends State>(steps: Omit<Greedy<S>, "guarantee">): Greedy<S> {
   return {
     ...steps,
-    guarantee: (_, { monotone, epsilon, rules }) =>
-      monotone ? plainGuarantee(steps.strength(epsilon), rules.p) : null,
+    guarantee: (_, { monotone, epsilon, constraints }) =>
+      monotone ? plainGuarantee(steps.strength(epsilon), constraints.p) : null,
   };
 }
 
 /** (1 − ε)λ: the least that a candidate gains. Never 0, so that a row which adds nothing is no candidate. */
-export function barOf(threshold: number, epsilon: number): number {
+export function minGainOf(threshold: number, epsilon: number): number {
   return Math.max((1 - epsilon) * threshold, Number.MIN_VALUE);
 }

@@ -8,7 +8,7 @@ import type { Relaxation } from "../oracles/base/queries.ts";
 import { power } from "../shared/portable-math.ts";
 import { draws } from "../shared/random.ts";
 import type { Algorithm, Greedy, Setting } from "./algorithm.ts";
-import { chained, named, relaxed, SAMPLING_ASSUMED, STREAMS, seedFor } from "./chain.ts";
+import { chain, named, relax, SAMPLING_ASSUMED, STREAMS, seedFor } from "./chain.ts";
 import { amplifiedGuarantee, assuming, type Guarantee, onAverage } from "./guarantees.ts";
 import { swapRound } from "./swap-rounding.ts";
 
@@ -22,32 +22,37 @@ interface Steps {
 /** `steps` is ℓ. */
 export function amplified(base: Greedy, steps: number): Algorithm {
   /** For a row that `count` steps chose. Where a pick can do harm, each step is an independent try, so x stays below 1 − 1/e. */
-  const chanceAfter = (count: number, { monotone }: Setting): number =>
+  const probabilityAfter = (count: number, { monotone }: Setting): number =>
     monotone ? count / steps : 1 - power(1 - 1 / steps, count);
 
   function after(sets: Uint32Array[], setting: Setting): Steps {
     const counts = timesChosen(sets);
-    const chances = (more: number): Float64Array =>
-      Float64Array.from(counts.values(), (count) => chanceAfter(count + more, setting));
+    const probabilities = (more: number): Float64Array =>
+      Float64Array.from(counts.values(), (count) => probabilityAfter(count + more, setting));
     const rows = Uint32Array.from(counts.keys());
     return {
       sets,
-      relaxation: { rows, unpicked: chances(0), picked: chances(1), rate: chanceAfter(1, setting) },
+      relaxation: {
+        rows,
+        unpicked: probabilities(0),
+        picked: probabilities(1),
+        rate: probabilityAfter(1, setting),
+      },
     };
   }
 
-  const fractionalGuarantee = ({ epsilon, rules, monotone, samples }: Setting): Guarantee | null =>
+  const fractionalGuarantee = ({ epsilon, constraints, monotone, samples }: Setting): Guarantee | null =>
     assuming(
-      amplifiedGuarantee(base.strength(epsilon), rules.p, steps, monotone),
+      amplifiedGuarantee(base.strength(epsilon), constraints.p, steps, monotone),
       Boolean(samples) && SAMPLING_ASSUMED,
     );
 
-  return chained<Steps>({
+  return chain<Steps>({
     begin: (setting) => after([], setting),
 
     link: ({ sets, relaxation }) =>
       sets.length < steps
-        ? named(relaxed(base, relaxation, sets.length), `step ${sets.length + 1}`)
+        ? named(relax(base, relaxation, sets.length), `step ${sets.length + 1}`)
         : { reason: "rounded" },
 
     absorb: ({ sets }, { picks }, _, setting) => after([...sets, picks], setting),
@@ -66,7 +71,7 @@ export function amplified(base: Greedy, steps: number): Algorithm {
       };
     },
 
-    guarantee: (_, setting) => (setting.rules.p === 1 ? onAverage(fractionalGuarantee(setting)) : null),
+    guarantee: (_, setting) => (setting.constraints.p === 1 ? onAverage(fractionalGuarantee(setting)) : null),
   });
 }
 
@@ -79,24 +84,28 @@ function timesChosen(sets: readonly Uint32Array[]): Map<number, number> {
 
 /** For one matroid, a set whose expected value is at least F(x). For several, just the likeliest rows that fit together. */
 function rounded(
-  { sets, relaxation: { rows, unpicked: chances } }: Steps,
-  { rules, seed, monotone }: Setting,
+  { sets, relaxation: { rows, unpicked: probabilities } }: Steps,
+  { constraints, seed, monotone }: Setting,
 ): Uint32Array {
-  const likeliest = rows.map((_, place) => place).sort((a, b) => chances[b] - chances[a] || a - b);
-  if (rules.p > 1)
+  const likeliest = rows
+    .map((_, place) => place)
+    .sort((a, b) => probabilities[b] - probabilities[a] || a - b);
+  if (constraints.p > 1)
     return keepFeasible(
-      rules,
+      constraints,
       likeliest.map((place) => rows[place]),
     );
   // Swaps keep a row with the share of steps that chose it. Where x is less than that, thinning makes up the difference.
-  const swapped = new Set(swapRound(sets, withoutBudgets(rules), draws(seedFor(seed, STREAMS.swaps), 0)));
+  const swapped = new Set(
+    swapRound(sets, withoutBudgets(constraints), draws(seedFor(seed, STREAMS.swaps), 0)),
+  );
   const counts = [...timesChosen(sets).values()];
-  const ticket = draws(seedFor(seed, STREAMS.thinning), 1);
+  const uniform = draws(seedFor(seed, STREAMS.thinning), 1);
   const stays = (place: number): boolean =>
-    monotone || ticket(rows[place]) * counts[place] < chances[place] * sets.length;
+    monotone || uniform(rows[place]) * counts[place] < probabilities[place] * sets.length;
   // This drops a row only if the rules are not quite a matroid, as with a budget, or near a linear rule's tolerance.
   return keepFeasible(
-    rules,
+    constraints,
     likeliest.filter((place) => swapped.has(rows[place]) && stays(place)).map((place) => rows[place]),
   );
 }

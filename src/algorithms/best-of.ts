@@ -4,17 +4,17 @@
  */
 
 import { treesWithMinimums } from "../constraints/intersection/constraints.ts";
-import { completed, shortfallsOf, wantedRows } from "../constraints/intersection/minimums.ts";
+import { completeMinimums, shortfallsOf, wantedRows } from "../constraints/intersection/minimums.ts";
 import { startsWith } from "../oracles/base/oracle.ts";
 import type { Answers, Batch, Query } from "../oracles/base/queries.ts";
 import { sum } from "../shared/arrays.ts";
-import type { Algorithm, Ending, Found, Setting, State } from "./algorithm.ts";
-import { chained, type Link, named } from "./chain.ts";
+import type { Algorithm, Ending, NamedSet, Setting, State } from "./algorithm.ts";
+import { chain, type Link, named } from "./chain.ts";
 import type { Guarantee } from "./guarantees.ts";
 import { orderedBlocksFrom } from "./ordered-blocks.ts";
 import { NO_ROWS } from "./rows.ts";
 
-interface Entry extends Found {
+interface Entry extends NamedSet {
   ending: Ending;
   guarantee: Guarantee | null;
 }
@@ -23,7 +23,7 @@ interface Memory extends Pick<State, "compared" | "fractional"> {
   stage: "run" | "minimums" | "score" | "top-up" | "done";
   /** One for each algorithm that has run. From the scoring on, only the best is left. */
   entries: Entry[];
-  spares: Found[];
+  spares: NamedSet[];
 }
 
 /** With `raw`, no set is topped up, and those that an algorithm only passed through are not compared. */
@@ -49,7 +49,7 @@ export function bestOf(entrants: readonly (readonly [name: string, Algorithm])[]
     };
   }
 
-  return chained<Memory>({
+  return chain<Memory>({
     begin: () => ({ stage: "run", entries: [], spares: [] }),
 
     link(memory, setting) {
@@ -77,10 +77,11 @@ export function bestOf(entrants: readonly (readonly [name: string, Algorithm])[]
           spares: raw ? [] : [...memory.spares, ...(state.spares ?? [])],
           fractional: state.fractional ?? memory.fractional,
         };
-        return shortfallsOf(setting.rules, picks).length > 0 ? next : afterEntry(next, setting);
+        return shortfallsOf(setting.constraints, picks).length > 0 ? next : afterEntry(next, setting);
       }
       if (stage === "minimums") {
-        const onlyGrew = startsWith(picks, last.picks) && shortfallsOf(setting.rules, picks).length === 0;
+        const onlyGrew =
+          startsWith(picks, last.picks) && shortfallsOf(setting.constraints, picks).length === 0;
         const entry: Entry = onlyGrew
           ? { ...last, picks }
           : { ...last, picks, ending: { reason: "exchanged" }, guarantee: null };
@@ -103,9 +104,9 @@ export function bestOf(entrants: readonly (readonly [name: string, Algorithm])[]
 }
 
 /** The sets that meet every minimum. If none does, the first stands for them, and the run will fail. */
-function rivalsIn({ entries, spares }: Memory, { rules }: Setting): Omit<Entry, "guarantee">[] {
+function rivalsIn({ entries, spares }: Memory, { constraints }: Setting): Omit<Entry, "guarantee">[] {
   const all = [...entries, ...spares.map((spare) => ({ ...spare, ending: { reason: "rounded" } as const }))];
-  const sound = all.filter(({ picks }) => shortfallsOf(rules, picks).length === 0);
+  const sound = all.filter(({ picks }) => shortfallsOf(constraints, picks).length === 0);
   return sound.length > 0 ? sound : [entries[0]];
 }
 
@@ -113,9 +114,9 @@ function rivalsIn({ entries, spares }: Memory, { rules }: Setting): Omit<Entry, 
  * A row added for a minimum can lower an objective that is not monotone. Under several matroids, picks may have to
  * make way. A guarantee that always holds survives the runs in which none did, but a mean over all runs does not.
  */
-function despiteMinimums(guarantee: Guarantee | null, { rules, monotone }: Setting): Guarantee | null {
-  if (treesWithMinimums(rules).length === 0) return guarantee;
-  return monotone && (rules.p === 1 || guarantee?.holds === "always") ? guarantee : null;
+function despiteMinimums(guarantee: Guarantee | null, { constraints, monotone }: Setting): Guarantee | null {
+  if (treesWithMinimums(constraints).length === 0) return guarantee;
+  return monotone && (constraints.p === 1 || guarantee?.holds === "always") ? guarantee : null;
 }
 
 function oneRound(
@@ -142,29 +143,29 @@ function oneRound(
 
 /** Measures what each row that could fill a minimum would add and, if picks may have to make way, what each is worth. */
 function meetingMinimums(picks: Uint32Array): Link {
-  const batch = ({ rules }: Setting): Batch => ({
+  const batch = ({ constraints }: Setting): Batch => ({
     base: NO_ROWS,
     queries: [
       {
         kind: "sampled",
         measure: "gain",
-        rows: wantedRows(rules, picks),
+        rows: wantedRows(constraints, picks),
         sample: picks,
         sizes: [picks.length],
       },
-      { kind: "leave-one-out", measure: "gain", rows: rules.p > 1 ? picks : NO_ROWS },
+      { kind: "leave-one-out", measure: "gain", rows: constraints.p > 1 ? picks : NO_ROWS },
     ],
   });
-  return oneRound("minimums", batch, (answers, { queries }, { rules }) => {
-    const worth = new Float64Array(rules.rowCount);
+  return oneRound("minimums", batch, (answers, { queries }, { constraints }) => {
+    const worth = new Float64Array(constraints.rowCount);
     for (const [query, { rows }] of queries.entries())
       for (let i = 0; i < rows.length; i++) worth[rows[i]] = answers[query][i];
-    return { picks: completed(rules, picks, worth) };
+    return { picks: completeMinimums(constraints, picks, worth) };
   });
 }
 
 /** A tie, or a lead that rounding could explain, goes to the earlier set. */
-function scoring(rivals: readonly Found[]): Link {
+function scoring(rivals: readonly NamedSet[]): Link {
   const queries = rivals.map(({ picks }): Query => ({ kind: "ordered", measure: "gain", rows: picks }));
   return oneRound(
     "score",

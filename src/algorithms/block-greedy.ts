@@ -5,22 +5,30 @@
 
 import { openSpan } from "../constraints/intersection/constraints.ts";
 import { type Answers, gainsAndSpans, type Query } from "../oracles/base/queries.ts";
-import { power } from "../shared/portable-math.ts";
-import { barOf, type Ending, type Greedy, greedy, type Note, type Setting, type State } from "./algorithm.ts";
+import { log, logOneMinus, power } from "../shared/portable-math.ts";
+import {
+  type Ending,
+  type Greedy,
+  greedy,
+  minGainOf,
+  type Note,
+  type Setting,
+  type State,
+} from "./algorithm.ts";
 import {
   chooseRate,
   drawSample,
-  type Estimate,
   estimateQueries,
   planEstimate,
   prune,
   pruneQueries,
+  type RateEstimate,
 } from "./greedy-sample.ts";
 import { appended, NO_ROWS, rowsWhere } from "./rows.ts";
 
 type Step =
   | { kind: "filter" }
-  | { kind: "estimate"; estimate: Estimate }
+  | { kind: "estimate"; estimate: RateEstimate }
   | { kind: "prune"; sample: Uint32Array; sampleRate: number }
   | { kind: "end"; ending: Ending };
 
@@ -41,15 +49,15 @@ interface BlockState extends State {
 }
 
 export const blockGreedy: Greedy<BlockState> = greedy<BlockState>({
-  start: ({ rules }) => ({
+  start: ({ constraints }) => ({
     round: 0,
     picks: NO_ROWS,
     contracted: NO_ROWS,
     threshold: 0,
     floor: 0,
-    bounds: new Float64Array(rules.rowCount),
-    candidates: rowsWhere(rules.rowCount, () => true),
-    next: rules.maxPicks === 0 ? { kind: "end", ending: { reason: "no-gain" } } : { kind: "filter" },
+    bounds: new Float64Array(constraints.rowCount),
+    candidates: rowsWhere(constraints.rowCount, () => true),
+    next: constraints.maxPicks === 0 ? { kind: "end", ending: { reason: "no-gain" } } : { kind: "filter" },
   }),
 
   plan({ next, contracted: base, candidates }) {
@@ -80,14 +88,14 @@ export const blockGreedy: Greedy<BlockState> = greedy<BlockState>({
       const sampleRate = chooseRate(
         next.estimate,
         answers,
-        barOf(state.threshold, setting.epsilon),
+        minGainOf(state.threshold, setting.epsilon),
         setting.epsilon,
       );
       return { state: withSample(state, sampleRate, setting), note: { ...note, delta: sampleRate } };
     }
     state.bounds = updatedBounds(state, answers);
     if (next.kind === "prune") {
-      const kept = prune(next.sample, answers.slice(2), barOf(state.threshold, setting.epsilon));
+      const kept = prune(next.sample, answers.slice(2), minGainOf(state.threshold, setting.epsilon));
       state = {
         ...state,
         picks: appended(state.picks, kept),
@@ -97,7 +105,7 @@ export const blockGreedy: Greedy<BlockState> = greedy<BlockState>({
     } else if (previous.round === 0) {
       // The best feasible single row is at most OPT, so it can stand in for OPT in λ₀ = ε·OPT/rank.
       state.threshold = note.lambda = largest(state.bounds);
-      state.floor = (setting.epsilon * state.threshold) / setting.rules.maxPicks;
+      state.floor = (setting.epsilon * state.threshold) / setting.constraints.maxPicks;
     }
     return { state: nextBlock(state, setting), note };
   },
@@ -131,8 +139,8 @@ function updatedBounds(state: BlockState, [gains, spans]: Answers): Float64Array
 
 /** Step 2.A: another block while N′ has rows. */
 function nextBlock(state: BlockState, setting: Setting): BlockState {
-  const bar = barOf(state.threshold, setting.epsilon);
-  const candidates = state.candidates.filter((row) => state.bounds[row] >= bar);
+  const minGain = minGainOf(state.threshold, setting.epsilon);
+  const candidates = state.candidates.filter((row) => state.bounds[row] >= minGain);
   if (candidates.length === 0) return nextLevel(state, setting);
   const estimate = planEstimate(candidates, state.round, setting);
   if (estimate.trials.some(({ sample }) => sample.length > 0))
@@ -147,7 +155,7 @@ function withSample(state: BlockState, sampleRate: number, { seed }: Setting): B
 
 /** Step 2.B: lower λ by factors of 1 − ε, skipping the levels that the bounds show to be empty. */
 function nextLevel(state: BlockState, setting: Setting): BlockState {
-  const { rules, epsilon } = setting;
+  const { constraints, epsilon } = setting;
   // Pruned rows hold quota and lower gains, so they can be why nothing is left.
   const pruned = state.contracted.length - state.picks.length;
   const end = (ending: Ending): BlockState => ({ ...state, next: { kind: "end", ending } });
@@ -155,18 +163,18 @@ function nextLevel(state: BlockState, setting: Setting): BlockState {
 
   const top = largest(state.bounds);
   // The nudge keeps a gain that lies on a level from falling either side of it with the last bit of a logarithm.
-  const levels = Math.max(1, Math.floor(Math.log(top / state.threshold) / Math.log1p(-epsilon) - 1e-9));
+  const levels = Math.max(1, Math.floor(log(top / state.threshold) / logOneMinus(epsilon) - 1e-9));
   const level = state.threshold * power(1 - epsilon, levels);
   // Rounding must not put the level where the top row is not a candidate.
   const threshold = top <= level && (1 - epsilon) * level <= top ? level : top;
   if (threshold < state.floor) return end({ reason: "floor", floor: state.floor, pruned });
-  const bar = barOf(threshold, epsilon);
-  const candidates = rowsWhere(rules.rowCount, (row) => state.bounds[row] >= bar);
+  const minGain = minGainOf(threshold, epsilon);
+  const candidates = rowsWhere(constraints.rowCount, (row) => state.bounds[row] >= minGain);
   return { ...state, threshold, candidates, next: { kind: "filter" } };
 }
 
 /** Whether S spans every row that might gain. Stopping here saves a filter round for each level down to λ₀. */
-function isFull({ contracted, bounds }: BlockState, { rules }: Setting): boolean {
-  const span = openSpan(rules, contracted);
+function isFull({ contracted, bounds }: BlockState, { constraints }: Setting): boolean {
+  const span = openSpan(constraints, contracted);
   return bounds.every((bound, row) => bound === 0 || span.measure(row) > 0);
 }

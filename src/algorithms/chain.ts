@@ -24,31 +24,31 @@ interface ChainState<Memory> extends State {
   running: State | null;
 }
 
-export function chained<Memory>(chain: Chain<Memory>): Algorithm<ChainState<Memory>> {
+export function chain<Memory>(steps: Chain<Memory>): Algorithm<ChainState<Memory>> {
   /** Moves on until some link wants a round, or none is left. */
   function settled(memory: Memory, running: State | null, setting: Setting): ChainState<Memory> {
-    const link = chain.link(memory, setting);
-    if ("reason" in link) return { ...chain.show(memory, null, setting), memory, running: null };
+    const link = steps.link(memory, setting);
+    if ("reason" in link) return { ...steps.show(memory, null, setting), memory, running: null };
     const state = running ?? link.start(setting);
     const next = link.plan(state, setting);
-    if ("reason" in next) return settled(chain.absorb(memory, state, next, setting), null, setting);
-    return { ...chain.show(memory, state, setting), memory, running: state };
+    if ("reason" in next) return settled(steps.absorb(memory, state, next, setting), null, setting);
+    return { ...steps.show(memory, state, setting), memory, running: state };
   }
   return {
-    start: (setting) => settled(chain.begin(setting), null, setting),
+    start: (setting) => settled(steps.begin(setting), null, setting),
     plan({ memory, running }, setting) {
-      const link = chain.link(memory, setting);
+      const link = steps.link(memory, setting);
       return "reason" in link ? link : link.plan(running as State, setting);
     },
     reduce({ memory, running }, answers, setting) {
-      const { state, note } = (chain.link(memory, setting) as Link).reduce(
+      const { state, note } = (steps.link(memory, setting) as Link).reduce(
         running as State,
         answers,
         setting,
       );
       return { state: settled(memory, state, setting), note };
     },
-    guarantee: ({ memory }, setting) => chain.guarantee(memory, setting),
+    guarantee: ({ memory }, setting) => steps.guarantee(memory, setting),
   };
 }
 
@@ -77,12 +77,12 @@ export function sampled(relaxation: Relaxation, { samples, seed }: Setting, stre
 export const SAMPLING_ASSUMED = "the sampled gains equal the true ones";
 
 /** Runs `base` on a relaxation in place of f, with random numbers of its own. */
-export function relaxed(base: Link, relaxation: Relaxation, stream: number): Link {
+export function relax(base: Link, relaxation: Relaxation, stream: number): Link {
   const reseeded = (setting: Setting): Setting => ({
     ...setting,
     seed: seedFor(setting.seed, stream),
-    dearer: true,
-    flat: false,
+    relaxed: true,
+    flatGains: false,
   });
   return {
     start: (setting) => base.start(reseeded(setting)),

@@ -1,24 +1,27 @@
 /** Greedy by gain for the price. That falls as the picks grow, just as a gain does, so any greedy can run on it. */
-import { priceOf } from "../constraints/base/budgets.ts";
+
+import { resourceUse } from "../constraints/base/budgets.ts";
 import type { Batch } from "../oracles/base/queries.ts";
 import type { Algorithm, Greedy } from "./algorithm.ts";
 
 /** Alone it proves nothing: one cheap row can leave no money for a dear one that is worth far more. */
-export function thrifty(base: Greedy, thrift: number): Algorithm {
+export function costBenefitGreedy(base: Greedy, costWeight: number): Algorithm {
   return {
     start: base.start,
     plan(state, setting) {
       const next = base.plan(state, setting);
-      return "best" in next ? { ...next, thrift } : next;
+      return "best" in next ? { ...next, costWeight } : next;
     },
     reduce(state, answers, setting) {
       const { queries } = base.plan(state, setting) as Partial<Batch>;
-      const priced = queries?.map(({ measure, rows }, query) =>
+      const perCost = queries?.map(({ measure, rows }, query) =>
         measure === "span"
           ? answers[query]
-          : answers[query].map((gain, i) => gain / priceOf(setting.rules, rows[i % rows.length], thrift)),
+          : answers[query].map(
+              (gain, i) => gain / resourceUse(setting.constraints, rows[i % rows.length], costWeight),
+            ),
       );
-      return base.reduce(state, priced ?? answers, setting);
+      return base.reduce(state, perCost ?? answers, setting);
     },
     guarantee: () => null,
   };

@@ -1,12 +1,13 @@
 /** Figure 2 of the paper: choose the sample rate δ, draw S, and prune it to I. */
 
 import { type Answers, gainsAndSpans, type Query } from "../oracles/base/queries.ts";
+import { logOneMinus, oneMinusDecay } from "../shared/portable-math.ts";
 import { draws } from "../shared/random.ts";
 import type { Setting } from "./algorithm.ts";
 
 const GRID_STEP = Math.SQRT2;
-const PROBES_A_TRIAL = 16;
-const MOST_TRIALS = 100;
+const PROBES_PER_TRIAL = 16;
+const MAX_TRIALS = 100;
 /** Random streams within a round. Trial t takes the two after 2t. */
 const SAMPLE_STREAM = 0;
 
@@ -18,7 +19,7 @@ interface Trial {
   probes: Uint32Array;
 }
 
-export interface Estimate {
+export interface RateEstimate {
   /** Ascending. */
   rates: number[];
   trials: Trial[];
@@ -28,26 +29,30 @@ export interface Estimate {
  * Rates run from ε/n, which is always safe (Remark 2.3), to ε, past which S alone breaks condition 1.B.
  * A full quota spans a whole group or none of it, so many trials of few probes beat few of many.
  */
-export function planEstimate(candidates: Uint32Array, round: number, { epsilon, seed }: Setting): Estimate {
+export function planEstimate(
+  candidates: Uint32Array,
+  round: number,
+  { epsilon, seed }: Setting,
+): RateEstimate {
   const rates: number[] = [];
   for (let divisor = 1; divisor < candidates.length; divisor *= GRID_STEP) rates.unshift(epsilon / divisor);
-  const trialCount = rates.length === 0 ? 0 : Math.min(MOST_TRIALS, Math.ceil(2 / epsilon));
+  const trialCount = rates.length === 0 ? 0 : Math.min(MAX_TRIALS, Math.ceil(2 / epsilon));
   const trials = Array.from({ length: trialCount }, (_, trial): Trial => {
-    const ticket = draws(seed, round, 2 * trial + 1);
+    const uniform = draws(seed, round, 2 * trial + 1);
     const probe = draws(seed, round, 2 * trial + 2);
     const sample = candidates
-      .filter((row) => ticket(row) < epsilon)
-      .sort((a, b) => ticket(a) - ticket(b) || a - b);
+      .filter((row) => uniform(row) < epsilon)
+      .sort((a, b) => uniform(a) - uniform(b) || a - b);
     let size = 0;
     const sizeAtRate = rates.map((rate) => {
-      while (size < sample.length && ticket(sample[size]) < rate) size++;
+      while (size < sample.length && uniform(sample[size]) < rate) size++;
       return size;
     });
     const probes =
-      candidates.length <= PROBES_A_TRIAL
+      candidates.length <= PROBES_PER_TRIAL
         ? candidates
         : Uint32Array.from(
-            { length: PROBES_A_TRIAL },
+            { length: PROBES_PER_TRIAL },
             (_, i) => candidates[Math.floor(probe(i) * candidates.length)],
           );
     return { sample, sizeAtRate: [0, ...sizeAtRate], probes };
@@ -59,7 +64,7 @@ export function planEstimate(candidates: Uint32Array, round: number, { epsilon, 
 const sizesToAsk = (trial: Trial): number[] => [...new Set(trial.sizeAtRate)].filter((size) => size > 0);
 
 /** For each trial, the probes' gains and then their spans. */
-export function estimateQueries({ trials }: Estimate): Query[] {
+export function estimateQueries({ trials }: RateEstimate): Query[] {
   return trials.flatMap((trial) =>
     gainsAndSpans({ kind: "sampled", sample: trial.sample, sizes: sizesToAsk(trial), rows: trial.probes }),
   );
@@ -67,9 +72,9 @@ export function estimateQueries({ trials }: Estimate): Query[] {
 
 /** Step 1: the largest rate at which at most an ε share of the probes fall below `bar` (1.A) or are spanned (1.B). */
 export function chooseRate(
-  { rates, trials }: Estimate,
+  { rates, trials }: RateEstimate,
   answers: Answers,
-  bar: number,
+  minGain: number,
   epsilon: number,
 ): number {
   const fallen = rates.map(() => 0);
@@ -83,7 +88,7 @@ export function chooseRate(
     trial.sizeAtRate.forEach((size, rate) => {
       if (size === 0) return;
       for (let i = sizes.indexOf(size) * length, end = i + length; i < end; i++) {
-        if (gains[i] < bar) fallen[rate]++;
+        if (gains[i] < minGain) fallen[rate]++;
         if (spans[i] > 0) spanned[rate]++;
       }
     });
@@ -95,12 +100,12 @@ export function chooseRate(
 
 /** Step 2: S ~ δN, given that it is not empty. That is still a greedy block (Lemma 3.2), and wastes no round. */
 export function drawSample(candidates: Uint32Array, rate: number, round: number, seed: number): Uint32Array {
-  const ticket = draws(seed, round, SAMPLE_STREAM);
+  const uniform = draws(seed, round, SAMPLE_STREAM);
   // The first sampled position is geometric, cut off at the last candidate. Element -1 is no row's ticket.
-  const logMiss = Math.log1p(-rate);
-  const anyHit = -Math.expm1(candidates.length * logMiss);
-  const first = Math.min(candidates.length - 1, Math.floor(Math.log1p(-ticket(-1) * anyHit) / logMiss) || 0);
-  return candidates.filter((row, i) => i === first || (i > first && ticket(row) < rate));
+  const logMiss = logOneMinus(rate);
+  const anyHit = oneMinusDecay(-candidates.length * logMiss);
+  const first = Math.min(candidates.length - 1, Math.floor(logOneMinus(uniform(-1) * anyHit) / logMiss) || 0);
+  return candidates.filter((row, i) => i === first || (i > first && uniform(row) < rate));
 }
 
 export function pruneQueries(sample: Uint32Array): Query[] {
@@ -108,6 +113,6 @@ export function pruneQueries(sample: Uint32Array): Query[] {
 }
 
 /** Step 3: I is the rows of S that the rest of S neither lowers below `bar` nor spans. */
-export function prune(sample: Uint32Array, [gains, spans]: Answers, bar: number): Uint32Array {
-  return sample.filter((_, i) => gains[i] >= bar && spans[i] === 0);
+export function prune(sample: Uint32Array, [gains, spans]: Answers, minGain: number): Uint32Array {
+  return sample.filter((_, i) => gains[i] >= minGain && spans[i] === 0);
 }

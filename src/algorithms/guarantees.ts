@@ -1,6 +1,7 @@
 /** What is proven of each algorithm. docs/algorithms.md derives every formula here from a run's `Strength`. */
+
 import { indexes } from "../shared/arrays.ts";
-import { decay } from "../shared/portable-math.ts";
+import { decay, power } from "../shared/portable-math.ts";
 
 /** f(selection) ≥ ratio × f(the best feasible set). */
 export interface Guarantee {
@@ -65,7 +66,7 @@ export function amplifiedGuarantee(
 ): Guarantee | null {
   return stated(strength, p, ({ kept, floor }) =>
     indexes(steps).reduce((ratio, step) => {
-      const target = (monotone ? 1 : (1 - 1 / steps) ** (step + 1)) - floor;
+      const target = (monotone ? 1 : power(1 - 1 / steps, step + 1)) - floor;
       return ratio + Math.max(0, (kept * (target - ratio)) / (p * steps + 1));
     }, 0),
   );

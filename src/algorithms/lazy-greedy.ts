@@ -9,8 +9,8 @@ interface LazyState extends State {
 export const lazyGreedy: Greedy<LazyState> = greedy<LazyState>({
   start: () => ({ picks: NO_ROWS, exhausted: false }),
 
-  plan: ({ picks, exhausted }, { rules }) =>
-    exhausted || picks.length === rules.maxPicks ? { reason: "no-gain" } : { base: picks, best: true },
+  plan: ({ picks, exhausted }, { constraints }) =>
+    exhausted || picks.length === constraints.maxPicks ? { reason: "no-gain" } : { base: picks, best: true },
 
   reduce({ picks }, [best]) {
     const kept = best.length > 0 ? [best[0]] : [];

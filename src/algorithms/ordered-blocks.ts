@@ -14,21 +14,21 @@ import { openFeasible } from "../constraints/intersection/constraints.ts";
 import type { Oracle } from "../oracles/base/oracle.ts";
 import { power } from "../shared/portable-math.ts";
 import { draws } from "../shared/random.ts";
-import { barOf, type Greedy, greedy, type Setting, type State } from "./algorithm.ts";
+import { type Greedy, greedy, minGainOf, type Setting, type State } from "./algorithm.ts";
 import type { Link } from "./chain.ts";
 import { appended, NO_ROWS, rowsWhere } from "./rows.ts";
 
 /** How many factors of 1 − ε a refresh reaches down: enough that λ is seldom stale. */
 const REFRESH_LEVELS = 3;
 /** A line reaches this many ε below (1 − ε)λ, since λ falls with the refresh and again as rows are kept. */
-const LINE_DEPTH = 0.75;
+const SEQUENCE_DEPTH = 0.75;
 /** With a dear oracle, a line is cut at this many times the room left, but not below the shortest. */
-const LINE_A_PICK = 3;
-const SHORTEST_LINE = 64;
+const SEQUENCE_PER_PICK = 3;
+const MIN_SEQUENCE_LIMIT = 64;
 /** With a dearer one, it is cut at this many times what the last line kept. */
-const LINE_A_KEPT_ROW = 16;
+const SEQUENCE_PER_KEPT_ROW = 16;
 /** Where gains are flat, a run starts at this share of ε, and reaches the whole of it in this round. */
-const [FIRST_SHARE, WHOLE_FROM_ROUND] = [1 / 4, 48];
+const [FIRST_EPSILON_FRACTION, FULL_EPSILON_ROUND] = [1 / 4, 48];
 
 interface OrderedState extends State {
   round: number;
@@ -46,18 +46,18 @@ interface OrderedState extends State {
 export const orderedBlocks: Greedy<OrderedState> = greedy<OrderedState>({
   start: (setting) => startAt(NO_ROWS, setting),
 
-  plan({ picks, refresh, line }) {
+  plan({ picks, refresh, line: sequence }) {
     const queries = [
       { kind: "current", measure: "gain", rows: refresh },
-      { kind: "ordered", measure: "gain", rows: line },
+      { kind: "ordered", measure: "gain", rows: sequence },
     ] as const;
     const asked = queries.filter(({ rows }) => rows.length > 0);
     return asked.length === 0 ? { reason: "no-gain" } : { base: picks, queries: asked };
   },
 
   reduce(state, answers, given) {
-    const setting = given.flat ? sharpened(given, state.round) : given;
-    const { refresh, line, lastBlock } = state;
+    const setting = given.flatGains ? withEarlyEpsilon(given, state.round) : given;
+    const { refresh, line: sequence, lastBlock } = state;
     const bounds = state.bounds.slice();
     const fresh = state.fresh.slice();
     for (let i = 0; i < refresh.length; i++) {
@@ -66,11 +66,11 @@ export const orderedBlocks: Greedy<OrderedState> = greedy<OrderedState>({
     }
     const along = answers[answers.length - 1];
     // Nothing is ahead of a line's first row. Taking its gain from there ends a run even if an oracle is not repeatable.
-    if (line.length > 0) [bounds[line[0]], fresh[line[0]]] = [along[0], 1];
-    const span = openFeasible(setting.rules, state.picks);
+    if (sequence.length > 0) [bounds[sequence[0]], fresh[sequence[0]]] = [along[0], 1];
+    const span = openFeasible(setting.constraints, state.picks);
     const left = lastBlock.rows.filter((row) => bounds[row] >= lastBlock.bar && isAllowed(row, bounds, span));
     const stalled = left.length > (1 - setting.epsilon) * lastBlock.rows.length;
-    const { kept, lambda, block } = walk(line, along, bounds, span, setting.epsilon);
+    const { kept, lambda, block } = scanSequence(sequence, along, bounds, span, setting.epsilon);
     if (kept.length > 0) fresh.fill(0);
 
     const round = state.round + 1;
@@ -82,10 +82,10 @@ export const orderedBlocks: Greedy<OrderedState> = greedy<OrderedState>({
         lastBlock: kept.length > 0 ? block : lastBlock,
       },
       note: {
-        kind: line.length > 0 ? "order" : "refresh",
+        kind: sequence.length > 0 ? "order" : "refresh",
         lambda,
-        candidates: Math.max(refresh.length, line.length),
-        sampled: line.length,
+        candidates: Math.max(refresh.length, sequence.length),
+        sampled: sequence.length,
         kept: kept.length,
       },
     };
@@ -101,20 +101,20 @@ export const orderedBlocksFrom = (picks: Uint32Array): Link<OrderedState> => ({
 });
 
 /** A short run can afford a smaller ε, and a long one pays for it only at its start. No guarantee is the worse for it. */
-const sharpened = (setting: Setting, round: number): Setting => ({
+const withEarlyEpsilon = (setting: Setting, round: number): Setting => ({
   ...setting,
-  epsilon: setting.epsilon * Math.min(1, Math.max(FIRST_SHARE, round / WHOLE_FROM_ROUND)),
+  epsilon: setting.epsilon * Math.min(1, Math.max(FIRST_EPSILON_FRACTION, round / FULL_EPSILON_ROUND)),
 });
 
-function startAt(picks: Uint32Array, { rules }: Setting): OrderedState {
-  const span = openFeasible(rules, picks);
+function startAt(picks: Uint32Array, { constraints }: Setting): OrderedState {
+  const span = openFeasible(constraints, picks);
   return {
     round: 0,
     picks,
-    refresh: rowsWhere(rules.rowCount, (row) => span.measure(row) === 0),
+    refresh: rowsWhere(constraints.rowCount, (row) => span.measure(row) === 0),
     line: NO_ROWS,
-    bounds: new Float64Array(rules.rowCount),
-    fresh: new Uint8Array(rules.rowCount),
+    bounds: new Float64Array(constraints.rowCount),
+    fresh: new Uint8Array(constraints.rowCount),
     lastBlock: { rows: NO_ROWS, bar: 0 },
   };
 }
@@ -123,33 +123,33 @@ function startAt(picks: Uint32Array, { rules }: Setting): OrderedState {
  * Keeps the rows of a line that held their gain, and pushes them on `span`. λ is the largest bound of an allowed row
  * that is not yet kept, so it falls along the way. `lambda` is its value at the last row kept.
  */
-function walk(
-  line: Uint32Array,
+function scanSequence(
+  sequence: Uint32Array,
   gains: Float64Array,
   bounds: Float64Array,
   span: Oracle,
   epsilon: number,
 ): { kept: number[]; lambda: number; block: OrderedState["lastBlock"] } {
-  const byBound = line.toSorted((a, b) => bounds[b] - bounds[a]);
-  const held = Float64Array.from(line, (row) => bounds[row]);
-  for (const row of line) bounds[row] = 0;
+  const byBound = sequence.toSorted((a, b) => bounds[b] - bounds[a]);
+  const held = Float64Array.from(sequence, (row) => bounds[row]);
+  for (const row of sequence) bounds[row] = 0;
   const outside = largestAllowed(bounds, span);
-  line.forEach((row, i) => {
+  sequence.forEach((row, i) => {
     bounds[row] = held[i];
   });
   let top = 0;
   const largest = (): number => {
-    while (top < line.length && !isAllowed(byBound[top], bounds, span)) top++;
-    return Math.max(outside, top < line.length ? bounds[byBound[top]] : 0);
+    while (top < sequence.length && !isAllowed(byBound[top], bounds, span)) top++;
+    return Math.max(outside, top < sequence.length ? bounds[byBound[top]] : 0);
   };
 
   let now = largest();
   let lambda = now;
-  const bar = barOf(lambda, epsilon);
-  const block = { rows: line.filter((row) => bounds[row] >= bar), bar };
+  const threshold = minGainOf(lambda, epsilon);
+  const block = { rows: sequence.filter((row) => bounds[row] >= threshold), bar: threshold };
   const kept: number[] = [];
-  line.forEach((row, i) => {
-    if (gains[i] < barOf(now, epsilon) || !isAllowed(row, bounds, span)) return;
+  sequence.forEach((row, i) => {
+    if (gains[i] < minGainOf(now, epsilon) || !isAllowed(row, bounds, span)) return;
     kept.push(row);
     span.push(row);
     [lambda, now] = [now, largest()];
@@ -162,16 +162,16 @@ function nextRound(
   { round, picks, bounds, fresh }: Pick<OrderedState, "round" | "picks" | "bounds" | "fresh">,
   last: { kept: number; stalled: boolean },
   span: Oracle,
-  { rules, epsilon, seed, dear, dearer }: Setting,
+  { constraints, epsilon, seed, oracleCost = "low", relaxed }: Setting,
 ): Pick<OrderedState, "refresh" | "line"> {
   const lambda = largestAllowed(bounds, span);
-  const bar = barOf(lambda, epsilon);
+  const threshold = minGainOf(lambda, epsilon);
   const below = (gain: number): Uint32Array =>
     allowedFrom(power(1 - epsilon, REFRESH_LEVELS) * gain, bounds, span);
   const near = below(lambda);
   let refresh = last.kept > 0 ? near : NO_ROWS;
   // If a refresh has left stale rows on top, this one takes in every row that could rival the best fresh one.
-  if (last.kept === 0 && near.some((row) => bounds[row] >= bar && !fresh[row]))
+  if (last.kept === 0 && near.some((row) => bounds[row] >= threshold && !fresh[row]))
     refresh = below(
       largestAllowed(
         bounds.map((bound, row) => bound * fresh[row]),
@@ -180,17 +180,17 @@ function nextRound(
     ).filter((row) => !fresh[row]);
 
   // In gain order, a chain of overlapping rows lets only its first through. A random order breaks the chain.
-  const least = last.stalled ? bar : (1 - LINE_DEPTH * epsilon) * bar;
-  const ticket = draws(seed, round);
-  const line = near
+  const least = last.stalled ? threshold : (1 - SEQUENCE_DEPTH * epsilon) * threshold;
+  const uniform = draws(seed, round);
+  const sequence = near
     .filter((row) => bounds[row] >= least)
-    .sort((a, b) => (last.stalled ? 0 : bounds[b] - bounds[a]) || ticket(a) - ticket(b) || a - b);
+    .sort((a, b) => (last.stalled ? 0 : bounds[b] - bounds[a]) || uniform(a) - uniform(b) || a - b);
   const cuts = [
-    dear ? LINE_A_PICK * (rules.maxPicks - picks.length) : Infinity,
-    dearer ? LINE_A_KEPT_ROW * last.kept : Infinity,
+    oracleCost !== "low" ? SEQUENCE_PER_PICK * (constraints.maxPicks - picks.length) : Infinity,
+    oracleCost === "high" || relaxed ? SEQUENCE_PER_KEPT_ROW * last.kept : Infinity,
   ];
-  const longest = Math.max(SHORTEST_LINE, Math.min(...cuts));
-  return { refresh, line: line.subarray(0, longest) };
+  const longest = Math.max(MIN_SEQUENCE_LIMIT, Math.min(...cuts));
+  return { refresh, line: sequence.subarray(0, longest) };
 }
 
 /** A row that is barred stays barred, so its bound is cleared, and a dear rule is not asked about it again. */

@@ -1,4 +1,4 @@
-import { joined } from "../shared/arrays.ts";
+import { concat } from "../shared/arrays.ts";
 
 export const NO_ROWS = new Uint32Array(0);
 
@@ -9,5 +9,5 @@ export function rowsWhere(rowCount: number, test: (row: number) => boolean): Uin
 }
 
 export function appended(rows: Uint32Array, more: ArrayLike<number>): Uint32Array {
-  return joined(Uint32Array, [rows, more]);
+  return concat(Uint32Array, [rows, more]);
 }

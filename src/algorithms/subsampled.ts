@@ -2,38 +2,39 @@
  * Section 3.3 of the paper, for an objective that a pick can harm. Greedy runs on g(S) = F(βS), the value of keeping
  * each row of S with chance β, and then each pick is kept with that chance. No row is likely enough to spoil much.
  */
+
 import { CERTAIN } from "../oracles/base/multilinear.ts";
 import { draws } from "../shared/random.ts";
 import type { Algorithm, Greedy, Setting } from "./algorithm.ts";
-import { chained, named, relaxed, SAMPLING_ASSUMED, STREAMS, seedFor } from "./chain.ts";
+import { chain, named, relax, SAMPLING_ASSUMED, STREAMS, seedFor } from "./chain.ts";
 import { assuming, subsampledGuarantee } from "./guarantees.ts";
 import { NO_ROWS } from "./rows.ts";
 
 /** β */
-const keepRate = ({ rules: { p } }: Setting): number => Math.sqrt(p * (p + 1)) - p;
+const keepRate = ({ constraints: { p } }: Setting): number => Math.sqrt(p * (p + 1)) - p;
 
 export function subsampled(base: Greedy): Algorithm {
   /** `found` is I, once greedy has ended. */
-  return chained<{ found: Uint32Array | null }>({
+  return chain<{ found: Uint32Array | null }>({
     begin: () => ({ found: null }),
 
     link: ({ found }, setting) =>
       found
         ? { reason: "rounded" }
-        : named(relaxed(base, { ...CERTAIN, rate: keepRate(setting) }, STREAMS.subsampled), "subsampled"),
+        : named(relax(base, { ...CERTAIN, rate: keepRate(setting) }, STREAMS.subsampled), "subsampled"),
 
     absorb: (_, { picks }) => ({ found: picks }),
 
     show({ found }, running, setting) {
       const all = found ?? running?.picks ?? NO_ROWS;
-      const ticket = draws(seedFor(setting.seed, STREAMS.thinning), 0);
-      const picks = all.filter((row) => ticket(row) < keepRate(setting));
+      const uniform = draws(seedFor(setting.seed, STREAMS.thinning), 0);
+      const picks = all.filter((row) => uniform(row) < keepRate(setting));
       return { picks, spares: [{ name: "subsampled, before thinning", picks: all }] };
     },
 
     guarantee: (_, setting) =>
       assuming(
-        subsampledGuarantee(base.strength(setting.epsilon), setting.rules.p, keepRate(setting)),
+        subsampledGuarantee(base.strength(setting.epsilon), setting.constraints.p, keepRate(setting)),
         Boolean(setting.samples) && SAMPLING_ASSUMED,
       ),
   });

@@ -2,31 +2,39 @@
  * Swap rounding, after Chekuri, Vondrák and Zenklusen. It draws one independent set of a matroid from several, so that
  * a row's chance is the share of them that hold it, and no value is lost on average. It asks nothing of the objective.
  */
+
 import { hasMinimums, ROOT } from "../constraints/base/quota-tree.ts";
-import { openFeasible, type Rules } from "../constraints/intersection/constraints.ts";
+import { type Constraints, openFeasible } from "../constraints/intersection/constraints.ts";
 import type { Oracle } from "../oracles/base/oracle.ts";
 import type { Draw } from "../shared/random.ts";
 
 /** The rules must be one matroid. The sets need not be the same size. */
-export function swapRound(sets: readonly Uint32Array[], rules: Rules, draw: Draw): number[] {
+export function swapRound(sets: readonly Uint32Array[], constraints: Constraints, draw: Draw): number[] {
   let tosses = 0;
   return sets
     .map((set) => [...set])
-    .reduce((merged, next, count) => merge(merged, next, rules, () => draw(tosses++) * (count + 1) < count));
+    .reduce((merged, next, count) =>
+      merge(merged, next, constraints, () => draw(tosses++) * (count + 1) < count),
+    );
 }
 
 /** Settles one difference after another in favour of either set. Both stay independent, and end up the same. */
-function merge(first: number[], second: number[], rules: Rules, firstWins: () => boolean): number[] {
+function merge(
+  first: number[],
+  second: number[],
+  constraints: Constraints,
+  firstWins: () => boolean,
+): number[] {
   const [inFirst, inSecond] = [new Set(first), new Set(second)];
   const agreed = first.filter((row) => inSecond.has(row));
   const { pairs, mine, theirs } = pairTwins(
     first.filter((row) => !inSecond.has(row)),
     second.filter((row) => !inFirst.has(row)),
-    rules,
+    constraints,
   );
   for (const [row, twin] of pairs) agreed.push(firstWins() ? row : twin);
 
-  const feasible = openFeasible(rules, agreed);
+  const feasible = openFeasible(constraints, agreed);
   for (let row = mine.pop(); row !== undefined; row = mine.pop()) {
     const partner = theirs.length === 0 ? undefined : partnerOf(row, mine, theirs, feasible);
     if (partner !== undefined) theirs.splice(theirs.indexOf(partner), 1);
@@ -46,7 +54,7 @@ function merge(first: number[], second: number[], rules: Rules, firstWins: () =>
 function pairTwins(
   mine: number[],
   theirs: number[],
-  { list }: Rules,
+  { list }: Constraints,
 ): { pairs: number[][]; mine: number[]; theirs: number[] } {
   const [tree] = list;
   if (list.length > 1 || (tree && tree.type !== "quotas")) return { pairs: [], mine, theirs };

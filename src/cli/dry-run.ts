@@ -1,7 +1,7 @@
 /** `blockpick run --dry-run`. It reads the start of the table on this thread, calls no function and writes nothing. */
 
 import { estimate } from "../driver/estimate/estimate.ts";
-import { shapeOf } from "../driver/estimate/size-estimate.ts";
+import { estimateSize } from "../driver/estimate/size-estimate.ts";
 import { LocalExecutor, spareMemory } from "../driver/executors/local.ts";
 import { roomIn } from "../driver/prepare/memory-limits.ts";
 import type { OpenJob } from "../driver/state/open-job.ts";
@@ -9,13 +9,13 @@ import type { Settings } from "../driver/state/record.ts";
 import { estimateText } from "../report/estimate.ts";
 import type { Files } from "../shared/storage/files.ts";
 import { prettyJson } from "../shared/wording.ts";
-import { localCrew } from "./local-runner.ts";
+import { localRunner } from "./local-runner.ts";
 
 export async function dryRun(opened: OpenJob, settings: Settings, files: Files, json = false): Promise<void> {
   const { job, prices } = opened;
-  const crew = localCrew(new LocalExecutor(1), prices, files);
+  const runner = localRunner(new LocalExecutor(1), prices, files);
   const { denseBytes } = roomIn({ storeBytes: settings.executor === "local" ? spareMemory() : Infinity });
-  const found = estimate(job, await shapeOf(opened, denseBytes, crew, files), settings, prices);
+  const found = estimate(job, await estimateSize(opened, denseBytes, runner, files), settings, prices);
   process.stdout.write(
     json ? prettyJson({ version: 1, dryRun: true, ...found }) : estimateText(found, settings),
   );

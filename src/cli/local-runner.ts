@@ -2,11 +2,11 @@ import { costOf } from "../driver/cost/cost.ts";
 import { Ledger } from "../driver/cost/ledger.ts";
 import type { Prices } from "../driver/cost/prices.ts";
 import type { Executor } from "../driver/executors/executor.ts";
-import { TaskCrew } from "../driver/executors/task-runner.ts";
+import { JournalingRunner } from "../driver/executors/task-runner.ts";
 import type { Files } from "../shared/storage/files.ts";
 
 /** For a command that reads a job's data but is no run. It keeps no checkpoint, and warns on stderr. */
-export function localCrew(executor: Executor, prices: Prices, { meter }: Files): TaskCrew {
+export function localRunner(executor: Executor, prices: Prices, { meter }: Files): JournalingRunner {
   const ledger = new Ledger({ meter, price: (usage) => costOf(usage, prices, executor.architecture) });
-  return new TaskCrew(executor, ledger, (message) => process.stderr.write(`Warning: ${message}\n`));
+  return new JournalingRunner(executor, ledger, (message) => process.stderr.write(`Warning: ${message}\n`));
 }

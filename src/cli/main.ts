@@ -2,6 +2,7 @@
 import { createRequire } from "node:module";
 import { Command, CommanderError, Option } from "commander";
 import { failureOf, InputError } from "../shared/errors.ts";
+import { SIMILARITY_NAMES } from "../similarity/metrics/index.ts";
 import {
   gathering,
   parseAmount,
@@ -75,7 +76,7 @@ withRunOptions(
     .command("select")
     .description("Pick rows from a table, with no job file.")
     .argument("<file>", "CSV, Parquet, JSON or .npy, on disk or in S3", parseLocation)
-    .optionsGroup("Rules:")
+    .optionsGroup("Constraints:")
     .option("-k, --picks <n>", "the most rows to pick", parseCount)
     .option(
       "--per <column=n>",
@@ -100,7 +101,10 @@ withRunOptions(
     .option("--ignore <columns>", "columns that are no features", gathering(parseNames))
     .option("--vectors <file>", "a .npy file of features, with a row for each of the table's", parseLocation)
     .option("--items <column>", "cover the most distinct words of a column, in place of features")
-    .option("--similarity <name>", "cosine, euclidean, squared-euclidean, geo, hamming or jaccard")
+    .option(
+      "--similarity <name>",
+      `${SIMILARITY_NAMES.slice(0, -1).join(", ")} or ${SIMILARITY_NAMES.at(-1)}`,
+    )
     .option("--scale <distance>", "at which euclidean or geo similarity falls to 1/e", parseAmount)
     .option("--neighbors <n>", "how many of a row's nearest rows can represent it", parseCount)
     .optionsGroup("Reading the table:")
@@ -130,7 +134,7 @@ withRunOptions(
 
 program
   .command("check")
-  .description("Sample a job's objective and rules for violations of what the guarantees assume.")
+  .description("Sample a job's objective and constraints for violations of what the guarantees assume.")
   .argument("<job>", JOB_FILE, parseLocation)
   .option("--trials <n>", "how many random sets to try", parseCount, 200)
   .option("--seed <n>", "for choosing them (default: the job's)", parseWhole)

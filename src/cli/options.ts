@@ -1,5 +1,5 @@
 import { InvalidArgumentError } from "commander";
-import type { ExecutorName } from "../driver/state/record.ts";
+import type { ExecutorName } from "../driver/executors/executor.ts";
 import type { Wishes } from "../infer/index.ts";
 import type { FileOptions } from "../schema/file-options.ts";
 import { numberIn } from "../table/cells.ts";

@@ -16,7 +16,6 @@ import { RunFolder } from "../driver/state/run-folder.ts";
 import type { Job } from "../job/schema.ts";
 import { checkDestination } from "../report/destination.ts";
 import { Files } from "../shared/storage/files.ts";
-import { absolute } from "../shared/storage/location.ts";
 import { counted } from "../shared/wording.ts";
 import { connect } from "./connect.ts";
 import { drive } from "./drive.ts";
@@ -41,7 +40,7 @@ export async function run(jobFile: string, options: RunOptions, given?: Job): Pr
   if (options.dryRun) return (await import("./dry-run.ts")).dryRun(opened, settings, files, options.json);
 
   const out = options.out ?? join("blockpick-out", parse(jobFile).name);
-  await checkDestination(out, [jobFile, ...opened.inputs.map(({ name }) => name)], files);
+  await checkDestination(out, jobFile, opened, files);
 
   const terminal = new Terminal(out, options.json);
   const onReplace = (earlier: RunRecord | Pointer): void => {
@@ -58,11 +57,7 @@ export async function run(jobFile: string, options: RunOptions, given?: Job): Pr
       !bucket || out.startsWith(`${runsFolder(bucket)}/`)
         ? out
         : runFolderFor(bucket, jobFile, new Date(), randomUUID());
-    const record = {
-      ...newRecord(absolute(jobFile), settings),
-      ...opened,
-      ...(given && { inline: true as const }),
-    };
+    const record = newRecord(jobFile, settings, opened);
     await drive(RunFolder.begin(folder, record, files, onReplace), { lines: [] }, connection, terminal, {
       detach,
       since,

@@ -6,8 +6,8 @@ import { LocalExecutor } from "../driver/executors/local.ts";
 import { type Choice, choose } from "../infer/index.ts";
 import { checkedAs } from "../input/documents/document.ts";
 import { findInput, type RangedFile, ranged } from "../input/input-file.ts";
+import { withJobPaths } from "../job/files.ts";
 import { jobSchema } from "../job/schema.ts";
-import { PATH_KEYS } from "../objectives/traits.ts";
 import { factSheet } from "../report/summary.ts";
 import { fileKeys, fileOptions } from "../schema/file-options.ts";
 import { InputError } from "../shared/errors.ts";
@@ -15,12 +15,12 @@ import { Files } from "../shared/storage/files.ts";
 import { absolute, isNumpyPath, isS3 } from "../shared/storage/location.ts";
 import { prettyJson, shellWord } from "../shared/wording.ts";
 import { flagOf } from "../table/errors.ts";
-import { localCrew } from "./local-runner.ts";
+import { localRunner } from "./local-runner.ts";
 import type { Pair, SelectOptions } from "./options.ts";
 import { run } from "./run.ts";
 
 /** With no size limit, the scale is set as if for this many. */
-const USUAL_PICKS = 100;
+const DEFAULT_PICKS = 100;
 
 export async function select(path: string, options: SelectOptions): Promise<void> {
   const { picks, per = [], atLeast = [], budget = [], ignore = [], saveJob } = options;
@@ -43,12 +43,12 @@ export async function select(path: string, options: SelectOptions): Promise<void
   const file = { ...(await open(path)), options: how };
   const vectors = isNumpyPath(path) ? file : options.vectors ? await open(options.vectors) : undefined;
   const reserved = [...[...per, ...atLeast, ...budget].map(({ column }) => column), ...ignore];
-  const crew = localCrew(new LocalExecutor(1), LIST_PRICES, files);
+  const runner = localRunner(new LocalExecutor(1), LIST_PRICES, files);
   const choice = await choose(
     file,
     vectors,
-    { ...options, reserved, picks: picks ?? USUAL_PICKS },
-    crew,
+    { ...options, reserved, picks: picks ?? DEFAULT_PICKS },
+    runner,
     files,
   );
 
@@ -82,13 +82,13 @@ function jobOf(path: string, how: object, { id, objective }: Choice, options: Se
 
 /** A file that differs may have been edited, so it is left alone. */
 async function save(job: object, location: string, files: Files): Promise<void> {
-  const fromJob = (key: unknown, value: unknown): unknown => {
-    if (!PATH_KEYS.includes(String(key)) || typeof value !== "string" || isS3(value)) return value;
+  const fromJob = (value: string): string => {
+    if (isS3(value)) return value;
     if (isS3(location)) return absolute(value);
     const path = relative(dirname(location), value).replaceAll(sep, "/");
     return /[./]/.test(path) ? path : `./${path}`;
   };
-  const moved = JSON.parse(JSON.stringify(job), fromJob);
+  const moved = withJobPaths(job, fromJob);
   const document = new Document(moved);
   visit(document, {
     Collection(_, node, { length }) {

@@ -1,9 +1,10 @@
 /** What a command that waits for a run shows, and how it takes Ctrl-C. */
+
 import type { Result } from "../driver/finish/result.ts";
 import { readText } from "../input/documents/small-file.ts";
-import { Progress } from "../report/progress.ts";
+import { ProgressDisplay } from "../report/progress.ts";
 import { summary } from "../report/summary.ts";
-import { statusAfter } from "../shared/errors.ts";
+import { statusAfter } from "../shared/signals.ts";
 import type { Files } from "../shared/storage/files.ts";
 import { inFolder } from "../shared/storage/location.ts";
 import { shellWord } from "../shared/wording.ts";
@@ -12,7 +13,7 @@ import { shellWord } from "../shared/wording.ts";
 const ECHO_MS = 500;
 
 export class Terminal {
-  readonly progress = new Progress(process.stderr);
+  readonly progress = new ProgressDisplay(process.stderr);
   private readonly interruption = new AbortController();
   readonly signal = this.interruption.signal;
 

@@ -2,7 +2,7 @@
 import { inspect } from "node:util";
 import { messageOf } from "../shared/errors.ts";
 import { describeSet, isValue, VALUE_RULE } from "./answers.ts";
-import type { Request, Sets, UserModule } from "./protocol.ts";
+import type { Sets, SetsRequest, UserModule } from "./protocol.ts";
 
 type Call<Argument> = (argument: Argument) => unknown;
 
@@ -44,7 +44,7 @@ export class Calls {
   }
 
   /** One number a set: its value, or 1 if it is independent. */
-  async answer({ sets, inFlight }: Request): Promise<Float64Array> {
+  async answer({ sets, inFlight }: SetsRequest): Promise<Float64Array> {
     const { exported, method } = this;
     const values = new Float64Array(sets.starts.length - 1);
     if (method === "value" && exported.values) {

@@ -13,7 +13,7 @@ import {
   CALLS_ENDED,
   REPLIES,
   type Reply,
-  type Request,
+  type SetsRequest,
   STAGE,
   setOf,
   type UserModule,
@@ -21,12 +21,12 @@ import {
 
 const WATCH_MS = 100;
 /** Starting a thread on a busy machine, and reading a module's data, take longer than a call may. */
-const LEAST_LOAD_SECONDS = 30;
+const MIN_LOAD_SECONDS = 30;
 /** A warm Lambda meets the modules of one run after another. */
-const MOST_MODULES = 16;
+const MAX_MODULES = 16;
 
 const hosted = new LRUCache<string, { module: UserModule; hosts: Host[] }>({
-  max: MOST_MODULES,
+  max: MAX_MODULES,
   dispose({ hosts }) {
     for (const host of hosts) host.close();
   },
@@ -36,8 +36,8 @@ export const warmModule = (key: string): UserModule | undefined => hosted.get(ke
 
 /** One that is free, which is a new one if all the module's threads are busy. It must be used at once. */
 export function hostOf(module: UserModule): Answerer {
-  const own = givenAs(module);
-  if (own) return own;
+  const custom = givenAs(module);
+  if (custom) return custom;
   if (!hosted.has(module.key)) hosted.set(module.key, { module, hosts: [] });
   const { hosts } = hosted.get(module.key) as { hosts: Host[] };
   if (hosts.every(({ isBusy }) => isBusy)) hosts.push(new Host(module));
@@ -67,7 +67,7 @@ class Host implements Answerer {
     this.worker.unref();
   }
 
-  async values(request: Request): Promise<Float64Array> {
+  async values(request: SetsRequest): Promise<Float64Array> {
     this.isBusy = true;
     const watch = this.watchdog();
     const reply = await new Promise<Reply>((resolve) => {
@@ -87,7 +87,7 @@ class Host implements Answerer {
   /** It blocks this thread, since an algorithm tests independence between rounds, and cannot wait there. */
   isIndependent(rows: readonly number[]): boolean {
     const watch = this.watchdog();
-    this.port.postMessage({ sets: setOf(rows), inFlight: 1 } satisfies Request);
+    this.port.postMessage({ sets: setOf(rows), inFlight: 1 } satisfies SetsRequest);
     for (;;) {
       const replies = Atomics.load(this.counters, REPLIES);
       const reply = this.received() ?? watch();
@@ -114,7 +114,7 @@ class Host implements Answerer {
       const stage = Atomics.load(this.counters, STAGE);
       const progress = stage + Atomics.load(this.counters, CALLS_ENDED);
       if (progress !== seen) [seen, since] = [progress, performance.now()];
-      const seconds = Math.max(this.module.timeout, stage < 2 ? LEAST_LOAD_SECONDS : 0);
+      const seconds = Math.max(this.module.timeout, stage < 2 ? MIN_LOAD_SECONDS : 0);
       if (performance.now() - since <= seconds * 1000) return undefined;
       const what = stage < 2 ? "did not finish loading" : "did not answer";
       return {

@@ -1,4 +1,5 @@
 /** Functions that a caller of the library gives in place of a module. They run on the caller's own thread. */
+
 import { messageOf, RunError } from "../shared/errors.ts";
 import { Calls, type Exported } from "./calls.ts";
 import { type Answerer, setOf, type UserModule } from "./protocol.ts";

@@ -32,7 +32,7 @@ export interface Sets {
   additions: Uint32Array;
 }
 
-export interface Request {
+export interface SetsRequest {
   sets: Sets;
   /** How many calls may be under way at once. */
   inFlight: number;
@@ -46,7 +46,7 @@ export const setOf = (rows: readonly number[]): Sets => ({
 
 /** Whatever runs a user's code. */
 export interface Answerer {
-  values(request: Request): Promise<Float64Array>;
+  values(request: SetsRequest): Promise<Float64Array>;
   isIndependent(rows: readonly number[]): boolean;
 }
 

@@ -1,34 +1,34 @@
 /** What a user's own code is told about the table. */
 
-import type { ModuleSpec } from "../constraints/schema.ts";
+import type { ModuleSpec } from "../schema/fields.ts";
 import { indexes } from "../shared/arrays.ts";
 import { encode } from "../shared/codec.ts";
-import { checksumOf } from "../shared/storage/scratch.ts";
+import { checksumOf } from "../shared/storage/checksum.ts";
 import { fileRowOf } from "../table/chunks.ts";
 import type { Table } from "../table/table.ts";
 import type { ModuleFile, UserModule } from "./protocol.ts";
 
 /** For each row, its id or null if the table has none, and then the cells that the job asks for. */
-export type Cells = [id: string | null, ...cells: string[]][];
+export type CustomRows = [id: string | null, ...cells: string[]][];
 
-export function readCells(table: Table, id: string | undefined, columns: readonly string[] = []): Cells {
+export function readCells(table: Table, id: string | undefined, columns: readonly string[] = []): CustomRows {
   const ids = id === undefined ? undefined : table.text(id);
   const cells = columns.map((column) => table.text(column, { allowEmpty: true }));
   return indexes(table.rowCount).map((row) => [ids?.[row] ?? null, ...cells.map((column) => column[row])]);
 }
 
 /** `cells` are those of `rows`. A row that has no id gets its number in the file. */
-export const numbered = (cells: Cells, rows: Uint32Array, dropped: Uint32Array): Cells =>
+export const numbered = (cells: CustomRows, rows: Uint32Array, dropped: Uint32Array): CustomRows =>
   cells.map(([id, ...rest], i) => [id ?? String(fileRowOf(dropped, rows[i])), ...rest]);
 
-export const idsIn = (cells: Cells): string[] => cells.map(([id]) => id as string);
+export const idsIn = (cells: CustomRows): string[] => cells.map(([id]) => id as string);
 
 /** `cells` must be `numbered`. */
 export function userModule(
   { path, timeout, options = null, columns = [] }: ModuleSpec,
   role: UserModule["role"],
   modules: readonly ModuleFile[],
-  cells: Cells,
+  cells: CustomRows,
   rows: Uint32Array,
 ): UserModule {
   const module = {

@@ -1,9 +1,9 @@
-/** The thread in which a user's module runs. docs/own-oracles.md says what a module may export. */
+/** The thread in which a user's module runs. docs/custom-oracles.md says what a module may export. */
 import { writeSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { type MessagePort, workerData } from "node:worker_threads";
 import { Calls, describeError, type Exported, methodOf, Refusal } from "./calls.ts";
-import { CALLS_ENDED, REPLIES, type Reply, type Request, STAGE, type UserModule } from "./protocol.ts";
+import { CALLS_ENDED, REPLIES, type Reply, type SetsRequest, STAGE, type UserModule } from "./protocol.ts";
 
 const { module, code, port, counters } = workerData as {
   module: UserModule;
@@ -51,7 +51,7 @@ process.on("exit", (status) => reply({ failure: `called process.exit(${status}).
 
 Atomics.store(counters, STAGE, 1);
 // Listening first keeps the thread alive for a module that waits for ever as it loads.
-port.on("message", async (request: Request) => {
+port.on("message", async (request: SetsRequest) => {
   const calls = await loading;
   if (!calls) return;
   try {

@@ -2,8 +2,8 @@
 import { mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { type Deployed, MANIFEST, moduleName } from "../custom/locate.ts";
+import { findModules } from "../job/files.ts";
 import { readJob } from "../job/job-file.ts";
-import { findModules } from "../job/module-files.ts";
 import { InputError, messageOf } from "../shared/errors.ts";
 import { Files } from "../shared/storage/files.ts";
 import { absolute, isS3 } from "../shared/storage/location.ts";

@@ -4,24 +4,24 @@ import type { Ending } from "../algorithms/algorithm.ts";
 import { algorithmFor } from "../algorithms/index.ts";
 import { NO_ROWS } from "../algorithms/rows.ts";
 import { treesWithMinimums } from "../constraints/intersection/constraints.ts";
+import type { Problem } from "../job/problem.ts";
 import type { Job } from "../job/schema.ts";
 import { failureOf, TransientError } from "../shared/errors.ts";
 import type { NamedFile } from "../shared/storage/storage.ts";
 import { costOf } from "./cost/cost.ts";
 import { type Books, Ledger } from "./cost/ledger.ts";
 import type { Executor } from "./executors/executor.ts";
-import { type Pace, TaskCrew } from "./executors/task-runner.ts";
+import { JournalingRunner, type StopPoints } from "./executors/task-runner.ts";
 import { conclude } from "./finish/conclude.ts";
 import type { Outcome } from "./finish/result.ts";
 import { Preparation } from "./prepare/preparation.ts";
-import type { Problem } from "./prepare/read-problem.ts";
-import { Asker } from "./rounds/batch-oracle.ts";
+import { BatchOracle } from "./rounds/batch-oracle.ts";
 import { runRounds } from "./rounds/loop.ts";
 import { preparedParts } from "./rounds/prepared-parts.ts";
 import { CapReached, capped } from "./state/caps.ts";
 import type { Checkpoint, PreparedData } from "./state/checkpoint.ts";
-import { Pacer, Pause, type Watch } from "./state/checkpointer.ts";
-import type { Standing, Status } from "./state/record.ts";
+import { Checkpointer, Pause, type Watch } from "./state/checkpointer.ts";
+import type { Progress, Status } from "./state/record.ts";
 import { OustedError, type RunFolder } from "./state/run-folder.ts";
 
 export interface DriverOptions extends Watch, Pick<Books, "driverMb" | "since" | "onLine"> {
@@ -32,7 +32,7 @@ export interface DriverOptions extends Watch, Pick<Books, "driverMb" | "since" |
 
 export class Driver {
   private readonly ledger: Ledger;
-  private readonly pacer: Pacer;
+  private readonly checkpointer: Checkpointer;
   private readonly data: PreparedData;
   private readonly preparation: Preparation;
 
@@ -53,8 +53,8 @@ export class Driver {
     // A new run leaves no trace until its input has proved sound.
     const saveIfSound = async (): Promise<void> =>
       run.hasBegun || this.data.problem ? this.save(true) : undefined;
-    this.pacer = new Pacer(saveIfSound, () => run.cancelled, options);
-    this.preparation = new Preparation(run, this.data, executor, this.ledger, this.pacer);
+    this.checkpointer = new Checkpointer(saveIfSound, () => run.cancelled, options);
+    this.preparation = new Preparation(run, this.data, executor, this.ledger, this.checkpointer);
   }
 
   /** The size of a full selection, once that is known. */
@@ -62,7 +62,7 @@ export class Driver {
     return this.data.problem?.maxPicks ?? this.run.record.standing.target;
   }
 
-  private get standing(): Standing {
+  private get standing(): Progress {
     const { ledger, data, checkpoint } = this;
     const early = data.problem ? "preparing" : "reading";
     const phase = checkpoint.outputs ? "writing" : data.shards ? "selecting" : early;
@@ -111,45 +111,46 @@ export class Driver {
     const { run, ledger, executor, checkpoint } = this;
     const { record } = run;
     const problem = await this.read();
-    const rules = await executor.store.get(problem.rules);
-    const { algorithm, setting } = algorithmFor(this.job, rules);
-    const withCaps = capped(this.pacer, ledger, record.settings);
-    let asker: Asker | undefined;
+    const constraints = await executor.store.get(problem.rules);
+    const { algorithm, setting } = algorithmFor(this.job, constraints);
+    const withCaps = capped(this.checkpointer, ledger, record.settings);
+    let batchOracle: BatchOracle | undefined;
     let ending: Ending | undefined;
     try {
       // Picks cannot be scored without the shards, so once there are any, or must be, no cap stops the preparing.
-      const mustScore = checkpoint.state || rules.included.length > 0 || treesWithMinimums(rules).length > 0;
-      asker = await this.prepare(problem, mustScore ? this.pacer : withCaps);
-      ending = await runRounds(algorithm, setting, checkpoint, { asker, ledger, pace: withCaps });
+      const mustScore =
+        checkpoint.state || constraints.included.length > 0 || treesWithMinimums(constraints).length > 0;
+      batchOracle = await this.prepare(problem, mustScore ? this.checkpointer : withCaps);
+      ending = await runRounds(algorithm, setting, checkpoint, { batchOracle, ledger, stopPoints: withCaps });
     } catch (error) {
       if (!(error instanceof CapReached)) throw error;
-      if (!asker) ledger.phase("prepare", problem.rowCount);
+      if (!batchOracle) ledger.phase("prepare", problem.rowCount);
       record.cap = error.cap;
     }
     await this.preparation.settled;
     const state = checkpoint.state ?? { picks: NO_ROWS };
     const ahead = run.requestsToPublish(this.options.outputs.namesFor(this.job).length);
-    const pace = capped(this.pacer, ledger, { maxCost: record.settings.maxCost });
+    const stopPoints = capped(this.checkpointer, ledger, { maxCost: record.settings.maxCost });
     // A partial run may go on to other picks, so its bound is not kept.
     const held = ending ? this.data : {};
     return conclude(
-      { record, job: this.job, problem, rules, state, ending },
-      { asker, crew: this.crew(), ledger, ahead, pace, held },
+      { record, job: this.job, problem, constraints, state, ending },
+      { batchOracle, runner: this.runner(), ledger, ahead, stopPoints, held },
     );
   }
 
   private async read(): Promise<Problem> {
     const { preparation, data } = this;
     if (data.problem) return data.problem;
-    const problem = await preparation.read(this.crew(this.pacer));
-    if (!this.run.hasBegun) await this.pacer.save();
+    const problem = await preparation.read(this.runner(this.checkpointer));
+    if (!this.run.hasBegun) await this.checkpointer.save();
     return problem;
   }
 
-  private async prepare(problem: Problem, pace: Pace): Promise<Asker> {
-    const shards = await this.preparation.shards(problem, this.crew(pace));
-    const means = { crew: this.crew(), limits: this.executor, meter: this.run.files.meter };
-    return Asker.of(preparedParts(this.job.objective, problem, shards), problem.rules, means);
+  private async prepare(problem: Problem, stopPoints: StopPoints): Promise<BatchOracle> {
+    const shards = await this.preparation.shards(problem, this.runner(stopPoints));
+    const context = { runner: this.runner(), limits: this.executor, meter: this.run.files.meter };
+    return BatchOracle.of(preparedParts(this.job.objective, problem, shards), problem.rules, context);
   }
 
   private get job(): Job {
@@ -157,7 +158,7 @@ export class Driver {
   }
 
   /** With a pace, its work can stop between tasks. */
-  private crew(pace?: Pace): TaskCrew {
+  private runner(stopPoints?: StopPoints): JournalingRunner {
     const { executor, run } = this;
     const warn = (message: string): void => {
       if (run.record.warnings.includes(message)) return;
@@ -165,7 +166,7 @@ export class Driver {
       this.options.onWarning?.(message);
     };
     const journal = executor.durable ? this.data.journal : undefined;
-    return new TaskCrew(executor, this.ledger, warn, pace && { pace, journal });
+    return new JournalingRunner(executor, this.ledger, warn, stopPoints && { stopPoints, journal });
   }
 
   private save(hold: boolean): Promise<void> {

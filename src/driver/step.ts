@@ -1,4 +1,5 @@
 /** One step of the state machine: claim the run, drive it for a while, and say what comes next. */
+
 import { parseAs } from "../input/documents/document.ts";
 import { InputError, messageOf, TransientError } from "../shared/errors.ts";
 import { hashOf } from "../shared/random.ts";
@@ -10,7 +11,7 @@ import type { Executor } from "./executors/executor.ts";
 import {
   type Continuation,
   MACHINE_WORKERS,
-  type Request,
+  type RunRequest,
   requestSchema,
   runFolderFor,
   type StepEvent,
@@ -20,7 +21,7 @@ import { amend, findRun, newRecord, type RunRecord } from "./state/record.ts";
 import { OustedError, RunFolder } from "./state/run-folder.ts";
 
 /** A Fail state's cause can be 32,768 characters. */
-const LONGEST_REASON = 4000;
+const MAX_REASON_LENGTH = 4000;
 
 export interface StepContext {
   bucket: string;
@@ -35,7 +36,7 @@ interface Identity {
   run: string;
   ticket: string;
   /** Only on the first step of a run that the machine itself begins. */
-  request?: Request;
+  request?: RunRequest;
 }
 
 const nameOf = (execution: string): string => execution.slice(execution.lastIndexOf(":") + 1);
@@ -72,7 +73,7 @@ function countsAfter({ state, retries }: StepEvent): Pick<Continuation, "steps" 
 
 function failed(event: StepEvent, reason: string, which = { run: "", ticket: "" }): Continuation {
   const { run, ticket } = which;
-  return { ...countsAfter(event), run, ticket, next: "fail", reason: reason.slice(0, LONGEST_REASON) };
+  return { ...countsAfter(event), run, ticket, next: "fail", reason: reason.slice(0, MAX_REASON_LENGTH) };
 }
 
 /** Whatever this throws goes to the machine, which tries the step again. */

@@ -1,4 +1,5 @@
 /** The driver as a Lambda. The state machine calls `step` until the run ends, and `fail` if a step cannot be made to. */
+
 import { LambdaExecutor } from "../driver/executors/lambda.ts";
 import type { Continuation, StepEvent } from "../driver/executors/machine-messages.ts";
 import { findStack } from "../driver/executors/stack.ts";

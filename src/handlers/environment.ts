@@ -1,8 +1,10 @@
 /** What Lambda and serverless.yml tell a function. */
-import "../shared/storage/s3-client.ts"; // loaded during start-up, when Lambda gives it more processor
+import "../shared/storage/s3-client.ts";
 import { loadOnlyFrom } from "../custom/locate.ts";
 import { builtFile } from "../shared/built.ts";
 import { type Meter, newMeter } from "../shared/usage.ts";
+
+// loaded during start-up, when Lambda gives it more processor
 
 loadOnlyFrom(builtFile("modules"));
 

@@ -11,17 +11,16 @@ import {
   type WorkerReply,
   type WorkerRequest,
 } from "../shared/tasks/protocol.ts";
-import type { Part } from "../worker/part.ts";
-import { caught, runTask } from "../worker/tasks.ts";
+import { catchFailure, runTask } from "../worker/tasks.ts";
 import { BUCKET, beginCall, MEMORY_MB } from "./environment.ts";
 
-const warm = new LRUCache<string, Part>({ maxSize: partBudget(MEMORY_MB) });
+const warm = new LRUCache<string, object>({ maxSize: partBudget(MEMORY_MB) });
 
 export async function handler({ version, task, input }: WorkerRequest): Promise<WorkerReply> {
   const { since, meter } = beginCall();
   const files = new Files(meter, true);
   const store = Scratch.inBucket(files, BUCKET);
-  const reply = await caught(async () => {
+  const reply = await catchFailure(async () => {
     if (version !== PROTOCOL_VERSION) {
       const versions = `protocol ${PROTOCOL_VERSION}, and the driver ${version}`;
       throw new RunError(

@@ -1,10 +1,11 @@
 /** What each column of a table seems to hold. */
-import { joined, sum } from "../shared/arrays.ts";
+
+import { concat, sum } from "../shared/arrays.ts";
 import { InputError } from "../shared/errors.ts";
 import { isMissing, isNumeric, isUsable, type Notation, numberIn } from "../table/cells.ts";
 import type { ReadTable } from "../table/chunks.ts";
 import { optionName } from "../table/errors.ts";
-import { isIdName, type Sampled, type SamplePiece } from "./sample.ts";
+import { isIdName, type SampleChunk, type Sampled } from "./sample.ts";
 
 /** A column with this share of numbers is one of numbers, so that a slip in it is refused and not passed over. */
 const MOSTLY = 0.8;
@@ -12,7 +13,7 @@ const MOSTLY = 0.8;
 const ACCOUNTING = /^\s*(\([\d.,]+\)|[\d.,]+-)\s*$/;
 /** How pandas saves its index, the first time and the next. */
 const UNNAMED = /^(unnamed: \d+)?$/i;
-const LONGEST_ID = 80;
+const MAX_ID_LENGTH = 80;
 
 export interface Column {
   name: string;
@@ -45,9 +46,9 @@ const numbersIn = (cell: Sampled, notation: Notation): number[] =>
   Array.isArray(cell) ? cell : [numberIn(cell, notation)];
 
 /** Unless the header's line `isTold`, one that is all numbers is refused. */
-export function columnsIn({ head, pieces }: ReadTable<SamplePiece>, isTold: boolean): Column[] {
+export function columnsIn({ head, chunks }: ReadTable<SampleChunk>, isTold: boolean): Column[] {
   const { header, about } = head;
-  const rows = pieces.flatMap(({ content }) => content.rows);
+  const rows = chunks.flatMap(({ content }) => content.rows);
   const isCounting = header.every(
     (name, i) => name === "" || Number(name) - i === Number(header.at(-1)) - header.length + 1,
   );
@@ -65,12 +66,12 @@ export function columnsIn({ head, pieces }: ReadTable<SamplePiece>, isTold: bool
     const cells = rows.map((row) => row[column]);
     const holds = holdingOf(cells);
     const numbers = cells.map((cell) => numbersIn(cell, about.notation));
-    const hashes = pieces.map(({ content }) => content.hashes[column]);
-    const all = hashes.every((some) => some !== null) ? joined(Float64Array, hashes) : undefined;
+    const hashes = chunks.map(({ content }) => content.hashes[column]);
+    const all = hashes.every((some) => some !== null) ? concat(Float64Array, hashes) : undefined;
     const isUnique =
       all !== undefined &&
       new Set(all).size === all.length &&
-      cells.every((cell) => typeof cell === "string" && cell.length <= LONGEST_ID);
+      cells.every((cell) => typeof cell === "string" && cell.length <= MAX_ID_LENGTH);
     const counts =
       column === 0 &&
       isUnique &&

@@ -1,15 +1,15 @@
 /** Chooses an objective for a table that comes with no job, and says why. docs/commands.md lists the rules. */
 
-import { noRowsError } from "../driver/prepare/read-problem.ts";
 import type { TableFile } from "../input/formats/format.ts";
 import { openArray } from "../input/numpy/index.ts";
-import { keptShares, rowsIn } from "../input/numpy/npy.ts";
-import { readTable } from "../input/read-table.ts";
+import { keptChunks, rowsIn } from "../input/numpy/npy.ts";
+import { noRowsError, readTable } from "../input/read-table.ts";
 import { indexes } from "../shared/arrays.ts";
 import { InputError } from "../shared/errors.ts";
 import type { Files } from "../shared/storage/files.ts";
-import type { Crew } from "../shared/tasks/task.ts";
+import type { TaskRunner } from "../shared/tasks/task.ts";
 import { counted, formatNumber, listed, quote } from "../shared/wording.ts";
+import { findSimilarity } from "../similarity/metrics/index.ts";
 import type { Table } from "../table/table.ts";
 import { type Column, columnsIn, idAmong } from "./columns.ts";
 import { sampleReader } from "./sample.ts";
@@ -52,10 +52,10 @@ export async function choose(
   file: TableFile,
   vectors: TableFile | undefined,
   wishes: Wishes,
-  crew: Crew,
+  runner: TaskRunner,
   files: Files,
 ): Promise<Choice> {
-  const table = await readTable(file, { reader: sampleReader, spec: null, sample: true }, crew, files);
+  const table = await readTable(file, { reader: sampleReader, spec: null, sample: true }, runner, files);
   if (table.rowCount === 0) throw noRowsError(file.name);
   const { head } = table;
   const columns = columnsIn(table, file.options?.headerLine !== undefined);
@@ -95,7 +95,7 @@ export async function choose(
   }
 
   const { keys, sample, alike, similarity } = vectors
-    ? await numbersOfArray(vectors, crew, files)
+    ? await numbersOfArray(vectors, runner, files)
     : numbersOf(used);
   const { picks, weight, scale } = wishes;
   const chosen = similarityFor(sample, {
@@ -164,12 +164,12 @@ function numbersOf(columns: readonly Column[]): Numbers {
   };
 }
 
-async function numbersOfArray(file: TableFile, crew: Crew, files: Files): Promise<Numbers> {
-  const sources = { store: crew.store, files };
+async function numbersOfArray(file: TableFile, runner: TaskRunner, files: Files): Promise<Numbers> {
+  const sources = { store: runner.store, files };
   const array = await openArray(file, sources);
   if (array.kind !== "npy")
     throw new InputError(`${file.name}: select needs a dense .npy array. A sparse matrix needs a job file.`);
-  const [{ content, rowCount }] = await keptShares(array, undefined, crew);
+  const [{ content, rowCount }] = await keptChunks(array, undefined, runner);
   const values = await rowsIn(content, sources);
   const sample = indexes(rowCount).map((row) => [
     ...values.subarray(row * array.columns, (row + 1) * array.columns),
@@ -183,7 +183,8 @@ const describeColumns = (names: readonly string[]): string =>
     : names.map(quote).join(", ");
 
 function describeSimilarity({ similarity, scale, units }: Chosen): string {
+  const unit = findSimilarity(similarity)?.scale?.unit;
   const falls =
-    scale === undefined ? "" : `, with a scale of ${formatNumber(scale)}${similarity === "geo" ? " km" : ""}`;
+    scale === undefined ? "" : `, with a scale of ${formatNumber(scale)}${unit ? ` ${unit}` : ""}`;
   return `${similarity}${falls}${units ? ", after dividing each feature by its standard deviation" : ""}`;
 }

@@ -1,16 +1,17 @@
 /** Some of a table's rows, from which to choose its features. */
+
 import { indexes, sum } from "../shared/arrays.ts";
 import { hashOf, spreadRows } from "../shared/random.ts";
 import { type Cell, isBlank, listIn, numberIn, textOf } from "../table/cells.ts";
-import type { PieceReader } from "../table/chunks.ts";
+import type { ChunkReader } from "../table/chunks.ts";
 
-const ROWS_A_PIECE = 2000;
-const NUMBERS_A_PIECE = 2 ** 17;
+const ROWS_PER_CHUNK = 2000;
+const NUMBERS_PER_CHUNK = 2 ** 17;
 
 /** Text, a list of numbers, or the mark of any other list. */
 export type Sampled = string | number[] | { items: true };
 
-export interface SamplePiece {
+export interface SampleChunk {
   rows: Sampled[][];
   /** For each column that could hold ids, the hashes of all its cells. */
   hashes: (Float64Array | null)[];
@@ -26,12 +27,12 @@ function sampled(cell: Cell): Sampled {
   return Array.isArray(cell) ? { items: true } : textOf(cell);
 }
 
-export const sampleReader: PieceReader<null, SamplePiece> = {
+export const sampleReader: ChunkReader<null, SampleChunk> = {
   name: "sample",
   async read({ about, header, rowCount, cellAt }) {
     const columns = indexes(about.named ?? header.length);
     const width = rowCount === 0 ? 1 : sum(columns.map((column) => listIn(cellAt(0, column))?.length ?? 1));
-    const rows = spreadRows(rowCount, Math.min(ROWS_A_PIECE, Math.ceil(NUMBERS_A_PIECE / width)));
+    const rows = spreadRows(rowCount, Math.min(ROWS_PER_CHUNK, Math.ceil(NUMBERS_PER_CHUNK / width)));
     return {
       rows: rows.map((row) => columns.map((column) => sampled(cellAt(row, column)))),
       hashes: columns.map((column) => {

@@ -1,9 +1,11 @@
 /** Chooses how to compare rows, from a sample of their numbers. */
+
 import { indexes, sum } from "../shared/arrays.ts";
 import { spreadRows } from "../shared/random.ts";
-import { DENSE_BYTES, MOST_ENTRIES, sizeOf } from "../similarity/graph.ts";
+import { DENSE_BYTES, MAX_ENTRIES, sizeOf } from "../similarity/graph.ts";
 import type { SimilaritySpec } from "../similarity/keys.ts";
-import { EARTH_RADIUS_KM, pointOnGlobe } from "../similarity/metrics/base/similarity.ts";
+import { EARTH_RADIUS_KM, pointOnGlobe } from "../similarity/metrics/geo/globe.ts";
+import { findSimilarity } from "../similarity/metrics/index.ts";
 
 export type Chosen = Pick<SimilaritySpec, "similarity" | "scale" | "units" | "neighbors">;
 
@@ -11,7 +13,7 @@ export type Chosen = Pick<SimilaritySpec, "similarity" | "scale" | "units" | "ne
 const EMBEDDING_FROM = 32;
 /** Columns whose spreads differ by more than this factor are put on one footing. */
 const UNEVEN = 2;
-const MOST_SAMPLED = 1000;
+const MAX_SAMPLED = 1000;
 
 const rounded = (value: number): number => Number(value.toPrecision(2));
 
@@ -22,8 +24,8 @@ function spreadOf(values: readonly number[]): number {
 }
 
 /** About how far a row would be from the nearest of so many random picks: the distance that a selection has to tell apart. */
-function usualDistance(all: readonly number[][], picks: number): number {
-  const rows = spreadRows(all.length, MOST_SAMPLED).map((row) => all[row]);
+function typicalDistance(all: readonly number[][], picks: number): number {
+  const rows = spreadRows(all.length, MAX_SAMPLED).map((row) => all[row]);
   const centres = spreadRows(rows.length, Math.max(1, Math.min(picks, rows.length >>> 2)), 1).map(
     (row) => rows[row],
   );
@@ -49,11 +51,11 @@ export function similarityFor(
   const isEmbedding =
     alike && dimensions >= EMBEDDING_FROM && rows.some((row) => row.some((value) => value < 0));
   const { similarity = isEmbedding ? "cosine" : "euclidean", scale } = asked;
-  if (similarity === "hamming" || similarity === "jaccard") return { similarity, scale };
+  if (findSimilarity(similarity)?.points === null) return { similarity, scale };
   if (similarity === "geo")
     return {
       similarity,
-      scale: scale ?? rounded(usualDistance(rows.filter((row) => row.length === 2).map(onGlobe), picks)),
+      scale: scale ?? rounded(typicalDistance(rows.filter((row) => row.length === 2).map(onGlobe), picks)),
     };
 
   const spreads = indexes(dimensions).map((column) => spreadOf(rows.map((row) => row[column])));
@@ -63,7 +65,7 @@ export function similarityFor(
   const units = isUneven ? spreads.map((spread) => rounded(spread) || 1) : undefined;
   if (similarity !== "euclidean") return { similarity, scale, units };
   const scaled = units ? rows.map((row) => row.map((value, i) => value / units[i])) : rows;
-  return { similarity, scale: scale ?? rounded(usualDistance(scaled, picks)), units };
+  return { similarity, scale: scale ?? rounded(typicalDistance(scaled, picks)), units };
 }
 
 /** Where all pairs do not fit, enough neighbours for the picks to reach every row twice over, as far as memory allows. */
@@ -74,8 +76,8 @@ export function neighborsFor(
   picks: number,
 ): number | undefined {
   const data = { rowCount, termCount: rowCount, dimensions };
-  const usual = sizeOf({ type: "facility-location", ...chosen }, data, DENSE_BYTES).graph?.neighbors;
-  return usual
-    ? Math.max(usual, Math.ceil(Math.min((2 * rowCount) / picks, MOST_ENTRIES / rowCount)))
+  const byDefault = sizeOf(chosen, data, DENSE_BYTES).graph?.neighbors;
+  return byDefault
+    ? Math.max(byDefault, Math.ceil(Math.min((2 * rowCount) / picks, MAX_ENTRIES / rowCount)))
     : undefined;
 }

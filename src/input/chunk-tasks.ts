@@ -1,23 +1,19 @@
 /** What workers do with a table: parse a span of it, and fetch rows from one. */
 
-import { idColumn } from "../driver/prepare/find-rows.ts";
-import { sampleReader } from "../infer/sample.ts";
-import { mainTable, rowCounter } from "../job/main-table.ts";
-import { SIDE_TABLE_READERS } from "../objectives/index.ts";
 import { allRows, indexes } from "../shared/arrays.ts";
 import { InputError } from "../shared/errors.ts";
 import { hashOf } from "../shared/random.ts";
+import { rangeCountFor } from "../shared/storage/ranged.ts";
 import type { Ref } from "../shared/storage/store.ts";
+import { SECONDS_PER, type Wave, wave } from "../shared/tasks/cost.ts";
 import { type Task, task } from "../shared/tasks/task.ts";
-import type { Located, PieceReader, Unique } from "../table/chunks.ts";
+import { type ChunkReader, type Located, PARSE_TASK, type Unique } from "../table/chunks.ts";
 import { EmptyCells, type Table } from "../table/table.ts";
 import type { Layout, Origin } from "./formats/format.ts";
 import { formatCalled } from "./formats/index.ts";
 import { rewriteTask } from "./formats/rewrite.ts";
 import { scanTask } from "./formats/text-spans.ts";
 import { comparable } from "./unique.ts";
-
-const READERS: PieceReader[] = [mainTable, rowCounter, idColumn, sampleReader, ...SIDE_TABLE_READERS];
 
 interface SpanRequest {
   layout: Layout;
@@ -34,7 +30,7 @@ export interface ParseRequest extends SpanRequest {
   origin?: Origin;
 }
 
-export interface ParsedPiece {
+export interface ParsedChunk {
   rowCount: number;
   /** Counted within the piece, as it was before they were dropped. */
   dropped: Uint32Array;
@@ -47,26 +43,34 @@ export interface ParsedPiece {
   hashes: Ref<Float64Array>;
 }
 
-/** Without an origin it could not say where a mistake is, so it returns null and is asked again with one. */
-export const parseTask = task(
-  "parse",
-  async (request: ParseRequest, bench): Promise<ParsedPiece[] | null> => {
+/**
+ * Makes the task that parses a span with one of `readers`. Without an origin it cannot say where a mistake is, so it
+ * returns null, and the driver asks again with one.
+ */
+export const parseTaskFor = (readers: readonly ChunkReader[]): Task<ParseRequest, ParsedChunk[] | null> =>
+  task(PARSE_TASK.name, async (request: ParseRequest, context): Promise<ParsedChunk[] | null> => {
     const { layout, span, columns, unique, origin } = request;
-    const reader = READERS.find(({ name }) => name === request.reader) as PieceReader<unknown>;
+    const reader = readers.find(({ name }) => name === request.reader) as ChunkReader<unknown>;
     const format = await formatCalled(layout.format);
-    const pieces: ParsedPiece[] = [];
+    const chunks: ParsedChunk[] = [];
     try {
-      for await (const batch of format.parse(span, layout, origin ?? { rows: 0, lines: 0 }, columns, bench)) {
+      for await (const batch of format.parse(
+        span,
+        layout,
+        origin ?? { rows: 0, lines: 0 },
+        columns,
+        context,
+      )) {
         const { lineCount } = batch;
         const { table, dropped, found } = await withoutEmpty(batch.table, async (table) => ({
           hashes: new Float64Array(
             unique ? table.text(unique.column).map((cell) => hashOf(comparable(cell, unique))) : [],
           ),
-          content: await reader.read(table, request.spec, bench.store),
+          content: await reader.read(table, request.spec, context.store),
         }));
         const { hashes, content } = found;
-        const refs = await bench.store.putSections<unknown>([new Uint32Array(batch.starts), hashes]);
-        pieces.push({
+        const refs = await context.store.putSections<unknown>([new Uint32Array(batch.starts), hashes]);
+        chunks.push({
           rowCount: table.rowCount,
           dropped,
           lineCount,
@@ -76,13 +80,12 @@ export const parseTask = task(
           hashes: refs[1] as Ref<Float64Array>,
         });
       }
-      return pieces;
+      return chunks;
     } catch (error) {
       if (error instanceof InputError && !origin) return null;
       throw error;
     }
-  },
-);
+  });
 
 /** Reads a table, and again without the rows that lack a cell, until none does. */
 async function withoutEmpty<T>(
@@ -103,7 +106,7 @@ async function withoutEmpty<T>(
 /** `row` counts within the span. */
 export const locateTask = task(
   "locate",
-  async (input: SpanRequest & { origin: Origin; row: number }, bench): Promise<Located> => {
+  async (input: SpanRequest & { origin: Origin; row: number }, context): Promise<Located> => {
     const { layout, span, origin, columns } = input;
     let { row } = input;
     for await (const { table } of (await formatCalled(layout.format)).parse(
@@ -111,7 +114,7 @@ export const locateTask = task(
       layout,
       origin,
       columns,
-      bench,
+      context,
     )) {
       if (row < table.rowCount)
         return { place: table.place(row), cells: table.cellsOf(row, indexes(layout.header.length)) };
@@ -124,11 +127,30 @@ export const locateTask = task(
 /** The cells of some rows, counted within the span and ascending. */
 export const fetchTask = task(
   "fetch-rows",
-  async (input: SpanRequest & { starts: Ref<Uint32Array>; rows: number[] }, bench): Promise<string[][]> => {
+  async (input: SpanRequest & { starts: Ref<Uint32Array>; rows: number[] }, context): Promise<string[][]> => {
     const { layout, span, rows, columns } = input;
-    const starts = await bench.store.get(input.starts);
-    return (await formatCalled(layout.format)).fetch(span, layout, { rows, columns, starts }, bench);
+    const starts = await context.store.get(input.starts);
+    return (await formatCalled(layout.format)).fetch(span, layout, { rows, columns, starts }, context);
   },
 );
 
-export const INPUT_TASKS: Task[] = [rewriteTask, scanTask, parseTask, locateTask, fetchTask];
+export const INPUT_TASKS: Task[] = [rewriteTask, scanTask, locateTask, fetchTask];
+
+/** The cost of reading the job's tables and arrays, and of fetching the picked rows at the end. */
+export function readingWaves(tableBytes: number, arrayBytes: number): Wave[] {
+  const chunks = rangeCountFor(tableBytes);
+  const readArrays = { gets: 1, puts: 1, bytes: 2 * arrayBytes, seconds: arrayBytes * SECONDS_PER.arrayByte };
+  return [
+    wave(scanTask, chunks, { gets: 1, puts: 1, bytes: 2 * tableBytes }),
+    wave(PARSE_TASK, chunks, {
+      gets: 4,
+      puts: 3,
+      bytes: 3 * tableBytes,
+      seconds: tableBytes * SECONDS_PER.parsedByte,
+    }),
+    wave(fetchTask, chunks, { gets: 3, puts: 0, bytes: 2 * tableBytes }),
+    ...(arrayBytes > 0
+      ? [wave({ name: "whichever task reads the array" }, rangeCountFor(arrayBytes), readArrays)]
+      : []),
+  ];
+}

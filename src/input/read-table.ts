@@ -1,27 +1,25 @@
 /** The driver's side of reading a table. It sees the header and a few numbers a row, and workers see the rest. */
 
-import type { Job } from "../job/schema.ts";
-import { singlesOf } from "../objectives/traits.ts";
-import { binned, indexes } from "../shared/arrays.ts";
+import { groupPositions, indexes } from "../shared/arrays.ts";
 import { InputError } from "../shared/errors.ts";
 import type { Files } from "../shared/storage/files.ts";
 import type { Ref } from "../shared/storage/store.ts";
-import type { Crew } from "../shared/tasks/task.ts";
+import type { TaskRunner } from "../shared/tasks/task.ts";
 import { counted } from "../shared/wording.ts";
 import {
+  type ChunkReader,
+  chunkOf,
   fileRowOf,
   type Located,
-  type PieceReader,
-  pieceOf,
   type ReadTable,
   type Unique,
 } from "../table/chunks.ts";
 import { placeOf } from "../table/errors.ts";
 import type { Table } from "../table/table.ts";
-import { fetchTask, locateTask, type ParsedPiece, parseTask } from "./chunk-tasks.ts";
+import { fetchTask, locateTask, type ParsedChunk, parseTaskFor } from "./chunk-tasks.ts";
 import { headOf, type Layout, type Origin, type TableFile } from "./formats/format.ts";
 import { formatCalled, formatNameOf } from "./formats/index.ts";
-import { MOST_ROWS } from "./text/limits.ts";
+import { MAX_ROWS } from "./text/limits.ts";
 import { checkUnique } from "./unique.ts";
 
 /** Enough to find any row again. Plain data. */
@@ -32,8 +30,8 @@ export interface TableIndex {
   spans: { firstRow: number; span: unknown; starts: Ref<Uint32Array> }[];
 }
 
-export interface Reading<Spec, Content> {
-  reader: PieceReader<Spec, Content>;
+export interface ReadRequest<Spec, Content> {
+  reader: ChunkReader<Spec, Content>;
   spec: Spec;
   unique?: Unique;
   /** Of a large file, read only the start. */
@@ -45,8 +43,8 @@ export interface Reading<Spec, Content> {
 /** `scale` is the rows of the whole file for each row read, which is above 1 only for a sample. */
 export async function readTable<Spec, Content>(
   file: TableFile,
-  { reader, spec, unique, sample = false, spareBytes = Infinity }: Reading<Spec, Content>,
-  crew: Crew,
+  { reader, spec, unique, sample = false, spareBytes = Infinity }: ReadRequest<Spec, Content>,
+  runner: TaskRunner,
   files: Files,
 ): Promise<ReadTable<Content> & { index: TableIndex; scale: number }> {
   const format = await formatCalled(formatNameOf(file));
@@ -57,7 +55,12 @@ export async function readTable<Spec, Content>(
     sample,
     spareBytes: Math.min(spareBytes, Number.MAX_VALUE),
   };
-  const { spans, scale, ...opened } = await format.open(file, crew, { store: crew.store, files }, purpose);
+  const { spans, scale, ...opened } = await format.open(
+    file,
+    runner,
+    { store: runner.store, files },
+    purpose,
+  );
   const layout = {
     notation: file.options?.decimal,
     ...opened.layout,
@@ -67,62 +70,63 @@ export async function readTable<Spec, Content>(
   const head = headOf(layout);
   const columns = names ? head.columnsAmong(names) : indexes(layout.header.length);
 
+  const parseTask = parseTaskFor([reader]);
   const request = { layout, columns, reader: reader.name, spec, unique };
   let origin: Origin = { rows: 0, lines: layout.bodyLines };
-  const parsed = await crew.each(
+  const parsed = await runner.each(
     parseTask,
     spans.map((span, i) => ({ ...request, span, ...(i === 0 && { origin }) })),
   );
-  const pieces: (ParsedPiece & { firstRow: number })[] = [];
+  const chunks: (ParsedChunk & { firstRow: number })[] = [];
   const placed: (TableIndex["spans"][number] & { origin: Origin })[] = [];
   const droppedRows: number[] = [];
   for (const [i, span] of spans.entries()) {
     // Asked again with its origin, a span that has a mistake throws the error that says where.
-    const found = parsed[i] ?? (await crew.each(parseTask, [{ ...request, span, origin }]))[0];
+    const found = parsed[i] ?? (await runner.each(parseTask, [{ ...request, span, origin }]))[0];
     if (!found) throw new TypeError("a span with an origin gave neither rows nor an error");
     const start = origin;
-    for (const piece of found) {
-      if (piece.rowCount > 0) pieces.push({ ...piece, firstRow: origin.rows - droppedRows.length });
-      for (const row of piece.dropped) droppedRows.push(origin.rows + row);
+    for (const chunk of found) {
+      if (chunk.rowCount > 0) chunks.push({ ...chunk, firstRow: origin.rows - droppedRows.length });
+      for (const row of chunk.dropped) droppedRows.push(origin.rows + row);
       origin = {
-        rows: origin.rows + piece.rowCount + piece.dropped.length,
-        lines: origin.lines + piece.lineCount,
+        rows: origin.rows + chunk.rowCount + chunk.dropped.length,
+        lines: origin.lines + chunk.lineCount,
       };
     }
     if (origin.rows > start.rows)
       placed.push({ firstRow: start.rows, span, starts: found[0].starts, origin: start });
   }
-  if (origin.rows > MOST_ROWS)
-    throw new InputError(`${file.name}: a table can have ${counted(MOST_ROWS, "row")} at most`);
+  if (origin.rows > MAX_ROWS)
+    throw new InputError(`${file.name}: a table can have ${counted(MAX_ROWS, "row")} at most`);
   const dropped = new Uint32Array(droppedRows);
   const rowCount = origin.rows - dropped.length;
   if (dropped.length > 0 && rowCount === 0 && scale === 1)
     throw new InputError(`${file.name}: every row has an empty cell, so all were dropped`);
   if (dropped.length > 0 && !sample)
-    crew.warn(
+    runner.warn(
       `${file.name}: ${counted(dropped.length, "row")} dropped for an empty cell, starting with ${placeOf(dropped[0])}.`,
     );
 
-  const header = layout.header.concat([...new Set(pieces.flatMap(({ lateColumns }) => lateColumns))]);
+  const header = layout.header.concat([...new Set(chunks.flatMap(({ lateColumns }) => lateColumns))]);
   const table = {
     head,
     scale,
     rowCount,
     dropped,
-    pieces: pieces.map(({ firstRow, rowCount, content }) => ({
+    chunks: chunks.map(({ firstRow, rowCount, content }) => ({
       firstRow,
       rowCount,
       content: content as Content,
     })),
     index: { layout: { ...layout, header }, dropped, spans: placed.map(({ origin: _, ...rest }) => rest) },
-    async locate(kept: number, crew: Crew): Promise<Located> {
+    async locate(kept: number, runner: TaskRunner): Promise<Located> {
       const row = fileRowOf(dropped, kept);
-      const { span, origin, firstRow } = placed[pieceOf(placed, row)];
-      return (await crew.each(locateTask, [{ layout, span, columns, origin, row: row - firstRow }]))[0];
+      const { span, origin, firstRow } = placed[chunkOf(placed, row)];
+      return (await runner.each(locateTask, [{ layout, span, columns, origin, row: row - firstRow }]))[0];
     },
   };
-  const hashes = pieces.map((piece) => piece.hashes);
-  if (unique) await crew.once((crew) => checkUnique(table, unique, hashes, crew));
+  const hashes = chunks.map((chunk) => chunk.hashes);
+  if (unique) await runner.once((runner) => checkUnique(table, unique, hashes, runner));
   return table;
 }
 
@@ -130,14 +134,14 @@ export async function readTable<Spec, Content>(
 export async function fetchRows(
   { layout, dropped, spans }: TableIndex,
   kept: readonly number[],
-  crew: Crew,
+  runner: TaskRunner,
   columns = indexes(layout.header.length),
 ): Promise<(readonly string[])[]> {
   const rows = kept.map((row) => fileRowOf(dropped, row));
-  const wanted = binned(rows.length, spans.length, (i) => pieceOf(spans, rows[i]))
+  const wanted = groupPositions(rows.length, spans.length, (i) => chunkOf(spans, rows[i]))
     .map((places, span) => ({ ...spans[span], places: places.sort((a, b) => rows[a] - rows[b]) }))
     .filter(({ places }) => places.length > 0);
-  const found = await crew.each(
+  const found = await runner.each(
     fetchTask,
     wanted.map(({ span, starts, firstRow, places }) => ({
       layout,
@@ -159,10 +163,10 @@ export async function fetchIds(
   index: TableIndex,
   id: string | undefined,
   rows: number[],
-  crew: Crew,
+  runner: TaskRunner,
 ): Promise<string[]> {
   if (id === undefined) return rows.map((row) => String(fileRowOf(index.dropped, row)));
-  return (await fetchRows(index, rows, crew, [headOf(index.layout).indexOf(id)])).map(([cell]) => cell);
+  return (await fetchRows(index, rows, runner, [headOf(index.layout).indexOf(id)])).map(([cell]) => cell);
 }
 
 export interface FoundRows {
@@ -172,22 +176,17 @@ export interface FoundRows {
   idOf(row: number): string;
 }
 
-interface Named {
+export interface ShownColumns {
   id?: string;
   features?: readonly string[];
 }
 
-export const columnsOf = ({ input, objective }: Job): Named => ({
-  id: input?.id,
-  features: singlesOf(objective).flatMap((single) => ("features" in single && single.features) || []),
-});
-
 /** Fetches the rows once each, and answers for any of them. Columns of lists among `features` are left out, for their bulk. */
 export async function lookUpRows(
   index: TableIndex,
-  { id, features = [] }: Named,
+  { id, features = [] }: ShownColumns,
   rows: Iterable<number>,
-  crew: Crew,
+  runner: TaskRunner,
 ): Promise<FoundRows> {
   const { layout } = index;
   const whole = headOf(layout);
@@ -201,7 +200,7 @@ export async function lookUpRows(
 
   const distinct = [...new Set(rows)];
   const found = new Map(
-    (await fetchRows(index, distinct, crew, columns)).map((cells, i) => [distinct[i], cells]),
+    (await fetchRows(index, distinct, runner, columns)).map((cells, i) => [distinct[i], cells]),
   );
   const cellsOf = (row: number): readonly string[] => found.get(row) as readonly string[];
   const column = id === undefined ? undefined : columns.indexOf(whole.indexOf(id));
@@ -211,3 +210,6 @@ export async function lookUpRows(
     idOf: (row) => (column === undefined ? String(fileRowOf(index.dropped, row)) : cellsOf(row)[column]),
   };
 }
+
+export const noRowsError = (file: string): InputError =>
+  new InputError(`${file}: there is a header, but no rows`);

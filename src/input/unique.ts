@@ -1,5 +1,5 @@
-import { inTurn, type Ref } from "../shared/storage/store.ts";
-import type { Crew } from "../shared/tasks/task.ts";
+import { type Ref, readInOrder } from "../shared/storage/store.ts";
+import type { TaskRunner } from "../shared/tasks/task.ts";
 import { quote } from "../shared/wording.ts";
 import type { ReadTable, Unique } from "../table/chunks.ts";
 import { cellError } from "../table/errors.ts";
@@ -11,17 +11,17 @@ export const comparable = (cell: string, { asNames }: Unique): string => (asName
 export async function checkUnique(
   table: ReadTable<unknown>,
   unique: Unique,
-  hashesOfPieces: readonly Ref<Float64Array>[],
-  crew: Crew,
+  hashesOfChunks: readonly Ref<Float64Array>[],
+  runner: TaskRunner,
 ): Promise<void> {
   const { column, noun } = unique;
   const hashes = new Float64Array(table.rowCount);
-  let piece = 0;
-  for await (const some of inTurn(crew.store, hashesOfPieces))
-    hashes.set(some, table.pieces[piece++].firstRow);
+  let chunk = 0;
+  for await (const some of readInOrder(runner.store, hashesOfChunks))
+    hashes.set(some, table.chunks[chunk++].firstRow);
 
   const read = async (row: number): Promise<{ value: string; place: string }> => {
-    const { cells, place } = await table.locate(row, crew);
+    const { cells, place } = await table.locate(row, runner);
     return { value: comparable(cells[table.head.indexOf(column)], unique), place };
   };
   for (const row of repeatsIn(hashes)) {

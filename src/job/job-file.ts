@@ -1,7 +1,7 @@
 import { type Document, isCollection, isMap, isSeq, visit } from "yaml";
 import { parseAs } from "../input/documents/document.ts";
 import { readDocument } from "../input/documents/small-file.ts";
-import { REFERENCE_KEYS } from "../objectives/traits.ts";
+import { OBJECTIVES } from "../objectives/index.ts";
 import type { Files } from "../shared/storage/files.ts";
 import { type Job, jobSchema } from "./schema.ts";
 
@@ -13,13 +13,18 @@ export function parseJob(text: string, file: string): Job {
   return parseAs(jobSchema, "the job", text, file, keepCellsAsText);
 }
 
+/** Every key of any objective that may list rows. */
+const ROW_KEYS = OBJECTIVES.flatMap(({ files }) => Object.entries(files)).flatMap(([key, kind]) =>
+  kind === "rows" ? key : [],
+);
+
 /** Ids and the values of `where` are compared with cells, so `00501` and `1.0` must stay as they were typed. */
 function keepCellsAsText({ contents }: Document): void {
   const at = (nodes: unknown[], ...keys: string[]): unknown[] =>
     nodes.flatMap((node) => (isMap(node) ? keys.map((key) => node.get(key, true)) : []));
   const items = (nodes: unknown[]): unknown[] => nodes.flatMap((node) => (isSeq(node) ? node.items : []));
   const whole = at([contents], "objective");
-  const references = at([...whole, ...at(items(at(whole, "parts")), "objective")], ...REFERENCE_KEYS);
+  const references = at([...whole, ...at(items(at(whole, "parts")), "objective")], ...ROW_KEYS);
   const texts = [
     ...at([contents], "include", "exclude"),
     ...at(items(at([contents], "constraints")), "where"),

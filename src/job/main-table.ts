@@ -1,12 +1,16 @@
-import { type Reading, readRules } from "../constraints/build/read.ts";
-import { type ListContent, type ListSpec, readLists } from "../driver/prepare/find-rows.ts";
-import { objectiveFor } from "../objectives/index.ts";
+import type { ConstraintData } from "../constraints/base/constraint-data.ts";
+import { readConstraints } from "../constraints/build/read.ts";
+import { constraintOf } from "../constraints/index.ts";
+import type { ShownColumns } from "../input/read-table.ts";
+import { definitionOf, singlesOf } from "../objectives/index.ts";
+import { preparationOf } from "../objectives/mixture.ts";
 import type { Ref } from "../shared/storage/store.ts";
-import type { PieceReader } from "../table/chunks.ts";
+import type { ChunkReader } from "../table/chunks.ts";
+import { type ListContent, type ListSpec, readLists } from "./row-lists.ts";
 import type { Job } from "./schema.ts";
 
 export interface MainContent {
-  rules: Ref<Reading[]>;
+  rules: Ref<ConstraintData[]>;
   lists: ListContent;
   objective: unknown;
 }
@@ -15,27 +19,36 @@ export interface MainContent {
 export type MainSpec = Pick<Job, "input" | "constraints"> &
   Partial<Pick<Job, "objective">> & { lists: ListSpec };
 
-/** Every text that may name a column: the values but for a `type`, and the keys of a `where`. */
-function wordsIn(value: unknown): string[] {
-  if (typeof value !== "object" || value === null) return typeof value === "string" ? [value] : [];
-  return Object.entries(value).flatMap(([key, item]) =>
-    key === "where" ? Object.keys(item ?? {}) : key === "type" ? [] : wordsIn(item),
-  );
+/** The columns of the input that a job reads. */
+function columnsOf({ input, constraints, lists, objective }: MainSpec): string[] {
+  const wheres = [...constraints.map(({ where }) => where), ...lists];
+  return [
+    ...(input?.id === undefined ? [] : [input.id]),
+    ...wheres.flatMap((where) => Object.keys(where ?? {})),
+    ...constraints.flatMap((spec) => constraintOf(spec).columns(spec)),
+    ...(objective ? singlesOf(objective) : []).flatMap((single) => definitionOf(single).columns(single)),
+  ];
 }
 
+/** The job's ids and features, for fetching the rows that a result shows. */
+export const shownColumnsOf = ({ input, objective }: Job): ShownColumns => ({
+  id: input?.id,
+  features: singlesOf(objective).flatMap((single) => ("features" in single && single.features) || []),
+});
+
 /** What the rules and the objective each keep of a piece of the job's own table. */
-export const mainTable: PieceReader<MainSpec, MainContent> = {
+export const mainTable: ChunkReader<MainSpec, MainContent> = {
   name: "main",
-  columns: ({ lists, ...rest }) => wordsIn([rest, lists.map((where) => ({ where }))]),
+  columns: columnsOf,
   read: async (table, { input, constraints, lists, objective }, store) => ({
-    rules: await readRules(constraints, table, store, input?.id),
+    rules: await readConstraints(constraints, table, store, input?.id),
     lists: await readLists(lists, table, store, input?.id),
-    objective: objective && (await objectiveFor(objective).readPiece(table, objective, store, input?.id)),
+    objective: objective && (await preparationOf(objective).readChunk(table, objective, store, input?.id)),
   }),
 };
 
 /** For a table of which only the length is wanted. */
-export const rowCounter: PieceReader<null, null> = {
+export const rowCounter: ChunkReader<null, null> = {
   name: "count",
   columns: () => [],
   read: async () => null,

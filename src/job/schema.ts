@@ -1,13 +1,12 @@
 /** The job file's schema. docs/job-file.md describes each key. */
 import * as z from "zod";
-import { constraint } from "../constraints/schema.ts";
-import { MOST_SHARDS } from "../objectives/base/preparation.ts";
-import { type ObjectiveSpec, objective } from "../objectives/schema.ts";
-import { singlesOf } from "../objectives/traits.ts";
+import { constraintSchema } from "../constraints/schema.ts";
+import { arrayOf } from "../objectives/index.ts";
+import { objectiveSchema } from "../objectives/schema.ts";
+import { MAX_SHARDS } from "../oracles/shards/size.ts";
 import { column, flag, fraction, path, wholeNumber } from "../schema/fields.ts";
 import { fileKeys, optionsByPath } from "../schema/file-options.ts";
 import { rowList } from "../schema/row-lists.ts";
-import { isNumpyPath } from "../shared/storage/location.ts";
 
 const BLOCK_ALGORITHMS = ["ordered-blocks", "block-greedy"] as const;
 
@@ -32,7 +31,7 @@ const algorithm = z
     if (steps && type !== "amplified") refuse("steps", "amplified");
   });
 
-const CERTIFY_RULE = "must be true, false, or a number of price steps up to 10000";
+const CERTIFY_RULE = "must be true, false, or a number of dual steps up to 10000";
 
 export const jobSchema = z
   .strictObject({
@@ -46,15 +45,15 @@ export const jobSchema = z
       })
       .optional(),
     files: optionsByPath.optional(),
-    objective,
-    constraints: z.array(constraint, "must be a list").default([]),
+    objective: objectiveSchema,
+    constraints: z.array(constraintSchema, "must be a list").default([]),
     include: rowList.optional(),
     exclude: rowList.optional(),
     algorithm: algorithm.prefault({}),
     certify: z
       .union([z.boolean(), z.int().min(0, CERTIFY_RULE).max(10_000, CERTIFY_RULE)], CERTIFY_RULE)
       .optional(),
-    shards: wholeNumber(1).max(MOST_SHARDS, `must be at most ${MOST_SHARDS}`).optional(),
+    shards: wholeNumber(1).max(MAX_SHARDS, `must be at most ${MAX_SHARDS}`).optional(),
   })
   .refine(({ input, objective }) => input !== undefined || arrayOf(objective) !== undefined, {
     path: ["input"],
@@ -63,13 +62,3 @@ export const jobSchema = z
 
 export type Job = z.output<typeof jobSchema>;
 export type AlgorithmSpec = Job["algorithm"];
-
-/** The .npy or .npz file that an objective names, if any. */
-function arrayOf(spec: ObjectiveSpec): string | undefined {
-  return singlesOf(spec)
-    .flatMap((single) => ["vectors" in single && single.vectors, "matrix" in single && single.matrix])
-    .find((path): path is string => typeof path === "string" && isNumpyPath(path));
-}
-
-/** A job with an array needs no other table. */
-export const tablePath = (job: Job): string => job.input?.path ?? (arrayOf(job.objective) as string);

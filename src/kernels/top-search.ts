@@ -10,7 +10,7 @@ const EMPTY_KEY = BigInt.asIntN(64, 0x807fffffn << 32n);
 const LAST_KEY = 2n ** 63n - 1n;
 
 /** `size` places for each query. */
-export interface Found {
+export interface TopRows {
   size: number;
   rows: Uint32Array;
   scores: Float32Array;
@@ -47,7 +47,7 @@ export class TopSearch {
   }
 
   /** Shows candidates, whose rows are `rows`, to all the queries or to those listed. */
-  offer(candidates: Vectors, rows: Uint32Array, queries = this.everyQuery): void {
+  search(candidates: Vectors, rows: Uint32Array, queries = this.everyQuery): void {
     if (this.size === 0 || queries.length === 0) return;
     const { workspace, scorer, lines, heaps, heapBytes, size, ownRows } = this;
     const { collect } = workspace.kernels;
@@ -72,7 +72,7 @@ export class TopSearch {
   }
 
   /** With `sorted`, each query's best comes first. Otherwise the order depends on that of the offers. */
-  found({ sorted = false } = {}): Found {
+  found({ sorted = false } = {}): TopRows {
     const { workspace, heaps, heapBytes, size } = this;
     const count = this.everyQuery.length;
     const words = new Int32Array(workspace.buffer, heaps, (count * heapBytes) / 4);
@@ -98,10 +98,10 @@ export function bestAmong(
   queries: Vectors,
   candidates: Vectors,
   size: number,
-): Found {
+): TopRows {
   const { used } = workspace;
   const search = new TopSearch(workspace, metric, queries, size);
-  search.offer(candidates, allRows(candidates.count));
+  search.search(candidates, allRows(candidates.count));
   const found = search.found({ sorted: size > 1 });
   workspace.used = used;
   return found;

@@ -1,4 +1,4 @@
-import { joined, sum } from "../shared/arrays.ts";
+import { concat, sum } from "../shared/arrays.ts";
 
 /** Rows of 32-bit floats, one after another. */
 export interface Vectors {
@@ -36,8 +36,8 @@ export function vectorsAt({ dimensions, values }: Vectors, positions: ArrayLike<
   return { count: positions.length, dimensions, values: chosen };
 }
 
-export function joinedVectors(parts: readonly Vectors[]): Vectors {
-  const values = joined(
+export function concatVectors(parts: readonly Vectors[]): Vectors {
+  const values = concat(
     Float32Array,
     parts.map((part) => part.values),
   );
@@ -45,7 +45,7 @@ export function joinedVectors(parts: readonly Vectors[]): Vectors {
 }
 
 /** Each vector's score against itself, rounded as the kernel rounds it, so that a copy of a pick gains nothing. */
-export function ownScores({ count, dimensions, values }: Vectors, metric: Metric): Float32Array {
+export function selfScores({ count, dimensions, values }: Vectors, metric: Metric): Float32Array {
   if (metric === "agreements" || metric === "overlaps") return new Float32Array(count).fill(1);
   const shorts = new Int16Array(values.buffer, values.byteOffset, 2 * values.length);
   return new Float32Array(count).map((_, vector) => {

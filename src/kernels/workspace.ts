@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { builtFile } from "../shared/built.ts";
 import { bytesOf } from "../shared/codec.ts";
 import { RunError } from "../shared/errors.ts";
+import { MAX_PAGES, newMemory, PAGE_BYTES, pagesFor } from "../shared/storage/wasm-memory.ts";
 import { formatBytes } from "../shared/wording.ts";
 
 type Kernel<Result = void> = (...numbers: number[]) => Result;
@@ -12,34 +13,17 @@ export type Kernels = Record<
   "pack" | "dots" | "shortDots" | "distances" | "agreements" | "overlaps" | "collect" | `fourGains${16 | 32}`,
   Kernel
 > &
-  Record<`${"cosine" | "short" | "squared" | "euclidean"}Offers`, Kernel> &
+  Record<`${"cosine" | "short" | "squared" | "euclidean"}Entries`, Kernel> &
   Record<`${"gain" | "raise"}${16 | 32 | 64}`, Kernel<number>>;
-
-export interface Memory {
-  buffer: SharedArrayBuffer;
-  /** @returns how many pages it had. */
-  grow(pages: number): number;
-}
 
 /** Node has it, but its types come only with those of the browser. */
 declare const WebAssembly: {
   Module: new (bytes: Uint8Array) => object;
-  Memory: new (limits: { initial: number; maximum: number; shared: true }) => Memory;
+
   Instance: new (module: object, imports: object) => { exports: Kernels };
 };
 
-const PAGE_BYTES = 2 ** 16;
-const MOST_PAGES = 2 ** 16;
 const LINE_BYTES = 64;
-
-const pagesFor = (bytes: number): number => Math.ceil(bytes / PAGE_BYTES);
-
-/** Memory that both the kernels and other threads can read. */
-export const newMemory = (bytes: number): Memory =>
-  new WebAssembly.Memory({ initial: pagesFor(bytes), maximum: MOST_PAGES, shared: true });
-
-/** The buffers that this thread knows to be such memory. */
-export const memoryBehind = new WeakMap<ArrayBufferLike, Memory>();
 
 export const roundedUp = (count: number, step: number): number => Math.ceil(count / step) * step;
 
@@ -72,7 +56,7 @@ export class Workspace {
   claim(bytes: number): number {
     const start = this.used;
     const end = start + roundedUp(bytes, LINE_BYTES);
-    if (pagesFor(end) >= MOST_PAGES)
+    if (pagesFor(end) >= MAX_PAGES)
       throw new RunError(`one task needs ${formatBytes(end)} for its vectors. Raise shards in the job.`);
     if (end > this.bytes.length) {
       this.memory.grow(pagesFor(end - this.bytes.length));

@@ -1,11 +1,11 @@
 /** A caller's arrays as the bytes of files, so that they meet the same readers and checks as any other input. */
 
 import { npyHeader } from "../input/numpy/header.ts";
-import { indexes, joined } from "../shared/arrays.ts";
+import { concat, indexes } from "../shared/arrays.ts";
 import { bytesOf } from "../shared/codec.ts";
 import { InputError } from "../shared/errors.ts";
 import { counted, quote } from "../shared/wording.ts";
-import type { Matrix } from "./api.d.ts";
+import type { Matrix } from "./types.ts";
 
 const isList = (value: unknown): value is ArrayLike<unknown> =>
   Array.isArray(value) || ArrayBuffer.isView(value);
@@ -32,7 +32,7 @@ export function matrixBytes(matrix: Matrix, name: string): Uint8Array {
   const checked = rows.map((row) =>
     Array.isArray(row) ? row.map((value) => (typeof value === "number" ? value : Number.NaN)) : row,
   );
-  const values = isSingle ? joined(Float32Array, checked) : joined(Float64Array, checked);
+  const values = isSingle ? concat(Float32Array, checked) : concat(Float64Array, checked);
   return Buffer.concat([
     npyHeader(values.BYTES_PER_ELEMENT, values.length / columns, columns),
     bytesOf(values),

@@ -12,15 +12,25 @@ import { checkDestination } from "../report/destination.ts";
 import { OUTPUTS } from "../report/files.ts";
 import { InputError, RunError } from "../shared/errors.ts";
 import { Files } from "../shared/storage/files.ts";
-import { absolute, inMemory } from "../shared/storage/location.ts";
+import { inMemory } from "../shared/storage/location.ts";
 import { NONE } from "../table/where.ts";
-import type * as Api from "./api.d.ts";
+import type { Job } from "./job-types.ts";
 import { Stage } from "./stage.ts";
+import type { Options, Path, Selection } from "./types.ts";
 
 /** What a job that has no file is called in messages and in its report. */
 const UNNAMED = "job";
 
-export const select: typeof Api.select = async (given, options = {}) => {
+/**
+ * Runs a job, or the job file at a path, on this machine's threads.
+ *
+ * @example
+ * const { indexes } = await select({
+ *   objective: { type: "facility-location", vectors: embeddings, similarity: "cosine" },
+ *   constraints: [{ type: "cardinality", max: 100 }],
+ * });
+ */
+export async function select(job: Job | Path, options: Options = {}): Promise<Selection> {
   const { signal, workers } = options;
   signal?.throwIfAborted();
   if (workers !== undefined && !(Number.isInteger(workers) && workers >= 1))
@@ -28,18 +38,18 @@ export const select: typeof Api.select = async (given, options = {}) => {
   const files = new Files();
   const stage = new Stage(files.memory, signal);
   try {
-    return selectionOf(await outcomeOf(given, options, stage, files));
+    return selectionOf(await outcomeOf(job, options, stage, files));
   } catch (error) {
     signal?.throwIfAborted();
     throw error;
   } finally {
     stage.clear();
   }
-};
+}
 
 async function outcomeOf(
-  given: Api.Job | string,
-  options: Api.Options,
+  given: Job | string,
+  options: Options,
   stage: Stage,
   files: Files,
 ): Promise<Outcome> {
@@ -52,16 +62,11 @@ async function outcomeOf(
     files,
     inline ? checkedAs(jobSchema, "the job", stage.job(given)) : undefined,
   );
-  if (out !== undefined)
-    await checkDestination(out, [jobFile, ...opened.inputs.map(({ name }) => name)], files);
+  if (out !== undefined) await checkDestination(out, jobFile, opened, files);
   // block-greedy has workers test the rules, and a custom one cannot leave this thread.
-  const isAlone = stage.hasCustomRule && greedyOf(opened.job.algorithm) === "block-greedy";
+  const isAlone = stage.hasCustomConstraint && greedyOf(opened.job.algorithm) === "block-greedy";
   const workers = isAlone ? 1 : workersFor("local", options);
-  const record = {
-    ...newRecord(absolute(jobFile), { executor: "local", stage: "", workers, cache }),
-    ...opened,
-    ...(inline && { inline }),
-  };
+  const record = newRecord(jobFile, { executor: "local", stage: "", workers, cache }, opened);
 
   let outcome: Outcome | undefined;
   const outputs: DriverOptions["outputs"] = {
@@ -87,7 +92,7 @@ async function outcomeOf(
   return outcome;
 }
 
-function selectionOf({ result, numbers, representatives }: Outcome): Api.Selection {
+function selectionOf({ result, numbers, representatives }: Outcome): Selection {
   const { selected, gains, weights, value, upperBound, guarantee, stop, rounds, queries, warnings } = result;
   return {
     selected,

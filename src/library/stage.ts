@@ -1,8 +1,9 @@
 /** Turns a caller's job into one that a file could hold: its data become files in memory, and its functions modules. */
 import { randomUUID } from "node:crypto";
 import { give } from "../custom/in-process.ts";
-import { REFERENCE_KEYS } from "../objectives/traits.ts";
-import { isMapping } from "../schema/fields.ts";
+import { findObjective } from "../objectives/index.ts";
+import { isMapping } from "../schema/checks.ts";
+import type { FileKeys } from "../schema/file-keys.ts";
 import { InputError } from "../shared/errors.ts";
 import { inMemory } from "../shared/storage/location.ts";
 import type { MemoryStorage } from "../shared/storage/memory.ts";
@@ -12,7 +13,7 @@ type Spec = Record<string, unknown>;
 
 /** What it cannot make sense of, it leaves for the schema to refuse. */
 export class Stage {
-  hasCustomRule = false;
+  hasCustomConstraint = false;
   private readonly clearings: (() => void)[] = [];
 
   constructor(
@@ -26,7 +27,7 @@ export class Stage {
       objective: (objective) => this.objective(objective, "objective"),
       constraints: (list) =>
         Array.isArray(list)
-          ? list.map((rule, i) => this.custom(rule, `constraints[${i}]`, "independent"))
+          ? list.map((constraint, i) => this.custom(constraint, `constraints[${i}]`, "independent"))
           : list,
     });
   }
@@ -46,20 +47,15 @@ export class Stage {
 
   private objective(given: unknown, name: string): unknown {
     const spec = this.custom(given, name, "value");
-    const tables = [
-      "vectors",
-      "matrix",
-      "edges",
-      ...(isMapping(spec) && spec.type === "coverage" ? ["weights"] : []),
-    ];
+    const files: FileKeys = (isMapping(spec) && findObjective(spec.type)?.files) || {};
+    const staged = Object.entries(files).flatMap(([key, kind]) => {
+      if (kind === "module") return [];
+      const stage = (data: unknown): unknown =>
+        kind === "rows" ? this.withPath(data, `${name}.${key}`) : this.file(data, `${name}.${key}`);
+      return [[key, stage]];
+    });
     return this.changed(spec, {
-      ...Object.fromEntries(tables.map((key) => [key, (data: unknown) => this.file(data, `${name}.${key}`)])),
-      ...Object.fromEntries(
-        ["represent", ...REFERENCE_KEYS].map((key) => [
-          key,
-          (rows: unknown) => this.withPath(rows, `${name}.${key}`),
-        ]),
-      ),
+      ...Object.fromEntries(staged),
       parts: (parts) =>
         Array.isArray(parts)
           ? parts.map((part, i) =>
@@ -97,7 +93,7 @@ export class Stage {
       return call.call(spec, ids);
     };
     this.clearings.push(give(path, { [method]: guarded }));
-    this.hasCustomRule ||= method === "independent";
+    this.hasCustomConstraint ||= method === "independent";
     return { ...rest, type: "module", path };
   }
 }

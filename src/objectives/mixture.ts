@@ -1,23 +1,19 @@
 /** f(S) = Σ over the parts of weight × that part's objective. Each part is prepared as it would be alone. */
+
+import { shardCountOf } from "../oracles/shards/size.ts";
 import { sum } from "../shared/arrays.ts";
 import { partOf } from "../table/chunks.ts";
-import { type Objective, type Prepared, shardCountOf } from "./base/preparation.ts";
-import type { SingleSpec, SpecOf } from "./schema.ts";
-import { singlesOf } from "./traits.ts";
+import type { PreparationSteps, Prepared } from "./base/preparation.ts";
+import { definitionOf, type MixtureSpec, type ObjectiveSpec, type SingleSpec, singlesOf } from "./index.ts";
 
-type Single = Objective<SingleSpec, unknown, unknown>;
+const singleFor = (spec: SingleSpec): PreparationSteps<SingleSpec, unknown, unknown> =>
+  definitionOf(spec).preparation;
 
-export const mixtureOf = (
-  singleFor: (spec: SingleSpec) => Single,
-): Objective<SpecOf<"mixture">, unknown[], { spec: SingleSpec; source: unknown }[]> => ({
-  sideFiles: (spec) => singlesOf(spec).flatMap((single) => singleFor(single).sideFiles(single)),
-
-  usesCells: (spec) => singlesOf(spec).some((single) => singleFor(single).usesCells?.(single) ?? true),
-
-  async readPiece(table, spec, store, id) {
+const mixture: PreparationSteps<MixtureSpec, unknown[], { spec: SingleSpec; source: unknown }[]> = {
+  async readChunk(table, spec, store, id) {
     const contents: unknown[] = [];
     for (const single of singlesOf(spec))
-      contents.push(await singleFor(single).readPiece(table, single, store, id));
+      contents.push(await singleFor(single).readChunk(table, single, store, id));
     return contents;
   },
 
@@ -54,12 +50,16 @@ export const mixtureOf = (
     return sources;
   },
 
-  async buildShards(sources, _count, crew, { parts = [] }) {
+  async buildShards(sources, _count, runner, { parts = [] }) {
     const built: Prepared[] = [];
     for (const [i, { spec, source }] of sources.entries())
-      built.push(await singleFor(spec).buildShards(source, parts[i].shards, crew, parts[i].size));
+      built.push(await singleFor(spec).buildShards(source, parts[i].shards, runner, parts[i].size));
     // Only now, since a run that stops midway must ask for the same counts again.
     for (const [i, { length }] of built.entries()) parts[i].shards = length;
     return built.flat();
   },
-});
+};
+
+/** The steps that prepare a job's whole objective. */
+export const preparationOf = (spec: ObjectiveSpec): PreparationSteps<ObjectiveSpec, unknown, unknown> =>
+  spec.type === "mixture" ? mixture : singleFor(spec);

@@ -1,34 +1,32 @@
 /** f(S) = Σ over terms of weight × φ(load), where a term's load is the sum of the offers that the rows of S make to it. */
 
 import { logOnePlus } from "../shared/portable-math.ts";
-import type { Form } from "./base/aggregation.ts";
+import { type Aggregation, sampledGains, type Tangent } from "./base/aggregation.ts";
 import type { Oracle } from "./base/oracle.ts";
-import { Line, type OfferShard } from "./shards/row-view.ts";
-
-export type ConcaveForm = Extract<Form, { type: "concave" | "saturated" }>;
+import { type EntryShard, RowView } from "./shards/row-view.ts";
 
 /** A φ with φ(0) = 0. Only `min` has a cap. */
 export interface Curve {
   /** φ(load + offer) − φ(load), without the cancellation of that difference. */
-  rise(load: number, offer: number, cap: number): number;
+  rise(load: number, value: number, cap: number): number;
   slope(load: number, cap: number): number;
 }
 
 /** Loads are rounded, so one this near its cap has reached it. */
 const FULL = 1 - 1e-12;
 
-const CURVES = {
+export const CURVES = {
   sqrt: {
-    rise: (load, offer) => offer / (Math.sqrt(load + offer) + Math.sqrt(load)),
+    rise: (load, value) => value / (Math.sqrt(load + value) + Math.sqrt(load)),
     slope: (load) => 0.5 / Math.sqrt(load),
   },
-  log1p: { rise: (load, offer) => logOnePlus(offer / (1 + load)), slope: (load) => 1 / (1 + load) },
+  log1p: { rise: (load, value) => logOnePlus(value / (1 + load)), slope: (load) => 1 / (1 + load) },
   inverse: {
-    rise: (load, offer) => offer / (1 + load) / (1 + load + offer),
+    rise: (load, value) => value / (1 + load) / (1 + load + value),
     slope: (load) => 1 / (1 + load) / (1 + load),
   },
   min: {
-    rise: (load, offer, cap) => (load >= FULL * cap ? 0 : Math.min(offer, cap - load)),
+    rise: (load, value, cap) => (load >= FULL * cap ? 0 : Math.min(value, cap - load)),
     slope: (load, cap) => (load >= FULL * cap ? 0 : 1),
   },
 } satisfies Record<string, Curve>;
@@ -42,51 +40,66 @@ export interface Curves {
   totals: Float64Array;
 }
 
-export function weightsOf({ termCount, termRows }: OfferShard, weights?: readonly number[]): Float64Array {
-  return new Float64Array(termCount).map((_, term) => (weights && termRows ? weights[termRows[term]] : 1));
-}
+/** f(S) = Σ over terms of weight × φ(load). `curvesOf` gives φ, the weights and the caps for a shard. */
+export const sumOfConcave = (curvesOf: (shard: EntryShard) => Curves): Aggregation<EntryShard> => ({
+  open(shard, relaxation) {
+    const curves = curvesOf(shard);
+    return sampledGains(() => new ConcaveGains(shard, curves), relaxation);
+  },
+  bound: { tangent: (shard, picks) => tangentAt(picks, shard, curvesOf(shard)) },
+});
 
-export function curvesOf(shard: OfferShard, form: ConcaveForm): Curves {
-  const line = new Line(shard);
-  const totals = line.totals();
-  if (form.type === "saturated")
-    return {
-      curve: CURVES.min,
-      weights: totals.map(() => line.unit),
-      caps: totals.map((total) => form.share * total),
-      totals,
-    };
+/**
+ * Replaces φ by its tangent at the load under the picks, for all smaller loads. The new curve lies above φ and is still
+ * concave, so a set raises it by no more than its rows would one at a time.
+ */
+function tangentAt(picks: Uint32Array, shard: EntryShard, { curve, weights, caps }: Curves): Tangent {
+  const view = new RowView(shard);
+  const loads = view.totals(picks);
+  const slopes = loads.map((load, term) => (load > 0 ? curve.slope(load, caps[term]) : 0));
+  const starts = loads.map((load, term) =>
+    load > 0 ? curve.rise(0, load, caps[term]) - load * slopes[term] : 0,
+  );
   return {
-    curve: CURVES[form.concave],
-    weights: weightsOf(shard, form.weights),
-    caps: totals.map(() => form.cap),
-    totals,
+    constant: starts.reduce((total, start, term) => total + weights[term] * start, 0),
+    weightOf(row) {
+      view.seek(row);
+      let total = 0;
+      for (let entry = view.start; entry < view.end; entry++) {
+        const term = view.termAt(entry);
+        const value = view.entries[entry];
+        const rise =
+          value > loads[term] ? curve.rise(0, value, caps[term]) - starts[term] : value * slopes[term];
+        total += weights[term] * rise;
+      }
+      return total;
+    },
   };
 }
 
 /** It must not be given a row twice. */
-export class ConcaveGains implements Oracle {
-  private readonly line: Line;
+class ConcaveGains implements Oracle {
+  private readonly view: RowView;
   private readonly loads: Float64Array;
   private readonly pushed: number[] = [];
 
   constructor(
-    shard: OfferShard,
+    shard: EntryShard,
     private readonly curves: Curves,
   ) {
-    this.line = new Line(shard);
+    this.view = new RowView(shard);
     this.loads = new Float64Array(shard.termCount);
   }
 
   measure(row: number): number {
-    const { line, loads } = this;
+    const { view, loads } = this;
     const { curve, weights, caps } = this.curves;
-    const { offers } = line;
-    line.seek(row);
+    const { entries } = view;
+    view.seek(row);
     let gain = 0;
-    for (let entry = line.start, { end } = line; entry < end; entry++) {
-      const term = line.termAt(entry);
-      if (offers[entry] > 0) gain += weights[term] * curve.rise(loads[term], offers[entry], caps[term]);
+    for (let entry = view.start, { end } = view; entry < end; entry++) {
+      const term = view.termAt(entry);
+      if (entries[entry] > 0) gain += weights[term] * curve.rise(loads[term], entries[entry], caps[term]);
     }
     return gain;
   }
@@ -102,13 +115,13 @@ export class ConcaveGains implements Oracle {
 
   /** An offer is rounded to the last bit of twice the total. Sums of those are exact, so a `pop` needs no history. */
   private add(row: number, sign: number): void {
-    const { line, loads } = this;
+    const { view, loads } = this;
     const { totals } = this.curves;
-    line.seek(row);
-    for (let entry = line.start, { end } = line; entry < end; entry++) {
-      const term = line.termAt(entry);
+    view.seek(row);
+    for (let entry = view.start, { end } = view; entry < end; entry++) {
+      const term = view.termAt(entry);
       const large = 2 * totals[term];
-      loads[term] += sign * (line.offers[entry] + large - large);
+      loads[term] += sign * (view.entries[entry] + large - large);
     }
   }
 }

@@ -50,10 +50,10 @@ export function checkText({ passed, trials, seed, rows, p, own, checks }: CheckR
   const verdict = passed
     ? "Passed. Sampling can miss a rare violation."
     : "Failed, so no guarantee holds for this job.";
-  const rules =
-    p === 1 ? "The rules count as one matroid." : `The rules put a row in up to p = ${p} matroids.`;
+  const constraints =
+    p === 1 ? "The constraints count as one matroid." : `The rules put a row in up to p = ${p} matroids.`;
   return [
-    `${counted(trials, "trial")} on ${counted(rows, "row")}, with seed ${seed}. ${rules}`,
+    `${counted(trials, "trial")} on ${counted(rows, "row")}, with seed ${seed}. ${constraints}`,
     ...lines,
     verdict,
     "",

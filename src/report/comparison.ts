@@ -6,7 +6,7 @@ import { formatDollars, formatNumber, formatSeconds } from "../shared/wording.ts
 import { figure, section } from "./figure.ts";
 import { html, type Markup, table } from "./html.ts";
 import { dollarsByRound, lambdaByRound, valueByRound } from "./series.ts";
-import { certifiedShare } from "./summary.ts";
+import { certifiedPercent } from "./summary.ts";
 
 export function comparison(runs: readonly RunData[], names: readonly string[]): Markup {
   const [first] = runs;
@@ -19,7 +19,7 @@ export function comparison(runs: readonly RunData[], names: readonly string[]): 
     formatNumber(result.selected.filter((id) => firstPicks.has(id)).length),
     formatNumber(result.value),
     first.result.value > 0 ? `${((100 * result.value) / first.result.value).toFixed(2)}%` : "",
-    certifiedShare(result) ?? "",
+    certifiedPercent(result) ?? "",
     formatNumber(result.rounds),
     formatNumber(result.queries),
     formatSeconds(result.time),

@@ -98,10 +98,10 @@ function byStep({ lines }: RunData, columns: readonly Column[]): Markup {
 }
 
 function pricingNote({ result: { cost }, details: { prices } }: RunData): string {
-  const share = Math.floor((100 * cost.billedGbSeconds) / (cost.gbSeconds || 1));
+  const fraction = Math.floor((100 * cost.billedGbSeconds) / (cost.gbSeconds || 1));
   const durations =
     cost.billedGbSeconds > 0
-      ? `${share}% of the GB-seconds are as AWS billed them, and the rest are our own timings.`
+      ? `${fraction}% of the GB-seconds are as AWS billed them, and the rest are our own timings.`
       : "The GB-seconds are our own timings.";
   const lost =
     cost.lostCalls > 0 ? ` Part of what ${counted(cost.lostCalls, "lost call")} used is missing.` : "";

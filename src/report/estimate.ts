@@ -1,7 +1,8 @@
 /** How --dry-run describes an estimate. */
+
 import type { Estimate, Headroom } from "../driver/estimate/estimate.ts";
 import type { Settings } from "../driver/state/record.ts";
-import { sizesIn } from "../objectives/base/preparation.ts";
+import { sizesIn } from "../oracles/shards/size.ts";
 import { counted, formatBytes, formatDollars, formatNumber, formatSeconds } from "../shared/wording.ts";
 import { describeGraph } from "../similarity/graph.ts";
 import { describeCost, describeWorkers, factSheet } from "./summary.ts";

@@ -1,14 +1,15 @@
 /** The part of a report that shows what was picked. */
+
 import type { QuotaUse, Scatter } from "../driver/finish/details.ts";
 import type { Result, RunData } from "../driver/finish/result.ts";
 import { counted, formatNumber } from "../shared/wording.ts";
 import { figure, section } from "./figure.ts";
 import { html, type Markup, table } from "./html.ts";
-import { framed, thinned } from "./series.ts";
+import { frameScatter, thinned } from "./series.ts";
 import { describeFractional } from "./summary.ts";
 
-const MOST_GROUPS_DRAWN = 250;
-const MOST_GROUPS_LISTED = 1000;
+const MAX_GROUPS_DRAWN = 250;
+const MAX_GROUPS_LISTED = 1000;
 
 export function picksSection({ result, details: { scatter, quotas } }: RunData): Markup | false {
   const figures = [
@@ -30,17 +31,18 @@ function comparedFigure(compared: NonNullable<Result["compared"]>): Markup {
   return figure("Sets compared", note, undefined, { below: table(["set", "picks", "gain"], rows) });
 }
 
-function fractionalFigure(result: Result, chances: readonly number[]): Markup {
+function fractionalFigure(result: Result, probabilities: readonly number[]): Markup {
   const counts = new Map<number, number>();
-  for (const chance of chances.toSorted((a, b) => b - a)) counts.set(chance, (counts.get(chance) ?? 0) + 1);
+  for (const probability of probabilities.toSorted((a, b) => b - a))
+    counts.set(probability, (counts.get(probability) ?? 0) + 1);
   const rows = [...counts].map((cells) => cells.map(formatNumber));
   return figure("Fractional solution", `Its value is ${describeFractional(result)}.`, undefined, {
-    below: table(["chance", "rows"], rows),
+    below: table(["probability", "rows"], rows),
   });
 }
 
 function scatterFigure(scatter: Scatter): Markup {
-  const { chart, outside } = framed(scatter);
+  const { chart, outside } = frameScatter(scatter);
   const shown = chart.picks.length;
   const notes = [
     "Picks in blue, over a sample of the other rows.",
@@ -55,13 +57,13 @@ function quotaFigure({ by, max, groupCount, groups }: QuotaUse): Markup {
   const full = groups.filter((group) => group.picks === (max ?? group.max)).length;
   const bounds = (["min", "max"] as const).filter((key) => groups.some((group) => key in group));
   const counts = `${formatNumber(full)} full, ${formatNumber(groups.length - full)} partly used and ${formatNumber(groupCount - groups.length)} unused`;
-  const drawn = thinned(groups, MOST_GROUPS_DRAWN);
+  const drawn = thinned(groups, MAX_GROUPS_DRAWN);
   const spread =
     drawn.length < groups.length
       ? ` The bars are ${drawn.length} groups, from the most used to the least.`
       : "";
   const listed = groups
-    .slice(0, MOST_GROUPS_LISTED)
+    .slice(0, MAX_GROUPS_LISTED)
     .map((group) => [
       group.name,
       ...(["picks", "rows", ...bounds] as const).map((key) =>

@@ -1,5 +1,5 @@
 import type { BoundLine, PhaseLine } from "../driver/cost/ledger.ts";
-import type { Standing } from "../driver/state/record.ts";
+import type { Progress } from "../driver/state/record.ts";
 import { counted, formatNumber } from "../shared/wording.ts";
 
 const BAR_WIDTH = 20;
@@ -10,10 +10,10 @@ const CLEAR_LINE = "\r\x1b[K";
 
 type Output = Pick<NodeJS.WriteStream, "write"> & { isTTY?: boolean; columns?: number };
 
-type RoundStanding = Pick<Standing, "rounds" | "selected" | "target" | "lambda"> & { run?: string };
+type RoundProgress = Pick<Progress, "rounds" | "selected" | "target" | "lambda"> & { run?: string };
 
 /** Live progress: one line redrawn on a terminal, and elsewhere a line for each tenth of the picks or long wait. */
-export class Progress {
+export class ProgressDisplay {
   private shownAt = -Infinity;
   private shownStep = "";
   private barShown = false;
@@ -27,7 +27,7 @@ export class Progress {
       if (this.bounds++ > 0)
         this.show(
           "bound",
-          `Price step ${this.bounds - 1}: the best possible value is at most ${formatNumber(line.upperBound)}`,
+          `Dual step ${this.bounds - 1}: the best possible value is at most ${formatNumber(line.upperBound)}`,
         );
       return;
     }
@@ -35,9 +35,9 @@ export class Progress {
     if (text) this.say(`${text} in ${line.time.toFixed(2)} s`);
   }
 
-  round(standing: RoundStanding): void {
-    const done = standing.selected / (standing.target || 1);
-    this.show(`${standing.run} ${Math.floor(done * PLAIN_STEPS)}`, describeRound(standing), done);
+  round(progress: RoundProgress): void {
+    const done = progress.selected / (progress.target || 1);
+    this.show(`${progress.run} ${Math.floor(done * PLAIN_STEPS)}`, describeRound(progress), done);
   }
 
   private show(step: string, text: string, done = 1): void {
@@ -67,7 +67,7 @@ export class Progress {
   }
 }
 
-function describeRound({ rounds, selected, target, lambda, run }: RoundStanding): string {
+function describeRound({ rounds, selected, target, lambda, run }: RoundProgress): string {
   const picked = `${formatNumber(selected)} of ${formatNumber(target)} picked`;
   return `Round ${formatNumber(rounds)}${run ? ` (${run})` : ""}: ${picked}, gain threshold ${formatNumber(lambda)}`;
 }

@@ -12,7 +12,7 @@ import { html, type Markup } from "./html.ts";
 import { picksSection } from "./picks-section.ts";
 import { barsOf, lambdaByRound, roundsOf, thinned, valueByRound } from "./series.ts";
 import {
-  certifiedShare,
+  certifiedPercent,
   describeBound,
   describeBudgets,
   describeGuarantee,
@@ -34,7 +34,7 @@ function headline({ result, details }: RunData, name: string): Markup {
   const { algorithm, cost, selected } = result;
   const started = `${new Date(details.startedAt).toISOString().slice(0, 16).replace("T", " ")} UTC`;
   const settings = `${algorithm.type}, ε = ${algorithm.epsilon}, seed ${algorithm.seed}`;
-  const share = certifiedShare(result);
+  const fraction = certifiedPercent(result);
   const facts = [
     ["Similarities", result.graph && describeGraph(result.graph)],
     ["Parts", describeParts(result)],
@@ -42,9 +42,9 @@ function headline({ result, details }: RunData, name: string): Markup {
   ].map(([name, fact]) => (fact ? ` ${name}: ${fact}.` : ""));
   const tiles = [
     ["Value", formatNumber(result.value), `Guarantee: ${describeGuarantee(result)}`],
-    ...(share === null
+    ...(fraction === null
       ? []
-      : [["Of the best possible", `≥ ${share}`, `The value is ${describeBound(result)}`]]),
+      : [["Of the best possible", `≥ ${fraction}`, `The value is ${describeBound(result)}`]]),
     ["Rounds", formatNumber(result.rounds), againstGreedy(result.rounds, selected.length)],
     ["Time", formatSeconds(result.time), `On ${describeWorkers(result)}`],
     [
@@ -96,7 +96,7 @@ function boundFigure({ result, lines }: RunData): Markup | false {
   return (
     bounds.length > 1 &&
     figure(
-      "Upper bound by price step",
+      "Upper bound by dual step",
       "The best possible value lies between the two lines. These rounds are not among the selection's.",
       {
         type: "line",
@@ -137,7 +137,7 @@ function blockFigures(run: RunData): Markup[] {
     figure(
       sampling ? "Sample rate δ by block" : "Share kept by block",
       sampling
-        ? "The chance that each candidate was sampled. The scale is logarithmic."
+        ? "The probability that each candidate was sampled. The scale is logarithmic."
         : `${greedyOf(run.result.algorithm)} tries every candidate, so δ is always 1. This is the share that it kept.`,
       {
         type: "line",

@@ -6,20 +6,20 @@ import type { RunData } from "../driver/finish/result.ts";
 import { indexes, sum } from "../shared/arrays.ts";
 import type { BarChart, Interval, RangeChart, ScatterChart } from "./chart-data.ts";
 
-const MOST_POINTS = 600;
-const MOST_BARS = 120;
-const MOST_DOTS = 5000;
+const MAX_POINTS = 600;
+const MAX_BARS = 120;
+const MAX_DOTS = 5000;
 
 export const roundsOf = ({ lines }: RunData): RoundLine[] => lines.filter((line) => "round" in line);
 
 /** Evenly spaced, with the first and the last. */
-export function thinned<T>(items: readonly T[], most = MOST_POINTS): T[] {
+export function thinned<T>(items: readonly T[], most = MAX_POINTS): T[] {
   if (items.length <= most) return [...items];
   return indexes(most).map((i) => items[Math.round((i * (items.length - 1)) / (most - 1))]);
 }
 
 function inRuns<T>(items: readonly T[]): T[][] {
-  const size = Math.ceil(items.length / MOST_BARS);
+  const size = Math.ceil(items.length / MAX_BARS);
   return indexes(Math.ceil(items.length / size) || 0).map((run) => items.slice(run * size, (run + 1) * size));
 }
 
@@ -73,7 +73,7 @@ export function stragglers(run: RunData): RangeChart["ranges"] {
 }
 
 /** A few far-off rows would squeeze the rest into a corner, so the frame may leave them out, and counts them. */
-export function framed({ picks, others, ...axes }: Scatter): { chart: ScatterChart; outside: number } {
+export function frameScatter({ picks, others, ...axes }: Scatter): { chart: ScatterChart; outside: number } {
   const all = [...picks, ...others];
   const along = (points: Point[], axis: number): number[] =>
     points.map((point) => point[axis]).sort((a, b) => a - b);
@@ -88,7 +88,7 @@ export function framed({ picks, others, ...axes }: Scatter): { chart: ScatterCha
       type: "scatter",
       ...axes,
       frame,
-      picks: thinned(shown, MOST_DOTS),
+      picks: thinned(shown, MAX_DOTS),
       others: others.filter(inside),
     },
     outside: picks.length - shown.length,

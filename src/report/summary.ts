@@ -1,4 +1,5 @@
 /** What a person reads in the terminal, and the phrases that the report shares with it. */
+
 import type { Guarantee } from "../algorithms/guarantees.ts";
 import type { Cost } from "../driver/cost/cost.ts";
 import type { Result } from "../driver/finish/result.ts";
@@ -48,17 +49,17 @@ export function describeSelection({ selected, rows, stop }: Result): string {
 }
 
 /** Rounding up would claim too much. */
-const percentOf = (share: number): string => `${Math.floor(share * 1000 + 1e-6) / 10}%`;
+const percentOf = (fraction: number): string => `${Math.floor(fraction * 1000 + 1e-6) / 10}%`;
 
 /** The share of the bound that the selection reaches. Null without one. */
-export const certifiedShare = ({ value, upperBound }: Result): string | null =>
+export const certifiedPercent = ({ value, upperBound }: Result): string | null =>
   upperBound === null ? null : percentOf(upperBound > 0 ? value / upperBound : 1);
 
 export function describeBound(result: Result): string | undefined {
   const { upperBound, bounding } = result;
   if (upperBound === null) return undefined;
   const condition = bounding?.assumes ? `, if ${bounding.assumes}` : "";
-  return `at least ${certifiedShare(result)} of the best possible, which is at most ${formatNumber(upperBound)}${condition}`;
+  return `at least ${certifiedPercent(result)} of the best possible, which is at most ${formatNumber(upperBound)}${condition}`;
 }
 
 const describeSpending = ({ time, dollars }: { time: number; dollars: number }): string =>

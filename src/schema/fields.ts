@@ -1,6 +1,6 @@
 /** The kinds of value that several keys of a job share. */
 import * as z from "zod";
-import { quote } from "../shared/wording.ts";
+import { checkEach, isMapping } from "./checks.ts";
 
 /** For job.schema.json: what a check of our own accepts, or what else a key takes as a short form. */
 export const shapes = z.registry<{ is?: unknown; or?: unknown }>();
@@ -27,27 +27,6 @@ export const wholeNumber = (least: number): z.ZodInt => {
 const FRACTION_RULE = "must be a number above 0 and below 1";
 export const fraction = z.number(FRACTION_RULE).gt(0, FRACTION_RULE).lt(1, FRACTION_RULE);
 
-export const isMapping = (value: unknown): value is Record<string, unknown> =>
-  typeof value === "object" && value !== null && !Array.isArray(value);
-
-/**
- * For a mapping whose keys are the user's own: checks each value against `item`, and leaves it as it is.
- * `z.record` would drop a key called `__proto__`.
- */
-export function checkEach(mapping: object, item: z.ZodType, context: z.RefinementCtx): void {
-  for (const [key, value] of Object.entries(mapping)) {
-    const [issue] = item.safeParse(value).error?.issues ?? [];
-    if (!issue) continue;
-    const message =
-      issue.code === "unrecognized_keys"
-        ? `must not have the unknown key ${quote(issue.keys[0])}`
-        : issue.code === "invalid_value"
-          ? `must be one of ${issue.values.map((value) => quote(String(value))).join(", ")}`
-          : issue.message;
-    context.addIssue({ code: "custom", path: [key, ...issue.path], message });
-  }
-}
-
 export const positive = z.number("must be a number above 0").positive("must be a number above 0");
 
 const AMOUNT_RULE = "must be a number, 0 or more";
@@ -69,32 +48,6 @@ export const where = z
   .register(shapes, { is: z.record(z.string(), cells) })
   .optional();
 
-/** For the checks that span several keys of one mapping. */
-export function refusals<Spec extends object>(
-  spec: Spec,
-  context: z.RefinementCtx,
-): {
-  refuse(key: keyof Spec, message: string): void;
-  leaveOut(keys: readonly (keyof Spec)[], when: string): void;
-  oneOf(keys: readonly (keyof Spec & string)[], rule: string): void;
-} {
-  const refuse = (key: keyof Spec, message: string): void =>
-    context.addIssue({ code: "custom", path: [key], message });
-  const leaveOut = (keys: readonly (keyof Spec)[], when: string): void => {
-    for (const key of keys) if (spec[key] !== undefined) refuse(key, `must be left out ${when}`);
-  };
-  return {
-    refuse,
-    leaveOut,
-    /** `rule` is what the first key must be. */
-    oneOf(keys, rule) {
-      const [given, ...others] = keys.filter((key) => spec[key] !== undefined);
-      if (!given) refuse(keys[0], `${rule}, unless there is ${keys.slice(1).join(" or ")}`);
-      leaveOut(others, `when there is ${given}`);
-    },
-  };
-}
-
 const SECONDS_RULE = "must be a number of seconds above 0, and a day at most";
 
 /** What a user's own code is given, and how long it may take over a call. */
@@ -107,3 +60,21 @@ export const oracleKeys = {
 };
 
 export const moduleKeys = { type: z.literal("module"), path, columns: columns.optional(), ...oracleKeys };
+
+/** The keys of a user's module, which is an objective or a constraint. */
+export type ModuleSpec = z.output<z.ZodObject<typeof moduleKeys>>;
+
+/** A limit on picks: one number for every group, or a number for each group that is named. */
+export type GroupLimit = number | Record<string, number>;
+
+export const count = wholeNumber(0);
+
+export const groupLimit = z
+  .custom<GroupLimit>(
+    (value) => isMapping(value) || count.safeParse(value).success,
+    "must be a whole number, 0 or more, or a mapping from groups to such numbers",
+  )
+  .superRefine((value, context) => {
+    if (isMapping(value)) checkEach(value, count, context);
+  })
+  .register(shapes, { is: z.union([count, z.record(z.string(), count)]) });

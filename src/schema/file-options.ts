@@ -1,6 +1,7 @@
 /** How to read a table, where the file itself leaves doubt. docs/input-files.md describes each key. */
 import * as z from "zod";
-import { checkEach, isMapping, shapes, wholeNumber } from "./fields.ts";
+import { checkEach, isMapping } from "./checks.ts";
+import { shapes, wholeNumber } from "./fields.ts";
 
 function isEncoding(label: string): boolean {
   try {

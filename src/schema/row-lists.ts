@@ -1,6 +1,7 @@
 /** The ways in which a job names some rows. */
 import * as z from "zod";
-import { amount, column, columns, path, refusals, shapes, where } from "./fields.ts";
+import { refusals } from "./checks.ts";
+import { amount, column, columns, path, shapes, where } from "./fields.ts";
 
 const IDS_RULE = "must be a list of ids";
 const idList = z.array(z.union([z.string(), z.int()]));
@@ -55,3 +56,10 @@ export const represented = z
   .register(shapes, { or: path });
 
 export type RowList = z.output<typeof rowList>;
+
+/** A list of the input's rows, with the job key that it stands under and what it does to those rows. */
+export type NamedList = RowList & {
+  key: string;
+  /** "bar" also keeps the rows from being picked, but unlike "exclude" it gives way to `include`. */
+  effect: "include" | "exclude" | "bar" | "none";
+};

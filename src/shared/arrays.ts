@@ -12,7 +12,7 @@ export const rowsFrom = (first: number, count: number): Uint32Array =>
 export const allRows = (rowCount: number): Uint32Array => rowsFrom(0, rowCount);
 
 /** The arrays end to end. */
-export function joined<T extends Numbers>(
+export function concat<T extends Numbers>(
   type: new (length: number) => T,
   parts: readonly ArrayLike<number>[],
 ): T {
@@ -26,19 +26,23 @@ export function joined<T extends Numbers>(
 }
 
 /** For each of `count` bins, the positions below `length` that `binOf` sends to it, ascending. */
-export function binned(length: number, count: number, binOf: (position: number) => number): number[][] {
+export function groupPositions(
+  length: number,
+  count: number,
+  binOf: (position: number) => number,
+): number[][] {
   const bins = Array.from({ length: count }, (): number[] => []);
   for (let position = 0; position < length; position++) bins[binOf(position)].push(position);
   return bins;
 }
 
 /** The `index`th of `count` even shares of `total` things, as [start, end). */
-export function shareOf(total: number, index: number, count: number): [number, number] {
+export function evenRange(total: number, index: number, count: number): [number, number] {
   return [Math.floor((total * index) / count), Math.floor((total * (index + 1)) / count)];
 }
 
 /** The first `count` by `compare`, in no order. It moves them to the start of `items`. */
-export function leading(
+export function selectFirst(
   items: Uint32Array,
   count: number,
   compare: (a: number, b: number) => number,
@@ -46,4 +50,10 @@ export function leading(
   if (items.length > count)
     quickselect(items as unknown as number[], count - 1, 0, items.length - 1, compare);
   return items.subarray(0, count);
+}
+
+export function countBits(word: number): number {
+  const pairs = word - ((word >>> 1) & 0x55555555);
+  const nibbles = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
+  return Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
 }

@@ -1,5 +1,3 @@
-import { constants } from "node:os";
-
 /** The job, its data or the command line is wrong. The message names the place and the cause. */
 export class InputError extends Error {
   override name = "InputError";
@@ -48,6 +46,3 @@ const EXPLAINED: Record<string, typeof RunError> = { InputError, TransientError,
 export function errorFrom({ name, message }: Failure): Error {
   return new (EXPLAINED[name] ?? RunError)(message);
 }
-
-/** The exit status by which a shell knows that a signal ended a command. */
-export const statusAfter = (signal: NodeJS.Signals): number => 128 + constants.signals[signal];

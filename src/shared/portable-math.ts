@@ -8,7 +8,7 @@ import { indexes } from "./arrays.ts";
 const LN2_HIGH = 2977044471 / 2 ** 32;
 const LN2_LOW = 1.9082149292705877e-10;
 /** exp of less than this is not a normal number, and is taken as 0. */
-const LEAST_EXPONENT = -708;
+const MIN_EXPONENT = -708;
 
 /** For a whole exponent, from 0 to infinity. */
 export function power(base: number, exponent: number): number {
@@ -37,7 +37,7 @@ function horner(coefficients: Float64Array, x: number, terms = coefficients.leng
 
 /** exp(−x), for x ≥ 0. */
 export function decay(x: number): number {
-  if (-x < LEAST_EXPONENT) return 0;
+  if (-x < MIN_EXPONENT) return 0;
   const halvings = Math.floor(x * Math.LOG2E + 0.5);
   return horner(EXP, halvings * LN2_HIGH - x + halvings * LN2_LOW) * HALVINGS[halvings];
 }
@@ -70,4 +70,38 @@ export function logOnePlus(x: number): number {
   float[0] = (1 + x) * Math.SQRT2;
   const halvings = (floatWords[1] >>> 20) - 1023;
   return halvings * LN2_HIGH + (halvings * LN2_LOW + near((1 + x) * HALVINGS[halvings] - 1));
+}
+
+/** ln(1 − x), for x from 0 up to, but not including, 1. */
+export const logOneMinus = (x: number): number => -logOnePlus(x / (1 - x));
+
+/** ln x, for x ≥ 0. */
+export function log(x: number): number {
+  if (x === 0) return -Infinity;
+  // Both ends are scaled first, because 1 / x or the steps of `logOnePlus` would overflow there.
+  if (x < 2 ** -1000) return log(x * 2 ** 100) - 100 * Math.LN2;
+  if (x > 2 ** 1000) return x === Infinity ? x : log(x / 2 ** 100) + 100 * Math.LN2;
+  return x < 1 ? -logOnePlus((1 - x) / x) : logOnePlus(x - 1);
+}
+
+const ONE_MINUS_DECAY = series(14, (n) => 1 / factorial(n + 1));
+
+/** 1 − exp(−x), for x ≥ 0. Near 0 it uses a series, because the subtraction would lose most digits. */
+export const oneMinusDecay = (x: number): number =>
+  x < 0.4 ? x * horner(ONE_MINUS_DECAY, -x) : 1 - decay(x);
+
+/** The length of a vector. It scales by the largest entry to avoid overflow, and adds by Kahan's compensated summation. */
+export function euclideanLength(vector: Float64Array): number {
+  const largest = vector.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+  if (largest === 0) return 0;
+  let total = 0;
+  let error = 0;
+  for (const value of vector) {
+    const scaled = value / largest;
+    const term = scaled * scaled - error;
+    const next = total + term;
+    error = next - total - term;
+    total = next;
+  }
+  return Math.sqrt(total) * largest;
 }

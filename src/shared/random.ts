@@ -1,4 +1,4 @@
-import { indexes, shareOf } from "./arrays.ts";
+import { evenRange, indexes } from "./arrays.ts";
 
 /** A number in [0, 1) for each element. Asking twice for one element gives the same number. */
 export type Draw = (element: number) => number;
@@ -37,7 +37,7 @@ export function spreadRows(rowCount: number, count: number, stream = 0): number[
   const size = Math.min(rowCount, count);
   const draw = draws(0, 0, stream);
   return indexes(size).map((run) => {
-    const [start, end] = shareOf(rowCount, run, size);
+    const [start, end] = evenRange(rowCount, run, size);
     return start + Math.floor(draw(run) * (end - start));
   });
 }

@@ -1,11 +1,11 @@
 import { distance } from "fastest-levenshtein";
 
-const LONGEST_QUOTE = 60;
-const LONGEST_LIST = 12;
+const MAX_QUOTE_LENGTH = 60;
+const MAX_LIST_LENGTH = 12;
 
 /** Users' text for a message: quoted, shortened, and with no character that a terminal would obey. */
 export function quote(text: string): string {
-  const shown = text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}…` : text;
+  const shown = text.length > MAX_QUOTE_LENGTH ? `${text.slice(0, MAX_QUOTE_LENGTH)}…` : text;
   return JSON.stringify(shown).replace(/[\u007f-\u009f]/g, (c) => `\\u00${c.charCodeAt(0).toString(16)}`);
 }
 
@@ -49,8 +49,9 @@ export function suggest(given: string, known: readonly string[], noun: string): 
 
 /** The first few, and how many more there are. */
 export function listed(items: readonly string[], between = ", "): string {
-  const more = items.length > LONGEST_LIST ? ` and ${formatNumber(items.length - LONGEST_LIST)} more` : "";
-  return items.slice(0, LONGEST_LIST).join(between) + more;
+  const more =
+    items.length > MAX_LIST_LENGTH ? ` and ${formatNumber(items.length - MAX_LIST_LENGTH)} more` : "";
+  return items.slice(0, MAX_LIST_LENGTH).join(between) + more;
 }
 
 export function formatBytes(bytes: number): string {

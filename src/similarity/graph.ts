@@ -1,56 +1,46 @@
 /** Which similarities a job keeps, and how much room they take. docs/embeddings.md gives the reasons. */
 
-import type { Size } from "../objectives/base/preparation.ts";
-import type { SingleSpec } from "../objectives/schema.ts";
-import { REFERENCE_KEYS } from "../objectives/traits.ts";
+import type { Graph, ProblemSize, Size } from "../oracles/shards/size.ts";
 import { SPARSE_ENTRY_BYTES } from "../oracles/shards/sparse-shard.ts";
 import { counted, formatNumber } from "../shared/wording.ts";
-import type { SimilaritySpec } from "./keys.ts";
+import { REFERENCE_KEYS, type SimilaritySpec } from "./keys.ts";
+import { findSimilarity } from "./metrics/index.ts";
 
 /** Up to this many numbers a row, a k-d tree is quick and the arithmetic is 64-bit. Wider rows go to the kernels. */
-const MOST_NARROW = 8;
+const MAX_NARROW = 8;
 /** The largest matrix of all pairs that is built unasked. */
 export const DENSE_BYTES = 2 ** 31;
-/** The most neighbours that keep the graph within `MOST_ENTRIES`, or else the fewest. */
-const USUAL_NEIGHBOURS = [128, 64, 32];
-export const MOST_ENTRIES = 2 ** 25;
+/** The most neighbours that keep the graph within `MAX_ENTRIES`, or else the fewest. */
+const DEFAULT_NEIGHBOURS = [128, 64, 32];
+export const MAX_ENTRIES = 2 ** 25;
 /** The multiplications of an exact search that take a few seconds. */
-const MOST_EXACT_PRODUCTS = 2 ** 38;
+const MAX_EXACT_PRODUCTS = 2 ** 38;
 /** From this many rows, halving the time and the memory of all cosines is worth keeping only 16 bits of each. */
 const SHORT_FROM_ROWS = 5000;
 /** A gain costs a call and a wait for memory in each shard, so a dense shard's lines are long enough to pay for that. */
 const DENSE_LINE_BYTES = 4096;
-const LARGEST_USUAL_SHARD = 2 ** 27;
+const MAX_DEFAULT_SHARD_BYTES = 2 ** 27;
 /** With fewer columns than this, computing a large matrix is about as quick as reading it back. */
 const CACHED_FROM_COLUMNS = 512;
 const ALWAYS_CACHED_BYTES = 2 ** 26;
 
-/** `graph` in result.json. */
-export interface Graph {
-  /** All pairs, neighbours found exactly or approximately, or the entries of a sparse matrix. */
-  kind: "dense" | "exact" | "approximate" | "given";
-  neighbors: number | null;
-  /** Whether the job left `neighbors` to us. */
-  automatic: boolean;
-  /** Set where cosines are computed in 16 bits. */
-  bits?: 16;
-  /** The share of true neighbours that were found, for a sample of so many rows. */
-  recall?: { value: number; rows: number };
-}
-
 type Measured = Pick<SimilaritySpec, "similarity">;
 
-/** Hamming and Jaccard are no distances between points, so only the kernels compare such rows, and only exactly. */
-const isDiscrete = ({ similarity }: Measured): boolean =>
-  similarity === "hamming" || similarity === "jaccard";
+/** Whether the similarity is no function of a distance. Only the kernels compare such rows, and only exactly. */
+const isDiscrete = ({ similarity }: Measured): boolean => findSimilarity(similarity)?.points === null;
 
+/** Whether rows of this many numbers are compared as vectors, and not as points. */
 export const isWide = (spec: Measured, dimensions: number): boolean =>
-  dimensions > MOST_NARROW || isDiscrete(spec);
+  dimensions > MAX_NARROW || isDiscrete(spec);
 
 export function rowBytesOf(spec: Measured, dimensions: number): number {
-  if (spec.similarity === "jaccard") return 4 * Math.ceil(dimensions / 32);
-  return dimensions * (isWide(spec, dimensions) ? 4 : 8);
+  const vectors = isWide(spec, dimensions) && findSimilarity(spec.similarity)?.vectors;
+  return vectors ? vectors.bytesPerRow(dimensions) : 8 * dimensions;
 }
+
+/** Whether the kernels compare the rows by their dot product, which can be done in 16 bits. */
+export const usesDotProduct = ({ similarity }: Measured): boolean =>
+  findSimilarity(similarity)?.vectors?.metric === "dot";
 
 /** What the similarities come from. A term is a row to represent. */
 export type Data = { rowCount: number; termCount: number } & (
@@ -86,17 +76,17 @@ function computedSize(spec: SimilaritySpec, data: Data, denseBytes: number, isLi
   const wide = isWide(spec, dimensions);
   const rowBytes = rowBytesOf(spec, dimensions);
   const readBytes = (rowCount + (spec.represent ? termCount : 0)) * rowBytes;
-  const mayShorten = wide && spec.similarity === "cosine" && spec.search !== "exact";
+  const mayShorten = wide && usesDotProduct(spec) && spec.search !== "exact";
   const isPlain = !isLimited && (spec.weight ?? spec.represent) === undefined;
   const short = mayShorten && isPlain && rowCount >= SHORT_FROM_ROWS;
   const entryBytes = "matrixEntryBytes" in data ? data.matrixEntryBytes : short ? 2 : wide ? 4 : 8;
   const pairs = rowCount * termCount;
   const allBytes = pairs * entryBytes;
-  const usual =
-    USUAL_NEIGHBOURS.find((count) => count * termCount <= MOST_ENTRIES) ?? Math.min(...USUAL_NEIGHBOURS);
-  const neighbors = asked ?? (allBytes <= denseBytes && spec.search !== "approximate" ? rowCount : usual);
+  const byDefault =
+    DEFAULT_NEIGHBOURS.find((count) => count * termCount <= MAX_ENTRIES) ?? Math.min(...DEFAULT_NEIGHBOURS);
+  const neighbors = asked ?? (allBytes <= denseBytes && spec.search !== "approximate" ? rowCount : byDefault);
   if (neighbors >= rowCount) {
-    const dear = dimensions >= CACHED_FROM_COLUMNS || (dimensions > 0 && !wide);
+    const isSlowToBuild = dimensions >= CACHED_FROM_COLUMNS || (dimensions > 0 && !wide);
     return {
       entryCount: pairs,
       bytes: allBytes,
@@ -104,15 +94,17 @@ function computedSize(spec: SimilaritySpec, data: Data, denseBytes: number, isLi
       // An even number, since threads mostly come in pairs.
       usualShards:
         2 *
-        Math.ceil(Math.max((termCount * entryBytes) / DENSE_LINE_BYTES, allBytes / LARGEST_USUAL_SHARD) / 2),
+        Math.ceil(
+          Math.max((termCount * entryBytes) / DENSE_LINE_BYTES, allBytes / MAX_DEFAULT_SHARD_BYTES) / 2,
+        ),
       workingBytes: readBytes,
-      quickToBuild: !dear && allBytes > ALWAYS_CACHED_BYTES,
+      quickToBuild: !isSlowToBuild && allBytes > ALWAYS_CACHED_BYTES,
       dimensions,
       graph: { kind: "dense", neighbors: null, automatic, ...(short && { bits: 16 }) },
     };
   }
 
-  const quick = pairs * dimensions <= MOST_EXACT_PRODUCTS;
+  const quick = pairs * dimensions <= MAX_EXACT_PRODUCTS;
   const hasChoice = wide && neighbors > 1 && !isDiscrete(spec) && !spec.represent;
   const kind = hasChoice ? (spec.search ?? (quick ? "exact" : "approximate")) : "exact";
   const entryCount = termCount * neighbors;
@@ -121,7 +113,7 @@ function computedSize(spec: SimilaritySpec, data: Data, denseBytes: number, isLi
     entryCount,
     bytes,
     mostShards: termCount,
-    leastShards: Math.ceil((2 * (bytes + termCount * rowBytes)) / LARGEST_USUAL_SHARD),
+    leastShards: Math.ceil((2 * (bytes + termCount * rowBytes)) / MAX_DEFAULT_SHARD_BYTES),
     // The rows as they were read, sorted into regions, and gathered there.
     workingBytes: readBytes * (wide && kind === "exact" ? 1 : 3),
     dimensions,
@@ -131,23 +123,16 @@ function computedSize(spec: SimilaritySpec, data: Data, denseBytes: number, isLi
 
 /** What a user should know of a choice that the job did not ask for. */
 export function graphWarnings(
-  spec: SingleSpec,
-  { size: { graph }, rowCount, maxPicks }: { size: Size; rowCount: number; maxPicks: number },
+  { search }: SimilaritySpec,
+  { size: { graph }, rowCount }: ProblemSize,
 ): string[] {
   if (!graph?.automatic || graph.neighbors === null) return [];
   const why =
-    "search" in spec && spec.search === "approximate"
+    search === "approximate"
       ? "objective.search is set"
       : `all pairs of ${counted(rowCount, "row")} would take too much memory`;
   const kept = `only a row's ${formatNumber(graph.neighbors)} nearest rows can represent it`;
-  const reach = maxPicks * graph.neighbors;
-  const few = `${counted(maxPicks, "pick")} can represent only about ${counted(reach, "row")} that way, so they will favour crowded places`;
-  return [
-    `Since ${why}, ${kept}. This changes the objective. Set objective.neighbors to choose.`,
-    ...(spec.type === "facility-location" && !spec.represent && reach < rowCount
-      ? [`${few}. Raise objective.neighbors, if memory allows.`]
-      : []),
-  ];
+  return [`Since ${why}, ${kept}. This changes the objective. Set objective.neighbors to choose.`];
 }
 
 export function describeGraph({ kind, neighbors, automatic, recall }: Graph): string {

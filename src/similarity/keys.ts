@@ -1,56 +1,75 @@
-/** The keys of the objectives that rest on similarities between rows, and the checks that span them. */
-import * as z from "zod";
-import { REFERENCE_KEYS } from "../objectives/traits.ts";
-import { amount, column, flag, fraction, path, positive, refusals } from "../schema/fields.ts";
-import { features, reference, represented } from "../schema/row-lists.ts";
+/** The job keys of the objectives that rest on similarities between rows, and the checks that span several keys. */
+
+import type * as z from "zod";
+import { refusals } from "../schema/checks.ts";
+import type { Toolkit } from "../schema/toolkit.ts";
 import { isNumpyPath } from "../shared/storage/location.ts";
 import { quote } from "../shared/wording.ts";
+import { findSimilarity, SIMILARITY_NAMES } from "./metrics/index.ts";
 
-const SIMILARITIES = ["cosine", "euclidean", "squared-euclidean", "geo", "hamming", "jaccard"] as const;
 const NEIGHBORS_RULE = 'must be a whole number, 1 or more, or "all"';
 const PAIR_KEYS = ["source", "target", "value", "directed"] as const;
 
-export const featureKeys = {
+/** The keys whose rows facility location is aimed at, or conditioned on. */
+export const REFERENCE_KEYS = ["query", "owned", "avoid"] as const;
+
+/** Each group of keys below includes the one before it. These say where the rows' numbers are. */
+export const featureKeys = ({ features, path }: Toolkit) => ({
   features,
   vectors: path
     .regex(/[./]/, "must be the path of a .npy file. A column of lists goes under features")
     .optional(),
-};
+});
 
-/** Enough to give the similarity of any two rows. */
-export const kernelKeys = {
-  ...featureKeys,
-  matrix: path.optional(),
-  similarity: z.enum(SIMILARITIES).optional(),
-  scale: positive.optional(),
-  units: z.array(positive, "must be a list of numbers, one for each feature").optional(),
-};
+/** These give the similarity of any two rows. */
+export function kernelKeys(toolkit: Toolkit) {
+  const { z, path, positive } = toolkit;
+  return {
+    ...featureKeys(toolkit),
+    matrix: path.optional(),
+    similarity: z.enum(SIMILARITY_NAMES).optional(),
+    scale: positive.optional(),
+    units: z.array(positive, "must be a list of numbers, one for each feature").optional(),
+  };
+}
 
-export const graphKeys = {
-  ...kernelKeys,
-  neighbors: z.union([z.int().min(1, NEIGHBORS_RULE), z.literal("all")], NEIGHBORS_RULE).optional(),
-  search: z.enum(["exact", "approximate"]).optional(),
-  recall: fraction.optional(),
-  diagonal: amount.optional(),
-  source: column.optional(),
-  target: column.optional(),
-  value: column.optional(),
-  directed: flag.optional(),
-};
+/** These say which of the similarities are kept. */
+export function graphKeys(toolkit: Toolkit) {
+  const { z, amount, column, flag, fraction } = toolkit;
+  return {
+    ...kernelKeys(toolkit),
+    neighbors: z.union([z.int().min(1, NEIGHBORS_RULE), z.literal("all")], NEIGHBORS_RULE).optional(),
+    search: z.enum(["exact", "approximate"]).optional(),
+    recall: fraction.optional(),
+    diagonal: amount.optional(),
+    source: column.optional(),
+    target: column.optional(),
+    value: column.optional(),
+    directed: flag.optional(),
+  };
+}
 
-export const termKeys = { ...graphKeys, weight: column.optional(), represent: represented.optional() };
+/** These say which rows are to be represented, and how much each one matters. */
+export const termKeys = (toolkit: Toolkit) => ({
+  ...graphKeys(toolkit),
+  weight: toolkit.column.optional(),
+  represent: toolkit.represented.optional(),
+});
 
-export const facilityKeys = {
-  ...termKeys,
-  query: reference.optional(),
-  owned: reference.optional(),
-  avoid: reference.optional(),
-  relevance: amount.optional(),
-  representatives: flag.optional(),
-};
+export function facilityKeys(toolkit: Toolkit) {
+  const { amount, flag, reference } = toolkit;
+  return {
+    ...termKeys(toolkit),
+    query: reference.optional(),
+    owned: reference.optional(),
+    avoid: reference.optional(),
+    relevance: amount.optional(),
+    representatives: flag.optional(),
+  };
+}
 
-/** Each of these objectives has some of facility location's keys. */
-export type SimilaritySpec = z.output<z.ZodObject<typeof facilityKeys>> & { type: string };
+/** Each objective that rests on similarities has some of these keys. */
+export type SimilaritySpec = z.output<z.ZodObject<ReturnType<typeof facilityKeys>>>;
 
 export function checkSimilarities(spec: SimilaritySpec, context: z.RefinementCtx): void {
   const { features, matrix, similarity, scale } = spec;
@@ -64,26 +83,22 @@ export function checkSimilarities(spec: SimilaritySpec, context: z.RefinementCtx
     leaveOut(["similarity", "scale", "units", "search", "recall"], "when there is matrix");
     return;
   }
-
   leaveOut(["diagonal"], "unless there is matrix");
-  if (!similarity) refuse("similarity", `must be one of ${SIMILARITIES.map(quote).join(", ")}`);
-  if (similarity === "geo" && features?.length !== 2)
-    refuse("features", "must be two columns for geo similarity: latitude, then longitude");
-  if ((similarity === "geo" || similarity === "euclidean") && scale === undefined) {
-    const unit = similarity === "geo" ? " in km" : "";
+  const definition = findSimilarity(similarity);
+  if (!similarity) refuse("similarity", `must be one of ${SIMILARITY_NAMES.map(quote).join(", ")}`);
+  if (definition?.fixedColumns && features?.length !== definition.fixedColumns.count)
+    refuse("features", definition.fixedColumns.rule);
+  if (definition?.scale && scale === undefined) {
+    const unit = definition.scale.unit ? ` in ${definition.scale.unit}` : "";
     refuse("scale", `must be the distance${unit} at which ${similarity} similarity falls to 1/e`);
   }
-  if (["geo", "hamming", "jaccard"].includes(similarity ?? ""))
-    leaveOut(["units"], `for ${similarity} similarity`);
-  const exactOnly = spec.represent
-    ? "represent"
-    : similarity === "hamming" || similarity === "jaccard"
-      ? similarity
-      : "";
+  if (definition?.takesUnits === false) leaveOut(["units"], `for ${similarity} similarity`);
+  const exactOnly = spec.represent ? "represent" : definition?.points === null && similarity;
   if (exactOnly && spec.search === "approximate") refuse("search", `must be exact with ${exactOnly}`);
 }
 
 function checkOtherFiles(spec: SimilaritySpec, context: z.RefinementCtx): void {
+  const fixedColumns = findSimilarity(spec.similarity)?.fixedColumns;
   for (const key of ["represent", ...REFERENCE_KEYS] as const) {
     const other = spec[key];
     if (!other?.path) continue;
@@ -93,11 +108,10 @@ function checkOtherFiles(spec: SimilaritySpec, context: z.RefinementCtx): void {
     if (spec.matrix)
       refuse("path", "must be left out when there is matrix, which has no features to compare");
     else if (isNumpyPath(other.path)) {
-      if (spec.similarity === "geo") refuse("path", "must be a table for geo similarity");
+      if (fixedColumns) refuse("path", `must be a table for ${spec.similarity} similarity`);
       for (const inner of ["features", "weight"])
         if (inner in other) refuse(inner, "must be left out for an array");
     } else if (!features) refuse("features", "must be a list of columns, since the objective has vectors");
-    else if (spec.similarity === "geo" && features.length !== 2)
-      refuse("features", "must be two columns for geo similarity: latitude, then longitude");
+    else if (fixedColumns && features.length !== fixedColumns.count) refuse("features", fixedColumns.rule);
   }
 }

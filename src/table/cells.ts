@@ -7,7 +7,7 @@ export type Cell = string | number | bigint | boolean | object | null | undefine
 /** `Number()` alone would also take "", "0x10" and "Infinity". */
 const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?$/;
 /** Keeps a weighted sum of squared distances finite. */
-export const LARGEST_NUMBER = 1e75;
+export const MAX_NUMBER = 1e75;
 
 /** Bytes are text if they are UTF-8, and are otherwise shown in base64. Anything nested becomes JSON. */
 export function textOf(cell: Cell): string {
@@ -60,7 +60,7 @@ export function numberIn(cell: Cell, notation?: Notation): number {
   return DECIMAL.test(text) ? Number(text) : Number.NaN;
 }
 
-export const isUsable = (value: number): boolean => Math.abs(value) <= LARGEST_NUMBER;
+export const isUsable = (value: number): boolean => Math.abs(value) <= MAX_NUMBER;
 
 /** Whether it is a number in either notation. */
 export const isNumeric = (cell: Cell): boolean =>
@@ -77,6 +77,6 @@ export const isMissing = (cell: Cell): boolean =>
 export function whyUnusable(cell: Cell): string {
   const text = textOf(cell).trim();
   if (text === "") return "the cell is empty";
-  if (DECIMAL.test(text)) return `${quote(text)} is too large: the limit is ±${LARGEST_NUMBER}`;
+  if (DECIMAL.test(text)) return `${quote(text)} is too large: the limit is ±${MAX_NUMBER}`;
   return `${quote(text)} is not a number${/^[+-]?inf(inity)?$/i.test(text) ? ": it is infinite" : ""}`;
 }

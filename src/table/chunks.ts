@@ -1,18 +1,14 @@
 /** What an objective or a constraint may use while it reads the user's data. No step sees a whole table. */
 
-import type { ModuleFile } from "../custom/protocol.ts";
-import type { NpyArray } from "../input/numpy/npy.ts";
-import type { NpzMatrix } from "../input/numpy/npz.ts";
-import type { RowList } from "../schema/row-lists.ts";
-import { binned } from "../shared/arrays.ts";
+import { groupPositions } from "../shared/arrays.ts";
 import { InputError } from "../shared/errors.ts";
-import type { Ref, Store } from "../shared/storage/store.ts";
-import type { Crew } from "../shared/tasks/task.ts";
+import type { Store } from "../shared/storage/store.ts";
+import type { TaskRunner } from "../shared/tasks/task.ts";
 import { counted } from "../shared/wording.ts";
 import type { Table } from "./table.ts";
 
 /** Runs on a worker, for one piece of a table. It checks the cells, and stores what later steps need. */
-export interface PieceReader<Spec = never, Content = unknown> {
+export interface ChunkReader<Spec = never, Content = unknown> {
   name: string;
   /** Names among which are those of all the columns that it reads. Without this, it gets every column. */
   columns?(spec: Spec): string[];
@@ -22,7 +18,7 @@ export interface PieceReader<Spec = never, Content = unknown> {
 }
 
 /** A run of rows, and what its reader made of them. Where pieces begin must never change a result. */
-export interface Piece<Content> {
+export interface Chunk<Content> {
   firstRow: number;
   rowCount: number;
   content: Content;
@@ -40,9 +36,9 @@ export interface ReadTable<Content> {
   rowCount: number;
   /** The numbers in the file of the rows that were dropped for an empty cell, ascending. No other count includes them. */
   dropped: Uint32Array;
-  pieces: Piece<Content>[];
+  chunks: Chunk<Content>[];
   /** Parses part of the file again, so it suits messages and not loops. */
-  locate(row: number, crew: Crew): Promise<Located>;
+  locate(row: number, runner: TaskRunner): Promise<Located>;
 }
 
 /** A column in which no value may stand twice. */
@@ -54,57 +50,39 @@ export interface Unique {
   asNames: boolean;
 }
 
-export interface Inputs {
-  crew: Crew;
-  modules: readonly ModuleFile[];
-  /** The most that the store can hold. */
-  spareBytes: number;
-  /** Reads the header of a .npy or .npz file, by its path as the job gives it. */
-  openArray(path: string): Promise<NpyArray | NpzMatrix>;
-  /** Reads a side table, by its path as the job gives it. */
-  readTable<Spec, Content>(
-    path: string,
-    reader: PieceReader<Spec, Content>,
-    spec: Spec,
-    unique?: Unique,
-  ): Promise<ReadTable<Content>>;
-  /** The rows of the input that one of the objective's lists names. */
-  rowsIn(list: RowList): Ref<Uint32Array>;
-}
-
 /** The same table, seen through one part of what was read from it. */
-export function partOf<Whole extends { pieces: Piece<unknown>[] }, Part>(
+export function partOf<Whole extends { chunks: Chunk<unknown>[] }, Part>(
   table: Whole,
-  part: (content: Whole["pieces"][number]["content"]) => Part,
-): Omit<Whole, "pieces"> & { pieces: Piece<Part>[] } {
-  return { ...table, pieces: table.pieces.map((piece) => ({ ...piece, content: part(piece.content) })) };
+  part: (content: Whole["chunks"][number]["content"]) => Part,
+): Omit<Whole, "chunks"> & { chunks: Chunk<Part>[] } {
+  return { ...table, chunks: table.chunks.map((chunk) => ({ ...chunk, content: part(chunk.content) })) };
 }
 
 /** Which piece holds a row. */
-export function pieceOf(pieces: readonly { firstRow: number }[], row: number): number {
-  let [low, high] = [0, pieces.length];
+export function chunkOf(chunks: readonly { firstRow: number }[], row: number): number {
+  let [low, high] = [0, chunks.length];
   while (high - low > 1) {
     const middle = (low + high) >>> 1;
-    if (pieces[middle].firstRow <= row) low = middle;
+    if (chunks[middle].firstRow <= row) low = middle;
     else high = middle;
   }
   return low;
 }
 
 /** For each piece, where those of `rows` that it holds are within it. */
-export function placesByPiece(pieces: readonly { firstRow: number }[], rows: readonly number[]): number[][] {
-  return binned(rows.length, pieces.length, (i) => pieceOf(pieces, rows[i])).map((members, piece) =>
-    members.map((i) => rows[i] - pieces[piece].firstRow),
+export function placesByChunk(chunks: readonly { firstRow: number }[], rows: readonly number[]): number[][] {
+  return groupPositions(rows.length, chunks.length, (i) => chunkOf(chunks, rows[i])).map((members, chunk) =>
+    members.map((i) => rows[i] - chunks[chunk].firstRow),
   );
 }
 
 /** The pieces that hold the rows from `start` up to `end`, and which of their own rows those are. */
 export function overlapping<Content>(
-  pieces: readonly Piece<Content>[],
+  chunks: readonly Chunk<Content>[],
   start: number,
   end: number,
 ): { content: Content; from: number; to: number }[] {
-  return pieces
+  return chunks
     .map(({ content, firstRow, rowCount }) => ({
       content,
       from: Math.max(0, start - firstRow),
@@ -143,3 +121,18 @@ export function checkRowCount(
     `${array.name}: it has ${counted(array.rows, "row")}, but ${head.file} has ${counted(rows, "row")}. They must match row for row.${hint}`,
   );
 }
+
+/** What code on the driver needs to read a table other than the input. */
+export interface SideTables {
+  runner: TaskRunner;
+  /** Reads a table by its path as the job gives it. */
+  readTable<Spec, Content>(
+    path: string,
+    reader: ChunkReader<Spec, Content>,
+    spec: Spec,
+    unique?: Unique,
+  ): Promise<ReadTable<Content>>;
+}
+
+/** The name of the task that gives a chunk to its reader. */
+export const PARSE_TASK = { name: "parse" };

@@ -1,13 +1,13 @@
 /** Reads a table whose rows each join two rows of the input, by their ids. */
 
-import { WEIGHT_RANGE } from "../objectives/base/preparation.ts";
-import { joined } from "../shared/arrays.ts";
+import { concat } from "../shared/arrays.ts";
 import type { Ref, Store } from "../shared/storage/store.ts";
+import { type DataSizes, type TaskWave, wave } from "../shared/tasks/cost.ts";
 import { type Task, task } from "../shared/tasks/task.ts";
 import { quote } from "../shared/wording.ts";
-import type { Inputs, PieceReader, ReadTable } from "./chunks.ts";
-import { cellError } from "./errors.ts";
-import { ID_JOIN_TASKS, joinIds, type Matches, rowsOf, UNKNOWN } from "./id-join.ts";
+import type { ChunkReader, ReadTable, SideTables } from "./chunks.ts";
+import { cellError, WEIGHT_RANGE } from "./errors.ts";
+import { ID_JOIN_TASKS, idJoinWaves, joinIds, type Matches, rowsOf, UNKNOWN } from "./id-join.ts";
 import type { Table } from "./table.ts";
 
 /** Edge e joins the rows `ends[2e]` and `ends[2e + 1]`. */
@@ -16,13 +16,13 @@ export interface Edges {
   weights: Float64Array;
 }
 
-export function joinedEdges(parts: readonly Edges[]): Edges {
+export function concatEdges(parts: readonly Edges[]): Edges {
   return {
-    ends: joined(
+    ends: concat(
       Uint32Array,
       parts.map(({ ends }) => ends),
     ),
-    weights: joined(
+    weights: concat(
       Float64Array,
       parts.map(({ weights }) => weights),
     ),
@@ -47,12 +47,12 @@ interface Columns {
 }
 
 /** A piece of the table of edges, whose ends are places in `ids`. */
-interface Written {
+interface QuotasAndBudgets {
   ids: Ref<string[]>;
   edges: Ref<Edges>;
 }
 
-export const edgeTable: PieceReader<Columns, Written> = {
+export const edgeTable: ChunkReader<Columns, QuotasAndBudgets> = {
   name: "edges",
   columns: ({ source, target, weight = "weight" }) => [source, target, weight],
   unnamed: ({ source, target, weight = "weight" }) => [source, target, weight],
@@ -69,7 +69,7 @@ export const edgeTable: PieceReader<Columns, Written> = {
     const range = spec.signed ? undefined : WEIGHT_RANGE;
     const weights = weight ? table.numbers(weight, range) : new Float64Array(table.rowCount).fill(1);
     const [ids, edges] = await store.putSections<unknown>([[...places.keys()], { ends, weights }]);
-    return { ids, edges } as Written;
+    return { ids, edges } as QuotasAndBudgets;
   },
 };
 
@@ -78,25 +78,25 @@ export async function readEdges(
   path: string,
   columns: Columns,
   table: ReadTable<Ids>,
-  { crew, readTable }: Inputs,
+  { runner, readTable }: SideTables,
 ): Promise<ReadTable<Ref<Edges>>> {
   const written = await readTable(path, edgeTable, columns);
-  const { head, pieces } = written;
+  const { head, chunks } = written;
   const matches = await joinIds(
     table,
-    pieces.map(({ content }) => content.ids),
-    crew,
+    chunks.map(({ content }) => content.ids),
+    runner,
   );
-  const found = await crew.each(
+  const found = await runner.each(
     resolveTask,
-    pieces.map(({ content }, i) => ({ edges: content.edges, matches: matches[i] })),
+    chunks.map(({ content }, i) => ({ edges: content.edges, matches: matches[i] })),
   );
   for (const [i, { unknownEnd }] of found.entries()) {
     if (unknownEnd < 0) continue;
-    const { place, cells } = await written.locate(pieces[i].firstRow + (unknownEnd >>> 1), crew);
+    const { place, cells } = await written.locate(chunks[i].firstRow + (unknownEnd >>> 1), runner);
     const column = unknownEnd & 1 ? columns.target : columns.source;
     const hints = [
-      !table.pieces[0].content && NUMBERED_HINT,
+      !table.chunks[0].content && NUMBERED_HINT,
       table.dropped.length > 0 && ". Its row may have been dropped for an empty cell",
       i + (unknownEnd >>> 1) === 0 &&
         !head.about.headerLine &&
@@ -105,7 +105,7 @@ export async function readEdges(
     const cause = `no row of ${table.head.file} has the id ${quote(cells[head.indexOf(column)])}${hints.filter(Boolean).join("")}`;
     throw cellError(head.file, place, column, cause);
   }
-  return { ...written, pieces: pieces.map((piece, i) => ({ ...piece, content: found[i].edges })) };
+  return { ...written, chunks: chunks.map((chunk, i) => ({ ...chunk, content: found[i].edges })) };
 }
 
 const resolveTask = task(
@@ -118,3 +118,9 @@ const resolveTask = task(
 );
 
 export const EDGE_TASKS: Task[] = [...ID_JOIN_TASKS, resolveTask];
+
+/** The cost of `readEdges`. */
+export const edgeWaves = (sizes: DataSizes): TaskWave[] => [
+  ...idJoinWaves(sizes),
+  wave(resolveTask, sizes.chunks, { gets: sizes.chunks + 1, puts: 1, bytes: sizes.shardBytes }),
+];

@@ -39,3 +39,5 @@ export function optionName(option: keyof FileOptions, sidePath?: string): string
   if (sidePath !== undefined) return `files.${quote(sidePath)}.${option}`;
   return `input.${option} (${flagOf(option)} in select)`;
 }
+
+export const WEIGHT_RANGE: Range = { min: 0, max: Infinity, rule: "a weight cannot be negative" };

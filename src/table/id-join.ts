@@ -1,9 +1,11 @@
 /** Finds the rows that a side table's ids stand for. Both sides go to buckets by hash, so no step holds all the ids. */
-import { binned, indexes } from "../shared/arrays.ts";
+
+import { groupPositions, indexes } from "../shared/arrays.ts";
 import { hashOf } from "../shared/random.ts";
 import { getAll, type Ref, type Store } from "../shared/storage/store.ts";
-import { type Crew, type Task, task } from "../shared/tasks/task.ts";
-import { fileRowOf, type Piece, type ReadTable } from "./chunks.ts";
+import { type DataSizes, type TaskWave, wave } from "../shared/tasks/cost.ts";
+import { type Task, type TaskRunner, task } from "../shared/tasks/task.ts";
+import { type Chunk, fileRowOf, type ReadTable } from "./chunks.ts";
 import { canonical } from "./names.ts";
 
 export const UNKNOWN = 0xffffffff;
@@ -21,21 +23,21 @@ export interface Matches {
 }
 
 /** Without an id column, a piece has no list, and its ids are its rows' numbers. */
-type Ids = Piece<Ref<string[]> | null>;
+type Ids = Chunk<Ref<string[]> | null>;
 
 /** For each of `lists`, the sections that `rowsOf` joins. */
 export async function joinIds(
-  { pieces: table, dropped }: Pick<ReadTable<Ids["content"]>, "pieces" | "dropped">,
+  { chunks: table, dropped }: Pick<ReadTable<Ids["content"]>, "chunks" | "dropped">,
   lists: readonly Ref<string[]>[],
-  crew: Crew,
+  runner: TaskRunner,
 ): Promise<Ref<Matches>[][]> {
   const count = Math.max(table.length, Math.ceil(lists.length / 4));
-  const pieces = [...table, ...lists.map((content) => ({ firstRow: 0, rowCount: 0, content }))];
-  const sorted = await crew.each(
+  const chunks = [...table, ...lists.map((content) => ({ firstRow: 0, rowCount: 0, content }))];
+  const sorted = await runner.each(
     sortIdsTask,
-    pieces.map((piece) => ({ piece, count, ...(!piece.content && { dropped }) })),
+    chunks.map((chunk) => ({ chunk, count, ...(!chunk.content && { dropped }) })),
   );
-  const matched = await crew.each(
+  const matched = await runner.each(
     matchIdsTask,
     indexes(count).map((bucket) => {
       const sections = sorted.map((buckets) => buckets[bucket]);
@@ -54,13 +56,13 @@ export async function rowsOf(sections: readonly Ref<Matches>[], store: Store): P
 
 const sortIdsTask = task(
   "sort-ids",
-  async ({ piece, count, dropped }: { piece: Ids; count: number; dropped?: Uint32Array }, { store }) => {
-    const { firstRow, rowCount, content } = piece;
+  async ({ chunk, count, dropped }: { chunk: Ids; count: number; dropped?: Uint32Array }, { store }) => {
+    const { firstRow, rowCount, content } = chunk;
     const ids = content
       ? await store.get(content)
       : indexes(rowCount).map((row) => String(fileRowOf(dropped, firstRow + row)));
     return store.putSections(
-      binned(ids.length, count, (i) => hashOf(canonical(ids[i])) % count).map(
+      groupPositions(ids.length, count, (i) => hashOf(canonical(ids[i])) % count).map(
         (some): Placed => ({
           ids: some.map((i) => ids[i]),
           places: Uint32Array.from(some, (i) => firstRow + i),
@@ -95,3 +97,9 @@ const matchIdsTask = task(
 );
 
 export const ID_JOIN_TASKS: Task[] = [sortIdsTask, matchIdsTask];
+
+/** The cost of `joinIds`. */
+export const idJoinWaves = ({ chunks, tableBytes }: DataSizes): TaskWave[] => [
+  wave(sortIdsTask, chunks, { gets: 1, puts: 1, bytes: tableBytes }),
+  wave(matchIdsTask, chunks, { gets: chunks, puts: 1, bytes: tableBytes }),
+];

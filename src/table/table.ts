@@ -32,7 +32,7 @@ export interface About {
 }
 
 /** The numbers of some columns, row after row. `widths` says how many each column gives a row. */
-interface Features {
+export interface Features {
   widths: number[];
   values: Float64Array;
 }

@@ -2,6 +2,7 @@
 
 import type { Where } from "../schema/fields.ts";
 import { allRows } from "../shared/arrays.ts";
+import { quote } from "../shared/wording.ts";
 import { canonical } from "./names.ts";
 import type { Table } from "./table.ts";
 
@@ -28,4 +29,14 @@ export function scopeOf(table: Table, where?: Where): { rows: Uint32Array; met: 
     rows = rows.filter((row) => allowed.has(cells[row]));
   }
   return { rows, met };
+}
+
+export function describeScope({ where }: { where?: Where }): string {
+  const conditions = Object.entries(where ?? {}).map(
+    ([column, values]) =>
+      `${column} is ${conditionsOf({ [column]: values })
+        .map(([, value]) => quote(value))
+        .join(" or ")}`,
+  );
+  return where ? ` where ${conditions.join(" and ")}` : "";
 }

@@ -1,33 +1,34 @@
-import type { Rules } from "../constraints/intersection/constraints.ts";
-import type { Form } from "../oracles/base/aggregation.ts";
-import type { Batch, Share } from "../oracles/base/queries.ts";
-import type { Shard } from "../oracles/open-shard.ts";
+import type { Constraints } from "../constraints/intersection/constraints.ts";
+import type { OracleSettings } from "../objectives/index.ts";
+import type { Shard } from "../oracles/base/aggregation.ts";
+import type { Batch, PartialAnswer } from "../oracles/base/queries.ts";
 import type { Ref } from "../shared/storage/store.ts";
-import { task, type Workbench } from "../shared/tasks/task.ts";
+import { task, type WorkerContext } from "../shared/tasks/task.ts";
 import { Part } from "./part.ts";
 
 /** Some shards of one objective, or the rules. */
-export interface Group<Data = Shard | Rules> {
+export interface Group<Data = Shard | Constraints> {
   refs: Ref<Data>[];
-  form?: Form;
+  /** Absent for the constraints. */
+  objective?: OracleSettings;
   weight: number;
 }
 
-export interface Weighted<Data extends Shard | Rules> {
+export interface Weighted<Data extends Shard | Constraints> {
   part: Part<Data>;
   weight: number;
 }
 
 /** A worker keeps parts between calls, but never relies on that. */
-export function partsIn<Data extends Shard | Rules>(
+export function partsIn<Data extends Shard | Constraints>(
   groups: readonly Group<Data>[],
-  { store, warm }: Workbench,
+  { store, warm }: WorkerContext,
 ): Promise<Weighted<Data>[]> {
   return Promise.all(
-    groups.flatMap(({ refs, form, weight }) => {
-      const suffix = JSON.stringify(form) ?? "";
+    groups.flatMap(({ refs, objective, weight }) => {
+      const suffix = JSON.stringify(objective) ?? "";
       return refs.map(async (ref) => {
-        const part = warm.get(ref.id + suffix) ?? new Part(await store.get(ref), form);
+        const part = warm.get(ref.id + suffix) ?? new Part(await store.get(ref), objective);
         warm.set(ref.id + suffix, part, { size: ref.size });
         return { part: part as Part<Data>, weight };
       });
@@ -36,9 +37,9 @@ export function partsIn<Data extends Shard | Rules>(
 }
 
 /** For work that moves the parts' oracles. */
-export function visiting<Item, Output>(
+export function visitParts<Item, Output>(
   parts: readonly Item[],
-  { warm }: Workbench,
+  { warm }: WorkerContext,
   visit: (part: Item) => Output,
 ): Output[] {
   try {
@@ -52,8 +53,11 @@ export function visiting<Item, Output>(
 /** Answers one round for some parts, with one share a part. */
 export const answerTask = task(
   "answer",
-  async (input: { batch: Ref<Batch>; groups: Group[] }, bench): Promise<Ref<Share[]>> => {
-    const [batch, parts] = await Promise.all([bench.store.get(input.batch), partsIn(input.groups, bench)]);
-    return bench.store.send(visiting(parts, bench, ({ part, weight }) => part.answer(batch, weight)));
+  async (input: { batch: Ref<Batch>; groups: Group[] }, context): Promise<Ref<PartialAnswer[]>> => {
+    const [batch, parts] = await Promise.all([
+      context.store.get(input.batch),
+      partsIn(input.groups, context),
+    ]);
+    return context.store.send(visitParts(parts, context, ({ part, weight }) => part.answer(batch, weight)));
   },
 );

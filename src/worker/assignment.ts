@@ -1,8 +1,10 @@
 /** Which pick represents each term: the one with the best offer, and of several the earliest picked. */
 
-import type { Share } from "../oracles/base/queries.ts";
-import { openBest, type Shard } from "../oracles/open-shard.ts";
-import { Line, type OfferShard, type Terms } from "../oracles/shards/row-view.ts";
+import type { Shard } from "../oracles/base/aggregation.ts";
+import type { PartialAnswer } from "../oracles/base/queries.ts";
+import { openBest } from "../oracles/best/aggregation.ts";
+import { type EntryShard, RowView } from "../oracles/shards/row-view.ts";
+import type { Terms } from "../oracles/shards/terms.ts";
 import type { Ref } from "../shared/storage/store.ts";
 import { task } from "../shared/tasks/task.ts";
 import { NONE } from "../table/where.ts";
@@ -10,7 +12,7 @@ import { type Group, partsIn } from "./answer.ts";
 
 export interface Assignment {
   /** By place among the picks, the weight of the terms that each represents. */
-  weights: Share;
+  weights: PartialAnswer;
   /** On request, for each term: its row, its pick's place or NONE, and their similarity as the objective counts it. */
   terms?: { rows: Uint32Array; places: Uint32Array; similarities: Float64Array };
 }
@@ -19,17 +21,20 @@ export const assignTask = task(
   "assign-terms",
   async (
     input: { picks: Ref<Uint32Array>; groups: Group<Shard>[]; eachTerm: boolean },
-    bench,
+    context,
   ): Promise<Ref<Assignment[]>> => {
-    const [picks, parts] = await Promise.all([bench.store.get(input.picks), partsIn(input.groups, bench)]);
+    const [picks, parts] = await Promise.all([
+      context.store.get(input.picks),
+      partsIn(input.groups, context),
+    ]);
     const shards = parts.map(({ part }) => part.data).filter(({ kind }) => kind !== "scores");
-    return bench.store.send(
-      shards.map((shard) => assigned(shard as OfferShard & Terms, picks, input.eachTerm)),
+    return context.store.send(
+      shards.map((shard) => assigned(shard as EntryShard & Terms, picks, input.eachTerm)),
     );
   },
 );
 
-function assigned(shard: OfferShard & Terms, picks: Uint32Array, eachTerm: boolean): Assignment {
+function assigned(shard: EntryShard & Terms, picks: Uint32Array, eachTerm: boolean): Assignment {
   const { termRows, termWeights } = shard;
   const oracle = openBest(shard);
   for (const row of picks) oracle.push(row);
@@ -40,7 +45,7 @@ function assigned(shard: OfferShard & Terms, picks: Uint32Array, eachTerm: boole
   });
   const weights = { places: Uint32Array.from(totals.keys()), values: Float64Array.from(totals.values()) };
   if (!eachTerm) return { weights };
-  const { unit } = new Line(shard);
+  const { unit } = new RowView(shard);
   const similarities = termWeights.map((weight, term) =>
     weight > 0 ? (unit * oracle.state.best[term]) / weight : 0,
   );

@@ -1,23 +1,46 @@
 /** Every task that a worker can be given. Threads and Lambda handlers run this same code on the same bytes. */
-import { INPUT_TASKS } from "../input/chunk-tasks.ts";
-import { OBJECTIVE_TASKS } from "../objectives/index.ts";
+
+import { sampleReader } from "../infer/sample.ts";
+import { INPUT_TASKS, parseTaskFor } from "../input/chunk-tasks.ts";
+import { mainTable, rowCounter } from "../job/main-table.ts";
+import { idColumn } from "../job/row-lists.ts";
+import { OBJECTIVES } from "../objectives/index.ts";
 import { type Failure, failureOf, RunError } from "../shared/errors.ts";
-import type { Task, Workbench } from "../shared/tasks/task.ts";
+import type { Task, WorkerContext } from "../shared/tasks/task.ts";
+import type { ChunkReader } from "../table/chunks.ts";
+import { ID_JOIN_TASKS } from "../table/id-join.ts";
 import { answerTask } from "./answer.ts";
 import { assignTask } from "./assignment.ts";
-import { priceTask } from "./dual-step.ts";
-import { planesTask } from "./modular-bounds.ts";
+import { dualStepTask } from "./dual-step.ts";
+import { modularBoundsTask } from "./modular-bounds.ts";
 
-const TASKS: Task[] = [...INPUT_TASKS, ...OBJECTIVE_TASKS, answerTask, planesTask, priceTask, assignTask];
+const READERS: ChunkReader[] = [
+  mainTable,
+  rowCounter,
+  idColumn,
+  sampleReader,
+  ...OBJECTIVES.flatMap(({ preparation }) => preparation.readers),
+];
 
-export function runTask(name: string, input: unknown, bench: Workbench): Promise<unknown> {
+const TASKS: Task[] = [
+  parseTaskFor(READERS),
+  ...INPUT_TASKS,
+  ...ID_JOIN_TASKS,
+  ...OBJECTIVES.flatMap(({ preparation }) => preparation.tasks),
+  answerTask,
+  modularBoundsTask,
+  dualStepTask,
+  assignTask,
+];
+
+export function runTask(name: string, input: unknown, context: WorkerContext): Promise<unknown> {
   const found = TASKS.find((task) => task.name === name) as Task<unknown> | undefined;
   if (!found) throw new RunError(`this worker has no task called ${name}`);
-  return found.run(input, bench);
+  return found.run(input, context);
 }
 
 /** An error's class does not survive the way back from a worker, so it travels as data. */
-export async function caught<T>(work: () => Promise<T>): Promise<{ output: T } | { failure: Failure }> {
+export async function catchFailure<T>(work: () => Promise<T>): Promise<{ output: T } | { failure: Failure }> {
   try {
     return { output: await work() };
   } catch (error) {

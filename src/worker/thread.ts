@@ -2,19 +2,19 @@
 import type { Failure } from "../shared/errors.ts";
 import { Files } from "../shared/storage/files.ts";
 import { memoryStore } from "../shared/storage/store.ts";
-import type { Workbench } from "../shared/tasks/task.ts";
+import type { WorkerContext } from "../shared/tasks/task.ts";
 import type { Meter } from "../shared/usage.ts";
-import { caught, runTask } from "./tasks.ts";
+import { catchFailure, runTask } from "./tasks.ts";
 
 /** `used` has its requests to S3. */
 export type ThreadReply = ({ output: unknown } | { failure: Failure }) & { used: Meter };
 
-const warm: Workbench["warm"] = new Map();
+const warm: WorkerContext["warm"] = new Map();
 
 export default async function work({ name, input }: { name: string; input: unknown }): Promise<ThreadReply> {
   const files = new Files();
   return {
-    ...(await caught(() => runTask(name, input, { store: memoryStore, files, warm }))),
+    ...(await catchFailure(() => runTask(name, input, { store: memoryStore, files, warm }))),
     used: files.meter,
   };
 }

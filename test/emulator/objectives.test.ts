@@ -1,7 +1,7 @@
 /** The objectives, budgets, lists and price steps on the AWS executors. */
 import { beforeAll, expect, test } from "vitest";
 import { siteFiles, workspace } from "../support/cli.ts";
-import { CONSTRAINTS, ruledInstance, withBudgetsAndLists } from "../support/constraints.ts";
+import { CONSTRAINTS, constrainedInstance, withBudgetsAndLists } from "../support/constraints.ts";
 import { filesOf } from "../support/instances.ts";
 import { sum } from "../support/naive.ts";
 import { outcome } from "../support/solve.ts";
@@ -30,7 +30,10 @@ test.each([
 ])("%s under %s, a budget and lists is the same on all three executors", async (objective, kind) => {
   const roomy = (random) =>
     CONSTRAINTS[kind][1](random).map((rule) => (rule.type === "cardinality" ? { ...rule, max: 6 } : rule));
-  const priced = withBudgetsAndLists(ruledInstance(roomy, objective, 3, 40), 1, { budget: 0, lists: 0 });
+  const priced = withBudgetsAndLists(constrainedInstance(roomy, objective, 3, 40), 1, {
+    budget: 0,
+    lists: 0,
+  });
   const constraints = [...priced.constraints, { type: "budget", cost: "price", max: 9 }];
   const instance = { ...priced, constraints, include: [1], exclude: [0, 2] };
   const work = workspace(filesOf(instance, { shards: 3, certify: 2, algorithm: { epsilon: 0.6 } }));

@@ -3,8 +3,16 @@ import { algorithmFor } from "../../src/algorithms/index.ts";
 import { decode, encode } from "../../src/shared/codec.ts";
 import { MONOTONE, OBJECTIVES, randomInstance } from "../support/instances.ts";
 import { allowedRows, near, objectiveOf, optimum, range, sum } from "../support/naive.ts";
-import { isFeasible } from "../support/naive-rules.ts";
-import { ALL_ALGORITHMS, askerOf, atMost, covering, load, solve, withAlgorithm } from "../support/solve.ts";
+import { isFeasible } from "../support/naive-constraints.ts";
+import {
+  ALL_ALGORITHMS,
+  atMost,
+  batchOracleOf,
+  covering,
+  load,
+  solve,
+  withAlgorithm,
+} from "../support/solve.ts";
 
 const EPSILONS = [0.1, 0.02, 0.3, 0.9];
 
@@ -57,7 +65,7 @@ describe.each(Object.keys(MONOTONE))("%s", (kind) => {
   test("the stated guarantees hold against brute force, block-greedy's on the mean over seeds", () =>
     forInstances(kind, 30, 10, async ({ instance, loaded, settings, label }) => {
       const best = optimum(instance) * (1 - 1e-9);
-      const { p } = loaded.rules;
+      const { p } = loaded.constraints;
       const { epsilon } = settings;
       for (const [type, ratio] of [
         ["ordered-blocks", (1 - epsilon) / (p + 1)],
@@ -84,14 +92,17 @@ test.each([
 ])("%s on %s is pure, and can be stored and restored between any two rounds", (type, kind) =>
   forInstances(kind, 6, kind.includes("module") ? 30 : 120, async ({ instance, loaded, settings: given }) => {
     const settings = { ...given, ...(type === "amplified" && { steps: 3 }) };
-    const { algorithm, setting } = algorithmFor(withAlgorithm(loaded, { type, ...settings }), loaded.rules);
+    const { algorithm, setting } = algorithmFor(
+      withAlgorithm(loaded, { type, ...settings }),
+      loaded.constraints,
+    );
     let stored = encode(algorithm.start(setting));
     let rounds = 0;
     for (; ; rounds++) {
       const state = decode(stored.slice());
       const round = algorithm.plan(state, setting);
       if ("reason" in round) break;
-      const { answers } = await (await askerOf(loaded)).ask(decode(encode(round)));
+      const { answers } = await (await batchOracleOf(loaded)).ask(decode(encode(round)));
       const next = algorithm.reduce(state, answers, setting).state;
       expect(Buffer.compare(encode(state), stored)).toBe(0);
       expect(isFeasible(instance, [...next.picks])).toBe(true);

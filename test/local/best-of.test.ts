@@ -1,9 +1,9 @@
 /** Cases that plain greedy gets wrong, and the choice between the sets that a run has seen. */
 import { expect, test } from "vitest";
-import { CONSTRAINTS, ruledInstance } from "../support/constraints.ts";
+import { CONSTRAINTS, constrainedInstance } from "../support/constraints.ts";
 import { modulePath } from "../support/instances.ts";
 import { allowedRows, near, objectiveOf, range, sum } from "../support/naive.ts";
-import { feasibleSets, isFeasible } from "../support/naive-rules.ts";
+import { feasibleSets, isFeasible } from "../support/naive-constraints.ts";
 import { atMost, BLOCK_ALGORITHMS, covering, load, solve } from "../support/solve.ts";
 
 /** Greedy takes a for its private item, which bars b and leaves c nothing. The best is b and c, worth 2. */
@@ -54,10 +54,10 @@ test.each([
   "%s on %s is at least as good as each of its runs alone, and leaves no gain untaken",
   async (type, objective, others) => {
     const winners = new Set();
-    for (const [kind, [, rulesOf]] of Object.entries(CONSTRAINTS)) {
+    for (const [kind, [, constraintsOf]] of Object.entries(CONSTRAINTS)) {
       for (const seed of range(kind === "module" ? 2 : 12)) {
         const label = `${kind}, seed ${seed}`;
-        const instance = ruledInstance(rulesOf, objective, seed, 9);
+        const instance = constrainedInstance(constraintsOf, objective, seed, 9);
         if (feasibleSets(instance).length === 0) continue;
         const loaded = await load(instance);
         const f = objectiveOf(instance);
@@ -83,7 +83,7 @@ test.each([
 
 test("the ratios that results state are the paper's, less ε", async () => {
   const ratioOf = async (objective, type, kind = "graphic") => {
-    const loaded = await load(ruledInstance(CONSTRAINTS[kind][1], objective, 0, 12));
+    const loaded = await load(constrainedInstance(CONSTRAINTS[kind][1], objective, 0, 12));
     const { guarantee, fractional } = await solve(loaded, { type, raw: true, epsilon: 0.01 });
     return [guarantee?.ratio, fractional?.guarantee.ratio];
   };

@@ -2,14 +2,14 @@
 import { describe, expect, test } from "vitest";
 import { InputError } from "../../src/shared/errors.ts";
 import { workspace } from "../support/cli.ts";
-import { CONSTRAINTS, ruledInstance, withBudgetsAndLists } from "../support/constraints.ts";
+import { CONSTRAINTS, constrainedInstance, withBudgetsAndLists } from "../support/constraints.ts";
 import { exampleJob } from "../support/examples.ts";
 import { EVERY_MONOTONE, EVERY_OBJECTIVE, randomInstance } from "../support/instances.ts";
 import { near, objectiveOf, range, sum } from "../support/naive.ts";
-import { feasibleSets, isFeasible } from "../support/naive-rules.ts";
+import { feasibleSets, isFeasible } from "../support/naive-constraints.ts";
 import { atMost, covering, load, solve } from "../support/solve.ts";
 
-const RULES = [...Object.values(CONSTRAINTS).map(([, rulesOf]) => rulesOf), () => []];
+const KINDS = [...Object.values(CONSTRAINTS).map(([, constraintsOf]) => constraintsOf), () => []];
 const ALGORITHMS = [
   {},
   { type: "lazy-greedy" },
@@ -25,8 +25,8 @@ test.each(Object.keys(EVERY_OBJECTIVE).map((kind, place) => [kind, place]))(
     const seen = { minimums: 0, include: 0, budgets: 0 };
     for (let seed = 1000 * place, count = 0; count < INSTANCES; seed++) {
       const label = `seed ${seed}`;
-      const ruled = ruledInstance(RULES[seed % RULES.length], kind, seed, 8);
-      const instance = { ...withBudgetsAndLists(ruled, seed), certify: seed % 4 === 0 ? 0 : 12 };
+      const constrained = constrainedInstance(KINDS[seed % KINDS.length], kind, seed, 8);
+      const instance = { ...withBudgetsAndLists(constrained, seed), certify: seed % 4 === 0 ? 0 : 12 };
       const sets = feasibleSets(instance);
       if (sets.length === 0) {
         await expect(load(instance), label).rejects.toThrow(InputError);
@@ -58,14 +58,21 @@ test.each(Object.keys(EVERY_OBJECTIVE).map((kind, place) => [kind, place]))(
 
 test("one round's bound is the value plus the heaviest allowed set of gains", async () => {
   for (let seed = 0; seed < 60; seed++) {
-    const rulesOf = CONSTRAINTS[["nested quotas", "minimums", "graphic", "linear"][seed % 4]][1];
-    const instance = ruledInstance(rulesOf, seed % 3 ? "weighted coverage" : "dense euclidean", seed, 9);
+    const constraintsOf = CONSTRAINTS[["nested quotas", "minimums", "graphic", "linear"][seed % 4]][1];
+    const instance = constrainedInstance(
+      constraintsOf,
+      seed % 3 ? "weighted coverage" : "dense euclidean",
+      seed,
+      9,
+    );
     const sets = feasibleSets(instance);
     if (sets.length === 0) continue;
     const f = objectiveOf(instance);
     const { picks, value, upperBound, bounding } = await solve(await load(instance));
-    const heaviest = Math.max(...sets.map((set) => sum(set.map((row) => f([...picks, row]) - value))));
-    expect(near(upperBound, value + heaviest), `seed ${seed}`).toBe(true);
+    const maxWeightIndependentSet = Math.max(
+      ...sets.map((set) => sum(set.map((row) => f([...picks, row]) - value))),
+    );
+    expect(near(upperBound, value + maxWeightIndependentSet), `seed ${seed}`).toBe(true);
     expect(bounding).toMatchObject({ rounds: 1, queries: 9 });
   }
 });
@@ -136,7 +143,7 @@ describe("certify", () => {
   });
 
   test.each([
-    ["feature-based", "only coverage and facility location have prices"],
+    ["feature-based", "only coverage and facility location have a dual bound"],
     ["cut", "not monotone has no upper bound"],
   ])("it says that it has no effect on %s", async (kind, why) => {
     const { told } = await solve(await load({ ...randomInstance(kind, 1, 10), certify: true }));

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
-import { CONSTRAINTS, ruledInstance, withBudgetsAndLists } from "../support/constraints.ts";
+import { CONSTRAINTS, constrainedInstance, withBudgetsAndLists } from "../support/constraints.ts";
 import { seeded } from "../support/instances.ts";
 import { optimum, range, sum } from "../support/naive.ts";
-import { feasibleSets, isWithinRules, meetsMinimums } from "../support/naive-rules.ts";
+import { feasibleSets, isWithinConstraints, meetsMinimums } from "../support/naive-constraints.ts";
 import { ALL_ALGORITHMS, atMost, load, solve } from "../support/solve.ts";
 
 const EVERY_ALGORITHM = [...ALL_ALGORITHMS, "subsampled", "amplified"];
@@ -96,18 +96,20 @@ test.each(EVERY_ALGORITHM)(
   async (type) => {
     const kinds = Object.values(CONSTRAINTS);
     for (let seed = 0; seed < 150; seed++) {
-      const ruled = ruledInstance(
+      const constrained = constrainedInstance(
         kinds[seed % kinds.length][1],
         seed % 3 ? "weighted coverage" : "cut",
         seed,
         10,
       );
-      const instance = withBudgetsAndLists(ruled, seed, { budget: 1 });
+      const instance = withBudgetsAndLists(constrained, seed, { budget: 1 });
       if (feasibleSets(instance).length === 0) continue;
       const loaded = await load(instance);
       for (const [changes, stopAfter] of [[{ raw: true }], [{}, 1 + (seed % 7)]]) {
         const { picks } = await solve(loaded, { type, seed, epsilon: 0.4, ...changes }, stopAfter);
-        expect(isWithinRules(instance, picks) && meetsMinimums(instance, picks), `seed ${seed}`).toBe(true);
+        expect(isWithinConstraints(instance, picks) && meetsMinimums(instance, picks), `seed ${seed}`).toBe(
+          true,
+        );
       }
     }
   },
@@ -120,15 +122,15 @@ test("under one budget alone the stated guarantee holds", async () => {
   };
   for (let seed = 0; seed < 150; seed++) {
     const random = seeded(seed);
-    const ruled = ruledInstance(
+    const constrained = constrainedInstance(
       () => [budget(random.whole(20, 60) / 10)],
       seed % 2 ? "weighted coverage" : "score",
       seed,
       10,
     );
     const instance = {
-      ...ruled,
-      rows: ruled.rows.map((row) => ({ ...row, price: random.whole(0, 40) / 10 })),
+      ...constrained,
+      rows: constrained.rows.map((row) => ({ ...row, price: random.whole(0, 40) / 10 })),
     };
     const [loaded, best] = [await load(instance), optimum(instance)];
     for (const [type, ratio] of Object.entries(ratios)) {

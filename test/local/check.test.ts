@@ -30,7 +30,7 @@ async function check(oracle, keys) {
   };
 }
 
-const asRule = { constraints: [{ type: "module", path: "f.mjs" }] };
+const asConstraint = { constraints: [{ type: "module", path: "f.mjs" }] };
 
 test("two kinds of row that are worth more together are found, and shown on the smallest sets", async () => {
   const f = (ids) => ids.length + (has(ids, "17") && has(ids, "42") ? 0.5 : 0);
@@ -67,7 +67,7 @@ test("negative values and random ones are found, and rounding is not", async () 
 
 test("a knapsack fails the exchange axiom", async () => {
   const allows = (ids) => ids.reduce((sum, id) => sum + (has([id], "3") ? 2 : 1), 0) <= 6;
-  const { found } = await check(allows, asRule);
+  const { found } = await check(allows, asConstraint);
   expect(Object.keys(found)).toEqual(["exchange"]);
   const [smaller, larger] = found.exchange;
   expect([allows(smaller), allows(larger), smaller.length < larger.length]).toEqual([true, true, true]);
@@ -76,12 +76,12 @@ test("a knapsack fails the exchange axiom", async () => {
 
 test("a row that needs another fails the axiom on subsets, and a minimum size the one on the empty set", async () => {
   const allows = (ids) => !has(ids, "7") || has(ids, "8");
-  const { subsets } = (await check(allows, asRule)).found;
+  const { subsets } = (await check(allows, asConstraint)).found;
   expect([subsets.map(allows), subsets.map(({ length }) => length)]).toEqual([
     [true, false],
     [2, 1],
   ]);
-  expect((await check((ids) => ids.length > 0, asRule)).found).toHaveProperty("empty set", [[]]);
+  expect((await check((ids) => ids.length > 0, asConstraint)).found).toHaveProperty("empty set", [[]]);
 });
 
 test("vectors at the edge of the tolerance are found not to be a matroid", async () => {

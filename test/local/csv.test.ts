@@ -2,14 +2,14 @@ import { gzipSync } from "node:zlib";
 import Papa from "papaparse";
 import { describe, expect, test } from "vitest";
 import { fetchRows, readTable } from "../../src/input/read-table.ts";
-import { HEAD_BYTES, LONGEST_ROW_BYTES } from "../../src/input/text/limits.ts";
+import { HEAD_BYTES, MAX_ROW_BYTES } from "../../src/input/text/limits.ts";
 import { checkUnique } from "../../src/input/unique.ts";
 import { mainTable } from "../../src/job/main-table.ts";
 import { Files } from "../../src/shared/storage/files.ts";
 import { getAll } from "../../src/shared/storage/store.ts";
 import { seeded } from "../support/instances.ts";
 import { range } from "../support/naive.ts";
-import { crewOf, fileOf } from "../support/solve.ts";
+import { fileOf, runnerOf } from "../support/solve.ts";
 
 /** Reads a file in ranges of `rangeBytes`. Its column `x` is taken as numbers, or with `asText` as anything. */
 async function readInRanges(
@@ -17,23 +17,23 @@ async function readInRanges(
   rangeBytes,
   { asText = false, id = undefined, name = "t.csv", ...options } = {},
 ) {
-  const { crew } = crewOf();
+  const { runner } = runnerOf();
   const objective = asText
     ? { type: "coverage", items: "x", allowEmpty: true }
     : { type: "facility-location", features: ["x"], similarity: "euclidean" };
   const unique = id && { column: id, noun: "id", asNames: false };
-  const file = { ...(await fileOf(name, content, crew.store, rangeBytes)), options };
+  const file = { ...(await fileOf(name, content, runner.store, rangeBytes)), options };
   const reading = { reader: mainTable, spec: { input: {}, objective, constraints: [], lists: [] }, unique };
-  const table = await readTable(file, reading, crew, new Files());
-  const rows = await fetchRows(table.index, range(table.rowCount), crew);
+  const table = await readTable(file, reading, runner, new Files());
+  const rows = await fetchRows(table.index, range(table.rowCount), runner);
   const blocks = asText
     ? []
     : await getAll(
-        crew.store,
-        table.pieces.map(({ content }) => content.objective.features.block),
+        runner.store,
+        table.chunks.map(({ content }) => content.objective.features.block),
       );
   const numbers = blocks.flatMap(({ points }) => [...points.coordinates]);
-  return { table, crew, numbers, cells: [table.head.header, ...rows] };
+  return { table, runner, numbers, cells: [table.head.header, ...rows] };
 }
 
 const CLEAN = 'id,name,x\n007,"Smith, ""J""",1.5\n1e5,Zoë,-2\n';
@@ -231,15 +231,17 @@ test("random tables full of quotes and line breaks read the same wherever the ra
 });
 
 test("a long file is cut into many pieces", async () => {
-  expect((await readInRanges(`x\n${"123456789\n".repeat(100)}`, 100)).table.pieces).toHaveLength(10);
+  expect((await readInRanges(`x\n${"123456789\n".repeat(100)}`, 100)).table.chunks).toHaveLength(10);
 });
 
 test("ids whose hashes collide are no duplicates", async () => {
-  const { table, crew } = await readInRanges("id,x\na,1\nb,1\nc,1\n", 100);
+  const { table, runner } = await readInRanges("id,x\na,1\nb,1\nc,1\n", 100);
   const unique = { column: "id", noun: "id", asNames: false };
-  const same = [await crew.store.put(new Float64Array(3))];
-  await expect(checkUnique(table, unique, same, crew)).resolves.toBeUndefined();
-  await expect(checkUnique(table, { ...unique, column: "x" }, same, crew)).rejects.toThrow("row 2 (line 3)");
+  const same = [await runner.store.put(new Float64Array(3))];
+  await expect(checkUnique(table, unique, same, runner)).resolves.toBeUndefined();
+  await expect(checkUnique(table, { ...unique, column: "x" }, same, runner)).rejects.toThrow(
+    "row 2 (line 3)",
+  );
 });
 
 test.each([
@@ -250,7 +252,7 @@ test.each([
   ],
   [
     "a row",
-    `x\n1\n${"1".repeat(LONGEST_ROW_BYTES + 2 ** 24)}\n2\n`,
+    `x\n1\n${"1".repeat(MAX_ROW_BYTES + 2 ** 24)}\n2\n`,
     "row 2 (line 3): a row can be 64 MB at most",
   ],
 ])("%s that is too long is refused", async (_, content, message) => {

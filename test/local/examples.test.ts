@@ -5,7 +5,7 @@ import { expect, test } from "vitest";
 import { workspace } from "../support/cli.ts";
 import { exampleJob } from "../support/examples.ts";
 import { near, range, sum } from "../support/naive.ts";
-import { isFeasible, isWithinRules } from "../support/naive-rules.ts";
+import { isFeasible, isWithinConstraints } from "../support/naive-constraints.ts";
 import { atMost, BLOCK_ALGORITHMS, covering, load, outcome, solve } from "../support/solve.ts";
 
 const runExample = (name, changes, ...args) =>
@@ -109,7 +109,7 @@ test("zipcode-quotas meets every quota as one matroid", async () => {
   const picked = new Set(selected);
   const picks = range(rows.length).filter((row) => picked.has(rows[row].zip_code));
   const inState = (state) => picks.filter((row) => rows[row].state === state).length;
-  expect([p, picks.length, isWithinRules({ rows, constraints }, picks)]).toEqual([1, 2000, true]);
+  expect([p, picks.length, isWithinConstraints({ rows, constraints }, picks)]).toEqual([1, 2000, true]);
   expect([...new Set(rows.map(({ state }) => state))].filter((state) => inState(state) === 0)).toEqual([]);
   expect(inState("TX")).toBeGreaterThan(50);
 });
@@ -160,8 +160,8 @@ test("a chain of overlapping rows in gain order does not take a round a pick", a
 test.each([
   ["README.md", "zipcodes"],
   ["docs/job-file.md", "test-suite"],
-  ["docs/rules.md", "zipcode-quotas"],
-  ["docs/own-oracles.md", "route-crews"],
+  ["docs/constraints.md", "zipcode-quotas"],
+  ["docs/custom-oracles.md", "route-crews"],
   ["docs/facility-location.md", "airport-hubs"],
   ["docs/objectives.md", "digits-mixture"],
   ["docs/cost.md", "prices"],

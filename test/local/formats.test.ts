@@ -3,7 +3,7 @@ import { lookUpRows } from "../../src/input/read-table.ts";
 import { workspace } from "../support/cli.ts";
 import { asInstance, fixture, grid, npy } from "../support/fixtures.ts";
 import { objectiveOf, range } from "../support/naive.ts";
-import { atMost, crewOf, load, loadFiles, solve } from "../support/solve.ts";
+import { atMost, load, loadFiles, runnerOf, solve } from "../support/solve.ts";
 
 const SMALL = grid(24, 10);
 const hexOf = ({ shards }) => shards.map(({ bytes }) => Buffer.from(bytes).toString("hex"));
@@ -70,9 +70,14 @@ describe("the same numbers give the same shards in every format", () => {
     const keys = { neighbors: 3 };
     const loaded = await fromColumn("t.parquet", fixture(`${name}.parquet`), {}, keys);
     expect(hexOf(loaded)).toEqual(hexOf(await fromVectors(npy(grid(5000, 64)), {}, keys)));
-    expect(loaded.problem.source.main.pieces.length).toBeGreaterThan(2);
+    expect(loaded.problem.source.main.chunks.length).toBeGreaterThan(2);
     const rows = [4999, 0, 2047, 2048, 699, 700];
-    const found = await lookUpRows(loaded.problem.table, { features: ["embedding"] }, rows, crewOf().crew);
+    const found = await lookUpRows(
+      loaded.problem.table,
+      { features: ["embedding"] },
+      rows,
+      runnerOf().runner,
+    );
     expect(rows.map(found.cellsOf)).toEqual(rows.map((row) => [`r${row}`, String(row % 3)]));
   });
 });

@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { fixture, grid, npy } from "../support/fixtures.ts";
 import { seeded } from "../support/instances.ts";
 import { range, sum } from "../support/naive.ts";
-import { askerOf, loadFiles } from "../support/solve.ts";
+import { batchOracleOf, loadFiles } from "../support/solve.ts";
 
 const MATRIX = grid(24, 24).map((row) => row.map((value) => (value > 2 ? value : 0)));
 const TABLE = `id,w\n${range(24)
@@ -57,11 +57,11 @@ describe.each([
     { diagonal: 5 },
     { diagonal: 3, neighbors: 3 },
   ])("has the value that its definition gives, with %j", async (more) => {
-    const asker = await askerOf(await loadMatrix(path, bytes, { ...keys, ...more }));
+    const batchOracle = await batchOracleOf(await loadMatrix(path, bytes, { ...keys, ...more }));
     const random = seeded(1);
     for (const size of [1, 1, 1, 2, 3, 6, 24]) {
       const set = random.shuffled(range(24)).slice(0, size);
-      expect(await asker.valueAt(new Uint32Array(set))).toBe(naive(matrix, more)(set));
+      expect(await batchOracle.valueAt(new Uint32Array(set))).toBe(naive(matrix, more)(set));
     }
   });
 });

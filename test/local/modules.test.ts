@@ -7,7 +7,7 @@ import { outcome } from "../support/solve.ts";
 
 const objectiveJob = (keys = {}) =>
   townsJob({ objective: { type: "module", path: "f.mjs", monotone: true, ...keys } });
-const ruleJob = (keys = {}) => townsJob({ constraints: [{ type: "module", path: "f.mjs", ...keys }] });
+const constraintJob = (keys = {}) => townsJob({ constraints: [{ type: "module", path: "f.mjs", ...keys }] });
 const numbers = (count) => ["n", ...range(count), ""].join("\n");
 
 test.each([
@@ -115,14 +115,14 @@ test("a rule may be asynchronous, and sees only the rows that it applies to", as
     return ids.length <= 1;
   };`;
   for (const type of ["ordered-blocks", "block-greedy"]) {
-    const job = { ...ruleJob({ where: { state: "PR" } }), algorithm: { type } };
+    const job = { ...constraintJob({ where: { state: "PR" } }), algorithm: { type } };
     expect((await towns({ "f.mjs": code, "job.json": job }).run("job.json")).selected).toHaveLength(3);
   }
 });
 
 describe.each([
   ["objective", objectiveJob, "ids.length", "a finite number"],
-  ["matroid", ruleJob, "true", "true or false"],
+  ["matroid", constraintJob, "true", "true or false"],
 ])("the %s", (role, jobWith, sound, rule) => {
   const failing = (how) =>
     `export default async (ids) => { if (ids.includes("1e5")) { ${how} } return ${sound}; };`;

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { Progress } from "../../src/report/progress.ts";
+import { ProgressDisplay } from "../../src/report/progress.ts";
 import { disk } from "../../src/shared/storage/disk.ts";
 import { workspace } from "../support/cli.ts";
 
@@ -22,7 +22,7 @@ test("when the last file cannot take its place, the earlier ones are put back", 
 
 function progressOn(output) {
   let text = "";
-  const progress = new Progress({ ...output, write: (chunk) => (text += chunk) });
+  const progress = new ProgressDisplay({ ...output, write: (chunk) => (text += chunk) });
   for (let round = 1; round <= 1000; round++)
     progress.round({ rounds: round, selected: round, target: 1000, lambda: 1 });
   progress.clear();

@@ -1,6 +1,18 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { cpSync } from "node:fs";
+import { resolve } from "node:path";
 import { expect, test } from "vitest";
-import { arcsine, decay, logOnePlus, power, sineAndCosine } from "../../src/shared/portable-math.ts";
+import {
+  arcsine,
+  decay,
+  euclideanLength,
+  log,
+  logOneMinus,
+  logOnePlus,
+  oneMinusDecay,
+  power,
+  sineAndCosine,
+} from "../../src/shared/portable-math.ts";
+import { execute, workspace } from "../support/cli.ts";
 import { seeded } from "../support/instances.ts";
 import { range } from "../support/naive.ts";
 
@@ -10,6 +22,17 @@ test.each([
   ["decay", decay, (x) => Math.exp(-x), 700, 0],
   ["logOnePlus", logOnePlus, Math.log1p, 30, 0],
   ["logOnePlus far out", logOnePlus, Math.log1p, 1e100, 0],
+  ["logOneMinus", (x) => -logOneMinus(x), (x) => -Math.log1p(-x), 0.999, 0],
+  ["log below 1", (x) => -log(x + 1e-320), (x) => -Math.log(x + 1e-320), 1, 0],
+  ["log above 1", (x) => log(1 + x), (x) => Math.log(1 + x), 1e308, 0],
+  ["oneMinusDecay", oneMinusDecay, (x) => -Math.expm1(-x), 40, 0],
+  [
+    "euclideanLength",
+    (x) => euclideanLength(Float64Array.of(x, -3, x / 7)),
+    (x) => Math.hypot(x, 3, x / 7),
+    1e200,
+    0,
+  ],
   ["arcsine", arcsine, Math.asin, 1, 0],
   ["sine", (x) => sineAndCosine(x - 180)[0], (x) => Math.sin((x - 180) * RADIANS), 540, 1],
   ["cosine", (x) => sineAndCosine(x - 180)[1], (x) => Math.cos((x - 180) * RADIANS), 540, 1],
@@ -26,10 +49,27 @@ test("decay and power are 0 far out", () => {
   expect([decay(709), decay(1e300), decay(Infinity)]).toEqual([0, 0, 0]);
 });
 
-test("no objective or rule calls a function whose last bit depends on the processor", () => {
-  const files = readdirSync("src/shared", { recursive: true }).filter((file) => file.endsWith(".ts"));
-  const calls = (file) =>
-    /Math\.(exp|expm1|log|log1p|pow|a?(sin|cos|tan)\w*)\(/.test(readFileSync(`src/shared/${file}`, "utf8"));
-  expect(files.length).toBeGreaterThan(50);
-  expect(files.filter(calls)).toEqual([]);
+test("the linter refuses arithmetic whose last bit depends on the processor, and allows the rest", async () => {
+  const refused = [
+    "Math.log(x)",
+    "Math.log1p(x)",
+    "[x].map(Math.exp)",
+    "Math.hypot(x, x)",
+    "Math.sinh(x)",
+    "x ** 3",
+    "0.5 ** x",
+  ];
+  const allowed = ["Math.sqrt(x)", "Math.LOG2E * x", "x ** 2", "2 ** x", "10n ** BigInt(x)"];
+  const code = [...refused, ...allowed]
+    .map((use, i) => `export const f${i} = (x: number) => ${use};\n`)
+    .join("");
+  const work = workspace({ "src/algorithms/new.ts": code });
+  for (const file of ["biome.json", "portable-math.grit", ".gitignore"]) cpSync(file, work.path(file));
+  const { status, stdout } = await execute(
+    resolve("node_modules/.bin/biome"),
+    ["lint", "--reporter=github", "src"],
+    { cwd: work.path(".") },
+  );
+  const lines = Array.from(stdout.matchAll(/,line=(\d+).*portable-math/g), ([, line]) => Number(line));
+  expect([status, lines]).toEqual([1, range(refused.length).map((i) => i + 1)]);
 });

@@ -1,12 +1,12 @@
 import { describe, expect, test } from "vitest";
 import { LocalExecutor } from "../../src/driver/executors/local.ts";
-import { TaskCrew } from "../../src/driver/executors/task-runner.ts";
+import { JournalingRunner } from "../../src/driver/executors/task-runner.ts";
 import { buildShards } from "../../src/driver/prepare/memory-limits.ts";
 import { decode, encode } from "../../src/shared/codec.ts";
 import { memoryStore } from "../../src/shared/storage/store.ts";
 import { BUILT_IN, randomInstance, seeded } from "../support/instances.ts";
 import { range, sum } from "../support/naive.ts";
-import { crewOf, load } from "../support/solve.ts";
+import { load, runnerOf } from "../support/solve.ts";
 
 const hexOf = (refs) => refs.map(({ bytes }) => Buffer.from(bytes).toString("hex"));
 
@@ -28,18 +28,18 @@ describe.each(BUILT_IN)("%s", (kind) => {
     const { job, problem, shards, executor } = await load(randomInstance(kind, 3, 60), 4, {
       rangeBytes: 400,
     });
-    const straight = crewOf(executor);
-    await buildShards(job, problem, straight.crew);
+    const straight = runnerOf(executor);
+    await buildShards(job, problem, straight.runner);
 
-    const { ledger } = crewOf(executor);
+    const { ledger } = runnerOf(executor);
     let journal = [];
     let built = null;
     let stops = 0;
     while (!built) {
       let worked = false;
-      const pace = { before: () => worked && Promise.reject("stop"), after: () => (worked = true) };
-      const crew = new TaskCrew(executor, ledger, () => {}, { pace, journal });
-      built = await buildShards(job, problem, crew).catch((error) => {
+      const stopPoints = { before: () => worked && Promise.reject("stop"), after: () => (worked = true) };
+      const runner = new JournalingRunner(executor, ledger, () => {}, { stopPoints, journal });
+      built = await buildShards(job, problem, runner).catch((error) => {
         expect(error).toBe("stop");
         stops++;
       });

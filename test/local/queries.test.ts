@@ -1,6 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { isMonotone } from "../../src/objectives/traits.ts";
-import { formOf } from "../../src/oracles/base/aggregation.ts";
+import { isMonotone, oracleSettingsOf } from "../../src/objectives/index.ts";
 import { Part } from "../../src/worker/part.ts";
 import {
   BUILT_IN,
@@ -11,7 +10,7 @@ import {
   seeded,
 } from "../support/instances.ts";
 import { multilinear, near, objectiveOf, range, subsets, sum } from "../support/naive.ts";
-import { askerOf, load } from "../support/solve.ts";
+import { batchOracleOf, load } from "../support/solve.ts";
 
 /** One query of each kind, and for each answer the row and the set that it is measured against. */
 function everyQuery(measure, random, size) {
@@ -73,7 +72,7 @@ function relaxedQueries(instance, seed) {
 }
 
 async function flatAnswers(loaded, batch) {
-  return (await (await askerOf(loaded)).ask(batch)).answers.flatMap((answer) => [...answer]);
+  return (await (await batchOracleOf(loaded)).ask(batch)).answers.flatMap((answer) => [...answer]);
 }
 
 describe.each(Object.keys(EVERY_OBJECTIVE))("%s", (kind) => {
@@ -141,12 +140,12 @@ test.each(BUILT_IN)(
     const random = seeded(7);
     const loaded = await load(randomInstance(kind, 7, 30), 3);
     const { problem, executor } = loaded;
-    const shards = (await askerOf(loaded)).parts.flatMap(({ objective, refs }) =>
-      refs.map((ref) => [ref, formOf(objective)]),
+    const shards = (await batchOracleOf(loaded)).parts.flatMap(({ objective, refs }) =>
+      refs.map((ref) => [ref, oracleSettingsOf(objective)]),
     );
-    for (const [ref, form] of [...shards, [problem.rules]]) {
+    for (const [ref, settings] of [...shards, [problem.rules]]) {
       const data = await executor.store.get(ref);
-      const warm = new Part(data, form);
+      const warm = new Part(data, settings);
       const relaxations = [
         undefined,
         ...range(2).map(() => ({
@@ -161,7 +160,7 @@ test.each(BUILT_IN)(
         };
         const longer = { ...batch, base: Uint32Array.of(...batch.base, round) };
         for (const asked of [batch, longer, longer])
-          expect(warm.answer(asked)).toEqual(new Part(data, form).answer(asked));
+          expect(warm.answer(asked)).toEqual(new Part(data, settings).answer(asked));
       }
     }
   },

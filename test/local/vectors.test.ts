@@ -1,11 +1,11 @@
 /** Wide rows, which go through the kernels, against the definitions in 64-bit arithmetic. */
 import { describe, expect, test } from "vitest";
 import { LocalExecutor } from "../../src/driver/executors/local.ts";
-import { TaskCrew } from "../../src/driver/executors/task-runner.ts";
+import { JournalingRunner } from "../../src/driver/executors/task-runner.ts";
 import { buildShards, misfit } from "../../src/driver/prepare/memory-limits.ts";
 import { bestAmong } from "../../src/kernels/top-search.ts";
 import { withWorkspace } from "../../src/kernels/workspace.ts";
-import { DenseGains } from "../../src/oracles/shards/dense-shard.ts";
+import { DenseGains } from "../../src/oracles/best/dense-gains.ts";
 import { slotOf } from "../../src/oracles/shards/sparse-shard.ts";
 import { decode, encode } from "../../src/shared/codec.ts";
 import { memoryStore } from "../../src/shared/storage/store.ts";
@@ -14,7 +14,7 @@ import { workspace } from "../support/cli.ts";
 import { asInstance, clustered, npy } from "../support/fixtures.ts";
 import { seeded } from "../support/instances.ts";
 import { multilinear, objectiveOf, range, sum } from "../support/naive.ts";
-import { askerOf, atMost, crewOf, load, loadFiles, outcome, solve } from "../support/solve.ts";
+import { atMost, batchOracleOf, load, loadFiles, outcome, runnerOf, solve } from "../support/solve.ts";
 
 const SIMILARITIES = [
   { similarity: "cosine" },
@@ -91,15 +91,15 @@ describe.each(SIMILARITIES)("$similarity", (settings) => {
       const keys = { ...settings, neighbors, ...(seed % 2 && { weight: "w" }) };
       const instance = asInstance(vectors, keys, (row) => ({ w: (row % 4) * 1e50 }));
       const f = objectiveOf(instance);
-      const asker = await askerOf(await load(instance, 1 + seed, { rangeBytes: 2000 }));
+      const batchOracle = await batchOracleOf(await load(instance, 1 + seed, { rangeBytes: 2000 }));
       for (const size of [1, 3, 8]) {
         const set = random.shuffled(range(vectors.length)).slice(0, size);
-        expectClose(await asker.valueAt(new Uint32Array(set)), f(set));
+        expectClose(await batchOracle.valueAt(new Uint32Array(set)), f(set));
       }
       const [rows, picked] = [Uint32Array.of(0, 2, 5), Float64Array.of(0.25, 0.5, 0.75)];
-      const relaxed = await asker.valueAt(rows, { rows, picked, unpicked: new Float64Array(3), rate: 0 });
+      const relax = await batchOracle.valueAt(rows, { rows, picked, unpicked: new Float64Array(3), rate: 0 });
       expectClose(
-        relaxed,
+        relax,
         multilinear(
           f,
           Array.from(rows, (row, i) => [row, picked[i]]),
@@ -115,8 +115,8 @@ describe.each(SIMILARITIES)("$similarity", (settings) => {
   ])("numbers times %s plus %s keep their precision", async (factor, shift) => {
     const vectors = clustered(seeded(2), 30, 12).map((row) => row.map((value) => value * factor + shift));
     const instance = asInstance(vectors, { ...settings, ...(settings.scale && { scale: 2 * factor }) });
-    const asker = await askerOf(await load(instance, 2, { rangeBytes: 1000 }));
-    expectClose(await asker.valueAt(Uint32Array.of(4, 9, 20)), objectiveOf(instance)([4, 9, 20]));
+    const batchOracle = await batchOracleOf(await load(instance, 2, { rangeBytes: 1000 }));
+    expectClose(await batchOracle.valueAt(Uint32Array.of(4, 9, 20)), objectiveOf(instance)([4, 9, 20]));
   });
 
   describe.each([{}, { neighbors: 5 }, { neighbors: 5, search: "approximate" }])("%j", (graph) => {
@@ -137,9 +137,12 @@ describe.each(SIMILARITIES)("$similarity", (settings) => {
       let [journal, built] = [[], null];
       while (!built) {
         let worked = false;
-        const pace = { before: () => worked && Promise.reject("stop"), after: () => (worked = true) };
-        const crew = new TaskCrew(whole.executor, crewOf().ledger, () => {}, { pace, journal });
-        built = await buildShards(cut.job, cut.problem, crew).catch(
+        const stopPoints = { before: () => worked && Promise.reject("stop"), after: () => (worked = true) };
+        const runner = new JournalingRunner(whole.executor, runnerOf().ledger, () => {}, {
+          stopPoints,
+          journal,
+        });
+        built = await buildShards(cut.job, cut.problem, runner).catch(
           (error) => void expect(error).toBe("stop"),
         );
         journal = decode(encode(journal));
@@ -162,9 +165,9 @@ describe.each(SIMILARITIES)("$similarity", (settings) => {
         for (const row of range(4000)) {
           const slot = slotOf(shard, row);
           for (let at = shard.starts[slot]; at < shard.starts[slot + 1]; at++)
-            byTerm[shard.terms[at]].push({ row, offer: shard.offers[at] });
+            byTerm[shard.terms[at]].push({ row, search: shard.offers[at] });
         }
-        return byTerm.map((entries) => entries.sort((a, b) => b.offer - a.offer).map(({ row }) => row));
+        return byTerm.map((entries) => entries.sort((a, b) => b.search - a.search).map(({ row }) => row));
       });
     const truth = rowsByTerm(exact);
     const hits = rowsByTerm(rough).map(
@@ -175,7 +178,7 @@ describe.each(SIMILARITIES)("$similarity", (settings) => {
     expect(recall).toBeGreaterThan(0.9);
     expect(recall).toBeLessThan(0.99);
     expect(Math.abs(graph.recall.value - recall)).toBeLessThan(0.025);
-    const onExact = await (await askerOf(exact)).valueAt(new Uint32Array(picks));
+    const onExact = await (await batchOracleOf(exact)).valueAt(new Uint32Array(picks));
     expect(onExact / (await solve(exact, {})).value).toBeGreaterThan(0.98);
   });
 });

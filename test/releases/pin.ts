@@ -29,7 +29,7 @@ const STOPPED_ON_LAMBDA = {
   read: "sort-points",
   preparing: "collect-cells",
   selecting: "answer",
-  bounding: "step-prices",
+  bounding: "dual-step",
 };
 
 const [checkout, name] = process.argv.slice(2);

@@ -2,7 +2,7 @@
 import { EVERY_OBJECTIVE, modulePath, seeded } from "./instances.ts";
 
 /** The columns that the rules below draw on. A region lies in one country, but a `side` of each name is in all of them. */
-function ruleCells(random) {
+function constraintCells(random) {
   const name = (prefix, most) => `${prefix}${random.whole(0, most)}`;
   const country = name("c", 1);
   return {
@@ -100,13 +100,13 @@ export const CONSTRAINTS = {
   "an intersection of three": [3, (r) => [graphic, linear, quota("colour", { max: r.whole(1, 2) })]],
 };
 
-/** `rulesOf` is a generator such as those above. */
-export function ruledInstance(rulesOf, objective, seed, size) {
+/** `constraintsOf` is a generator such as those above. */
+export function constrainedInstance(constraintsOf, objective, seed, size) {
   const random = seeded(seed);
-  const rules = Array.from({ length: size }, () => ruleCells(random));
-  const constraints = rulesOf(random);
+  const moreCells = Array.from({ length: size }, () => constraintCells(random));
+  const constraints = constraintsOf(random);
   const { cells, ...rest } = EVERY_OBJECTIVE[objective](random, size);
-  return { rows: cells.map((own, row) => ({ ...own, ...rules[row] })), constraints, ...rest };
+  return { rows: cells.map((own, row) => ({ ...own, ...moreCells[row] })), constraints, ...rest };
 }
 
 /** The same instance, in some cases under a budget or two, and with rows to include and to exclude. */

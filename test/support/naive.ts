@@ -1,5 +1,5 @@
 /** The definitions in docs/objectives.md, computed the slow way. Nothing here comes from src/. */
-import { feasibleSets, inScope, isFeasible } from "./naive-rules.ts";
+import { feasibleSets, inScope, isFeasible } from "./naive-constraints.ts";
 
 export const sum = (values) => values.reduce((a, b) => a + b, 0);
 export const range = (length) => Array.from({ length }, (_, i) => i);
@@ -187,7 +187,7 @@ const cut =
     );
 
 /** The two objectives in modules/. */
-function ownModule({ rows, objective: { options } }) {
+function customModule({ rows, objective: { options } }) {
   if (options.arrows)
     return (set) =>
       sum(
@@ -211,7 +211,7 @@ export function objectiveOf(instance) {
     cut,
     score,
     mixture,
-    module: ownModule,
+    module: customModule,
     "facility-location": facilityLocation,
     "saturated-coverage": saturatedCoverage,
     "graph-cut": graphCut,

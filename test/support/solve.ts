@@ -1,18 +1,19 @@
 /** Runs an instance through the product in this process, from CSV text onwards. */
+
 import { algorithmFor } from "../../src/algorithms/index.ts";
 import { costOf } from "../../src/driver/cost/cost.ts";
 import { Ledger } from "../../src/driver/cost/ledger.ts";
 import { LIST_PRICES } from "../../src/driver/cost/prices.ts";
 import { LocalExecutor } from "../../src/driver/executors/local.ts";
-import { TaskCrew } from "../../src/driver/executors/task-runner.ts";
+import { JournalingRunner } from "../../src/driver/executors/task-runner.ts";
 import { conclude } from "../../src/driver/finish/conclude.ts";
 import { buildShards, roomIn } from "../../src/driver/prepare/memory-limits.ts";
 import { readProblem } from "../../src/driver/prepare/read-problem.ts";
-import { Asker } from "../../src/driver/rounds/batch-oracle.ts";
+import { BatchOracle } from "../../src/driver/rounds/batch-oracle.ts";
 import { runRounds } from "../../src/driver/rounds/loop.ts";
 import { preparedParts } from "../../src/driver/rounds/prepared-parts.ts";
 import { newRecord } from "../../src/driver/state/record.ts";
-import { modulePaths } from "../../src/job/module-files.ts";
+import { modulePaths } from "../../src/job/files.ts";
 import { jobSchema } from "../../src/job/schema.ts";
 import { Files } from "../../src/shared/storage/files.ts";
 import { newMeter } from "../../src/shared/usage.ts";
@@ -21,14 +22,14 @@ import { filesOf } from "./instances.ts";
 export const BLOCK_ALGORITHMS = ["ordered-blocks", "block-greedy"];
 export const ALL_ALGORITHMS = [...BLOCK_ALGORITHMS, "lazy-greedy"];
 
-export function crewOf(executor = new LocalExecutor(1), meter = newMeter()) {
+export function runnerOf(executor = new LocalExecutor(1), meter = newMeter()) {
   const ledger = new Ledger({ meter, price: (usage) => costOf(usage, LIST_PRICES, "arm64") });
   const warnings = [];
   return {
     ledger,
     meter,
     warnings,
-    crew: new TaskCrew(executor, ledger, (message) => warnings.push(message)),
+    runner: new JournalingRunner(executor, ledger, (message) => warnings.push(message)),
   };
 }
 
@@ -54,53 +55,57 @@ export async function loadFiles(
   { executor = new LocalExecutor(1), rangeBytes = undefined, room = {} } = {},
 ) {
   const job = jobSchema.parse(written);
-  const { crew, warnings } = crewOf(executor);
+  const { runner, warnings } = runnerOf(executor);
   const inputs = await Promise.all(
-    Object.entries(files).map(([path, content]) => fileOf(path, content, crew.store, rangeBytes)),
+    Object.entries(files).map(([path, content]) => fileOf(path, content, runner.store, rangeBytes)),
   );
   const { path: _path, id: _id, ...options } = job.input ?? {};
   inputs[0].options = options;
   const modules = modulePaths(job).map((path) => ({ path, location: path, checksum: "" }));
-  const problem = await readProblem(job, inputs, modules, crew, new Files(), {
+  const problem = await readProblem(job, inputs, modules, runner, new Files(), {
     ...roomIn(executor),
     ...room,
   });
-  const shards = await buildShards(job, problem, crew);
-  return { job, problem, shards, rules: await crew.store.get(problem.rules), executor, warnings };
+  const shards = await buildShards(job, problem, runner);
+  return { job, problem, shards, constraints: await runner.store.get(problem.rules), executor, warnings };
 }
 
-export const askerOf = ({ job, problem, shards, executor }, { crew, meter } = crewOf(executor)) =>
-  Asker.of(preparedParts(job.objective, problem, shards), problem.rules, { crew, meter, limits: executor });
+export const batchOracleOf = ({ job, problem, shards, executor }, { runner, meter } = runnerOf(executor)) =>
+  BatchOracle.of(preparedParts(job.objective, problem, shards), problem.rules, {
+    runner,
+    meter,
+    limits: executor,
+  });
 
 export const withAlgorithm = ({ job }, changes) => ({ ...job, algorithm: { ...job.algorithm, ...changes } });
 
 /** With `stopAfter`, it ends as a cap on its rounds would end it. */
 export async function solve(loaded, changes, stopAfter = Infinity) {
-  const { problem, rules, executor } = loaded;
+  const { problem, constraints, executor } = loaded;
   const job = withAlgorithm(loaded, changes);
-  const { crew, ledger, meter, warnings } = crewOf(executor);
+  const { runner, ledger, meter, warnings } = runnerOf(executor);
   const cap = new Error("cap");
   const before = () => {
     if (ledger.rounds >= stopAfter) throw cap;
   };
-  const means = {
-    asker: await askerOf(loaded, { crew, meter }),
-    crew,
+  const context = {
+    batchOracle: await batchOracleOf(loaded, { runner, meter }),
+    runner,
     ledger,
     ahead: {},
-    pace: { before, after() {} },
+    stopPoints: { before, after() {} },
   };
   const held = {};
-  const { algorithm, setting } = algorithmFor(job, rules);
-  const ending = await runRounds(algorithm, setting, held, means).catch((error) => {
+  const { algorithm, setting } = algorithmFor(job, constraints);
+  const ending = await runRounds(algorithm, setting, held, context).catch((error) => {
     if (error !== cap) throw error;
   });
   const record = newRecord("test.json", { executor: "local", workers: executor.workers });
   const { result, details, representatives } = await conclude(
-    { record, job, problem, rules, state: held.state, ending },
-    { ...means, held: {}, pace: { before() {}, after() {} } },
+    { record, job, problem, constraints, state: held.state, ending },
+    { ...context, held: {}, stopPoints: { before() {}, after() {} } },
   );
-  const picks = job.input?.id ? [...rules.included, ...held.state.picks] : result.selected.map(Number);
+  const picks = job.input?.id ? [...constraints.included, ...held.state.picks] : result.selected.map(Number);
   return {
     ...result,
     details,

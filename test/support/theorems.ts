@@ -1,8 +1,8 @@
 /** Section 1 of the paper, against brute force. Every algorithm is raw, so no choice of a better set hides a fault. */
 import { describe, expect, test } from "vitest";
-import { CONSTRAINTS, ruledInstance } from "./constraints.ts";
+import { CONSTRAINTS, constrainedInstance } from "./constraints.ts";
 import { multilinear, near, objectiveOf, range, sum } from "./naive.ts";
-import { feasibleSets, isFeasible } from "./naive-rules.ts";
+import { feasibleSets, isFeasible } from "./naive-constraints.ts";
 import { load, solve } from "./solve.ts";
 
 const INSTANCES = 200;
@@ -10,9 +10,9 @@ const SIZE = 8;
 const EPSILON = 0.1;
 
 /** The first 200 seeds for which some set is feasible and worth more than nothing. */
-async function* instancesOf(rulesOf, objectives) {
+async function* instancesOf(constraintsOf, objectives) {
   for (let seed = 0, count = 0; count < INSTANCES; seed++) {
-    const instance = ruledInstance(rulesOf, objectives[seed % objectives.length], seed, SIZE);
+    const instance = constrainedInstance(constraintsOf, objectives[seed % objectives.length], seed, SIZE);
     const f = objectiveOf(instance);
     const best = Math.max(0, ...feasibleSets(instance).map(f));
     if (best === 0) continue;

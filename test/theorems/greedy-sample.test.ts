@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { blockGreedy } from "../../src/algorithms/block-greedy.ts";
 import { drawSample, prune, pruneQueries } from "../../src/algorithms/greedy-sample.ts";
 import { objectiveOf, range, sum } from "../support/naive.ts";
-import { askerOf, covering, load } from "../support/solve.ts";
+import { batchOracleOf, covering, load } from "../support/solve.ts";
 
 const EPSILON = 0.1;
 const DRAWS = 400;
@@ -32,21 +32,21 @@ function path(copies, sharing = 1) {
   };
 }
 
-async function estimatedBlock(asker, rules, seed) {
-  const setting = { rules, epsilon: EPSILON, seed, monotone: true };
+async function estimatedBlock(batchOracle, constraints, seed) {
+  const setting = { constraints, epsilon: EPSILON, seed, monotone: true };
   let state = blockGreedy.start(setting);
   while (state.contracted.length === 0)
     state = blockGreedy.reduce(
       state,
-      (await asker.ask(blockGreedy.plan(state, setting))).answers,
+      (await batchOracle.ask(blockGreedy.plan(state, setting))).answers,
       setting,
     ).state;
   return { sample: state.contracted, kept: state.picks };
 }
 
-async function exactBlock(asker, rules, seed, rate) {
-  const sample = drawSample(Uint32Array.from(range(rules.rowCount)), rate, 0, seed);
-  const { answers } = await asker.ask({ base: new Uint32Array(0), queries: pruneQueries(sample) });
+async function exactBlock(batchOracle, constraints, seed, rate) {
+  const sample = drawSample(Uint32Array.from(range(constraints.rowCount)), rate, 0, seed);
+  const { answers } = await batchOracle.ask({ base: new Uint32Array(0), queries: pruneQueries(sample) });
   return { sample, kept: prune(sample, answers, 1 - EPSILON) };
 }
 
@@ -69,12 +69,12 @@ describe.each([
     ["estimated", estimatedBlock, EPSILON / 2],
   ])("with the %s δ", async (_, blockFor, progress) => {
     const loaded = await load(instance);
-    const asker = await askerOf(loaded);
+    const batchOracle = await batchOracleOf(loaded);
     const { rows } = instance;
     const f = objectiveOf(instance);
     const [surpluses, sharesLeft] = [[], []];
     for (const seed of range(DRAWS)) {
-      const { sample, kept } = await blockFor(asker, loaded.rules, seed, exactRate);
+      const { sample, kept } = await blockFor(batchOracle, loaded.constraints, seed, exactRate);
       expect(kept.every((row) => sample.includes(row))).toBe(true);
       const [legs, items] = ["from", "items"].map(
         (key) => new Set(Array.from(sample, (row) => rows[row][key])),

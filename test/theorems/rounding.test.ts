@@ -2,36 +2,36 @@ import { describe, expect, test } from "vitest";
 import { swapRound } from "../../src/algorithms/swap-rounding.ts";
 import { keepFeasible } from "../../src/constraints/intersection/constraints.ts";
 import { draws } from "../../src/shared/random.ts";
-import { CONSTRAINTS, ruledInstance } from "../support/constraints.ts";
+import { CONSTRAINTS, constrainedInstance } from "../support/constraints.ts";
 import { seeded } from "../support/instances.ts";
 import { multilinear, objectiveOf, range, sum } from "../support/naive.ts";
-import { feasibleSets } from "../support/naive-rules.ts";
+import { feasibleSets } from "../support/naive-constraints.ts";
 import { load, solve } from "../support/solve.ts";
 
 const SIZE = 10;
 const errorOf = (chance, count) => 4.5 * Math.sqrt((chance * (1 - chance)) / count);
 
-describe.each(Object.entries(CONSTRAINTS).filter(([, [p]]) => p === 1))("%s", (kind, [, rulesOf]) => {
+describe.each(Object.entries(CONSTRAINTS).filter(([, [p]]) => p === 1))("%s", (kind, [, constraintsOf]) => {
   const count = kind === "module" ? 400 : 2000;
 
   test("swap rounding gives an independent set, keeps each row's chance, and loses no value", async () => {
     const chancesSeen = new Set();
     for (const seed of range(8)) {
-      const instance = ruledInstance(rulesOf, "cut", seed, SIZE);
+      const instance = constrainedInstance(constraintsOf, "cut", seed, SIZE);
       const feasible = feasibleSets(instance);
       if (feasible.length === 0) continue;
-      const { rules } = await load(instance);
+      const { constraints } = await load(instance);
       const random = seeded(seed);
       // Some are as large as can be, and some are not.
       const sets = range(random.whole(2, 6)).map(() =>
-        keepFeasible(rules, random.shuffled(range(SIZE)).slice(0, random.whole(2, 2 * SIZE))),
+        keepFeasible(constraints, random.shuffled(range(SIZE)).slice(0, random.whole(2, 2 * SIZE))),
       );
       const chances = range(SIZE).map((row) => [
         row,
         sets.filter((set) => set.includes(row)).length / sets.length,
       ]);
       const drawn = range(count).map((round) =>
-        swapRound(sets, rules, draws(seed, round)).sort((a, b) => a - b),
+        swapRound(sets, constraints, draws(seed, round)).sort((a, b) => a - b),
       );
 
       const distinct = [...new Map(drawn.map((set) => [set.join(), set])).values()];
@@ -62,7 +62,7 @@ describe.each(Object.entries(CONSTRAINTS).filter(([, [p]]) => p === 1))("%s", (k
 test.each(["dense cosine", "cut"])(
   "amplified picks each row with the chance that it reports, for %s",
   async (objective) => {
-    const loaded = await load(ruledInstance(CONSTRAINTS.graphic[1], objective, 3, SIZE));
+    const loaded = await load(constrainedInstance(CONSTRAINTS.graphic[1], objective, 3, SIZE));
     const count = 600;
     const [picked, expected] = [range(SIZE).fill(0), range(SIZE).fill(0)];
     for (const seed of range(count)) {

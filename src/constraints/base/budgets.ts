@@ -1,4 +1,5 @@
 /** A limit on the picks' total cost. It is not a matroid, so it stands apart from the other rules. */
+
 import type { Oracle } from "../../oracles/base/oracle.ts";
 import { power } from "../../shared/portable-math.ts";
 import { NONE } from "../../table/where.ts";
@@ -23,8 +24,8 @@ export interface Reserve {
   groups: Uint32Array;
 }
 
-const MOST_DECIMALS = 15;
-const MOST_UNITS = 2 ** 52;
+const MAX_DECIMALS = 15;
+const MAX_UNITS = 2 ** 52;
 
 /** Decimals are kept as they were written, so 0.1 and 0.2 fit in 0.3. Costs with too many digits for that are rounded up. */
 export function budgetOf(name: string, costs: Float64Array, max: number): Budget {
@@ -37,14 +38,14 @@ export function budgetOf(name: string, costs: Float64Array, max: number): Budget
       costs: costs.map((cost) => (cost > max ? most + 1 : round(cost * scale))),
     };
   };
-  for (let decimals = 0; decimals <= MOST_DECIMALS; decimals++) {
+  for (let decimals = 0; decimals <= MAX_DECIMALS; decimals++) {
     const scale = power(10, decimals);
     const isWhole = (cost: number): boolean => cost > max || Math.round(cost * scale) / scale === cost;
-    if (max * scale < MOST_UNITS && isWhole(max) && costs.every(isWhole)) return inUnits(scale, Math.round);
+    if (max * scale < MAX_UNITS && isWhole(max) && costs.every(isWhole)) return inUnits(scale, Math.round);
   }
   let scale = 1;
-  while (max * scale < MOST_UNITS && scale < 1e300) scale *= 2;
-  while (max * scale >= 2 * MOST_UNITS) scale /= 2;
+  while (max * scale < MAX_UNITS && scale < 1e300) scale *= 2;
+  while (max * scale >= 2 * MAX_UNITS) scale /= 2;
   return inUnits(scale, Math.ceil);
 }
 
@@ -55,7 +56,7 @@ export function totalCost({ costs }: Budget, rows: Iterable<number>): number {
 }
 
 /** How many rows fit in the budget at most. */
-export function mostAffordable({ costs, max }: Budget): number {
+export function maxAffordable({ costs, max }: Budget): number {
   let left = max;
   const beyond = costs.toSorted().findIndex((cost) => {
     left -= cost;
@@ -72,22 +73,25 @@ export const canBind = ({ costs, max }: Budget, count: number): boolean =>
     .reduce((total, cost) => total + cost, 0) > max;
 
 /** The shares of the budgets that a row takes, added up. */
-export function shareOfBudgets(budgets: readonly Budget[], row: number): number {
-  let share = 0;
-  for (const { costs, max } of budgets) share += costs[row] / Math.max(1, max);
-  return share;
+export function budgetFraction(budgets: readonly Budget[], row: number): number {
+  let fraction = 0;
+  for (const { costs, max } of budgets) fraction += costs[row] / Math.max(1, max);
+  return fraction;
 }
 
 /** A free row has this price, so that free rows still go by their gains. */
-const LEAST_PRICE = 2 ** -80;
+const MIN_RESOURCE_USE = 2 ** -80;
 
 /** What a pick uses up: at a thrift of 1 its share of the budgets, and at 0 its share of the places. */
-export function priceOf(
+export function resourceUse(
   { budgets, maxPicks }: { budgets: readonly Budget[]; maxPicks: number },
   row: number,
-  thrift: number,
+  costWeight: number,
 ): number {
-  return Math.max(LEAST_PRICE, thrift * shareOfBudgets(budgets, row) + (1 - thrift) / Math.max(1, maxPicks));
+  return Math.max(
+    MIN_RESOURCE_USE,
+    costWeight * budgetFraction(budgets, row) + (1 - costWeight) / Math.max(1, maxPicks),
+  );
 }
 
 /** Measures above 0 for a row that the money left cannot pay for. Without a reserve, it can hold a set beyond its budget. */

@@ -1,10 +1,11 @@
 /** Merges quotas on several columns into as few trees as it can. */
+
 import { indexes } from "../../shared/arrays.ts";
 import { NONE } from "../../table/where.ts";
 import { type QuotaTree, ROOT } from "./quota-tree.ts";
 
 /** Quotas on groups that share no row. */
-export interface Layer {
+export interface QuotaLayer {
   /** NONE for a row in no group. */
   groupOf: Uint32Array;
   min: Float64Array;
@@ -18,11 +19,11 @@ export function groupSizes(groupOf: Uint32Array, groupCount: number): Uint32Arra
   return sizes;
 }
 
-const hasMinimum = ({ min }: Layer): boolean => min.some((least) => least > 0);
+const hasMinimum = ({ min }: QuotaLayer): boolean => min.some((least) => least > 0);
 
 /** Each layer joins the first tree that it nests with. Those with minimums go first, since one tree is sure to meet them. */
-export function nest(layers: readonly Layer[], rowCount: number, limit: number): QuotaTree[] {
-  const families: { layers: Layer[]; tree: QuotaTree }[] = [];
+export function nest(layers: readonly QuotaLayer[], rowCount: number, limit: number): QuotaTree[] {
+  const families: { layers: QuotaLayer[]; tree: QuotaTree }[] = [];
   for (const layer of [...layers.filter(hasMinimum), ...layers.filter((layer) => !hasMinimum(layer))]) {
     const joins = families.some((family) => {
       const tree = treeOf([...family.layers, layer], rowCount, limit);
@@ -34,7 +35,7 @@ export function nest(layers: readonly Layer[], rowCount: number, limit: number):
 }
 
 /** Null if two groups cross. A group that no selection could overfill is left out, so that it crosses nothing. */
-function treeOf(layers: readonly Layer[], rowCount: number, limit: number): QuotaTree | null {
+function treeOf(layers: readonly QuotaLayer[], rowCount: number, limit: number): QuotaTree | null {
   const groups = layers
     .flatMap(({ groupOf, min, max }, layer) => {
       const sizes = groupSizes(groupOf, min.length);
@@ -83,4 +84,10 @@ function treeOf(layers: readonly Layer[], rowCount: number, limit: number): Quot
         names: ["", ...names],
       }
     : { type: "quotas", groupOf, parent, min: bounds("min", 0), max: bounds("max", Infinity), names: [] };
+}
+
+/** A `partition` as its author wrote it, before any merging. */
+export interface Quota extends Omit<QuotaLayer, "nameOf"> {
+  by: string;
+  names: string[];
 }

@@ -4,6 +4,7 @@
  */
 import type { Oracle } from "../../oracles/base/oracle.ts";
 import { NONE } from "../../table/where.ts";
+import type { MatroidKind } from "./matroid.ts";
 
 export const ROOT = 0;
 
@@ -112,3 +113,11 @@ export function isWithin({ groupOf, parent }: QuotaTree, row: number, group: num
   while (inner > group) inner = parent[inner];
   return inner === group;
 }
+
+export const QUOTA_TREE: MatroidKind<QuotaTree> = {
+  open: (tree) => new QuotaCounts(tree),
+  matroidsAt: ({ groupOf }, row) => (groupOf[row] === ROOT ? 0 : 1),
+  maxPicks: (tree) => extentsOf(tree).most[ROOT],
+  matchoid: null,
+  unproven: null,
+};

@@ -1,76 +1,86 @@
 /** Finds, before any other work, the constraints that cannot be met and those that probably hold a slip. */
+
 import { allRows } from "../../shared/arrays.ts";
 import { InputError } from "../../shared/errors.ts";
 import { counted, formatNumber, listed, quote, suggest } from "../../shared/wording.ts";
 import { findLookalikes, lookalikeWarning } from "../../table/names.ts";
-import { conditionsOf } from "../../table/where.ts";
+import { conditionsOf, describeScope } from "../../table/where.ts";
+import type { ConstraintData } from "../base/constraint-data.ts";
+import { namedIn } from "../base/group-limits.ts";
 import { extentsOf, isWithin, picksByGroup, type QuotaTree, ROOT } from "../base/quota-tree.ts";
-import { type Rules, treesWithMinimums, withoutBudgets } from "../intersection/constraints.ts";
+import { type ConstraintSpec, constraintOf, isMatchoid, kindOf } from "../index.ts";
+import { type Constraints, treesWithMinimums, withoutBudgets } from "../intersection/constraints.ts";
 import { describeShortfalls, firstSolution, meetMinimums, shortfallsOf } from "../intersection/minimums.ts";
-import { mostMatched } from "../matching/degrees.ts";
-import type { ConstraintSpec } from "../schema.ts";
-import { describeScope, namedIn } from "./build.ts";
-import { type Reading, rulesAmong } from "./read.ts";
+import { withoutSizeLimits } from "./read.ts";
 
 type Warn = (message: string) => void;
 
 const unmeetable = (file: string, cause: string): InputError =>
   new InputError(`${file}: the quotas cannot be met: ${cause}`);
 
-export function vetRules(
+export function checkConstraints(
   specs: readonly ConstraintSpec[],
-  readings: readonly Reading[],
+  allData: readonly ConstraintData[],
   file: string,
   warn: Warn,
 ): void {
-  rulesAmong(specs).forEach((spec, i) => {
-    vetNames(spec, readings[i], file, warn);
+  withoutSizeLimits(specs).forEach((spec, i) => {
+    checkNames(spec, allData[i], file, warn);
   });
 }
 
 /** Budgets aside. */
-export function vetMinimums(all: Rules, table: string, warn: Warn): void {
-  const rules = withoutBudgets(all);
+export function checkMinimums(all: Constraints, table: string, warn: Warn): void {
+  const constraints = withoutBudgets(all);
   const lists = [all.included.length > 0 && "include", all.excluded.length > 0 && "exclude"].filter(Boolean);
   const file = lists.length > 0 ? `${table}, with the rows of ${lists.join(" and ")} set aside` : table;
-  const trees = treesWithMinimums(rules);
+  const trees = treesWithMinimums(constraints);
   const clashes = trees.flatMap(clashesIn);
   if (clashes.length > 0) throw unmeetable(file, `${listed(clashes, "; ")}.`);
-  if (trees.length === 0 || rules.list.length === 1) return;
+  if (trees.length === 0 || constraints.list.length === 1) return;
 
-  const found = firstSolution(rules);
+  const found = firstSolution(constraints);
   if (typeof found !== "string") return;
 
-  const leftShort = (some: Rules): string => describeShortfalls(shortfallsOf(some, meetMinimums(some, [])));
+  const leftShort = (some: Constraints): string =>
+    describeShortfalls(shortfallsOf(some, meetMinimums(some, [])));
   const tooFew = (short: string): InputError =>
     unmeetable(
       file,
-      `the other rules leave too few picks for the minimums. In the nearest selection found, ${short}.`,
+      `the other constraints leave too few picks for the minimums. In the nearest selection found, ${short}.`,
     );
   // For one matroid against another, exchanges are sure to find a way if there is one, however large the table.
   for (const tree of trees) {
-    for (const other of rules.list.filter((rule) => rule !== tree && rule.type !== "matching")) {
-      const short = leftShort({ ...rules, list: [tree, other] });
+    for (const other of constraints.list.filter((matroid) => matroid !== tree && !isMatchoid(matroid))) {
+      const short = leftShort({ ...constraints, list: [tree, other] });
       if (short) throw tooFew(short);
     }
   }
-  const crowded = trees.flatMap((tree) => crowdedGroups(tree, rules));
+  const crowded = trees.flatMap((tree) => crowdedGroups(tree, constraints));
   if (crowded.length > 0) throw unmeetable(file, `${listed(crowded, "; ")}.`);
-  if (found === "impossible") throw tooFew(leftShort(rules));
+  if (found === "impossible") throw tooFew(leftShort(constraints));
   warn(
-    `A first search found no way to meet every min under all the rules (${leftShort(rules)}). The run fails if it finds none either.`,
+    `A first search found no way to meet every min under all the constraints (${leftShort(constraints)}). The run fails if it finds none either.`,
   );
 }
 
-function vetNames(spec: ConstraintSpec, { rows, met, names }: Reading, file: string, warn: Warn): void {
+function checkNames(
+  spec: ConstraintSpec,
+  { rows, met, names }: ConstraintData,
+  file: string,
+  warn: Warn,
+): void {
   conditionsOf(spec.where).forEach(([column, value], i) => {
     if (!met[i])
-      warn(`${file}, column ${quote(column)}: no row has ${quote(value)}, which a rule's "where" names.`);
+      warn(
+        `${file}, column ${quote(column)}: no row has ${quote(value)}, which a constraint's "where" names.`,
+      );
   });
-  if (rows.length === 0) warn(`${file}: the ${spec.type} rule${describeScope(spec)} applies to no row.`);
-  if (spec.type !== "partition" && !("endpoints" in spec)) return;
-  const column = spec.type === "partition" ? [spec.by].flat().join("/") : spec.endpoints.join(", ");
-  const noun = spec.type === "partition" ? "groups" : "endpoints";
+  if (rows.length === 0)
+    warn(`${file}: the ${spec.type} constraint${describeScope(spec)} applies to no row.`);
+  const grouping = constraintOf(spec).groups(spec);
+  if (!grouping) return;
+  const { column, noun } = grouping;
   const pair = findLookalikes(names);
   if (pair) warn(lookalikeWarning(file, column, pair, noun));
 
@@ -78,9 +88,7 @@ function vetNames(spec: ConstraintSpec, { rows, met, names }: Reading, file: str
   const absent = (groups: string[], key: string): string =>
     `no row${describeScope(spec)} has ${listed(groups.map(quote))} in ${quote(column)}, for which there is a ${key}.` +
     (names.length > 0 ? ` ${suggest(groups[0], names, noun)}` : "");
-  const needed = [...namedIn("min" in spec ? spec.min : undefined)].filter(
-    ([name, min]) => min > 0 && !known.has(name),
-  );
+  const needed = [...namedIn(grouping.min)].filter(([name, min]) => min > 0 && !known.has(name));
   if (needed.length > 0)
     throw unmeetable(
       file,
@@ -89,7 +97,7 @@ function vetNames(spec: ConstraintSpec, { rows, met, names }: Reading, file: str
         "min",
       ),
     );
-  const idle = [...namedIn("max" in spec ? spec.max : undefined).keys()].filter((name) => !known.has(name));
+  const idle = [...namedIn(grouping.max).keys()].filter((name) => !known.has(name));
   if (idle.length > 0) warn(`${file}: ${absent(idle, "max")}`);
 }
 
@@ -114,13 +122,13 @@ function clashesIn(tree: QuotaTree): string[] {
 }
 
 /** The groups whose own rows a matching would not let reach their minimum, by a count of places at each endpoint. */
-function crowdedGroups(tree: QuotaTree, { list }: Rules): string[] {
-  if (!list.some(({ type }) => type === "matching")) return [];
+function crowdedGroups(tree: QuotaTree, { list }: Constraints): string[] {
+  if (!list.some(isMatchoid)) return [];
   return tree.names.flatMap((name, group) => {
     if (tree.min[group] === 0) return [];
     const rows = allRows(tree.groupOf.length).filter((row) => isWithin(tree, row, group));
     const room = Math.min(
-      ...list.map((rule) => (rule.type === "matching" ? mostMatched(rule, rows) : Infinity)),
+      ...list.map((matroid) => kindOf(matroid).matchoid?.maxPicksAmong(matroid, rows) ?? Infinity),
     );
     return room < tree.min[group]
       ? `${name} needs at least ${counted(tree.min[group], "pick")}, and the matching allows it at most ${formatNumber(room)}`

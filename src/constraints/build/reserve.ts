@@ -1,22 +1,27 @@
 /** Minimums under a budget: the cheapest way that we can find to meet them, whose money greedy must leave alone. */
+
 import { InputError } from "../../shared/errors.ts";
 import { quote } from "../../shared/wording.ts";
-import { type Budget, type Reserve, shareOfBudgets, totalCost } from "../base/budgets.ts";
+import { type Budget, budgetFraction, type Reserve, totalCost } from "../base/budgets.ts";
 import { countsOf } from "../base/quota-tree.ts";
-import { type Rules, treesWithMinimums, withoutBudgets } from "../intersection/constraints.ts";
+import { type Constraints, treesWithMinimums, withoutBudgets } from "../intersection/constraints.ts";
 import { firstSolution, meetMinimums } from "../intersection/minimums.ts";
 
 /** For one tree of quotas and one budget it is the cheapest of all, as that is a matroid's lightest basis. */
-export function reserveFor(rules: Rules, file: string, warn: (message: string) => void): Reserve | undefined {
-  const { budgets, rowCount, list } = rules;
-  const [tree] = treesWithMinimums(rules);
+export function reserveFor(
+  constraints: Constraints,
+  file: string,
+  warn: (message: string) => void,
+): Reserve | undefined {
+  const { budgets, rowCount, list } = constraints;
+  const [tree] = treesWithMinimums(constraints);
   if (!tree || budgets.length === 0) return undefined;
-  const worth = new Float64Array(rowCount).map((_, row) => -shareOfBudgets(budgets, row));
-  const cheapest = meetMinimums(withoutBudgets(rules), [], worth);
+  const worth = new Float64Array(rowCount).map((_, row) => -budgetFraction(budgets, row));
+  const cheapest = meetMinimums(withoutBudgets(constraints), [], worth);
   const over = budgets.find((budget) => totalCost(budget, cheapest) > budget.max);
-  const found = over && list.length + budgets.length === 2 ? "impossible" : firstSolution(rules, worth);
+  const found = over && list.length + budgets.length === 2 ? "impossible" : firstSolution(constraints, worth);
   if (typeof found === "string") {
-    const cause = over ? describeExcess(over, cheapest, rules.included.length > 0) : "";
+    const cause = over ? describeExcess(over, cheapest, constraints.included.length > 0) : "";
     if (found === "impossible")
       throw new InputError(`${file}: no selection meets every min within the budget.${cause}`);
     warn(

@@ -2,7 +2,7 @@ import type { Oracle } from "../../oracles/base/oracle.ts";
 import { NONE } from "../../table/where.ts";
 
 /** Each row is an edge between two names, and the picks contain no cycle. */
-export interface Graph {
+export interface GraphicMatroid {
   type: "graphic";
   ends: Uint32Array[];
   nameCount: number;
@@ -13,9 +13,9 @@ export class Forest implements Oracle {
   private readonly above: Uint32Array;
   private readonly size: Uint32Array;
   /** For each push, the root that it put under another, if any. */
-  private readonly joined: number[] = [];
+  private readonly concat: number[] = [];
 
-  constructor(private readonly graph: Graph) {
+  constructor(private readonly graph: GraphicMatroid) {
     this.above = new Uint32Array(graph.nameCount).fill(NONE);
     this.size = new Uint32Array(graph.nameCount).fill(1);
   }
@@ -28,18 +28,18 @@ export class Forest implements Oracle {
   push(row: number): void {
     const [from, to] = this.graph.ends;
     if (from[row] === NONE) {
-      this.joined.push(NONE);
+      this.concat.push(NONE);
       return;
     }
     const [one, other] = [this.rootOf(from[row]), this.rootOf(to[row])];
     const [small, large] = this.size[one] < this.size[other] ? [one, other] : [other, one];
     this.above[small] = large;
     this.size[large] += this.size[small];
-    this.joined.push(small);
+    this.concat.push(small);
   }
 
   pop(): void {
-    const small = this.joined.pop() as number;
+    const small = this.concat.pop() as number;
     if (small === NONE) return;
     this.size[this.above[small]] -= this.size[small];
     this.above[small] = NONE;

@@ -1,16 +1,21 @@
 /** A search through all the ways to meet the minimums, for jobs in which exchanges get stuck. It gives up on large ones. */
+
 import { sum } from "../../shared/arrays.ts";
 import { isWithin, picksByGroup, type QuotaTree } from "../base/quota-tree.ts";
-import { openFeasible, type Rules } from "./constraints.ts";
+import { type Constraints, openFeasible } from "./constraints.ts";
 
 /** Rows and groups looked at. It counts steps and not time, so that every machine gives up at the same point. */
-const MOST_STEPS = 1e6;
+const MAX_STEPS = 1e6;
 
 export type Searched = Uint32Array | "impossible" | "unknown";
 
 /** `rows` are those that could help a minimum, the preferred first. */
-export function backtrack(rules: Rules, trees: readonly QuotaTree[], rows: Uint32Array): Searched {
-  const feasible = openFeasible(rules);
+export function backtrack(
+  constraints: Constraints,
+  trees: readonly QuotaTree[],
+  rows: Uint32Array,
+): Searched {
+  const feasible = openFeasible(constraints);
   const picks: number[] = [];
   const groupCount = sum(trees.map(({ parent }) => parent.length));
   let steps = 0;
@@ -30,7 +35,7 @@ export function backtrack(rules: Rules, trees: readonly QuotaTree[], rows: Uint3
 
   function extend(untried: Uint32Array): boolean {
     let open = untried.filter((row) => feasible.measure(row) === 0);
-    for (steps += untried.length; steps < MOST_STEPS; steps += open.length + picks.length + groupCount) {
+    for (steps += untried.length; steps < MAX_STEPS; steps += open.length + picks.length + groupCount) {
       const short = tightest(open);
       if (!short || short.spare < 0) return !short;
       const row = open.find((row) => isWithin(short.tree, row, short.group)) as number;
@@ -45,5 +50,5 @@ export function backtrack(rules: Rules, trees: readonly QuotaTree[], rows: Uint3
   }
 
   if (extend(rows)) return new Uint32Array(picks);
-  return steps < MOST_STEPS ? "impossible" : "unknown";
+  return steps < MAX_STEPS ? "impossible" : "unknown";
 }

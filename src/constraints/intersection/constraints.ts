@@ -1,23 +1,19 @@
 /** A job's constraints, merged into as few matroids as we can, and the oracles that answer for them together. */
-import { type Oracle, OracleSum } from "../../oracles/base/oracle.ts";
+
+import { type Oracle, OracleSum, pushAllowed } from "../../oracles/base/oracle.ts";
 import { type Budget, type Reserve, Spending } from "../base/budgets.ts";
-import { hasMinimums, QuotaCounts, type QuotaTree } from "../base/quota-tree.ts";
-import { Forest, type Graph } from "../graphic/forest.ts";
-import { Subspace, type Vectors } from "../linear/subspace.ts";
-import { Degrees, type Matching } from "../matching/degrees.ts";
-import { OwnIndependence, type OwnMatroid } from "../module/independence.ts";
+import { hasMinimums, type QuotaTree } from "../base/quota-tree.ts";
+import { isMatchoid, kindOf, type Matroid } from "../index.ts";
 import { SizeLimit } from "./size-limit.ts";
 
-export type Rule = QuotaTree | Graph | Vectors | OwnMatroid | Matching;
-
 /** They govern the picks that an algorithm makes, so `limit`, quotas and budgets are what the included rows leave. */
-export interface Rules {
+export interface Constraints {
   kind: "rules";
   rowCount: number;
   /** The size limit, or null when the job has none. */
   limit: number | null;
   /** Each is one matroid, but for the matchings, which come last. Trees with minimums come first. */
-  list: Rule[];
+  list: Matroid[];
   /** The most matroids that any row is in, and at least 1. At 1, all the rules together are one matroid. */
   p: number;
   /** No feasible set is larger. */
@@ -30,28 +26,16 @@ export interface Rules {
   reserve?: Reserve;
 }
 
-export const treesWithMinimums = ({ list }: Rules): QuotaTree[] =>
-  list.filter((rule): rule is QuotaTree => rule.type === "quotas" && hasMinimums(rule));
+export const treesWithMinimums = ({ list }: Constraints): QuotaTree[] =>
+  list.filter((matroid): matroid is QuotaTree => matroid.type === "quotas" && hasMinimums(matroid));
 
-type Checks = Pick<Rules, "rowCount" | "limit" | "list"> & Partial<Rules>;
+type Checks = Pick<Constraints, "rowCount" | "limit" | "list"> & Partial<Constraints>;
 
-export const withoutBudgets = (rules: Rules): Rules => ({ ...rules, budgets: [], reserve: undefined });
-
-/** It measures above 0 for a row that cannot be added, and only rows that can may be pushed. */
-function openRule(rule: Rule): Oracle {
-  switch (rule.type) {
-    case "quotas":
-      return new QuotaCounts(rule);
-    case "graphic":
-      return new Forest(rule);
-    case "linear":
-      return new Subspace(rule);
-    case "module":
-      return new OwnIndependence(rule);
-    case "matching":
-      return new Degrees(rule);
-  }
-}
+export const withoutBudgets = (constraints: Constraints): Constraints => ({
+  ...constraints,
+  budgets: [],
+  reserve: undefined,
+});
 
 /** Every set spans its own rows, whatever the rules. */
 class Members implements Oracle {
@@ -111,32 +95,32 @@ function holding(oracle: Oracle, rows: Iterable<number>): Oracle {
 }
 
 /** Quotas have the included rows taken off already. */
-const openAfter = (rule: Rule, included: Iterable<number>): Oracle =>
-  holding(openRule(rule), rule.type === "quotas" ? [] : included);
+const openAfter = (matroid: Matroid, included: Iterable<number>): Oracle =>
+  holding(kindOf(matroid).open(matroid), matroid.type === "quotas" ? [] : included);
 
 /** Holds a feasible set, and measures above 0 for a row that cannot be added to it. */
-export function openFeasible(rules: Checks, picks: Iterable<number> = []): Oracle {
-  const { rowCount, limit, list, included = [], excluded = [], budgets = [], reserve } = rules;
+export function openFeasible(constraints: Checks, picks: Iterable<number> = []): Oracle {
+  const { rowCount, limit, list, included = [], excluded = [], budgets = [], reserve } = constraints;
   const oracles = [
     holding(holding(new Members(rowCount), included), excluded),
     ...(limit === null ? [] : [new SizeLimit(limit)]),
     ...(budgets.length === 0 ? [] : [new Spending(budgets, reserve)]),
-    ...list.map((rule) => openAfter(rule, included)),
+    ...list.map((matroid) => openAfter(matroid, included)),
   ];
   return holding(new AllOf(oracles), picks);
 }
 
 /** Holds any set, and measures above 0 for a row in its span: the union of its spans in each matroid, and the rows that it leaves no money for. */
-export function openSpan(rules: Rules, rows: Iterable<number> = []): Oracle {
-  const { list, p, included, budgets, reserve } = rules;
+export function openSpan(constraints: Constraints, rows: Iterable<number> = []): Oracle {
+  const { list, p, included, budgets, reserve } = constraints;
   // The size limit cuts off the first matroid, so it counts that one's rank and not the rows.
-  const first = p === 1 ? list : list.slice(0, list[0].type === "matching" ? 0 : 1);
+  const first = p === 1 ? list : list.slice(0, isMatchoid(list[0]) ? 0 : 1);
   const oracles = [
-    new Basis(openFeasible({ ...withoutBudgets(rules), list: first })),
+    new Basis(openFeasible({ ...withoutBudgets(constraints), list: first })),
     ...list
       .slice(first.length)
-      .map((rule) =>
-        rule.type === "matching" ? openAfter(rule, included) : new Basis(openAfter(rule, included)),
+      .map((matroid) =>
+        isMatchoid(matroid) ? openAfter(matroid, included) : new Basis(openAfter(matroid, included)),
       ),
     ...(budgets.length === 0 ? [] : [new Spending(budgets, reserve)]),
   ];
@@ -145,14 +129,9 @@ export function openSpan(rules: Rules, rows: Iterable<number> = []): Oracle {
 
 /** Goes through `rows` in order, and keeps each that the rules allow after `picks` and those kept before it. */
 export function keepFeasible(
-  rules: Checks,
+  constraints: Checks,
   rows: Iterable<number>,
   picks: Iterable<number> = [],
 ): Uint32Array {
-  const feasible = openFeasible(rules, picks);
-  return Uint32Array.from(rows).filter((row) => {
-    if (feasible.measure(row) > 0) return false;
-    feasible.push(row);
-    return true;
-  });
+  return pushAllowed(openFeasible(constraints, picks), rows);
 }

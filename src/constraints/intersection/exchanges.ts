@@ -6,30 +6,30 @@
 import type { Oracle } from "../../oracles/base/oracle.ts";
 import { indexes } from "../../shared/arrays.ts";
 import { countsOf, picksByGroup, type QuotaCounts, type QuotaTree, ROOT } from "../base/quota-tree.ts";
-import { keepFeasible, openFeasible, type Rules, treesWithMinimums } from "./constraints.ts";
+import { type Constraints, keepFeasible, openFeasible, treesWithMinimums } from "./constraints.ts";
 
-export const mostWorthFirst =
+export const highestWorthFirst =
   (worth: Float64Array) =>
   (a: number, b: number): number =>
     worth[b] - worth[a] || a - b;
 
-const leastWorthFirst =
+const lowestWorthFirst =
   (worth: Float64Array) =>
   (a: number, b: number): number =>
     worth[a] - worth[b] || a - b;
 
 interface Search {
-  rules: Rules;
+  constraints: Constraints;
   tree: QuotaTree;
   /** For each group of the tree, its own rows, the most worth first. */
   rowsOf: number[][];
   worth: Float64Array;
 }
 
-const othersThan = (tree: QuotaTree, rules: Rules): Rules => ({
-  ...rules,
+const othersThan = (tree: QuotaTree, constraints: Constraints): Constraints => ({
+  ...constraints,
   limit: null,
-  list: rules.list.filter((rule) => rule !== tree),
+  list: constraints.list.filter((matroid) => matroid !== tree),
 });
 
 /** Whether no minimum in the tree depends on this pick. */
@@ -42,24 +42,27 @@ function isSpare(pick: number, { groupOf }: QuotaTree, counts: QuotaCounts): boo
 
 /**
  * The picks after swapping spare ones for rows that fill a place held in `tree`, or null if no single swap does.
- * One pass makes any number of swaps, where `augmented` would go through the whole table for each.
+ * One pass makes any number of swaps, where `withAugmentingPath` would go through the whole table for each.
  */
-export function swapped(picks: readonly number[], { rules, tree, rowsOf, worth }: Search): number[] | null {
-  const others = othersThan(tree, rules);
+export function withSwaps(
+  picks: readonly number[],
+  { constraints, tree, rowsOf, worth }: Search,
+): number[] | null {
+  const others = othersThan(tree, constraints);
   const counts = countsOf(tree, picks);
   const guard = new MinimumsGuard(others, picks);
   const kept = new Set(picks);
   const isWanted = (row: number): boolean => counts.placeIn(tree.groupOf[row]) === "held" && !kept.has(row);
-  const wanted = rowsOf.flat().filter(isWanted).sort(mostWorthFirst(worth));
+  const wanted = rowsOf.flat().filter(isWanted).sort(highestWorthFirst(worth));
   if (wanted.length === 0) return null;
-  const spare = picks.filter((pick) => isSpare(pick, tree, counts)).sort(leastWorthFirst(worth));
+  const spare = picks.filter((pick) => isSpare(pick, tree, counts)).sort(lowestWorthFirst(worth));
   const staying = openFeasible(
     others,
     picks.filter((pick) => !isSpare(pick, tree, counts)),
   );
 
   let swaps = 0;
-  for (const [place, rows] of waysMade(staying, spare, wanted, isWanted)) {
+  for (const [place, rows] of openings(staying, spare, wanted, isWanted)) {
     const pick = spare[place];
     const row = isSpare(pick, tree, counts) ? rows.find((row) => guard.allows(pick, row)) : undefined;
     if (row === undefined) continue;
@@ -75,8 +78,11 @@ export function swapped(picks: readonly number[], { rules, tree, rowsOf, worth }
 }
 
 /** The picks after one shortest chain of exchanges that fills a place held in `tree`, or null if it finds none. */
-export function augmented(picks: readonly number[], { rules, tree, rowsOf, worth }: Search): number[] | null {
-  const others = othersThan(tree, rules);
+export function withAugmentingPath(
+  picks: readonly number[],
+  { constraints, tree, rowsOf, worth }: Search,
+): number[] | null {
+  const others = othersThan(tree, constraints);
   const counts = countsOf(tree, picks);
   const picked = new Set(picks);
   const guard = new MinimumsGuard(others, picks);
@@ -95,23 +101,23 @@ export function augmented(picks: readonly number[], { rules, tree, rowsOf, worth
     for (let row: number | undefined = last; row !== undefined; row = cause.get(row)) chain.add(row);
     const next = [...picks.filter((row) => !chain.has(row)), ...[...chain].filter((row) => !picked.has(row))];
     // Against several matroids, exchanges that each hold alone may not hold together.
-    return keepFeasible(rules, next).length === next.length ? next : null;
+    return keepFeasible(constraints, next).length === next.length ? next : null;
   };
 
   for (let adds = wanted(); adds.length > 0; ) {
-    adds.sort(mostWorthFirst(worth));
+    adds.sort(highestWorthFirst(worth));
     const feasible = openFeasible(others, picks);
     for (const row of adds) {
       const next = feasible.measure(row) === 0 && exchanged(row);
       if (next) return next;
     }
-    const open = picks.filter((row) => !cause.has(row)).sort(leastWorthFirst(worth));
+    const open = picks.filter((row) => !cause.has(row)).sort(lowestWorthFirst(worth));
     const staying = openFeasible(
       others,
       picks.filter((row) => cause.has(row)),
     );
     const further: number[][] = [];
-    for (const [place, rows] of waysMade(staying, open, adds)) {
+    for (const [place, rows] of openings(staying, open, adds)) {
       const pick = open[place];
       const row = rows.find((row) => guard.allows(pick, row));
       if (row === undefined) continue;
@@ -131,7 +137,7 @@ export function augmented(picks: readonly number[], { rules, tree, rowsOf, worth
  * The place of each of `picks` in turn whose going would let some of `rows` in, with those rows. `feasible` holds the
  * other picks. The caller may put one of the rows in that place, and it then counts for the places that follow.
  */
-function waysMade(
+function openings(
   feasible: Oracle,
   picks: readonly number[],
   rows: readonly number[],
@@ -159,8 +165,11 @@ function waysMade(
 class MinimumsGuard {
   private readonly trees: (QuotaTree & { counts: Uint32Array })[];
 
-  constructor(rules: Rules, picks: readonly number[]) {
-    this.trees = treesWithMinimums(rules).map((tree) => ({ ...tree, counts: picksByGroup(tree, picks) }));
+  constructor(constraints: Constraints, picks: readonly number[]) {
+    this.trees = treesWithMinimums(constraints).map((tree) => ({
+      ...tree,
+      counts: picksByGroup(tree, picks),
+    }));
   }
 
   /** Whether exchanging a pick for a row leaves each group that loses by it at its minimum or above. */

@@ -1,7 +1,7 @@
 import type { Oracle } from "../../oracles/base/oracle.ts";
 
 /** The picks' vectors are linearly independent. */
-export interface Vectors {
+export interface LinearMatroid {
   type: "linear";
   /** 1 for each row that the rule applies to. */
   applies: Uint8Array;
@@ -13,7 +13,7 @@ export interface Vectors {
 }
 
 /** Rows from columns, scaled to length 1. Dividing by the largest entry first keeps the squares in range. */
-export function unitVectors(columns: readonly Float64Array[]): Float64Array {
+export function unitRows(columns: readonly Float64Array[]): Float64Array {
   const vectors = new Float64Array(columns.length * columns[0].length);
   for (let row = 0; row < columns[0].length; row++) {
     const largest = columns.reduce((most, column) => Math.max(most, Math.abs(column[row])), 0);
@@ -40,7 +40,7 @@ export class Subspace implements Oracle {
   private readonly pushed: number[] = [];
   private readonly rest: Float64Array;
 
-  constructor(private readonly data: Vectors) {
+  constructor(private readonly data: LinearMatroid) {
     this.rest = new Float64Array(data.dimensions);
   }
 

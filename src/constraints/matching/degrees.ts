@@ -1,5 +1,7 @@
 import type { Oracle } from "../../oracles/base/oracle.ts";
+import { sum } from "../../shared/arrays.ts";
 import { NONE } from "../../table/where.ts";
+import { groupSizes } from "../base/nesting.ts";
 
 /** Each row touches some names, and each name takes only so many picks. It is a matchoid: one matroid a name. */
 export interface Matching {
@@ -42,7 +44,7 @@ export const namesAt = ({ ends }: Matching, row: number): number =>
   ends.reduce((count, names) => count + Number(names[row] !== NONE), 0);
 
 /** No more of `rows` can be picked together. Each uses a place at each of its names, so those with the fewest go furthest. */
-export function mostMatched(matching: Matching, rows: Uint32Array): number {
+export function maxMatched(matching: Matching, rows: Uint32Array): number {
   const used = new Map<number, number>();
   for (const names of matching.ends)
     for (const row of rows) if (names[row] !== NONE) used.set(names[row], (used.get(names[row]) ?? 0) + 1);
@@ -53,4 +55,24 @@ export function mostMatched(matching: Matching, rows: Uint32Array): number {
     places -= need;
     return places >= 0;
   }).length;
+}
+
+/** Blanks out, in `ends`, each name that a row repeats, and each that no selection could overfill. */
+export function matchingOf(ends: Uint32Array[], max: Float64Array, limit: number): Matching {
+  ends.forEach((names, column) => {
+    for (const earlier of ends.slice(0, column))
+      for (let row = 0; row < names.length; row++) if (names[row] === earlier[row]) names[row] = NONE;
+  });
+  const sizes = ends.map((names) => groupSizes(names, max.length));
+  const binds = max.map((most, name) =>
+    Number(most < Math.min(limit, sum(sizes.map((column) => column[name])))),
+  );
+  for (const names of ends) names.set(names.map((name) => (binds[name] ? name : NONE)));
+  return { type: "matching", ends, max };
+}
+
+/** Whether no name stands in two columns. */
+export function isPartite({ ends, max }: Matching): boolean {
+  const sizes = ends.map((names) => groupSizes(names, max.length));
+  return max.every((_, name) => sizes.filter((column) => column[name] > 0).length <= 1);
 }

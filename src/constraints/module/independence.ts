@@ -3,21 +3,21 @@ import type { UserModule } from "../../custom/protocol.ts";
 import type { Oracle } from "../../oracles/base/oracle.ts";
 
 /** The user's module says which sets are independent. */
-export interface OwnMatroid {
+export interface CustomMatroid {
   type: "module";
   /** 1 for each row that the rule applies to. */
   applies: Uint8Array;
   module: UserModule;
 }
 
-export function isIndependent({ applies, module }: OwnMatroid, rows: readonly number[]): boolean {
+export function isIndependent({ applies, module }: CustomMatroid, rows: readonly number[]): boolean {
   return hostOf(module).isIndependent(rows.filter((row) => applies[row]));
 }
 
-export class OwnIndependence implements Oracle {
+export class CustomIndependence implements Oracle {
   private readonly pushed: number[] = [];
 
-  constructor(private readonly matroid: OwnMatroid) {}
+  constructor(private readonly matroid: CustomMatroid) {}
 
   measure(row: number): number {
     return this.matroid.applies[row] && !isIndependent(this.matroid, [...this.pushed, row]) ? 1 : 0;

@@ -1,7 +1,9 @@
 /** The shards of a run on AWS are already in scratch/, so an entry is only a list of them. */
+
 import { InputError } from "../../shared/errors.ts";
+import { checksumOf } from "../../shared/storage/checksum.ts";
 import type { Files } from "../../shared/storage/files.ts";
-import { checksumOf, SCRATCH_TRUSTED_MS } from "../../shared/storage/scratch.ts";
+import { SCRATCH_TRUSTED_MS } from "../../shared/storage/scratch.ts";
 import type { Cache, Entry } from "./cache.ts";
 
 export class BucketCache implements Cache {

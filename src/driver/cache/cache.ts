@@ -1,18 +1,16 @@
 /** Keeps a job's prepared objective by the content of its data, for later jobs that differ in their rules or algorithm. */
+
 import type { InputFile } from "../../input/input-file.ts";
 import type { Job } from "../../job/schema.ts";
-import type { Size } from "../../objectives/base/preparation.ts";
-import { objectiveFor } from "../../objectives/index.ts";
-import { isOwn, PATH_KEYS, singlesOf } from "../../objectives/traits.ts";
-import type { Shard } from "../../oracles/open-shard.ts";
-import { checksumOf } from "../../shared/storage/scratch.ts";
+import { definitionOf, isCustom, type SingleSpec, singlesOf } from "../../objectives/index.ts";
+import type { Shard } from "../../oracles/base/aggregation.ts";
+import type { Size } from "../../oracles/shards/size.ts";
+import { withPaths } from "../../schema/file-keys.ts";
+import { checksumOf } from "../../shared/storage/checksum.ts";
 import type { Ref } from "../../shared/storage/store.ts";
-import { PROTOCOL_VERSION } from "../../shared/tasks/protocol.ts";
 
 /** It is part of every key, so an entry of another version is never opened, only made again. */
-const VERSION = 1;
-/** They say how the shards' offers make a value, or what to report, and change no shard. */
-const LATER_KEYS = ["saturation", "lambda", "ridge", "concave", "cap", "representatives"];
+const VERSION = [1, 5];
 
 export interface Entry {
   /** When the oldest of the shards was stored, in milliseconds since 1970. */
@@ -39,25 +37,31 @@ export function cacheKey(
 ): string | null {
   const singles = singlesOf(objective);
   // Which rows are dropped depends on the rules too.
-  if (singles.some(isOwn) || inputs[0].options?.emptyCells === "drop") return null;
-  const usesCells = objectiveFor(objective).usesCells?.(objective) ?? true;
+  if (singles.some(isCustom) || inputs[0].options?.emptyCells === "drop") return null;
   const contentOf = (file?: InputFile): unknown => file && [file.checksum, file.options];
-  const byContent = (key: string, value: unknown): unknown =>
-    (PATH_KEYS.includes(key) && contentOf(inputs.find((file) => file.path === value))) || value;
+  const keysOf = (single: SingleSpec): object => {
+    const { files, keysOutsideCache } = definitionOf(single);
+    const byContent = withPaths(
+      single,
+      files,
+      (path) => contentOf(inputs.find((file) => file.path === path)) ?? path,
+    );
+    return Object.fromEntries(
+      Object.entries(byContent).filter(([key]) => !keysOutsideCache.some((other) => other === key)),
+    );
+  };
   const parts = [
-    [
-      VERSION,
-      PROTOCOL_VERSION,
-      shards,
-      objective.type,
-      singles.every((single) => "neighbors" in single) || denseBytes,
-    ],
-    singles.map((single) =>
-      Object.fromEntries(Object.entries(single).filter(([key]) => !LATER_KEYS.includes(key))),
-    ),
-    usesCells && [contentOf(inputs[0]), input?.id],
+    [...VERSION, shards, objective.type, singles.every((single) => "neighbors" in single) || denseBytes],
+    singles.map(keysOf),
+    singles.some(usesCells) && [contentOf(inputs[0]), input?.id],
   ];
-  return checksumOf(Buffer.from(JSON.stringify(parts, byContent)));
+  return checksumOf(Buffer.from(JSON.stringify(parts)));
+}
+
+/** Whether an objective needs more of the input table than its number of rows. */
+function usesCells(spec: SingleSpec): boolean {
+  const { columns, needsIds, rowLists } = definitionOf(spec);
+  return columns(spec).length > 0 || needsIds(spec) || rowLists(spec).length > 0;
 }
 
 /** Its warnings, for the table and the objective's files, which may since have been copied or renamed. */

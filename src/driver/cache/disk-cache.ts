@@ -8,9 +8,9 @@ import { sum } from "../../shared/arrays.ts";
 import type { Cache, Entry } from "./cache.ts";
 
 /** Beyond this, the entries that were used longest ago are removed. */
-const MOST_BYTES = 4e9;
+const MAX_BYTES = 4e9;
 /** The folder may be one that the user has other files in. */
-const OWN_NAME = /^[0-9a-f]{64}\.blockpick(\.[0-9a-f-]{36})?$/;
+const ENTRY_NAME = /^[0-9a-f]{64}\.blockpick(\.[0-9a-f-]{36})?$/;
 const PREAMBLE = 8;
 
 type Head = Omit<Entry, "shards"> & { shards: { size: number; crc: number }[] };
@@ -26,7 +26,7 @@ function cacheFolder(): string {
 export class DiskCache implements Cache {
   constructor(
     private readonly folder = cacheFolder(),
-    private readonly mostBytes = MOST_BYTES,
+    private readonly maxBytes = MAX_BYTES,
   ) {}
 
   async find(key: string): Promise<Entry | null> {
@@ -44,7 +44,7 @@ export class DiskCache implements Cache {
   async keep(key: string, entry: Entry): Promise<void> {
     const shards = entry.shards.map(({ bytes }) => bytes as Uint8Array);
     const size = sum(shards.map(({ length }) => length));
-    if (size > this.mostBytes) return;
+    if (size > this.maxBytes) return;
     const head: Head = {
       ...entry,
       shards: shards.map((bytes) => ({ size: bytes.length, crc: crc32(bytes) })),
@@ -63,7 +63,7 @@ export class DiskCache implements Cache {
 
   private async makeRoom(needed: number): Promise<void> {
     const paths = (await readdir(this.folder))
-      .filter((name) => OWN_NAME.test(name))
+      .filter((name) => ENTRY_NAME.test(name))
       .map((name) => join(this.folder, name));
     const files = await Promise.all(
       paths.map((path) =>
@@ -76,7 +76,7 @@ export class DiskCache implements Cache {
     let total = needed;
     for (const { path, size } of files.flat().sort((a, b) => b.mtimeMs - a.mtimeMs)) {
       total += size;
-      if (total > this.mostBytes) await rm(path, { force: true });
+      if (total > this.maxBytes) await rm(path, { force: true });
     }
   }
 

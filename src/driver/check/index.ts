@@ -1,13 +1,15 @@
-/** `blockpick check`: samples a job's objective and rules for violations of what the guarantees assume. */
+/** `blockpick check`: samples a job's objective and constraints for violations of what the guarantees assume. */
+
 import { ranged } from "../../input/input-file.ts";
-import { columnsOf, lookUpRows } from "../../input/read-table.ts";
-import { isMonotone, isNonNegative, isOwn, singlesOf } from "../../objectives/traits.ts";
+import { lookUpRows } from "../../input/read-table.ts";
+import { shownColumnsOf } from "../../job/main-table.ts";
+import { isCustom, isMonotone, isNonNegative, singlesOf } from "../../objectives/index.ts";
 import type { Files } from "../../shared/storage/files.ts";
-import type { Crew } from "../../shared/tasks/task.ts";
+import type { TaskRunner } from "../../shared/tasks/task.ts";
 import type { Executor } from "../executors/executor.ts";
 import { buildShards, checkFit, roomIn } from "../prepare/memory-limits.ts";
 import { readProblem } from "../prepare/read-problem.ts";
-import { Asker } from "../rounds/batch-oracle.ts";
+import { BatchOracle } from "../rounds/batch-oracle.ts";
 import { preparedParts } from "../rounds/prepared-parts.ts";
 import type { OpenJob } from "../state/open-job.ts";
 import { checkMatroids } from "./matroid.ts";
@@ -35,21 +37,24 @@ export async function checkJob(
   { job, inputs, modules }: OpenJob,
   jobFile: string,
   effort: Effort,
-  { executor, crew, files }: { executor: Executor; crew: Crew; files: Files },
+  { executor, runner, files }: { executor: Executor; runner: TaskRunner; files: Files },
 ): Promise<CheckResult> {
-  const problem = await readProblem(job, inputs.map(ranged), modules, crew, files, roomIn(executor));
+  const problem = await readProblem(job, inputs.map(ranged), modules, runner, files, roomIn(executor));
   checkFit(job, jobFile, problem, executor);
-  const rules = await crew.store.get(problem.rules);
-  const parts = preparedParts(job.objective, problem, await buildShards(job, problem, crew));
-  const asker = await Asker.of(parts, problem.rules, {
-    crew,
+  const constraints = await runner.store.get(problem.rules);
+  const parts = preparedParts(job.objective, problem, await buildShards(job, problem, runner));
+  const batchOracle = await BatchOracle.of(parts, problem.rules, {
+    runner,
     limits: executor,
     meter: files.meter,
   });
-  const findings = [...(await checkObjective(asker, rules, effort)), ...(await checkMatroids(rules, effort))];
+  const findings = [
+    ...(await checkObjective(batchOracle, constraints, effort)),
+    ...(await checkMatroids(constraints, effort)),
+  ];
 
   const shown = findings.flatMap(({ counterexample }) => counterexample ?? []).flatMap(({ rows }) => rows);
-  const { idOf } = await lookUpRows(problem.table, columnsOf(job), shown, crew);
+  const { idOf } = await lookUpRows(problem.table, shownColumnsOf(job), shown, runner);
   const claims: Record<string, boolean> = {
     monotone: isMonotone(job.objective),
     "non-negative": isNonNegative(job.objective),
@@ -66,8 +71,8 @@ export async function checkJob(
     passed,
     ...effort,
     rows: problem.rowCount,
-    p: rules.p,
-    own: singlesOf(job.objective).some(isOwn),
+    p: constraints.p,
+    own: singlesOf(job.objective).some(isCustom),
     checks,
   };
 }

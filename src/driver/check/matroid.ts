@@ -1,43 +1,44 @@
 /** Looks for sets on which a rule breaks the matroid axioms. */
 
-import { keepFeasible, type Rules } from "../../constraints/intersection/constraints.ts";
-import type { Vectors } from "../../constraints/linear/subspace.ts";
-import { isIndependent, type OwnMatroid } from "../../constraints/module/independence.ts";
+import type { MatroidKind } from "../../constraints/base/matroid.ts";
+import { kindOf, type Matroid } from "../../constraints/index.ts";
+import { type Constraints, keepFeasible } from "../../constraints/intersection/constraints.ts";
 import { allRows, indexes } from "../../shared/arrays.ts";
-import { Dice, type Effort, type Exhibit, type Finding, shrunk } from "./search.ts";
+import { Dice, type Effort, type Exhibit, type Finding, shrink } from "./search.ts";
 
 const AXIOMS = ["empty set", "subsets", "exchange"] as const;
 /** A trial asks about a few sets for each row of its pool. */
-const LARGEST_POOL = 1000;
+const MAX_POOL = 1000;
 
 type Test = (rows: readonly number[]) => boolean;
 
 /** Only a module or a tolerance can go wrong. Quotas, forests and matchings hold by their construction. */
-export async function checkMatroids(rules: Rules, effort: Effort): Promise<Finding[]> {
+export async function checkMatroids(constraints: Constraints, effort: Effort): Promise<Finding[]> {
   const findings: Finding[] = [];
-  for (const rule of rules.list)
-    if (rule.type === "module" || rule.type === "linear")
-      findings.push(...(await checkOne(rule, rules, effort)));
+  for (const matroid of constraints.list) {
+    const { unproven } = kindOf(matroid);
+    if (unproven) findings.push(...(await checkOne(matroid, unproven, constraints, effort)));
+  }
   return findings;
 }
 
 async function checkOne(
-  rule: OwnMatroid | Vectors,
-  { rowCount, maxPicks }: Rules,
+  matroid: Matroid,
+  unproven: NonNullable<MatroidKind<Matroid>["unproven"]>,
+  { rowCount, maxPicks }: Constraints,
   { trials, seed }: Effort,
 ): Promise<Finding[]> {
-  const alone = { rowCount, limit: null, list: [rule] };
-  const isAllowed: Test = (rows) =>
-    rule.type === "module" ? isIndependent(rule, rows) : keepFeasible(alone, rows).length === rows.length;
+  const alone = { rowCount, limit: null, list: [matroid] };
+  const isAllowed: Test = (rows) => unproven.isIndependent(matroid, rows);
   const grown = (order: readonly number[]): number[] => [...keepFeasible(alone, order)];
-  const rows = allRows(rowCount).filter((row) => rule.applies[row]);
+  const rows = allRows(rowCount).filter((row) => kindOf(matroid).matroidsAt(matroid, row) > 0);
   const found: Partial<Record<(typeof AXIOMS)[number], number[][]>> = isAllowed([])
     ? {}
     : { "empty set": [[]] };
 
   for (const trial of indexes(trials)) {
     const dice = new Dice(seed, trial);
-    const pool = dice.some(rows, dice.size(Math.min(rows.length, LARGEST_POOL, 4 * maxPicks + 16)));
+    const pool = dice.some(rows, dice.size(Math.min(rows.length, MAX_POOL, 4 * maxPicks + 16)));
     for (const set of [pool, dice.some(grown(pool))]) found.subsets ??= await dependentSubset(set, isAllowed);
 
     // In a matroid, sets grown from one pool until nothing fits are the same size, whatever the order.
@@ -50,14 +51,14 @@ async function checkOne(
     };
     const differ = (some: number[]): boolean => new Set(bothWays(some).map(({ length }) => length)).size > 1;
     if (found.exchange || !differ(pool)) continue;
-    const [smaller, larger] = bothWays(await shrunk(pool, differ));
+    const [smaller, larger] = bothWays(await shrink(pool, differ));
     const fits = larger.find((row) => !smaller.includes(row) && isAllowed([...smaller, row]));
     if (fits === undefined) found.exchange = [smaller, larger];
     // It was refused when the set was smaller still.
     else found.subsets ??= await dependentSubset([fits, ...smaller], isAllowed);
   }
 
-  const subject = rule.type === "module" ? `the rule in ${rule.module.file.path}` : "the linear rule";
+  const subject = unproven.subject(matroid);
   const exhibit = (rows: number[]): Exhibit => ({ rows, answer: isAllowed(rows) });
   return AXIOMS.map((property) => ({
     subject,
@@ -71,7 +72,7 @@ async function dependentSubset(set: readonly number[], isAllowed: Test): Promise
   if (!isAllowed(set)) return undefined;
   const size = set.findLastIndex((_, length) => !isAllowed(set.slice(0, length)));
   if (size < 0) return undefined;
-  const subset = await shrunk(
+  const subset = await shrink(
     set.slice(0, size),
     (rows) => !isAllowed(rows) && isAllowed([...rows, set[size]]),
   );

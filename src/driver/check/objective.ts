@@ -1,12 +1,12 @@
 /** Looks for sets on which an objective is not what the guarantees assume. */
 
 import { NO_ROWS } from "../../algorithms/rows.ts";
-import type { Rules } from "../../constraints/intersection/constraints.ts";
+import type { Constraints } from "../../constraints/intersection/constraints.ts";
 import { allRows, indexes } from "../../shared/arrays.ts";
-import type { Asker } from "../rounds/batch-oracle.ts";
-import { Dice, type Effort, type Exhibit, type Finding, shrunk } from "./search.ts";
+import type { BatchOracle } from "../rounds/batch-oracle.ts";
+import { Dice, type Effort, type Exhibit, type Finding, shrink } from "./search.ts";
 
-const PROBES_A_TRIAL = 16;
+const PROBES_PER_TRIAL = 16;
 /** A violation smaller than this share of the values involved is taken for rounding. */
 const TOLERANCE = 1e-9;
 const PROPERTIES = ["repeatable", "non-negative", "monotone", "submodular"] as const;
@@ -23,18 +23,18 @@ interface Trial {
 }
 
 export async function checkObjective(
-  asker: Asker,
-  { rowCount, maxPicks, included }: Rules,
+  batchOracle: BatchOracle,
+  { rowCount, maxPicks, included }: Constraints,
   { trials, seed }: Effort,
 ): Promise<Finding[]> {
-  const search = new Search(asker);
+  const search = new Search(batchOracle);
   const rows = allRows(rowCount);
   const found = new Map<string, Exhibit[] | null>();
   for (const trial of indexes(trials)) {
     const dice = new Dice(seed, trial);
     // A round measures rows against more than the picks, so sets beyond the limit matter too.
     const size = Math.min(rowCount - 1, dice.size(Math.min(rowCount, 2 * (included.length + maxPicks) + 2)));
-    const drawn = dice.some(rows, size + PROBES_A_TRIAL);
+    const drawn = dice.some(rows, size + PROBES_PER_TRIAL);
     const measured = await search.measure(drawn.slice(0, size), drawn.slice(size));
     for (const property of PROPERTIES)
       if (!found.get(property)) found.set(property, await search[property](measured));
@@ -47,7 +47,7 @@ export async function checkObjective(
 }
 
 class Search {
-  constructor(private readonly asker: Asker) {}
+  constructor(private readonly batchOracle: BatchOracle) {}
 
   async measure(sample: number[], probes: number[]): Promise<Trial> {
     const sizes = [0];
@@ -68,7 +68,7 @@ class Search {
   async "non-negative"({ sample, probes, value, tolerance }: Trial): Promise<Exhibit[] | null> {
     const isNegative = async (rows: number[]): Promise<boolean> => (await this.value(rows)) < -tolerance;
     for (const rows of value < -tolerance ? [sample] : [[], [...sample, ...probes]])
-      if (await isNegative(rows)) return this.exhibits(await shrunk(rows, isNegative));
+      if (await isNegative(rows)) return this.exhibits(await shrink(rows, isNegative));
     return null;
   }
 
@@ -78,7 +78,7 @@ class Search {
     const row = probes[place % probes.length];
     const loses = async (set: number[]): Promise<boolean> =>
       (await this.gains(set, [set.length], [row]))[0] < -tolerance;
-    const set = await shrunk(sample.slice(0, sizes[Math.floor(place / probes.length)]), loses);
+    const set = await shrink(sample.slice(0, sizes[Math.floor(place / probes.length)]), loses);
     return this.exhibits(set, [...set, row]);
   }
 
@@ -100,7 +100,7 @@ class Search {
       const [before, after] = await this.gains([...set, sample[at]], [set.length, set.length + 1], [row]);
       return after - before > Math.min(tolerance, largest / 2);
     };
-    const set = await shrunk(sample.slice(0, at), stillRises);
+    const set = await shrink(sample.slice(0, at), stillRises);
     return this.exhibits(set, [...set, row], [...set, sample[at]], [...set, sample[at], row]);
   }
 
@@ -112,11 +112,11 @@ class Search {
       sizes,
       rows: new Uint32Array(rows),
     } as const;
-    return (await this.asker.ask({ base: NO_ROWS, queries: [query] })).answers[0];
+    return (await this.batchOracle.ask({ base: NO_ROWS, queries: [query] })).answers[0];
   }
 
   private value(rows: number[]): Promise<number> {
-    return this.asker.valueAt(new Uint32Array(rows));
+    return this.batchOracle.valueAt(new Uint32Array(rows));
   }
 
   private async exhibits(...sets: number[][]): Promise<Exhibit[]> {

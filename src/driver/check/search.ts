@@ -1,4 +1,6 @@
 /** What the checks of objectives and of rules share. */
+
+import { decay, log } from "../../shared/portable-math.ts";
 import { draws } from "../../shared/random.ts";
 
 /** A set that shows a fault, with what the oracle said of it. */
@@ -34,7 +36,7 @@ export class Dice {
 
   /** From 1 to `most`, with each doubling as likely as any other, since faults can hide in small sets or in large. */
   size(most: number): number {
-    return Math.floor((most + 1) ** this.draw(this.throws++));
+    return Math.floor(1 / decay(log(most + 1) * this.draw(this.throws++)));
   }
 
   /** `count` of the rows, in a random order. */
@@ -50,7 +52,7 @@ export class Dice {
 }
 
 /** Drops runs of rows, from long to short, as long as the fault still `shows`. */
-export async function shrunk(
+export async function shrink(
   rows: readonly number[],
   shows: (rows: number[]) => boolean | Promise<boolean>,
 ): Promise<number[]> {

@@ -86,7 +86,7 @@ export class Ledger {
   queries = 0;
   lastRound?: RoundLine;
   /** In dollars. */
-  dearestRound = 0;
+  maxRoundCost = 0;
   private readonly closed = newMeter();
   private closedSeconds = 0;
   private seconds = 0;
@@ -190,7 +190,7 @@ export class Ledger {
     this.lines.push(line);
     addTo(addTo(this.closed, cost), { invocations, retries, coldStarts, oracleCalls, workerPeakMb });
     this.closedSeconds += time;
-    if ("round" in line || isBound(line)) this.dearestRound = Math.max(this.dearestRound, cost.dollars);
+    if ("round" in line || isBound(line)) this.maxRoundCost = Math.max(this.maxRoundCost, cost.dollars);
     if (!("round" in line)) return;
     this.rounds++;
     this.queries += line.queries;

@@ -35,9 +35,9 @@ export const pricesSchema = z.strictObject({
 
 export async function readPrices(location: string | undefined, files: Files): Promise<Prices> {
   if (location === undefined) return LIST_PRICES;
-  const own = await readDocument(location, files, (text) =>
+  const custom = await readDocument(location, files, (text) =>
     parseAs(pricesSchema.partial(), "the price list", text, location),
   );
   const name = location.split(/[\\/]/).at(-1);
-  return { ...LIST_PRICES, source: `the prices in ${name}`, date: "undated", ...own };
+  return { ...LIST_PRICES, source: `the prices in ${name}`, date: "undated", ...custom };
 }

@@ -1,39 +1,50 @@
 /** A model of what a job will take, for --dry-run and for the table in docs/cost.md, which gives each constant's source. */
 
 import { entrantsOf, greedyOf, samplesOf, stepsOf } from "../../algorithms/index.ts";
+import { readingWaves } from "../../input/chunk-tasks.ts";
 import type { Job } from "../../job/schema.ts";
-import { shardCountOf, sizesIn } from "../../objectives/base/preparation.ts";
-import { isMonotone, isOwn, needsSampling, singlesOf } from "../../objectives/traits.ts";
+import {
+  definitionOf,
+  isCustom,
+  isMonotone,
+  needsSampling,
+  singlesOf,
+  traitsOf,
+} from "../../objectives/index.ts";
+import { shardCountOf, sizesIn } from "../../oracles/shards/size.ts";
 import { sum } from "../../shared/arrays.ts";
+import { logOneMinus } from "../../shared/portable-math.ts";
+import { rangeCountFor } from "../../shared/storage/ranged.ts";
+import type { TaskWave, Wave } from "../../shared/tasks/cost.ts";
 import { addTo, newMeter } from "../../shared/usage.ts";
 import { type Cost, costOf } from "../cost/cost.ts";
 import type { Prices } from "../cost/prices.ts";
+import type { ExecutorName } from "../executors/executor.ts";
 import { entriesPerRowOf, type Limits, taskCount } from "../executors/fan-out.ts";
 import { DEFAULT_SIZES, lambdaLimits } from "../executors/lambda-limits.ts";
 import { LOCAL_GRAIN, spareMemory } from "../executors/local.ts";
-import { priceStepsOf } from "../finish/upper-bound.ts";
+import { dualStepsOf } from "../finish/upper-bound.ts";
 import { misfit } from "../prepare/memory-limits.ts";
 import { batchCount } from "../rounds/custom/evaluators.ts";
-import type { ExecutorName, Settings } from "../state/record.ts";
-import { preparation, type Wave } from "./preparation.ts";
-import type { Shape } from "./size-estimate.ts";
+import type { Settings } from "../state/record.ts";
+import type { SizeEstimate } from "./size-estimate.ts";
 
 /** Seconds of one core. Measured. */
-const GAIN_AN_ENTRY = 1e-8;
-const GAIN_A_SHARD = 1.3e-8;
-const CHOLESKY_A_PRODUCT = 1e-9;
-const REDUCE_A_ROW = 3e-8;
+const GAIN_PER_ENTRY = 1e-8;
+const GAIN_PER_SHARD = 1.3e-8;
+
+const REDUCE_PER_ROW = 3e-8;
 /** Seconds on AWS. Assumed. */
-const A_CALL = 0.03;
-const AN_S3_REQUEST = 0.03;
+const SECONDS_PER_CALL = 0.03;
+const SECONDS_PER_S3_REQUEST = 0.03;
 const S3_A_BYTE = 1 / 70e6;
 /** Bytes. Measured. */
 const PROCESS_BYTES = 130e6;
 const THREAD_BYTES = 40e6;
-const DRIVER_A_ROW = 42;
-const DRIVER_A_PICK = 1400;
-const WORKER_A_ROW = 16;
-const MEMORY_AN_INPUT_BYTE = 7;
+const DRIVER_PER_ROW = 42;
+const DRIVER_PER_PICK = 1400;
+const WORKER_PER_ROW = 16;
+const MEMORY_PER_INPUT_BYTE = 7;
 const LAMBDA_CONCURRENCY = 1000;
 
 export interface Headroom {
@@ -43,7 +54,7 @@ export interface Headroom {
   allowed: number;
 }
 
-export interface Estimate extends Shape {
+export interface Estimate extends SizeEstimate {
   shards: number;
   /** The most that are busy at once. */
   workers: number;
@@ -62,63 +73,82 @@ export interface Estimate extends Shape {
 }
 
 /** Of one run of greedy, fitted to the workloads in docs/benchmarks.md. Neither block algorithm has a useful proven bound. */
-function oneRun({ algorithm }: Job, { picks, rowCount }: Shape): [rounds: number, queries: number] {
+function oneRun({ algorithm }: Job, { picks, rowCount }: SizeEstimate): [rounds: number, queries: number] {
   const [type, { epsilon }] = [greedyOf(algorithm), algorithm];
   if (type === "lazy-greedy") return [picks, 3 * rowCount];
   if (type === "block-greedy")
     return [Math.ceil(Math.min(2 * picks, (3 * Math.sqrt(picks)) / epsilon)), 40 * rowCount];
-  return [Math.min(2 * picks, Math.ceil(8 - 5 / Math.log1p(-epsilon))), 6 * rowCount];
+  return [Math.min(2 * picks, Math.ceil(8 - 5 / logOneMinus(epsilon))), 6 * rowCount];
 }
 
 /** Over all the job's runs of greedy. Where F is sampled, a gain on a relaxation is a query for each sample. */
-function totalWork(job: Job, shape: Shape): { rounds: number; queries: number; oracleCalls: number } {
-  const [rounds, queries] = oneRun(job, shape);
+function totalWork(job: Job, sizes: SizeEstimate): { rounds: number; queries: number; oracleCalls: number } {
+  const [rounds, queries] = oneRun(job, sizes);
   const entrants = entrantsOf(job);
   const runs = sum(entrants.map((name) => (name === "amplified" ? stepsOf(job.algorithm) : 1)));
   const plainRuns = entrants.filter((name) => name !== "amplified" && name !== "subsampled").length;
   const passes =
     plainRuns + (runs - plainRuns) * (needsSampling(job.objective) ? samplesOf(job.algorithm) : 1);
-  const owns = singlesOf(job.objective).filter(isOwn).length;
-  const bounding = isMonotone(job.objective) ? shape.rowCount : 0;
+  const customCount = singlesOf(job.objective).filter(isCustom).length;
+  const bounding = isMonotone(job.objective) ? sizes.rowCount : 0;
   return {
     rounds: runs * rounds,
     queries: passes * queries,
-    oracleCalls: owns * (passes * queries + bounding),
+    oracleCalls: customCount * (passes * queries + bounding),
   };
 }
 
 /** What one gain costs, in sparse entries. A line of the Cholesky factor is worked out about once for six queries. */
-function entriesOfGain({ objective }: Job, { size, rowCount, picks }: Shape): number {
+function entriesOfGain({ objective }: Job, { size, rowCount, picks }: SizeEstimate): number {
   return sum(
-    singlesOf(objective).map(({ type }, i) => {
-      const entries = entriesPerRowOf(sizesIn(size)[i], rowCount, type === "facility-location");
-      if (type !== "log-determinant") return entries;
-      return ((picks * (entries + picks / 2)) / 6) * (CHOLESKY_A_PRODUCT / GAIN_AN_ENTRY);
+    singlesOf(objective).map((single, i) => {
+      const entries = entriesPerRowOf(sizesIn(size)[i], rowCount, traitsOf(single).usesKernels);
+      return definitionOf(single).gainCost?.(entries, picks) ?? entries;
     }),
   );
+}
+
+/** The work before the first round. Each objective estimates its own tasks. */
+export function preparationWaves(
+  { objective, shards }: Job,
+  sizes: SizeEstimate,
+): { reading: Wave[]; building: TaskWave[] } {
+  const { rowCount, inputBytes, arrayBytes = 0 } = sizes;
+  const tableBytes = inputBytes - arrayBytes;
+  const input = { rowCount, tableBytes, arrayBytes, chunks: rangeCountFor(tableBytes) };
+  const building = singlesOf(objective).flatMap((single, i) => {
+    const size = sizesIn(sizes.size)[i];
+    const output = {
+      shards: shardCountOf(size, shards),
+      shardBytes: size.bytes,
+      entryCount: size.entryCount,
+    };
+    return definitionOf(single).preparation.estimate(single, size, { ...input, ...output });
+  });
+  return { reading: readingWaves(tableBytes, arrayBytes), building };
 }
 
 /** The first round reads every row. The others share the rest of the queries evenly. A round of the bound reads every row again. */
 function roundWaves(
   job: Job,
-  shape: Shape,
+  sizes: SizeEstimate,
   shards: number,
   rounds: number,
   queries: number,
   limits: Limits,
 ): [first: Wave, later: Wave, bound: Wave] {
-  const { rowCount, size } = shape;
-  const entriesPerRow = entriesOfGain(job, shape);
+  const { rowCount, size } = sizes;
+  const entriesPerRow = entriesOfGain(job, sizes);
   const sharding = { shardSizes: new Array(shards).fill(size.bytes / shards), entriesPerRow };
   const wave = (rows: number, missed: number): Wave => {
     const tasks = taskCount(rows, sharding, limits);
-    const seconds = rows * (entriesPerRow * GAIN_AN_ENTRY + shards * GAIN_A_SHARD);
+    const seconds = rows * (entriesPerRow * GAIN_PER_ENTRY + shards * GAIN_PER_SHARD);
     return {
       tasks,
       seconds,
       gets: tasks + missed * shards,
       puts: 1,
-      bytes: missed * size.bytes + 4 * (rows + shape.picks) * tasks,
+      bytes: missed * size.bytes + 4 * (rows + sizes.picks) * tasks,
     };
   };
   const first = wave(rowCount, 1);
@@ -128,7 +158,7 @@ function roundWaves(
 }
 
 function memoryLimits(
-  { rowCount, picks, size, inputBytes, arrayBytes = 0 }: Shape,
+  { rowCount, picks, size, inputBytes, arrayBytes = 0 }: SizeEstimate,
   executor: ExecutorName,
   workers: number,
   taskBytes: number,
@@ -139,7 +169,7 @@ function memoryLimits(
     needed,
     allowed,
   });
-  const driver = PROCESS_BYTES + rowCount * DRIVER_A_ROW + picks * DRIVER_A_PICK;
+  const driver = PROCESS_BYTES + rowCount * DRIVER_PER_ROW + picks * DRIVER_PER_PICK;
   const machine = 2 * spareMemory();
   if (executor === "local")
     return [
@@ -148,12 +178,12 @@ function memoryLimits(
         driver +
           workers * THREAD_BYTES +
           size.bytes +
-          Math.max(size.workingBytes ?? 0, (inputBytes - arrayBytes) * MEMORY_AN_INPUT_BYTE),
+          Math.max(size.workingBytes ?? 0, (inputBytes - arrayBytes) * MEMORY_PER_INPUT_BYTE),
         machine,
       ),
     ];
   // A worker may be downloading a full set of shards while it still holds the last.
-  const worker = PROCESS_BYTES + 2 * Math.min(size.bytes, taskBytes) + rowCount * WORKER_A_ROW;
+  const worker = PROCESS_BYTES + 2 * Math.min(size.bytes, taskBytes) + rowCount * WORKER_PER_ROW;
   return [
     limit("driver memory", driver, executor === "lambda" ? machine : DEFAULT_SIZES.driverMb * 2 ** 20),
     limit("worker memory", worker, DEFAULT_SIZES.workerMb * 2 ** 20),
@@ -162,42 +192,47 @@ function memoryLimits(
 
 export function estimate(
   job: Job,
-  shape: Shape,
+  sizes: SizeEstimate,
   { executor, workers, maxRounds }: Omit<Settings, "stage">,
   prices: Prices,
 ): Estimate {
-  const { rowCount, size } = shape;
+  const { rowCount, size } = sizes;
   const local = executor === "local";
   const { workerMb, workerSeconds, driverMb, stepSeconds } = DEFAULT_SIZES;
   const limits = local
     ? { workers, grain: LOCAL_GRAIN, taskBytes: Infinity }
     : lambdaLimits(workers, workerMb);
   const shards = shardCountOf(size, job.shards);
-  const { rounds: allRounds, queries, oracleCalls } = totalWork(job, shape);
+  const { rounds: allRounds, queries, oracleCalls } = totalWork(job, sizes);
   const rounds = Math.min(allRounds, maxRounds ?? Infinity);
-  const [first, later, bound] = roundWaves(job, shape, shards, allRounds + 1, queries, limits);
-  const own = singlesOf(job.objective).find(isOwn);
-  if (own) later.tasks = batchCount(Math.ceil(oracleCalls / (allRounds + 1)), own, workers);
-  const boundRounds = isMonotone(job.objective) ? 1 + priceStepsOf(job) : 0;
-  const waves = [...preparation(job, shape), first, later, bound];
+  const [first, later, bound] = roundWaves(job, sizes, shards, allRounds + 1, queries, limits);
+  const custom = singlesOf(job.objective).find(isCustom);
+  if (custom) later.tasks = batchCount(Math.ceil(oracleCalls / (allRounds + 1)), custom, workers);
+  const boundRounds = isMonotone(job.objective) ? 1 + dualStepsOf(job) : 0;
+  const { reading, building } = preparationWaves(job, sizes);
+  const waves = [...reading, ...building, first, later, bound];
   const total = (of: (wave: Wave) => number): number =>
     sum(waves.map((wave) => of(wave) * (wave === later ? rounds : wave === bound ? boundRounds : 1)));
 
   const busy = (wave: Wave): number =>
     wave.seconds +
-    (local ? 0 : wave.tasks * A_CALL + (wave.gets + wave.puts) * AN_S3_REQUEST + wave.bytes * S3_A_BYTE);
+    (local
+      ? 0
+      : wave.tasks * SECONDS_PER_CALL +
+        (wave.gets + wave.puts) * SECONDS_PER_S3_REQUEST +
+        wave.bytes * S3_A_BYTE);
   const oneTask = (wave: Wave): number => busy(wave) / wave.tasks;
-  const reducing = job.algorithm.type === "lazy-greedy" ? 0 : rounds * rowCount * REDUCE_A_ROW;
+  const reducing = job.algorithm.type === "lazy-greedy" ? 0 : rounds * rowCount * REDUCE_PER_ROW;
   const seconds = reducing + total((wave) => oneTask(wave) * Math.ceil(wave.tasks / workers));
   const invocations = Math.round(total((wave) => wave.tasks));
-  const mostBusy = Math.min(workers, Math.max(...waves.map((wave) => wave.tasks)));
+  const maxBusy = Math.min(workers, Math.max(...waves.map((wave) => wave.tasks)));
 
   const usage = newMeter();
   if (!local) {
     const [s3Gets, s3Puts] = [total((wave) => wave.gets), total((wave) => wave.puts)].map(Math.round);
     addTo(usage, { lambdaRequests: invocations, gbSeconds: (total(busy) * workerMb) / 1024, s3Gets, s3Puts });
   }
-  if (local && own?.type === "lambda") usage.lambdaRequests += rounds * later.tasks;
+  if (local && custom?.type === "lambda") usage.lambdaRequests += rounds * later.tasks;
   if (executor === "step-functions") {
     const steps = Math.ceil(seconds / stepSeconds);
     addTo(usage, {
@@ -207,7 +242,7 @@ export function estimate(
     });
   }
 
-  const headrooms = memoryLimits(shape, executor, workers, limits.taskBytes);
+  const headrooms = memoryLimits(sizes, executor, workers, limits.taskBytes);
   if (!local) {
     headrooms.push(
       {
@@ -216,13 +251,13 @@ export function estimate(
         needed: Math.max(...waves.map(oneTask)),
         allowed: workerSeconds,
       },
-      { name: "concurrency", unit: "calls", needed: mostBusy, allowed: LAMBDA_CONCURRENCY },
+      { name: "concurrency", unit: "calls", needed: maxBusy, allowed: LAMBDA_CONCURRENCY },
     );
   }
   return {
-    ...shape,
+    ...sizes,
     shards,
-    workers: mostBusy,
+    workers: maxBusy,
     rounds,
     boundRounds,
     invocations,
@@ -230,7 +265,7 @@ export function estimate(
     seconds,
     limits: headrooms.sort((a, b) => b.needed / b.allowed - a.needed / a.allowed),
     refusal:
-      misfit(job, shape, { storeBytes: local ? spareMemory() : Infinity, taskBytes: limits.taskBytes }) ??
+      misfit(job, sizes, { storeBytes: local ? spareMemory() : Infinity, taskBytes: limits.taskBytes }) ??
       null,
     cost: costOf(usage, prices, "arm64"),
   };

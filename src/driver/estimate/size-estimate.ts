@@ -1,23 +1,23 @@
 /** The sizes that a job's cost depends on, from a look at the start of its table. */
 
-import { mostAffordable } from "../../constraints/base/budgets.ts";
+import { maxAffordable } from "../../constraints/base/budgets.ts";
 import { formatNameOf } from "../../input/formats/index.ts";
 import { type RangedFile, ranged } from "../../input/input-file.ts";
+import type { Sides } from "../../input/inputs.ts";
 import { openArray } from "../../input/numpy/index.ts";
-import { readTable } from "../../input/read-table.ts";
+import { noRowsError, readTable } from "../../input/read-table.ts";
 import { mainTable, rowCounter } from "../../job/main-table.ts";
-import type { Sides, Size } from "../../objectives/base/preparation.ts";
-import { objectiveFor } from "../../objectives/index.ts";
-import { singlesOf } from "../../objectives/traits.ts";
+import { sideFilesOf } from "../../objectives/index.ts";
+import { preparationOf } from "../../objectives/mixture.ts";
+import type { Size } from "../../oracles/shards/size.ts";
 import { sum } from "../../shared/arrays.ts";
 import type { Files } from "../../shared/storage/files.ts";
-import type { Crew } from "../../shared/tasks/task.ts";
+import type { TaskRunner } from "../../shared/tasks/task.ts";
 import { partOf } from "../../table/chunks.ts";
-import { rulesOf, writtenRules } from "../prepare/constraints.ts";
-import { noRowsError } from "../prepare/read-problem.ts";
+import { constraintsOf, uncheckedConstraints } from "../prepare/constraints.ts";
 import type { OpenJob } from "../state/open-job.ts";
 
-export interface Shape {
+export interface SizeEstimate {
   rowCount: number;
   /** Whether the counts are scaled up from the start of the file. */
   sampled: boolean;
@@ -28,17 +28,17 @@ export interface Shape {
   size: Size;
 }
 
-export async function shapeOf(
+export async function estimateSize(
   { job, inputs, modules }: OpenJob,
   denseBytes: number,
-  crew: Crew,
+  runner: TaskRunner,
   files: Files,
-): Promise<Shape> {
+): Promise<SizeEstimate> {
   const all = inputs.map(ranged);
   const table = await readTable(
     all[0],
     { reader: mainTable, spec: { ...job, lists: [] }, sample: true },
-    crew,
+    runner,
     files,
   );
   if (table.rowCount === 0) throw noRowsError(all[0].name);
@@ -46,18 +46,17 @@ export async function shapeOf(
   const { scale } = table;
   const rowCount = Math.round(table.rowCount * scale);
   // A sample of the table cannot show what the whole of it lacks.
-  const { rules } = await (scale > 1
-    ? writtenRules(job, table, modules, crew)
-    : rulesOf(job, table, [], modules, crew));
-  const objective = objectiveFor(job.objective);
+  const { constraints } = await (scale > 1
+    ? uncheckedConstraints(job, table, modules, runner)
+    : constraintsOf(job, table, [], modules, runner));
+
   const sides: Sides = new Map();
-  const vectors = singlesOf(job.objective).map((single) => "vectors" in single && single.vectors);
-  for (const path of objective.sideFiles(job.objective)) {
+  for (const { path, kind } of sideFilesOf(job.objective)) {
     const file = all.find((input) => input.path === path) as RangedFile;
-    if (formatNameOf(file) === "numpy" || vectors.includes(path)) {
-      sides.set(path, await openArray(file, { store: crew.store, files }));
+    if (formatNameOf(file) === "numpy" || kind === "array") {
+      sides.set(path, await openArray(file, { store: runner.store, files }));
     } else {
-      const side = await readTable(file, { reader: rowCounter, spec: null, sample: true }, crew, files);
+      const side = await readTable(file, { reader: rowCounter, spec: null, sample: true }, runner, files);
       sides.set(path, { kind: "table", rows: Math.round(side.rowCount * side.scale) });
     }
   }
@@ -76,10 +75,10 @@ export async function shapeOf(
     ...(arrayBytes > 0 && { arrayBytes }),
     // The start of a table may not show all its groups, so assume that they grow with it.
     picks: Math.min(
-      rules.limit ?? Infinity,
-      Math.round(rules.maxPicks * scale),
-      ...rules.budgets.map(mostAffordable),
+      constraints.limit ?? Infinity,
+      Math.round(constraints.maxPicks * scale),
+      ...constraints.budgets.map(maxAffordable),
     ),
-    size: objective.size(job.objective, survey),
+    size: preparationOf(job.objective).size(job.objective, survey),
   };
 }

@@ -21,3 +21,5 @@ export interface Executor extends Limits {
   call<Input, Output>(task: Task<Input, Output>, input: Input, alone: boolean): Promise<Output>;
   close(): Promise<void>;
 }
+
+export type ExecutorName = "local" | "lambda" | "step-functions";

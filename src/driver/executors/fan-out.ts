@@ -1,8 +1,8 @@
 /** Splits a round into tasks. The split changes who computes a share, never its value or its place in the sum. */
 
-import type { Size } from "../../objectives/base/preparation.ts";
 import { answerLength, type Query } from "../../oracles/base/queries.ts";
-import { binned, sum } from "../../shared/arrays.ts";
+import type { Size } from "../../oracles/shards/size.ts";
+import { groupPositions, sum } from "../../shared/arrays.ts";
 
 export interface Limits {
   workers: number;
@@ -43,5 +43,5 @@ export function rowsReadBy(queries: readonly Query[]): number {
 export function fanOut(rowsRead: number, sharding: Sharding, limits: Limits): number[][] {
   const count = taskCount(rowsRead, sharding, limits);
   const shards = sharding.shardSizes.length;
-  return binned(shards, count, (shard) => Math.floor((shard * count) / shards));
+  return groupPositions(shards, count, (shard) => Math.floor((shard * count) / shards));
 }

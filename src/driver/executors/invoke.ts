@@ -5,7 +5,7 @@ import { CONNECTION_TIMEOUT_MS, mayPass, statusOf } from "../../shared/storage/a
 import { addTo, gbSecondsOf, type Meter } from "../../shared/usage.ts";
 
 /** A call that ran, or may have, and failed is tried this many times in all. */
-export const MOST_RUNS = 4;
+export const MAX_RUNS = 4;
 /** A call that Lambda turns away costs nothing, and may have to wait for a long task to free a place. */
 export const TURNED_AWAY_MS = 10 * 60_000;
 export const BACK_OFF = { minTimeout: 100, maxTimeout: 5000, randomize: true, retries: Infinity };

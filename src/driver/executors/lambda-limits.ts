@@ -1,4 +1,5 @@
 /** What an estimate needs to know about Lambda runs, without loading the AWS SDK. */
+
 import { partBudget } from "../../shared/tasks/protocol.ts";
 import type { Limits } from "./fan-out.ts";
 

@@ -15,12 +15,12 @@ import type { Meter } from "../../shared/usage.ts";
 import { BucketCache } from "../cache/bucket-cache.ts";
 import type { Architecture } from "../cost/cost.ts";
 import type { Executor } from "./executor.ts";
-import { BACK_OFF, Invoker, MOST_RUNS, Throttled, TURNED_AWAY_MS } from "./invoke.ts";
+import { BACK_OFF, Invoker, MAX_RUNS, Throttled, TURNED_AWAY_MS } from "./invoke.ts";
 import { lambdaLimits } from "./lambda-limits.ts";
 import type { Stack } from "./stack.ts";
 
 /** A task is given up once its failures have taken this many times its timeout: one that times out twice always will. */
-const MOST_TIMEOUTS = 1.5;
+const MAX_TIMEOUTS = 1.5;
 
 /** Runs tasks on the stack's worker function, with the data in S3. */
 export class LambdaExecutor implements Executor {
@@ -63,8 +63,8 @@ export class LambdaExecutor implements Executor {
       return this.invoke<Output>(request).catch((error: unknown) => {
         if (!(error instanceof TransientError) || error instanceof Throttled) throw error;
         failures.seconds += (performance.now() - started) / 1000;
-        const slow = failures.seconds > MOST_TIMEOUTS * this.stack.worker.timeoutSeconds;
-        if (++failures.count < MOST_RUNS && !slow) throw error;
+        const slow = failures.seconds > MAX_TIMEOUTS * this.stack.worker.timeoutSeconds;
+        if (++failures.count < MAX_RUNS && !slow) throw error;
         const advice = slow ? ". Raise shards in the job, or workerTimeout in the stack." : "";
         throw new RunError(`${error.message} (task ${name}, tried ${failures.count} times)${advice}`);
       });

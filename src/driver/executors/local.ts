@@ -5,7 +5,7 @@ import { errorFrom } from "../../shared/errors.ts";
 import { Files } from "../../shared/storage/files.ts";
 import { isInMemory } from "../../shared/storage/location.ts";
 import { memoryStore } from "../../shared/storage/store.ts";
-import type { Task, Workbench } from "../../shared/tasks/task.ts";
+import type { Task, WorkerContext } from "../../shared/tasks/task.ts";
 import { addTo } from "../../shared/usage.ts";
 import type { ThreadReply } from "../../worker/thread.ts";
 import { DiskCache } from "../cache/disk-cache.ts";
@@ -26,7 +26,7 @@ export class LocalExecutor implements Executor {
   readonly cores = availableParallelism();
   readonly taskBytes = Infinity;
   readonly architecture = "arm64"; // prices no Lambda time, so either would do
-  private readonly bench: Workbench;
+  private readonly context: WorkerContext;
   private readonly pool?: Tinypool;
 
   /** Starts a thread for each core at once, so that they boot while the input is read, and any more when they are needed. */
@@ -35,7 +35,7 @@ export class LocalExecutor implements Executor {
     readonly grain = LOCAL_GRAIN,
     files = new Files(),
   ) {
-    this.bench = { store: memoryStore, files, warm: new Map() };
+    this.context = { store: memoryStore, files, warm: new Map() };
     if (workers === 1) return;
     this.pool = new Tinypool({
       filename: builtFile("cli/thread.js"), // which a thread can run even when the caller is TypeScript
@@ -52,9 +52,9 @@ export class LocalExecutor implements Executor {
 
   /** A lone task runs on the calling thread, which would otherwise only wait for it. */
   async call<Input, Output>(task: Task<Input, Output>, input: Input, alone: boolean): Promise<Output> {
-    if (alone || task.onlyWaits || !this.pool) return task.run(input, this.bench);
+    if (alone || task.onlyWaits || !this.pool) return task.run(input, this.context);
     const reply: ThreadReply = await this.pool.run({ name: task.name, input });
-    addTo(this.bench.files.meter, reply.used);
+    addTo(this.context.files.meter, reply.used);
     if ("failure" in reply) throw errorFrom(reply.failure);
     return reply.output as Output;
   }

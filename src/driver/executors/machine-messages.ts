@@ -5,7 +5,7 @@ import { wholeNumber } from "../../schema/fields.ts";
 import { hashOf } from "../../shared/random.ts";
 
 /** Each call in flight holds a socket, and a Lambda may open 1,024 files. */
-export const MOST_MACHINE_WORKERS = 800;
+export const MAX_MACHINE_WORKERS = 800;
 export const MACHINE_WORKERS = 200;
 
 /** A schedule's input is text, so a number may come as text, and a setting that was not given as "". */
@@ -19,12 +19,12 @@ export const requestSchema = z.strictObject({
   job: z.string("must be the job file's key in the stack's bucket, or an s3:// location").min(1),
   scheduledTime: optional(z.string()),
   prices: optional(z.string()),
-  workers: numeric(wholeNumber(1).max(MOST_MACHINE_WORKERS, `must be at most ${MOST_MACHINE_WORKERS}`)),
+  workers: numeric(wholeNumber(1).max(MAX_MACHINE_WORKERS, `must be at most ${MAX_MACHINE_WORKERS}`)),
   maxRounds: numeric(wholeNumber(0)),
   maxCost: numeric(z.number("must be a number of dollars").min(0, "must be a number of dollars")),
 });
 
-export type Request = z.output<typeof requestSchema>;
+export type RunRequest = z.output<typeof requestSchema>;
 
 /** A step's output, and the next one's input. It is all the state that the machine holds. */
 export interface Continuation {

@@ -1,22 +1,22 @@
 /**
- * A user's own Lambda function as the objective. docs/own-oracles.md gives the protocol. The driver calls it itself,
+ * A user's own Lambda function as the objective. docs/custom-oracles.md gives the protocol. The driver calls it itself,
  * since a worker in between would be paid only to wait.
  */
 import pLimit from "p-limit";
 import pRetry from "p-retry";
 import { describeSet, isValue, VALUE_RULE } from "../../custom/answers.ts";
 import type { Sets } from "../../custom/protocol.ts";
-import type { SpecOf } from "../../objectives/schema.ts";
-import { indexes, joined } from "../../shared/arrays.ts";
+import type { SpecOf } from "../../objectives/index.ts";
+import { concat, indexes } from "../../shared/arrays.ts";
 import { RunError, TransientError } from "../../shared/errors.ts";
 import type { Meter } from "../../shared/usage.ts";
 import { counted, quote } from "../../shared/wording.ts";
-import { BACK_OFF, Invoker, MOST_RUNS, Throttled, TURNED_AWAY_MS } from "./invoke.ts";
+import { BACK_OFF, Invoker, MAX_RUNS, Throttled, TURNED_AWAY_MS } from "./invoke.ts";
 import { describeFunction } from "./stack.ts";
 
 const VERSION = 1;
 /** Lambda takes 6 MB. */
-const LARGEST_REQUEST_BYTES = 6e6;
+const MAX_REQUEST_BYTES = 6e6;
 const ADVICE = "On step-functions, the stack must be deployed with --param=oracle=NAME.";
 
 type Spell = (sets: readonly number[]) => Sets;
@@ -55,13 +55,13 @@ export class OracleFunction {
       idsOf(spelt.additions.subarray(spelt.starts[i], spelt.starts[i + 1])),
     );
     const request = JSON.stringify({ version: VERSION, options: this.spec.options ?? {}, base, additions });
-    if (Buffer.byteLength(request) > LARGEST_REQUEST_BYTES) {
+    if (Buffer.byteLength(request) > MAX_REQUEST_BYTES) {
       if (sets.length === 1)
         throw this.error(
           `cannot be sent a set of ${counted(base.length + additions[0].length, "id")}: a request can be 6 MB.`,
         );
       const half = sets.length >>> 1;
-      return joined(Float64Array, [
+      return concat(Float64Array, [
         await this.ask(sets.slice(0, half), spell),
         await this.ask(sets.slice(half), spell),
       ]);
@@ -104,7 +104,7 @@ export class OracleFunction {
     const shouldRetry = ({ error }: { error: Error }): boolean =>
       error instanceof Throttled
         ? performance.now() < giveUpAt
-        : error instanceof TransientError && ++failures < MOST_RUNS;
+        : error instanceof TransientError && ++failures < MAX_RUNS;
     return pRetry(attempt, { ...BACK_OFF, shouldRetry });
   }
 

@@ -1,20 +1,20 @@
 /** Hands tasks to an executor, and remembers their results so that a run which stops need not repeat them. */
 import pLimit from "p-limit";
 import type { Store } from "../../shared/storage/store.ts";
-import type { Crew, Task } from "../../shared/tasks/task.ts";
+import type { Task, TaskRunner } from "../../shared/tasks/task.ts";
 import type { Ledger } from "../cost/ledger.ts";
 import type { Executor } from "./executor.ts";
 
 /** For each call on a crew, in order, the results so far by the position of their input. */
 export type Journal = Record<number, { output: unknown }>[];
 
-export interface Pace {
+export interface StopPoints {
   /** Called before a task starts. It may throw, to stop the run there. */
   before(): Promise<void>;
   after(): void;
 }
 
-export class TaskCrew implements Crew {
+export class JournalingRunner implements TaskRunner {
   readonly store: Store;
   private calls = 0;
 
@@ -22,7 +22,7 @@ export class TaskCrew implements Crew {
     private readonly executor: Executor,
     private readonly ledger: Ledger,
     readonly warn: (message: string) => void,
-    private readonly resumable?: { pace: Pace; journal?: Journal },
+    private readonly resumable?: { stopPoints: StopPoints; journal?: Journal },
   ) {
     this.store = executor.store;
   }
@@ -38,13 +38,13 @@ export class TaskCrew implements Crew {
     const run = async (input: Input, index: number): Promise<void> => {
       if (done[index] || errors.length > 0) return;
       try {
-        await this.resumable?.pace.before();
+        await this.resumable?.stopPoints.before();
         const started = performance.now();
         const output = await this.executor
           .call(task, input, inputs.length === 1)
           .finally(() => this.ledger.task((performance.now() - started) / 1000));
         done[index] = { output };
-        this.resumable?.pace.after();
+        this.resumable?.stopPoints.after();
       } catch (error) {
         errors[index] = error;
       }
@@ -56,12 +56,12 @@ export class TaskCrew implements Crew {
   }
 
   /** It is all or nothing, so the tasks that it runs are neither remembered nor paused. */
-  async once<Output>(work: (crew: Crew) => Promise<Output>): Promise<Output> {
+  async once<Output>(work: (runner: TaskRunner) => Promise<Output>): Promise<Output> {
     const done = this.nextEntry();
     if (!done[0]) {
-      await this.resumable?.pace.before();
-      done[0] = { output: await work(new TaskCrew(this.executor, this.ledger, this.warn)) };
-      this.resumable?.pace.after();
+      await this.resumable?.stopPoints.before();
+      done[0] = { output: await work(new JournalingRunner(this.executor, this.ledger, this.warn)) };
+      this.resumable?.stopPoints.after();
     }
     return done[0].output as Output;
   }

@@ -4,100 +4,109 @@ import type { Ending, Fractional, Setting, State } from "../../algorithms/algori
 import { STREAMS, sampled } from "../../algorithms/chain.ts";
 import { algorithmFor, assumptionsOf, guaranteesOf } from "../../algorithms/index.ts";
 import { totalCost } from "../../constraints/base/budgets.ts";
-import type { Rules } from "../../constraints/intersection/constraints.ts";
-import { completed, describeShortfalls, shortfallsOf } from "../../constraints/intersection/minimums.ts";
-import { columnsOf, lookUpRows } from "../../input/read-table.ts";
+import type { Constraints } from "../../constraints/intersection/constraints.ts";
+import {
+  completeMinimums,
+  describeShortfalls,
+  shortfallsOf,
+} from "../../constraints/intersection/minimums.ts";
+import { lookUpRows } from "../../input/read-table.ts";
+import { shownColumnsOf } from "../../job/main-table.ts";
+import type { Problem } from "../../job/problem.ts";
 import type { Job } from "../../job/schema.ts";
-import { sizesIn } from "../../objectives/base/preparation.ts";
-import { isMonotone } from "../../objectives/traits.ts";
+import { isMonotone } from "../../objectives/index.ts";
 import { startsWith } from "../../oracles/base/oracle.ts";
 import { withCertain } from "../../oracles/base/queries.ts";
-import { joined, sum } from "../../shared/arrays.ts";
+import { sizesIn } from "../../oracles/shards/size.ts";
+import { concat, sum } from "../../shared/arrays.ts";
 import { RunError } from "../../shared/errors.ts";
-import type { Crew } from "../../shared/tasks/task.ts";
+import type { TaskRunner } from "../../shared/tasks/task.ts";
 import type { Usage } from "../../shared/usage.ts";
 import { fileRowOf } from "../../table/chunks.ts";
 import { isBound, type Ledger } from "../cost/ledger.ts";
-import type { Pace } from "../executors/task-runner.ts";
-import type { Problem } from "../prepare/read-problem.ts";
-import type { Asker } from "../rounds/batch-oracle.ts";
+import type { StopPoints } from "../executors/task-runner.ts";
+import type { BatchOracle } from "../rounds/batch-oracle.ts";
+import type { BoundState } from "../state/bound-state.ts";
 import { CapReached } from "../state/caps.ts";
 import type { RunRecord } from "../state/record.ts";
 import { backdropRows, type Details, quotaUse, scatterOf } from "./details.ts";
 import { representation } from "./representation.ts";
 import type { Outcome, Result } from "./result.ts";
 import { capStop, explainStop } from "./stop.ts";
-import { type Bounding, certifyWarning, priceStepsOf, runBound, upperBoundOf } from "./upper-bound.ts";
+import { certifyWarning, dualStepsOf, runBound, upperBoundOf } from "./upper-bound.ts";
 
 interface Selection {
   record: RunRecord;
   job: Job;
   problem: Problem;
-  rules: Rules;
+  constraints: Constraints;
   state: State;
   /** Absent when a cap stopped the run. */
   ending?: Ending;
 }
 
-interface Means {
+interface FinishContext {
   /** Absent when a cap stopped the run before its shards were built. */
-  asker?: Asker;
-  crew: Crew;
+  batchOracle?: BatchOracle;
+  runner: TaskRunner;
   ledger: Ledger;
   /** The requests that writing the results will take. */
   ahead: Partial<Usage>;
   /** Between two price steps, the run may stop, and then goes on from `held`. */
-  pace: Pace;
-  held: { bounding?: Bounding };
+  stopPoints: StopPoints;
+  held: { bounding?: BoundState };
 }
 
 /** A run that a cap cut short still meets every minimum, with rows that it had no round left to measure. */
-function meetingMinimums({ rules, state: { picks }, ending }: Selection): Uint32Array {
-  const final = ending || shortfallsOf(rules, picks).length === 0 ? picks : completed(rules, picks);
-  const short = shortfallsOf(rules, final);
+function meetingMinimums({ constraints, state: { picks }, ending }: Selection): Uint32Array {
+  const final =
+    ending || shortfallsOf(constraints, picks).length === 0 ? picks : completeMinimums(constraints, picks);
+  const short = shortfallsOf(constraints, final);
   if (short.length === 0) return final;
   throw new RunError(
-    `no selection was found that meets every min under all the rules: ${describeShortfalls(short)}. Lower a min, or loosen another rule.`,
+    `no selection was found that meets every min under all the constraints: ${describeShortfalls(short)}. Lower a min, or loosen another constraint.`,
   );
 }
 
 /** The included rows are certain. */
 function wholeFractional(
-  { rows, chances }: Fractional,
-  { included }: Rules,
+  { rows, chances: probabilities }: Fractional,
+  { included }: Constraints,
 ): Pick<Fractional, "rows" | "chances"> {
-  const whole = withCertain({ rows, unpicked: chances, picked: chances, rate: 0 }, included);
+  const whole = withCertain({ rows, unpicked: probabilities, picked: probabilities, rate: 0 }, included);
   return { rows: whole.rows, chances: whole.picked };
 }
 
 /** F(x), as the gains of raising one chance after another from 0. Where it is sampled, the samples are new. */
 function valueOfFractional(
-  { rows, chances }: Pick<Fractional, "rows" | "chances">,
+  { rows, chances: probabilities }: Pick<Fractional, "rows" | "chances">,
   setting: Setting,
-  asker: Asker,
+  batchOracle: BatchOracle,
 ): Promise<number> {
-  const relaxation = { rows, unpicked: new Float64Array(rows.length), picked: chances, rate: 0 };
-  return asker.valueAt(rows, sampled(relaxation, setting, STREAMS.value));
+  const relaxation = { rows, unpicked: new Float64Array(rows.length), picked: probabilities, rate: 0 };
+  return batchOracle.valueAt(rows, sampled(relaxation, setting, STREAMS.value));
 }
 
 /** A partial run takes no price steps. One that meets its cap on cost while it takes them keeps the bound that it has. */
 async function boundOf(
-  { job, rules, ending }: Selection,
+  { job, constraints, ending }: Selection,
   picks: Uint32Array,
-  { asker, crew, ledger, pace, held }: Means,
+  { batchOracle, runner, ledger, stopPoints, held }: FinishContext,
 ): Promise<Pick<Result, "upperBound" | "bounding">> {
-  const steps = ending ? priceStepsOf(job) : 0;
-  if (asker && isMonotone(job.objective)) {
-    await runBound(picks, rules, steps, held, { asker, ledger, pace }).catch((error: unknown) => {
-      if (!(error instanceof CapReached)) throw error;
-      crew.warn("The price steps stopped at --max-cost, so the upper bound could be tighter.");
-    });
+  const steps = ending ? dualStepsOf(job) : 0;
+  if (batchOracle && isMonotone(job.objective)) {
+    await runBound(picks, constraints, steps, held, { batchOracle, ledger, stopPoints }).catch(
+      (error: unknown) => {
+        if (!(error instanceof CapReached)) throw error;
+        runner.warn("The dual steps stopped at --max-cost, so the upper bound could be tighter.");
+      },
+    );
   }
   const warning = certifyWarning(job);
-  if (warning) crew.warn(warning);
+  if (warning) runner.warn(warning);
   if (!held.bounding) return { upperBound: null };
   const lines = ledger.lines.filter(isBound);
-  const assumes = assumptionsOf(job, rules).join(", and ");
+  const assumes = assumptionsOf(job, constraints).join(", and ");
   return {
     upperBound: upperBoundOf(held.bounding),
     bounding: {
@@ -111,56 +120,59 @@ async function boundOf(
 }
 
 /** For a mixture, each part's own value. */
-async function partValues(job: Job, picks: Uint32Array, asker?: Asker): Promise<Result["parts"]> {
-  if (job.objective.type !== "mixture" || !asker) return undefined;
+async function partValues(job: Job, picks: Uint32Array, batchOracle?: BatchOracle): Promise<Result["parts"]> {
+  if (job.objective.type !== "mixture" || !batchOracle) return undefined;
   const values = [];
-  for (const part of asker.parts) {
-    const value = await asker.only([{ ...part, weight: 1 }]).valueAt(picks);
+  for (const part of batchOracle.parts) {
+    const value = await batchOracle.only([{ ...part, weight: 1 }]).valueAt(picks);
     values.push({ type: part.objective.type, weight: part.weight, value });
   }
   return values;
 }
 
-export async function conclude(selection: Selection, means: Means): Promise<Outcome> {
-  const { record, job, problem, rules, state, ending } = selection;
-  const { asker, crew, ledger, ahead } = means;
-  const { setting } = algorithmFor(job, rules);
+export async function conclude(selection: Selection, context: FinishContext): Promise<Outcome> {
+  const { record, job, problem, constraints, state, ending } = selection;
+  const { batchOracle, runner, ledger, ahead } = context;
+  const { setting } = algorithmFor(job, constraints);
   const chosen = meetingMinimums(selection);
   if (!startsWith(chosen, state.picks)) ledger.notePicksReplaced();
-  const picks = joined(Uint32Array, [rules.included, chosen]);
-  const bound = await boundOf(selection, picks, means);
+  const picks = concat(Uint32Array, [constraints.included, chosen]);
+  const bound = await boundOf(selection, picks, context);
 
   // What an algorithm saw of a pick's gain is only a lower bound. So measure again, from the empty set.
-  const gains = (await asker?.gainsAlong(picks)) ?? [];
-  const value = (await asker?.valueAt(picks, undefined, gains)) ?? 0;
-  const parts = await partValues(job, picks, asker);
-  const whole = state.fractional && wholeFractional(state.fractional, rules);
-  const fractional = asker && whole && { ...whole, value: await valueOfFractional(whole, setting, asker) };
-  const { weights, representatives } = asker ? await representation(job, problem, picks, asker) : {};
+  const gains = (await batchOracle?.gainsAlong(picks)) ?? [];
+  const value = (await batchOracle?.valueAt(picks, undefined, gains)) ?? 0;
+  const parts = await partValues(job, picks, batchOracle);
+  const whole = state.fractional && wholeFractional(state.fractional, constraints);
+  const fractional = batchOracle &&
+    whole && { ...whole, value: await valueOfFractional(whole, setting, batchOracle) };
+  const { weights, representatives } = batchOracle
+    ? await representation(job, problem, picks, batchOracle)
+    : {};
   ledger.phase("evaluate", picks.length);
 
   const others = backdropRows(job, problem, picks);
   const { head, cellsOf, idOf } = await lookUpRows(
     problem.table,
-    columnsOf(job),
+    shownColumnsOf(job),
     [...picks, ...others, ...(fractional?.rows ?? [])],
-    crew,
+    runner,
   );
   const rows = Array.from(picks, cellsOf);
-  const { quotas, budgets } = await crew.store.get(problem.written);
+  const { quotas, budgets } = await runner.store.get(problem.written);
   const details: Details = {
     version: 1,
     name: parse(record.jobFile).name,
     startedAt: record.startedAt,
     job,
     prices: record.prices,
-    limit: rules.limit === null ? null : rules.included.length + rules.limit,
+    limit: constraints.limit === null ? null : constraints.included.length + constraints.limit,
     quotas: quotas.map((quota) => quotaUse(quota, picks)),
     scatter: scatterOf(job, problem, head, rows, others.map(cellsOf)),
   };
   ledger.phase("write", picks.length, ahead);
 
-  const guarantees = ending && guaranteesOf(job, rules, state);
+  const guarantees = ending && guaranteesOf(job, constraints, state);
   const graph = sizesIn(problem.size).find((size) => size.graph)?.graph;
   const result: Result = {
     version: 1,
@@ -169,7 +181,7 @@ export async function conclude(selection: Selection, means: Means): Promise<Outc
     ...bound,
     guarantee: guarantees?.set ?? null,
     stop: ending
-      ? explainStop(chosen, ending, rules, job.constraints)
+      ? explainStop(chosen, ending, constraints, job.constraints)
       : capStop(record.cap === "maxCost" ? "max-cost" : "max-rounds"),
     rounds: ledger.rounds,
     queries: ledger.queries,
@@ -185,7 +197,7 @@ export async function conclude(selection: Selection, means: Means): Promise<Outc
         spent: totalCost(budget, picks) / budget.scale,
       })),
     }),
-    p: rules.p,
+    p: constraints.p,
     algorithm: job.algorithm,
     executor: record.settings.executor,
     workers: record.settings.workers,

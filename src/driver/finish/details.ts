@@ -1,19 +1,19 @@
 /** details.json: what the report needs beyond the result and the log. docs/results.md describes each field. */
 
-import { groupSizes } from "../../constraints/base/nesting.ts";
-import type { Quota } from "../../constraints/build/build.ts";
+import { groupSizes, type Quota } from "../../constraints/base/nesting.ts";
 import { headOf } from "../../input/formats/format.ts";
+import type { Problem } from "../../job/problem.ts";
 import type { Job } from "../../job/schema.ts";
-import { sizesIn } from "../../objectives/base/preparation.ts";
-import { singlesOf } from "../../objectives/traits.ts";
+import { singlesOf } from "../../objectives/index.ts";
+import { sizesIn } from "../../oracles/shards/size.ts";
 import { indexes } from "../../shared/arrays.ts";
 import { draws } from "../../shared/random.ts";
 import type { SimilaritySpec } from "../../similarity/keys.ts";
+import { findSimilarity } from "../../similarity/metrics/index.ts";
 import { numberIn } from "../../table/cells.ts";
 import type { Table } from "../../table/table.ts";
 import { NONE } from "../../table/where.ts";
 import type { Prices } from "../cost/prices.ts";
-import type { Problem } from "../prepare/read-problem.ts";
 
 /** Enough unpicked rows to show the shape of the data behind the picks. */
 const BACKDROP_ROWS = 3000;
@@ -75,14 +75,15 @@ function axesOf({ objective }: Job, { size, table }: Problem): Pick<Scatter, "x"
     (single, i) => "similarity" in single && sizesIn(size)[i].dimensions === 2,
   );
   const { features, similarity } = (spec ?? {}) as SimilaritySpec;
-  if (features?.length !== 2 || similarity === "hamming") return null;
+  const plot = findSimilarity(similarity)?.plot;
+  if (features?.length !== 2 || !plot) return null;
   if (
     headOf(table.layout)
       .columnsAmong(features)
       .some((column) => table.layout.lists.includes(column))
   )
     return null;
-  const geo = similarity === "geo";
+  const geo = plot === "map";
   const [x, y] = geo ? features.toReversed() : features;
   return { x, y, geo };
 }

@@ -1,16 +1,16 @@
 /** For facility location, what each pick stands for. In a mixture, the first such part decides. */
 
 import { fetchIds } from "../../input/read-table.ts";
+import type { Problem } from "../../job/problem.ts";
 import type { Job } from "../../job/schema.ts";
-import type { SpecOf } from "../../objectives/schema.ts";
-import { singlesOf } from "../../objectives/traits.ts";
-import { addShare } from "../../oracles/base/queries.ts";
+import { singlesOf, traitsOf } from "../../objectives/index.ts";
+import { addPartialAnswer } from "../../oracles/base/queries.ts";
 import { indexes, sum } from "../../shared/arrays.ts";
-import { inTurn } from "../../shared/storage/store.ts";
+import { readInOrder } from "../../shared/storage/store.ts";
+import type { SimilaritySpec } from "../../similarity/keys.ts";
 import { type Assignment, assignTask } from "../../worker/assignment.ts";
-import type { Problem } from "../prepare/read-problem.ts";
-import type { Asker } from "../rounds/batch-oracle.ts";
-import { dealt } from "../rounds/prepared-parts.ts";
+import type { BatchOracle } from "../rounds/batch-oracle.ts";
+import { assignShards } from "../rounds/prepared-parts.ts";
 
 /** For each row to represent, in order. */
 export interface Representatives {
@@ -21,35 +21,35 @@ export interface Representatives {
   similarities: Float64Array;
 }
 
-export const facilityIn = ({ objective }: Job): SpecOf<"facility-location"> | undefined =>
-  singlesOf(objective).find((single) => single.type === "facility-location");
+export const facilityIn = ({ objective }: Job): SimilaritySpec | undefined =>
+  singlesOf(objective).find((single) => traitsOf(single).representsRows) as SimilaritySpec | undefined;
 
 export async function representation(
   job: Job,
   { rowCount, table }: Problem,
   picks: Uint32Array,
-  { parts, means: { crew, limits } }: Asker,
+  { parts, context: { runner, limits } }: BatchOracle,
 ): Promise<{ weights?: number[]; representatives?: Representatives }> {
   const spec = facilityIn(job);
   if (!spec) return {};
   const request = {
-    picks: await crew.store.put(picks, { brief: true }),
+    picks: await runner.store.put(picks, { brief: true }),
     eachTerm: Boolean(spec.representatives),
   };
-  const tasks = dealt(
+  const tasks = assignShards(
     parts.filter(({ objective }) => objective === spec),
     picks.length,
     limits,
   );
-  const replies = await crew.each(
+  const replies = await runner.each(
     assignTask,
     tasks.map((groups) => ({ ...request, groups })),
   );
   const weights = new Float64Array(picks.length);
   const terms: NonNullable<Assignment["terms"]>[] = [];
-  for await (const some of inTurn(crew.store, replies)) {
+  for await (const some of readInOrder(runner.store, replies)) {
     for (const assignment of some) {
-      addShare(weights, assignment.weights);
+      addPartialAnswer(weights, assignment.weights);
       if (assignment.terms) terms.push(assignment.terms);
     }
   }
@@ -66,6 +66,6 @@ export async function representation(
   const ids =
     spec.represent || length !== rowCount
       ? null
-      : await fetchIds(table, job.input?.id, indexes(rowCount), crew);
+      : await fetchIds(table, job.input?.id, indexes(rowCount), runner);
   return { weights: [...weights], representatives: { ids, places, similarities } };
 }

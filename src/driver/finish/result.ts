@@ -3,9 +3,9 @@
 import type { Compared } from "../../algorithms/algorithm.ts";
 import type { Guarantee } from "../../algorithms/guarantees.ts";
 import type { AlgorithmSpec } from "../../job/schema.ts";
-import type { Graph } from "../../similarity/graph.ts";
+import type { Graph } from "../../oracles/shards/size.ts";
 import type { LogLine, Spent } from "../cost/ledger.ts";
-import type { ExecutorName } from "../state/record.ts";
+import type { ExecutorName } from "../executors/executor.ts";
 import type { Details } from "./details.ts";
 import type { Representatives } from "./representation.ts";
 import type { Stop } from "./stop.ts";

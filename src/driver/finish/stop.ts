@@ -1,7 +1,11 @@
 import type { Ending } from "../../algorithms/algorithm.ts";
 import { rowsWhere } from "../../algorithms/rows.ts";
-import { openFeasible, type Rules, withoutBudgets } from "../../constraints/intersection/constraints.ts";
-import type { ConstraintSpec } from "../../constraints/schema.ts";
+import { type ConstraintSpec, constraintOf } from "../../constraints/index.ts";
+import {
+  type Constraints,
+  openFeasible,
+  withoutBudgets,
+} from "../../constraints/intersection/constraints.ts";
 import { counted, formatNumber } from "../../shared/wording.ts";
 
 /** A limit that the user put on the run, and not on the selection. */
@@ -16,14 +20,14 @@ export interface Stop {
 export function explainStop(
   picks: Uint32Array,
   ending: Ending,
-  rules: Rules,
+  constraints: Constraints,
   specs: readonly ConstraintSpec[],
 ): Stop {
-  const { included, excluded, budgets, rowCount } = rules;
-  if (picks.length === rules.limit) {
+  const { included, excluded, budgets, rowCount } = constraints;
+  if (picks.length === constraints.limit) {
     return {
       reason: "limit",
-      message: `The size limit of ${formatNumber(included.length + rules.limit)} is reached.`,
+      message: `The size limit of ${formatNumber(included.length + constraints.limit)} is reached.`,
     };
   }
   if (picks.length + included.length + excluded.length === rowCount)
@@ -31,22 +35,22 @@ export function explainStop(
       reason: "all-rows",
       message: `Every row of the input is selected${excluded.length > 0 ? " or excluded" : ""}.`,
     };
-  const allowedBy = (rules: Rules): number => {
-    const span = openFeasible(rules, picks);
+  const allowedBy = (constraints: Constraints): number => {
+    const span = openFeasible(constraints, picks);
     return rowsWhere(rowCount, (row) => span.measure(row) === 0).length;
   };
-  const allowed = allowedBy(rules);
+  const allowed = allowedBy(constraints);
   if (allowed === 0) {
-    if (budgets.length > 0 && allowedBy(withoutBudgets(rules)) > 0)
+    if (budgets.length > 0 && allowedBy(withoutBudgets(constraints)) > 0)
       return { reason: "budget", message: "The budget that is left pays for no other row." };
-    return specs.every(({ type }) => ["partition", "cardinality", "budget"].includes(type))
+    return specs.every((spec) => constraintOf(spec).family !== "matroid")
       ? { reason: "quotas", message: "Every other row is in a group whose quota is full." }
-      : { reason: "rules", message: "Any other row would break a rule." };
+      : { reason: "rules", message: "Any other row would break a constraint." };
   }
 
   return {
     reason: ending.reason,
-    message: `The rules allow ${counted(allowed, "more row")}, but ${causeOf(ending)}.`,
+    message: `The constraints allow ${counted(allowed, "more row")}, but ${causeOf(ending)}.`,
   };
 }
 

@@ -1,165 +1,140 @@
 /** The upper bound on the best possible value. Its rounds follow the selection's, and have lines of their own in the ledger. */
 
-import type { Rules } from "../../constraints/intersection/constraints.ts";
-import { type Blend, heaviest } from "../../constraints/intersection/max-weight.ts";
+import type { Constraints } from "../../constraints/intersection/constraints.ts";
+import { type FractionalSet, maxWeightIndependentSet } from "../../constraints/intersection/max-weight.ts";
 import type { Job } from "../../job/schema.ts";
-import type { SingleSpec } from "../../objectives/schema.ts";
-import { isMonotone, isOwn, singlesOf } from "../../objectives/traits.ts";
-import { addShare } from "../../oracles/base/queries.ts";
-import { joined, sum } from "../../shared/arrays.ts";
-import { inTurn } from "../../shared/storage/store.ts";
-import { priceTask, type Stepped } from "../../worker/dual-step.ts";
-import { everyGain, type PlaneShare, planesTask } from "../../worker/modular-bounds.ts";
+import { isCustom, isMonotone, type SingleSpec, singlesOf, traitsOf } from "../../objectives/index.ts";
+import { addPartialAnswer } from "../../oracles/base/queries.ts";
+import { concat, sum } from "../../shared/arrays.ts";
+import { readInOrder } from "../../shared/storage/store.ts";
+import { dualStepTask } from "../../worker/dual-step.ts";
+import { everyGain, modularBoundsTask, type PartialBound } from "../../worker/modular-bounds.ts";
 import type { Ledger } from "../cost/ledger.ts";
-import type { Pace } from "../executors/task-runner.ts";
-import type { Asker } from "../rounds/batch-oracle.ts";
-import { dealt, inShards } from "../rounds/prepared-parts.ts";
+import type { StopPoints } from "../executors/task-runner.ts";
+import type { BatchOracle } from "../rounds/batch-oracle.ts";
+import { assignShards, inShards } from "../rounds/prepared-parts.ts";
+import type { BoundState, ModularBound } from "../state/bound-state.ts";
 
-const USUAL_STEPS = 100;
+const DEFAULT_STEPS = 100;
 /** A bound this near the value is worth no further step. */
 const CLOSE_ENOUGH = 1e-4;
 /**
  * A step aims to close a share of the gap between the last bound and the value. The share grows with each better
  * bound, and halves whenever PATIENCE steps in a row find none.
  */
-const [LEAST_AIM, FIRST_AIM, MOST_AIM] = [2 ** -10, 0.5, 8];
+const [MIN_STEP_SIZE, FIRST_STEP_SIZE, MAX_STEP_SIZE] = [2 ** -10, 0.5, 8];
 const GROWTH = 1.1;
 const PATIENCE = 4;
 /** Sums of floats are not exact, so a bound is raised by this share: the second where any offer has 32 bits or fewer. */
 const [MARGIN, COARSE_MARGIN] = [1e-10, 2e-6];
 
-interface Plane {
-  constant: number;
-  /** Absent while they are all 0, since most jobs use one plane of three. */
-  weights?: Float64Array;
-}
-
-/** Plain data, which points into the store. */
-export interface Bounding {
-  /** Of the picks. */
-  value: number;
-  least: number;
-  margin: number;
-  /** Absent when no price step is to follow. */
-  pricing?: {
-    steps: number;
-    /** What the parts without prices add to every plane. */
-    fixed: Plane;
-    last: Blend & { bound: number };
-    aim: number;
-    idle: number;
-    descent: number;
-    prices: Stepped["prices"];
-  };
-}
-
-const isPriced = (spec: SingleSpec): boolean => spec.type === "coverage" || spec.type === "facility-location";
+const hasDualBound = (spec: SingleSpec): boolean => traitsOf(spec).dualBound;
 
 /** The most price steps that a job takes. */
-export function priceStepsOf({ certify, objective }: Job): number {
-  if (!isMonotone(objective) || !singlesOf(objective).some(isPriced)) return 0;
-  return certify === true ? USUAL_STEPS : Number(certify ?? 0);
+export function dualStepsOf({ certify, objective }: Job): number {
+  if (!isMonotone(objective) || !singlesOf(objective).some(hasDualBound)) return 0;
+  return certify === true ? DEFAULT_STEPS : Number(certify ?? 0);
 }
 
 /** Why `certify` would do nothing, if so. */
 export function certifyWarning(job: Job): string | undefined {
-  if (!job.certify || priceStepsOf(job) > 0) return undefined;
+  if (!job.certify || dualStepsOf(job) > 0) return undefined;
   const why = isMonotone(job.objective)
-    ? "only coverage and facility location have prices"
+    ? "only coverage and facility location have a dual bound"
     : "an objective that is not monotone has no upper bound";
   return `certify has no effect, since ${why}.`;
 }
 
-export const upperBoundOf = ({ value, least, margin }: Bounding): number =>
+export const upperBoundOf = ({ value, least, margin }: BoundState): number =>
   Math.max(value, least) * (1 + margin);
 
 /** `picks` has the included rows first. A stop between two rounds leaves in `held` the bound so far. */
 export async function runBound(
   picks: Uint32Array,
-  rules: Rules,
+  constraints: Constraints,
   steps: number,
-  held: { bounding?: Bounding },
-  { asker, ledger, pace }: { asker: Asker; ledger: Ledger; pace: Pace },
+  held: { bounding?: BoundState },
+  { batchOracle, ledger, stopPoints }: { batchOracle: BatchOracle; ledger: Ledger; stopPoints: StopPoints },
 ): Promise<void> {
-  const record = (bounding: Bounding): void => {
+  const record = (bounding: BoundState): void => {
     held.bounding = bounding;
-    ledger.bound(rules.rowCount, upperBoundOf(bounding));
-    pace.after();
+    ledger.bound(constraints.rowCount, upperBoundOf(bounding));
+    stopPoints.after();
   };
-  if (!held.bounding) record(await firstBound(picks, rules, steps > 0, asker));
+  if (!held.bounding) record(await firstBound(picks, constraints, steps > 0, batchOracle));
   for (let now = held.bounding; now?.pricing && wantsStep(now, steps); now = held.bounding) {
-    await pace.before();
-    record(await priceStep(now, now.pricing, picks, rules, asker));
+    await stopPoints.before();
+    record(await dualStep(now, now.pricing, picks, constraints, batchOracle));
   }
 }
 
-const wantsStep = ({ value, least, pricing }: Bounding, steps: number): boolean =>
-  pricing !== undefined &&
-  pricing.steps < steps &&
-  pricing.aim >= LEAST_AIM &&
-  least > value * (1 + CLOSE_ENOUGH);
+const wantsStep = ({ value, least, pricing: dual }: BoundState, steps: number): boolean =>
+  dual !== undefined && dual.steps < steps && dual.aim >= MIN_STEP_SIZE && least > value * (1 + CLOSE_ENOUGH);
 
-function addTo(plane: Plane, { constant, weights }: PlaneShare, rowCount: number): void {
-  plane.constant += constant;
-  plane.weights ??= new Float64Array(rowCount);
-  addShare(plane.weights, weights);
+function addTo(modular: ModularBound, { constant, weights }: PartialBound, rowCount: number): void {
+  modular.constant += constant;
+  modular.weights ??= new Float64Array(rowCount);
+  addPartialAnswer(modular.weights, weights);
 }
 
-const copyOf = ({ constant, weights }: Plane): Plane => ({ constant, weights: weights?.slice() });
+const copyOf = ({ constant, weights }: ModularBound): ModularBound => ({
+  constant,
+  weights: weights?.slice(),
+});
 
-const plus = (a: Plane, { constant, weights }: Plane): Plane => ({
+const plus = (a: ModularBound, { constant, weights }: ModularBound): ModularBound => ({
   constant: a.constant + constant,
   weights: (weights && a.weights?.map((weight, row) => weight + weights[row])) ?? weights ?? a.weights,
 });
 
 /** The most that any selection reaches on a plane, and the rows that do. */
-function highestOn(plane: Plane, rules: Rules): Blend & { bound: number } {
-  const { constant, weights = new Float64Array(rules.rowCount) } = plane;
-  const { included } = rules;
-  const { total, rows, shares } = heaviest(rules, weights);
+function maximise(modular: ModularBound, constraints: Constraints): FractionalSet & { bound: number } {
+  const { constant, weights = new Float64Array(constraints.rowCount) } = modular;
+  const { included } = constraints;
+  const { total, rows, shares: partials } = maxWeightIndependentSet(constraints, weights);
   return {
     bound: included.reduce((all, row) => all + weights[row], constant + total),
-    rows: joined(Uint32Array, [included, rows]),
-    shares: joined(Float64Array, [new Float64Array(included.length).fill(1), shares]),
+    rows: concat(Uint32Array, [included, rows]),
+    shares: concat(Float64Array, [new Float64Array(included.length).fill(1), partials]),
   };
 }
 
 async function firstBound(
   picks: Uint32Array,
-  rules: Rules,
+  constraints: Constraints,
   certify: boolean,
-  asker: Asker,
-): Promise<Bounding> {
-  const { rowCount } = rules;
-  const { crew, limits } = asker.means;
-  const own = asker.only(asker.parts.filter(({ objective }) => isOwn(objective)));
-  const near: Plane = { constant: 0 };
-  if (own.parts.length > 0) {
-    near.constant = await own.valueAt(picks);
-    [near.weights] = (await own.ask({ base: picks, queries: everyGain(rowCount) })).answers;
+  batchOracle: BatchOracle,
+): Promise<BoundState> {
+  const { rowCount } = constraints;
+  const { runner, limits } = batchOracle.context;
+  const custom = batchOracle.only(batchOracle.parts.filter(({ objective }) => isCustom(objective)));
+  const near: ModularBound = { constant: 0 };
+  if (custom.parts.length > 0) {
+    near.constant = await custom.valueAt(picks);
+    [near.weights] = (await custom.ask({ base: picks, queries: everyGain(rowCount) })).answers;
   }
-  const [far, priced] = [copyOf(near), { constant: 0 }];
+  const [far, withDuals] = [copyOf(near), { constant: 0 }];
   let value = near.constant;
   let [hasFar, isCoarse] = [false, false];
-  const tasks = dealt(inShards(asker.parts), rowCount, limits);
+  const tasks = assignShards(inShards(batchOracle.parts), rowCount, limits);
   if (tasks.length > 0) {
-    const request = { picks: await crew.store.put(picks, { brief: true }), rowCount };
-    const replies = await crew.each(
-      planesTask,
+    const request = { picks: await runner.store.put(picks, { brief: true }), rowCount };
+    const replies = await runner.each(
+      modularBoundsTask,
       tasks.map((groups) => ({ ...request, groups })),
     );
-    for await (const some of inTurn(crew.store, replies)) {
-      for (const planes of some) {
-        value += planes.value;
-        addTo(planes.far ? near : priced, planes.near, rowCount);
-        if (planes.far) addTo(far, planes.far, rowCount);
-        hasFar ||= Boolean(planes.far);
-        isCoarse ||= planes.coarse;
+    for await (const some of readInOrder(runner.store, replies)) {
+      for (const bounds of some) {
+        value += bounds.value;
+        addTo(bounds.far ? near : withDuals, bounds.near, rowCount);
+        if (bounds.far) addTo(far, bounds.far, rowCount);
+        hasFar ||= Boolean(bounds.far);
+        isCoarse ||= bounds.coarse;
       }
     }
   }
   const [{ fixed, last }] = (hasFar ? [near, far] : [near])
-    .map((fixed) => ({ fixed, last: highestOn(plus(fixed, priced), rules) }))
+    .map((fixed) => ({ fixed, last: maximise(plus(fixed, withDuals), constraints) }))
     .sort((a, b) => a.last.bound - b.last.bound);
   return {
     value,
@@ -167,51 +142,52 @@ async function firstBound(
     margin: isCoarse ? COARSE_MARGIN : MARGIN,
     // Until a step has measured its descent, it is taken to be as if every term's price would move.
     ...(certify && {
-      pricing: { steps: 0, fixed, last, aim: FIRST_AIM, idle: 0, descent: last.bound, prices: [] },
+      pricing: { steps: 0, fixed, last, aim: FIRST_STEP_SIZE, idle: 0, descent: last.bound, prices: [] },
     }),
   };
 }
 
-async function priceStep(
-  bounding: Bounding,
-  pricing: NonNullable<Bounding["pricing"]>,
+async function dualStep(
+  bounding: BoundState,
+  dual: NonNullable<BoundState["pricing"]>,
   picks: Uint32Array,
-  rules: Rules,
-  { parts, means: { crew, limits } }: Asker,
-): Promise<Bounding> {
-  const { rowCount } = rules;
-  const { fixed, last, aim, descent } = pricing;
-  const rate = (aim * (last.bound - bounding.value)) / descent;
-  const step = await crew.store.put({ picks, rowCount, heaviest: last, rate }, { brief: true });
-  const left = [...pricing.prices];
-  const priced = parts.filter(({ objective }) => isPriced(objective));
-  const replies = await crew.each(
-    priceTask,
-    dealt(priced, rowCount, limits).map((groups) => ({
+  constraints: Constraints,
+  { parts, context: { runner, limits } }: BatchOracle,
+): Promise<BoundState> {
+  const { rowCount } = constraints;
+  const { fixed, last, aim: stepSize, descent } = dual;
+  const rate = (stepSize * (last.bound - bounding.value)) / descent;
+  const step = await runner.store.put({ picks, rowCount, bestSet: last, rate }, { brief: true });
+  const left = [...dual.prices];
+  const withDuals = parts.filter(({ objective }) => hasDualBound(objective));
+  const replies = await runner.each(
+    dualStepTask,
+    assignShards(withDuals, rowCount, limits).map((groups) => ({
       step,
       groups,
       prices: groups.flatMap(({ refs }) => refs.map(() => left.shift() ?? null)),
     })),
   );
-  const plane = copyOf(fixed);
-  for await (const some of inTurn(
-    crew.store,
-    replies.map(({ planes }) => planes),
+  const modular = copyOf(fixed);
+  for await (const some of readInOrder(
+    runner.store,
+    replies.map(({ bounds }) => bounds),
   ))
-    for (const share of some) addTo(plane, share, rowCount);
-  const next = highestOn(plane, rules);
-  const idle = next.bound < bounding.least ? 0 : pricing.idle + 1;
+    for (const partial of some) addTo(modular, partial, rowCount);
+  const next = maximise(modular, constraints);
+  const idle = next.bound < bounding.least ? 0 : dual.idle + 1;
   return {
     ...bounding,
     least: Math.min(bounding.least, next.bound),
     pricing: {
-      steps: pricing.steps + 1,
+      steps: dual.steps + 1,
       fixed,
       last: next,
-      aim: idle === PATIENCE ? aim / 2 : idle === 0 ? Math.min(MOST_AIM, aim * GROWTH) : aim,
+      aim:
+        idle === PATIENCE ? stepSize / 2 : idle === 0 ? Math.min(MAX_STEP_SIZE, stepSize * GROWTH) : stepSize,
       idle: idle % PATIENCE,
       descent: sum(replies.flatMap(({ descents }) => descents)) || descent,
-      prices: replies.flatMap(({ prices }) => prices),
+      prices: replies.flatMap(({ prices: duals }) => duals),
     },
   };
 }

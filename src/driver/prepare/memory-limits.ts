@@ -1,19 +1,21 @@
+import type { Problem } from "../../job/problem.ts";
 import type { Job } from "../../job/schema.ts";
-import { type Prepared, shardCountOf, sizesIn } from "../../objectives/base/preparation.ts";
-import { objectiveFor } from "../../objectives/index.ts";
-import { singlesOf } from "../../objectives/traits.ts";
+import type { Prepared } from "../../objectives/base/preparation.ts";
+import { singlesOf, traitsOf } from "../../objectives/index.ts";
+import { preparationOf } from "../../objectives/mixture.ts";
+import { shardCountOf, sizesIn } from "../../oracles/shards/size.ts";
 import { InputError } from "../../shared/errors.ts";
-import type { Crew } from "../../shared/tasks/task.ts";
+import type { TaskRunner } from "../../shared/tasks/task.ts";
 import { counted, formatBytes } from "../../shared/wording.ts";
 import { DENSE_BYTES } from "../../similarity/graph.ts";
 import type { Executor } from "../executors/executor.ts";
-import type { Circumstances, Problem } from "./read-problem.ts";
+import type { ReadContext } from "./read-problem.ts";
 
 /** A shard is one buffer, and Node reads and hashes none larger than this. */
-const LARGEST_SHARD = 2 ** 31 - 2 ** 20;
+const MAX_SHARD_BYTES = 2 ** 31 - 2 ** 20;
 
 /** What reading a job needs to know of where it runs. */
-export function roomIn({ storeBytes }: Pick<Executor, "storeBytes">): Circumstances {
+export function roomIn({ storeBytes }: Pick<Executor, "storeBytes">): ReadContext {
   return { spareBytes: storeBytes, denseBytes: Math.min(DENSE_BYTES, Math.floor(0.75 * storeBytes)) };
 }
 
@@ -30,13 +32,13 @@ export function misfit(
   if (bytes + workingBytes > storeBytes)
     return `${needs} ${formatBytes(bytes + workingBytes)}, and this machine can spare ${formatBytes(storeBytes)}.${advice || " Run the job on AWS."}`;
   const shardBytes = sizesIn(size).map((part) => part.bytes / shardCountOf(part, job.shards));
-  const most = Math.min(taskBytes, LARGEST_SHARD);
+  const most = Math.min(taskBytes, MAX_SHARD_BYTES);
   const part = shardBytes.findIndex((bytes) => bytes > most);
   if (part < 0) return undefined;
   const sizes = `in shards of ${formatBytes(shardBytes[part])}, and a worker can hold ${formatBytes(most)}`;
   const remedies = [
     sizesIn(size)[part].mostShards > 1 &&
-      singlesOf(job.objective)[part].type !== "log-determinant" &&
+      !traitsOf(singlesOf(job.objective)[part]).shardsHoldAllRows &&
       "shards in the job",
     most === taskBytes && "workerMemory in the stack",
   ].filter(Boolean);
@@ -50,6 +52,6 @@ export function checkFit(job: Job, jobFile: string, problem: Problem, executor: 
 }
 
 /** It notes in the problem's size what it learns, such as the recall. */
-export function buildShards(job: Job, { source, size }: Problem, crew: Crew): Promise<Prepared> {
-  return objectiveFor(job.objective).buildShards(source, shardCountOf(size, job.shards), crew, size);
+export function buildShards(job: Job, { source, size }: Problem, runner: TaskRunner): Promise<Prepared> {
+  return preparationOf(job.objective).buildShards(source, shardCountOf(size, job.shards), runner, size);
 }

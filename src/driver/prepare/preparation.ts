@@ -1,23 +1,24 @@
 /** The phases of a run before its first round. Each can be called again after a stop, and goes on from `data`. */
+
 import { copyToStore, type InputFile, type RangedFile, ranged } from "../../input/input-file.ts";
+import type { Problem } from "../../job/problem.ts";
+import { listPaths } from "../../job/row-lists.ts";
 import type { Job } from "../../job/schema.ts";
-import { type Prepared, sizesIn } from "../../objectives/base/preparation.ts";
-import { objectiveFor } from "../../objectives/index.ts";
-import { singlesOf } from "../../objectives/traits.ts";
+import type { Prepared } from "../../objectives/base/preparation.ts";
+import { definitionOf, sideFilesOf, singlesOf } from "../../objectives/index.ts";
+import { sizesIn } from "../../oracles/shards/size.ts";
 import { InputError, messageOf } from "../../shared/errors.ts";
 import { isNumpyPath } from "../../shared/storage/location.ts";
-import { type Crew, noting } from "../../shared/tasks/task.ts";
+import { collectingWarnings, type TaskRunner } from "../../shared/tasks/task.ts";
 import { formatBytes } from "../../shared/wording.ts";
-import { graphWarnings } from "../../similarity/graph.ts";
 import { cacheKey, type Entry, warningsOf } from "../cache/cache.ts";
 import type { Ledger } from "../cost/ledger.ts";
 import type { Executor } from "../executors/executor.ts";
-import type { Pace } from "../executors/task-runner.ts";
+import type { StopPoints } from "../executors/task-runner.ts";
 import type { PreparedData } from "../state/checkpoint.ts";
 import type { RunFolder } from "../state/run-folder.ts";
-import { listPaths } from "./find-rows.ts";
 import { buildShards, checkFit, roomIn } from "./memory-limits.ts";
-import { type Problem, readProblem } from "./read-problem.ts";
+import { readProblem } from "./read-problem.ts";
 
 export class Preparation {
   /** A local cache is written beside the rounds. This waits for that. */
@@ -32,7 +33,7 @@ export class Preparation {
     private readonly data: PreparedData,
     private readonly executor: Executor,
     private readonly ledger: Ledger,
-    private readonly pace: Pace,
+    private readonly stopPoints: StopPoints,
   ) {
     const { record } = run;
     this.job = record.job as Job;
@@ -56,7 +57,7 @@ export class Preparation {
       }
       const copy = needed && !executor.canRead(file.location);
       files.push(
-        copy ? await copyToStore(file, this.run.files, executor.store, () => this.pace.before()) : file,
+        copy ? await copyToStore(file, this.run.files, executor.store, () => this.stopPoints.before()) : file,
       );
     }
     if (files.some(({ copies }) => copies)) this.ledger.phase("load", null);
@@ -64,39 +65,42 @@ export class Preparation {
     return files;
   }
 
-  async read(crew: Crew): Promise<Problem> {
+  async read(runner: TaskRunner): Promise<Problem> {
     const { data, run, job, executor, denseBytes } = this;
     const files = await this.load();
-    const circumstances = { ...roomIn(executor), denseBytes, prepared: data.cached };
-    const problem = await readProblem(job, files, run.record.modules ?? [], crew, run.files, circumstances);
+    const context = { ...roomIn(executor), denseBytes, prepared: data.cached };
+    const problem = await readProblem(job, files, run.record.modules ?? [], runner, run.files, context);
     checkFit(job, run.record.jobFile, problem, executor);
     Object.assign(data, { problem, journal: [], files: [] });
     this.ledger.phase("read", problem.rowCount);
     for (const [i, spec] of singlesOf(job.objective).entries())
-      for (const warning of graphWarnings(spec, { ...problem, size: sizesIn(problem.size)[i] }))
-        crew.warn(warning);
+      for (const warning of definitionOf(spec).preparation.warnings?.(spec, {
+        ...problem,
+        size: sizesIn(problem.size)[i],
+      }) ?? [])
+        runner.warn(warning);
     return problem;
   }
 
-  async shards(problem: Problem, crew: Crew): Promise<Prepared> {
+  async shards(problem: Problem, runner: TaskRunner): Promise<Prepared> {
     const { data, ledger, job } = this;
-    const own = objectiveFor(job.objective).sideFiles(job.objective);
-    const inputs = this.inputs.filter(({ path }, i) => i === 0 || own.includes(path));
+    const sides = sideFilesOf(job.objective).map(({ path }) => path);
+    const inputs = this.inputs.filter(({ path }, i) => i === 0 || sides.includes(path));
     if (data.shards) return data.shards;
     const { rowCount, size } = problem;
     if (data.cached) {
-      for (const warning of warningsOf(data.cached, inputs)) crew.warn(warning);
+      for (const warning of warningsOf(data.cached, inputs)) runner.warn(warning);
       Object.assign(data, { shards: data.cached.shards, since: data.cached.since, cached: null });
       ledger.cached(rowCount);
     } else {
       const warnings = [...problem.warnings];
-      data.shards = await buildShards(this.job, problem, noting(crew, warnings));
+      data.shards = await buildShards(this.job, problem, collectingWarnings(runner, warnings));
       data.journal = [];
       problem.source = null; // on threads, this frees what the shards were built from
       const names = inputs.map(({ name }) => name);
       this.keep(
         { since: data.since, rowCount, size, warnings, names, shards: data.shards as Entry["shards"] },
-        crew,
+        runner,
       );
       if (this.executor.durable) await this.settled; // its request belongs to this phase
       ledger.phase("prepare", rowCount);
@@ -104,10 +108,10 @@ export class Preparation {
     return data.shards as Prepared;
   }
 
-  private keep(entry: Entry, crew: Crew): void {
+  private keep(entry: Entry, runner: TaskRunner): void {
     if (this.key === null || entry.size.quickToBuild) return;
     this.settled = this.executor.cache
       .keep(this.key, entry)
-      .catch((error: unknown) => crew.warn(`The prepared data could not be cached: ${messageOf(error)}`));
+      .catch((error: unknown) => runner.warn(`The prepared data could not be cached: ${messageOf(error)}`));
   }
 }

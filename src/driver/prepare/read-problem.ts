@@ -1,38 +1,23 @@
 import { isDeepStrictEqual } from "node:util";
-import type { Written } from "../../constraints/build/build.ts";
-import type { Rules } from "../../constraints/intersection/constraints.ts";
 import type { ModuleFile } from "../../custom/protocol.ts";
 import type { RangedFile } from "../../input/input-file.ts";
+import type { Inputs, Sides } from "../../input/inputs.ts";
 import { openArray } from "../../input/numpy/index.ts";
-import { readTable, type TableIndex } from "../../input/read-table.ts";
+import { noRowsError, readTable } from "../../input/read-table.ts";
 import { type MainSpec, mainTable } from "../../job/main-table.ts";
+import type { Problem } from "../../job/problem.ts";
+import { listsOf } from "../../job/row-lists.ts";
 import type { Job } from "../../job/schema.ts";
-import type { Sides, Size } from "../../objectives/base/preparation.ts";
-import { objectiveFor } from "../../objectives/index.ts";
-import { InputError } from "../../shared/errors.ts";
+import { sideFilesOf } from "../../objectives/index.ts";
+import { preparationOf } from "../../objectives/mixture.ts";
 import type { Files } from "../../shared/storage/files.ts";
-import { getAll, type Ref } from "../../shared/storage/store.ts";
-import { type Crew, noting } from "../../shared/tasks/task.ts";
-import { checkRowCount, type Inputs, partOf } from "../../table/chunks.ts";
-import { rulesOf } from "./constraints.ts";
-import { findRows, listsOf } from "./find-rows.ts";
+import { getAll } from "../../shared/storage/store.ts";
+import { collectingWarnings, type TaskRunner } from "../../shared/tasks/task.ts";
+import { checkRowCount, partOf } from "../../table/chunks.ts";
+import { constraintsOf } from "./constraints.ts";
+import { findRows } from "./find-rows.ts";
 
-/** A job's data, read and checked. Small plain data, with everything large in the store. */
-export interface Problem {
-  rowCount: number;
-  /** Included rows among them. */
-  maxPicks: number;
-  table: TableIndex;
-  rules: Ref<Rules>;
-  written: Ref<Written>;
-  /** The objective's own. */
-  source: unknown;
-  size: Size;
-  /** What reading the objective's data warned of. */
-  warnings: string[];
-}
-
-export interface Circumstances {
+export interface ReadContext {
   spareBytes: number;
   /** The largest matrix of all pairs to choose. */
   denseBytes: number;
@@ -40,17 +25,14 @@ export interface Circumstances {
   prepared?: Pick<Problem, "rowCount" | "size"> | null;
 }
 
-export const noRowsError = (file: string): InputError =>
-  new InputError(`${file}: there is a header, but no rows`);
-
 /** Reads and checks all the data that a job names, so that bad input stops a run before any other work. */
 export async function readProblem(
   job: Job,
   inputs: readonly RangedFile[],
   modules: readonly ModuleFile[],
-  crew: Crew,
+  runner: TaskRunner,
   files: Files,
-  { spareBytes, denseBytes, prepared }: Circumstances,
+  { spareBytes, denseBytes, prepared }: ReadContext,
 ): Promise<Problem> {
   const id = job.input?.id;
   const unique = id === undefined ? undefined : { column: id, noun: "id", asNames: false };
@@ -61,14 +43,14 @@ export async function readProblem(
     lists: lists.map(({ where }) => where ?? null),
     ...(!prepared && { objective: job.objective }),
   };
-  const table = await readTable(inputs[0], { reader: mainTable, spec, unique, spareBytes }, crew, files);
+  const table = await readTable(inputs[0], { reader: mainTable, spec, unique, spareBytes }, runner, files);
   const { rowCount } = table;
   if (rowCount === 0) throw noRowsError(table.head.file);
 
   const fileAt = (path: string): RangedFile => inputs.find((input) => input.path === path) as RangedFile;
   const sides: Sides = new Map();
   const readSide: Inputs["readTable"] = async (path, reader, spec, unique) => {
-    const side = await readTable(fileAt(path), { reader, spec, unique, spareBytes }, crew, files);
+    const side = await readTable(fileAt(path), { reader, spec, unique, spareBytes }, runner, files);
     sides.set(path, { kind: "table", rows: side.rowCount });
     return side;
   };
@@ -76,34 +58,34 @@ export async function readProblem(
     lists,
     partOf(table, (content) => content.lists),
     id,
-    { crew, readTable: readSide },
+    { runner, readTable: readSide },
   );
-  const constraints = await crew.once(async (crew) => {
-    const found = (await getAll(crew.store, listed)).map((rows, i) => ({ key: lists[i].key, rows }));
-    const { rules, written } = await rulesOf(job, table, found, modules, crew);
+  const compiled = await runner.once(async (runner) => {
+    const found = (await getAll(runner.store, listed)).map((rows, i) => ({ effect: lists[i].effect, rows }));
+    const { constraints, written } = await constraintsOf(job, table, found, modules, runner);
     return {
-      maxPicks: rules.included.length + rules.maxPicks,
-      rules: await crew.store.put(rules),
-      written: await crew.store.put(written),
+      maxPicks: constraints.included.length + constraints.maxPicks,
+      rules: await runner.store.put(constraints),
+      written: await runner.store.put(written),
     };
   });
 
-  const common = { rowCount, table: table.index, ...constraints };
-  const objective = objectiveFor(job.objective);
+  const common = { rowCount, table: table.index, ...compiled };
+  const preparation = preparationOf(job.objective);
   if (prepared) {
-    const [path = inputs[0].path] = objective.sideFiles(job.objective);
+    const [{ path } = inputs[0]] = sideFilesOf(job.objective);
     checkRowCount({ name: fileAt(path).name, rows: prepared.rowCount }, table);
     return { ...common, source: null, size: prepared.size, warnings: [] };
   }
 
   const terms = partOf(table, (content) => content.objective);
   const warnings: string[] = [];
-  const source = await objective.gather(job.objective, terms, {
-    crew: noting(crew, warnings),
+  const source = await preparation.gather(job.objective, terms, {
+    runner: collectingWarnings(runner, warnings),
     modules,
     spareBytes,
     async openArray(path) {
-      const array = await crew.once(({ store }) => openArray(fileAt(path), { store, files }));
+      const array = await runner.once(({ store }) => openArray(fileAt(path), { store, files }));
       sides.set(path, array);
       return array;
     },
@@ -111,6 +93,6 @@ export async function readProblem(
     rowsIn: ({ ids, where }) =>
       listed[lists.findIndex((list) => isDeepStrictEqual([list.ids, list.where], [ids, where]))],
   });
-  const size = objective.size(job.objective, { ...terms, sides, denseBytes, shards: job.shards });
+  const size = preparation.size(job.objective, { ...terms, sides, denseBytes, shards: job.shards });
   return { ...common, source, size, warnings };
 }

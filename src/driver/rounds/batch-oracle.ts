@@ -1,77 +1,84 @@
 /** Puts rounds to the workers, and adds up their shares. */
 
 import { NO_ROWS } from "../../algorithms/rows.ts";
-import type { Rules } from "../../constraints/intersection/constraints.ts";
-import type { OwnData } from "../../objectives/base/custom.ts";
-import { isOwn } from "../../objectives/traits.ts";
-import { formOf } from "../../oracles/base/aggregation.ts";
+import type { Constraints } from "../../constraints/intersection/constraints.ts";
+import type { CustomData } from "../../objectives/base/preparation.ts";
+import { aggregationOf, isCustom } from "../../objectives/index.ts";
+import type { Shard } from "../../oracles/base/aggregation.ts";
 import { Cursor, OracleSum } from "../../oracles/base/oracle.ts";
 import {
   type Answers,
-  addShares,
   type Batch,
+  type GainsAt,
+  type PartialAnswer,
   type QueryCounts,
   queryCounts,
   type Relaxation,
   type Round,
-  type Share,
+  sumPartialAnswers,
 } from "../../oracles/base/queries.ts";
-import { openShard, type Shard } from "../../oracles/open-shard.ts";
 import { sum } from "../../shared/arrays.ts";
-import { getAll, inTurn, type Ref } from "../../shared/storage/store.ts";
-import type { Crew } from "../../shared/tasks/task.ts";
+import { getAll, type Ref, readInOrder } from "../../shared/storage/store.ts";
+import type { TaskRunner } from "../../shared/tasks/task.ts";
 import type { Meter } from "../../shared/usage.ts";
 import { answerTask, type Group } from "../../worker/answer.ts";
 import type { Executor } from "../executors/executor.ts";
 import { type Limits, rowsReadBy } from "../executors/fan-out.ts";
-import { BestFinder, type GainsAt } from "./best-finder.ts";
+import { BestFinder } from "./best-finder.ts";
 import { type Evaluate, gainsOf, meanValue, oneByOne } from "./custom/differences.ts";
 import { evaluatorFor } from "./custom/evaluators.ts";
-import { dealt, inShards, type PreparedPart } from "./prepared-parts.ts";
+import { assignShards, inShards, type PreparedPart } from "./prepared-parts.ts";
 
-export interface Means {
-  crew: Crew;
+export interface RoundContext {
+  runner: TaskRunner;
   limits: Limits & Pick<Executor, "cores">;
   meter: Meter;
 }
 
-export class Asker {
+export class BatchOracle {
   private finder?: BestFinder;
 
   private constructor(
     readonly parts: readonly PreparedPart[],
-    private readonly rules: Ref<Rules>,
-    readonly means: Means,
+    private readonly constraints: Ref<Constraints>,
+    readonly context: RoundContext,
     /** For the parts that are the user's own. */
     private readonly evaluators: ReadonlyMap<PreparedPart["objective"], Evaluate>,
   ) {}
 
-  static async of(parts: readonly PreparedPart[], rules: Ref<Rules>, means: Means): Promise<Asker> {
-    const { crew, limits, meter } = means;
+  static async of(
+    parts: readonly PreparedPart[],
+    constraints: Ref<Constraints>,
+    context: RoundContext,
+  ): Promise<BatchOracle> {
+    const { runner, limits, meter } = context;
     const workers = Math.min(limits.workers, limits.cores);
     const evaluators = new Map<PreparedPart["objective"], Evaluate>();
     for (const { objective, refs } of parts)
-      if (isOwn(objective))
+      if (isCustom(objective))
         evaluators.set(
           objective,
-          await evaluatorFor(objective, refs[0] as Ref<OwnData>, { crew, workers, meter }),
+          await evaluatorFor(objective, refs[0] as Ref<CustomData>, { runner, workers, meter }),
         );
-    return new Asker(parts, rules, means, evaluators);
+    return new BatchOracle(parts, constraints, context, evaluators);
   }
 
   /** For some of the parts, or for those with other weights. */
-  only(parts: readonly PreparedPart[]): Asker {
-    return new Asker(parts, this.rules, this.means, this.evaluators);
+  only(parts: readonly PreparedPart[]): BatchOracle {
+    return new BatchOracle(parts, this.constraints, this.context, this.evaluators);
   }
 
   async ask(round: Round): Promise<{ answers: Answers; queries: QueryCounts }> {
     if ("best" in round) {
-      this.finder ??= new BestFinder(await this.oneByOne(), await this.means.crew.store.get(this.rules));
+      this.finder ??= new BestFinder(
+        await this.oneByOne(),
+        await this.context.runner.store.get(this.constraints),
+      );
       const { answers, queries } = await this.finder.answer(round);
       return { answers, queries: { best: queries } };
     }
     return {
-      answers: await addShares(round.queries, this.shares(round)),
+      answers: await sumPartialAnswers(round.queries, this.partialAnswers(round)),
       queries: queryCounts(round.queries),
     };
   }
@@ -103,18 +110,20 @@ export class Asker {
     });
   }
 
-  private async *shares(round: Batch): AsyncGenerator<Share[]> {
-    const { crew, limits } = this.means;
+  private async *partialAnswers(round: Batch): AsyncGenerator<PartialAnswer[]> {
+    const { runner, limits } = this.context;
     for (const { weight, evaluate } of this.own) yield [await gainsOf(round, evaluate, weight)];
     const relaxed = Boolean(round.relaxation);
-    const tasks: Group[][] = dealt(inShards(this.parts), rowsReadBy(round.queries), limits, { relaxed });
+    const tasks: Group[][] = assignShards(inShards(this.parts), rowsReadBy(round.queries), limits, {
+      relaxed,
+    });
     if (round.queries.some(({ measure }) => measure === "span"))
-      tasks.push([...(tasks.pop() ?? []), { refs: [this.rules], weight: 1 }]);
+      tasks.push([...(tasks.pop() ?? []), { refs: [this.constraints], weight: 1 }]);
     if (tasks.length === 0) return;
-    const batch = await crew.store.put(round, { brief: true });
-    yield* inTurn(
-      crew.store,
-      await crew.each(
+    const batch = await runner.store.put(round, { brief: true });
+    yield* readInOrder(
+      runner.store,
+      await runner.each(
         answerTask,
         tasks.map((groups) => ({ batch, groups })),
       ),
@@ -124,8 +133,10 @@ export class Asker {
   private async oneByOne(): Promise<GainsAt> {
     const sources = this.own.map(({ weight, evaluate }) => ({ weight, gainsAt: oneByOne(evaluate) }));
     for (const { objective, weight, refs } of inShards(this.parts)) {
-      const shards = await getAll(this.means.crew.store, refs as Ref<Shard>[]);
-      const cursor = new Cursor(new OracleSum(shards.map((shard) => openShard(shard, formOf(objective)))));
+      const shards = await getAll(this.context.runner.store, refs as Ref<Shard>[]);
+      const cursor = new Cursor(
+        new OracleSum(shards.map((shard) => aggregationOf(objective, shard).open(shard))),
+      );
       const gainsAt: GainsAt = (base) => {
         cursor.moveTo(base);
         return (row) => cursor.oracle.measure(row);

@@ -1,8 +1,8 @@
 import TinyQueue from "tinyqueue";
-import { priceOf } from "../../constraints/base/budgets.ts";
-import { openFeasible, type Rules } from "../../constraints/intersection/constraints.ts";
+import { resourceUse } from "../../constraints/base/budgets.ts";
+import { type Constraints, openFeasible } from "../../constraints/intersection/constraints.ts";
 import { Cursor } from "../../oracles/base/oracle.ts";
-import { type Answers, type Best, baseForGains } from "../../oracles/base/queries.ts";
+import { type Answers, type Best, baseForGains, type GainsAt } from "../../oracles/base/queries.ts";
 
 interface Entry {
   row: number;
@@ -11,9 +11,6 @@ interface Entry {
   measuredAt: number;
 }
 
-/** Gives the means to measure one gain after another against a base set. Only a user's oracle makes the caller wait. */
-export type GainsAt = (base: Uint32Array) => (row: number) => number | Promise<number>;
-
 /**
  * Answers `Best` rounds lazily. Gains only fall as the base set grows, so a row whose fresh gain tops every
  * stale one is the best, and the rest need not be measured. Ties go to the earliest row.
@@ -21,22 +18,22 @@ export type GainsAt = (base: Uint32Array) => (row: number) => number | Promise<n
 export class BestFinder {
   private readonly feasible: Cursor;
   private queue?: TinyQueue<Entry>;
-  private thrift?: number;
+  private costWeight?: number;
 
   constructor(
     private readonly gainsAt: GainsAt,
-    private readonly rules: Rules,
+    private readonly constraints: Constraints,
   ) {
-    this.feasible = new Cursor(openFeasible(rules));
+    this.feasible = new Cursor(openFeasible(constraints));
   }
 
   async answer(round: Best): Promise<{ answers: Answers; queries: number }> {
-    const { base, thrift } = round;
-    if (!this.feasible.moveTo(base) || thrift !== this.thrift) this.queue = undefined;
-    this.thrift = thrift;
+    const { base, costWeight } = round;
+    if (!this.feasible.moveTo(base) || costWeight !== this.costWeight) this.queue = undefined;
+    this.costWeight = costWeight;
     const measure = this.gainsAt(baseForGains(round));
     const worth = (row: number, gain: number): number =>
-      thrift === undefined ? gain : gain / priceOf(this.rules, row, thrift);
+      costWeight === undefined ? gain : gain / resourceUse(this.constraints, row, costWeight);
     let queries = 0;
     const gainOf = (row: number): number | Promise<number> => {
       if (this.feasible.oracle.measure(row) > 0) return 0;
@@ -45,7 +42,7 @@ export class BestFinder {
     };
     if (!this.queue) {
       const entries: Entry[] = [];
-      for (let row = 0; row < this.rules.rowCount; row++) {
+      for (let row = 0; row < this.constraints.rowCount; row++) {
         const gain = gainOf(row);
         entries.push({
           row,

@@ -2,8 +2,8 @@ import type { Algorithm, Ending, Setting, State } from "../../algorithms/algorit
 import { startsWith } from "../../oracles/base/oracle.ts";
 import { including } from "../../oracles/base/queries.ts";
 import type { Ledger } from "../cost/ledger.ts";
-import type { Pace } from "../executors/task-runner.ts";
-import type { Asker } from "./batch-oracle.ts";
+import type { StopPoints } from "../executors/task-runner.ts";
+import type { BatchOracle } from "./batch-oracle.ts";
 
 /**
  * Runs an algorithm on from `held.state` to its end. Each pass is one adaptive round, and one line of the ledger.
@@ -13,19 +13,19 @@ export async function runRounds(
   algorithm: Algorithm,
   setting: Setting,
   held: { state?: State },
-  { asker, ledger, pace }: { asker: Asker; ledger: Ledger; pace: Pace },
+  { batchOracle, ledger, stopPoints }: { batchOracle: BatchOracle; ledger: Ledger; stopPoints: StopPoints },
 ): Promise<Ending> {
-  const { included } = setting.rules;
+  const { included } = setting.constraints;
   held.state ??= algorithm.start(setting);
   for (;;) {
     const next = algorithm.plan(held.state, setting);
     if ("reason" in next) return next;
-    await pace.before();
-    const { answers, queries } = await asker.ask(including(next, included));
+    await stopPoints.before();
+    const { answers, queries } = await batchOracle.ask(including(next, included));
     const { state, note } = algorithm.reduce(held.state, answers, setting);
     if (!startsWith(state.picks, held.state.picks)) ledger.notePicksReplaced();
     held.state = state;
     ledger.round(note, included.length + state.picks.length, queries);
-    pace.after();
+    stopPoints.after();
   }
 }

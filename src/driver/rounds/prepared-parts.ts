@@ -1,15 +1,21 @@
 /** The parts of a prepared objective, and how their shards are dealt out to tasks. */
 
-import { type Prepared, type Size, sizesIn } from "../../objectives/base/preparation.ts";
-import type { ObjectiveSpec, PartSpec } from "../../objectives/schema.ts";
-import { isOwn, partsOf } from "../../objectives/traits.ts";
-import { formOf } from "../../oracles/base/aggregation.ts";
-import type { Shard } from "../../oracles/open-shard.ts";
+import type { Problem } from "../../job/problem.ts";
+import type { Prepared } from "../../objectives/base/preparation.ts";
+import {
+  isCustom,
+  type ObjectiveSpec,
+  oracleSettingsOf,
+  type PartSpec,
+  partsOf,
+  traitsOf,
+} from "../../objectives/index.ts";
+import type { Shard } from "../../oracles/base/aggregation.ts";
+import { type Size, sizesIn } from "../../oracles/shards/size.ts";
 import { sum } from "../../shared/arrays.ts";
 import type { Ref } from "../../shared/storage/store.ts";
 import type { Group } from "../../worker/answer.ts";
 import { entriesPerRowOf, fanOut, type Limits } from "../executors/fan-out.ts";
-import type { Problem } from "../prepare/read-problem.ts";
 
 export interface PreparedPart extends PartSpec {
   size: Size;
@@ -32,10 +38,10 @@ export function preparedParts(
 }
 
 export const inShards = (parts: readonly PreparedPart[]): PreparedPart[] =>
-  parts.filter(({ objective }) => !isOwn(objective));
+  parts.filter(({ objective }) => !isCustom(objective));
 
 /** For each task of a round that reads so many rows' entries, its shards. Laid end to end, they are in order. */
-export function dealt(
+export function assignShards(
   parts: readonly PreparedPart[],
   rowsRead: number,
   limits: Limits,
@@ -44,14 +50,14 @@ export function dealt(
   if (parts.length === 0) return [];
   const shards = parts.flatMap((part) => part.refs.map((ref) => ({ part, ref: ref as Ref<Shard> })));
   const entries = parts.map(({ objective, size, rowCount }) =>
-    entriesPerRowOf(size, rowCount, !relaxed && objective.type === "facility-location"),
+    entriesPerRowOf(size, rowCount, !relaxed && traitsOf(objective).usesKernels),
   );
   const sharding = { shardSizes: shards.map(({ ref }) => ref.size), entriesPerRow: sum(entries) };
   return fanOut(rowsRead, sharding, limits).map((places) =>
     parts
       .map((part) => ({
         refs: places.flatMap((place) => (shards[place].part === part ? shards[place].ref : [])),
-        form: formOf(part.objective),
+        objective: oracleSettingsOf(part.objective),
         weight: part.weight,
       }))
       .filter(({ refs }) => refs.length > 0),

@@ -1,7 +1,7 @@
 /** --max-rounds and --max-cost. */
 
 import type { Ledger, Phase } from "../cost/ledger.ts";
-import type { Pace } from "../executors/task-runner.ts";
+import type { StopPoints } from "../executors/task-runner.ts";
 import type { Settings } from "./record.ts";
 
 export class CapReached extends Error {
@@ -11,31 +11,31 @@ export class CapReached extends Error {
 }
 
 /** Until a round has shown its cost, it is taken to be this share of preparing, which handles each entry many times. */
-const FIRST_ROUND_SHARE = 1 / 8;
+const FIRST_ROUND_FRACTION = 1 / 8;
 
 /**
  * What one more round and the end of the run are likely to cost. Scoring the picks and their bound are
  * about a round each, and fetching
  * and writing their rows is less than reading the table was.
  */
-function reserveOf({ lines, rounds, dearestRound }: Ledger): number {
+function reserveOf({ lines, rounds, maxRoundCost }: Ledger): number {
   const costOf = (phase: Phase): number => lines.find(({ kind }) => kind === phase)?.cost.dollars ?? 0;
-  return costOf("read") + 3 * (rounds > 0 ? dearestRound : FIRST_ROUND_SHARE * costOf("prepare"));
+  return costOf("read") + 3 * (rounds > 0 ? maxRoundCost : FIRST_ROUND_FRACTION * costOf("prepare"));
 }
 
-/** `pace`, which also stops before a task or a round that would pass a cap. */
+/** `stopPoints`, which also stops before a task or a round that would pass a cap. */
 export function capped(
-  pace: Pace,
+  stopPoints: StopPoints,
   ledger: Ledger,
   { maxCost, maxRounds }: Pick<Settings, "maxCost" | "maxRounds">,
-): Pace {
+): StopPoints {
   return {
     async before() {
       if (maxRounds !== undefined && ledger.rounds >= maxRounds) throw new CapReached("maxRounds");
       if (maxCost !== undefined && ledger.dollars + reserveOf(ledger) > maxCost)
         throw new CapReached("maxCost");
-      await pace.before();
+      await stopPoints.before();
     },
-    after: () => pace.after(),
+    after: () => stopPoints.after(),
   };
 }

@@ -2,6 +2,7 @@
 
 import type { State } from "../../algorithms/algorithm.ts";
 import type { RangedFile } from "../../input/input-file.ts";
+import type { Problem } from "../../job/problem.ts";
 import type { Prepared } from "../../objectives/base/preparation.ts";
 import { decode, encode } from "../../shared/codec.ts";
 import { RunError } from "../../shared/errors.ts";
@@ -9,8 +10,7 @@ import type { NamedFile } from "../../shared/storage/storage.ts";
 import type { Entry } from "../cache/cache.ts";
 import { type LogLine, logText } from "../cost/ledger.ts";
 import type { Journal } from "../executors/task-runner.ts";
-import type { Bounding } from "../finish/upper-bound.ts";
-import type { Problem } from "../prepare/read-problem.ts";
+import type { BoundState } from "./bound-state.ts";
 
 /** Raised whenever an algorithm's state or a journal would mean something else to the new code. */
 const VERSION = 4;
@@ -27,7 +27,7 @@ export interface PreparedData {
   problem?: Problem;
   shards?: Prepared;
   /** Of a selection that has ended. */
-  bounding?: Bounding;
+  bounding?: BoundState;
 }
 
 export interface Checkpoint {

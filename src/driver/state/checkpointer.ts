@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import type { Pace } from "../executors/task-runner.ts";
+import type { StopPoints } from "../executors/task-runner.ts";
 
-const LEAST_GAP_MS = 1000;
+const MIN_GAP_MS = 1000;
 /** Checkpoints grow with the table. Waiting this many times as long as one took keeps them to a twentieth of the run. */
 const GAP_FACTOR = 20;
 /** Rounds on the calling thread never wait for anything, and a signal's handler needs a turn. */
@@ -21,8 +21,8 @@ export interface Watch {
 }
 
 /** Between tasks and between rounds: stores a checkpoint when one is due, and stops the run when it must. */
-export class Pacer implements Pace {
-  private dueAt = performance.now() + LEAST_GAP_MS;
+export class Checkpointer implements StopPoints {
+  private dueAt = performance.now() + MIN_GAP_MS;
   private turnAt = 0;
   private worked = false;
   private saving: Promise<void> = Promise.resolve();
@@ -55,7 +55,7 @@ export class Pacer implements Pace {
     this.dueAt = Infinity;
     this.saving = this.store().then(() => {
       const now = performance.now();
-      this.dueAt = now + Math.max(LEAST_GAP_MS, GAP_FACTOR * (now - started));
+      this.dueAt = now + Math.max(MIN_GAP_MS, GAP_FACTOR * (now - started));
     });
     return this.saving;
   }

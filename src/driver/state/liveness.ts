@@ -1,13 +1,13 @@
 import { hostname } from "node:os";
 import type { Files } from "../../shared/storage/files.ts";
-import { type Found, findRun, type RunRecord } from "./record.ts";
+import { type FoundRun, findRun, type RunRecord } from "./record.ts";
 
 /** A run, and if its record says "running" when nothing is driving it any more, the sign of that. */
-export interface Observed extends Found {
+export interface Observed extends FoundRun {
   abandoned?: string;
 }
 
-export async function observe(found: Found, files: Files): Promise<Observed> {
+export async function observe(found: FoundRun, files: Files): Promise<Observed> {
   if (found.record.status !== "running") return found;
   const abandoned = await signOfDeath(found.record);
   if (!abandoned) return found;

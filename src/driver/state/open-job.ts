@@ -1,18 +1,20 @@
 import type { ModuleFile } from "../../custom/protocol.ts";
-import { findInputs, type InputFile } from "../../input/input-file.ts";
+import type { InputFile } from "../../input/input-file.ts";
+import { findInputs, findModules } from "../../job/files.ts";
 import { readJob } from "../../job/job-file.ts";
-import { findModules } from "../../job/module-files.ts";
 import type { Job } from "../../job/schema.ts";
 import { InputError } from "../../shared/errors.ts";
 import type { Files } from "../../shared/storage/files.ts";
 import { type Prices, readPrices } from "../cost/prices.ts";
-import type { ExecutorName } from "./record.ts";
+import type { ExecutorName } from "../executors/executor.ts";
 
 export interface OpenJob {
   job: Job;
   inputs: InputFile[];
   modules: ModuleFile[];
   prices: Prices;
+  /** Set if the job was given as data, and has no file. */
+  inline?: true;
 }
 
 /** Reads the job, unless it is `given`, and the prices. It notes which version of each table the run is to use. */
@@ -33,5 +35,6 @@ export async function openJob(
     prices: await readPrices(prices, files),
     inputs: await findInputs(job, jobFile, files),
     modules: await findModules(job, jobFile, files),
+    ...(given && { inline: true }),
   };
 }

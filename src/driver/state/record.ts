@@ -5,19 +5,20 @@ import type { ModuleFile } from "../../custom/protocol.ts";
 import type { InputFile } from "../../input/input-file.ts";
 import type { Job } from "../../job/schema.ts";
 import { type Failure, InputError } from "../../shared/errors.ts";
+import { checksumOf } from "../../shared/storage/checksum.ts";
 import type { Files } from "../../shared/storage/files.ts";
-import { inFolder } from "../../shared/storage/location.ts";
-import { checksumOf } from "../../shared/storage/scratch.ts";
+import { absolute, inFolder } from "../../shared/storage/location.ts";
 import type { Versioned } from "../../shared/storage/storage.ts";
 import { newMeter } from "../../shared/usage.ts";
 import { prettyJson } from "../../shared/wording.ts";
 import type { Pending } from "../cost/ledger.ts";
 import { LIST_PRICES, type Prices } from "../cost/prices.ts";
+import type { ExecutorName } from "../executors/executor.ts";
+import type { OpenJob } from "./open-job.ts";
 
 export const RECORD_NAME = "run.json";
 const VERSION = 1;
 
-export type ExecutorName = "local" | "lambda" | "step-functions";
 export type Status = "running" | "interrupted" | "cancelled" | "failed" | "partial" | "done";
 
 export interface Settings {
@@ -32,7 +33,7 @@ export interface Settings {
   cache?: boolean;
 }
 
-export interface Standing {
+export interface Progress {
   phase: "reading" | "preparing" | "selecting" | "writing";
   rounds: number;
   selected: number;
@@ -50,7 +51,7 @@ export interface RunRecord {
   cap?: "maxCost" | "maxRounds";
   startedAt: string;
   updatedAt: string;
-  standing: Standing;
+  standing: Progress;
   warnings: string[];
   settings: Settings;
   prices: Prices;
@@ -79,7 +80,8 @@ export interface Pointer {
 
 export const pointerTo = (at: string): Pointer => ({ version: VERSION, at });
 
-export function newRecord(jobFile: string, settings: Settings): RunRecord {
+/** The record of a run that is about to start. A scheduled run has no `opened` yet, because its first step opens the job. */
+export function newRecord(jobFile: string, settings: Settings, opened?: OpenJob): RunRecord {
   const now = new Date().toISOString();
   return {
     version: VERSION,
@@ -90,10 +92,11 @@ export function newRecord(jobFile: string, settings: Settings): RunRecord {
     warnings: [],
     settings,
     prices: LIST_PRICES,
-    jobFile,
+    jobFile: absolute(jobFile),
     owner: null,
     pending: { meter: newMeter(), seconds: 0 },
     checkpoint: null,
+    ...opened,
   };
 }
 
@@ -125,14 +128,14 @@ function parseRecord(bytes: Uint8Array, location: string): RunRecord | Pointer {
 }
 
 /** A record as it stood at one moment, with the version that a swap must name. */
-export interface Found {
+export interface FoundRun {
   folder: string;
   record: RunRecord;
   version: string;
 }
 
 /** The run in a folder, or the one that it points to. Null if there is none. */
-export async function findRun(folder: string, files: Files): Promise<Found | null> {
+export async function findRun(folder: string, files: Files): Promise<FoundRun | null> {
   const location = inFolder(folder, RECORD_NAME);
   const stored = await files.at(location).readVersioned(location);
   if (!stored) return null;
@@ -145,7 +148,7 @@ export async function amend(
   folder: string,
   files: Files,
   change: (record: RunRecord) => Partial<RunRecord> | null,
-): Promise<Found | null> {
+): Promise<FoundRun | null> {
   for (;;) {
     const found = await findRun(folder, files);
     const changes = found && change(found.record);

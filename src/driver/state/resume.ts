@@ -7,14 +7,14 @@ import type { Files } from "../../shared/storage/files.ts";
 import { SCRATCH_TRUSTED_MS } from "../../shared/storage/scratch.ts";
 import type { Checkpoint } from "./checkpoint.ts";
 import { openJob } from "./open-job.ts";
-import { type Found, findRun, type RunRecord, type Settings } from "./record.ts";
+import { type FoundRun, findRun, type RunRecord, type Settings } from "./record.ts";
 import { OustedError, RunFolder } from "./run-folder.ts";
 
 export type Changes = Partial<Pick<Settings, "workers" | "maxCost" | "maxRounds">>;
 
 /** Refuses before it takes the run over, so that a refusal changes nothing. Null if the run has finished meanwhile. */
 export async function reopen(
-  found: Found,
+  found: FoundRun,
   changes: Changes,
   files: Files,
 ): Promise<{ run: RunFolder; checkpoint: Checkpoint } | null> {
@@ -23,7 +23,7 @@ export async function reopen(
     ? { inputs: await confirmSameJob(before, before.inputs, files) }
     : await openJob(before.jobFile, before.settings, files);
 
-  let latest: Found | null = found;
+  let latest: FoundRun | null = found;
   let run: RunFolder | undefined;
   while (!run) {
     if (latest?.record.startedAt !== before.startedAt) throw new OustedError(found.folder);
@@ -36,7 +36,7 @@ export async function reopen(
     });
     if (!run) latest = await findRun(found.folder, files);
   }
-  const { owner, error } = (latest as Found).record;
+  const { owner, error } = (latest as FoundRun).record;
   if (owner) files.meter.retries++;
 
   const { record } = run;

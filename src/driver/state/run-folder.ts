@@ -6,15 +6,15 @@
 import { randomBytes } from "node:crypto";
 import { hostname } from "node:os";
 import { failureOf, InputError, RunError } from "../../shared/errors.ts";
+import { checksumOf } from "../../shared/storage/checksum.ts";
 import type { Files } from "../../shared/storage/files.ts";
 import { inFolder, isS3 } from "../../shared/storage/location.ts";
-import { checksumOf } from "../../shared/storage/scratch.ts";
 import type { NamedFile, Storage, Versioned } from "../../shared/storage/storage.ts";
 import { addTo, newMeter, type Usage } from "../../shared/usage.ts";
 import type { Pending } from "../cost/ledger.ts";
 import { type Checkpoint, decodeCheckpoint, encodeCheckpoint } from "./checkpoint.ts";
 import {
-  type Found,
+  type FoundRun,
   type Pointer,
   pointerTo,
   RECORD_NAME,
@@ -66,7 +66,7 @@ export class RunFolder {
   }
 
   /** Takes the run from whoever has it. Throws OustedError if run.json has changed since it was found. */
-  static async claim({ folder, record, version }: Found, files: Files): Promise<RunFolder> {
+  static async claim({ folder, record, version }: FoundRun, files: Files): Promise<RunFolder> {
     const run = new RunFolder(folder, { ...record, status: "running", error: undefined }, files, version);
     run.noteLeftovers(record);
     if (record.owner)

@@ -1,8 +1,9 @@
 /** Files that are read whole: a job, a price list, or a run's own results. */
+
 import { InputError } from "../../shared/errors.ts";
 import type { Files } from "../../shared/storage/files.ts";
 import { decodeText, encodingOf } from "../text/decode.ts";
-import { LARGEST_DOCUMENT_BYTES } from "../text/limits.ts";
+import { MAX_DOCUMENT_BYTES } from "../text/limits.ts";
 
 function textIn(bytes: Uint8Array, file: string): string {
   const { encoding, markBytes } = encodingOf(bytes, file);
@@ -18,10 +19,10 @@ export async function readDocument<T>(
   files: Files,
   parse: (text: string, file: string) => T,
 ): Promise<T> {
-  const bytes = await files.at(location).read(location, { start: 0, end: LARGEST_DOCUMENT_BYTES + 1 });
-  if (bytes.length > LARGEST_DOCUMENT_BYTES)
+  const bytes = await files.at(location).read(location, { start: 0, end: MAX_DOCUMENT_BYTES + 1 });
+  if (bytes.length > MAX_DOCUMENT_BYTES)
     throw new InputError(
-      `${location}: this kind of file can be ${LARGEST_DOCUMENT_BYTES / 2 ** 20} MB at most. A long list of ids can be a table of its own.`,
+      `${location}: this kind of file can be ${MAX_DOCUMENT_BYTES / 2 ** 20} MB at most. A long list of ids can be a table of its own.`,
     );
   let text: string;
   try {

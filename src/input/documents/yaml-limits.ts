@@ -2,7 +2,7 @@
 import { type Document, Lexer, Parser, visit } from "yaml";
 import { InputError, messageOf } from "../../shared/errors.ts";
 import { linesBefore } from "../text/decode.ts";
-import { DEEPEST_NESTING, LARGEST_DOCUMENT_BYTES, MOST_ALIASES } from "../text/limits.ts";
+import { DEEPEST_NESTING, MAX_ALIASES, MAX_DOCUMENT_BYTES } from "../text/limits.ts";
 
 const TOO_DEEP = `lists and mappings can be nested ${DEEPEST_NESTING} deep at most`;
 
@@ -20,13 +20,13 @@ export function checkNesting(source: string, file: string): void {
 export function expanded(document: Document, file: string): unknown {
   let aliases = 0;
   visit(document, { Alias: () => void aliases++ });
-  if (aliases > MOST_ALIASES) throw new InputError(`${file}: it can have ${MOST_ALIASES} aliases at most`);
+  if (aliases > MAX_ALIASES) throw new InputError(`${file}: it can have ${MAX_ALIASES} aliases at most`);
 
   let size = 0;
   const measure = (value: unknown, depth: number): void => {
     size += typeof value === "string" ? Math.max(1, value.length) : 1;
-    if (size > LARGEST_DOCUMENT_BYTES)
-      throw new Error(`its aliases expand it beyond the limit of ${LARGEST_DOCUMENT_BYTES / 2 ** 20} MB`);
+    if (size > MAX_DOCUMENT_BYTES)
+      throw new Error(`its aliases expand it beyond the limit of ${MAX_DOCUMENT_BYTES / 2 ** 20} MB`);
     if (typeof value !== "object" || value === null) return;
     if (depth > DEEPEST_NESTING)
       throw new Error(`${TOO_DEEP}, and an alias cannot stand within its own anchor`);
@@ -35,7 +35,7 @@ export function expanded(document: Document, file: string): unknown {
   try {
     // Under YAML 1.1 a merge key copies its alias, so there the parser's own count must stop a bomb.
     const data = document.toJS({
-      maxAliasCount: document.directives?.yaml.version === "1.1" ? MOST_ALIASES : -1,
+      maxAliasCount: document.directives?.yaml.version === "1.1" ? MAX_ALIASES : -1,
     });
     measure(data, 1);
     return data;

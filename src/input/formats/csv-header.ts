@@ -1,4 +1,5 @@
 /** Finds a delimited file's header and delimiter, and how it writes its numbers. */
+
 import { indexes } from "../../shared/arrays.ts";
 import { InputError } from "../../shared/errors.ts";
 import { counted, quote } from "../../shared/wording.ts";
@@ -8,7 +9,7 @@ import { canonical } from "../../table/names.ts";
 import { byteLengthOf, linesBefore } from "../text/decode.ts";
 import { HEAD_BYTES } from "../text/limits.ts";
 import type { Purpose, TableFile } from "./format.ts";
-import { eachRecord, isEmptyRow, type Parsed, type Syntax } from "./records.ts";
+import { eachRecord, isEmptyRow, type ParsedRecord, type Syntax } from "./records.ts";
 import type { Head, TextLayout } from "./text-spans.ts";
 
 export type CsvLayout = TextLayout & Syntax;
@@ -17,19 +18,19 @@ export type CsvLayout = TextLayout & Syntax;
 const DELIMITERS = [",", "\t", ";", "|"];
 const SPELLED: Record<string, string> = { tab: "\t", whitespace: "" };
 /** How far down a header is looked for, and how much text is read to judge a line below the first. */
-const [MOST_LINES_ABOVE, JUDGED_LENGTH] = [100, 2 ** 15];
+const [MAX_LINES_ABOVE, JUDGED_LENGTH] = [100, 2 ** 15];
 const NOTATION_ROWS = 1000;
 
 /** One way to read a line as the first of the table. */
 interface Candidate extends Syntax {
-  record: Parsed;
+  record: ParsedRecord;
   /** Whether the record below it, if any, is as wide, and whether that has a number. */
   fits: boolean;
   isOverNumbers: boolean;
 }
 
 function candidateAt(text: string, start: number, syntax: Syntax, length = Infinity): Candidate | undefined {
-  const found: Parsed[] = [];
+  const found: ParsedRecord[] = [];
   eachRecord(
     text.slice(start, start + length),
     syntax,
@@ -50,7 +51,7 @@ const filledIn = ({ record }: Candidate): number => record.cells.filter((cell) =
 const keyOf = (name: string): string => canonical(name).toLowerCase();
 
 /** NumPy starts a header with "# ", and a space after a delimiter keeps a quote from being one. */
-const namesIn = ({ cells }: Parsed): string[] =>
+const namesIn = ({ cells }: ParsedRecord): string[] =>
   cells.map((cell, i) =>
     (i === 0 ? cell.trim().replace(/^# +(?=\S)/, "") : cell.trim()).replace(/^"(.*)"$/, "$1"),
   );
@@ -101,7 +102,7 @@ class Search {
   }
 
   below(comment: string, delimiters = this.delimiters): Candidate[] {
-    const lines = indexes(Math.min(this.starts.length, MOST_LINES_ABOVE + 1));
+    const lines = indexes(Math.min(this.starts.length, MAX_LINES_ABOVE + 1));
     return lines.flatMap((line) => this.at(line, comment, { delimiters, length: JUDGED_LENGTH }) ?? []);
   }
 }

@@ -1,4 +1,5 @@
 /** Delimited text, a piece at a time: the header from the start of the file, and rows from any run of whole records. */
+
 import { InputError } from "../../shared/errors.ts";
 import { counted, quote } from "../../shared/wording.ts";
 import { optionName, placeOf } from "../../table/errors.ts";

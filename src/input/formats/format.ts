@@ -1,7 +1,8 @@
 /** What reading a table needs from each kind of file. */
+
 import type { FileOptions } from "../../schema/file-options.ts";
 import type { FileBytes, Sources } from "../../shared/storage/ranged.ts";
-import type { Crew } from "../../shared/tasks/task.ts";
+import type { TaskRunner } from "../../shared/tasks/task.ts";
 import { placeOf } from "../../table/errors.ts";
 import { type About, Table } from "../../table/table.ts";
 
@@ -37,8 +38,8 @@ export interface Origin {
   lines: number;
 }
 
-export interface Opened<Own extends Layout, Span> {
-  layout: Own;
+export interface Opened<FileLayout extends Layout, Span> {
+  layout: FileLayout;
   /** Runs of whole rows, in order. Each is one task's work, and is plain data. */
   spans: Span[];
   /** The rows of the whole file for each of those in `spans`. Above 1 only for a sample. */
@@ -46,20 +47,31 @@ export interface Opened<Own extends Layout, Span> {
 }
 
 /** As many rows as a worker should hold at once. */
-export interface Batch {
+export interface RowBatch {
   table: Table;
   lineCount: number;
   /** Where each row starts in its span, for a format whose `fetch` needs that. */
   starts: number[];
 }
 
-export interface Format<Own extends Layout = Layout, Span = unknown> {
+export interface Format<FileLayout extends Layout = Layout, Span = unknown> {
   /** On the driver. */
-  open(file: TableFile, crew: Crew, sources: Sources, purpose: Purpose): Promise<Opened<Own, Span>>;
+  open(
+    file: TableFile,
+    runner: TaskRunner,
+    sources: Sources,
+    purpose: Purpose,
+  ): Promise<Opened<FileLayout, Span>>;
   /** On a worker. Only the columns in `wanted` need have their cells. */
-  parse(span: Span, layout: Own, origin: Origin, wanted: number[], sources: Sources): AsyncIterable<Batch>;
+  parse(
+    span: Span,
+    layout: FileLayout,
+    origin: Origin,
+    wanted: number[],
+    sources: Sources,
+  ): AsyncIterable<RowBatch>;
   /** On a worker: some columns of some rows, counted within the span and ascending. */
-  fetch(span: Span, layout: Own, request: Fetch, sources: Sources): Promise<string[][]>;
+  fetch(span: Span, layout: FileLayout, request: Fetch, sources: Sources): Promise<string[][]>;
 }
 
 export interface Fetch {

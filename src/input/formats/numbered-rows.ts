@@ -6,8 +6,8 @@ import { openArray } from "../numpy/index.ts";
 import type { Format, Layout } from "./format.ts";
 
 export const numberedRows: Format<Layout, { rowCount: number }> = {
-  async open(file, crew, sources) {
-    const rowCount = await crew.once(async () => (await openArray(file, sources)).rows);
+  async open(file, runner, sources) {
+    const rowCount = await runner.once(async () => (await openArray(file, sources)).rows);
     const layout: Layout = { format: "numpy", file: file.name, header: ["row"], lists: [], bodyLines: 0 };
     return { layout, spans: [{ rowCount }], scale: 1 };
   },

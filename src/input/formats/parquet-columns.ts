@@ -19,7 +19,7 @@ import { type Cell, textOf } from "../../table/cells.ts";
 const HEADER_BYTES = 2 ** 16;
 const WINDOW_BYTES = 2 ** 21;
 
-export interface Chunk {
+export interface ColumnChunk {
   start: number;
   end: number;
   codec: CompressionCodec;
@@ -63,7 +63,7 @@ const leavesOf = (node: SchemaTree): SchemaTree[] =>
 
 /** One column of the table, which in the file is one leaf or, if it is nested, several. */
 export class ColumnReader {
-  readonly chunks: Chunk[];
+  readonly chunks: ColumnChunk[];
   private readonly node: SchemaTree;
   private readonly leaves: Map<string, LeafReader>;
 
@@ -71,7 +71,7 @@ export class ColumnReader {
     private readonly file: string,
     schema: SchemaTree,
     column: number,
-    chunksByLeaf: readonly Chunk[][],
+    chunksByLeaf: readonly ColumnChunk[][],
     read: ReadRange,
   ) {
     this.node = schema.children[column];
@@ -112,7 +112,7 @@ class LeafReader {
 
   constructor(
     private readonly schemaPath: SchemaTree[],
-    chunks: readonly Chunk[],
+    chunks: readonly ColumnChunk[],
     private readonly read: ReadRange,
   ) {
     const { element } = schemaPath.at(-1) as SchemaTree;
@@ -131,7 +131,7 @@ class LeafReader {
   }
 
   /** Each step adds a page to `rows`. */
-  private async *decode(chunks: readonly Chunk[]): AsyncGenerator<void> {
+  private async *decode(chunks: readonly ColumnChunk[]): AsyncGenerator<void> {
     const { schemaPath, repeats } = this;
     const { element: given, path: pathInSchema } = schemaPath.at(-1) as SchemaTree;
     const element =

@@ -5,7 +5,7 @@ import { sum } from "../../shared/arrays.ts";
 import { InputError, isExplained, messageOf } from "../../shared/errors.ts";
 import {
   type FileBytes,
-  narrowed,
+  narrowFile,
   rangeBytesFor,
   readBytes,
   type Sources,
@@ -15,12 +15,12 @@ import { type Cell, textOf } from "../../table/cells.ts";
 import { placeOf } from "../../table/errors.ts";
 import { Table } from "../../table/table.ts";
 import type { Format, Layout, Opened } from "./format.ts";
-import { type Chunk, ColumnReader, type ReadRange } from "./parquet-columns.ts";
+import { type ColumnChunk, ColumnReader, type ReadRange } from "./parquet-columns.ts";
 
 /** A span up to this size is fetched in one request, if most of it is needed or it would take many. */
 const WHOLE_SPAN_BYTES = 2 ** 25;
 const MANY_REQUESTS = 16;
-const LARGEST_BATCH_ROWS = 2 ** 17;
+const MAX_BATCH_ROWS = 2 ** 17;
 
 interface ParquetLayout extends Layout {
   schema: SchemaElement[];
@@ -33,12 +33,12 @@ interface Span {
   end: number;
   rowCount: number;
   /** For each column that holds values itself, in the schema's order, its chunk of each row group. */
-  leaves: Chunk[][];
+  leaves: ColumnChunk[][];
 }
 
 export const parquet: Format<ParquetLayout, Span> = {
-  open: (file, crew, sources, { sample }) =>
-    crew.once(async () => describe(file, await readFooter(file, sources), sample)),
+  open: (file, runner, sources, { sample }) =>
+    runner.once(async () => describe(file, await readFooter(file, sources), sample)),
 
   async *parse(span, layout, origin, wanted, sources) {
     for await (const { first, count, columns } of batchesOf(span, layout, wanted, span.rowCount, sources)) {
@@ -94,7 +94,7 @@ function describe(file: FileBytes, metadata: FileMetaData, sample: boolean): Ope
     groups.map(({ columns }) => sum(columns.map(({ meta_data }) => Number(meta_data?.num_values ?? 0)))),
   );
   const batchRows = Math.min(
-    LARGEST_BATCH_ROWS,
+    MAX_BATCH_ROWS,
     Math.ceil((rowCount * rangeBytesFor(4 * values)) / (4 * values || 1)),
   );
 
@@ -114,7 +114,7 @@ function describe(file: FileBytes, metadata: FileMetaData, sample: boolean): Ope
       [span.start, span.end] = [Math.min(span.start, start), Math.max(span.end, end)];
     });
   }
-  for (const span of spans) span.file = narrowed(file, span.start, span.end);
+  for (const span of spans) span.file = narrowFile(file, span.start, span.end);
 
   const layout: ParquetLayout = {
     format: "parquet",

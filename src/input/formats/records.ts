@@ -8,7 +8,7 @@ export interface Syntax {
   comment: string;
 }
 
-export interface Parsed {
+export interface ParsedRecord {
   cells: string[];
   start: number;
   end: number;
@@ -26,7 +26,7 @@ export const isEmptyRow = (cells: readonly string[]): boolean => cells.every((ce
 export function eachRecord(
   text: string,
   syntax: Syntax,
-  visit: (record: Parsed) => unknown,
+  visit: (record: ParsedRecord) => unknown,
   width?: number,
 ): void {
   const { delimiter, comment } = syntax;
@@ -62,7 +62,12 @@ function withLineFeeds(text: string, delimiter: string): string {
 }
 
 /** Where tabs alone give a line its width, a cell may hold spaces. So may one in quotes. */
-function eachSpaced(text: string, comment: string, visit: (record: Parsed) => unknown, width?: number): void {
+function eachSpaced(
+  text: string,
+  comment: string,
+  visit: (record: ParsedRecord) => unknown,
+  width?: number,
+): void {
   for (const { 0: whole, 1: line, index: start } of text.matchAll(/([^\r\n]+)(?:\r\n|[\r\n]|$)/g)) {
     const words = line.match(/"[^"]*"(?=\s|$)|\S+/g) ?? [];
     const remark = comment ? words.findIndex((word) => word.startsWith(comment)) : -1;

@@ -10,7 +10,7 @@ import type { Ref } from "../../shared/storage/store.ts";
 import { task } from "../../shared/tasks/task.ts";
 import { formatBytes } from "../../shared/wording.ts";
 import { encodingOf, encodingRemedy, linesBefore, notTextError } from "../text/decode.ts";
-import { ALWAYS_INFLATED_BYTES, LARGEST_REWRITTEN_BYTES, MOST_INFLATION } from "../text/limits.ts";
+import { ALWAYS_INFLATED_BYTES, MAX_INFLATION, MAX_REWRITTEN_BYTES } from "../text/limits.ts";
 import type { TableFile } from "./format.ts";
 import { ArraySplitter } from "./json-array.ts";
 
@@ -42,11 +42,11 @@ interface Rewritten {
 
 export const rewriteTask = task(
   "rewrite",
-  async ({ file, json, spareBytes, enough }: Request, bench): Promise<Rewritten> => {
+  async ({ file, json, spareBytes, enough }: Request, context): Promise<Rewritten> => {
     const progress = { read: 0 };
     const splitter = json ? new ArraySplitter(file.name) : undefined;
     const rangeBytes = 2 * file.rangeBytes;
-    const most = Math.min(spareBytes, LARGEST_REWRITTEN_BYTES);
+    const most = Math.min(spareBytes, MAX_REWRITTEN_BYTES);
     const copies: Ref<Uint8Array>[] = [];
     let held: Buffer[] = [];
     let size = 0;
@@ -54,12 +54,12 @@ export const rewriteTask = task(
       if (size - copies.length * rangeBytes < least) return;
       let rest = Buffer.concat(held);
       for (; rest.length >= least; rest = rest.subarray(rangeBytes))
-        copies.push(await bench.store.put<Uint8Array>(rest.subarray(0, rangeBytes)));
+        copies.push(await context.store.put<Uint8Array>(rest.subarray(0, rangeBytes)));
       held = [rest];
     };
 
     let whole = true;
-    for await (const text of decoded(unpacked(file, progress, bench), file)) {
+    for await (const text of decoded(unpacked(file, progress, context), file)) {
       const bytes = Buffer.from(splitter?.split(text) ?? text);
       held.push(bytes);
       size += bytes.length;
@@ -105,9 +105,9 @@ async function* unpacked(
       () => {},
     )) {
       size += bytes.length;
-      if (size > Math.max(ALWAYS_INFLATED_BYTES, MOST_INFLATION * file.size))
+      if (size > Math.max(ALWAYS_INFLATED_BYTES, MAX_INFLATION * file.size))
         throw new InputError(
-          `${file.name}: it unpacks to over ${MOST_INFLATION} times its size. If that is right, unpack it first.`,
+          `${file.name}: it unpacks to over ${MAX_INFLATION} times its size. If that is right, unpack it first.`,
         );
       yield bytes;
     }

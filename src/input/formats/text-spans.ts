@@ -1,10 +1,11 @@
 /** Cuts a file of text into spans of whole records, for CSV and JSON Lines. */
+
 import { sum } from "../../shared/arrays.ts";
 import { InputError } from "../../shared/errors.ts";
 import { isInMemory } from "../../shared/storage/location.ts";
 import {
   type FileBytes,
-  narrowed,
+  narrowFile,
   rangeBytesFor,
   rangesOf,
   readBytes,
@@ -12,15 +13,15 @@ import {
 } from "../../shared/storage/ranged.ts";
 import type { ByteRange } from "../../shared/storage/storage.ts";
 import type { Ref } from "../../shared/storage/store.ts";
-import { type Crew, task } from "../../shared/tasks/task.ts";
+import { type TaskRunner, task } from "../../shared/tasks/task.ts";
 import { decodeText, type Encoding, encodingOf, encodingRemedy, linesBefore } from "../text/decode.ts";
-import { HEAD_BYTES, LONGEST_ROW_BYTES } from "../text/limits.ts";
+import { HEAD_BYTES, MAX_ROW_BYTES } from "../text/limits.ts";
 import { type Dialect, recordStarts, type Scan, scanRange } from "./boundaries.ts";
-import type { Batch, Format, Layout, Opened, Origin, Purpose, TableFile } from "./format.ts";
+import type { Format, Layout, Opened, Origin, Purpose, RowBatch, TableFile } from "./format.ts";
 import { needsRewriting, rewriteTask } from "./rewrite.ts";
 
 /** A file up to this size is copied as it is read, so that the rest of the run does not need it to stay as it is. */
-const LARGEST_COPIED_BYTES = 2 ** 28;
+const MAX_COPIED_BYTES = 2 ** 28;
 const SAMPLE_BYTES = 2 ** 23;
 
 export interface TextLayout extends Layout, Dialect {
@@ -48,12 +49,12 @@ export interface TextSpan {
   ends: "record" | "file" | "cut";
 }
 
-export interface Grammar<Own extends TextLayout> {
+export interface Grammar<FileLayout extends TextLayout> {
   /** Whether a file that starts with a bracket is an array of records. */
   json?: boolean;
-  readLayout(head: Head, file: TableFile, purpose: Purpose, warn: Crew["warn"]): Own;
+  readLayout(head: Head, file: TableFile, purpose: Purpose, warn: TaskRunner["warn"]): FileLayout;
   /** `starts` has the offset in `text` of each row. */
-  parseRows(text: string, layout: Own, origin: Origin, endsFile: boolean): Omit<Batch, "lineCount">;
+  parseRows(text: string, layout: FileLayout, origin: Origin, endsFile: boolean): Omit<RowBatch, "lineCount">;
 }
 
 function headIn(
@@ -68,38 +69,38 @@ function headIn(
   return { file, encoding: encoding as Encoding, remedy, text, markBytes, cutShort, hasLines };
 }
 
-export function textFormat<Own extends TextLayout>({
+export function textFormat<FileLayout extends TextLayout>({
   json = false,
   readLayout,
   parseRows,
-}: Grammar<Own>): Format<Own, TextSpan> {
+}: Grammar<FileLayout>): Format<FileLayout, TextSpan> {
   return {
-    async open(given, crew, sources, purpose) {
-      const layoutOf = (file: TableFile, hasLines: boolean): Promise<Own | null> =>
-        crew.once(async () => {
+    async open(given, runner, sources, purpose) {
+      const layoutOf = (file: TableFile, hasLines: boolean): Promise<FileLayout | null> =>
+        runner.once(async () => {
           const bytes = await readBytes(file, 0, HEAD_BYTES, sources);
           if (file === given && needsRewriting(bytes, file, json)) return null;
-          return readLayout(headIn(bytes, file, hasLines), file, purpose, crew.warn);
+          return readLayout(headIn(bytes, file, hasLines), file, purpose, runner.warn);
         });
       let file = given;
       let layout = await layoutOf(file, !isInMemory(file.location));
       if (!layout) {
         const { sample, spareBytes } = purpose;
-        const [plain] = await crew.each(rewriteTask, [
+        const [plain] = await runner.each(rewriteTask, [
           { file, json, spareBytes, enough: sample ? SAMPLE_BYTES + 1 : null },
         ]);
         file = { ...given, ...plain.bytes, options: { ...given.options, encoding: "utf-8" } };
-        layout = (await layoutOf(file, plain.hasLines)) as Own;
+        layout = (await layoutOf(file, plain.hasLines)) as FileLayout;
       }
-      if (purpose.sample && file.size > SAMPLE_BYTES) return sampleOf(file, layout, crew);
-      return { layout, spans: await split(file, layout, crew), scale: 1 };
+      if (purpose.sample && file.size > SAMPLE_BYTES) return sampleOf(file, layout, runner);
+      return { layout, spans: await split(file, layout, runner), scale: 1 };
     },
 
     async *parse(span, layout, origin, _wanted, sources) {
       const text = await textOf(span, layout, origin.lines, sources);
       const { table, starts } = parseRows(text, layout, origin, span.ends === "file");
       if (span.ends === "cut") {
-        const limit = `a row can be ${LONGEST_ROW_BYTES / 2 ** 20} MB at most`;
+        const limit = `a row can be ${MAX_ROW_BYTES / 2 ** 20} MB at most`;
         throw new InputError(`${layout.file}, ${table.place(table.rowCount - 1)}: ${limit}`);
       }
       yield { table, starts, lineCount: linesBefore(text, text.length) };
@@ -125,15 +126,15 @@ async function textOf(
 }
 
 /** The last span of the sample is left out, since its last row may be cut. */
-async function sampleOf<Own extends TextLayout>(
+async function sampleOf<FileLayout extends TextLayout>(
   file: FileBytes,
-  layout: Own,
-  crew: Crew,
-): Promise<Opened<Own, TextSpan>> {
+  layout: FileLayout,
+  runner: TaskRunner,
+): Promise<Opened<FileLayout, TextSpan>> {
   const spans = await split(
     { ...file, size: SAMPLE_BYTES, rangeBytes: rangeBytesFor(SAMPLE_BYTES) },
     layout,
-    crew,
+    runner,
   );
   if (spans.length > 1) spans.pop();
   return { layout, spans, scale: (file.size - layout.bodyStart) / sum(spans.map(({ length }) => length)) };
@@ -148,30 +149,30 @@ interface ScanRequest extends Dialect {
 
 export const scanTask = task(
   "scan",
-  async (request: ScanRequest, bench): Promise<Scan & { copy?: Ref<Uint8Array> }> => {
+  async (request: ScanRequest, context): Promise<Scan & { copy?: Ref<Uint8Array> }> => {
     const { file, range, bodyStart, keep } = request;
-    const bytes = await readBytes(file, range.start, range.end, bench);
+    const bytes = await readBytes(file, range.start, range.end, context);
     const from = Math.max(range.start, bodyStart);
     const scan = scanRange(bytes.subarray(from - range.start), from, request);
-    return keep ? { ...scan, copy: await bench.store.put(bytes) } : scan;
+    return keep ? { ...scan, copy: await context.store.put(bytes) } : scan;
   },
 );
 
 /** About one span a range. */
-async function split(file: FileBytes, layout: TextLayout, crew: Crew): Promise<TextSpan[]> {
+async function split(file: FileBytes, layout: TextLayout, runner: TaskRunner): Promise<TextSpan[]> {
   const { rangeBytes, size } = file;
   const { encoding, delimiter, bodyStart } = layout;
-  const keep = !file.copies && size <= LARGEST_COPIED_BYTES;
+  const keep = !file.copies && size <= MAX_COPIED_BYTES;
   const request = { encoding, delimiter, bodyStart, keep };
-  const scans = await crew.each(
+  const scans = await runner.each(
     scanTask,
-    rangesOf(file).map((range) => ({ ...request, range, file: narrowed(file, range.start, range.end) })),
+    rangesOf(file).map((range) => ({ ...request, range, file: narrowFile(file, range.start, range.end) })),
   );
   const source = keep ? { ...file, copies: scans.map(({ copy }) => copy as Ref<Uint8Array>) } : file;
-  return recordStarts(scans, bodyStart).map((start, piece, starts): TextSpan => {
-    const next = starts[piece + 1] ?? size;
-    const end = Math.min(next, start + rangeBytes + LONGEST_ROW_BYTES);
+  return recordStarts(scans, bodyStart).map((start, chunk, starts): TextSpan => {
+    const next = starts[chunk + 1] ?? size;
+    const end = Math.min(next, start + rangeBytes + MAX_ROW_BYTES);
     const ends = end < next ? "cut" : next === size ? "file" : "record";
-    return { file: narrowed(source, start, end), start, length: end - start, ends };
+    return { file: narrowFile(source, start, end), start, length: end - start, ends };
   });
 }

@@ -1,18 +1,19 @@
 /** A .npy file of rows and columns, read some rows at a time. */
-import { indexes, joined, shareOf } from "../../shared/arrays.ts";
+
+import { concat, evenRange, indexes } from "../../shared/arrays.ts";
 import { InputError } from "../../shared/errors.ts";
 import {
   type FileBytes,
-  narrowed,
+  narrowFile,
   rangeBytesFor,
   readBytes,
   type Sources,
 } from "../../shared/storage/ranged.ts";
-import { inTurn, type Ref } from "../../shared/storage/store.ts";
-import { type Crew, type Task, task } from "../../shared/tasks/task.ts";
+import { type Ref, readInOrder } from "../../shared/storage/store.ts";
+import { type Task, type TaskRunner, task } from "../../shared/tasks/task.ts";
 import { counted, formatNumber } from "../../shared/wording.ts";
 import { isUsable, whyUnusable } from "../../table/cells.ts";
-import type { Piece } from "../../table/chunks.ts";
+import type { Chunk } from "../../table/chunks.ts";
 import { isOutside, outOfRange, type Range } from "../../table/errors.ts";
 import {
   checkNumeric,
@@ -63,17 +64,17 @@ const lineStart = (array: NpyArray, line: number): number =>
   array.dataStart + line * lineLength(array) * array.itemBytes;
 
 function linesOf(array: NpyArray, start: number, end: number): Lines {
-  const file = narrowed(array.file, lineStart(array, start), lineStart(array, end));
+  const file = narrowFile(array.file, lineStart(array, start), lineStart(array, end));
   return { array: { ...array, file }, start, end };
 }
 
-const pieceCountOf = ({ file }: NpyArray): number => Math.ceil(file.size / file.rangeBytes);
+const chunkCountOf = ({ file }: NpyArray): number => Math.ceil(file.size / file.rangeBytes);
 
 /** The whole file, in runs of about one range. */
 export function allLines(array: NpyArray): Lines[] {
   const lines = array.fortran ? array.columns : array.rows;
-  const count = Math.min(lines, pieceCountOf(array));
-  return indexes(count).map((run) => linesOf(array, ...shareOf(lines, run, count)));
+  const count = Math.min(lines, chunkCountOf(array));
+  return indexes(count).map((run) => linesOf(array, ...evenRange(lines, run, count)));
 }
 
 /** Refuses a number that is NaN, infinite or too large. */
@@ -103,30 +104,30 @@ export interface Rows extends Lines {
 }
 
 /** Divides the rows into `count` even shares, each of which one task can read. */
-export async function shareRows(array: NpyArray, count: number, crew: Crew): Promise<Rows[]> {
-  const shares = indexes(count).map((share) => shareOf(array.rows, share, count));
-  if (!array.fortran) return shares.map((share) => linesOf(array, ...share));
-  const strips = await crew.each(
+export async function splitRows(array: NpyArray, count: number, runner: TaskRunner): Promise<Rows[]> {
+  const ranges = indexes(count).map((range) => evenRange(array.rows, range, count));
+  if (!array.fortran) return ranges.map((range) => linesOf(array, ...range));
+  const strips = await runner.each(
     cutColumnsTask,
-    allLines(array).map((lines) => ({ lines, shares })),
+    allLines(array).map((lines) => ({ lines, ranges })),
   );
-  return shares.map(([start, end], share) => ({
+  return ranges.map(([start, end], range) => ({
     array: linesOf(array, 0, 0).array,
     start,
     end,
-    strips: strips.map((ofColumns) => ofColumns[share]),
+    strips: strips.map((ofColumns) => ofColumns[range]),
   }));
 }
 
 /** The array in pieces, without the rows that its table has dropped. */
-export async function keptShares(
+export async function keptChunks(
   array: NpyArray,
   dropped: Uint32Array | undefined,
-  crew: Crew,
-): Promise<Piece<Rows>[]> {
+  runner: TaskRunner,
+): Promise<Chunk<Rows>[]> {
   let firstRow = 0;
-  const shares = await shareRows(array, Math.min(array.rows, pieceCountOf(array)), crew);
-  return shares
+  const ranges = await splitRows(array, Math.min(array.rows, chunkCountOf(array)), runner);
+  return ranges
     .map((rows) => {
       const own = dropped?.filter((row) => row >= rows.start && row < rows.end);
       const rowCount = rows.end - rows.start - (own?.length ?? 0);
@@ -141,11 +142,14 @@ export const like = (values: Floats, length: number): Floats =>
 
 const cutColumnsTask = task(
   "cut-columns",
-  async ({ lines, shares }: { lines: Lines; shares: [number, number][] }, bench): Promise<Ref<Floats>[]> => {
-    const values = await readLines(lines, bench);
+  async (
+    { lines, ranges }: { lines: Lines; ranges: [number, number][] },
+    context,
+  ): Promise<Ref<Floats>[]> => {
+    const values = await readLines(lines, context);
     const [{ rows }, columns] = [lines.array, lines.end - lines.start];
-    return bench.store.putSections(
-      shares.map(([start, end]) => {
+    return context.store.putSections(
+      ranges.map(([start, end]) => {
         const strip = like(values, columns * (end - start));
         for (let column = 0; column < columns; column++)
           strip.set(values.subarray(column * rows + start, column * rows + end), column * (end - start));
@@ -164,7 +168,7 @@ export async function* readRows(
   if (strips) {
     let values: Floats | undefined;
     let column = 0;
-    for await (const strip of inTurn(sources.store, strips)) {
+    for await (const strip of readInOrder(sources.store, strips)) {
       values ??= like(strip, (end - start) * columns);
       for (let at = 0; at < strip.length; column++)
         for (let to = column; to < values.length; to += columns) values[to] = strip[at++];
@@ -182,7 +186,7 @@ export async function rowsIn(rows: Rows, sources: Sources, range?: Range): Promi
   const parts: Floats[] = [];
   for await (const part of readRows(rows, sources)) parts.push(part);
   const values =
-    parts.length === 1 ? parts[0] : joined<Floats>(parts[0].constructor as Float64ArrayConstructor, parts);
+    parts.length === 1 ? parts[0] : concat<Floats>(parts[0].constructor as Float64ArrayConstructor, parts);
   const { file, columns } = rows.array;
   const dropped = new Set(rows.dropped);
   const rowAt = (at: number): number => rows.start + Math.floor(at / columns);

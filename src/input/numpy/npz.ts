@@ -25,7 +25,7 @@ export interface NpzMatrix {
   entryCount: number;
 }
 
-export interface Entries {
+export interface NpzEntries {
   rows: Floats;
   columns: Floats;
   values: Floats;
@@ -151,7 +151,7 @@ export async function* readEntries(
   matrix: NpzMatrix,
   step: number,
   sources: Sources,
-): AsyncGenerator<Entries> {
+): AsyncGenerator<NpzEntries> {
   const { file, format, entryCount } = matrix;
   const member = await membersOf(file, sources);
   const data = await member("data");

@@ -1,7 +1,7 @@
 /** Each turns a line of scores into similarities times `weights`, in place. `bytes` is a multiple of 16. */
 
 /** From dot products of unit vectors, or any scores that are similarities already. */
-export function cosineOffers(line: usize, weights: usize, bytes: usize): void {
+export function cosineEntries(line: usize, weights: usize, bytes: usize): void {
   for (let at: usize = 0; at < bytes; at += 16) {
     const similarity = f32x4.pmin(f32x4.splat(1), f32x4.pmax(f32x4.splat(0), v128.load(line + at)));
     v128.store(line + at, f32x4.mul(similarity, v128.load(weights + at)));
@@ -12,7 +12,7 @@ export function cosineOffers(line: usize, weights: usize, bytes: usize): void {
 const ROUNDER: f32 = 12582912;
 
 /** From dot products of unit vectors to 16-bit integers at `to`, of which `one` stands for 1. It takes no weights. */
-export function shortOffers(line: usize, to: usize, bytes: usize, one: f32): void {
+export function shortEntries(line: usize, to: usize, bytes: usize, one: f32): void {
   const scale = f32x4.splat(one);
   const rounder = f32x4.splat(ROUNDER);
   for (const end = line + bytes; line < end; line += 32, to += 16) {
@@ -23,7 +23,7 @@ export function shortOffers(line: usize, to: usize, bytes: usize, one: f32): voi
 }
 
 /** From negated squared distances. */
-export function squaredOffers(line: usize, weights: usize, bytes: usize, largest: f32): void {
+export function squaredEntries(line: usize, weights: usize, bytes: usize, largest: f32): void {
   for (let at: usize = 0; at < bytes; at += 16) {
     const similarity = f32x4.pmax(f32x4.splat(0), f32x4.add(f32x4.splat(largest), v128.load(line + at)));
     v128.store(line + at, f32x4.mul(similarity, v128.load(weights + at)));
@@ -31,7 +31,7 @@ export function squaredOffers(line: usize, weights: usize, bytes: usize, largest
 }
 
 /** From negated squared distances. `rate` is 1 / scale. */
-export function euclideanOffers(line: usize, weights: usize, bytes: usize, rate: f32): void {
+export function euclideanEntries(line: usize, weights: usize, bytes: usize, rate: f32): void {
   for (let at: usize = 0; at < bytes; at += 16) {
     const similarity = decay(f32x4.mul(f32x4.sqrt(f32x4.abs(v128.load(line + at))), f32x4.splat(rate)));
     v128.store(line + at, f32x4.mul(similarity, v128.load(weights + at)));
@@ -39,14 +39,14 @@ export function euclideanOffers(line: usize, weights: usize, bytes: usize, rate:
 }
 
 /** Beyond this, exp(−x) nears the subnormal numbers, which some processors are very slow on. It is taken as 0. */
-const LARGEST_EXPONENT: f32 = 80;
+const MAX_EXPONENT: f32 = 80;
 /** ln 2 in two parts. The first has so few bits that a small whole multiple of it is exact. */
 const LN2_HIGH: f32 = 0.693359375;
 const LN2_LOW: f32 = f32(Math.LN2 - 0.693359375);
 
 /** exp(−x) for x ≥ 0, as 2^−k × exp(r) with |r| ≤ ln 2 / 2, where Taylor's series to r^7 is right to a float's last bit. */
 function decay(exponent: v128): v128 {
-  const limit = f32x4.splat(LARGEST_EXPONENT);
+  const limit = f32x4.splat(MAX_EXPONENT);
   const x = f32x4.pmin(limit, exponent);
   const k = f32x4.nearest(f32x4.mul(x, f32x4.splat(f32(Math.LOG2E))));
   const r = f32x4.add(f32x4.sub(f32x4.mul(k, f32x4.splat(LN2_HIGH)), x), f32x4.mul(k, f32x4.splat(LN2_LOW)));

@@ -3,15 +3,15 @@
 /** Rises are added in 32 bits only over a run of this many bytes, so the error does not grow with the number of terms. */
 const RUN_BYTES: usize = 512;
 
-function rise32(offers: v128, best: v128): v128 {
-  return f32x4.pmax(f32x4.splat(0), f32x4.sub(offers, best));
+function rise32(entries: v128, best: v128): v128 {
+  return f32x4.pmax(f32x4.splat(0), f32x4.sub(entries, best));
 }
 
 /** Of 16 terms, whose best offers are `a` to `d`. */
-function rises32(offers: usize, a: v128, b: v128, c: v128, d: v128): v128 {
+function rises32(entries: usize, a: v128, b: v128, c: v128, d: v128): v128 {
   return f32x4.add(
-    f32x4.add(rise32(v128.load(offers), a), rise32(v128.load(offers, 16), b)),
-    f32x4.add(rise32(v128.load(offers, 32), c), rise32(v128.load(offers, 48), d)),
+    f32x4.add(rise32(v128.load(entries), a), rise32(v128.load(entries, 16), b)),
+    f32x4.add(rise32(v128.load(entries, 32), c), rise32(v128.load(entries, 48), d)),
   );
 }
 
@@ -21,22 +21,22 @@ function total32(sums: v128): f64 {
   );
 }
 
-function rise64(offers: usize, best: usize): v128 {
-  return f64x2.pmax(f64x2.splat(0), f64x2.sub(v128.load(offers), v128.load(best)));
+function rise64(entries: usize, best: usize): v128 {
+  return f64x2.pmax(f64x2.splat(0), f64x2.sub(v128.load(entries), v128.load(best)));
 }
 
 function total(sums: v128): f64 {
   return f64x2.extract_lane(sums, 0) + f64x2.extract_lane(sums, 1);
 }
 
-export function gain32(offers: usize, best: usize, bytes: usize): f64 {
+export function gain32(entries: usize, best: usize, bytes: usize): f64 {
   let gain: f64 = 0;
   for (let at: usize = 0; at < bytes; ) {
     let sums = f32x4.splat(0);
     for (const end = min(bytes, at + RUN_BYTES); at < end; at += 64) {
       const from = best + at;
       const some = inline.always(
-        rises32(offers + at, v128.load(from), v128.load(from, 16), v128.load(from, 32), v128.load(from, 48)),
+        rises32(entries + at, v128.load(from), v128.load(from, 16), v128.load(from, 32), v128.load(from, 48)),
       );
       sums = f32x4.add(sums, some);
     }
@@ -83,15 +83,15 @@ function addTo(gain: usize, sums: v128): void {
 }
 
 /** Of 32 terms, whose best offers are `a` to `d`. Offers are below 2^15, and sums of integers are exact in any order. */
-function rises16(offers: usize, a: v128, b: v128, c: v128, d: v128): v128 {
+function rises16(entries: usize, a: v128, b: v128, c: v128, d: v128): v128 {
   return i32x4.add(
-    i32x4.add(rise16(v128.load(offers), a), rise16(v128.load(offers, 16), b)),
-    i32x4.add(rise16(v128.load(offers, 32), c), rise16(v128.load(offers, 48), d)),
+    i32x4.add(rise16(v128.load(entries), a), rise16(v128.load(entries, 16), b)),
+    i32x4.add(rise16(v128.load(entries, 32), c), rise16(v128.load(entries, 48), d)),
   );
 }
 
-function rise16(offers: v128, best: v128): v128 {
-  return i32x4.extadd_pairwise_i16x8_s(i16x8.sub_sat_u(offers, best));
+function rise16(entries: v128, best: v128): v128 {
+  return i32x4.extadd_pairwise_i16x8_s(i16x8.sub_sat_u(entries, best));
 }
 
 function total16(sums: v128): f64 {
@@ -100,10 +100,10 @@ function total16(sums: v128): f64 {
   );
 }
 
-export function gain16(offers: usize, best: usize, bytes: usize): f64 {
+export function gain16(entries: usize, best: usize, bytes: usize): f64 {
   let sums = i32x4.splat(0);
   for (let at: usize = 0; at < bytes; at += 16)
-    sums = i32x4.add(sums, rise16(v128.load(offers + at), v128.load(best + at)));
+    sums = i32x4.add(sums, rise16(v128.load(entries + at), v128.load(best + at)));
   return total16(sums);
 }
 
@@ -136,51 +136,51 @@ export function fourGains16(
   store<f64>(out, inline.always(total16(ofS)), 24);
 }
 
-export function gain64(offers: usize, best: usize, bytes: usize): f64 {
+export function gain64(entries: usize, best: usize, bytes: usize): f64 {
   let low = f64x2.splat(0);
   let high = low;
-  for (const end = offers + bytes; offers < end; offers += 64, best += 64) {
-    low = f64x2.add(low, f64x2.add(rise64(offers, best), rise64(offers + 16, best + 16)));
-    high = f64x2.add(high, f64x2.add(rise64(offers + 32, best + 32), rise64(offers + 48, best + 48)));
+  for (const end = entries + bytes; entries < end; entries += 64, best += 64) {
+    low = f64x2.add(low, f64x2.add(rise64(entries, best), rise64(entries + 16, best + 16)));
+    high = f64x2.add(high, f64x2.add(rise64(entries + 32, best + 32), rise64(entries + 48, best + 48)));
   }
   return total(f64x2.add(low, high));
 }
 
 /** Raises `best` to the offers, lists at `terms` those that rose, and returns how many did. */
-export function raise32(offers: usize, best: usize, bytes: usize, terms: usize): u32 {
+export function raise32(entries: usize, best: usize, bytes: usize, terms: usize): u32 {
   let count: u32 = 0;
   for (let at: usize = 0; at < bytes; at += 16) {
-    const offered = v128.load(offers + at);
+    const loaded = v128.load(entries + at);
     const held = v128.load(best + at);
-    const risen = i32x4.bitmask(f32x4.gt(offered, held));
+    const risen = i32x4.bitmask(f32x4.gt(loaded, held));
     if (risen === 0) continue;
-    v128.store(best + at, f32x4.pmax(held, offered));
+    v128.store(best + at, f32x4.pmax(held, loaded));
     count = listed(risen, u32(at >> 2), terms, count);
   }
   return count;
 }
 
-export function raise16(offers: usize, best: usize, bytes: usize, terms: usize): u32 {
+export function raise16(entries: usize, best: usize, bytes: usize, terms: usize): u32 {
   let count: u32 = 0;
   for (let at: usize = 0; at < bytes; at += 16) {
-    const offered = v128.load(offers + at);
+    const loaded = v128.load(entries + at);
     const held = v128.load(best + at);
-    const risen = i16x8.bitmask(i16x8.gt_s(offered, held));
+    const risen = i16x8.bitmask(i16x8.gt_s(loaded, held));
     if (risen === 0) continue;
-    v128.store(best + at, i16x8.max_s(held, offered));
+    v128.store(best + at, i16x8.max_s(held, loaded));
     count = listed(risen, u32(at >> 1), terms, count);
   }
   return count;
 }
 
-export function raise64(offers: usize, best: usize, bytes: usize, terms: usize): u32 {
+export function raise64(entries: usize, best: usize, bytes: usize, terms: usize): u32 {
   let count: u32 = 0;
   for (let at: usize = 0; at < bytes; at += 16) {
-    const offered = v128.load(offers + at);
+    const loaded = v128.load(entries + at);
     const held = v128.load(best + at);
-    const risen = i64x2.bitmask(f64x2.gt(offered, held));
+    const risen = i64x2.bitmask(f64x2.gt(loaded, held));
     if (risen === 0) continue;
-    v128.store(best + at, f64x2.pmax(held, offered));
+    v128.store(best + at, f64x2.pmax(held, loaded));
     count = listed(risen, u32(at >> 3), terms, count);
   }
   return count;

@@ -32,8 +32,8 @@ export function overlaps(query: usize, panels: usize, panelCount: u32, dimension
       eitherLow = plusBits(eitherLow, v128.or(word, low));
       eitherHigh = plusBits(eitherHigh, v128.or(word, high));
     }
-    v128.store(out, shareOf(bothLow, eitherLow));
-    v128.store(out, shareOf(bothHigh, eitherHigh), 16);
+    v128.store(out, ratioOf(bothLow, eitherLow));
+    v128.store(out, ratioOf(bothHigh, eitherHigh), 16);
   }
 }
 
@@ -41,6 +41,6 @@ function plusBits(counts: v128, words: v128): v128 {
   return i32x4.add(counts, i32x4.extadd_pairwise_i16x8_u(i16x8.extadd_pairwise_i8x16_u(i8x16.popcnt(words))));
 }
 
-function shareOf(some: v128, all: v128): v128 {
+function ratioOf(some: v128, all: v128): v128 {
   return f32x4.div(f32x4.convert_i32x4_s(some), f32x4.convert_i32x4_s(i32x4.max_s(all, i32x4.splat(1))));
 }

@@ -14,11 +14,12 @@ function worstScore(heap: usize): v128 {
 
 /** Offers the heap a line of `count` scores, whose rows are at `rows`. It passes over the row `own`. */
 export function collect(line: usize, rows: usize, count: u32, own: u32, heap: usize, size: u32): void {
-  let bar = worstScore(heap);
+  let threshold = worstScore(heap);
   for (let first: u32 = 0; first < count; first += 8) {
     const at = line + (usize(first) << 2);
     let passed =
-      i32x4.bitmask(f32x4.ge(v128.load(at), bar)) | (i32x4.bitmask(f32x4.ge(v128.load(at, 16), bar)) << 4);
+      i32x4.bitmask(f32x4.ge(v128.load(at), threshold)) |
+      (i32x4.bitmask(f32x4.ge(v128.load(at, 16), threshold)) << 4);
     if (passed === 0) continue;
     do {
       const candidate = first + u32(ctz(passed));
@@ -28,7 +29,7 @@ export function collect(line: usize, rows: usize, count: u32, own: u32, heap: us
       const key = (i64(sortable(load<i32>(line + (usize(candidate) << 2)))) << 32) | i64(u64(~row));
       if (row !== own && key > load<i64>(heap)) replaceWorst(heap, size, key);
     } while (passed !== 0);
-    bar = worstScore(heap);
+    threshold = worstScore(heap);
   }
 }
 

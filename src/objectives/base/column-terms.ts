@@ -1,53 +1,80 @@
-/** The objectives whose terms are the columns of the features: `feature-based` and `probabilistic-coverage`. */
+/** Prepares the objectives whose terms are the columns of the features. A row's entry for a term is its cell. */
 
+import type { Inputs } from "../../input/inputs.ts";
 import type { Floats } from "../../input/numpy/header.ts";
-import { keptShares, like, type Rows, rowsIn } from "../../input/numpy/npy.ts";
+import { keptChunks, like, NPY_TASKS, type Rows, rowsIn } from "../../input/numpy/npy.ts";
 import { denseOutline, strideOf } from "../../oracles/shards/dense-shard.ts";
+import type { EntryShard } from "../../oracles/shards/row-view.ts";
 import { SPARSE_ENTRY_BYTES } from "../../oracles/shards/sparse-shard.ts";
-import { indexes, shareOf, sum } from "../../shared/arrays.ts";
+import type { Toolkit } from "../../schema/toolkit.ts";
+import { evenRange, indexes, sum } from "../../shared/arrays.ts";
 import { InputError } from "../../shared/errors.ts";
-import { inTurn, type Ref } from "../../shared/storage/store.ts";
-import { type Task, task } from "../../shared/tasks/task.ts";
+import { type Ref, readInOrder } from "../../shared/storage/store.ts";
+import { SECONDS_PER, shuffleWaves } from "../../shared/tasks/cost.ts";
+import { task } from "../../shared/tasks/task.ts";
 import { counted } from "../../shared/wording.ts";
 import { checkWidths } from "../../similarity/features/feature-sets.ts";
-import { type Entries, readNpzTask, sparseMatrixShards } from "../../similarity/matrix/sparse-matrix.ts";
-import { type Aligned, checkRowCount, type Inputs, type Piece } from "../../table/chunks.ts";
+import { featureKeys } from "../../similarity/keys.ts";
+import {
+  type Entries,
+  readNpzTask,
+  SPARSE_MATRIX_TASKS,
+  sparseMatrixShards,
+  sparseMatrixWaves,
+} from "../../similarity/matrix/sparse-matrix.ts";
+import { type Aligned, type Chunk, checkRowCount } from "../../table/chunks.ts";
 import type { Range } from "../../table/errors.ts";
-import type { SpecOf } from "../schema.ts";
-import type { Objective } from "./preparation.ts";
+import type { ShardPreparation } from "./preparation.ts";
 
-type Spec = SpecOf<"feature-based" | "probabilistic-coverage">;
+export const columnKeys = (toolkit: Toolkit) => ({
+  ...featureKeys(toolkit),
+  weights: toolkit.z.array(toolkit.amount, "must be a list of numbers, one for each feature").optional(),
+});
+
+interface Spec {
+  features?: string[];
+  vectors?: string;
+  weights?: number[];
+}
 
 /** Null if the features are in an array. */
-type Content = { values: Ref<Floats>; widths: number[] } | null;
+export type ColumnContent = { values: Ref<Floats>; widths: number[] } | null;
 
-type Source = { rowCount: number; columns: number } & (
-  | { pieces: Piece<Ref<Floats>>[] }
+export type ColumnSource = { rowCount: number; columns: number } & (
+  | { pieces: Chunk<Ref<Floats>>[] }
   | { entries: Entries }
 );
 
 /** A dense shard's lines are padded to this many columns, so it should have no fewer. */
-const COLUMNS_A_SHARD = strideOf(1);
-const LARGEST_USUAL_SHARD = 2 ** 27;
+const COLUMNS_PER_SHARD = strideOf(1);
+const MAX_DEFAULT_SHARD_BYTES = 2 ** 27;
 
-const rangeOf = ({ type }: Spec): Range =>
-  type === "feature-based"
-    ? { min: 0, max: Infinity, rule: "feature-based adds features up, so none can be negative" }
-    : { min: 0, max: 1, rule: "a probability is between 0 and 1" };
+/** The weight of each of a shard's terms, from the job's list of one weight for each column. */
+export function columnWeights(
+  { termCount, termRows }: EntryShard,
+  weights?: readonly number[],
+): Float64Array {
+  return new Float64Array(termCount).map((_, term) => (weights && termRows ? weights[termRows[term]] : 1));
+}
 
-export const columnTerms: Objective<Spec, Content, Source> = {
-  sideFiles: ({ vectors }) => (vectors ? [vectors] : []),
+/** A cell outside `range` is refused. */
+export const columnPreparation = (range: Range): ShardPreparation<Spec, ColumnContent, ColumnSource> => ({
+  tasks: [readColumnsTask, sortColumnsTask, joinColumnsTask, ...NPY_TASKS, ...SPARSE_MATRIX_TASKS],
+  readers: [],
+  // Only dense shards come with a default number.
+  estimate: (_spec, { usualShards }, sizes) =>
+    usualShards
+      ? shuffleWaves(sortColumnsTask, joinColumnsTask, sizes, SECONDS_PER.arrayByte)
+      : sparseMatrixWaves(sizes),
 
-  usesCells: ({ features }) => features !== undefined,
-
-  async readPiece(table, spec, store) {
+  async readChunk(table, spec, store) {
     if (!spec.features) return null;
     table.checkDistinct(spec.features, "objective.features");
-    const { widths, values } = table.features(spec.features, rangeOf(spec));
+    const { widths, values } = table.features(spec.features, range);
     return { widths, values: await store.put<Floats>(values) };
   },
 
-  size({ vectors }, { rowCount, pieces, sides }) {
+  size({ vectors }, { rowCount, chunks, sides }) {
     const array = sides.get(vectors);
     if (array?.kind === "npz") {
       const { entryCount, columns } = array;
@@ -58,16 +85,16 @@ export const columnTerms: Objective<Spec, Content, Source> = {
         workingBytes: 32 * entryCount,
       };
     }
-    const columns = array?.kind === "npy" ? array.columns : sum(pieces[0].content?.widths ?? []);
+    const columns = array?.kind === "npy" ? array.columns : sum(chunks[0].content?.widths ?? []);
     const bytes = rowCount * strideOf(columns) * (array?.kind === "npy" && array.itemBytes <= 4 ? 4 : 8);
-    const forSpeed = Math.min(Math.ceil(columns / COLUMNS_A_SHARD), Math.ceil(Math.sqrt(bytes / 2 ** 17)));
+    const forSpeed = Math.min(Math.ceil(columns / COLUMNS_PER_SHARD), Math.ceil(Math.sqrt(bytes / 2 ** 17)));
     return {
       entryCount: rowCount * columns,
       bytes,
       mostShards: columns,
       usualShards: Math.max(
         forSpeed,
-        Math.floor(Math.min(columns / COLUMNS_A_SHARD, bytes / LARGEST_USUAL_SHARD)),
+        Math.floor(Math.min(columns / COLUMNS_PER_SHARD, bytes / MAX_DEFAULT_SHARD_BYTES)),
       ),
       workingBytes: 2 * bytes,
     };
@@ -75,15 +102,15 @@ export const columnTerms: Objective<Spec, Content, Source> = {
 
   async gather(spec, table, inputs) {
     const { head, rowCount } = table;
-    const pieces = table.pieces.flatMap(({ content, ...piece }) => (content ? [{ ...piece, content }] : []));
-    if (spec.features) await checkWidths({ ...table, pieces }, spec.features, inputs.crew);
+    const chunks = table.chunks.flatMap(({ content, ...chunk }) => (content ? [{ ...chunk, content }] : []));
+    if (spec.features) await checkWidths({ ...table, chunks }, spec.features, inputs.runner);
     const source = spec.features
       ? {
           rowCount,
-          columns: sum(pieces[0].content.widths),
-          pieces: pieces.map((piece) => ({ ...piece, content: piece.content.values })),
+          columns: sum(chunks[0].content.widths),
+          pieces: chunks.map((chunk) => ({ ...chunk, content: chunk.content.values })),
         }
-      : await readArray(spec, table, inputs);
+      : await readArray(spec, range, table, inputs);
     if (spec.weights && spec.weights.length !== source.columns)
       throw new InputError(
         `${head.file}: objective.weights has ${counted(spec.weights.length, "number")}, and a row has ${counted(source.columns, "feature")}.`,
@@ -91,59 +118,68 @@ export const columnTerms: Objective<Spec, Content, Source> = {
     return source;
   },
 
-  async buildShards(source, count, crew) {
+  async buildShards(source, count, runner) {
     const { rowCount, columns } = source;
     if ("entries" in source)
       return sparseMatrixShards(
         source.entries,
         { rowCount, termCount: columns, neighbors: null, weights: null },
         count,
-        crew,
+        runner,
       );
-    const shares = indexes(count).map((shard) => shareOf(columns, shard, count));
-    const strips = await crew.each(
+    const ranges = indexes(count).map((shard) => evenRange(columns, shard, count));
+    const strips = await runner.each(
       sortColumnsTask,
-      source.pieces.map(({ content }) => ({ values: content, columns, shares })),
+      source.pieces.map(({ content }) => ({ values: content, columns, ranges })),
     );
-    return crew.each(
+    return runner.each(
       joinColumnsTask,
-      shares.map((share, shard) => ({ rowCount, share, strips: strips.map((ofPiece) => ofPiece[shard]) })),
+      ranges.map((range, shard) => ({ rowCount, range, strips: strips.map((ofChunk) => ofChunk[shard]) })),
     );
   },
-};
+});
 
-async function readArray(spec: Spec, table: Aligned, { crew, openArray }: Inputs): Promise<Source> {
+async function readArray(
+  spec: Spec,
+  allowed: Range,
+  table: Aligned,
+  { runner, openArray }: Inputs,
+): Promise<ColumnSource> {
   const array = await openArray(spec.vectors as string);
   const { file, rows, columns } = array;
   const { rowCount, dropped } = table;
   checkRowCount({ name: file.name, rows, whole: array.kind === "npz" }, table);
   // Infinity is not plain data.
-  const range = { ...rangeOf(spec), max: Math.min(rangeOf(spec).max, Number.MAX_VALUE) };
+  const range = { ...allowed, max: Math.min(allowed.max, Number.MAX_VALUE) };
   if (array.kind === "npz") {
-    const [pieces] = await crew.each(readNpzTask, [{ matrix: array, range, transposed: true }]);
-    return { rowCount, columns, entries: { pieces, mirrored: false, repeats: "sum", most: range.max } };
+    const [chunks] = await runner.each(readNpzTask, [{ matrix: array, range, transposed: true }]);
+    return {
+      rowCount,
+      columns,
+      entries: { pieces: chunks, mirrored: false, repeats: "sum", most: range.max },
+    };
   }
-  const shares = await keptShares(array, dropped, crew);
-  const read = await crew.each(
+  const ranges = await keptChunks(array, dropped, runner);
+  const read = await runner.each(
     readColumnsTask,
-    shares.map(({ content: rows }) => ({ rows, range })),
+    ranges.map(({ content: rows }) => ({ rows, range })),
   );
-  return { rowCount, columns, pieces: shares.map((share, i) => ({ ...share, content: read[i] })) };
+  return { rowCount, columns, pieces: ranges.map((chunk, i) => ({ ...chunk, content: read[i] })) };
 }
 
-const readColumnsTask = task("read-columns", async ({ rows, range }: { rows: Rows; range: Range }, bench) =>
-  bench.store.put(await rowsIn(rows, bench, range)),
+const readColumnsTask = task("read-columns", async ({ rows, range }: { rows: Rows; range: Range }, context) =>
+  context.store.put(await rowsIn(rows, context, range)),
 );
 
 /** For each share of the columns, the piece's lines as its shard will have them. */
 const sortColumnsTask = task(
   "sort-columns",
-  async (input: { values: Ref<Floats>; columns: number; shares: [number, number][] }, { store }) => {
-    const { columns, shares } = input;
+  async (input: { values: Ref<Floats>; columns: number; ranges: [number, number][] }, { store }) => {
+    const { columns, ranges } = input;
     const values = await store.get(input.values);
     const rowCount = values.length / columns;
     return store.putSections(
-      shares.map(([start, end]) => {
+      ranges.map(([start, end]) => {
         const stride = strideOf(end - start);
         const strip = like(values, rowCount * stride);
         for (let row = 0; row < rowCount; row++)
@@ -159,21 +195,19 @@ const joinColumnsTask = task(
   async (
     {
       rowCount,
-      share: [first, end],
+      range: [first, end],
       strips,
-    }: { rowCount: number; share: [number, number]; strips: Ref<Floats>[] },
+    }: { rowCount: number; range: [number, number]; strips: Ref<Floats>[] },
     { store },
   ) => {
     const type = (await store.get(strips[0])) instanceof Float32Array ? Float32Array : Float64Array;
     const terms = { first, weights: new Float64Array(end - first).fill(1) };
-    return store.build(denseOutline(type, rowCount, terms), async ({ offers }) => {
+    return store.build(denseOutline(type, rowCount, terms), async ({ offers: entries }) => {
       let at = 0;
-      for await (const strip of inTurn(store, strips)) {
-        offers.set(strip, at);
+      for await (const strip of readInOrder(store, strips)) {
+        entries.set(strip, at);
         at += strip.length;
       }
     });
   },
 );
-
-export const COLUMN_TASKS: Task[] = [readColumnsTask, sortColumnsTask, joinColumnsTask];

@@ -1,54 +1,58 @@
-/** The user's own objective: a module, or a Lambda function. It has no terms to shard, so all that is prepared is its rows. */
+/** What the two kinds of custom objective have in common. They have no terms to shard, so only their rows are prepared. */
 
-import { hostOf, warmModule } from "../../custom/host.ts";
-import type { Request, UserModule } from "../../custom/protocol.ts";
-import { type Cells, idsIn, numbered, readCells, userModule } from "../../custom/rows.ts";
+import type { ModuleFile } from "../../custom/protocol.ts";
+import { type CustomRows, numbered, readCells } from "../../custom/rows.ts";
+import type { Toolkit } from "../../schema/toolkit.ts";
 import { allRows, sum } from "../../shared/arrays.ts";
 import { getAll, type Ref } from "../../shared/storage/store.ts";
 import type { Task } from "../../shared/tasks/task.ts";
-import type { OwnSpec } from "../schema.ts";
-import type { Objective } from "./preparation.ts";
+import type { Traits } from "./objective.ts";
+import type { CustomData, ShardPreparation } from "./preparation.ts";
 
-/** A module gets its rows when it is set up, and a function gets ids with each request. */
-export type OwnData = UserModule | { ids: string[] };
+export const customKeys = ({ flag, wholeNumber }: Toolkit) => ({
+  monotone: flag.default(false),
+  concurrency: wholeNumber(1).max(1000, "must be at most 1000").default(64),
+  batch: wholeNumber(1).default(200),
+});
 
-export const own: Objective<OwnSpec, Ref<Cells>, Ref<OwnData>> = {
-  sideFiles: () => [],
+/** We take the user's word for these. `blockpick check` samples for violations. */
+export const customTraits = ({ monotone }: { monotone: boolean }): Traits => ({
+  monotone,
+  nonNegative: true,
+  closedFormExtension: false,
+  assumes: null, // a guarantee states its own conditions for any job with a custom part
+  oracleCost: "medium",
+  flatGains: false,
+  dualBound: false,
+  representsRows: false,
+  usesKernels: false,
+  shardsHoldAllRows: true,
+});
 
-  readPiece: (table, spec, store, id) =>
-    store.put(readCells(table, id, spec.type === "module" ? spec.columns : [])),
-
-  size(_spec, { pieces, rowCount }) {
-    const bytesPerRow =
-      sum(pieces.map(({ content }) => content.size)) / sum(pieces.map((piece) => piece.rowCount));
-    return { entryCount: rowCount, bytes: Math.round(rowCount * bytesPerRow), mostShards: 1 };
-  },
-
-  gather: (spec, { pieces, rowCount, dropped }, { crew, modules }) =>
-    crew.once(async ({ store }) => {
-      const rows = allRows(rowCount);
-      const cells = numbered(
-        (
-          await getAll(
-            store,
-            pieces.map(({ content }) => content),
-          )
-        ).flat(),
-        rows,
-        dropped,
-      );
-      return store.put<OwnData>(
-        spec.type === "module" ? userModule(spec, "objective", modules, cells, rows) : { ids: idsIn(cells) },
-      );
-    }),
-
-  buildShards: async (data) => [data],
-};
-
-/** The values of some sets. `key` saves a warm worker from fetching the module's rows again. */
-export const valuesTask: Task<Request & { key: string; module: Ref<UserModule> }, Float64Array> = {
-  name: "values",
-  onlyWaits: true,
-  run: async ({ key, module, ...request }, { store }) =>
-    hostOf(warmModule(key) ?? (await store.get(module))).values(request),
-};
+/** Reads the ids and `columns` of every row, and stores what `dataOf` makes of them. */
+export function customPreparation<Spec>(
+  columns: (spec: Spec) => string[],
+  dataOf: (spec: Spec, cells: CustomRows, modules: readonly ModuleFile[]) => CustomData,
+  tasks: readonly Task[],
+): ShardPreparation<Spec, Ref<CustomRows>, Ref<CustomData>> {
+  return {
+    tasks,
+    readers: [],
+    readChunk: (table, spec, store, id) => store.put(readCells(table, id, columns(spec))),
+    size(_spec, { chunks, rowCount }) {
+      const bytesPerRow =
+        sum(chunks.map(({ content }) => content.size)) / sum(chunks.map((chunk) => chunk.rowCount));
+      return { entryCount: rowCount, bytes: Math.round(rowCount * bytesPerRow), mostShards: 1 };
+    },
+    gather: (spec, { chunks, rowCount, dropped }, { runner, modules }) =>
+      runner.once(async ({ store }) => {
+        const cells = await getAll(
+          store,
+          chunks.map(({ content }) => content),
+        );
+        return store.put(dataOf(spec, numbered(cells.flat(), allRows(rowCount), dropped), modules));
+      }),
+    buildShards: async (data) => [data],
+    estimate: () => [],
+  };
+}

@@ -1,22 +1,35 @@
 /**
- * The similarities behind facility location and its kin. A term is a row to represent, and a row offers it their
- * similarity times the term's weight. With `neighbors: K`, only the term's K nearest rows do.
+ * Prepares the objectives that rest on similarities between rows. A term is a row to represent, and another row's
+ * entry for it is their similarity times the term's weight. With `neighbors: K`, only its K nearest rows have an entry.
  */
 
+import type { Side, Survey } from "../../input/inputs.ts";
 import { NPY_TASKS } from "../../input/numpy/npy.ts";
+import { joinScoresTask } from "../../oracles/shards/score-shard.ts";
 import { sum } from "../../shared/arrays.ts";
 import { isNumpyPath } from "../../shared/storage/location.ts";
+import { rangeCountFor } from "../../shared/storage/ranged.ts";
 import type { Ref } from "../../shared/storage/store.ts";
 import type { Task } from "../../shared/tasks/task.ts";
 import { pointPairsTask } from "../../similarity/all-pairs/point-pairs.ts";
 import { vectorPairsTask } from "../../similarity/all-pairs/vector-pairs.ts";
-import { type FeatureSource, featureShards, gatherFeatures } from "../../similarity/build/from-features.ts";
-import { gatherMatrix, type MatrixSource, matrixShards } from "../../similarity/build/from-matrix.ts";
-import { limitTask } from "../../similarity/build/references.ts";
-import { frameTask } from "../../similarity/features/centring.ts";
+import {
+  type FeatureSource,
+  featureShards,
+  featureWaves,
+  gatherFeatures,
+} from "../../similarity/build/from-features.ts";
+import {
+  gatherMatrix,
+  type MatrixOptions,
+  type MatrixSource,
+  matrixShards,
+} from "../../similarity/build/from-matrix.ts";
+import { clampTask } from "../../similarity/build/references.ts";
+import { centreTask } from "../../similarity/features/centring.ts";
 import { DIAMETER_TASKS } from "../../similarity/features/diameter.ts";
 import {
-  type FeaturePiece,
+  type FeatureChunk,
   featureTable,
   readVectorsTask,
   setOfArray,
@@ -24,44 +37,63 @@ import {
 } from "../../similarity/features/feature-sets.ts";
 import { NEARNESS_TASKS } from "../../similarity/features/nearness.ts";
 import { takeTask } from "../../similarity/features/vector-rows.ts";
-import { type Data, sizeOf } from "../../similarity/graph.ts";
+import { type Data, graphWarnings, sizeOf } from "../../similarity/graph.ts";
 import type { SimilaritySpec } from "../../similarity/keys.ts";
-import { DENSE_MATRIX_TASKS, entryBytesOf } from "../../similarity/matrix/dense-matrix.ts";
-import { SPARSE_MATRIX_TASKS } from "../../similarity/matrix/sparse-matrix.ts";
+import { DENSE_MATRIX_TASKS, denseMatrixWaves, entryBytesOf } from "../../similarity/matrix/dense-matrix.ts";
+import { SPARSE_MATRIX_TASKS, sparseMatrixWaves } from "../../similarity/matrix/sparse-matrix.ts";
+import { findSimilarity } from "../../similarity/metrics/index.ts";
 import { APPROXIMATE_TASKS } from "../../similarity/neighbours/approximate.ts";
 import { POINT_NEIGHBOUR_TASKS } from "../../similarity/neighbours/point-neighbours.ts";
 import { exactSearchTask } from "../../similarity/neighbours/vector-neighbours.ts";
 import { partOf } from "../../table/chunks.ts";
-import { type Ids, readIds } from "../../table/edges.ts";
-import { REFERENCE_KEYS } from "../traits.ts";
-import { type Objective, type Side, type Survey, WEIGHT_RANGE } from "./preparation.ts";
+import { EDGE_TASKS, edgeTable, edgeWaves, type Ids, readIds } from "../../table/edges.ts";
+import { WEIGHT_RANGE } from "../../table/errors.ts";
+import type { ShardPreparation } from "./preparation.ts";
 
-/** Where the similarities come from another file, the table gives only weights, and ids for a table of pairs. */
+/** If the similarities come from another file, the table gives only the weights, and the ids for a table of pairs. */
 export interface SimilarityContent {
-  features?: FeaturePiece;
+  features?: FeatureChunk;
   weights?: Ref<Float64Array>;
   ids: Ids;
 }
 
 export type SimilaritySource = FeatureSource | MatrixSource;
 
-const hasPairs = ({ matrix }: SimilaritySpec): boolean => matrix !== undefined && !isNumpyPath(matrix);
+export const SIMILARITY_FILES = { vectors: "array", matrix: "table or array" } as const;
 
-export const similarities: Objective<SimilaritySpec, SimilarityContent, SimilaritySource> = {
-  sideFiles: (spec) =>
-    [
-      spec.vectors,
-      spec.matrix,
-      spec.represent?.path,
-      ...REFERENCE_KEYS.map((key) => spec[key]?.path),
-    ].flatMap((path) => path ?? []),
+export const similarityColumns = ({ features = [], weight }: SimilaritySpec): string[] =>
+  features.concat(weight ?? []);
 
-  usesCells: (spec) =>
-    (spec.features ?? spec.weight) !== undefined ||
-    hasPairs(spec) ||
-    REFERENCE_KEYS.some((key) => spec[key]?.ids ?? spec[key]?.where),
+/** Whether the similarities are a table of pairs, which names its rows by their ids. */
+export const hasPairs = ({ matrix }: SimilaritySpec): boolean => matrix !== undefined && !isNumpyPath(matrix);
 
-  async readPiece(table, spec, store, id) {
+const TASKS: Task[] = [
+  ...NPY_TASKS,
+  ...EDGE_TASKS,
+  readVectorsTask,
+  centreTask,
+  takeTask,
+  ...DIAMETER_TASKS,
+  ...NEARNESS_TASKS,
+  clampTask,
+  pointPairsTask,
+  ...POINT_NEIGHBOUR_TASKS,
+  vectorPairsTask,
+  exactSearchTask,
+  ...APPROXIMATE_TASKS,
+  ...DENSE_MATRIX_TASKS,
+  ...SPARSE_MATRIX_TASKS,
+  joinScoresTask,
+];
+
+export const similarityPreparation = (
+  options: MatrixOptions,
+): ShardPreparation<SimilaritySpec, SimilarityContent, SimilaritySource> => ({
+  tasks: TASKS,
+  readers: [edgeTable, featureTable],
+  warnings: graphWarnings,
+
+  async readChunk(table, spec, store, id) {
     if (spec.features) return { features: await featureTable.read(table, spec, store), ids: null };
     return {
       ids: hasPairs(spec) ? await readIds(table, store, id) : null,
@@ -73,33 +105,46 @@ export const similarities: Objective<SimilaritySpec, SimilarityContent, Similari
 
   async gather(spec, table, inputs) {
     const { scale, similarity, vectors } = spec;
-    const { crew } = inputs;
-    if (scale !== undefined && similarity !== "euclidean" && similarity !== "geo")
-      crew.warn(`objective.scale has no effect on ${similarity} similarity.`);
-    const weights = spec.weight ? partOf(table, ({ weights }) => weights as Ref<Float64Array>).pieces : null;
+    const { runner } = inputs;
+    if (scale !== undefined && !findSimilarity(similarity)?.scale)
+      runner.warn(`objective.scale has no effect on ${similarity} similarity.`);
+    const weights = spec.weight ? partOf(table, ({ weights }) => weights as Ref<Float64Array>).chunks : null;
     if (spec.matrix)
       return gatherMatrix(
         spec,
         partOf(table, ({ ids }) => ids),
         weights,
         inputs,
+        options,
       );
     const main = await (vectors
       ? setOfArray(vectors, spec, inputs, { table, weights })
       : setOfTable(
-          partOf(table, ({ features }) => features as FeaturePiece),
+          partOf(table, ({ features }) => features as FeatureChunk),
           spec,
-          crew,
+          runner,
         ));
     return gatherFeatures(spec, main, inputs);
   },
 
-  buildShards: (source, count, crew, size) =>
-    "matrix" in source ? matrixShards(source, size, count, crew) : featureShards(source, size, count, crew),
-};
+  buildShards: (source, count, runner, size) =>
+    "matrix" in source
+      ? matrixShards(source, size, count, runner)
+      : featureShards(source, size, count, runner),
 
-export function dataOf(spec: SimilaritySpec, { rowCount, pieces, sides }: Survey<SimilarityContent>): Data {
-  const { features } = pieces[0].content;
+  estimate(spec, size, sizes) {
+    if (size.graph?.kind === "given")
+      return [...(hasPairs(spec) ? edgeWaves(sizes) : []), ...sparseMatrixWaves(sizes)];
+    const chunks = sizes.arrayBytes > 0 ? rangeCountFor(sizes.arrayBytes) : sizes.chunks;
+    return spec.matrix
+      ? denseMatrixWaves({ ...sizes, chunks })
+      : featureWaves(spec, size, { ...sizes, chunks });
+  },
+});
+
+/** What the similarities come from, and how many rows are on each side. */
+export function dataOf(spec: SimilaritySpec, { rowCount, chunks, sides }: Survey<SimilarityContent>): Data {
+  const { features } = chunks[0].content;
   const counts = { rowCount, termCount: sides.get(spec.represent?.path)?.rows ?? rowCount };
   if (features) return { ...counts, dimensions: sum(features.widths) };
   const side = sides.get(spec.vectors ?? spec.matrix) as Side;
@@ -111,20 +156,3 @@ export function dataOf(spec: SimilaritySpec, { rowCount, pieces, sides }: Survey
     ...(side.kind === "npz" ? { givenEntries: side.entryCount } : { matrixEntryBytes: entryBytesOf(side) }),
   };
 }
-
-export const FACILITY_TASKS: Task[] = [
-  ...NPY_TASKS,
-  readVectorsTask,
-  frameTask,
-  takeTask,
-  ...DIAMETER_TASKS,
-  ...NEARNESS_TASKS,
-  limitTask,
-  pointPairsTask,
-  ...POINT_NEIGHBOUR_TASKS,
-  vectorPairsTask,
-  exactSearchTask,
-  ...APPROXIMATE_TASKS,
-  ...DENSE_MATRIX_TASKS,
-  ...SPARSE_MATRIX_TASKS,
-];

@@ -4,11 +4,12 @@
  */
 
 import { type SparseShard, sparseShard } from "../../oracles/shards/sparse-shard.ts";
-import { binned, indexes } from "../../shared/arrays.ts";
+import { groupPositions, indexes } from "../../shared/arrays.ts";
 import { hashOf } from "../../shared/random.ts";
 import { getAll, type Ref } from "../../shared/storage/store.ts";
-import { type Crew, type Task, task } from "../../shared/tasks/task.ts";
-import type { Piece } from "../../table/chunks.ts";
+import { type DataSizes, shuffleWaves, type TaskWave } from "../../shared/tasks/cost.ts";
+import { type Task, type TaskRunner, task } from "../../shared/tasks/task.ts";
+import type { Chunk } from "../../table/chunks.ts";
 import { findLookalikes, folded } from "../../table/names.ts";
 
 /** Item i is listed by `rows` from `starts[i]` up to `starts[i + 1]`. Items are in order of first use. */
@@ -27,7 +28,7 @@ export interface ItemWeights {
 type PlacedWeights = ItemWeights & { rows: number[] };
 
 interface Sorting<T> {
-  piece: Piece<Ref<T>>;
+  chunk: Chunk<Ref<T>>;
   count: number;
 }
 
@@ -47,14 +48,14 @@ export function itemListsOf(names: string[], listedBy: readonly ArrayLike<number
 }
 
 export async function coverageShards(
-  input: { rowCount: number; lists: Piece<Ref<ItemLists>>[]; weights: Piece<Ref<ItemWeights>>[] },
+  input: { rowCount: number; lists: Chunk<Ref<ItemLists>>[]; weights: Chunk<Ref<ItemWeights>>[] },
   count: number,
-  crew: Crew,
+  runner: TaskRunner,
 ): Promise<Built[]> {
-  const sortings = <T>(pieces: Piece<Ref<T>>[]): Sorting<T>[] => pieces.map((piece) => ({ piece, count }));
-  const lists = await crew.each(sortListsTask, sortings(input.lists));
-  const weights = await crew.each(sortWeightsTask, sortings(input.weights));
-  return crew.each(
+  const sortings = <T>(chunks: Chunk<Ref<T>>[]): Sorting<T>[] => chunks.map((chunk) => ({ chunk, count }));
+  const lists = await runner.each(sortListsTask, sortings(input.lists));
+  const weights = await runner.each(sortWeightsTask, sortings(input.weights));
+  return runner.each(
     buildTask,
     indexes(count).map((shard) => ({
       rowCount: input.rowCount,
@@ -66,12 +67,12 @@ export async function coverageShards(
 
 /** Names that look alike go to one shard, where they can be noticed. */
 function byShard(names: readonly string[], count: number): number[][] {
-  return binned(names.length, count, (item) => hashOf(folded(names[item])) % count);
+  return groupPositions(names.length, count, (item) => hashOf(folded(names[item])) % count);
 }
 
-const sortListsTask = task("sort-items", async ({ piece, count }: Sorting<ItemLists>, { store }) => {
-  const { names, starts, rows } = await store.get(piece.content);
-  const inTable = rows.map((row) => piece.firstRow + row);
+const sortListsTask = task("sort-items", async ({ chunk, count }: Sorting<ItemLists>, { store }) => {
+  const { names, starts, rows } = await store.get(chunk.content);
+  const inTable = rows.map((row) => chunk.firstRow + row);
   return store.putSections(
     byShard(names, count).map((items) =>
       itemListsOf(
@@ -82,14 +83,14 @@ const sortListsTask = task("sort-items", async ({ piece, count }: Sorting<ItemLi
   );
 });
 
-const sortWeightsTask = task("sort-weights", async ({ piece, count }: Sorting<ItemWeights>, { store }) => {
-  const { names, weights } = await store.get(piece.content);
+const sortWeightsTask = task("sort-weights", async ({ chunk, count }: Sorting<ItemWeights>, { store }) => {
+  const { names, weights } = await store.get(chunk.content);
   return store.putSections(
     byShard(names, count).map(
       (items): PlacedWeights => ({
         names: items.map((item) => names[item]),
         weights: new Float64Array(items).map((item) => weights[item]),
-        rows: items.map((item) => piece.firstRow + item),
+        rows: items.map((item) => chunk.firstRow + item),
       }),
     ),
   );
@@ -103,10 +104,10 @@ const buildTask = task(
   ): Promise<Built> => {
     const { names, starts, rows } = merged(await getAll(store, input.lists));
     const { weights, unused } = weightsOf(names, await getAll(store, input.weights));
-    const offers = new Float64Array(rows.length);
+    const entries = new Float64Array(rows.length);
     for (let item = 0; item < names.length; item++)
-      offers.fill(weights[item], starts[item], starts[item + 1]);
-    const shard = await store.put(sparseShard(input.rowCount, { starts, rows, offers }));
+      entries.fill(weights[item], starts[item], starts[item + 1]);
+    const shard = await store.put(sparseShard(input.rowCount, { starts, rows, offers: entries }));
     return { shard, unused, lookalikes: findLookalikes(names) };
   },
 );
@@ -141,3 +142,5 @@ function weightsOf(
 }
 
 export const COVERAGE_TASKS: Task[] = [sortListsTask, sortWeightsTask, buildTask];
+
+export const coverageWaves = (sizes: DataSizes): TaskWave[] => shuffleWaves(sortListsTask, buildTask, sizes);

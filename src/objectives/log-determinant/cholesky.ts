@@ -6,7 +6,8 @@
 import type { Oracle } from "../../oracles/base/oracle.ts";
 import { InputError } from "../../shared/errors.ts";
 import { logOnePlus } from "../../shared/portable-math.ts";
-import { type Kernel, type KernelShard, kernelOf } from "./kernel-shard.ts";
+import type { PairKernel } from "../../similarity/metrics/base/similarity.ts";
+import { type KernelShard, kernelOf } from "./kernel-shard.ts";
 
 /** For all the lines that are kept in one worker. Those beyond it are worked out afresh each time. */
 const KEPT_NUMBERS = 2 ** 26;
@@ -30,7 +31,7 @@ interface Pivot {
 
 /** It must not be given a row twice. */
 export class CholeskyGains implements Oracle {
-  private readonly kernel: Kernel;
+  private readonly kernel: PairKernel;
   private readonly pivots: Pivot[] = [];
   private readonly lines = new Map<number, KeptLine>();
   private pushes = 0;

@@ -1,12 +1,17 @@
-/** f(S) = the sum of the picks' scores, less a penalty for each pair of them that is similar. */
+/** Builds one shard of scores and, if there is a penalty, the shards of similarities after it. */
 
 import { joinScoresTask } from "../../oracles/shards/score-shard.ts";
 import type { Ref } from "../../shared/storage/store.ts";
-import { partOf } from "../../table/chunks.ts";
+import { shuffleWaves } from "../../shared/tasks/cost.ts";
+import { PARSE_TASK, partOf } from "../../table/chunks.ts";
 import type { Range } from "../../table/errors.ts";
-import type { Objective } from "../base/preparation.ts";
-import { type SimilarityContent, type SimilaritySource, similarities } from "../base/similarities.ts";
-import type { SpecOf } from "../schema.ts";
+import type { ShardPreparation } from "../base/preparation.ts";
+import {
+  type SimilarityContent,
+  type SimilaritySource,
+  similarityPreparation,
+} from "../base/similarities.ts";
+import type { Spec } from "./schema.ts";
 
 const RANGE: Range = {
   min: 0,
@@ -15,23 +20,32 @@ const RANGE: Range = {
 };
 
 /** The similarities are there only with a penalty. */
-interface Content {
+export interface Content {
   scores: Ref<Float64Array>;
   similar?: SimilarityContent;
 }
 
 const similarIn = ({ similar }: Content): SimilarityContent => similar as SimilarityContent;
 
-export const score: Objective<
-  SpecOf<"score">,
-  Content,
-  { pieces: Ref<Float64Array>[]; similar?: SimilaritySource }
-> = {
-  sideFiles: similarities.sideFiles,
+export interface Source {
+  pieces: Ref<Float64Array>[];
+  similar?: SimilaritySource;
+}
 
-  readPiece: async (table, spec, store, id) => ({
+const similarities = similarityPreparation({ mayRepresentOthers: false });
+
+export const preparation: ShardPreparation<Spec, Content, Source> = {
+  tasks: [joinScoresTask, ...similarities.tasks],
+  readers: similarities.readers,
+  warnings: similarities.warnings,
+  estimate: (spec, size, sizes) =>
+    spec.penalty === undefined
+      ? shuffleWaves(PARSE_TASK, joinScoresTask, sizes)
+      : similarities.estimate(spec, size, sizes),
+
+  readChunk: async (table, spec, store, id) => ({
     scores: await store.put(table.numbers(spec.column, spec.allowNegative ? undefined : RANGE)),
-    ...(spec.penalty !== undefined && { similar: await similarities.readPiece(table, spec, store, id) }),
+    ...(spec.penalty !== undefined && { similar: await similarities.readChunk(table, spec, store, id) }),
   }),
 
   size(spec, survey) {
@@ -41,14 +55,14 @@ export const score: Objective<
   },
 
   gather: async (spec, table, inputs) => ({
-    pieces: table.pieces.map(({ content }) => content.scores),
+    pieces: table.chunks.map(({ content }) => content.scores),
     ...(spec.penalty !== undefined && {
       similar: await similarities.gather(spec, partOf(table, similarIn), inputs),
     }),
   }),
 
-  buildShards: async ({ pieces, similar }, count, crew, size) => [
-    ...(await crew.each(joinScoresTask, [{ pieces, factor: 1 }])),
-    ...(similar ? await similarities.buildShards(similar, count, crew, size) : []),
+  buildShards: async ({ pieces: chunks, similar }, count, runner, size) => [
+    ...(await runner.each(joinScoresTask, [{ chunks, factor: 1 }])),
+    ...(similar ? await similarities.buildShards(similar, count, runner, size) : []),
   ],
 };

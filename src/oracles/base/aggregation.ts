@@ -1,43 +1,42 @@
-/** How the offers in an objective's shards make its value. Shards know nothing of this, so objectives can share them. */
-import type { SingleSpec, SpecOf } from "../../objectives/schema.ts";
-
 /**
- * Each offer links two rows. Each of them earns half of `reward` times it when picked, and together they lose `penalty`
- * times it. A row loses `self` times its offer to itself.
+ * An aggregation says how the numbers in a shard make a value: for example, each term takes its largest entry.
+ * Shards know nothing of this, so several objectives can share one kind of shard.
  */
-export interface PairForm {
-  type: "pairs";
-  reward: number;
-  penalty: number;
-  self: number;
+
+import { CERTAIN, type Extension, RelaxedGains } from "./multilinear.ts";
+import { Distinct, type Oracle } from "./oracle.ts";
+import type { Relaxation } from "./queries.ts";
+import { SampledGains } from "./sampled-gains.ts";
+
+/** One part of an objective's prepared data. It is plain data, and only its aggregation looks inside. */
+export interface Shard {
+  kind: string;
 }
 
-export type Form =
-  | { type: "best" }
-  | { type: "concave"; concave: SpecOf<"feature-based">["concave"]; cap: number; weights?: number[] }
-  | { type: "saturated"; share: number }
-  | { type: "chance"; weights?: number[] }
-  | { type: "determinant"; ridge: number }
-  | PairForm;
-
-export function formOf(spec: SingleSpec): Form {
-  switch (spec.type) {
-    case "feature-based":
-      return { type: "concave", concave: spec.concave, cap: spec.cap ?? 1, weights: spec.weights };
-    case "saturated-coverage":
-      return { type: "saturated", share: spec.saturation };
-    case "probabilistic-coverage":
-      return { type: "chance", weights: spec.weights };
-    case "log-determinant":
-      return { type: "determinant", ridge: spec.ridge };
-    case "cut":
-      return { type: "pairs", reward: 2, penalty: 2, self: 0 };
-    case "graph-cut":
-      return { type: "pairs", reward: 1, penalty: spec.lambda, self: spec.lambda };
-    // A pair has an offer each way, and is charged for their mean.
-    case "score":
-      return { type: "pairs", reward: 0, penalty: (spec.penalty ?? 0) / 2, self: 0 };
-    default:
-      return { type: "best" };
-  }
+/** A modular upper bound for one shard: no set is worth more than `constant` plus the weights of its rows. */
+export interface Tangent {
+  constant: number;
+  weightOf(row: number): number;
 }
+
+export interface Aggregation<Data extends Shard = Shard> {
+  /** Opens an oracle for the shard's part of f. Given a relaxation, the oracle answers for that instead. */
+  open(shard: Data, relaxation?: Relaxation): Oracle;
+  /**
+   * How to bound the shard's part of a monotone f, besides by the gains after the picks:
+   *
+   * - "dual": by Lagrangian relaxation, with a dual variable for each term. Only for sums of best entries.
+   * - "modular": the rows' own values are exact.
+   * - "singletons": by the rows' own values, which holds for every submodular f.
+   * - `tangent`: by a bound that the aggregation works out at the picks.
+   */
+  bound: "dual" | "modular" | "singletons" | { tangent(shard: Data, picks: Uint32Array): Tangent };
+}
+
+/** Gains from a multilinear extension in closed form. Without a relaxation they are the gains of f itself. */
+export const exactGains = (extension: Extension, relaxation = CERTAIN): Oracle =>
+  new RelaxedGains(extension, relaxation);
+
+/** Gains from an oracle for f alone. Under a relaxation they are means over sampled sets, each with its own oracle. */
+export const sampledGains = (open: () => Oracle, relaxation?: Relaxation): Oracle =>
+  relaxation ? new SampledGains(() => new Distinct(open()), relaxation) : new Distinct(open());

@@ -1,6 +1,6 @@
 /** Builds every kind of query from an oracle's three methods. */
 import type { Oracle } from "./oracle.ts";
-import type { Query } from "./queries.ts";
+import { answerLength, type PartialAnswer, type Query, type QueryMeasure, queryCount } from "./queries.ts";
 
 export type Emit = (index: number, value: number) => void;
 
@@ -60,4 +60,35 @@ function pushRange(oracle: Oracle, rows: Uint32Array, start: number, end: number
 
 function popMany(oracle: Oracle, count: number): void {
   for (let i = 0; i < count; i++) oracle.pop();
+}
+
+/** The oracle's answers to those of the queries that are for it. */
+export function partialAnswer(
+  oracle: Oracle,
+  queries: readonly Query[],
+  measure: QueryMeasure,
+  weight: number,
+): PartialAnswer {
+  const { places, values } = workspace(queryCount(queries));
+  let offset = 0;
+  let count = 0;
+  const emit: Emit = (index, value) => {
+    if (value === 0) return;
+    places[count] = offset + index;
+    values[count++] = weight * value;
+  };
+  for (const query of queries) {
+    if (query.measure === measure) ask(oracle, query, emit);
+    offset += answerLength(query);
+  }
+  return { places: places.slice(0, count), values: values.slice(0, count) };
+}
+
+let scratch: PartialAnswer = { places: new Uint32Array(0), values: new Float64Array(0) };
+
+/** A share is far shorter than the answers, so all parts write into one buffer and copy out what they used. */
+function workspace(length: number): PartialAnswer {
+  if (scratch.places.length < length)
+    scratch = { places: new Uint32Array(length), values: new Float64Array(length) };
+  return scratch;
 }

@@ -1,4 +1,5 @@
 /** F, the multilinear extension: the expected value of a set that holds each row with its own chance. */
+
 import type { Oracle } from "./oracle.ts";
 import type { Relaxation } from "./queries.ts";
 
@@ -8,7 +9,7 @@ export interface Extension {
   holds(row: number): boolean;
   /** F with the row in, less F with it out. */
   slope(row: number): number;
-  setChance(row: number, chance: number): void;
+  setProbability(row: number, probability: number): void;
 }
 
 /** Under this, a pick is certain, so the gains are those of f itself. */
@@ -20,7 +21,7 @@ export const CERTAIN: Relaxation = {
 };
 
 /** Each row's chance under a relaxation, as rows are pushed and popped. */
-export class Chances {
+export class Probabilities {
   private readonly places = new Map<number, number>();
   private readonly members = new Set<number>();
   /** -1 for a row that was a member already. */
@@ -37,12 +38,12 @@ export class Chances {
   }
 
   of(row: number): number {
-    return this.chance(row, this.members.has(row));
+    return this.probability(row, this.members.has(row));
   }
 
   /** What picking the row would add to its chance. */
   rise(row: number): number {
-    return this.chance(row, true) - this.of(row);
+    return this.probability(row, true) - this.of(row);
   }
 
   push(row: number): void {
@@ -54,7 +55,7 @@ export class Chances {
     this.members.delete(this.pushed.pop() as number);
   }
 
-  private chance(row: number, isPicked: boolean): number {
+  private probability(row: number, isPicked: boolean): number {
     const { unpicked, picked, rate } = this.relaxation;
     const place = this.places.get(row);
     if (place === undefined) return isPicked ? rate : 0;
@@ -64,34 +65,34 @@ export class Chances {
 
 /** F is linear in each chance, so a gain is the rise in the row's chance times its slope. */
 export class RelaxedGains implements Oracle {
-  private readonly chances: Chances;
+  private readonly probabilities: Probabilities;
   private readonly pushed: number[] = [];
 
   constructor(
     private readonly extension: Extension,
     relaxation: Relaxation,
   ) {
-    this.chances = new Chances(relaxation, (row) => extension.holds(row));
+    this.probabilities = new Probabilities(relaxation, (row) => extension.holds(row));
     for (const row of relaxation.rows)
-      if (extension.holds(row)) extension.setChance(row, this.chances.of(row));
+      if (extension.holds(row)) extension.setProbability(row, this.probabilities.of(row));
   }
 
   measure(row: number): number {
     const slope = this.extension.slope(row);
-    return slope === 0 ? 0 : slope * this.chances.rise(row);
+    return slope === 0 ? 0 : slope * this.probabilities.rise(row);
   }
 
   push(row: number): void {
     this.pushed.push(row);
     if (!this.extension.holds(row)) return;
-    this.chances.push(row);
-    this.extension.setChance(row, this.chances.of(row));
+    this.probabilities.push(row);
+    this.extension.setProbability(row, this.probabilities.of(row));
   }
 
   pop(): void {
     const row = this.pushed.pop() as number;
     if (!this.extension.holds(row)) return;
-    this.chances.pop();
-    this.extension.setChance(row, this.chances.of(row));
+    this.probabilities.pop();
+    this.extension.setProbability(row, this.probabilities.of(row));
   }
 }

@@ -80,3 +80,12 @@ export class Distinct implements Oracle {
     if (this.members.delete(this.pushed.pop() as number)) this.oracle.pop();
   }
 }
+
+/** Goes through `rows` in order, and pushes each one that a constraint's oracle allows. Returns those rows. */
+export function pushAllowed(oracle: Oracle, rows: Iterable<number>): Uint32Array {
+  return Uint32Array.from(rows).filter((row) => {
+    if (oracle.measure(row) > 0) return false;
+    oracle.push(row);
+    return true;
+  });
+}

@@ -1,8 +1,8 @@
 /** What a driver asks in a round, and what comes back. Rows are 0-based positions in the input. */
-import { joined } from "../../shared/arrays.ts";
+import { concat } from "../../shared/arrays.ts";
 
 /** A row's gain under the objective, or whether the rules bar it (above 0 when it is spanned). */
-export type Measure = "gain" | "span";
+export type QueryMeasure = "gain" | "span";
 
 /** One number for each of `rows`, measured against the round's base set plus what `kind` adds. */
 type Question = { rows: Uint32Array } & (
@@ -13,7 +13,7 @@ type Question = { rows: Uint32Array } & (
   | { kind: "sampled"; sample: Uint32Array; sizes: number[] }
 );
 
-export type Query = Question & { measure: Measure };
+export type Query = Question & { measure: QueryMeasure };
 
 /** The same question to the objective and then to the rules, so the answers are `[gains, spans]`. */
 export function gainsAndSpans(question: Question): Query[] {
@@ -54,13 +54,13 @@ export interface Best {
   included?: Uint32Array;
   best: true;
   /** If set, each gain is divided by the row's price at this thrift. */
-  thrift?: number;
+  costWeight?: number;
 }
 
 export type Round = Batch | Best;
 
 export const baseForGains = ({ base, included }: Round): Uint32Array =>
-  included ? joined(Uint32Array, [included, base]) : base;
+  included ? concat(Uint32Array, [included, base]) : base;
 
 /** The same round for a selection that has these rows from the start. Under a relaxation they are certain. */
 export function including(round: Round, included: Uint32Array): Round {
@@ -74,9 +74,9 @@ export function withCertain(relaxation: Relaxation, certain: Uint32Array): Relax
   const ones = new Float64Array(certain.length).fill(1);
   return {
     ...relaxation,
-    rows: joined(Uint32Array, [certain, rows]),
-    unpicked: joined(Float64Array, [ones, unpicked]),
-    picked: joined(Float64Array, [ones, picked]),
+    rows: concat(Uint32Array, [certain, rows]),
+    unpicked: concat(Float64Array, [ones, unpicked]),
+    picked: concat(Float64Array, [ones, picked]),
   };
 }
 
@@ -84,7 +84,7 @@ export function withCertain(relaxation: Relaxation, certain: Uint32Array): Relax
 export type Answers = Float64Array[];
 
 /** One part's share of the answers: the values that are not zero, and their places in all the answers end to end. */
-export interface Share {
+export interface PartialAnswer {
   places: Uint32Array;
   values: Float64Array;
 }
@@ -110,9 +110,12 @@ export function queryCounts(queries: readonly Query[]): QueryCounts {
 }
 
 /** Floating-point sums depend on their order, so `shares` must come in the order of the parts. */
-export async function addShares(queries: readonly Query[], shares: AsyncIterable<Share[]>): Promise<Answers> {
+export async function sumPartialAnswers(
+  queries: readonly Query[],
+  partials: AsyncIterable<PartialAnswer[]>,
+): Promise<Answers> {
   const total = new Float64Array(queryCount(queries));
-  for await (const some of shares) for (const share of some) addShare(total, share);
+  for await (const some of partials) for (const partial of some) addPartialAnswer(total, partial);
   return splitAnswers(queries, total);
 }
 
@@ -126,6 +129,9 @@ function splitAnswers(queries: readonly Query[], all: Float64Array): Answers {
   });
 }
 
-export function addShare(total: Float64Array, { places, values }: Share): void {
+export function addPartialAnswer(total: Float64Array, { places, values }: PartialAnswer): void {
   for (let i = 0; i < places.length; i++) total[places[i]] += values[i];
 }
+
+/** Gives the means to measure one gain after another against a base set. Only a user's oracle makes the caller wait. */
+export type GainsAt = (base: Uint32Array) => (row: number) => number | Promise<number>;

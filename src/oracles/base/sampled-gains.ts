@@ -1,11 +1,11 @@
 import { indexes } from "../../shared/arrays.ts";
 import { type Draw, draws } from "../../shared/random.ts";
-import { Chances } from "./multilinear.ts";
+import { Probabilities } from "./multilinear.ts";
 import type { Oracle } from "./oracle.ts";
 import type { Relaxation } from "./queries.ts";
 
 /** A row is in a sampled set while its ticket is below its chance. */
-export const ticketsOf = ({ sampling = { count: 1, seed: 0 } }: Relaxation): Draw[] =>
+export const uniformsOf = ({ sampling = { count: 1, seed: 0 } }: Relaxation): Draw[] =>
   indexes(sampling.count).map((stream) => draws(sampling.seed, -1, stream));
 
 /**
@@ -14,39 +14,39 @@ export const ticketsOf = ({ sampling = { count: 1, seed: 0 } }: Relaxation): Dra
  * gains nothing in the others, so its mean gain is 1 − x times its slope.
  */
 export class SampledGains implements Oracle {
-  private readonly chances: Chances;
-  private readonly samples: { oracle: Oracle; ticket: Draw }[];
+  private readonly probabilities: Probabilities;
+  private readonly samples: { oracle: Oracle; uniform: Draw }[];
   private readonly entered: Oracle[][] = [];
 
   constructor(open: () => Oracle, relaxation: Relaxation) {
-    this.chances = new Chances(relaxation);
-    this.samples = ticketsOf(relaxation).map((ticket) => ({ oracle: open(), ticket }));
+    this.probabilities = new Probabilities(relaxation);
+    this.samples = uniformsOf(relaxation).map((uniform) => ({ oracle: open(), uniform }));
     for (const row of relaxation.rows) this.enter(row, 0);
   }
 
   measure(row: number): number {
-    const rise = this.chances.rise(row);
+    const rise = this.probabilities.rise(row);
     if (rise === 0) return 0;
     let total = 0;
     for (const { oracle } of this.samples) total += oracle.measure(row);
-    return (total / this.samples.length) * (rise / (1 - this.chances.of(row)));
+    return (total / this.samples.length) * (rise / (1 - this.probabilities.of(row)));
   }
 
   push(row: number): void {
-    const before = this.chances.of(row);
-    this.chances.push(row);
+    const before = this.probabilities.of(row);
+    this.probabilities.push(row);
     this.entered.push(this.enter(row, before));
   }
 
   pop(): void {
-    this.chances.pop();
+    this.probabilities.pop();
     for (const oracle of this.entered.pop() as Oracle[]) oracle.pop();
   }
 
   /** Puts the row in the sets that its chance, which was `before`, now reaches. */
   private enter(row: number, before: number): Oracle[] {
-    const now = this.chances.of(row);
-    const reached = this.samples.filter(({ ticket }) => ticket(row) >= before && ticket(row) < now);
+    const now = this.probabilities.of(row);
+    const reached = this.samples.filter(({ uniform }) => uniform(row) >= before && uniform(row) < now);
     for (const { oracle } of reached) oracle.push(row);
     return reached.map(({ oracle }) => oracle);
   }

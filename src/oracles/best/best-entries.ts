@@ -2,32 +2,32 @@ import { NONE } from "../../table/where.ts";
 import type { Oracle } from "../base/oracle.ts";
 
 export interface BestOracle extends Oracle {
-  readonly state: BestOffers;
+  readonly state: BestEntries;
 }
 
 /**
  * The state of f(S) = Σ over terms of the best offer that a row of S makes to the term, with the history
  * needed to take rows back. Facility location offers similarities, and coverage offers item weights.
  */
-export class BestOffers {
+export class BestEntries {
   readonly best: Float64Array;
   private readonly raisedTerms: number[] = [];
-  private readonly previousOffers: number[] = [];
+  private readonly previousValues: number[] = [];
   private readonly rowStarts: number[] = [];
 
-  constructor(termCount: number, standing: ArrayLike<number> = []) {
+  constructor(termCount: number, initial: ArrayLike<number> = []) {
     this.best = new Float64Array(termCount);
-    this.best.set(standing);
+    this.best.set(initial);
   }
 
   beginRow(): void {
     this.rowStarts.push(this.raisedTerms.length);
   }
 
-  offer(term: number, value: number): void {
+  raise(term: number, value: number): void {
     if (value <= this.best[term]) return;
     this.raisedTerms.push(term);
-    this.previousOffers.push(this.best[term]);
+    this.previousValues.push(this.best[term]);
     this.best[term] = value;
   }
 
@@ -47,7 +47,7 @@ export class BestOffers {
     const start = this.rowStarts.pop() as number;
     const raised = this.raisedTerms.length > start;
     while (this.raisedTerms.length > start) {
-      this.best[this.raisedTerms.pop() as number] = this.previousOffers.pop() as number;
+      this.best[this.raisedTerms.pop() as number] = this.previousValues.pop() as number;
     }
     return raised;
   }

@@ -7,12 +7,13 @@
  * Each term keeps the offers that have a chance in a treap, so a slope or a change takes logarithmic time. A node's
  * priority is a hash of its row. The shape, and with it every rounding, then depends on the contents alone.
  */
+
 import { mix } from "../../shared/random.ts";
 import type { Extension } from "../base/multilinear.ts";
-import { Line, type OfferShard } from "../shards/row-view.ts";
+import { type EntryShard, RowView } from "../shards/row-view.ts";
 
 /** A node is 4 numbers and 4 integers. MISS is the chance that no offer of its subtree is made, and BEST their expected best. */
-const [OFFER, CHANCE, MISS, BEST] = [0, 1, 2, 3];
+const [VALUE, PROBABILITY, MISS, BEST] = [0, 1, 2, 3];
 const [LEFT, RIGHT, ROW, PRIORITY] = [0, 1, 2, 3];
 const FIELDS = 4;
 const EMPTY = 0;
@@ -25,95 +26,95 @@ export class ExpectedBest implements Extension {
   private links = new Uint32Array(64 * FIELDS);
   private end = FIELDS;
   private readonly free: number[] = [];
-  private readonly line: Line;
+  private readonly view: RowView;
 
   /** With `worths`, the shard's entries are the chances of offers, and these are the terms' weights. */
   constructor(
-    shard: OfferShard,
+    shard: EntryShard,
     private readonly worths?: Float64Array,
   ) {
-    this.line = new Line(shard);
+    this.view = new RowView(shard);
     this.roots = new Uint32Array(shard.termCount);
     this.numbers[EMPTY + MISS] = 1;
   }
 
   holds(row: number): boolean {
-    return this.line.seek(row);
+    return this.view.seek(row);
   }
 
   slope(row: number): number {
-    const { line, roots, worths } = this;
-    line.seek(row);
+    const { view, roots, worths } = this;
+    view.seek(row);
     let slope = 0;
-    for (let entry = line.start; entry < line.end; entry++) {
-      const term = line.termAt(entry);
-      const offer = line.offers[entry];
+    for (let entry = view.start; entry < view.end; entry++) {
+      const term = view.termAt(entry);
+      const value = view.entries[entry];
       slope += worths
-        ? offer * this.riseAt(roots[term], worths[term], row)
-        : this.riseAt(roots[term], offer, row);
+        ? value * this.riseAt(roots[term], worths[term], row)
+        : this.riseAt(roots[term], value, row);
     }
-    return line.unit * slope;
+    return view.unit * slope;
   }
 
-  setChance(row: number, chance: number): void {
-    const { line, roots, worths } = this;
-    line.seek(row);
-    for (let entry = line.start; entry < line.end; entry++) {
-      const term = line.termAt(entry);
-      const offer = line.offers[entry];
-      if (offer === 0) continue;
+  setProbability(row: number, probability: number): void {
+    const { view, roots, worths } = this;
+    view.seek(row);
+    for (let entry = view.start; entry < view.end; entry++) {
+      const term = view.termAt(entry);
+      const value = view.entries[entry];
+      if (value === 0) continue;
       roots[term] = this.put(
         roots[term],
-        worths ? worths[term] : offer,
+        worths ? worths[term] : value,
         row,
-        worths ? offer * chance : chance,
+        worths ? value * probability : probability,
       );
     }
   }
 
   /** The chance that no better offer is made, times what this one adds to the expected best of the worse ones. */
-  private riseAt(root: number, offer: number, row: number): number {
+  private riseAt(root: number, value: number, row: number): number {
     const { numbers, links } = this;
     let unbeaten = 1;
     let worse = 0;
     for (let node = root; node !== EMPTY && unbeaten > 0; ) {
       const left = links[node + LEFT];
       const right = links[node + RIGHT];
-      const chance = numbers[node + CHANCE];
+      const probability = numbers[node + PROBABILITY];
       if (links[node + ROW] === row) {
         unbeaten *= numbers[left + MISS];
         worse = numbers[right + BEST] + numbers[right + MISS] * worse;
         break;
       }
-      if (this.isBefore(offer, row, node)) {
+      if (this.isBefore(value, row, node)) {
         worse =
-          chance * numbers[node + OFFER] +
-          (1 - chance) * (numbers[right + BEST] + numbers[right + MISS] * worse);
+          probability * numbers[node + VALUE] +
+          (1 - probability) * (numbers[right + BEST] + numbers[right + MISS] * worse);
         node = left;
       } else {
-        unbeaten *= numbers[left + MISS] * (1 - chance);
+        unbeaten *= numbers[left + MISS] * (1 - probability);
         node = right;
       }
     }
-    return offer - worse > ROUNDING * offer ? unbeaten * (offer - worse) : 0;
+    return value - worse > ROUNDING * value ? unbeaten * (value - worse) : 0;
   }
 
-  private isBefore(offer: number, row: number, node: number): boolean {
-    const other = this.numbers[node + OFFER];
-    return offer > other || (offer === other && row < this.links[node + ROW]);
+  private isBefore(value: number, row: number, node: number): boolean {
+    const other = this.numbers[node + VALUE];
+    return value > other || (value === other && row < this.links[node + ROW]);
   }
 
   /** Adds, changes or, for a chance of 0, removes the row's offer in a subtree, and returns its new root. */
-  private put(node: number, offer: number, row: number, chance: number): number {
-    if (node === EMPTY) return chance === 0 ? EMPTY : this.leaf(offer, row, chance);
+  private put(node: number, value: number, row: number, probability: number): number {
+    if (node === EMPTY) return probability === 0 ? EMPTY : this.leaf(value, row, probability);
     if (this.links[node + ROW] === row) {
-      this.numbers[node + CHANCE] = chance;
-      if (chance > 0) return this.summed(node);
+      this.numbers[node + PROBABILITY] = probability;
+      if (probability > 0) return this.summed(node);
       this.free.push(node);
       return this.merged(this.links[node + LEFT], this.links[node + RIGHT]);
     }
-    const side = this.isBefore(offer, row, node) ? LEFT : RIGHT;
-    const child = this.put(this.links[node + side], offer, row, chance);
+    const side = this.isBefore(value, row, node) ? LEFT : RIGHT;
+    const child = this.put(this.links[node + side], value, row, probability);
     const { links } = this; // only now, since a new leaf may have moved them
     links[node + side] = child;
     if (child === EMPTY || links[child + PRIORITY] < links[node + PRIORITY]) return this.summed(node);
@@ -138,17 +139,17 @@ export class ExpectedBest implements Extension {
     const { numbers, links } = this;
     const left = links[node + LEFT];
     const right = links[node + RIGHT];
-    const chance = numbers[node + CHANCE];
-    const fromHere = chance * numbers[node + OFFER] + (1 - chance) * numbers[right + BEST];
+    const probability = numbers[node + PROBABILITY];
+    const fromHere = probability * numbers[node + VALUE] + (1 - probability) * numbers[right + BEST];
     numbers[node + BEST] = numbers[left + BEST] + numbers[left + MISS] * fromHere;
-    numbers[node + MISS] = numbers[left + MISS] * (1 - chance) * numbers[right + MISS];
+    numbers[node + MISS] = numbers[left + MISS] * (1 - probability) * numbers[right + MISS];
     return node;
   }
 
-  private leaf(offer: number, row: number, chance: number): number {
+  private leaf(value: number, row: number, probability: number): number {
     const node = this.free.pop() ?? this.newNode();
-    this.numbers[node + OFFER] = offer;
-    this.numbers[node + CHANCE] = chance;
+    this.numbers[node + VALUE] = value;
+    this.numbers[node + PROBABILITY] = probability;
     this.links[node + LEFT] = this.links[node + RIGHT] = EMPTY;
     this.links[node + ROW] = row;
     this.links[node + PRIORITY] = mix(row + 1);

@@ -1,13 +1,13 @@
-import type { PairForm } from "../base/aggregation.ts";
 import type { Extension } from "../base/multilinear.ts";
 import { type DenseShard, strideOf } from "../shards/dense-shard.ts";
-import { Line } from "../shards/row-view.ts";
+import { RowView } from "../shards/row-view.ts";
+import type { PairWeights } from "./pair-weights.ts";
 
 /** A slope reads one offer for each row that has a chance, and not a whole line. */
 export class DensePairs implements Extension {
   private readonly stride: number;
   private readonly first: number;
-  private readonly chances: Float64Array;
+  private readonly probabilities: Float64Array;
   /** The rows that have a chance, and those of them that are terms here. They ascend, which fixes the order of sums. */
   private readonly likely: number[] = [];
   private readonly likelyTerms: number[] = [];
@@ -16,14 +16,14 @@ export class DensePairs implements Extension {
 
   constructor(
     private readonly shard: DenseShard,
-    private readonly form: PairForm,
+    private readonly weights: PairWeights,
   ) {
-    const line = new Line(shard);
+    const view = new RowView(shard);
     this.stride = strideOf(shard.termCount);
     this.first = shard.termRows[0];
-    this.chances = new Float64Array(line.rowCount);
-    this.totals = new Float64Array(line.rowCount);
-    for (let row = 0; form.reward > 0 && row < line.rowCount; row++) {
+    this.probabilities = new Float64Array(view.rowCount);
+    this.totals = new Float64Array(view.rowCount);
+    for (let row = 0; weights.reward > 0 && row < view.rowCount; row++) {
       let made = 0;
       for (let term = 0, entry = row * this.stride; term < shard.termCount; term++, entry++) {
         made += shard.offers[entry];
@@ -38,25 +38,25 @@ export class DensePairs implements Extension {
   }
 
   slope(row: number): number {
-    const { stride, first, chances } = this;
-    const { offers, unit } = this.shard;
-    const { reward, penalty, self } = this.form;
+    const { stride, first, probabilities } = this;
+    const { offers: entries, unit } = this.shard;
+    const { reward, penalty, self } = this.weights;
     let shared = 0;
     for (const term of this.likelyTerms)
-      if (term !== row) shared += chances[term] * offers[row * stride + term - first];
+      if (term !== row) shared += probabilities[term] * entries[row * stride + term - first];
     let own = 0;
     if (this.isTerm(row)) {
-      own = offers[row * stride + row - first];
+      own = entries[row * stride + row - first];
       for (const other of this.likely)
-        if (other !== row) shared += chances[other] * offers[other * stride + row - first];
+        if (other !== row) shared += probabilities[other] * entries[other * stride + row - first];
     }
     return unit * ((reward * this.totals[row]) / 2 - penalty * shared - self * own);
   }
 
-  setChance(row: number, chance: number): void {
-    const was = this.chances[row] > 0;
-    this.chances[row] = chance;
-    if (was === chance > 0) return;
+  setProbability(row: number, probability: number): void {
+    const was = this.probabilities[row] > 0;
+    this.probabilities[row] = probability;
+    if (was === probability > 0) return;
     for (const rows of this.isTerm(row) ? [this.likely, this.likelyTerms] : [this.likely]) {
       const place = rows.findLastIndex((other) => other < row) + 1;
       if (was) rows.splice(place, 1);

@@ -2,18 +2,11 @@ import { type DenseShard, strideOf } from "./dense-shard.ts";
 import { type SparseShard, slotOf } from "./sparse-shard.ts";
 
 /** A shard of the offers that rows make to terms, in either layout. */
-export type OfferShard = DenseShard | SparseShard;
-
-/** What the terms stand for, where they are rows to represent or columns of features. */
-export interface Terms {
-  termRows: Uint32Array;
-  /** The offers are multiplied by these already. */
-  termWeights: Float64Array;
-}
+export type EntryShard = DenseShard | SparseShard;
 
 /** One row's offers at a time: the entries from `start` up to `end`. Each is worth `unit` times what it says. */
-export class Line {
-  readonly offers: DenseShard["offers"];
+export class RowView {
+  readonly entries: DenseShard["offers"];
   readonly unit: number;
   /** No later row makes an offer. */
   readonly rowCount: number;
@@ -21,8 +14,8 @@ export class Line {
   end = 0;
   private readonly terms?: Uint32Array;
 
-  constructor(private readonly shard: OfferShard) {
-    this.offers = shard.offers;
+  constructor(private readonly shard: EntryShard) {
+    this.entries = shard.offers;
     this.unit = shard.kind === "dense" ? shard.unit : 1;
     this.terms = shard.kind === "dense" ? undefined : shard.terms;
     this.rowCount =
@@ -53,7 +46,7 @@ export class Line {
     for (const row of rows) {
       this.seek(row);
       for (let entry = this.start; entry < this.end; entry++)
-        totals[this.termAt(entry)] += this.offers[entry];
+        totals[this.termAt(entry)] += this.entries[entry];
     }
     return totals;
   }
@@ -64,7 +57,7 @@ export class Line {
     for (const row of rows) {
       this.seek(row);
       for (let entry = this.start; entry < this.end; entry++)
-        if (this.offers[entry] > bests[this.termAt(entry)]) bests[this.termAt(entry)] = this.offers[entry];
+        if (this.entries[entry] > bests[this.termAt(entry)]) bests[this.termAt(entry)] = this.entries[entry];
     }
     return bests;
   }

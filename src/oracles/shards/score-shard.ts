@@ -1,7 +1,7 @@
-import { joined } from "../../shared/arrays.ts";
+import { concat } from "../../shared/arrays.ts";
 import { getAll, type Ref } from "../../shared/storage/store.ts";
 import { task } from "../../shared/tasks/task.ts";
-import type { Extension } from "../base/multilinear.ts";
+import { type Aggregation, exactGains } from "../base/aggregation.ts";
 
 /** What each row adds, whatever else is picked. At a number a row, one shard holds them all. */
 export interface ScoreShard {
@@ -9,19 +9,20 @@ export interface ScoreShard {
   scores: Float64Array;
 }
 
-export const scoresIn = ({ scores }: ScoreShard): Extension => ({
-  holds: () => true,
-  slope: (row) => scores[row],
-  setChance() {},
-});
+/** f(S) = the sum of the scores of S. */
+export const SUM_OF_SCORES: Aggregation<ScoreShard> = {
+  open: ({ scores }, relaxation) =>
+    exactGains({ holds: () => true, slope: (row) => scores[row], setProbability() {} }, relaxation),
+  bound: "modular",
+};
 
 export const joinScoresTask = task(
   "join-scores",
   async (
-    { pieces, factor }: { pieces: Ref<Float64Array>[]; factor: number },
+    { chunks, factor }: { chunks: Ref<Float64Array>[]; factor: number },
     { store },
   ): Promise<Ref<ScoreShard>> => {
-    const scores = joined(Float64Array, await getAll(store, pieces)).map((score) => factor * score);
+    const scores = concat(Float64Array, await getAll(store, chunks)).map((score) => factor * score);
     return store.put({ kind: "scores", scores });
   },
 );

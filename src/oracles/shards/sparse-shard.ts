@@ -1,5 +1,5 @@
-import { BestOffers, type BestOracle } from "../best/best-entries.ts";
-import type { Terms } from "./row-view.ts";
+import { countBits } from "../../shared/arrays.ts";
+import type { Terms } from "./terms.ts";
 
 /**
  * The offers made to a range of terms, grouped by row. Most rows make none to a given shard, so a bitmap
@@ -19,19 +19,13 @@ export interface SparseShard extends Partial<Terms> {
 }
 
 /** Offers grouped by term: term t has the entries from `starts[t]` up to `starts[t + 1]`. */
-export interface OffersByTerm {
+export interface EntriesByTerm {
   starts: Uint32Array;
   rows: Uint32Array;
   offers: Float64Array;
 }
 
 export const SPARSE_ENTRY_BYTES = 12;
-
-export function countBits(word: number): number {
-  const pairs = word - ((word >>> 1) & 0x55555555);
-  const nibbles = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
-  return Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
-}
 
 /** The row's slot, or -1 if it is absent. */
 export function slotOf({ present, before }: Pick<SparseShard, "present" | "before">, row: number): number {
@@ -40,7 +34,7 @@ export function slotOf({ present, before }: Pick<SparseShard, "present" | "befor
   return (word >>> shift) & 1 ? before[row >>> 5] + countBits(word & ~(-1 << shift)) : -1;
 }
 
-export function sparseShard(rowCount: number, byTerm: OffersByTerm, about?: Terms): SparseShard {
+export function sparseShard(rowCount: number, byTerm: EntriesByTerm, about?: Terms): SparseShard {
   const { rows } = byTerm;
   const termCount = byTerm.starts.length - 1;
   const present = new Uint32Array(Math.ceil(rowCount / 32));
@@ -58,51 +52,13 @@ export function sparseShard(rowCount: number, byTerm: OffersByTerm, about?: Term
   for (let slot = 0; slot < slotCount; slot++) starts[slot + 1] += starts[slot];
   const next = starts.slice();
   const terms = new Uint32Array(rows.length);
-  const offers = new Float64Array(rows.length);
+  const entries = new Float64Array(rows.length);
   for (let term = 0; term < termCount; term++) {
     for (let i = byTerm.starts[term]; i < byTerm.starts[term + 1]; i++) {
       const entry = next[slotOf(slots, rows[i])]++;
       terms[entry] = term;
-      offers[entry] = byTerm.offers[i];
+      entries[entry] = byTerm.offers[i];
     }
   }
-  return { kind: "sparse", termCount, present, before, starts, terms, offers, ...about };
-}
-
-export class SparseGains implements BestOracle {
-  readonly state: BestOffers;
-
-  constructor(
-    private readonly shard: SparseShard,
-    standing?: ArrayLike<number>,
-  ) {
-    this.state = new BestOffers(shard.termCount, standing);
-  }
-
-  measure(row: number): number {
-    const slot = slotOf(this.shard, row);
-    if (slot < 0) return 0;
-    const { starts, terms, offers } = this.shard;
-    const { best } = this.state;
-    let gain = 0;
-    for (let entry = starts[slot], end = starts[slot + 1]; entry < end; entry++) {
-      const rise = offers[entry] - best[terms[entry]];
-      if (rise > 0) gain += rise;
-    }
-    return gain;
-  }
-
-  push(row: number): void {
-    const { starts, terms, offers } = this.shard;
-    this.state.beginRow();
-    const slot = slotOf(this.shard, row);
-    if (slot < 0) return;
-    for (let entry = starts[slot], end = starts[slot + 1]; entry < end; entry++) {
-      this.state.offer(terms[entry], offers[entry]);
-    }
-  }
-
-  pop(): void {
-    this.state.undoRow();
-  }
+  return { kind: "sparse", termCount, present, before, starts, terms, offers: entries, ...about };
 }

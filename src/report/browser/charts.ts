@@ -11,9 +11,9 @@ import type {
 } from "../chart-data.ts";
 
 const HEIGHT = 220;
-const LONGEST_LABEL = 16;
+const MAX_LABEL_LENGTH = 16;
 /** More groups than this stand side by side as columns. */
-const MOST_BARS_ACROSS = 16;
+const MAX_BARS_ACROSS = 16;
 const colour = (name: Colour): string => `var(--${name})`;
 
 const plain = (value: number): string => value.toLocaleString("en-US", { maximumSignificantDigits: 6 });
@@ -104,7 +104,7 @@ function ranges({ ranges }: RangeChart): Plot.PlotOptions {
 /** Groups go by position, so that no name is read as a number or a date. */
 function quota({ groups }: QuotaChart, width: number): Plot.PlotOptions {
   const names = groups.map(({ name }) =>
-    name.length > LONGEST_LABEL ? `${name.slice(0, LONGEST_LABEL - 1)}…` : name,
+    name.length > MAX_LABEL_LENGTH ? `${name.slice(0, MAX_LABEL_LENGTH - 1)}…` : name,
   );
   const rows = groups.map((group, position) => ({ ...group, position }));
   const title = ({ name, picks, rows }: QuotaChart["groups"][number]): string =>
@@ -114,7 +114,7 @@ function quota({ groups }: QuotaChart, width: number): Plot.PlotOptions {
   const named = { label: null, tickSize: 0, tickFormat: (position: number) => names[position] };
   const unused = { fill: colour("faint"), fillOpacity: 0.4 };
   const used = { fill: colour("main"), title, tip: true };
-  if (groups.length <= MOST_BARS_ACROSS) {
+  if (groups.length <= MAX_BARS_ACROSS) {
     return {
       height: 60 + 19 * groups.length,
       marginLeft: room,

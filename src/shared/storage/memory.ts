@@ -1,6 +1,6 @@
 import { InputError } from "../errors.ts";
+import { checksumOf } from "./checksum.ts";
 import { inFolder } from "./location.ts";
-import { checksumOf } from "./scratch.ts";
 import type { ByteRange, FileStat, NamedFile, Storage, Versioned } from "./storage.ts";
 
 /** For the library: a caller's arrays, and the folder of a run that is to leave no files. */

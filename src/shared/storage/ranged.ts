@@ -1,4 +1,5 @@
 /** Reads any part of an input file, from the file itself or from copies of its ranges in the store. */
+
 import { indexes } from "../arrays.ts";
 import type { Files } from "./files.ts";
 import type { ByteRange } from "./storage.ts";
@@ -36,7 +37,7 @@ export function rangesOf({ size, rangeBytes, version }: FileBytes): ByteRange[] 
 }
 
 /** All that a task needs to read the bytes from `start` up to `end`. */
-export function narrowed(file: FileBytes, start: number, end: number): FileBytes {
+export function narrowFile(file: FileBytes, start: number, end: number): FileBytes {
   const { name, location, size, version, rangeBytes, copies, skipped = 0 } = file;
   const first = Math.floor(start / rangeBytes);
   const some = copies?.slice(first - skipped, Math.ceil(end / rangeBytes) - skipped);
@@ -52,7 +53,7 @@ export async function readBytes(
 ): Promise<Uint8Array> {
   const end = Math.min(wantedEnd, file.size);
   if (start >= end) return new Uint8Array(0);
-  const { location, version, rangeBytes, copies, skipped = 0 } = narrowed(file, start, end);
+  const { location, version, rangeBytes, copies, skipped = 0 } = narrowFile(file, start, end);
   if (!copies) return files.at(location).read(location, { start, end, version });
   const parts = (await getAll(store, copies)).map((range, i) => {
     const offset = (skipped + i) * rangeBytes;
@@ -60,3 +61,5 @@ export async function readBytes(
   });
   return Buffer.concat(parts);
 }
+
+export const rangeCountFor = (size: number): number => Math.max(1, Math.ceil(size / rangeBytesFor(size)));

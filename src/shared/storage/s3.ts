@@ -7,7 +7,7 @@ import type { InputOf, OutputOf, Verb } from "./s3-client.ts";
 import type { ByteRange, FileStat, NamedFile, Storage, Versioned } from "./storage.ts";
 
 /** For the two failures that the SDK leaves to us: a body that breaks off, and a write that collides. */
-const OWN_RETRIES = { retries: 4, minTimeout: 50, randomize: true };
+const EXTRA_RETRIES = { retries: 4, minTimeout: 50, randomize: true };
 
 interface Listed {
   location: string;
@@ -151,7 +151,7 @@ export class S3Storage implements Storage {
       if (number > 1) this.meter.retries++;
       return request();
     };
-    return pRetry(attempt, { ...OWN_RETRIES, shouldRetry: ({ error }) => when(error) });
+    return pRetry(attempt, { ...EXTRA_RETRIES, shouldRetry: ({ error }) => when(error) });
   }
 
   private async send<V extends Verb>(verb: V, input: InputOf<V>): Promise<OutputOf<V>> {

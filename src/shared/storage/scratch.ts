@@ -1,17 +1,15 @@
-import { createHash } from "node:crypto";
 import { decode, encode } from "../codec.ts";
 import { InputError, ScratchError } from "../errors.ts";
+import { checksumOf } from "./checksum.ts";
 import type { Files } from "./files.ts";
 import { inFolder } from "./location.ts";
 import type { Ref, Store } from "./store.ts";
 
 /** Well under Lambda's 6 MB for a call or a reply, base64 included. Below it, sending saves a PUT and a GET. */
-const LARGEST_SENT_BYTES = 2 ** 20;
+const MAX_SENT_BYTES = 2 ** 20;
 
 /** Scratch expires after 7 days (infra/stack/bucket.yml). Data older than this might go in mid-run. */
 export const SCRATCH_TRUSTED_MS = 5 * 24 * 3600_000;
-
-export const checksumOf = (bytes: Uint8Array): string => createHash("sha256").update(bytes).digest("hex");
 
 const refTo = <T>(bytes: Uint8Array): Ref<T> => ({ id: checksumOf(bytes), size: bytes.length });
 
@@ -42,7 +40,7 @@ export class Scratch implements Store {
 
   async send<T>(value: T): Promise<Ref<T>> {
     const bytes = encode(value);
-    return bytes.length <= LARGEST_SENT_BYTES ? { ...refTo(bytes), bytes } : this.write(bytes);
+    return bytes.length <= MAX_SENT_BYTES ? { ...refTo(bytes), bytes } : this.write(bytes);
   }
 
   async putSections<T>(values: readonly T[]): Promise<Ref<T>[]> {

@@ -1,7 +1,7 @@
 /** The values that a driver and its workers pass each other: in shared memory on threads, and in S3 on Lambda. */
 import { randomUUID } from "node:crypto";
-import { type Memory, memoryBehind, newMemory } from "../../kernels/workspace.ts";
 import { decode, encode } from "../codec.ts";
+import { type Memory, memoryBehind, newMemory } from "./wasm-memory.ts";
 
 /** Where an encoded value is. It is plain data, and small unless it holds the bytes itself. */
 export interface Ref<T = unknown> {
@@ -65,7 +65,7 @@ export const memoryStore: Store = {
 const READ_AHEAD = 8;
 
 /** The values in order, holding only a few at a time. */
-export async function* inTurn<T>(
+export async function* readInOrder<T>(
   store: Store,
   refs: readonly Ref<T>[],
   ahead = READ_AHEAD,

@@ -1,10 +1,11 @@
 /** The JSON that passes between a driver and the Lambda worker. Sets, shards and anything large go through S3. */
+
 import type { Failure } from "../errors.ts";
 import type { Ref, Store } from "../storage/store.ts";
 import type { Meter } from "../usage.ts";
 
 /** Raised whenever a driver and a worker built apart could disagree, on these messages or on an answer. */
-export const PROTOCOL_VERSION = 5;
+export const PROTOCOL_VERSION = 6;
 
 /** A value in base64 if it is small, or else its place in S3. */
 export type Parcel = Omit<Ref, "bytes"> & { base64?: string };

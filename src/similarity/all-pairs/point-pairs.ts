@@ -2,15 +2,16 @@
 
 import { type DenseShard, denseOutline, strideOf } from "../../oracles/shards/dense-shard.ts";
 import type { Ref } from "../../shared/storage/store.ts";
-import { type Crew, task } from "../../shared/tasks/task.ts";
+import { type TaskRunner, task } from "../../shared/tasks/task.ts";
 import type { Blocks, PointBlock } from "../features/blocks.ts";
-import { rowsOfShare, type Share, sharesOf } from "../features/row-ranges.ts";
+import { type RowRange, readRange, rowRanges } from "../features/row-ranges.ts";
 import { type Points, squaredDistance } from "../geometry/points.ts";
-import { type Similarity, similarityAt } from "../metrics/base/similarity.ts";
+import type { Similarity } from "../metrics/base/similarity.ts";
+import { similarityAt } from "../metrics/index.ts";
 
 interface Request extends Blocks<PointBlock> {
   similarity: Similarity;
-  terms: Share<PointBlock>;
+  terms: RowRange<PointBlock>;
 }
 
 export function pointPairShards(
@@ -18,30 +19,30 @@ export function pointPairShards(
   terms: Blocks<PointBlock>,
   similarity: Similarity,
   count: number,
-  crew: Crew,
+  runner: TaskRunner,
 ): Promise<Ref<DenseShard>[]> {
-  return crew.each(
+  return runner.each(
     pointPairsTask,
-    sharesOf(terms, count).map((terms) => ({ ...table, similarity, terms })),
+    rowRanges(terms, count).map((terms) => ({ ...table, similarity, terms })),
   );
 }
 
 export const pointPairsTask = task("point-pairs", async (request: Request, { store }) => {
-  const terms = await rowsOfShare(request.terms, store);
+  const terms = await readRange(request.terms, store);
   const termCount = terms.points.count;
   return store.build(
     denseOutline(Float64Array, request.rowCount, { ...request.terms, weights: terms.weights }),
-    async ({ offers }) => {
-      for (const { content, firstRow } of request.pieces) {
+    async ({ offers: entries }) => {
+      for (const { content, firstRow } of request.chunks) {
         const { points } = await store.get(content);
-        fillOffers(offers.subarray(firstRow * strideOf(termCount)), points, terms, request.similarity);
+        fillEntries(entries.subarray(firstRow * strideOf(termCount)), points, terms, request.similarity);
       }
     },
   );
 });
 
-function fillOffers(
-  offers: DenseShard["offers"],
+function fillEntries(
+  entries: DenseShard["offers"],
   rows: Points,
   { points, weights }: PointBlock,
   similarity: Similarity,
@@ -49,6 +50,6 @@ function fillOffers(
   const at = similarityAt(similarity);
   for (let row = 0; row < rows.count; row++) {
     for (let term = 0, entry = row * strideOf(points.count); term < points.count; term++)
-      offers[entry++] = weights[term] * at(squaredDistance(rows, row, points, term));
+      entries[entry++] = weights[term] * at(squaredDistance(rows, row, points, term));
   }
 }

@@ -2,19 +2,19 @@
 
 import { Scorer } from "../../kernels/scorer.ts";
 import { shortened, type Vectors, vectorsIn } from "../../kernels/vectors.ts";
-import { type Kernels, type Workspace, withWorkspace } from "../../kernels/workspace.ts";
+import { type Workspace, withWorkspace } from "../../kernels/workspace.ts";
 import { type DenseShard, denseOutline, strideOf } from "../../oracles/shards/dense-shard.ts";
 import { bytesOf } from "../../shared/codec.ts";
-import { inTurn, type Ref } from "../../shared/storage/store.ts";
-import { type Crew, task } from "../../shared/tasks/task.ts";
+import { type Ref, readInOrder } from "../../shared/storage/store.ts";
+import { type TaskRunner, task } from "../../shared/tasks/task.ts";
 import type { Blocks, VectorBlock } from "../features/blocks.ts";
 import { powerOfTwoNear } from "../features/centring.ts";
-import { rowsOfShare, type Share, sharesOf } from "../features/row-ranges.ts";
-import { type Measure, metricOf } from "../metrics/base/similarity.ts";
+import { type RowRange, readRange, rowRanges } from "../features/row-ranges.ts";
+import type { Measure } from "../metrics/base/similarity.ts";
+import { metricOf, onVectors } from "../metrics/index.ts";
 
 /** Rows whose offers are still in the cache when they are finished and copied out. */
 const ROWS_AT_ONCE = 32;
-const LARGEST_FLOAT = 3e38;
 /** A similarity of 1, as a 16-bit offer. */
 const SHORT_ONE = 2 ** 15 - 1;
 
@@ -22,7 +22,7 @@ interface Request extends Blocks<VectorBlock> {
   measure: Measure;
   /** Whether to keep 16 bits, which is for cosines without weights. */
   short: boolean;
-  terms: Share<VectorBlock>;
+  terms: RowRange<VectorBlock>;
 }
 
 export function vectorPairShards(
@@ -30,19 +30,19 @@ export function vectorPairShards(
   terms: Blocks<VectorBlock>,
   settings: Pick<Request, "measure" | "short">,
   count: number,
-  crew: Crew,
+  runner: TaskRunner,
 ): Promise<Ref<DenseShard>[]> {
-  return crew.each(
+  return runner.each(
     vectorPairsTask,
-    sharesOf(terms, count).map((terms) => ({ ...table, ...settings, terms })),
+    rowRanges(terms, count).map((terms) => ({ ...table, ...settings, terms })),
   );
 }
 
 export const vectorPairsTask = task("vector-pairs", async (request: Request, { store }) => {
-  const { rowCount, pieces, measure, short } = request;
-  const { vectors, weights } = await rowsOfShare(request.terms, store);
+  const { rowCount, chunks, measure, short } = request;
+  const { vectors, weights } = await readRange(request.terms, store);
   const weightUnit = powerOfTwoNear(weights.reduce((a, b) => Math.max(a, b)));
-  const unit = weightUnit * (measure.similarity.type === "squared-euclidean" ? measure.unit ** 2 : 1);
+  const unit = weightUnit * onVectors(measure.similarity).entryUnit(measure);
   const scaled = new Float32Array(strideOf(vectors.count));
   scaled.set(weights.map((weight) => weight / weightUnit));
   const outline = denseOutline(
@@ -51,16 +51,16 @@ export const vectorPairsTask = task("vector-pairs", async (request: Request, { s
     { ...request.terms, weights },
     short ? 1 / SHORT_ONE : unit,
   );
-  return store.build(outline, ({ offers }) =>
+  return store.build(outline, ({ offers: entries }) =>
     withWorkspace(async (workspace) => {
-      const write = offerWriter(workspace, vectors, scaled, request);
+      const write = entryWriter(workspace, vectors, scaled, request);
       let done = 0;
-      for await (const block of inTurn(
+      for await (const block of readInOrder(
         store,
-        pieces.map(({ content }) => content),
+        chunks.map(({ content }) => content),
         1,
       )) {
-        write(block.vectors, bytesOf(offers.subarray(done * scaled.length)));
+        write(block.vectors, bytesOf(entries.subarray(done * scaled.length)));
         done += block.vectors.count;
       }
     }),
@@ -68,7 +68,7 @@ export const vectorPairsTask = task("vector-pairs", async (request: Request, { s
 });
 
 /** Writes a line of offers to the terms for each of some rows. `weights` are padded with zeros to a line's length. */
-export function offerWriter(
+export function entryWriter(
   workspace: Workspace,
   terms: Vectors,
   weights: Float32Array,
@@ -78,31 +78,23 @@ export function offerWriter(
   const scored = short ? shortened(terms) : terms;
   const scorer = new Scorer(workspace, short ? "short" : metricOf(measure), scored.dimensions);
   const scoreBytes = weights.byteLength;
-  const offerBytes = short ? scoreBytes / 2 : scoreBytes;
+  const entryBytes = short ? scoreBytes / 2 : scoreBytes;
   const panels = scorer.pack(scored);
   const factors = workspace.hold(weights);
   const queries = workspace.claim(ROWS_AT_ONCE * scorer.rowBytes);
   const scores = workspace.hold(new Uint8Array(ROWS_AT_ONCE * scoreBytes));
-  const offers = short ? workspace.claim(ROWS_AT_ONCE * offerBytes) : scores;
-  const [finish, setting] = finisherOf(measure, kernels);
+  const entries = short ? workspace.claim(ROWS_AT_ONCE * entryBytes) : scores;
+  const toEntries = onVectors(measure.similarity).toEntries(measure, workspace);
   return (given, into) => {
     const rows = short ? shortened(given) : given;
     for (let first = 0; first < rows.count; first += ROWS_AT_ONCE) {
       const { values, count } = vectorsIn(rows, first, Math.min(rows.count, first + ROWS_AT_ONCE));
       workspace.write(queries, values);
       scorer.scoreAll(queries, count, panels, scores, scoreBytes);
-      if (short) kernels.shortOffers(scores, offers, count * scoreBytes, SHORT_ONE);
+      if (short) kernels.shortEntries(scores, entries, count * scoreBytes, SHORT_ONE);
       else
-        for (let line = 0; line < count; line++)
-          finish(scores + line * scoreBytes, factors, scoreBytes, setting);
-      workspace.bytes.copy(into, first * offerBytes, offers, offers + count * offerBytes);
+        for (let line = 0; line < count; line++) toEntries(scores + line * scoreBytes, factors, scoreBytes);
+      workspace.bytes.copy(into, first * entryBytes, entries, entries + count * entryBytes);
     }
   };
-}
-
-function finisherOf({ similarity, unit }: Measure, kernels: Kernels): [Kernels["cosineOffers"], number] {
-  if (similarity.type === "squared-euclidean") return [kernels.squaredOffers, similarity.largest / unit ** 2];
-  if ("scale" in similarity)
-    return [kernels.euclideanOffers, Math.min(LARGEST_FLOAT, unit / similarity.scale)];
-  return [kernels.cosineOffers, 0];
 }

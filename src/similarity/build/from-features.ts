@@ -1,27 +1,30 @@
 /** Similarities computed from rows of numbers. */
 
-import type { Prepared, Size } from "../../objectives/base/preparation.ts";
-import { REFERENCE_KEYS } from "../../objectives/traits.ts";
-import type { OfferShard } from "../../oracles/shards/row-view.ts";
+import type { Inputs } from "../../input/inputs.ts";
+import type { Shard } from "../../oracles/base/aggregation.ts";
+import type { EntryShard } from "../../oracles/shards/row-view.ts";
 import { joinScoresTask } from "../../oracles/shards/score-shard.ts";
+import type { Graph, Size } from "../../oracles/shards/size.ts";
 import { InputError } from "../../shared/errors.ts";
 import type { Ref } from "../../shared/storage/store.ts";
-import type { Crew } from "../../shared/tasks/task.ts";
-import type { Inputs } from "../../table/chunks.ts";
-import { pointPairShards } from "../all-pairs/point-pairs.ts";
-import { vectorPairShards } from "../all-pairs/vector-pairs.ts";
-import type { Blocks, PointBlock, VectorBlock } from "../features/blocks.ts";
-import { framed } from "../features/centring.ts";
-import { exactDiameter, sweptDiameter } from "../features/diameter.ts";
+import { type DataSizes, SECONDS_PER, type TaskWave } from "../../shared/tasks/cost.ts";
+import type { TaskRunner } from "../../shared/tasks/task.ts";
+import { pointPairShards, pointPairsTask } from "../all-pairs/point-pairs.ts";
+import { vectorPairShards, vectorPairsTask } from "../all-pairs/vector-pairs.ts";
+import type { Blocks, FeatureSizes, PointBlock, VectorBlock } from "../features/blocks.ts";
+import { centre } from "../features/centring.ts";
+import { diameterWaves, exactDiameter, sweptDiameter } from "../features/diameter.ts";
 import { type FeatureSet, setBeside } from "../features/feature-sets.ts";
 import { blocksOfRows, nearnessTo } from "../features/nearness.ts";
-import { type Graph, isWide } from "../graph.ts";
-import type { SimilaritySpec } from "../keys.ts";
+import { everyChunkWaves } from "../features/row-ranges.ts";
+import { isWide, usesDotProduct } from "../graph.ts";
+import { REFERENCE_KEYS, type SimilaritySpec } from "../keys.ts";
 import type { Measure, Similarity } from "../metrics/base/similarity.ts";
-import { approximateShards } from "../neighbours/approximate.ts";
-import { pointNeighbourShards } from "../neighbours/point-neighbours.ts";
-import { exactShards } from "../neighbours/vector-neighbours.ts";
-import { type Limit, type ListedRows, limited, listedRows } from "./references.ts";
+import { similarityNamed } from "../metrics/index.ts";
+import { approximateShards, approximateWaves } from "../neighbours/approximate.ts";
+import { pointNeighbourShards, pointNeighbourWaves } from "../neighbours/point-neighbours.ts";
+import { exactSearchTask, exactShards } from "../neighbours/vector-neighbours.ts";
+import { type Clamp, clampEntries, type ListedRows, listedRows } from "./references.ts";
 
 const LOW_RECALL = 0.8;
 /** How far two ways of working out one similarity may differ, as a share of it, in 32 bits and in 16. */
@@ -75,25 +78,25 @@ interface Measured {
 /** Brings all the sets of rows into one frame, and completes their similarity. */
 export async function measured(
   { spec, main, represented, filed }: FeatureSource,
-  crew: Crew,
+  runner: TaskRunner,
   graph?: Graph,
 ): Promise<Measured> {
   const sets = [main, ...(represented ? [represented] : []), ...filed.map(({ set }) => set)];
-  const { blocks, unit } = await framed(
+  const { blocks, unit } = await centre(
     sets.flatMap(({ pieces }) => pieces),
-    crew,
+    runner,
   );
-  const [table, ...others] = sets.map(({ rowCount, pieces }): Blocks => {
-    const own = blocks.splice(0, pieces.length);
-    return { rowCount, pieces: pieces.map((piece, i) => ({ ...piece, content: own[i] })) };
+  const [table, ...others] = sets.map(({ rowCount, pieces: chunks }): Blocks => {
+    const own = blocks.splice(0, chunks.length);
+    return { rowCount, chunks: chunks.map((chunk, i) => ({ ...chunk, content: own[i] })) };
   });
   const terms = represented && others.shift();
   const diameter = (): Promise<number> =>
     graph?.kind === "approximate"
-      ? sweptDiameter(table as Blocks<VectorBlock>, crew)
+      ? sweptDiameter(table as Blocks<VectorBlock>, runner)
       : exactDiameter(
-          [...table.pieces, ...(terms?.pieces ?? [])].map(({ content }) => content),
-          crew,
+          [...table.chunks, ...(terms?.chunks ?? [])].map(({ content }) => content),
+          runner,
         );
   const similarity = await similarityOf(spec, async () => (await diameter()) * unit ** 2);
   return { measure: { similarity, unit }, table, terms, filed: others };
@@ -103,49 +106,49 @@ export async function featureShards(
   source: FeatureSource,
   size: Size,
   count: number,
-  crew: Crew,
-): Promise<Prepared> {
+  runner: TaskRunner,
+): Promise<Ref<Shard>[]> {
   const { spec, main } = source;
   const graph = size.graph as Graph;
-  const all = await measured(source, crew, graph);
+  const all = await measured(source, runner, graph);
   const { measure, table, terms = table } = all;
   const wide = isWide(spec, main.dimensions);
   const shards = await (wide
-    ? vectorShards(source, all, graph, count, crew)
-    : pointShards(all, graph, count, crew));
+    ? vectorShards(source, all, graph, count, runner)
+    : pointShards(all, graph, count, runner));
 
   const references = source.filed.map(({ key, strength }, i) => ({
     key,
     strength,
-    blocks: all.filed[i].pieces.map(({ content }) => content),
+    blocks: all.filed[i].chunks.map(({ content }) => content),
   }));
   for (const { key, strength, rows } of source.listed)
-    references.push({ key, strength, blocks: await blocksOfRows(table, rows, crew) });
-  const limits: Limit[] = [];
+    references.push({ key, strength, blocks: await blocksOfRows(table, rows, runner) });
+  const limits: Clamp[] = [];
   for (const { blocks, ...role } of references)
-    limits.push({ ...role, nearness: await nearnessTo(blocks, terms, measure, crew) });
+    limits.push({ ...role, nearness: await nearnessTo(blocks, terms, measure, runner) });
   const slack = graph.bits ? SHORT_SLACK : wide ? SINGLE_SLACK : 0;
-  const built: Prepared = await limited(shards, limits, slack, crew);
+  const built: Ref<Shard>[] = await clampEntries(shards, limits, slack, runner);
   if (!spec.relevance) return built;
-  const pieces = await nearnessTo(
-    terms.pieces.map(({ content }) => content),
+  const chunks = await nearnessTo(
+    terms.chunks.map(({ content }) => content),
     table,
     measure,
-    crew,
+    runner,
   );
-  return built.concat(await crew.each(joinScoresTask, [{ pieces, factor: spec.relevance }]));
+  return built.concat(await runner.each(joinScoresTask, [{ chunks, factor: spec.relevance }]));
 }
 
 function pointShards(
   { measure: { similarity }, ...sets }: Measured,
   { neighbors }: Graph,
   count: number,
-  crew: Crew,
-): Promise<Ref<OfferShard>[]> {
+  runner: TaskRunner,
+): Promise<Ref<EntryShard>[]> {
   const { table, terms } = sets as { table: Blocks<PointBlock>; terms?: Blocks<PointBlock> };
   return neighbors === null
-    ? pointPairShards(table, terms ?? table, similarity, count, crew)
-    : pointNeighbourShards(table, terms, { similarity, neighbors }, count, crew);
+    ? pointPairShards(table, terms ?? table, similarity, count, runner)
+    : pointNeighbourShards(table, terms, { similarity, neighbors }, count, runner);
 }
 
 /** Notes in `graph` the recall of an approximate search. */
@@ -154,18 +157,18 @@ async function vectorShards(
   { measure, ...sets }: Measured,
   graph: Graph,
   count: number,
-  crew: Crew,
-): Promise<Ref<OfferShard>[]> {
+  runner: TaskRunner,
+): Promise<Ref<EntryShard>[]> {
   const { table, terms } = sets as { table: Blocks<VectorBlock>; terms?: Blocks<VectorBlock> };
   const { kind, neighbors, bits } = graph;
   if (neighbors === null)
-    return vectorPairShards(table, terms ?? table, { measure, short: bits === 16 }, count, crew);
+    return vectorPairShards(table, terms ?? table, { measure, short: bits === 16 }, count, runner);
   const wanted = { measure, neighbors, rowCount, recall: spec.recall };
-  if (kind === "exact") return exactShards(table, terms, wanted, count, crew);
-  const { shards, recall } = await approximateShards(table, wanted, { count, dimensions }, crew);
+  if (kind === "exact") return exactShards(table, terms, wanted, count, runner);
+  const { shards, recall } = await approximateShards(table, wanted, { count, dimensions }, runner);
   graph.recall = recall;
   if (spec.recall === undefined && recall.value < LOW_RECALL)
-    crew.warn(
+    runner.warn(
       `The approximate search found about ${Math.round(100 * recall.value)}% of the true neighbours. To search longer, set objective.recall.`,
     );
   return shards;
@@ -176,7 +179,38 @@ async function similarityOf(
   { similarity, scale }: SimilaritySpec,
   diameter: () => Promise<number>,
 ): Promise<Similarity> {
-  const type = similarity as Similarity["type"];
-  if (type === "squared-euclidean") return { type, largest: await diameter() };
-  return type === "euclidean" || type === "geo" ? { type, scale: scale as number } : { type };
+  const definition = similarityNamed(similarity);
+  return {
+    type: definition.type,
+    ...(definition.scale && { scale }),
+    ...(definition.needsDiameter && { largest: await diameter() }),
+  };
+}
+
+/** The cost of `featureShards`. */
+export function featureWaves(
+  spec: SimilaritySpec,
+  { graph, dimensions = 0 }: Size,
+  data: DataSizes,
+): TaskWave[] {
+  const { kind, neighbors, bits } = graph as Graph;
+  const wide = isWide(spec, dimensions);
+  const secondsPerAxis = bits
+    ? SECONDS_PER.shortProduct
+    : SECONDS_PER.product * (usesDotProduct(spec) ? 1 : 1.5);
+  const sizes: FeatureSizes = {
+    ...data,
+    dimensions,
+    rowsBytes: data.rowCount * (wide ? 4 * dimensions + 8 : 8 * (dimensions + 2)),
+    secondsPerAxis,
+    allPairsSeconds: data.rowCount ** 2 * (wide ? dimensions * secondsPerAxis : SECONDS_PER.pairOfPoints),
+  };
+  if (kind === "approximate") return approximateWaves(sizes, neighbors ?? 0);
+  const diameter = similarityNamed(spec.similarity).needsDiameter ? diameterWaves(sizes, wide) : [];
+  if (kind === "dense")
+    return [...diameter, ...everyChunkWaves(wide ? vectorPairsTask : pointPairsTask, sizes)];
+  const search = wide
+    ? everyChunkWaves(exactSearchTask, sizes, data.entryCount * SECONDS_PER.sparseEntry)
+    : pointNeighbourWaves(sizes);
+  return [...diameter, ...search];
 }

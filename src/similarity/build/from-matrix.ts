@@ -1,21 +1,23 @@
 /** Similarities that the user has computed. */
 
+import type { Inputs } from "../../input/inputs.ts";
 import type { NpyArray } from "../../input/numpy/npy.ts";
 import type { NpzMatrix } from "../../input/numpy/npz.ts";
-import type { Prepared, Size } from "../../objectives/base/preparation.ts";
+import type { Shard } from "../../oracles/base/aggregation.ts";
+import type { Graph, Size } from "../../oracles/shards/size.ts";
 import { InputError } from "../../shared/errors.ts";
 import { isNumpyPath } from "../../shared/storage/location.ts";
-import type { Crew } from "../../shared/tasks/task.ts";
+import type { Ref } from "../../shared/storage/store.ts";
+import type { TaskRunner } from "../../shared/tasks/task.ts";
 import { formatNumber } from "../../shared/wording.ts";
-import { type Aligned, checkRowCount, type Inputs, type ReadTable } from "../../table/chunks.ts";
+import { type Aligned, checkRowCount, type ReadTable } from "../../table/chunks.ts";
 import { type Ids, readEdges } from "../../table/edges.ts";
 import type { Weights } from "../features/weights.ts";
-import type { Graph } from "../graph.ts";
 import type { SimilaritySpec } from "../keys.ts";
 import { denseMatrixShards, scanMatrix } from "../matrix/dense-matrix.ts";
 import { type Entries, readNpzTask, sparseMatrixShards, tallyTask } from "../matrix/sparse-matrix.ts";
 import { warnOfEntries } from "../matrix/tally.ts";
-import { type ListedRows, limited, listedRows } from "./references.ts";
+import { clampEntries, type ListedRows, listedRows } from "./references.ts";
 
 export interface MatrixSource {
   rowCount: number;
@@ -26,14 +28,20 @@ export interface MatrixSource {
   matrix: NpyArray | Entries;
 }
 
+export interface MatrixOptions {
+  /** Whether the objective allows a matrix that is not square, whose rows are other things to represent. */
+  mayRepresentOthers: boolean;
+}
+
 export async function gatherMatrix(
   spec: SimilaritySpec,
   table: ReadTable<Ids>,
   weights: Weights,
   inputs: Inputs,
+  options: MatrixOptions,
 ): Promise<MatrixSource> {
   const { matrix: path = "", diagonal, source = "source", target = "target", value = "similarity" } = spec;
-  const { crew } = inputs;
+  const { runner } = inputs;
   const common = {
     rowCount: table.rowCount,
     termCount: table.rowCount,
@@ -42,34 +50,34 @@ export async function gatherMatrix(
     diagonal,
   };
   const sparse = async (file: string, matrix: Entries): Promise<MatrixSource> => {
-    warnOfEntries(file, await crew.each(tallyTask, matrix.pieces), common, crew);
+    warnOfEntries(file, await runner.each(tallyTask, matrix.pieces), common, runner);
     return { ...common, matrix };
   };
   if (!isNumpyPath(path)) {
-    const { head, pieces } = await readEdges(
+    const { head, chunks } = await readEdges(
       path,
       { source, target, weight: value, signed: true },
       table,
       inputs,
     );
-    if (pieces.length === 0) crew.warn(`${head.file}: there are no pairs, so no row represents another.`);
+    if (chunks.length === 0) runner.warn(`${head.file}: there are no pairs, so no row represents another.`);
     return sparse(head.file, {
-      pieces: pieces.map(({ content }) => content),
+      pieces: chunks.map(({ content }) => content),
       mirrored: !spec.directed,
       repeats: "largest",
     });
   }
 
-  const array = await openMatrix(spec, table, inputs);
+  const array = await openMatrix(spec, table, inputs, options);
   const { file } = array;
   common.termCount = array.rows;
   if (array.kind === "npz")
     return sparse(file.name, {
-      pieces: (await crew.each(readNpzTask, [{ matrix: array }]))[0],
+      pieces: (await runner.each(readNpzTask, [{ matrix: array }]))[0],
       mirrored: false,
       repeats: "sum",
     });
-  warnOfEntries(file.name, await scanMatrix(array, crew), common, crew);
+  warnOfEntries(file.name, await scanMatrix(array, runner), common, runner);
   return { ...common, matrix: array };
 }
 
@@ -78,6 +86,7 @@ export async function openMatrix(
   spec: SimilaritySpec,
   table: Aligned,
   { openArray }: Inputs,
+  options: MatrixOptions,
 ): Promise<NpyArray | NpzMatrix> {
   const array = await openArray(spec.matrix as string);
   const { file, rows, columns } = array;
@@ -85,9 +94,7 @@ export async function openMatrix(
     checkRowCount({ name: file.name, rows, whole: true }, table);
     return array;
   }
-  const mayRepresentOthers =
-    ["facility-location", "saturated-coverage"].includes(spec.type) &&
-    (spec.weight ?? spec.diagonal) === undefined;
+  const mayRepresentOthers = options.mayRepresentOthers && (spec.weight ?? spec.diagonal) === undefined;
   if (mayRepresentOthers && columns === table.rowCount && table.dropped.length === 0) return array;
   const shape = `${formatNumber(rows)} × ${formatNumber(columns)}`;
   const or = mayRepresentOthers
@@ -102,12 +109,12 @@ export async function matrixShards(
   { matrix, listed, ...rest }: MatrixSource,
   size: Size,
   count: number,
-  crew: Crew,
-): Promise<Prepared> {
+  runner: TaskRunner,
+): Promise<Ref<Shard>[]> {
   const settings = { ...rest, neighbors: (size.graph as Graph).neighbors };
   const shards =
     "pieces" in matrix
-      ? sparseMatrixShards(matrix, settings, count, crew)
-      : denseMatrixShards(matrix, settings, count, crew);
-  return limited(await shards, listed, 0, crew);
+      ? sparseMatrixShards(matrix, settings, count, runner)
+      : denseMatrixShards(matrix, settings, count, runner);
+  return clampEntries(await shards, listed, 0, runner);
 }

@@ -4,14 +4,13 @@
  * location again, since the best of the cut offers is the cut of the best.
  */
 
-import { REFERENCE_KEYS } from "../../objectives/traits.ts";
-import { Line, type OfferShard } from "../../oracles/shards/row-view.ts";
-import { joined } from "../../shared/arrays.ts";
+import type { Inputs } from "../../input/inputs.ts";
+import { type EntryShard, RowView } from "../../oracles/shards/row-view.ts";
+import { concat } from "../../shared/arrays.ts";
 import { blank } from "../../shared/codec.ts";
 import { getAll, type Ref, type Store } from "../../shared/storage/store.ts";
-import { type Crew, task } from "../../shared/tasks/task.ts";
-import type { Inputs } from "../../table/chunks.ts";
-import type { SimilaritySpec } from "../keys.ts";
+import { type TaskRunner, task } from "../../shared/tasks/task.ts";
+import { REFERENCE_KEYS, type SimilaritySpec } from "../keys.ts";
 
 interface Role {
   key: (typeof REFERENCE_KEYS)[number];
@@ -22,7 +21,7 @@ interface Role {
 export type ListedRows = Role & { rows: Ref<Uint32Array> };
 
 /** `nearness` has a number for each term, piece by piece. */
-export type Limit = ListedRows | (Role & { nearness: Ref<Float64Array>[] });
+export type Clamp = ListedRows | (Role & { nearness: Ref<Float64Array>[] });
 
 export const listedRows = (spec: SimilaritySpec, { rowsIn }: Inputs): ListedRows[] =>
   REFERENCE_KEYS.flatMap((key) => {
@@ -31,32 +30,32 @@ export const listedRows = (spec: SimilaritySpec, { rowsIn }: Inputs): ListedRows
   });
 
 /** An offer that passes a floor by no more than a `slack` share of it does so by rounding alone. */
-export async function limited(
-  shards: Ref<OfferShard>[],
-  limits: Limit[],
+export async function clampEntries(
+  shards: Ref<EntryShard>[],
+  limits: Clamp[],
   slack: number,
-  crew: Crew,
-): Promise<Ref<OfferShard>[]> {
+  runner: TaskRunner,
+): Promise<Ref<EntryShard>[]> {
   return limits.length === 0
     ? shards
-    : crew.each(
-        limitTask,
+    : runner.each(
+        clampTask,
         shards.map((shard) => ({ shard, limits, slack })),
       );
 }
 
 /** In the shard's own unit. */
-async function nearnessOf(limit: Limit, shard: OfferShard, store: Store): Promise<Float64Array> {
-  const line = new Line(shard);
-  if ("rows" in limit) return line.bests(await store.get(limit.rows));
-  const all = joined(Float64Array, await getAll(store, limit.nearness));
-  return Float64Array.from(shard.termRows as Uint32Array, (row) => all[row] / line.unit);
+async function nearnessOf(limit: Clamp, shard: EntryShard, store: Store): Promise<Float64Array> {
+  const view = new RowView(shard);
+  if ("rows" in limit) return view.bests(await store.get(limit.rows));
+  const all = concat(Float64Array, await getAll(store, limit.nearness));
+  return Float64Array.from(shard.termRows as Uint32Array, (row) => all[row] / view.unit);
 }
 
-export const limitTask = task(
-  "limit-offers",
+export const clampTask = task(
+  "clamp-entries",
   async (
-    { limits, slack, ...input }: { shard: Ref<OfferShard>; limits: Limit[]; slack: number },
+    { limits, slack, ...input }: { shard: Ref<EntryShard>; limits: Clamp[]; slack: number },
     { store },
   ) => {
     const shard = await store.get(input.shard);
@@ -68,18 +67,18 @@ export const limitTask = task(
         else floors[term] = Math.max(floors[term], limit.strength * near);
       });
     }
-    const line = new Line(shard);
+    const view = new RowView(shard);
     const outline = {
       ...shard,
       offers: blank(shard.offers.constructor as Float64ArrayConstructor, shard.offers.length),
     };
-    return store.build<OfferShard>(outline, async ({ offers }) => {
-      for (let row = 0; row < line.rowCount; row++) {
-        line.seek(row);
-        for (let entry = line.start; entry < line.end; entry++) {
-          const term = line.termAt(entry);
-          const above = Math.min(line.offers[entry], caps[term]) - floors[term];
-          if (above > slack * floors[term]) offers[entry] = above;
+    return store.build<EntryShard>(outline, async ({ offers: entries }) => {
+      for (let row = 0; row < view.rowCount; row++) {
+        view.seek(row);
+        for (let entry = view.start; entry < view.end; entry++) {
+          const term = view.termAt(entry);
+          const above = Math.min(view.entries[entry], caps[term]) - floors[term];
+          if (above > slack * floors[term]) entries[entry] = above;
         }
       }
     });

@@ -3,68 +3,73 @@
  * would lose its differences to rounding, and very large or small numbers would overflow or vanish when squared.
  */
 
-import { inTurn, type Ref } from "../../shared/storage/store.ts";
-import { type Crew, task } from "../../shared/tasks/task.ts";
-import type { Piece } from "../../table/chunks.ts";
+import { log } from "../../shared/portable-math.ts";
+import { type Ref, readInOrder } from "../../shared/storage/store.ts";
+import { type TaskRunner, task } from "../../shared/tasks/task.ts";
+import type { Chunk } from "../../table/chunks.ts";
 import type { Box } from "../geometry/box.ts";
 import type { Block, RawBlock, Stored, VectorBlock } from "./blocks.ts";
 
 /** Coordinates whose extent lies between these need no scaling. */
-const [SMALLEST_EXTENT, LARGEST_EXTENT] = [2 ** -10, 2 ** 30];
+const [MIN_EXTENT, MAX_EXTENT] = [2 ** -10, 2 ** 30];
 
-interface Frame {
+interface Centring {
   /** For each axis, the value of its range that is nearest to 0. */
   origin: Float64Array;
   /** A power of two, so that scaling by it rounds nothing. */
   unit: number;
 }
 
-export const powerOfTwoNear = (size: number): number => (size > 0 ? 2 ** Math.round(Math.log2(size)) : 1);
+export const powerOfTwoNear = (size: number): number =>
+  size > 0 ? 2 ** Math.round(log(size) * Math.LOG2E) : 1;
 
 /** Any other rows are left as they are. */
-export async function framed(
-  pieces: readonly Piece<Stored>[],
-  crew: Crew,
+export async function centre(
+  chunks: readonly Chunk<Stored>[],
+  runner: TaskRunner,
 ): Promise<{ blocks: Ref<Block>[]; unit: number }> {
-  const blocks = pieces.map(({ content }) => content.block as Ref<RawBlock>);
-  const extents = pieces.flatMap(({ content }) => content.extent ?? []);
+  const blocks = chunks.map(({ content }) => content.block as Ref<RawBlock>);
+  const extents = chunks.flatMap(({ content }) => content.extent ?? []);
   const asTheyAre = { blocks: blocks as Ref<Block>[], unit: 1 };
   if (extents.length === 0) return asTheyAre;
-  const frame = await crew.once(async ({ store }) => {
+  const centring = await runner.once(async ({ store }) => {
     let whole: Box | undefined;
-    for await (const box of inTurn(
+    for await (const box of readInOrder(
       store,
       extents.map(({ box }) => box),
     ))
       whole = (whole ?? box).map((end, at) =>
         at % 2 === 0 ? Math.min(end, box[at]) : Math.max(end, box[at]),
       );
-    return frameAround(whole as Box);
+    return centringFor(whole as Box);
   });
-  if (frame.unit === 1 && !frame.origin.some(Boolean) && extents.every(({ single }) => single))
+  if (centring.unit === 1 && !centring.origin.some(Boolean) && extents.every(({ single }) => single))
     return asTheyAre;
   return {
-    blocks: await crew.each(
-      frameTask,
-      blocks.map((block) => ({ block, frame })),
+    blocks: await runner.each(
+      centreTask,
+      blocks.map((block) => ({ block, centring })),
     ),
-    unit: frame.unit,
+    unit: centring.unit,
   };
 }
 
-function frameAround(box: Box): Frame {
+function centringFor(box: Box): Centring {
   const origin = new Float64Array(box.length / 2).map((_, axis) =>
     Math.min(Math.max(0, box[2 * axis]), box[2 * axis + 1]),
   );
   const extent = box.reduce((most, end, at) => Math.max(most, Math.abs(end - origin[at >>> 1])), 0);
-  return { origin, unit: extent >= SMALLEST_EXTENT && extent <= LARGEST_EXTENT ? 1 : powerOfTwoNear(extent) };
+  return { origin, unit: extent >= MIN_EXTENT && extent <= MAX_EXTENT ? 1 : powerOfTwoNear(extent) };
 }
 
-export const frameTask = task(
-  "frame-vectors",
-  async ({ block, frame }: { block: Ref<RawBlock>; frame: Frame }, { store }): Promise<Ref<VectorBlock>> => {
+export const centreTask = task(
+  "centre-vectors",
+  async (
+    { block, centring }: { block: Ref<RawBlock>; centring: Centring },
+    { store },
+  ): Promise<Ref<VectorBlock>> => {
     const { vectors, weights } = await store.get(block);
-    const { origin, unit } = frame;
+    const { origin, unit } = centring;
     const values = new Float32Array(vectors.values.length);
     for (let at = 0; at < values.length; )
       for (let axis = 0; axis < origin.length; axis++, at++)

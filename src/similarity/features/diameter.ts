@@ -1,22 +1,23 @@
 /** The largest squared distance between two rows, which `squared-euclidean` needs. */
 
-import { bestAmong, type Found } from "../../kernels/top-search.ts";
+import { bestAmong, type TopRows } from "../../kernels/top-search.ts";
 import type { Vectors } from "../../kernels/vectors.ts";
 import { withWorkspace } from "../../kernels/workspace.ts";
 import { indexes } from "../../shared/arrays.ts";
 import { spreadRows } from "../../shared/random.ts";
-import { inTurn, type Ref } from "../../shared/storage/store.ts";
-import { type Crew, type Task, task } from "../../shared/tasks/task.ts";
+import { type Ref, readInOrder } from "../../shared/storage/store.ts";
+import { type TaskWave, wave } from "../../shared/tasks/cost.ts";
+import { type Task, type TaskRunner, task } from "../../shared/tasks/task.ts";
 import { largestSquaredDistance } from "../geometry/diameter.ts";
-import type { Block, Blocks, PointBlock, VectorBlock } from "./blocks.ts";
+import type { Block, Blocks, FeatureSizes, PointBlock, VectorBlock } from "./blocks.ts";
 import { joinParts, takeRows } from "./vector-rows.ts";
 
 const SWEEPS = 3;
 const SWEPT_ROWS = 256;
 
-export async function exactDiameter(blocks: Ref<Block>[], crew: Crew): Promise<number> {
+export async function exactDiameter(blocks: Ref<Block>[], runner: TaskRunner): Promise<number> {
   return Math.max(
-    ...(await crew.each(
+    ...(await runner.each(
       diameterTask,
       blocks.map((_, index) => blocks.slice(index)),
     )),
@@ -27,7 +28,7 @@ export async function exactDiameter(blocks: Ref<Block>[], crew: Crew): Promise<n
 const diameterTask = task("diameter", async (blocks: Ref<Block>[], { store }) => {
   let first: Block | undefined;
   let largest = 0;
-  for await (const block of inTurn(store, blocks, 1)) {
+  for await (const block of readInOrder(store, blocks, 1)) {
     first ??= block;
     if ("points" in block)
       largest = largestSquaredDistance((first as PointBlock).points, block.points, largest);
@@ -38,26 +39,29 @@ const diameterTask = task("diameter", async (blocks: Ref<Block>[], { store }) =>
   return largest;
 });
 
-const farthest = (queries: Vectors, among: Vectors): Promise<Found> =>
+const farthest = (queries: Vectors, among: Vectors): Promise<TopRows> =>
   withWorkspace((workspace) => bestAmong(workspace, "far", queries, among, 1));
 
 /** A lower bound in linear time: from some rows go to the rows farthest from them, and again from those. */
-export async function sweptDiameter({ rowCount, pieces }: Blocks<VectorBlock>, crew: Crew): Promise<number> {
+export async function sweptDiameter(
+  { rowCount, chunks }: Blocks<VectorBlock>,
+  runner: TaskRunner,
+): Promise<number> {
   let rows = spreadRows(rowCount, SWEPT_ROWS);
   let largest = 0;
   for (let sweep = 0; sweep < SWEEPS; sweep++) {
-    const [queries] = await takeRows(pieces, [rows], crew);
-    const found = await crew.each(
+    const [queries] = await takeRows(chunks, [rows], runner);
+    const found = await runner.each(
       sweepTask,
-      pieces.map(({ content }) => ({ queries, block: content })),
+      chunks.map(({ content }) => ({ queries, block: content })),
     );
     const ends = indexes(rows.length).map((query) => {
       const best = found.reduce(
-        (best, { scores }, piece) => (scores[query] > found[best].scores[query] ? piece : best),
+        (best, { scores }, chunk) => (scores[query] > found[best].scores[query] ? chunk : best),
         0,
       );
       largest = Math.max(largest, found[best].scores[query]);
-      return pieces[best].firstRow + found[best].rows[query];
+      return chunks[best].firstRow + found[best].rows[query];
     });
     rows = [...new Set(ends)].sort((a, b) => a - b);
   }
@@ -71,3 +75,16 @@ const sweepTask = task(
 );
 
 export const DIAMETER_TASKS: Task[] = [diameterTask, sweepTask];
+
+/** The cost of `exactDiameter`. Each chunk is compared with half of the others, on average. */
+export const diameterWaves = (
+  { chunks, rowsBytes, allPairsSeconds }: FeatureSizes,
+  wide: boolean,
+): TaskWave[] => [
+  wave(diameterTask, chunks, {
+    gets: (chunks + 1) / 2,
+    puts: 0,
+    bytes: (rowsBytes * chunks) / 2,
+    seconds: wide ? allPairsSeconds / 2 : 0,
+  }),
+];

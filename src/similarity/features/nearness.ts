@@ -3,23 +3,24 @@
 import { bestAmong } from "../../kernels/top-search.ts";
 import { withWorkspace } from "../../kernels/workspace.ts";
 import { allRows } from "../../shared/arrays.ts";
-import { inTurn, type Ref } from "../../shared/storage/store.ts";
-import { type Crew, type Task, task } from "../../shared/tasks/task.ts";
-import { placesByPiece } from "../../table/chunks.ts";
+import { type Ref, readInOrder } from "../../shared/storage/store.ts";
+import { type Task, type TaskRunner, task } from "../../shared/tasks/task.ts";
+import { placesByChunk } from "../../table/chunks.ts";
 import { buildKdTree, type KdTree } from "../geometry/kd-tree.ts";
 import { NearestSearch } from "../geometry/nearest.ts";
 import type { Points } from "../geometry/points.ts";
-import { type Measure, metricOf, similarityAt, similarityOfScore } from "../metrics/base/similarity.ts";
+import type { Measure } from "../metrics/base/similarity.ts";
+import { metricOf, similarityAt, similarityOfScore } from "../metrics/index.ts";
 import { type Block, type Blocks, blockAt, type PointBlock, type VectorBlock } from "./blocks.ts";
 
 export async function blocksOfRows(
-  { pieces }: Blocks,
+  { chunks }: Blocks,
   rows: Ref<Uint32Array>,
-  crew: Crew,
+  runner: TaskRunner,
 ): Promise<Ref<Block>[]> {
-  const places = placesByPiece(pieces, [...(await crew.store.get(rows))]);
-  const requests = pieces.map(({ content }, piece) => ({ block: content, positions: places[piece] }));
-  return crew.each(
+  const places = placesByChunk(chunks, [...(await runner.store.get(rows))]);
+  const requests = chunks.map(({ content }, chunk) => ({ block: content, positions: places[chunk] }));
+  return runner.each(
     takeBlockTask,
     requests.filter(({ positions }) => positions.length > 0),
   );
@@ -34,13 +35,13 @@ const takeBlockTask = task(
 /** For each piece of `rows`, each row's weight times its largest similarity to a row of `others`. */
 export function nearnessTo(
   others: Ref<Block>[],
-  { pieces }: Blocks,
+  { chunks }: Blocks,
   measure: Measure,
-  crew: Crew,
+  runner: TaskRunner,
 ): Promise<Ref<Float64Array>[]> {
-  return crew.each(
+  return runner.each(
     nearnessTask,
-    pieces.map(({ content }) => ({ block: content, others, measure })),
+    chunks.map(({ content }) => ({ block: content, others, measure })),
   );
 }
 
@@ -49,7 +50,7 @@ const nearnessTask = task(
   async ({ measure, ...input }: { block: Ref<Block>; others: Ref<Block>[]; measure: Measure }, { store }) => {
     const block = await store.get(input.block);
     const best = new Float64Array(block.weights.length);
-    for await (const other of inTurn(store, input.others, 1)) {
+    for await (const other of readInOrder(store, input.others, 1)) {
       const found =
         "points" in block
           ? betweenPoints(block, other as PointBlock, measure)

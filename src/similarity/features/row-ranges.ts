@@ -1,24 +1,43 @@
 /** Divides a table's rows into runs, each of which one task can read. */
-import { indexes, shareOf } from "../../shared/arrays.ts";
-import type { Ref, Store } from "../../shared/storage/store.ts";
-import { overlapping } from "../../table/chunks.ts";
-import { type Block, type Blocks, blockAt, joinedBlocks } from "./blocks.ts";
 
-export interface Share<Kind> {
+import { evenRange, indexes } from "../../shared/arrays.ts";
+import type { Ref, Store } from "../../shared/storage/store.ts";
+import { type TaskWave, wave } from "../../shared/tasks/cost.ts";
+import type { Task } from "../../shared/tasks/task.ts";
+import { overlapping } from "../../table/chunks.ts";
+import { type Block, type Blocks, blockAt, concatBlocks, type FeatureSizes } from "./blocks.ts";
+
+export interface RowRange<Kind> {
   first: number;
   parts: { content: Ref<Kind>; from: number; to: number }[];
 }
 
-export function sharesOf<Kind>({ rowCount, pieces }: Blocks<Kind>, count: number): Share<Kind>[] {
+export function rowRanges<Kind>({ rowCount, chunks }: Blocks<Kind>, count: number): RowRange<Kind>[] {
   return indexes(count).map((index) => {
-    const [first, end] = shareOf(rowCount, index, count);
-    return { first, parts: overlapping(pieces, first, end) };
+    const [first, end] = evenRange(rowCount, index, count);
+    return { first, parts: overlapping(chunks, first, end) };
   });
 }
 
-export async function rowsOfShare<Kind extends Block>({ parts }: Share<Kind>, store: Store): Promise<Kind> {
+export async function readRange<Kind extends Block>({ parts }: RowRange<Kind>, store: Store): Promise<Kind> {
   const blocks: Block[] = [];
   for (const { content, from, to } of parts)
     blocks.push(blockAt(await store.get(content), indexes(to).slice(from)));
-  return joinedBlocks(blocks) as Kind;
+  return concatBlocks(blocks) as Kind;
+}
+
+/** The cost of a task in which each shard compares its range of rows with every chunk. */
+export function everyChunkWaves(
+  compare: Task,
+  { chunks, shards, shardBytes, rowsBytes, allPairsSeconds }: FeatureSizes,
+  buildSeconds = 0,
+): TaskWave[] {
+  return [
+    wave(compare, shards, {
+      gets: chunks + 1,
+      puts: 1,
+      bytes: rowsBytes * shards + shardBytes,
+      seconds: allPairsSeconds + buildSeconds,
+    }),
+  ];
 }

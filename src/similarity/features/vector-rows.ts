@@ -1,25 +1,29 @@
 /** Fetches chosen rows from a table of vectors. */
 
-import { joinedVectors, type Vectors, vectorsAt } from "../../kernels/vectors.ts";
+import { concatVectors, type Vectors, vectorsAt } from "../../kernels/vectors.ts";
 import { getAll, type Ref, type Store } from "../../shared/storage/store.ts";
-import { type Crew, task } from "../../shared/tasks/task.ts";
-import { type Piece, placesByPiece } from "../../table/chunks.ts";
+import { type TaskRunner, task } from "../../shared/tasks/task.ts";
+import { type Chunk, placesByChunk } from "../../table/chunks.ts";
 import type { VectorBlock } from "./blocks.ts";
 
-type Pieces = readonly Piece<Ref<VectorBlock>>[];
+type Chunks = readonly Chunk<Ref<VectorBlock>>[];
 
 /** For each list of ascending rows, the parts that `joinParts` makes into their vectors. */
-export async function takeRows(pieces: Pieces, lists: number[][], crew: Crew): Promise<Ref<Vectors>[][]> {
-  const places = lists.map((rows) => placesByPiece(pieces, rows));
-  const taken = await crew.each(
+export async function takeRows(
+  chunks: Chunks,
+  lists: number[][],
+  runner: TaskRunner,
+): Promise<Ref<Vectors>[][]> {
+  const places = lists.map((rows) => placesByChunk(chunks, rows));
+  const taken = await runner.each(
     takeTask,
-    pieces.map(({ content }, piece) => ({ block: content, lists: places.map((byPiece) => byPiece[piece]) })),
+    chunks.map(({ content }, chunk) => ({ block: content, lists: places.map((byChunk) => byChunk[chunk]) })),
   );
   return lists.map((_, list) => taken.map((parts) => parts[list]));
 }
 
 export const joinParts = async (parts: readonly Ref<Vectors>[], store: Store): Promise<Vectors> =>
-  joinedVectors(await getAll(store, parts));
+  concatVectors(await getAll(store, parts));
 
 export const takeTask = task(
   "take-vectors",

@@ -1,10 +1,11 @@
 /** The table's weights, for similarities that come from another file. */
-import { joined } from "../../shared/arrays.ts";
+
+import { concat } from "../../shared/arrays.ts";
 import type { Ref, Store } from "../../shared/storage/store.ts";
-import { overlapping, type Piece } from "../../table/chunks.ts";
+import { type Chunk, overlapping } from "../../table/chunks.ts";
 
 /** Null where every row weighs 1. */
-export type Weights = Piece<Ref<Float64Array>>[] | null;
+export type Weights = Chunk<Ref<Float64Array>>[] | null;
 
 /** All that a task needs for the rows from `start` up to `end`. */
 export interface SomeWeights {
@@ -20,5 +21,5 @@ export const weightsBetween = (weights: Weights, start: number, end: number): So
 export async function readWeights({ count, parts }: SomeWeights, store: Store): Promise<Float64Array> {
   if (!parts) return new Float64Array(count).fill(1);
   const read = parts.map(async ({ content, from, to }) => (await store.get(content)).subarray(from, to));
-  return joined(Float64Array, await Promise.all(read));
+  return concat(Float64Array, await Promise.all(read));
 }

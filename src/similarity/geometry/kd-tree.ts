@@ -39,7 +39,8 @@ export function buildKdTree(points: Points, rows: Uint32Array): { tree: KdTree; 
   const { count, dimensions, coordinates } = points;
   // In many dimensions a box rarely rules a node out, and testing it costs as much as several points.
   const leafSize = Math.max(16, 4 * dimensions);
-  const nodeCount = 2 ** (Math.max(0, Math.ceil(Math.log2(count / leafSize))) + 1);
+  let nodeCount = 2;
+  for (let capacity = leafSize; capacity < count; capacity *= 2) nodeCount *= 2;
   const order = new Uint32Array(count).map((_, point) => point);
   const boxes = new Float64Array(nodeCount * dimensions * 2);
   const earliest = new Uint32Array(nodeCount);

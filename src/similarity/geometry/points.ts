@@ -1,4 +1,4 @@
-import { joined, sum } from "../../shared/arrays.ts";
+import { concat, sum } from "../../shared/arrays.ts";
 
 export interface Points {
   count: number;
@@ -18,8 +18,8 @@ export function pointsAt({ dimensions, coordinates }: Points, positions: ArrayLi
   return { count, dimensions, coordinates: chosen };
 }
 
-export function joinedPoints(parts: readonly Points[]): Points {
-  const coordinates = joined(
+export function concatPoints(parts: readonly Points[]): Points {
+  const coordinates = concat(
     Float64Array,
     parts.map((part) => part.coordinates),
   );

@@ -1,4 +1,5 @@
 /** Divides space into regions that hold about as many rows each, judging by a sample. */
+
 import { indexes } from "../../shared/arrays.ts";
 import { type Box, boxOf, widestAxis } from "./box.ts";
 import type { Points } from "./points.ts";

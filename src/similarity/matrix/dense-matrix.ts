@@ -7,13 +7,14 @@ import {
   type Rows,
   readLines,
   readRows,
-  shareRows,
+  splitRows,
 } from "../../input/numpy/npy.ts";
 import { type DenseShard, denseOutline, strideOf } from "../../oracles/shards/dense-shard.ts";
 import { type SparseShard, sparseShard } from "../../oracles/shards/sparse-shard.ts";
-import { allRows, leading, rowsFrom } from "../../shared/arrays.ts";
+import { allRows, rowsFrom, selectFirst } from "../../shared/arrays.ts";
 import type { Ref } from "../../shared/storage/store.ts";
-import { type Crew, type Task, task, type Workbench } from "../../shared/tasks/task.ts";
+import { type DataSizes, SECONDS_PER, type TaskWave, wave } from "../../shared/tasks/cost.ts";
+import { type Task, type TaskRunner, task, type WorkerContext } from "../../shared/tasks/task.ts";
 import { powerOfTwoNear } from "../features/centring.ts";
 import { readWeights, type SomeWeights, type Weights, weightsBetween } from "../features/weights.ts";
 import type { Tally } from "./tally.ts";
@@ -33,11 +34,11 @@ export const entryBytesOf = ({ type, itemBytes }: NpyArray): number =>
   itemBytes < 4 || type.endsWith("f4") ? 4 : 8;
 
 /** Reads it all and keeps none of it, so that a mistake is found before anything is built. */
-export const scanMatrix = (array: NpyArray, crew: Crew): Promise<Tally[]> =>
-  crew.each(scanMatrixTask, allLines(array));
+export const scanMatrix = (array: NpyArray, runner: TaskRunner): Promise<Tally[]> =>
+  runner.each(scanMatrixTask, allLines(array));
 
-const scanMatrixTask = task("scan-matrix", async (lines: Lines, bench): Promise<Tally> => {
-  const values = await readLines(lines, bench);
+const scanMatrixTask = task("scan-matrix", async (lines: Lines, context): Promise<Tally> => {
+  const values = await readLines(lines, context);
   const tally = { negative: 0, diagonal: 0 };
   for (let at = 0; at < values.length; at++) if (values[at] < 0) tally.negative++;
   const length = values.length / (lines.end - lines.start);
@@ -50,11 +51,11 @@ export async function denseMatrixShards(
   array: NpyArray,
   { weights, ...settings }: Pick<Request, "neighbors" | "diagonal"> & { weights: Weights },
   count: number,
-  crew: Crew,
+  runner: TaskRunner,
 ): Promise<Ref<DenseShard | SparseShard>[]> {
-  return crew.each(
+  return runner.each(
     matrixShardTask,
-    (await shareRows(array, count, crew)).map((rows) => ({
+    (await splitRows(array, count, runner)).map((rows) => ({
       ...settings,
       rows,
       weights: weightsBetween(weights, rows.start, rows.end),
@@ -64,41 +65,41 @@ export async function denseMatrixShards(
 
 const matrixShardTask = task(
   "matrix-shard",
-  async (request: Request, bench): Promise<Ref<DenseShard | SparseShard>> => {
-    const weights = await readWeights(request.weights, bench.store);
-    if (request.neighbors === null) return transposed(request, weights, bench);
-    return bench.store.put(await thinned(request, request.neighbors, weights, bench));
+  async (request: Request, context): Promise<Ref<DenseShard | SparseShard>> => {
+    const weights = await readWeights(request.weights, context.store);
+    if (request.neighbors === null) return transposed(request, weights, context);
+    return context.store.put(await thinned(request, request.neighbors, weights, context));
   },
 );
 
 function transposed(
   { rows, diagonal }: Request,
   weights: Float64Array,
-  bench: Workbench,
+  context: WorkerContext,
 ): Promise<Ref<DenseShard>> {
   const { array, start } = rows;
   const unit = powerOfTwoNear(weights.reduce((a, b) => Math.max(a, b)));
   const factors = weights.map((weight) => weight / unit / 2);
   const stride = strideOf(weights.length);
   const type = entryBytesOf(array) === 4 ? Float32Array : Float64Array;
-  return bench.store.build(
+  return context.store.build(
     denseOutline(type, array.columns, { first: start, weights }, 2 * unit),
-    async ({ offers }) => {
+    async ({ offers: entries }) => {
       let done = 0;
-      for await (const values of readRows(rows, bench)) {
+      for await (const values of readRows(rows, context)) {
         const count = values.length / array.columns;
         for (let first = 0; first < count; first += TERMS_AT_ONCE) {
           const end = Math.min(count, first + TERMS_AT_ONCE);
           for (let row = 0; row < array.columns; row++)
             for (let line = first; line < end; line++)
-              offers[row * stride + done + line] =
+              entries[row * stride + done + line] =
                 factors[done + line] * Math.max(0, values[line * array.columns + row]);
         }
         done += count;
       }
       if (diagonal === undefined) return;
       factors.forEach((factor, term) => {
-        offers[(start + term) * stride + term] = factor * diagonal;
+        entries[(start + term) * stride + term] = factor * diagonal;
       });
     },
   );
@@ -108,29 +109,39 @@ async function thinned(
   request: Request,
   neighbors: number,
   weights: Float64Array,
-  bench: Workbench,
+  context: WorkerContext,
 ): Promise<SparseShard> {
   const { array, start } = request.rows;
   const starts = new Uint32Array(weights.length + 1).map((_, term) => term * neighbors);
   const rows = new Uint32Array(weights.length * neighbors);
-  const offers = new Float64Array(rows.length);
+  const entries = new Float64Array(rows.length);
   const [everyRow, line] = [allRows(array.columns), new Float64Array(array.columns)];
   let term = 0;
-  for await (const values of readRows(request.rows, bench)) {
+  for await (const values of readRows(request.rows, context)) {
     for (let at = 0; at < values.length; at += array.columns, term++) {
       line.set(values.subarray(at, at + array.columns));
       line[start + term] = request.diagonal ?? line[start + term];
-      leading(everyRow.slice(), neighbors, (a, b) => line[b] - line[a] || a - b).forEach((row, i) => {
+      selectFirst(everyRow.slice(), neighbors, (a, b) => line[b] - line[a] || a - b).forEach((row, i) => {
         rows[term * neighbors + i] = row;
-        offers[term * neighbors + i] = weights[term] * Math.max(0, line[row]);
+        entries[term * neighbors + i] = weights[term] * Math.max(0, line[row]);
       });
     }
   }
   return sparseShard(
     array.columns,
-    { starts, rows, offers },
+    { starts, rows, offers: entries },
     { termRows: rowsFrom(start, weights.length), termWeights: weights },
   );
 }
 
 export const DENSE_MATRIX_TASKS: Task[] = [scanMatrixTask, matrixShardTask];
+
+/** The cost of `denseMatrixShards`. */
+export const denseMatrixWaves = ({ chunks, shards, shardBytes, arrayBytes }: DataSizes): TaskWave[] => [
+  wave(matrixShardTask, shards, {
+    gets: chunks / shards + 1,
+    puts: 1,
+    bytes: arrayBytes + shardBytes,
+    seconds: arrayBytes * SECONDS_PER.arrayByte,
+  }),
+];

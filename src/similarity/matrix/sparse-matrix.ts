@@ -3,14 +3,15 @@
 import { placeInArray } from "../../input/numpy/npy.ts";
 import type { NpzMatrix } from "../../input/numpy/npz.ts";
 import { type SparseShard, sparseShard } from "../../oracles/shards/sparse-shard.ts";
-import { allRows, binned, indexes, leading, rowsFrom, shareOf } from "../../shared/arrays.ts";
+import { allRows, evenRange, groupPositions, indexes, rowsFrom, selectFirst } from "../../shared/arrays.ts";
 import { InputError } from "../../shared/errors.ts";
 import { rangeBytesFor } from "../../shared/storage/ranged.ts";
 import { getAll, type Ref } from "../../shared/storage/store.ts";
-import { type Crew, type Task, task } from "../../shared/tasks/task.ts";
+import { type DataSizes, shuffleWaves, type TaskWave } from "../../shared/tasks/cost.ts";
+import { type Task, type TaskRunner, task } from "../../shared/tasks/task.ts";
 import { isUsable, whyUnusable } from "../../table/cells.ts";
-import { pieceOf } from "../../table/chunks.ts";
-import { type Edges, joinedEdges } from "../../table/edges.ts";
+import { chunkOf } from "../../table/chunks.ts";
+import { concatEdges, type Edges } from "../../table/edges.ts";
 import { isOutside, outOfRange, type Range } from "../../table/errors.ts";
 import { readWeights, type SomeWeights, type Weights, weightsBetween } from "../features/weights.ts";
 import type { Tally } from "./tally.ts";
@@ -39,7 +40,7 @@ export const readNpzTask = task(
   "read-npz",
   async (
     { matrix, range, transposed }: { matrix: NpzMatrix; range?: Range; transposed?: boolean },
-    bench,
+    context,
   ): Promise<Ref<Edges>[]> => {
     const { readEntries } = await import("../../input/numpy/npz.ts");
     const { file, entryCount } = matrix;
@@ -49,9 +50,9 @@ export const readNpzTask = task(
         return "this is outside the matrix";
       return range && isOutside(value, range) ? outOfRange(value, range) : undefined;
     };
-    const pieces: Ref<Edges>[] = [];
+    const chunks: Ref<Edges>[] = [];
     const step = Math.ceil(rangeBytesFor(entryCount * ENTRY_BYTES) / ENTRY_BYTES);
-    for await (const { rows, columns, values } of readEntries(matrix, step, bench)) {
+    for await (const { rows, columns, values } of readEntries(matrix, step, context)) {
       const ends = new Uint32Array(2 * values.length);
       values.forEach((value, i) => {
         const fault = faultOf(rows[i], columns[i], value);
@@ -59,14 +60,14 @@ export const readNpzTask = task(
         ends[2 * i] = transposed ? columns[i] : rows[i];
         ends[2 * i + 1] = transposed ? rows[i] : columns[i];
       });
-      pieces.push(await bench.store.put({ ends, weights: Float64Array.from(values) }));
+      chunks.push(await context.store.put({ ends, weights: Float64Array.from(values) }));
     }
-    return pieces;
+    return chunks;
   },
 );
 
-export const tallyTask = task("tally-entries", async (piece: Ref<Edges>, { store }): Promise<Tally> => {
-  const { ends, weights } = await store.get(piece);
+export const tallyTask = task("tally-entries", async (chunk: Ref<Edges>, { store }): Promise<Tally> => {
+  const { ends, weights } = await store.get(chunk);
   const tally = { negative: 0, diagonal: 0 };
   weights.forEach((value, i) => {
     if (value < 0) tally.negative++;
@@ -76,20 +77,20 @@ export const tallyTask = task("tally-entries", async (piece: Ref<Edges>, { store
 });
 
 export async function sparseMatrixShards(
-  { pieces, mirrored, ...merging }: Entries,
+  { pieces: chunks, mirrored, ...merging }: Entries,
   { weights, ...settings }: Settings & { weights: Weights },
   count: number,
-  crew: Crew,
+  runner: TaskRunner,
 ): Promise<Ref<SparseShard>[]> {
-  const shares = indexes(count).map((shard) => shareOf(settings.termCount, shard, count));
-  const firstRows = shares.map(([firstRow]) => ({ firstRow }));
-  const sorted = await crew.each(
+  const ranges = indexes(count).map((shard) => evenRange(settings.termCount, shard, count));
+  const firstRows = ranges.map(([firstRow]) => ({ firstRow }));
+  const sorted = await runner.each(
     sortEntriesTask,
-    pieces.map((piece) => ({ piece, mirrored, firstRows })),
+    chunks.map((chunk) => ({ chunk, mirrored, firstRows })),
   );
-  return crew.each(
+  return runner.each(
     mergeEntriesTask,
-    shares.map(([start, end], shard) => ({
+    ranges.map(([start, end], shard) => ({
       ...settings,
       ...merging,
       start,
@@ -101,12 +102,14 @@ export async function sparseMatrixShards(
 
 const sortEntriesTask = task(
   "sort-entries",
-  async (input: { piece: Ref<Edges>; mirrored: boolean; firstRows: { firstRow: number }[] }, { store }) => {
-    const { ends, weights } = await store.get(input.piece);
+  async (input: { chunk: Ref<Edges>; mirrored: boolean; firstRows: { firstRow: number }[] }, { store }) => {
+    const { ends, weights } = await store.get(input.chunk);
     const endOf = (entry: number): number => (input.mirrored ? entry : 2 * entry);
     const entryCount = input.mirrored ? ends.length : weights.length;
     return store.putSections(
-      binned(entryCount, input.firstRows.length, (entry) => pieceOf(input.firstRows, ends[endOf(entry)])).map(
+      groupPositions(entryCount, input.firstRows.length, (entry) =>
+        chunkOf(input.firstRows, ends[endOf(entry)]),
+      ).map(
         (entries): Edges => ({
           ends: new Uint32Array(2 * entries.length).map(
             (_, end) => ends[endOf(entries[end >>> 1]) ^ (end & 1)],
@@ -124,33 +127,39 @@ type MergeRequest = Settings &
 const mergeEntriesTask = task("merge-entries", async (request: MergeRequest, { store }) => {
   const { start, neighbors, diagonal, most = Infinity } = request;
   const weights = await readWeights(request.weights, store);
-  const { ends, weights: values } = joinedEdges(await getAll(store, request.sections));
+  const { ends, weights: values } = concatEdges(await getAll(store, request.sections));
   const starts = new Uint32Array(weights.length + 1);
   const rows = new Uint32Array(values.length + weights.length);
-  const offers = new Float64Array(rows.length);
-  binned(values.length, weights.length, (entry) => ends[2 * entry] - start).forEach((entries, term) => {
-    const line = new Map<number, number>();
-    for (const entry of entries) {
-      const [earlier, value] = [line.get(ends[2 * entry + 1]) ?? 0, values[entry]];
-      line.set(ends[2 * entry + 1], request.repeats === "sum" ? earlier + value : Math.max(earlier, value));
-    }
-    if (diagonal !== undefined) line.set(start + term, diagonal);
-    const [others, similarities] = [[...line.keys()], [...line.values()]];
-    const compare = (a: number, b: number): number =>
-      similarities[b] - similarities[a] || others[a] - others[b];
-    starts[term + 1] = starts[term];
-    for (const kept of leading(allRows(line.size), neighbors ?? line.size, compare)) {
-      rows[starts[term + 1]] = others[kept];
-      offers[starts[term + 1]++] = weights[term] * Math.min(most, Math.max(0, similarities[kept]));
-    }
-  });
+  const entries = new Float64Array(rows.length);
+  groupPositions(values.length, weights.length, (entry) => ends[2 * entry] - start).forEach(
+    (ofTerm, term) => {
+      const line = new Map<number, number>();
+      for (const entry of ofTerm) {
+        const [earlier, value] = [line.get(ends[2 * entry + 1]) ?? 0, values[entry]];
+        line.set(ends[2 * entry + 1], request.repeats === "sum" ? earlier + value : Math.max(earlier, value));
+      }
+      if (diagonal !== undefined) line.set(start + term, diagonal);
+      const [others, similarities] = [[...line.keys()], [...line.values()]];
+      const compare = (a: number, b: number): number =>
+        similarities[b] - similarities[a] || others[a] - others[b];
+      starts[term + 1] = starts[term];
+      for (const kept of selectFirst(allRows(line.size), neighbors ?? line.size, compare)) {
+        rows[starts[term + 1]] = others[kept];
+        entries[starts[term + 1]++] = weights[term] * Math.min(most, Math.max(0, similarities[kept]));
+      }
+    },
+  );
   return store.put(
     sparseShard(
       request.rowCount,
-      { starts, rows: rows.subarray(0, starts[weights.length]), offers },
+      { starts, rows: rows.subarray(0, starts[weights.length]), offers: entries },
       { termRows: rowsFrom(start, weights.length), termWeights: weights },
     ),
   );
 });
 
 export const SPARSE_MATRIX_TASKS: Task[] = [readNpzTask, tallyTask, sortEntriesTask, mergeEntriesTask];
+
+/** The cost of `sparseMatrixShards`. */
+export const sparseMatrixWaves = (sizes: DataSizes): TaskWave[] =>
+  shuffleWaves(sortEntriesTask, mergeEntriesTask, sizes);

@@ -9,9 +9,9 @@
  * 5. Each region searches its own cells and then, a region at a time, the others that its rows are near.
  */
 
-import { bestAmong, type Found, TopSearch } from "../../kernels/top-search.ts";
+import { bestAmong, type TopRows, TopSearch } from "../../kernels/top-search.ts";
 import {
-  joinedVectors,
+  concatVectors,
   type Metric,
   shortened,
   type Vectors,
@@ -19,17 +19,18 @@ import {
   vectorsIn,
 } from "../../kernels/vectors.ts";
 import { withWorkspace } from "../../kernels/workspace.ts";
+import type { Graph } from "../../oracles/shards/size.ts";
 import type { SparseShard } from "../../oracles/shards/sparse-shard.ts";
-import { allRows, binned, indexes, joined, rowsFrom, sum } from "../../shared/arrays.ts";
+import { allRows, concat, groupPositions, indexes, rowsFrom, sum } from "../../shared/arrays.ts";
 import { spreadRows } from "../../shared/random.ts";
 import { getAll, type Ref } from "../../shared/storage/store.ts";
-import { type Crew, type Task, task } from "../../shared/tasks/task.ts";
-import type { Piece } from "../../table/chunks.ts";
-import type { Blocks, VectorBlock } from "../features/blocks.ts";
-import { joinParts, takeRows } from "../features/vector-rows.ts";
-import type { Graph } from "../graph.ts";
-import { metricOf } from "../metrics/base/similarity.ts";
-import { type Cells, cellOf, findCells, probe } from "./k-means-cells.ts";
+import { SECONDS_PER, type TaskWave, wave } from "../../shared/tasks/cost.ts";
+import { type Task, type TaskRunner, task } from "../../shared/tasks/task.ts";
+import type { Chunk } from "../../table/chunks.ts";
+import type { Blocks, FeatureSizes, VectorBlock } from "../features/blocks.ts";
+import { joinParts, takeRows, takeTask } from "../features/vector-rows.ts";
+import { metricOf } from "../metrics/index.ts";
+import { cellOf, findCells, type KMeansCells, probe } from "./k-means-cells.ts";
 import {
   budgetFor,
   type Check,
@@ -39,23 +40,23 @@ import {
   joinEvidence,
   TEST_ROWS,
 } from "./recall.ts";
-import { neighbourShard, type Terms, type Wanted } from "./vector-neighbours.ts";
+import { neighbourShard, type TermVectors, type Wanted } from "./vector-neighbours.ts";
 
-const SAMPLE_A_CELL = 32;
-const LARGEST_SAMPLE_BYTES = 2 ** 27;
+const SAMPLE_PER_CELL = 32;
+const MAX_SAMPLE_BYTES = 2 ** 27;
 /** Unless the job asks for a recall, a row looks at no more rows than this, so the search is all but linear. */
-export const mostRowsSearched = (neighbors: number): number => Math.max(8192, 64 * neighbors);
-const LEAST_A_NEIGHBOUR = 8;
-const USUAL_RECALL = 0.95;
+const maxRowsSearched = (neighbors: number): number => Math.max(8192, 64 * neighbors);
+const MIN_PER_NEIGHBOUR = 8;
+const DEFAULT_RECALL = 0.95;
 
 interface Model {
-  cells: Cells;
+  cells: KMeansCells;
   tests: Vectors;
   testRows: number[];
 }
 
 /** Some rows, and the cell of each. */
-type Section = Terms & { cells: Uint32Array };
+type Section = TermVectors & { cells: Uint32Array };
 
 interface Plan {
   /** The rows in each cell. */
@@ -72,33 +73,33 @@ const forSearch = (vectors: Vectors, wanted: Wanted): Vectors =>
   searchMetric(wanted) === "short" ? shortened(vectors) : vectors;
 
 export async function approximateShards(
-  { rowCount, pieces }: Blocks<VectorBlock>,
+  { rowCount, chunks }: Blocks<VectorBlock>,
   wanted: Wanted,
   { count, dimensions }: { count: number; dimensions: number },
-  crew: Crew,
+  runner: TaskRunner,
 ): Promise<{ shards: Ref<SparseShard>[]; recall: NonNullable<Graph["recall"]> }> {
-  const mostSampled = Math.floor(LARGEST_SAMPLE_BYTES / (4 * dimensions));
-  const centreCount = Math.min(rowCount, mostSampled, Math.max(Math.ceil(Math.sqrt(rowCount)), 4 * count));
+  const maxSampled = Math.floor(MAX_SAMPLE_BYTES / (4 * dimensions));
+  const centreCount = Math.min(rowCount, maxSampled, Math.max(Math.ceil(Math.sqrt(rowCount)), 4 * count));
   const testRows = spreadRows(rowCount, TEST_ROWS, 1);
-  const sampled = spreadRows(rowCount, Math.min(mostSampled, SAMPLE_A_CELL * centreCount));
-  const [sample, tests] = await takeRows(pieces, [sampled, testRows], crew);
-  const [model] = await crew.each(trainTask, [{ ...wanted, sample, tests, testRows, centreCount, count }]);
+  const sampled = spreadRows(rowCount, Math.min(maxSampled, SAMPLE_PER_CELL * centreCount));
+  const [sample, tests] = await takeRows(chunks, [sampled, testRows], runner);
+  const [model] = await runner.each(trainTask, [{ ...wanted, sample, tests, testRows, centreCount, count }]);
 
   const request = { ...wanted, model };
-  const sorted = await crew.each(
+  const sorted = await runner.each(
     assignTask,
-    pieces.map((piece) => ({ ...request, piece, count })),
+    chunks.map((chunk) => ({ ...request, chunk, count })),
   );
-  const [plan] = await crew.each(calibrateTask, [
+  const [plan] = await runner.each(calibrateTask, [
     { ...request, evidence: sorted.map(({ evidence }) => evidence) },
   ]);
   const members = indexes(count).map((region) => sorted.flatMap(({ sections }) => sections[region] ?? []));
   const used = indexes(count).filter((region) => members[region].length > 0);
-  const contents = await crew.each(
+  const contents = await runner.each(
     collectTask,
     used.map((region) => members[region]),
   );
-  const built = await crew.each(
+  const built = await runner.each(
     searchTask,
     contents.map((_, own) => ({ ...request, plan, contents, used, own })),
   );
@@ -138,11 +139,11 @@ function sectionAt({ vectors, weights, rows, cells }: Section, places: ArrayLike
 /** A section is null where the piece has no rows in the region. */
 const assignTask = task(
   "assign-cells",
-  async (input: Request & { piece: Piece<Ref<VectorBlock>>; count: number }, { store }) => {
-    const { piece, count, neighbors } = input;
-    const [model, given] = await Promise.all([store.get(input.model), store.get(piece.content)]);
+  async (input: Request & { chunk: Chunk<Ref<VectorBlock>>; count: number }, { store }) => {
+    const { chunk, count, neighbors } = input;
+    const [model, given] = await Promise.all([store.get(input.model), store.get(chunk.content)]);
     const [metric, block] = [searchMetric(input), { ...given, vectors: forSearch(given.vectors, input) }];
-    const rows = rowsFrom(piece.firstRow, piece.rowCount);
+    const rows = rowsFrom(chunk.firstRow, chunk.rowCount);
     const [nearest, found] = await withWorkspace((workspace) => {
       const search = new TopSearch(
         workspace,
@@ -151,7 +152,7 @@ const assignTask = task(
         neighbors - 1,
         new Uint32Array(model.testRows),
       );
-      search.offer(block.vectors, rows);
+      search.search(block.vectors, rows);
       return [
         bestAmong(workspace, metric, block.vectors, model.cells.centres, 1),
         search.found({ sorted: true }),
@@ -160,9 +161,9 @@ const assignTask = task(
     const cells = nearest.rows.map((centre, place) => cellOf(model.cells, centre, rows[place]));
     const sizes = new Uint32Array(model.cells.regions.length);
     for (const cell of cells) sizes[cell]++;
-    const truth = { ...found, cells: found.rows.map((row) => cells[row - piece.firstRow] ?? 0) };
+    const truth = { ...found, cells: found.rows.map((row) => cells[row - chunk.firstRow] ?? 0) };
 
-    const bins = binned(rows.length, count, (place) => model.cells.regions[cells[place]]);
+    const bins = groupPositions(rows.length, count, (place) => model.cells.regions[cells[place]]);
     const refs = await store.putSections<unknown>([
       ...bins.map((places) => sectionAt({ ...block, rows, cells }, places)),
       { truth, sizes },
@@ -182,10 +183,10 @@ const calibrateTask = task(
     const ranked = await withWorkspace((workspace) =>
       bestAmong(workspace, searchMetric(input), tests, cells.centres, cells.centres.count),
     );
-    const most = input.recall ? Infinity : mostRowsSearched(input.neighbors);
+    const most = input.recall ? Infinity : maxRowsSearched(input.neighbors);
     const budget = Math.max(
-      LEAST_A_NEIGHBOUR * input.neighbors,
-      Math.min(most, budgetFor(cells, evidence, testRows, ranked, input.recall ?? USUAL_RECALL)),
+      MIN_PER_NEIGHBOUR * input.neighbors,
+      Math.min(most, budgetFor(cells, evidence, testRows, ranked, input.recall ?? DEFAULT_RECALL)),
     );
     return store.put({ sizes: evidence.sizes, budget, checks: checksFor(evidence, testRows) });
   },
@@ -195,16 +196,16 @@ const calibrateTask = task(
 const collectTask = task("collect-cells", async (refs: Ref<Section>[], { store }): Promise<Ref<Section>> => {
   const sections = await getAll(store, refs);
   const all = {
-    vectors: joinedVectors(sections.map(({ vectors }) => vectors)),
-    weights: joined(
+    vectors: concatVectors(sections.map(({ vectors }) => vectors)),
+    weights: concat(
       Float64Array,
       sections.map(({ weights }) => weights),
     ),
-    rows: joined(
+    rows: concat(
       Uint32Array,
       sections.map(({ rows }) => rows),
     ),
-    cells: joined(
+    cells: concat(
       Uint32Array,
       sections.map(({ cells }) => cells),
     ),
@@ -218,7 +219,12 @@ const collectTask = task("collect-cells", async (refs: Ref<Section>[], { store }
 });
 
 /** For each cell, the terms that search it. */
-function visitorsOf(terms: Section, ranked: Found, cells: Cells, { sizes, budget }: Plan): Uint32Array[] {
+function visitorsOf(
+  terms: Section,
+  ranked: TopRows,
+  cells: KMeansCells,
+  { sizes, budget }: Plan,
+): Uint32Array[] {
   const everyVisit = (visit: (cell: number, term: number) => void): void =>
     terms.rows.forEach((row, term) => {
       const centres = ranked.rows.subarray(term * ranked.size, (term + 1) * ranked.size);
@@ -266,7 +272,7 @@ const searchTask = task(
         const { vectors, rows } = place === own ? terms : await store.get(contents[place]);
         for (let cell = first, start = 0; cell <= last; start += plan.sizes[cell++]) {
           const end = start + plan.sizes[cell];
-          search.offer(vectorsIn(vectors, start, end), rows.subarray(start, end), visitors[cell]);
+          search.search(vectorsIn(vectors, start, end), rows.subarray(start, end), visitors[cell]);
         }
       }
       return search.found();
@@ -279,3 +285,32 @@ const searchTask = task(
 );
 
 export const APPROXIMATE_TASKS: Task[] = [trainTask, assignTask, calibrateTask, collectTask, searchTask];
+
+/** The cost of `approximateShards`, at worst. Data with clear clusters needs fewer rows searched, and fewer regions read. */
+export function approximateWaves(sizes: FeatureSizes, neighbors: number): TaskWave[] {
+  const { rowCount, chunks, shards, shardBytes, entryCount, dimensions, rowsBytes, secondsPerAxis } = sizes;
+  const secondsPerPass = rowCount * dimensions * secondsPerAxis;
+  const cells = Math.sqrt(rowCount);
+  return [
+    wave(takeTask, chunks, { gets: 1, puts: 1, bytes: rowsBytes }),
+    wave(trainTask, 1, {
+      gets: 2 * chunks,
+      puts: 1,
+      bytes: 0,
+      seconds: 200 * rowCount * dimensions * SECONDS_PER.product,
+    }),
+    wave(assignTask, chunks, {
+      gets: 2,
+      puts: 1,
+      bytes: 2 * rowsBytes,
+      seconds: secondsPerPass * (cells + TEST_ROWS),
+    }),
+    wave(collectTask, shards, { gets: chunks, puts: 1, bytes: 2 * rowsBytes }),
+    wave(searchTask, shards, {
+      gets: shards + 2,
+      puts: 1,
+      bytes: rowsBytes * shards + shardBytes,
+      seconds: entryCount * SECONDS_PER.sparseEntry + secondsPerPass * (cells + maxRowsSearched(neighbors)),
+    }),
+  ];
+}

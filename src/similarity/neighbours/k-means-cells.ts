@@ -3,7 +3,7 @@
 import { bestAmong } from "../../kernels/top-search.ts";
 import { type Metric, shortened, type Vectors, vectorsAt } from "../../kernels/vectors.ts";
 import type { Workspace } from "../../kernels/workspace.ts";
-import { indexes, shareOf } from "../../shared/arrays.ts";
+import { evenRange, indexes } from "../../shared/arrays.ts";
 
 const ITERATIONS = 5;
 /** A centre with more than this many times its share of the sample, such as a much-copied row, gets several cells. */
@@ -11,7 +11,7 @@ const CROWDED = 4;
 /** How many near centres are tried as the next in the chain. */
 const LINKS = 64;
 
-export interface Cells {
+export interface KMeansCells {
   /** In an order in which each is near the last. */
   centres: Vectors;
   /** Centre c has the cells from `firsts[c]` up to `firsts[c + 1]`, and its rows take turns among them. */
@@ -20,7 +20,7 @@ export interface Cells {
   regions: Uint32Array;
 }
 
-export function cellOf({ firsts }: Cells, centre: number, row: number): number {
+export function cellOf({ firsts }: KMeansCells, centre: number, row: number): number {
   return firsts[centre] + (row % (firsts[centre + 1] - firsts[centre]));
 }
 
@@ -31,10 +31,10 @@ export function findCells(
   sample: Vectors,
   centreCount: number,
   regionCount: number,
-): Cells {
+): KMeansCells {
   let centres = vectorsAt(
     sample,
-    indexes(centreCount).map((i) => shareOf(sample.count, i, centreCount)[0]),
+    indexes(centreCount).map((i) => evenRange(sample.count, i, centreCount)[0]),
   );
   let sizes: number[] = [];
   const quick = (vectors: Vectors): Vectors => (metric === "short" ? shortened(vectors) : vectors);
@@ -46,12 +46,12 @@ export function findCells(
   centres = quick(centres);
 
   const order = chain(workspace, metric, centres);
-  const share = sample.count / centreCount;
+  const meanSize = sample.count / centreCount;
   const firsts = [0];
   const regions: number[] = [];
   let before = 0;
   for (const centre of order) {
-    const parts = sizes[centre] > CROWDED * share ? Math.round(sizes[centre] / (2 * share)) : 1;
+    const parts = sizes[centre] > CROWDED * meanSize ? Math.round(sizes[centre] / (2 * meanSize)) : 1;
     for (let part = 0; part < parts; part++)
       regions.push(
         Math.floor(((before + (sizes[centre] * (part + 0.5)) / parts) * regionCount) / sample.count),
@@ -114,7 +114,7 @@ function chain(workspace: Workspace, metric: Metric, centres: Vectors): number[]
  * `visit` is told how many they held before.
  */
 export function probe(
-  cells: Cells,
+  cells: KMeansCells,
   sizes: Uint32Array,
   centres: Uint32Array,
   row: number,

@@ -11,22 +11,24 @@
  */
 
 import { type SparseShard, sparseShard } from "../../oracles/shards/sparse-shard.ts";
-import { binned, indexes, joined } from "../../shared/arrays.ts";
+import { concat, groupPositions, indexes } from "../../shared/arrays.ts";
 import { spreadRows } from "../../shared/random.ts";
 import { getAll, type Ref } from "../../shared/storage/store.ts";
-import { type Crew, type Task, task } from "../../shared/tasks/task.ts";
-import { type Piece, placesByPiece } from "../../table/chunks.ts";
-import type { Blocks, PointBlock } from "../features/blocks.ts";
+import { SECONDS_PER, type TaskWave, wave } from "../../shared/tasks/cost.ts";
+import { type Task, type TaskRunner, task } from "../../shared/tasks/task.ts";
+import { type Chunk, placesByChunk } from "../../table/chunks.ts";
+import type { Blocks, FeatureSizes, PointBlock } from "../features/blocks.ts";
 import { squaredGap } from "../geometry/box.ts";
 import { buildKdTree, type KdTree, type Outline, outlineOf } from "../geometry/kd-tree.ts";
 import { NearestSearch } from "../geometry/nearest.ts";
-import { joinedPoints, type Points, pointsAt } from "../geometry/points.ts";
+import { concatPoints, type Points, pointsAt } from "../geometry/points.ts";
 import { divide, type Regions, regionOf } from "../geometry/regions.ts";
-import { type Similarity, similarityAt } from "../metrics/base/similarity.ts";
+import type { Similarity } from "../metrics/base/similarity.ts";
+import { similarityAt } from "../metrics/index.ts";
 
 /** Keeps the regions' sizes within about a fifth of their mean. */
 const SAMPLE_FOR_ONE_REGION = 128;
-const CANDIDATES_A_REGION = 2 ** 16;
+const CANDIDATES_PER_REGION = 2 ** 16;
 
 interface Wanted {
   similarity: Similarity;
@@ -46,14 +48,14 @@ export async function pointNeighbourShards(
   terms: Blocks<PointBlock> | undefined,
   wanted: Wanted,
   count: number,
-  crew: Crew,
+  runner: TaskRunner,
 ): Promise<Ref<SparseShard>[]> {
   const { rowCount } = table;
-  const regions = await regionsOf(table, terms ? Math.ceil(rowCount / CANDIDATES_A_REGION) : count, crew);
-  const owns = terms ? await regionsOf(terms, count, crew) : regions;
-  return crew.each(
+  const regions = await regionsOf(table, terms ? Math.ceil(rowCount / CANDIDATES_PER_REGION) : count, runner);
+  const customCount = terms ? await regionsOf(terms, count, runner) : regions;
+  return runner.each(
     searchTask,
-    owns.map((own) => ({
+    customCount.map((own) => ({
       ...wanted,
       rowCount,
       own,
@@ -63,31 +65,31 @@ export async function pointNeighbourShards(
   );
 }
 
-async function regionsOf(table: Blocks<PointBlock>, count: number, crew: Crew): Promise<Region[]> {
-  const { pieces } = table;
-  const cuts = await crew.once((crew) => chooseRegions(table, count, crew));
-  const sections = await crew.each(
+async function regionsOf(table: Blocks<PointBlock>, count: number, runner: TaskRunner): Promise<Region[]> {
+  const { chunks } = table;
+  const cuts = await runner.once((runner) => chooseRegions(table, count, runner));
+  const sections = await runner.each(
     sortTask,
-    pieces.map((piece) => ({ piece, cuts, count })),
+    chunks.map((chunk) => ({ chunk, cuts, count })),
   );
-  return crew.each(
+  return runner.each(
     treeTask,
-    indexes(count).map((region) => sections.flatMap((ofPiece) => ofPiece[region] ?? [])),
+    indexes(count).map((region) => sections.flatMap((ofChunk) => ofChunk[region] ?? [])),
   );
 }
 
 async function chooseRegions(
-  { rowCount, pieces }: Blocks<PointBlock>,
+  { rowCount, chunks }: Blocks<PointBlock>,
   count: number,
-  crew: Crew,
+  runner: TaskRunner,
 ): Promise<Regions> {
   if (count === 1) return 0;
   const rows = spreadRows(rowCount, SAMPLE_FOR_ONE_REGION * count);
-  const requests = placesByPiece(pieces, rows).map((positions, piece) => ({
-    block: pieces[piece].content,
+  const requests = placesByChunk(chunks, rows).map((positions, chunk) => ({
+    block: chunks[chunk].content,
     positions,
   }));
-  return divide(joinedPoints(await crew.each(sampleTask, requests)), rows, count);
+  return divide(concatPoints(await runner.each(sampleTask, requests)), rows, count);
 }
 
 const sampleTask = task(
@@ -100,18 +102,18 @@ const sampleTask = task(
 const sortTask = task(
   "sort-points",
   async (
-    { piece, cuts, count }: { piece: Piece<Ref<PointBlock>>; cuts: Regions; count: number },
+    { chunk, cuts, count }: { chunk: Chunk<Ref<PointBlock>>; cuts: Regions; count: number },
     { store },
   ): Promise<(Ref<Section> | null)[]> => {
-    const { points, weights } = await store.get(piece.content);
-    const bins = binned(points.count, count, (point) =>
-      regionOf(cuts, points, point, piece.firstRow + point),
+    const { points, weights } = await store.get(chunk.content);
+    const bins = groupPositions(points.count, count, (point) =>
+      regionOf(cuts, points, point, chunk.firstRow + point),
     );
     const sections = await store.putSections(
       bins.map((members) => ({
         points: pointsAt(points, members),
         weights: new Float64Array(members).map((point) => weights[point]),
-        rows: new Uint32Array(members).map((point) => piece.firstRow + point),
+        rows: new Uint32Array(members).map((point) => chunk.firstRow + point),
       })),
     );
     return sections.map((section, region) => (bins[region].length > 0 ? section : null));
@@ -122,10 +124,10 @@ const treeTask = task("build-tree", async (refs: Ref<Section>[], { store }): Pro
   const sections = await getAll(store, refs);
   const rows = sections.map((section) => section.rows);
   const { tree, order } = buildKdTree(
-    joinedPoints(sections.map(({ points }) => points)),
-    joined(Uint32Array, rows),
+    concatPoints(sections.map(({ points }) => points)),
+    concat(Uint32Array, rows),
   );
-  const inRowOrder = joined(
+  const inRowOrder = concat(
     Float64Array,
     sections.map(({ weights }) => weights),
   );
@@ -150,11 +152,11 @@ const searchTask = task(
       if (search.needs(region)) search.search((await store.get(region.content)).tree);
     }
     const starts = new Uint32Array(weights.length + 1).map((_, term) => term * request.neighbors);
-    const offers = toOffers(search.distances, weights, request);
+    const entries = toEntries(search.distances, weights, request);
     return store.put(
       sparseShard(
         request.rowCount,
-        { starts, rows: search.rows, offers },
+        { starts, rows: search.rows, offers: entries },
         { termRows: tree.rows, termWeights: weights },
       ),
     );
@@ -162,7 +164,7 @@ const searchTask = task(
 );
 
 /** In place. */
-function toOffers(
+function toEntries(
   distances: Float64Array,
   weights: Float64Array,
   { similarity, neighbors }: Wanted,
@@ -175,3 +177,26 @@ function toOffers(
 }
 
 export const POINT_NEIGHBOUR_TASKS: Task[] = [sampleTask, sortTask, treeTask, searchTask];
+
+/** The cost of `pointNeighbourShards`. */
+export function pointNeighbourWaves({
+  chunks,
+  shards,
+  shardBytes,
+  entryCount,
+  dimensions,
+  rowsBytes,
+}: FeatureSizes): TaskWave[] {
+  const regionsRead = Math.min(shards, 1 + 1.5 * 2 ** dimensions);
+  return [
+    wave(sampleTask, chunks, { gets: 1, puts: 0, bytes: rowsBytes }),
+    wave(sortTask, chunks, { gets: 1, puts: 1, bytes: 2 * rowsBytes }),
+    wave(treeTask, shards, { gets: chunks, puts: 1, bytes: 2 * rowsBytes }),
+    wave(searchTask, shards, {
+      gets: regionsRead,
+      puts: 1,
+      bytes: rowsBytes * regionsRead + shardBytes,
+      seconds: entryCount * SECONDS_PER.sparseEntry,
+    }),
+  ];
+}

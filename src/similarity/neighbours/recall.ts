@@ -3,14 +3,14 @@
  * and the other half, which had no say in that, measure its recall.
  */
 
-import type { Found } from "../../kernels/top-search.ts";
-import { inTurn, type Ref, type Store } from "../../shared/storage/store.ts";
-import { type Cells, probe } from "./k-means-cells.ts";
+import type { TopRows } from "../../kernels/top-search.ts";
+import { type Ref, readInOrder, type Store } from "../../shared/storage/store.ts";
+import { type KMeansCells, probe } from "./k-means-cells.ts";
 
 export const TEST_ROWS = 512;
 
 /** For each test row, its best candidates in falling order, and their cells. */
-export interface Truth extends Found {
+export interface Truth extends TopRows {
   cells: Uint32Array;
 }
 
@@ -28,9 +28,9 @@ export interface Check {
 }
 
 /** Of all the pieces, which must come in order. */
-export async function joinEvidence(pieces: readonly Ref<Evidence>[], store: Store): Promise<Evidence> {
+export async function joinEvidence(chunks: readonly Ref<Evidence>[], store: Store): Promise<Evidence> {
   let all: Evidence | undefined;
-  for await (const next of inTurn(store, pieces)) {
+  for await (const next of readInOrder(store, chunks)) {
     const sizes = all?.sizes.map((size, cell) => size + next.sizes[cell]);
     all = all && sizes ? { truth: merged(all.truth, next.truth), sizes } : next;
   }
@@ -53,14 +53,14 @@ function merged(earlier: Truth, later: Truth): Truth {
   return both;
 }
 
-const barOf = ({ size, scores }: Truth, test: number): number => scores[(test + 1) * size - 1];
+const minGainOf = ({ size, scores }: Truth, test: number): number => scores[(test + 1) * size - 1];
 
 /** How many rows each row must look at for a recall. `ranked` has every centre for each test row. */
 export function budgetFor(
-  cells: Cells,
+  cells: KMeansCells,
   { truth, sizes }: Evidence,
   testRows: readonly number[],
-  ranked: Found,
+  ranked: TopRows,
   recall: number,
 ): number {
   const needs: number[] = [];
@@ -72,23 +72,23 @@ export function budgetFor(
     });
     // One that ties with the last could be replaced by a copy of it in a nearer cell.
     for (let at = test * truth.size; at < (test + 1) * truth.size; at++)
-      if (truth.scores[at] > barOf(truth, test)) needs.push(reachedAt[truth.cells[at]]);
+      if (truth.scores[at] > minGainOf(truth, test)) needs.push(reachedAt[truth.cells[at]]);
   }
   return new Uint32Array(needs).sort()[Math.floor(recall * needs.length)] ?? 0;
 }
 
 export function checksFor({ truth }: Evidence, testRows: readonly number[]): Check[] {
-  return testRows.flatMap((row, test) => (test % 2 === 1 ? [{ row, bar: barOf(truth, test) }] : []));
+  return testRows.flatMap((row, test) => (test % 2 === 1 ? [{ row, bar: minGainOf(truth, test) }] : []));
 }
 
 /** How many true neighbours were found for those of the checked rows that are among `rows`. */
-export function hitsAmong(checks: readonly Check[], rows: Uint32Array, { size, scores }: Found): number {
-  const bars = new Map(checks.map(({ row, bar }) => [row, bar]));
+export function hitsAmong(checks: readonly Check[], rows: Uint32Array, { size, scores }: TopRows): number {
+  const thresholds = new Map(checks.map(({ row, bar: threshold }) => [row, threshold]));
   let hits = 0;
   rows.forEach((row, term) => {
-    const bar = bars.get(row);
-    if (bar !== undefined)
-      hits += scores.subarray(term * size, (term + 1) * size).filter((score) => score >= bar).length;
+    const threshold = thresholds.get(row);
+    if (threshold !== undefined)
+      hits += scores.subarray(term * size, (term + 1) * size).filter((score) => score >= threshold).length;
   });
   return hits;
 }

@@ -4,19 +4,19 @@
  */
 
 import { ask } from "../../../oracles/base/ask.ts";
-import { CERTAIN, Chances } from "../../../oracles/base/multilinear.ts";
+import { CERTAIN, Probabilities } from "../../../oracles/base/multilinear.ts";
 import type { Oracle } from "../../../oracles/base/oracle.ts";
 import {
   answerLength,
   type Batch,
   baseForGains,
+  type GainsAt,
+  type PartialAnswer,
   type Relaxation,
-  type Share,
 } from "../../../oracles/base/queries.ts";
-import { ticketsOf } from "../../../oracles/base/sampled-gains.ts";
+import { uniformsOf } from "../../../oracles/base/sampled-gains.ts";
 import { indexes, sum } from "../../../shared/arrays.ts";
 import type { Draw } from "../../../shared/random.ts";
-import type { GainsAt } from "../best-finder.ts";
 import { EMPTY_SET, SetTree } from "./set-tree.ts";
 
 /** The values of some distinct sets, in order. */
@@ -37,14 +37,14 @@ class SampledSet implements Oracle {
   /** The sets with and without the row that was measured last. */
   measured: [number, number] = [EMPTY_SET, EMPTY_SET];
   private readonly sets = [EMPTY_SET];
-  private readonly chances: Chances;
+  private readonly chances: Probabilities;
 
   constructor(
     private readonly tree: SetTree,
     relaxation: Relaxation,
-    private readonly ticket: Draw,
+    private readonly uniform: Draw,
   ) {
-    this.chances = new Chances(relaxation);
+    this.chances = new Probabilities(relaxation);
     for (const row of relaxation.rows) if (this.has(row)) this.sets[0] = tree.with(this.sets[0], row);
   }
 
@@ -73,14 +73,14 @@ class SampledSet implements Oracle {
   }
 
   private has(row: number): boolean {
-    return this.ticket(row) < this.chances.of(row);
+    return this.uniform(row) < this.chances.of(row);
   }
 }
 
 /** One at a time, so that the sets which build on a sample are numbered together, and are sent together. */
 function* samplesAt(tree: SetTree, base: Uint32Array, relaxation = CERTAIN): Generator<SampledSet> {
-  for (const ticket of ticketsOf(relaxation)) {
-    const sample = new SampledSet(tree, relaxation, ticket);
+  for (const uniform of uniformsOf(relaxation)) {
+    const sample = new SampledSet(tree, relaxation, uniform);
     for (const row of base) sample.push(row);
     yield sample;
   }
@@ -98,7 +98,7 @@ async function valuesOf(tree: SetTree, wanted: readonly number[], evaluate: Eval
 }
 
 /** The objective's share of a batch's answers. */
-export async function gainsOf(batch: Batch, evaluate: Evaluate, weight: number): Promise<Share> {
+export async function gainsOf(batch: Batch, evaluate: Evaluate, weight: number): Promise<PartialAnswer> {
   const { queries, relaxation } = batch;
   const tree = new SetTree();
   const [places, factors, pairs]: number[][] = [[], [], []];

@@ -1,59 +1,60 @@
 /** Spreads the sets of a round over the user's module or function. */
 
 import type { UserModule } from "../../../custom/protocol.ts";
-import { type OwnData, valuesTask } from "../../../objectives/base/custom.ts";
-import type { OwnSpec } from "../../../objectives/schema.ts";
-import { indexes, joined, shareOf } from "../../../shared/arrays.ts";
+import { valuesTask } from "../../../custom/values-task.ts";
+import type { CustomData } from "../../../objectives/base/preparation.ts";
+import type { CustomSpec } from "../../../objectives/index.ts";
+import { concat, evenRange, indexes } from "../../../shared/arrays.ts";
 import type { Ref } from "../../../shared/storage/store.ts";
-import type { Crew } from "../../../shared/tasks/task.ts";
+import type { TaskRunner } from "../../../shared/tasks/task.ts";
 import type { Meter } from "../../../shared/usage.ts";
 import type { Evaluate } from "./differences.ts";
 
 /** A worker is not worth starting for fewer. */
-const FEWEST_SETS_A_WORKER = 4;
+const MIN_SETS_PER_WORKER = 4;
 
-export interface Means {
-  crew: Crew;
+export interface EvaluatorContext {
+  runner: TaskRunner;
   workers: number;
   meter: Meter;
 }
 
 /** How many batches are under way at once. A function's must not depend on the workers, since they set the order of its ids. */
-function lanesFor(setCount: number, { type, concurrency }: OwnSpec, workers: number): number {
+function lanesFor(setCount: number, { type, concurrency }: CustomSpec, workers: number): number {
   return type === "lambda"
     ? concurrency
-    : Math.min(workers, concurrency, Math.ceil(setCount / FEWEST_SETS_A_WORKER));
+    : Math.min(workers, concurrency, Math.ceil(setCount / MIN_SETS_PER_WORKER));
 }
 
 /** As many as there are lanes, or the multiple of that which keeps each to `batch` sets. */
-export function batchCount(setCount: number, spec: OwnSpec, workers: number): number {
+export function batchCount(setCount: number, spec: CustomSpec, workers: number): number {
   const lanes = lanesFor(Math.max(1, setCount), spec, workers);
   return Math.max(1, Math.min(setCount, lanes * Math.ceil(setCount / lanes / spec.batch)));
 }
 
 export async function evaluatorFor(
-  spec: OwnSpec,
-  ref: Ref<OwnData>,
-  { crew, workers, meter }: Means,
+  spec: CustomSpec,
+  ref: Ref<CustomData>,
+  { runner, workers, meter }: EvaluatorContext,
 ): Promise<Evaluate> {
   const inBatches = (sets: readonly number[]): number[][] => {
     meter.oracleCalls += sets.length;
     const count = batchCount(sets.length, spec, workers);
-    return indexes(count).map((i) => sets.slice(...shareOf(sets.length, i, count)));
+    return indexes(count).map((i) => sets.slice(...evenRange(sets.length, i, count)));
   };
-  const data = await crew.store.get(ref);
+  const data = await runner.store.get(ref);
   if (spec.type === "lambda") {
     // Imported here, so that no other local run loads an AWS SDK.
     const { OracleFunction } = await import("../../executors/oracle-function.ts");
     const oracle = await OracleFunction.find(spec, data.ids, meter);
     return async (tree, sets) =>
-      joined(Float64Array, await oracle.values(inBatches(sets), (some) => tree.spell(some)));
+      concat(Float64Array, await oracle.values(inBatches(sets), (some) => tree.spell(some)));
   }
   const module = { key: (data as UserModule).key, module: ref as Ref<UserModule> };
   return async (tree, sets) => {
     const lanes = lanesFor(sets.length, spec, workers);
     const inFlight = Math.floor(spec.concurrency / lanes);
     const requests = inBatches(sets).map((some) => ({ ...module, inFlight, sets: tree.spell(some) }));
-    return joined(Float64Array, await crew.each(valuesTask, requests, lanes));
+    return concat(Float64Array, await runner.each(valuesTask, requests, lanes));
   };
 }

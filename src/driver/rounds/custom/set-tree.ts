@@ -1,7 +1,7 @@
 /** The sets that a round needs the values of. They share long prefixes, so each is kept as one change to another. */
 
 import type { Sets } from "../../../custom/protocol.ts";
-import { joined } from "../../../shared/arrays.ts";
+import { concat } from "../../../shared/arrays.ts";
 
 export const EMPTY_SET = 0;
 
@@ -46,7 +46,7 @@ export class SetTree {
     return {
       base: new Uint32Array(shared.filter((row) => !notInAll.has(row))),
       starts,
-      additions: joined(Uint32Array, additions),
+      additions: concat(Uint32Array, additions),
     };
   }
 

@@ -1,61 +1,84 @@
-import type { Metric } from "../../../kernels/vectors.ts";
-import { arcsine, decay, sineAndCosine } from "../../../shared/portable-math.ts";
+/**
+ * What every similarity declares. docs/architecture.md says how to add one.
+ *
+ * Rows of a few numbers are compared as points, in 64 bits, and searched with a k-d tree. Wider rows are compared as
+ * vectors, in 32 bits, by the kernels. A similarity supports one of the two ways, or both.
+ */
 
-export const EARTH_RADIUS_KM = 6371;
+import type { Floats } from "../../../input/numpy/header.ts";
+import type { Metric, Vectors } from "../../../kernels/vectors.ts";
+import type { Workspace } from "../../../kernels/workspace.ts";
+import type { Range } from "../../../table/errors.ts";
+import type { Features, Table } from "../../../table/table.ts";
+import type { Points } from "../../geometry/points.ts";
 
-/** On a sphere of radius 1, so that the poles and the date line need no special case. */
-export function pointOnGlobe(latitude: number, longitude: number): number[] {
-  const [height, radius] = sineAndCosine(latitude);
-  const [sine, cosine] = sineAndCosine(longitude);
-  return [radius * cosine, radius * sine, height];
+/** A similarity with its parameters. Shards store it, so it is plain data. */
+export interface Similarity {
+  type: string;
+  /** Set if the definition has a `scale`. */
+  scale?: number;
+  /** The largest squared distance between two rows. Set if the definition has `needsDiameter`. */
+  largest?: number;
 }
 
-export type Similarity =
-  | { type: "cosine" }
-  | { type: "hamming" }
-  | { type: "jaccard" }
-  | { type: "euclidean" | "geo"; scale: number }
-  | { type: "squared-euclidean"; largest: number };
-
-/** Every similarity of two points falls with their squared distance, so one neighbour search serves them all. */
-export function similarityAt(similarity: Similarity): (squared: number) => number {
-  switch (similarity.type) {
-    case "hamming":
-    case "jaccard":
-      throw new TypeError(`rows under ${similarity.type} are never points`);
-    case "cosine":
-      // Rounding leaves rows at right angles about 1e-16 above zero, which would count as a gain.
-      return (squared) => (squared < 2 - 1e-14 ? 1 - squared / 2 : 0);
-    case "euclidean":
-      return (squared) => decay(Math.sqrt(squared) / similarity.scale);
-    case "squared-euclidean":
-      return (squared) => Math.max(0, similarity.largest - squared);
-    case "geo":
-      return (squared) => {
-        const km = 2 * EARTH_RADIUS_KM * arcsine(Math.min(1, Math.sqrt(squared) / 2));
-        return decay(km / similarity.scale);
-      };
-  }
-}
-
-/** A similarity between vectors, one of whose units is `unit` of the user's. */
+/** A similarity between vectors that were scaled: a length of 1 between them is `unit` in the user's units. */
 export interface Measure {
   similarity: Similarity;
   unit: number;
 }
 
-const METRICS: Partial<Record<Similarity["type"], Metric>> = {
-  cosine: "dot",
-  hamming: "agreements",
-  jaccard: "overlaps",
-};
+/** The similarity of two rows, by their numbers. Unlike a shard's entries it is exact, and may be negative. */
+export type PairKernel = (a: number, b: number) => number;
 
-export const metricOf = ({ similarity }: Measure): Metric => METRICS[similarity.type] ?? "near";
+export type FromSquaredDistance = (similarity: Similarity) => (squared: number) => number;
 
-/** From a score under `metricOf`. */
-export function similarityOfScore(measure: Measure): (score: number) => number {
-  const { similarity, unit } = measure;
-  if (metricOf(measure) !== "near") return (score) => Math.min(1, Math.max(0, score));
-  const at = similarityAt(similarity);
-  return (score) => at(Math.abs(score) * unit * unit);
+export interface PointComparison {
+  /** Moves the points to where the similarity falls with their distance. It adds to `blank` each row that is similar to nothing. */
+  encode(points: Points, blank: number[]): Points;
+  /** The similarity, which is never negative. It must fall as the distance grows, so that the nearest rows are the most similar. */
+  fromSquaredDistance: FromSquaredDistance;
+  /** The same, but negative similarities keep their sign. */
+  kernel: FromSquaredDistance;
+}
+
+export interface VectorComparison {
+  /** The score by which the kernels rank two vectors. */
+  metric: Metric;
+  /**
+   * Turns rows into the 32-bit words that the kernels read, and adds to `blank` each row that is similar to nothing.
+   * Null keeps the coordinates, which are later centred and scaled to fit 32 bits.
+   */
+  encode: ((values: Floats, count: number, columns: number, blank: number[]) => Vectors) | null;
+  bytesPerRow(columns: number): number;
+  /** Turns one score into a similarity. */
+  fromScore(measure: Measure): (score: number) => number;
+  /** Turns `bytes` of scores at the address `scores` into similarities times `weights`, in place and in `entryUnit`. */
+  toEntries(measure: Measure, workspace: Workspace): (scores: number, weights: number, bytes: number) => void;
+  entryUnit(measure: Measure): number;
+  kernel(vectors: Vectors, measure: Measure): PairKernel;
+}
+
+export interface SimilarityDefinition<Type extends string = string> {
+  /** Its name in a job. */
+  type: Type;
+  /** Set if it needs the job key `scale`. `unit` is for messages, such as "km". */
+  scale: { unit: string | null } | null;
+  /** Whether the job key `units` applies. */
+  takesUnits: boolean;
+  /** Set if its features are a fixed list of a table's columns. `rule` completes "features …". */
+  fixedColumns: { count: number; rule: string } | null;
+  /** Whether every matrix of these similarities is positive semidefinite. */
+  positiveSemidefinite: boolean;
+  /** Whether it depends on the largest distance between two rows. */
+  needsDiameter: boolean;
+  /** How the report draws rows that have two features. */
+  plot: "map" | "scatter" | null;
+  /** The values that a feature may have, if not all. */
+  range: Range | null;
+  /** Reads the features from a chunk of a table. */
+  read(table: Table, features: readonly string[]): Features;
+  /** Null if it is no function of a distance. Its rows are then always vectors, and are searched exactly. */
+  points: PointComparison | null;
+  /** Null if its rows are always points. */
+  vectors: VectorComparison | null;
 }

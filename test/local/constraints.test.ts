@@ -2,10 +2,15 @@ import { describe, expect, test } from "vitest";
 import { keepFeasible, openSpan } from "../../src/constraints/intersection/constraints.ts";
 import { meetMinimums } from "../../src/constraints/intersection/minimums.ts";
 import { InputError } from "../../src/shared/errors.ts";
-import { CONSTRAINTS, ruledInstance } from "../support/constraints.ts";
+import { CONSTRAINTS, constrainedInstance } from "../support/constraints.ts";
 import { seeded } from "../support/instances.ts";
 import { range, subsets } from "../support/naive.ts";
-import { feasibleSets, isFeasible, isWithinRules, meetsMinimums } from "../support/naive-rules.ts";
+import {
+  feasibleSets,
+  isFeasible,
+  isWithinConstraints,
+  meetsMinimums,
+} from "../support/naive-constraints.ts";
 import { ALL_ALGORITHMS, atMost, covering, load, solve } from "../support/solve.ts";
 
 const SIZE = 8;
@@ -14,26 +19,26 @@ const refusal = (error) => {
   if (!(error instanceof InputError && error.message.includes("cannot be met"))) throw error;
 };
 
-describe.each(Object.entries(CONSTRAINTS))("%s", (kind, [mostP, rulesOf]) => {
+describe.each(Object.entries(CONSTRAINTS))("%s", (kind, [mostP, constraintsOf]) => {
   const count = kind === "module" ? 20 : 60;
 
   test("it allows every subset of a feasible set and nothing that breaks a rule, and its spans follow", async () => {
     const seen = new Set();
     for (const seed of range(count)) {
-      const instance = ruledInstance(rulesOf, "coverage", seed, SIZE);
+      const instance = constrainedInstance(constraintsOf, "coverage", seed, SIZE);
       const feasible = feasibleSets(instance);
       const loaded = await load(instance, 1, { rangeBytes: seed % 2 ? 100 : undefined }).catch(refusal);
       expect(Boolean(loaded), `seed ${seed}`).toBe(feasible.length > 0);
       if (!loaded) continue;
-      const { rules } = loaded;
-      seen.add(rules.p);
+      const { constraints } = loaded;
+      seen.add(constraints.p);
       const all = subsets(range(SIZE));
-      const allowed = all.filter((set) => keepFeasible(rules, set).length === set.length);
+      const allowed = all.filter((set) => keepFeasible(constraints, set).length === set.length);
       const completable = all.filter((set) => feasible.some((whole) => holds(whole, set)));
-      if (rules.p === 1) expect(allowed, `seed ${seed}`).toEqual(completable);
+      if (constraints.p === 1) expect(allowed, `seed ${seed}`).toEqual(completable);
       else expect(allowed, `seed ${seed}`).toEqual(expect.arrayContaining(completable));
       expect(
-        allowed.filter((set) => !isWithinRules(instance, set) || set.length > rules.maxPicks),
+        allowed.filter((set) => !isWithinConstraints(instance, set) || set.length > constraints.maxPicks),
         `seed ${seed}`,
       ).toEqual([]);
 
@@ -43,13 +48,13 @@ describe.each(Object.entries(CONSTRAINTS))("%s", (kind, [mostP, rulesOf]) => {
       for (const size of range(SIZE)) {
         const set = random.shuffled(range(SIZE)).slice(0, size);
         const spanIn = (order) => {
-          const span = openSpan(rules, order);
+          const span = openSpan(constraints, order);
           return range(SIZE).filter((row) => span.measure(row) > 0);
         };
         const spanned = spanIn(set);
         expect(spanIn(set.toReversed())).toEqual(spanned);
         // A set that is allowed spans just the rows that it bars. In one matroid, any set spans those that add no rank.
-        if (rules.p === 1 || rank(set) === size)
+        if (constraints.p === 1 || rank(set) === size)
           expect(spanned, `seed ${seed}`).toEqual(
             range(SIZE).filter((row) => rank([...set, row]) === rank(set)),
           );
@@ -57,7 +62,7 @@ describe.each(Object.entries(CONSTRAINTS))("%s", (kind, [mostP, rulesOf]) => {
         const mostSpanned = Math.max(
           ...allowed.map((some) => some.filter((row) => spanned.includes(row)).length),
         );
-        expect(mostSpanned, `seed ${seed}`).toBeLessThanOrEqual(rules.p * size);
+        expect(mostSpanned, `seed ${seed}`).toBeLessThanOrEqual(constraints.p * size);
       }
     }
     expect(Math.max(...seen)).toBe(mostP);
@@ -86,19 +91,19 @@ describe("minimums under several matroids", () => {
 
   test.each(Object.entries(TWO))(
     "%s: refused just when no set meets them, and any allowed set can be completed",
-    async (_, rulesOf) => {
+    async (_, constraintsOf) => {
       const tally = { refused: 0, exchanged: 0 };
       for (const seed of range(400)) {
-        const instance = ruledInstance(rulesOf, "coverage", seed, 10);
+        const instance = constrainedInstance(constraintsOf, "coverage", seed, 10);
         const loaded = await load(instance).catch(refusal);
         expect(Boolean(loaded), `seed ${seed}`).toBe(feasibleSets(instance).length > 0);
         if (!loaded) tally.refused++;
         const random = seeded(seed);
         for (let start = 0; loaded && start < 5; start++) {
-          const picks = keepFeasible(loaded.rules, random.shuffled(range(10)));
+          const picks = keepFeasible(loaded.constraints, random.shuffled(range(10)));
           const done = [
             ...meetMinimums(
-              loaded.rules,
+              loaded.constraints,
               picks,
               Float64Array.from(range(10), () => random.real()),
             ),
@@ -112,14 +117,14 @@ describe("minimums under several matroids", () => {
   );
 
   test("under three or more, a small job is still refused just when no set meets them", async () => {
-    const rulesOf = () => [
+    const constraintsOf = () => [
       quota("colour", { min: 1 }),
       quota("shape", { max: 1 }),
       { type: "matching", endpoints: ["from", "via"], allowEmpty: true },
     ];
     const seen = new Set();
     for (const seed of range(300)) {
-      const instance = ruledInstance(rulesOf, "coverage", seed, 10);
+      const instance = constrainedInstance(constraintsOf, "coverage", seed, 10);
       const loaded = await load(instance).catch(refusal);
       expect(Boolean(loaded), `seed ${seed}`).toBe(feasibleSets(instance).length > 0);
       if (loaded)
@@ -142,7 +147,7 @@ describe("minimums under several matroids", () => {
     );
     expect(loaded.warnings.join()).toContain("found no way to meet every min");
     await expect(solve(loaded, {})).rejects.toThrow(
-      'no selection was found that meets every min under all the rules: all "x" has 40 of 41.',
+      'no selection was found that meets every min under all the constraints: all "x" has 40 of 41.',
     );
   });
 
@@ -155,8 +160,8 @@ describe("minimums under several matroids", () => {
       { items: "h", city: "y", kind: "big" },
       { items: "i j", city: "y", kind: "big" },
     ];
-    const rules = [quota("city", { max: 2 }), quota("kind", { min: { small: 1 }, max: { big: 4 } })];
-    const result = await solve(await load(covering([], rules, { rows })), {});
+    const constraints = [quota("city", { max: 2 }), quota("kind", { min: { small: 1 }, max: { big: 4 } })];
+    const result = await solve(await load(covering([], constraints, { rows })), {});
     expect(result).toMatchObject({ value: 7, guarantee: null });
     expect(result.picks).toEqual(expect.arrayContaining([0, 2, 5]));
     expect(result.log.filter(({ replaced }) => replaced).map(({ kind }) => kind)).toEqual(["minimums"]);
@@ -210,7 +215,7 @@ const PLACES = [
   ["IT", "Como", "north"],
   ["IT", "Enna", "south"],
 ].map(([country, region, side], items) => ({ country, region, side, items }));
-const places = (...rules) => load(covering([], rules, { rows: PLACES }));
+const places = (...constraints) => load(covering([], constraints, { rows: PLACES }));
 
 test.each([
   [[quota("region", { min: 2 })], 'region "Enna" needs at least 2 picks, and has 1 row.'],
@@ -236,18 +241,18 @@ test.each([
   ],
   [
     [quota("country", { min: { FR: 3 } }), quota("side", { max: 1 })],
-    'the other rules leave too few picks for the minimums. In the nearest selection found, country "FR" has 2 of 3.',
+    'the other constraints leave too few picks for the minimums. In the nearest selection found, country "FR" has 2 of 3.',
   ],
-])("quotas that cannot be met are refused, with their groups named: %j", async (rules, cause) => {
-  await expect(places(...rules)).rejects.toEqual(
+])("quotas that cannot be met are refused, with their groups named: %j", async (constraints, cause) => {
+  await expect(places(...constraints)).rejects.toEqual(
     new InputError(`test.csv: the quotas cannot be met: ${cause}`),
   );
 });
 
 test("a minimum that a matching has no room for is refused", async () => {
   const rows = ["a b", "b c", "c a"].map((items) => ({ items, from: items[0], to: items[2], all: "x" }));
-  const rules = [{ type: "matching", endpoints: ["from", "to"] }, quota("all", { min: 2 })];
-  await expect(load(covering([], rules, { rows }))).rejects.toThrow(
+  const constraints = [{ type: "matching", endpoints: ["from", "to"] }, quota("all", { min: 2 })];
+  await expect(load(covering([], constraints, { rows }))).rejects.toThrow(
     'all "x" needs at least 2 picks, and the matching allows it at most 1',
   );
 });
@@ -273,8 +278,8 @@ test.each([
     [{ type: "graphic", endpoints: ["region", "side"] }, quota("country", { max: 1 })],
     2,
   ],
-])("p for %s", async (_, rules, p) => {
-  expect(await solve(await places(...rules), {})).toMatchObject({
+])("p for %s", async (_, constraints, p) => {
+  expect(await solve(await places(...constraints), {})).toMatchObject({
     p,
     guarantee: { p, ratio: 0.9 / (p + 1) },
   });

@@ -62,7 +62,7 @@ const WITHIN = {
 };
 
 /** Every rule but the minimums. */
-export function isWithinRules({ rows, constraints }, set) {
+export function isWithinConstraints({ rows, constraints }, set) {
   return constraints.every((rule) =>
     WITHIN[rule.type](
       rule,
@@ -97,15 +97,15 @@ function meetsLists({ rows, objective = {}, include = [], exclude = [] }, set) {
 }
 
 export const isFeasible = (instance, set) =>
-  isWithinRules(instance, set) && meetsMinimums(instance, set) && meetsLists(instance, set);
+  isWithinConstraints(instance, set) && meetsMinimums(instance, set) && meetsLists(instance, set);
 
 /** Every set that is within the rules, each ascending. Subsets of such a set are too, so the search can stop early. */
-function setsWithinRules(instance) {
+function setsWithinConstraints(instance) {
   const sets = [[]];
   for (const row of instance.rows.keys())
-    sets.push(...sets.map((set) => [...set, row]).filter((set) => isWithinRules(instance, set)));
+    sets.push(...sets.map((set) => [...set, row]).filter((set) => isWithinConstraints(instance, set)));
   return sets;
 }
 
 export const feasibleSets = (instance) =>
-  setsWithinRules(instance).filter((set) => meetsMinimums(instance, set) && meetsLists(instance, set));
+  setsWithinConstraints(instance).filter((set) => meetsMinimums(instance, set) && meetsLists(instance, set));

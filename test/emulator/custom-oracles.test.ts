@@ -6,7 +6,7 @@ import { join, resolve } from "node:path";
 import Papa from "papaparse";
 import { beforeAll, describe, expect, test } from "vitest";
 import { execute, towns, townsJob, workspace } from "../support/cli.ts";
-import { CONSTRAINTS, ruledInstance } from "../support/constraints.ts";
+import { CONSTRAINTS, constrainedInstance } from "../support/constraints.ts";
 import { exampleJob } from "../support/examples.ts";
 import { filesOf, modulePath } from "../support/instances.ts";
 import { sum } from "../support/naive.ts";
@@ -43,7 +43,7 @@ test.each([
   ["module that is not monotone", "module", { type: "amplified", steps: 2, samples: 3 }],
 ])("%s under %s with %j is the same on all three executors", async (objective, kind, algorithm) => {
   const work = workspace(
-    filesOf(ruledInstance(CONSTRAINTS[kind][1], objective, 1, 40), { algorithm, shards: 3 }),
+    filesOf(constrainedInstance(CONSTRAINTS[kind][1], objective, 1, 40), { algorithm, shards: 3 }),
   );
   const local = await work.run("job.json");
   expect(local.selected.length).toBeGreaterThan(0);
@@ -54,7 +54,7 @@ test.each([
 });
 
 describe("a job in a bucket", () => {
-  const instance = ruledInstance(CONSTRAINTS.module[1], "monotone module", 2, 30);
+  const instance = constrainedInstance(CONSTRAINTS.module[1], "monotone module", 2, 30);
   async function upload(folder, path) {
     const files = filesOf({ ...instance, objective: { ...instance.objective, path } });
     const planted = { "roots.mjs": "export default () => 1234;", "other.mjs": "export default () => 1234;" };

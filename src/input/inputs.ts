@@ -1,0 +1,32 @@
+import type { ModuleFile } from "../custom/protocol.ts";
+import type { RowList } from "../schema/row-lists.ts";
+import type { Ref } from "../shared/storage/store.ts";
+import type { ReadTable, SideTables } from "../table/chunks.ts";
+import type { NpyArray } from "./numpy/npy.ts";
+import type { NpzMatrix } from "./numpy/npz.ts";
+
+/** What an objective may use on the driver, while it reads and checks its data. */
+
+export interface Inputs extends SideTables {
+  modules: readonly ModuleFile[];
+  /** The most bytes that the store can hold. */
+  spareBytes: number;
+  /** Reads the header of a .npy or .npz file, by its path as the job gives it. */
+  openArray(path: string): Promise<NpyArray | NpzMatrix>;
+  /** The rows of the input that one of the objective's lists names. */
+  rowsIn(list: RowList): Ref<Uint32Array>;
+}
+
+export type Side = NpyArray | NpzMatrix | { kind: "table"; rows: number };
+
+/** The job's other files, by their paths. */
+export type Sides = Map<string | undefined, Side>;
+
+/** A table of `rowCount` rows, of which `chunks` are all or a sample, and the job's other files. */
+export interface Survey<Content> extends Pick<ReadTable<Content>, "chunks" | "rowCount"> {
+  sides: Sides;
+  /** As the job sets it. */
+  shards?: number;
+  /** The largest matrix of all pairs to choose. */
+  denseBytes: number;
+}

@@ -1,0 +1,705 @@
+// `npm run schema` generates this file from the job's schema. Do not edit it.
+
+import type {CustomConstraint, CustomObjective, Matrix, Path, Table} from "./types.ts";
+
+/**
+ * The table to pick rows from.
+ */
+export type Input =
+  | {
+      /**
+       * Relative to the job file, or s3://bucket/key.
+       */
+      path: string;
+      /**
+       * The column of ids. Without it, a row's id is its number, from 0.
+       */
+      id?: (string | number) | "";
+      format?: "csv" | "jsonl" | "parquet";
+      /**
+       * The table's code page, such as windows-1252.
+       */
+      encoding?: string;
+      delimiter?: string;
+      decimal?: "." | ",";
+      /**
+       * The header's line, or 0 if there is none.
+       */
+      headerLine?: number;
+      comment?: string;
+      /**
+       * drop leaves out the rows that lack a cell, and counts them.
+       */
+      emptyCells?: "refuse" | "drop";
+    }
+  | {
+      rows: Table;
+      /**
+       * The column of ids. Without it, a row's id is its number, from 0.
+       */
+      id?: (string | number) | "";
+      format?: "csv" | "jsonl" | "parquet";
+      /**
+       * The table's code page, such as windows-1252.
+       */
+      encoding?: string;
+      delimiter?: string;
+      decimal?: "." | ",";
+      /**
+       * The header's line, or 0 if there is none.
+       */
+      headerLine?: number;
+      comment?: string;
+      /**
+       * drop leaves out the rows that lack a cell, and counts them.
+       */
+      emptyCells?: "refuse" | "drop";
+    };
+export type SingleObjective =
+  | {
+      type: "coverage";
+      items: string | number;
+      separator?: string;
+      weights?: Path | Table;
+      allowEmpty?: boolean;
+    }
+  | {
+      type: "cut";
+      edges: Path | Table;
+      source?: string | number;
+      target?: string | number;
+      weight?: string | number;
+    }
+  | {
+      type: "facility-location";
+      /**
+       * Columns of numbers, or of lists of them.
+       */
+      features?: (string | number) | readonly (string | number)[];
+      /**
+       * A .npy file with a row for each row.
+       */
+      vectors?: Path | Matrix;
+      /**
+       * Similarities that you have computed.
+       */
+      matrix?: Path | Matrix | Table;
+      similarity?: "cosine" | "euclidean" | "geo" | "hamming" | "jaccard" | "squared-euclidean";
+      /**
+       * The distance at which euclidean or geo similarity falls to 1/e.
+       */
+      scale?: number;
+      /**
+       * Each feature is divided by its unit.
+       */
+      units?: readonly number[];
+      /**
+       * Only this many of a row's nearest rows can represent it.
+       */
+      neighbors?: number | "all";
+      search?: "exact" | "approximate";
+      recall?: number;
+      diagonal?: number;
+      source?: string | number;
+      target?: string | number;
+      value?: string | number;
+      directed?: boolean;
+      weight?: string | number;
+      /**
+       * Another file, whose rows are represented in place of the input's.
+       */
+      represent?:
+        | string
+        | {
+            /**
+             * Relative to the job file, or s3://bucket/key.
+             */
+            path: string;
+            /**
+             * Columns of numbers, or of lists of them.
+             */
+            features?: (string | number) | readonly (string | number)[];
+            weight?: string | number;
+          }
+        | {
+            rows: Table | Matrix;
+            /**
+             * Columns of numbers, or of lists of them.
+             */
+            features?: (string | number) | readonly (string | number)[];
+            weight?: string | number;
+          };
+      /**
+       * Rows to aim the selection at.
+       */
+      query?:
+        | (readonly (string | number)[] | string)
+        | {
+            ids?: readonly (string | number)[];
+            /**
+             * Only the rows that have these cells.
+             */
+            where?: {
+              [k: string]: string | number | boolean | readonly (string | number | boolean)[];
+            };
+            /**
+             * Relative to the job file, or s3://bucket/key.
+             */
+            path?: string;
+            /**
+             * Columns of numbers, or of lists of them.
+             */
+            features?: (string | number) | readonly (string | number)[];
+            strength?: number;
+          }
+        | {
+            rows: Table | Matrix;
+            ids?: readonly (string | number)[];
+            /**
+             * Only the rows that have these cells.
+             */
+            where?: {
+              [k: string]: string | number | boolean | readonly (string | number | boolean)[];
+            };
+            /**
+             * Columns of numbers, or of lists of them.
+             */
+            features?: (string | number) | readonly (string | number)[];
+            strength?: number;
+          };
+      /**
+       * Rows that you have already.
+       */
+      owned?:
+        | (readonly (string | number)[] | string)
+        | {
+            ids?: readonly (string | number)[];
+            /**
+             * Only the rows that have these cells.
+             */
+            where?: {
+              [k: string]: string | number | boolean | readonly (string | number | boolean)[];
+            };
+            /**
+             * Relative to the job file, or s3://bucket/key.
+             */
+            path?: string;
+            /**
+             * Columns of numbers, or of lists of them.
+             */
+            features?: (string | number) | readonly (string | number)[];
+            strength?: number;
+          }
+        | {
+            rows: Table | Matrix;
+            ids?: readonly (string | number)[];
+            /**
+             * Only the rows that have these cells.
+             */
+            where?: {
+              [k: string]: string | number | boolean | readonly (string | number | boolean)[];
+            };
+            /**
+             * Columns of numbers, or of lists of them.
+             */
+            features?: (string | number) | readonly (string | number)[];
+            strength?: number;
+          };
+      /**
+       * Rows that the picks should be unlike.
+       */
+      avoid?:
+        | (readonly (string | number)[] | string)
+        | {
+            ids?: readonly (string | number)[];
+            /**
+             * Only the rows that have these cells.
+             */
+            where?: {
+              [k: string]: string | number | boolean | readonly (string | number | boolean)[];
+            };
+            /**
+             * Relative to the job file, or s3://bucket/key.
+             */
+            path?: string;
+            /**
+             * Columns of numbers, or of lists of them.
+             */
+            features?: (string | number) | readonly (string | number)[];
+            strength?: number;
+          }
+        | {
+            rows: Table | Matrix;
+            ids?: readonly (string | number)[];
+            /**
+             * Only the rows that have these cells.
+             */
+            where?: {
+              [k: string]: string | number | boolean | readonly (string | number | boolean)[];
+            };
+            /**
+             * Columns of numbers, or of lists of them.
+             */
+            features?: (string | number) | readonly (string | number)[];
+            strength?: number;
+          };
+      relevance?: number;
+      representatives?: boolean;
+    }
+  | {
+      type: "feature-based";
+      /**
+       * Columns of numbers, or of lists of them.
+       */
+      features?: (string | number) | readonly (string | number)[];
+      /**
+       * A .npy file with a row for each row.
+       */
+      vectors?: Path | Matrix;
+      weights?: readonly number[];
+      concave?: "sqrt" | "log1p" | "inverse" | "min";
+      cap?: number;
+    }
+  | {
+      type: "graph-cut";
+      /**
+       * Columns of numbers, or of lists of them.
+       */
+      features?: (string | number) | readonly (string | number)[];
+      /**
+       * A .npy file with a row for each row.
+       */
+      vectors?: Path | Matrix;
+      /**
+       * Similarities that you have computed.
+       */
+      matrix?: Path | Matrix | Table;
+      similarity?: "cosine" | "euclidean" | "geo" | "hamming" | "jaccard" | "squared-euclidean";
+      /**
+       * The distance at which euclidean or geo similarity falls to 1/e.
+       */
+      scale?: number;
+      /**
+       * Each feature is divided by its unit.
+       */
+      units?: readonly number[];
+      /**
+       * Only this many of a row's nearest rows can represent it.
+       */
+      neighbors?: number | "all";
+      search?: "exact" | "approximate";
+      recall?: number;
+      diagonal?: number;
+      source?: string | number;
+      target?: string | number;
+      value?: string | number;
+      directed?: boolean;
+      lambda?: number;
+    }
+  | {
+      type: "lambda";
+      function: string;
+      options?: unknown;
+      timeout?: number;
+      monotone?: boolean;
+      concurrency?: number;
+      batch?: number;
+    }
+  | {
+      type: "log-determinant";
+      /**
+       * Columns of numbers, or of lists of them.
+       */
+      features?: (string | number) | readonly (string | number)[];
+      /**
+       * A .npy file with a row for each row.
+       */
+      vectors?: Path | Matrix;
+      /**
+       * Similarities that you have computed.
+       */
+      matrix?: Path | Matrix | Table;
+      similarity?: "cosine" | "euclidean" | "geo" | "hamming" | "jaccard" | "squared-euclidean";
+      /**
+       * The distance at which euclidean or geo similarity falls to 1/e.
+       */
+      scale?: number;
+      /**
+       * Each feature is divided by its unit.
+       */
+      units?: readonly number[];
+      ridge?: number;
+    }
+  | {
+      type: "module";
+      /**
+       * Relative to the job file, or s3://bucket/key.
+       */
+      path: string;
+      columns?: readonly (string | number)[];
+      options?: unknown;
+      timeout?: number;
+      monotone?: boolean;
+      concurrency?: number;
+      batch?: number;
+    }
+  | {
+      type: "probabilistic-coverage";
+      /**
+       * Columns of numbers, or of lists of them.
+       */
+      features?: (string | number) | readonly (string | number)[];
+      /**
+       * A .npy file with a row for each row.
+       */
+      vectors?: Path | Matrix;
+      weights?: readonly number[];
+    }
+  | {
+      type: "saturated-coverage";
+      /**
+       * Columns of numbers, or of lists of them.
+       */
+      features?: (string | number) | readonly (string | number)[];
+      /**
+       * A .npy file with a row for each row.
+       */
+      vectors?: Path | Matrix;
+      /**
+       * Similarities that you have computed.
+       */
+      matrix?: Path | Matrix | Table;
+      similarity?: "cosine" | "euclidean" | "geo" | "hamming" | "jaccard" | "squared-euclidean";
+      /**
+       * The distance at which euclidean or geo similarity falls to 1/e.
+       */
+      scale?: number;
+      /**
+       * Each feature is divided by its unit.
+       */
+      units?: readonly number[];
+      /**
+       * Only this many of a row's nearest rows can represent it.
+       */
+      neighbors?: number | "all";
+      search?: "exact" | "approximate";
+      recall?: number;
+      diagonal?: number;
+      source?: string | number;
+      target?: string | number;
+      value?: string | number;
+      directed?: boolean;
+      weight?: string | number;
+      /**
+       * Another file, whose rows are represented in place of the input's.
+       */
+      represent?:
+        | string
+        | {
+            /**
+             * Relative to the job file, or s3://bucket/key.
+             */
+            path: string;
+            /**
+             * Columns of numbers, or of lists of them.
+             */
+            features?: (string | number) | readonly (string | number)[];
+            weight?: string | number;
+          }
+        | {
+            rows: Table | Matrix;
+            /**
+             * Columns of numbers, or of lists of them.
+             */
+            features?: (string | number) | readonly (string | number)[];
+            weight?: string | number;
+          };
+      saturation?: number;
+    }
+  | {
+      type: "score";
+      column: string | number;
+      allowNegative?: boolean;
+      penalty?: number;
+      /**
+       * Columns of numbers, or of lists of them.
+       */
+      features?: (string | number) | readonly (string | number)[];
+      /**
+       * A .npy file with a row for each row.
+       */
+      vectors?: Path | Matrix;
+      /**
+       * Similarities that you have computed.
+       */
+      matrix?: Path | Matrix | Table;
+      similarity?: "cosine" | "euclidean" | "geo" | "hamming" | "jaccard" | "squared-euclidean";
+      /**
+       * The distance at which euclidean or geo similarity falls to 1/e.
+       */
+      scale?: number;
+      /**
+       * Each feature is divided by its unit.
+       */
+      units?: readonly number[];
+      /**
+       * Only this many of a row's nearest rows can represent it.
+       */
+      neighbors?: number | "all";
+      search?: "exact" | "approximate";
+      recall?: number;
+      diagonal?: number;
+      source?: string | number;
+      target?: string | number;
+      value?: string | number;
+      directed?: boolean;
+    }
+  | CustomObjective;
+export type Objective =
+  | SingleObjective
+  | {
+      type: "mixture";
+      parts: readonly Part[];
+    };
+export type Constraint =
+  | {
+      type: "budget";
+      cost: string | number;
+      max: number;
+      /**
+       * Only the rows that have these cells.
+       */
+      where?: {
+        [k: string]: string | number | boolean | readonly (string | number | boolean)[];
+      };
+    }
+  | {
+      type: "cardinality";
+      max: number;
+      /**
+       * Only the rows that have these cells.
+       */
+      where?: {
+        [k: string]: string | number | boolean | readonly (string | number | boolean)[];
+      };
+    }
+  | {
+      type: "graphic";
+      endpoints: readonly (string | number)[];
+      /**
+       * Only the rows that have these cells.
+       */
+      where?: {
+        [k: string]: string | number | boolean | readonly (string | number | boolean)[];
+      };
+    }
+  | {
+      type: "linear";
+      /**
+       * Columns of numbers, or of lists of them.
+       */
+      features: readonly (string | number)[];
+      tolerance?: number;
+      /**
+       * Only the rows that have these cells.
+       */
+      where?: {
+        [k: string]: string | number | boolean | readonly (string | number | boolean)[];
+      };
+    }
+  | {
+      type: "matching";
+      endpoints: readonly (string | number)[];
+      max?:
+        | number
+        | {
+            [k: string]: number;
+          };
+      /**
+       * For the groups that a mapping leaves out.
+       */
+      others?: {
+        max: number;
+      };
+      allowEmpty?: boolean;
+      /**
+       * Only the rows that have these cells.
+       */
+      where?: {
+        [k: string]: string | number | boolean | readonly (string | number | boolean)[];
+      };
+    }
+  | {
+      type: "module";
+      /**
+       * Relative to the job file, or s3://bucket/key.
+       */
+      path: string;
+      columns?: readonly (string | number)[];
+      options?: unknown;
+      timeout?: number;
+      /**
+       * Only the rows that have these cells.
+       */
+      where?: {
+        [k: string]: string | number | boolean | readonly (string | number | boolean)[];
+      };
+    }
+  | {
+      type: "partition";
+      /**
+       * The column of groups, or several.
+       */
+      by: (string | number) | readonly (string | number)[];
+      min?:
+        | number
+        | {
+            [k: string]: number;
+          };
+      max?:
+        | number
+        | {
+            [k: string]: number;
+          };
+      /**
+       * For the groups that a mapping leaves out.
+       */
+      others?: {
+        min?: number;
+        max?: number;
+      };
+      /**
+       * Only the rows that have these cells.
+       */
+      where?: {
+        [k: string]: string | number | boolean | readonly (string | number | boolean)[];
+      };
+    }
+  | (CustomConstraint & {where?: Where});
+export type RowList =
+  | (readonly (string | number)[] | string)
+  | {
+      ids?: readonly (string | number)[];
+      /**
+       * Only the rows that have these cells.
+       */
+      where?: {
+        [k: string]: string | number | boolean | readonly (string | number | boolean)[];
+      };
+      /**
+       * Relative to the job file, or s3://bucket/key.
+       */
+      path?: string;
+      column?: string | number;
+    };
+export type Reference =
+  | (readonly (string | number)[] | string)
+  | {
+      ids?: readonly (string | number)[];
+      /**
+       * Only the rows that have these cells.
+       */
+      where?: {
+        [k: string]: string | number | boolean | readonly (string | number | boolean)[];
+      };
+      /**
+       * Relative to the job file, or s3://bucket/key.
+       */
+      path?: string;
+      /**
+       * Columns of numbers, or of lists of them.
+       */
+      features?: (string | number) | readonly (string | number)[];
+      strength?: number;
+    }
+  | {
+      rows: Table | Matrix;
+      ids?: readonly (string | number)[];
+      /**
+       * Only the rows that have these cells.
+       */
+      where?: {
+        [k: string]: string | number | boolean | readonly (string | number | boolean)[];
+      };
+      /**
+       * Columns of numbers, or of lists of them.
+       */
+      features?: (string | number) | readonly (string | number)[];
+      strength?: number;
+    };
+
+export interface Job {
+  /**
+   * The table to pick rows from.
+   */
+  input?: Input;
+  /**
+   * How to read the job's other tables, by their paths.
+   */
+  files?: Record<Path, FileOptions>;
+  /**
+   * What makes a selection good.
+   */
+  objective: Objective;
+  /**
+   * Limits on the selection, all of which must hold.
+   */
+  constraints?: readonly Constraint[];
+  /**
+   * Rows that must be picked.
+   */
+  include?: RowList;
+  /**
+   * Rows that must not be picked.
+   */
+  exclude?: RowList;
+  algorithm?: Algorithm;
+  /**
+   * Tightens the upper bound, in up to 100 more rounds or as many as you give.
+   */
+  certify?: boolean | number;
+  /**
+   * How many parts the prepared data is cut into.
+   */
+  shards?: number;
+}
+export interface FileOptions {
+  format?: "csv" | "jsonl" | "parquet";
+  /**
+   * The table's code page, such as windows-1252.
+   */
+  encoding?: string;
+  delimiter?: string;
+  decimal?: "." | ",";
+  /**
+   * The header's line, or 0 if there is none.
+   */
+  headerLine?: number;
+  comment?: string;
+  /**
+   * drop leaves out the rows that lack a cell, and counts them.
+   */
+  emptyCells?: "refuse" | "drop";
+}
+export interface Part {
+  weight?: number;
+  objective: SingleObjective;
+}
+/**
+ * Only the rows that have these cells.
+ */
+export interface Where {
+  [k: string]: string | number | boolean | readonly (string | number | boolean)[];
+}
+export interface Algorithm {
+  type?: "ordered-blocks" | "block-greedy" | "lazy-greedy" | "subsampled" | "amplified";
+  /**
+   * A larger one takes fewer rounds, and weakens the guarantee.
+   */
+  epsilon?: number;
+  seed?: number;
+  base?: "ordered-blocks" | "block-greedy";
+  steps?: number;
+  samples?: number;
+  raw?: boolean;
+}

@@ -1,0 +1,3 @@
+import { createHash } from "node:crypto";
+
+export const checksumOf = (bytes: Uint8Array): string => createHash("sha256").update(bytes).digest("hex");

@@ -1,0 +1,25 @@
+/** WebAssembly memory that threads can share. A large shard is built in it, so the kernels read it without a copy. */
+
+/** Node has this global, but its types come only with the browser's. */
+declare const WebAssembly: {
+  Memory: new (limits: { initial: number; maximum: number; shared: true }) => Memory;
+};
+
+export interface Memory {
+  buffer: SharedArrayBuffer;
+  /** @returns how many pages it had. */
+  grow(pages: number): number;
+}
+
+export const PAGE_BYTES = 2 ** 16;
+
+export const MAX_PAGES = 2 ** 16;
+
+export const pagesFor = (bytes: number): number => Math.ceil(bytes / PAGE_BYTES);
+
+/** Memory that both the kernels and other threads can read. */
+export const newMemory = (bytes: number): Memory =>
+  new WebAssembly.Memory({ initial: pagesFor(bytes), maximum: MAX_PAGES, shared: true });
+
+/** The buffers that this thread knows to be such memory. */
+export const memoryBehind = new WeakMap<ArrayBufferLike, Memory>();

@@ -1,0 +1,33 @@
+/** Euclidean similarity: exp(−distance / scale). */
+
+import { decay } from "../../../shared/portable-math.ts";
+import { pointsByDistance, vectorsByDistance } from "../base/comparisons.ts";
+import type { FromSquaredDistance, SimilarityDefinition } from "../base/similarity.ts";
+
+const MAX_FLOAT32 = 3e38;
+
+const fromSquaredDistance: FromSquaredDistance =
+  ({ scale }) =>
+  (squared) =>
+    decay(Math.sqrt(squared) / (scale as number));
+
+export const euclidean: SimilarityDefinition<"euclidean"> = {
+  type: "euclidean",
+  scale: { unit: null },
+  takesUnits: true,
+  fixedColumns: null,
+  positiveSemidefinite: true,
+  needsDiameter: false,
+  plot: "scatter",
+  range: null,
+  read: (table, features) => table.features(features),
+  points: pointsByDistance(fromSquaredDistance),
+  vectors: {
+    ...vectorsByDistance(fromSquaredDistance),
+    toEntries({ similarity, unit }, { kernels }) {
+      const rate = Math.min(MAX_FLOAT32, unit / (similarity.scale as number));
+      return (scores, weights, bytes) => kernels.euclideanEntries(scores, weights, bytes, rate);
+    },
+    entryUnit: () => 1,
+  },
+};

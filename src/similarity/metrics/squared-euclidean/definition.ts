@@ -1,0 +1,30 @@
+/** Squared Euclidean similarity: the largest squared distance between any two rows, less the squared distance. */
+
+import { pointsByDistance, vectorsByDistance } from "../base/comparisons.ts";
+import type { FromSquaredDistance, SimilarityDefinition } from "../base/similarity.ts";
+
+const fromSquaredDistance: FromSquaredDistance =
+  ({ largest }) =>
+  (squared) =>
+    Math.max(0, (largest as number) - squared);
+
+export const squaredEuclidean: SimilarityDefinition<"squared-euclidean"> = {
+  type: "squared-euclidean",
+  scale: null,
+  takesUnits: true,
+  fixedColumns: null,
+  positiveSemidefinite: false,
+  needsDiameter: true,
+  plot: "scatter",
+  range: null,
+  read: (table, features) => table.features(features),
+  points: pointsByDistance(fromSquaredDistance),
+  vectors: {
+    ...vectorsByDistance(fromSquaredDistance),
+    toEntries({ similarity, unit }, { kernels }) {
+      const largest = (similarity.largest as number) / unit ** 2;
+      return (scores, weights, bytes) => kernels.squaredEntries(scores, weights, bytes, largest);
+    },
+    entryUnit: ({ unit }) => unit ** 2,
+  },
+};
