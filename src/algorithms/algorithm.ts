@@ -6,11 +6,11 @@ import { type Guarantee, plainGuarantee, type Strength } from "./guarantees.ts";
 /** What stays fixed through a run. The objective is not here: an algorithm reaches it only through a round. */
 export interface Setting {
   constraints: Constraints;
-  /** ε */
+  /** The accuracy ε. A row is picked only if its gain is within a factor 1 − ε of the best. */
   epsilon: number;
   seed: number;
   monotone: boolean;
-  /** Set where the multilinear extension has no closed form: how many sets it is sampled from. */
+  /** The number of sets that the multilinear extension is sampled from. Absent if it has a closed form. */
   samples?: number;
   /** The cost of a gain in the costliest part of the objective. */
   oracleCost?: OracleCost;
@@ -33,7 +33,7 @@ export interface Compared {
   chosen: boolean;
 }
 
-/** x: a chance for each of some rows. The guarantee is for F(x). */
+/** A fractional solution x: a probability for each of some rows. The guarantee is for F(x), its expected value. */
 export interface Fractional {
   rows: Uint32Array;
   chances: Float64Array;
@@ -42,9 +42,12 @@ export interface Fractional {
 
 /** Plain data and typed arrays, which `encode` can store between any two rounds. */
 export interface State {
-  /** The selection so far, in pick order. After every round it breaks no rule, but it may still be short of a minimum. */
+  /**
+   * The selection so far, in pick order. After every round it breaks no constraint, but may still be short of a
+   * minimum.
+   */
   picks: Uint32Array;
-  /** Other such sets that were found on the way. */
+  /** Other feasible sets that were found on the way, which may be compared with the picks at the end. */
   spares?: NamedSet[];
   compared?: Compared[];
   fractional?: Fractional;
@@ -52,7 +55,7 @@ export interface State {
 
 /** What a round did, for the log. */
 export interface Note {
-  /** Which run of greedy it belongs to, where there are several. */
+  /** The name of the run of greedy that the round belongs to, if the job has several. */
   run?: string;
   kind: string;
   lambda: number;
@@ -62,7 +65,7 @@ export interface Note {
   kept: number;
 }
 
-/** Why an algorithm ended, should rows be left that the rules allow. */
+/** Why an algorithm ended. The result reports it if the constraints would have allowed more rows. */
 export type Ending =
   | { reason: "no-gain" }
   | { reason: "floor"; floor: number; pruned: number }
@@ -76,7 +79,7 @@ export interface Algorithm<S extends State = State> {
   /** The next round, or why there is none. */
   plan(state: S, setting: Setting): Round | Ending;
   reduce(state: S, answers: Answers, setting: Setting): { state: S; note: Note };
-  /** For a state that has ended. */
+  /** What is proven of the picks. Call it only after the algorithm has ended. */
   guarantee(state: S, setting: Setting): Guarantee | null;
 }
 
@@ -93,7 +96,9 @@ export function greedy<S extends State>(steps: Omit<Greedy<S>, "guarantee">): Gr
   };
 }
 
-/** (1 − ε)λ: the least that a candidate gains. Never 0, so that a row which adds nothing is no candidate. */
+/**
+ * The threshold (1 − ε)λ that a candidate's gain must reach. It is never 0, so a row that adds nothing is no candidate.
+ */
 export function minGainOf(threshold: number, epsilon: number): number {
   return Math.max((1 - epsilon) * threshold, Number.MIN_VALUE);
 }

@@ -1,6 +1,7 @@
 /**
- * Figures 4 and 5 of the paper. Each of ℓ steps runs greedy on g(S), the rise in F from giving the rows of S a little
- * more chance, and then gives it to them. The chances x are the fractional solution, which is rounded to a set.
+ * Continuous greedy, as in Figures 4 and 5 of the paper. F is the multilinear extension, and x gives each row a
+ * probability. Each of ℓ steps runs greedy on g(S), the rise in F(x) from raising the probabilities of S a little, and
+ * then raises them. At the end, x is rounded to a set.
  */
 
 import { keepFeasible, withoutBudgets } from "../constraints/intersection/constraints.ts";
@@ -15,13 +16,16 @@ import { swapRound } from "./swap-rounding.ts";
 interface Steps {
   /** The set that each step so far has found. */
   sets: Uint32Array[];
-  /** g for the next step. Its unpicked chances are x. */
+  /** The function g for the next step. Its `unpicked` probabilities are x. */
   relaxation: Relaxation;
 }
 
-/** `steps` is ℓ. */
+/** `steps` is the paper's ℓ. */
 export function amplified(base: Greedy, steps: number): Algorithm {
-  /** For a row that `count` steps chose. Where a pick can do harm, each step is an independent try, so x stays below 1 − 1/e. */
+  /**
+   * The probability of a row that `count` steps chose. If f is not monotone, each step counts as an independent try,
+   * which keeps the probability below about 1 − 1/e.
+   */
   const probabilityAfter = (count: number, { monotone }: Setting): number =>
     monotone ? count / steps : 1 - power(1 - 1 / steps, count);
 
@@ -75,14 +79,17 @@ export function amplified(base: Greedy, steps: number): Algorithm {
   });
 }
 
-/** In the order of first choice. */
+/** How many of the sets hold each row. The rows are in the order in which they first appear. */
 function timesChosen(sets: readonly Uint32Array[]): Map<number, number> {
   const counts = new Map<number, number>();
   for (const set of sets) for (const row of set) counts.set(row, (counts.get(row) ?? 0) + 1);
   return counts;
 }
 
-/** For one matroid, a set whose expected value is at least F(x). For several, just the likeliest rows that fit together. */
+/**
+ * Rounds x to a set. For one matroid, swap rounding gives an expected value of at least F(x). For several matroids, it
+ * takes the most probable rows that fit together, with no guarantee.
+ */
 function rounded(
   { sets, relaxation: { rows, unpicked: probabilities } }: Steps,
   { constraints, seed, monotone }: Setting,
@@ -95,7 +102,8 @@ function rounded(
       constraints,
       likeliest.map((place) => rows[place]),
     );
-  // Swaps keep a row with the share of steps that chose it. Where x is less than that, thinning makes up the difference.
+  // Swap rounding keeps a row with probability equal to the fraction of steps that chose it. If x is lower than that,
+  // the row is then dropped at random, so that it stays with probability x.
   const swapped = new Set(
     swapRound(sets, withoutBudgets(constraints), draws(seedFor(seed, STREAMS.swaps), 0)),
   );
@@ -103,7 +111,8 @@ function rounded(
   const uniform = draws(seedFor(seed, STREAMS.thinning), 1);
   const stays = (place: number): boolean =>
     monotone || uniform(rows[place]) * counts[place] < probabilities[place] * sets.length;
-  // This drops a row only if the rules are not quite a matroid, as with a budget, or near a linear rule's tolerance.
+  // This drops a row only if the constraints are not exactly a matroid: with a budget, or near a linear constraint's
+  // tolerance.
   return keepFeasible(
     constraints,
     likeliest.filter((place) => swapped.has(rows[place]) && stays(place)).map((place) => rows[place]),

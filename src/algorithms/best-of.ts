@@ -1,6 +1,6 @@
 /**
- * Runs some algorithms in turn, completes each one's set to meet the minimums, and returns the best set seen.
- * That is no worse than any of theirs, so the strongest of their guarantees holds for it.
+ * Runs several algorithms in turn, completes each one's set to meet the minimums, and returns the best set. That set is
+ * at least as good as each of theirs, so the strongest of their guarantees holds for it.
  */
 
 import { treesWithMinimums } from "../constraints/intersection/constraints.ts";
@@ -21,12 +21,14 @@ interface Entry extends NamedSet {
 
 interface Memory extends Pick<State, "compared" | "fractional"> {
   stage: "run" | "minimums" | "score" | "top-up" | "done";
-  /** One for each algorithm that has run. From the scoring on, only the best is left. */
+  /** The result of each algorithm that has run. After the sets are compared, only the best one is kept. */
   entries: Entry[];
   spares: NamedSet[];
 }
 
-/** With `raw`, no set is topped up, and those that an algorithm only passed through are not compared. */
+/**
+ * With `raw`, the chosen set is not filled up with more rows, and the algorithms' intermediate sets are not compared.
+ */
 export function bestOf(entrants: readonly (readonly [name: string, Algorithm])[], raw: boolean): Algorithm {
   function afterEntry(memory: Memory, setting: Setting): Memory {
     if (memory.entries.length < entrants.length) return { ...memory, stage: "run" };
@@ -103,7 +105,9 @@ export function bestOf(entrants: readonly (readonly [name: string, Algorithm])[]
   });
 }
 
-/** The sets that meet every minimum. If none does, the first stands for them, and the run will fail. */
+/**
+ * The sets to compare: those that meet every minimum. If none does, it returns the first set, and the run fails later.
+ */
 function rivalsIn({ entries, spares }: Memory, { constraints }: Setting): Omit<Entry, "guarantee">[] {
   const all = [...entries, ...spares.map((spare) => ({ ...spare, ending: { reason: "rounded" } as const }))];
   const sound = all.filter(({ picks }) => shortfallsOf(constraints, picks).length === 0);
@@ -111,8 +115,9 @@ function rivalsIn({ entries, spares }: Memory, { constraints }: Setting): Omit<E
 }
 
 /**
- * A row added for a minimum can lower an objective that is not monotone. Under several matroids, picks may have to
- * make way. A guarantee that always holds survives the runs in which none did, but a mean over all runs does not.
+ * The guarantee that is left once minimums are met. A row added for a minimum can lower an objective that is not
+ * monotone, and under several matroids some picks may be removed for it. A guarantee that always holds is still true of
+ * a run that removed none. A guarantee in expectation is about all runs, so it is lost.
  */
 function despiteMinimums(guarantee: Guarantee | null, { constraints, monotone }: Setting): Guarantee | null {
   if (treesWithMinimums(constraints).length === 0) return guarantee;
@@ -141,7 +146,10 @@ function oneRound(
   };
 }
 
-/** Measures what each row that could fill a minimum would add and, if picks may have to make way, what each is worth. */
+/**
+ * One round that completes a set to meet the minimums. It measures the gain of each row that could help and, if picks
+ * may have to be removed, the loss from removing each.
+ */
 function meetingMinimums(picks: Uint32Array): Link {
   const batch = ({ constraints }: Setting): Batch => ({
     base: NO_ROWS,
@@ -164,7 +172,10 @@ function meetingMinimums(picks: Uint32Array): Link {
   });
 }
 
-/** A tie, or a lead that rounding could explain, goes to the earlier set. */
+/**
+ * One round that measures each set's value and chooses the best. A tie, or a lead within rounding error, goes to the
+ * earlier set.
+ */
 function scoring(rivals: readonly NamedSet[]): Link {
   const queries = rivals.map(({ picks }): Query => ({ kind: "ordered", measure: "gain", rows: picks }));
   return oneRound(

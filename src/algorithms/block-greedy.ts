@@ -1,6 +1,7 @@
 /**
- * Figure 3 of the paper. A block takes two rounds: one estimates δ, and one prunes the sample and finds
- * which candidates it leaves. Each new λ takes one more to find its candidates.
+ * Block greedy, as in Figure 3 of the paper. A block takes two rounds. The first estimates the sample rate δ. The
+ * second prunes the sample, and finds which candidates are left. Each new threshold λ takes one more round to find its
+ * candidates.
  */
 
 import { openSpan } from "../constraints/intersection/constraints.ts";
@@ -32,18 +33,18 @@ type Step =
   | { kind: "prune"; sample: Uint32Array; sampleRate: number }
   | { kind: "end"; ending: Ending };
 
-/** `picks` is I. */
+/** `picks` is the paper's set I. */
 interface BlockState extends State {
   round: number;
   /** S: every sampled row, kept or not. Gains and spans are measured against it. */
   contracted: Uint32Array;
-  /** λ: no row outside span(S) gains more. */
+  /** The threshold λ. No row outside span(S) gains more. */
   threshold: number;
-  /** λ₀ */
+  /** The lowest threshold λ₀. The run ends when λ falls below it. */
   floor: number;
   /** An upper bound on each row's gain, and 0 once it is spanned. */
   bounds: Float64Array;
-  /** N′, or before a filter round the rows that might be in it. */
+  /** The paper's N′: the rows whose gain reaches the threshold. Before a filter round, the rows that might. */
   candidates: Uint32Array;
   next: Step;
 }
@@ -67,7 +68,7 @@ export const blockGreedy: Greedy<BlockState> = greedy<BlockState>({
       case "estimate":
         return { base, queries: estimateQueries(next.estimate) };
       case "prune":
-        // All of the sample is contracted whatever the pruning says, so the next filter need not wait for it.
+        // The whole sample joins S however it is pruned, so the next filter can be asked in the same round.
         return { base, queries: [...filterQueries(candidates, next.sample), ...pruneQueries(next.sample)] };
       case "end":
         return next.ending;
@@ -137,7 +138,7 @@ function updatedBounds(state: BlockState, [gains, spans]: Answers): Float64Array
   return bounds;
 }
 
-/** Step 2.A: another block while N′ has rows. */
+/** Step 2.A: starts another block if N′ still has rows, and otherwise lowers λ. */
 function nextBlock(state: BlockState, setting: Setting): BlockState {
   const minGain = minGainOf(state.threshold, setting.epsilon);
   const candidates = state.candidates.filter((row) => state.bounds[row] >= minGain);
@@ -156,16 +157,16 @@ function withSample(state: BlockState, sampleRate: number, { seed }: Setting): B
 /** Step 2.B: lower λ by factors of 1 − ε, skipping the levels that the bounds show to be empty. */
 function nextLevel(state: BlockState, setting: Setting): BlockState {
   const { constraints, epsilon } = setting;
-  // Pruned rows hold quota and lower gains, so they can be why nothing is left.
+  // Pruned rows stay in S, where they use up quotas and lower gains. They can be the reason that no row is left.
   const pruned = state.contracted.length - state.picks.length;
   const end = (ending: Ending): BlockState => ({ ...state, next: { kind: "end", ending } });
   if (isFull(state, setting)) return end(pruned > 0 ? { reason: "pruned", pruned } : { reason: "no-gain" });
 
   const top = largest(state.bounds);
-  // The nudge keeps a gain that lies on a level from falling either side of it with the last bit of a logarithm.
+  // The 1e-9 keeps rounding error from deciding the level of a gain that lies exactly on one.
   const levels = Math.max(1, Math.floor(log(top / state.threshold) / logOneMinus(epsilon) - 1e-9));
   const level = state.threshold * power(1 - epsilon, levels);
-  // Rounding must not put the level where the top row is not a candidate.
+  // If rounding gives a level at which the top row is no candidate, use the top gain as the level.
   const threshold = top <= level && (1 - epsilon) * level <= top ? level : top;
   if (threshold < state.floor) return end({ reason: "floor", floor: state.floor, pruned });
   const minGain = minGainOf(threshold, epsilon);

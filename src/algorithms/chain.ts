@@ -7,14 +7,14 @@ import type { Guarantee } from "./guarantees.ts";
 
 export type Link<S extends State = State> = Omit<Algorithm<S>, "guarantee">;
 
-/** `Memory` is what the links so far have left. Like a state, it is plain data. */
+/** A link is one of the algorithms in a chain. `Memory` is what the finished links have produced, and is plain data. */
 export interface Chain<Memory> {
   begin(setting: Setting): Memory;
-  /** The algorithm that is to run, or why there is none. It is asked again for every round. */
+  /** The link to run now, or why the chain has ended. It is called again for every round. */
   link(memory: Memory, setting: Setting): Link | Ending;
-  /** Takes in a link that has ended. */
+  /** Adds the result of a link that has ended to the memory. */
   absorb(memory: Memory, last: State, ending: Ending, setting: Setting): Memory;
-  /** What the chain has to show, given the state of the link under way, if any. */
+  /** The chain's picks and other results so far. `running` is the state of the link under way, if there is one. */
   show(memory: Memory, running: State | null, setting: Setting): State;
   guarantee(memory: Memory, setting: Setting): Guarantee | null;
 }
@@ -25,7 +25,7 @@ interface ChainState<Memory> extends State {
 }
 
 export function chain<Memory>(steps: Chain<Memory>): Algorithm<ChainState<Memory>> {
-  /** Moves on until some link wants a round, or none is left. */
+  /** Advances past the links that have ended, until one needs a round or none is left. */
   function settled(memory: Memory, running: State | null, setting: Setting): ChainState<Memory> {
     const link = steps.link(memory, setting);
     if ("reason" in link) return { ...steps.show(memory, null, setting), memory, running: null };
@@ -52,7 +52,7 @@ export function chain<Memory>(steps: Chain<Memory>): Algorithm<ChainState<Memory
   };
 }
 
-/** Its rounds are logged as part of `run`, unless a link within it has named them. */
+/** Labels the link's rounds with `run` in the log, unless a link inside it has labelled them already. */
 export function named(link: Link, run: string): Link {
   return {
     ...link,
@@ -63,13 +63,13 @@ export function named(link: Link, run: string): Link {
   };
 }
 
-/** Random streams outside any round. Step i of `amplified` takes stream i. */
+/** The numbers of the random streams that belong to no round. Step i of `amplified` takes stream i. */
 export const STREAMS = { subsampled: -1, thinning: -2, swaps: -3, value: -4 };
 
-/** A seed for one use, unrelated to the job's own. */
+/** Derives an independent seed for one stream from the job's seed. */
 export const seedFor = (seed: number, stream: number): number => draws(seed, -2, stream)(0) * 2 ** 32;
 
-/** Where F has no closed form, says how it is to be sampled. */
+/** Adds the settings for sampling to a relaxation, if the multilinear extension has no closed form. */
 export function sampled(relaxation: Relaxation, { samples, seed }: Setting, stream: number): Relaxation {
   return samples ? { ...relaxation, sampling: { count: samples, seed: seedFor(seed, stream) } } : relaxation;
 }

@@ -1,10 +1,13 @@
-/** Greedy by gain for the price. That falls as the picks grow, just as a gain does, so any greedy can run on it. */
+/**
+ * Cost-benefit greedy: picks rows by their gain divided by their cost. That ratio falls as the picks grow, just as a
+ * gain does, so any of the greedy algorithms can run on it.
+ */
 
 import { resourceUse } from "../constraints/base/budgets.ts";
 import type { Batch } from "../oracles/base/queries.ts";
 import type { Algorithm, Greedy } from "./algorithm.ts";
 
-/** Alone it proves nothing: one cheap row can leave no money for a dear one that is worth far more. */
+/** Alone it has no guarantee, because one cheap row can leave no budget for a costly row that is worth far more. */
 export function costBenefitGreedy(base: Greedy, costWeight: number): Algorithm {
   return {
     start: base.start,

@@ -8,7 +8,7 @@ import type { Setting } from "./algorithm.ts";
 const GRID_STEP = Math.SQRT2;
 const PROBES_PER_TRIAL = 16;
 const MAX_TRIALS = 100;
-/** Random streams within a round. Trial t takes the two after 2t. */
+/** The random stream of a round's sample. Trial t of an estimate uses streams 2t + 1 and 2t + 2. */
 const SAMPLE_STREAM = 0;
 
 /** One random sample for every rate at once: the sample at a rate is a prefix of `sample` (Lemma 5.6). */
@@ -20,14 +20,15 @@ interface Trial {
 }
 
 export interface RateEstimate {
-  /** Ascending. */
+  /** The sample rates to try, in ascending order. */
   rates: number[];
   trials: Trial[];
 }
 
 /**
- * Rates run from ε/n, which is always safe (Remark 2.3), to ε, past which S alone breaks condition 1.B.
- * A full quota spans a whole group or none of it, so many trials of few probes beat few of many.
+ * Draws the trials that estimate δ. The rates run from ε/n, which is always safe (Remark 2.3), to ε, above which S
+ * alone breaks condition 1.B. A full quota spans either all of a group or none of it, so many trials with few probes
+ * give a better estimate than few trials with many.
  */
 export function planEstimate(
   candidates: Uint32Array,
@@ -60,7 +61,7 @@ export function planEstimate(
   return { rates: [epsilon / candidates.length, ...rates], trials };
 }
 
-/** An empty sample lowers and spans no candidate, so it needs no query. */
+/** The distinct prefix lengths to query. An empty sample changes no gain and spans nothing, so it is left out. */
 const sizesToAsk = (trial: Trial): number[] => [...new Set(trial.sizeAtRate)].filter((size) => size > 0);
 
 /** For each trial, the probes' gains and then their spans. */
@@ -70,7 +71,9 @@ export function estimateQueries({ trials }: RateEstimate): Query[] {
   );
 }
 
-/** Step 1: the largest rate at which at most an ε share of the probes fall below `bar` (1.A) or are spanned (1.B). */
+/**
+ * Step 1: the largest rate at which at most a fraction ε of the probes fall below `minGain` (1.A) or are spanned (1.B).
+ */
 export function chooseRate(
   { rates, trials }: RateEstimate,
   answers: Answers,
@@ -98,10 +101,14 @@ export function chooseRate(
   ];
 }
 
-/** Step 2: S ~ δN, given that it is not empty. That is still a greedy block (Lemma 3.2), and wastes no round. */
+/**
+ * Step 2: samples each candidate with probability δ, on condition that the sample is not empty. That is still a greedy
+ * block (Lemma 3.2), and no round is wasted on an empty one.
+ */
 export function drawSample(candidates: Uint32Array, rate: number, round: number, seed: number): Uint32Array {
   const uniform = draws(seed, round, SAMPLE_STREAM);
-  // The first sampled position is geometric, cut off at the last candidate. Element -1 is no row's ticket.
+  // The position of the first sampled row follows a truncated geometric distribution. Its random number is that of
+  // element -1, which is no row.
   const logMiss = logOneMinus(rate);
   const anyHit = oneMinusDecay(-candidates.length * logMiss);
   const first = Math.min(candidates.length - 1, Math.floor(logOneMinus(uniform(-1) * anyHit) / logMiss) || 0);
@@ -112,7 +119,7 @@ export function pruneQueries(sample: Uint32Array): Query[] {
   return gainsAndSpans({ kind: "leave-one-out", rows: sample });
 }
 
-/** Step 3: I is the rows of S that the rest of S neither lowers below `bar` nor spans. */
+/** Step 3: keeps the rows of S that gain at least `minGain` beside the rest of S, and that the rest does not span. */
 export function prune(sample: Uint32Array, [gains, spans]: Answers, minGain: number): Uint32Array {
   return sample.filter((_, i) => gains[i] >= minGain && spans[i] === 0);
 }

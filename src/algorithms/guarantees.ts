@@ -7,17 +7,20 @@ import { decay, power } from "../shared/portable-math.ts";
 export interface Guarantee {
   ratio: number;
   holds: "always" | "in expectation";
-  /** The most matroids that any row is in. */
+  /** The largest number of matroids that restrict any one row. */
   p: number;
   /** The conditions of the proof that the run does not verify. */
   assumes?: string;
 }
 
-/** How near one run comes to exact greedy. L is the sum, over the rows that it contracts, of the threshold at the time. */
+/**
+ * How close one run comes to exact greedy. Below, L is the sum of the thresholds at which the run took each of its
+ * rows.
+ */
 export interface Strength extends Pick<Guarantee, "holds" | "assumes"> {
-  /** The picks are worth at least this share of L. */
+  /** The picks are worth at least this fraction of L. */
   kept: number;
-  /** What it leaves untried is worth at most this share of the best single row. */
+  /** The rows below its last threshold are together worth at most this fraction of the best single row. */
   floor: number;
 }
 
@@ -44,7 +47,7 @@ function stated(
 export const plainGuarantee = (strength: Strength | null, p: number): Guarantee | null =>
   stated(strength, p, ({ kept, floor }) => (kept * (1 - floor)) / (p + 1));
 
-/** For a monotone objective under one budget alone: the better of a plain run and one by gain for the cost. */
+/** For a monotone objective under one budget alone, where the result is the better of plain and cost-benefit greedy. */
 export const budgetGuarantee = (strength: Strength | null): Guarantee | null =>
   strength?.holds === "always"
     ? stated(strength, 1, ({ kept }) => (kept * (1 - decay(kept))) / (1 + kept))
@@ -55,8 +58,9 @@ export const subsampledGuarantee = (strength: Strength | null, p: number, rate: 
   onAverage(stated(strength, p, ({ kept, floor }) => (kept * rate * (1 - rate - floor)) / (p + rate)));
 
 /**
- * Theorems 4.1 and 4.2, for the fractional solution. Each step closes a share of the gap to a target: the optimum,
- * or where a pick can do harm, the part of it that the chances so far cannot have spoilt.
+ * Theorems 4.1 and 4.2, for the fractional solution. Each step closes a fraction of the gap to a target. If f is
+ * monotone, the target is the optimum. If not, it is the part of the optimum that is sure to remain beside the
+ * probabilities so far.
  */
 export function amplifiedGuarantee(
   strength: Strength | null,

@@ -31,24 +31,24 @@ const MAX_DEFAULT_STEPS = 100;
 
 type Entrant = "plain" | "subsampled" | "amplified" | "per cost" | "per cost and place";
 
-/** ℓ */
+/** The number of steps ℓ for `amplified`. */
 export const stepsOf = ({ steps, epsilon }: AlgorithmSpec): number =>
   steps ?? Math.min(MAX_DEFAULT_STEPS, Math.ceil(1 / epsilon));
 
 export const samplesOf = ({ samples }: AlgorithmSpec): number => samples ?? DEFAULT_SAMPLES;
 
-/** The kind of greedy that every run in the job is. */
+/** The greedy algorithm that all of the job's runs are built on. */
 export function greedyOf({ type, base = "ordered-blocks" }: AlgorithmSpec): keyof typeof GREEDY {
   return type === "subsampled" || type === "amplified" ? base : type;
 }
 
-/** Whether nothing but one budget can bar a row. */
+/** Whether a single budget is the only constraint that can refuse a row. */
 const isBudgetAlone = ({ budgets, list, limit }: Constraints): boolean =>
   budgets.length === 1 && list.length === 0 && (limit ?? Infinity) >= maxAffordable(budgets[0]);
 
 /**
- * An algorithm that is built for the worst case often trails plain greedy on real data, so that runs too.
- * Without the rules, it goes by what the job says of them.
+ * The algorithms to run and compare. One that is designed for the worst case often does worse than plain greedy on real
+ * data, so plain greedy runs too. Without the compiled constraints, as in a dry run, it judges by the job's keys.
  */
 export function entrantsOf(
   { algorithm: { type, raw }, objective, constraints: specs }: Job,
@@ -116,13 +116,13 @@ export function guaranteesOf(
       set: proven(algorithm.guarantee(state, setting)),
       fractional: proven(state.fractional?.guarantee),
     };
-  // The algorithms' own proofs need matroids.
+  // The proofs above assume matroids, so they do not hold under a budget.
   const holds = setting.monotone && isBudgetAlone(constraints) && !job.algorithm.raw;
   const strength = GREEDY[greedyOf(job.algorithm)].strength(setting.epsilon);
   return { set: holds ? proven(budgetGuarantee(strength)) : null, fractional: null };
 }
 
-/** What every proof takes on trust from this job. */
+/** The conditions that the guarantees and the upper bound assume of this job, and that the run does not check. */
 export function assumptionsOf({ objective }: Job, { list }: Constraints): string[] {
   const singles = singlesOf(objective);
   const assumptions = [

@@ -1,4 +1,7 @@
-/** Figure 1 of the paper: add the allowed row with the largest gain, one a round. The baseline for the others. */
+/**
+ * Greedy, as in Figure 1 of the paper: each round adds the allowed row with the largest gain. It is the baseline for
+ * the others.
+ */
 import { type Greedy, greedy, type State } from "./algorithm.ts";
 import { appended, NO_ROWS } from "./rows.ts";
 

@@ -1,13 +1,14 @@
 /**
- * Threshold greedy in blocks. A round asks two things at once:
+ * Threshold greedy that picks a block of rows in each round. A round asks two things at once:
  *
- * - A refresh measures the gains near the top against the picks. Stale gains further down remain upper bounds, so
- *   the largest bound, λ, is at least any allowed gain.
- * - A line measures the likeliest rows against the picks plus all the rows ahead of them. A row is kept if that gain
- *   reaches (1 − ε)λ and the rules allow it. By submodularity it gains at least as much against only the rows kept
- *   before it, so every run is a run of threshold greedy.
+ * - A refresh measures the gains of the top rows against the picks. The older gains of other rows are still upper
+ *   bounds, so the largest bound, λ, is at least as large as any allowed row's gain.
+ * - A sequence puts the most promising rows in order, and measures each against the picks plus all the rows before it.
+ *   A row is kept if that gain reaches the threshold (1 − ε)λ and the constraints allow it. By submodularity it gains
+ *   at least as much against only the rows that were kept, so the run is a valid run of threshold greedy.
  *
- * The line is drawn up before the refresh is known. A bad guess costs rounds, but never the guarantee.
+ * The sequence is chosen before the refresh is answered. A poor choice costs more rounds, but never weakens the
+ * guarantee.
  */
 
 import { openFeasible } from "../constraints/intersection/constraints.ts";
@@ -18,28 +19,42 @@ import { type Greedy, greedy, minGainOf, type Setting, type State } from "./algo
 import type { Link } from "./chain.ts";
 import { appended, NO_ROWS, rowsWhere } from "./rows.ts";
 
-/** How many factors of 1 − ε a refresh reaches down: enough that λ is seldom stale. */
+/**
+ * A refresh covers the rows whose bound is within this many factors of 1 − ε below λ. That keeps λ up to date in most
+ * rounds.
+ */
 const REFRESH_LEVELS = 3;
-/** A line reaches this many ε below (1 − ε)λ, since λ falls with the refresh and again as rows are kept. */
+/** A sequence also takes rows up to this many times ε below the threshold, because λ falls during the round. */
 const SEQUENCE_DEPTH = 0.75;
-/** With a dear oracle, a line is cut at this many times the room left, but not below the shortest. */
+/**
+ * For costly oracles, the longest sequence, as a multiple of the picks still allowed. No limit is below
+ * `MIN_SEQUENCE_LIMIT`.
+ */
 const SEQUENCE_PER_PICK = 3;
 const MIN_SEQUENCE_LIMIT = 64;
-/** With a dearer one, it is cut at this many times what the last line kept. */
+/**
+ * For very costly oracles and for relaxations, the longest sequence, as a multiple of the rows kept in the last round.
+ */
 const SEQUENCE_PER_KEPT_ROW = 16;
-/** Where gains are flat, a run starts at this share of ε, and reaches the whole of it in this round. */
+/** If the gains are close together, a run starts with this fraction of ε, and reaches the full ε in this round. */
 const [FIRST_EPSILON_FRACTION, FULL_EPSILON_ROUND] = [1 / 4, 48];
 
 interface OrderedState extends State {
   round: number;
-  /** What the next round measures. Both are empty when no allowed row gains anything. */
+  /**
+   * The rows that the next round refreshes, and its sequence, which checkpoints store as `line`. Both are empty when no
+   * allowed row gains anything.
+   */
   refresh: Uint32Array;
   line: Uint32Array;
-  /** An upper bound on each row's gain, and 0 once the rules are seen to bar it. */
+  /** An upper bound on each row's gain. It is 0 for a row that the constraints are known to refuse. */
   bounds: Float64Array;
-  /** 1 where the bound is the gain against the present picks. */
+  /** 1 for each row whose bound is its exact gain against the current picks. */
   fresh: Uint8Array;
-  /** The rows of the last line whose bounds reached its first bar, and that bar. */
+  /**
+   * The rows of the last sequence whose bounds reached its first threshold, and that threshold, which checkpoints store
+   * as `bar`.
+   */
   lastBlock: { rows: Uint32Array; bar: number };
 }
 
@@ -65,7 +80,8 @@ export const orderedBlocks: Greedy<OrderedState> = greedy<OrderedState>({
       fresh[refresh[i]] = 1;
     }
     const along = answers[answers.length - 1];
-    // Nothing is ahead of a line's first row. Taking its gain from there ends a run even if an oracle is not repeatable.
+    // The first row of a sequence is measured against the picks alone, so its gain is exact. Using it makes sure that
+    // the run ends, even if a custom oracle gives different answers to the same question.
     if (sequence.length > 0) [bounds[sequence[0]], fresh[sequence[0]]] = [along[0], 1];
     const span = openFeasible(setting.constraints, state.picks);
     const left = lastBlock.rows.filter((row) => bounds[row] >= lastBlock.bar && isAllowed(row, bounds, span));
@@ -94,13 +110,16 @@ export const orderedBlocks: Greedy<OrderedState> = greedy<OrderedState>({
   strength: (epsilon) => ({ kept: 1 - epsilon, floor: 0, holds: "always" }),
 });
 
-/** Adds to a feasible set while any row gains. */
+/** Starts from a feasible set, and adds rows while any row gains. */
 export const orderedBlocksFrom = (picks: Uint32Array): Link<OrderedState> => ({
   ...orderedBlocks,
   start: (setting) => startAt(picks, setting),
 });
 
-/** A short run can afford a smaller ε, and a long one pays for it only at its start. No guarantee is the worse for it. */
+/**
+ * Uses a smaller ε in the early rounds. A short run gains accuracy, a long run pays only at its start, and the
+ * guarantee still holds.
+ */
 const withEarlyEpsilon = (setting: Setting, round: number): Setting => ({
   ...setting,
   epsilon: setting.epsilon * Math.min(1, Math.max(FIRST_EPSILON_FRACTION, round / FULL_EPSILON_ROUND)),
@@ -120,8 +139,9 @@ function startAt(picks: Uint32Array, { constraints }: Setting): OrderedState {
 }
 
 /**
- * Keeps the rows of a line that held their gain, and pushes them on `span`. λ is the largest bound of an allowed row
- * that is not yet kept, so it falls along the way. `lambda` is its value at the last row kept.
+ * Goes through a sequence, keeps each row whose gain reaches the threshold, and pushes it on `span`. λ is the largest
+ * bound of an allowed row that is not kept yet, so it falls along the way. The returned `lambda` is its value at the
+ * last kept row.
  */
 function scanSequence(
   sequence: Uint32Array,
@@ -157,7 +177,10 @@ function scanSequence(
   return { kept, lambda, block };
 }
 
-/** `last` says how many rows the last round kept, and whether the block before it left most of its rows in the running. */
+/**
+ * Chooses the next round's refresh and sequence. `last.kept` is how many rows the last round kept. `last.stalled` is
+ * true if most rows of the block before it are still candidates.
+ */
 function nextRound(
   { round, picks, bounds, fresh }: Pick<OrderedState, "round" | "picks" | "bounds" | "fresh">,
   last: { kept: number; stalled: boolean },
@@ -170,7 +193,8 @@ function nextRound(
     allowedFrom(power(1 - epsilon, REFRESH_LEVELS) * gain, bounds, span);
   const near = below(lambda);
   let refresh = last.kept > 0 ? near : NO_ROWS;
-  // If a refresh has left stale rows on top, this one takes in every row that could rival the best fresh one.
+  // If the last round kept nothing and old bounds are still on top, refresh every row that could beat the best exact
+  // gain.
   if (last.kept === 0 && near.some((row) => bounds[row] >= threshold && !fresh[row]))
     refresh = below(
       largestAllowed(
@@ -179,7 +203,8 @@ function nextRound(
       ),
     ).filter((row) => !fresh[row]);
 
-  // In gain order, a chain of overlapping rows lets only its first through. A random order breaks the chain.
+  // When each row overlaps the next one in order of gain, only the first is kept in each round. So after a stall, use a
+  // random order.
   const least = last.stalled ? threshold : (1 - SEQUENCE_DEPTH * epsilon) * threshold;
   const uniform = draws(seed, round);
   const sequence = near
@@ -193,7 +218,10 @@ function nextRound(
   return { refresh, line: sequence.subarray(0, longest) };
 }
 
-/** A row that is barred stays barred, so its bound is cleared, and a dear rule is not asked about it again. */
+/**
+ * Whether a row is allowed and may gain. A refused row stays refused, so its bound is set to 0, and no constraint is
+ * asked again.
+ */
 function isAllowed(row: number, bounds: Float64Array, span: Oracle): boolean {
   if (span.measure(row) > 0) bounds[row] = 0;
   return bounds[row] > 0;

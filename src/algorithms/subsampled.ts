@@ -1,6 +1,7 @@
 /**
- * Section 3.3 of the paper, for an objective that a pick can harm. Greedy runs on g(S) = F(βS), the value of keeping
- * each row of S with chance β, and then each pick is kept with that chance. No row is likely enough to spoil much.
+ * Subsampled greedy (section 3.3 of the paper), for an objective that is not monotone. Greedy runs on g(S) = F(βS), the
+ * expected value if each row of S is kept with probability β. Each pick is then kept with that probability. No row is
+ * likely to be in the result, so none can lower its expected value by much.
  */
 
 import { CERTAIN } from "../oracles/base/multilinear.ts";
@@ -10,11 +11,11 @@ import { chain, named, relax, SAMPLING_ASSUMED, STREAMS, seedFor } from "./chain
 import { assuming, subsampledGuarantee } from "./guarantees.ts";
 import { NO_ROWS } from "./rows.ts";
 
-/** β */
+/** The probability β of keeping a pick, which gives the best guarantee for p matroids. */
 const keepRate = ({ constraints: { p } }: Setting): number => Math.sqrt(p * (p + 1)) - p;
 
 export function subsampled(base: Greedy): Algorithm {
-  /** `found` is I, once greedy has ended. */
+  /** `found` holds greedy's picks, the paper's I, once it has ended. */
   return chain<{ found: Uint32Array | null }>({
     begin: () => ({ found: null }),
 

@@ -1,6 +1,7 @@
 /**
- * Swap rounding, after Chekuri, Vondrák and Zenklusen. It draws one independent set of a matroid from several, so that
- * a row's chance is the share of them that hold it, and no value is lost on average. It asks nothing of the objective.
+ * Swap rounding, after Chekuri, Vondrák and Zenklusen. It merges several independent sets of a matroid into one at
+ * random. Each row ends in it with probability equal to the fraction of the sets that hold it, and no value is lost in
+ * expectation. It makes no query to the objective.
  */
 
 import { hasMinimums, ROOT } from "../constraints/base/quota-tree.ts";
@@ -8,7 +9,7 @@ import { type Constraints, openFeasible } from "../constraints/intersection/cons
 import type { Oracle } from "../oracles/base/oracle.ts";
 import type { Draw } from "../shared/random.ts";
 
-/** The rules must be one matroid. The sets need not be the same size. */
+/** The constraints must form one matroid. The sets need not be the same size. */
 export function swapRound(sets: readonly Uint32Array[], constraints: Constraints, draw: Draw): number[] {
   let tosses = 0;
   return sets
@@ -18,7 +19,7 @@ export function swapRound(sets: readonly Uint32Array[], constraints: Constraints
     );
 }
 
-/** Settles one difference after another in favour of either set. Both stay independent, and end up the same. */
+/** Merges two independent sets. It settles each difference at random in favour of one set, until both are the same. */
 function merge(
   first: number[],
   second: number[],
@@ -47,9 +48,9 @@ function merge(
 }
 
 /**
- * Under quotas alone, any two rows of one smallest group can be swapped. Without minimums, so can the rows that are
- * left over in a larger group, since a set with rows left over in a subgroup shows that the other has room there.
- * That spares the quadratic search.
+ * Pairs rows that can be swapped without a search, which would take quadratic time. Under quotas alone, any two rows of
+ * the same smallest group can be swapped. Without minimums, so can the unpaired rows of a larger group: if one set has
+ * more rows in a subgroup, the other has room there.
  */
 function pairTwins(
   mine: number[],
@@ -75,9 +76,11 @@ function pairTwins(
 }
 
 /**
- * One of `theirs` that can change places with `row`, or none if their set has room for it. `feasible` holds the rows
- * that both sets have. The rest of mine cannot span the row, so neither can those of theirs that it spans. With these
- * in first, the row that then closes a circuit with `row` is one that my set can take.
+ * Finds a row of `theirs` that can be exchanged with `row` in both sets, or undefined if their set has room for `row`.
+ * `feasible` holds the rows that both sets have.
+ *
+ * The rest of `mine` does not span `row`, and so neither do the rows of `theirs` that it spans. Those are added first.
+ * The next row of `theirs` that closes a circuit with `row` is then one that `mine` can take.
  */
 function partnerOf(
   row: number,

@@ -6,7 +6,7 @@ import type { Files } from "../shared/storage/files.ts";
 
 export interface Connection {
   executor: Executor;
-  /** Set when the state machine is to drive, and not this process. */
+  /** Set if Step Functions is to drive the run, and not this process. */
   machineOf?: Stack;
 }
 

@@ -46,13 +46,16 @@ export async function deploy({
   }
 }
 
-/** It is far larger than blockpick, and few users deploy. So unless it is installed, npx fetches it. */
+/**
+ * The command that runs osls. osls is far larger than blockpick and few users deploy, so npx fetches it unless it is
+ * installed.
+ */
 function osls(): string[] {
   const load = createRequire(import.meta.url);
   try {
     return [process.execPath, load.resolve("osls/bin/serverless.js")];
   } catch {
-    // On Windows npx itself needs a shell, which would read the parameters as its own.
+    // On Windows, starting npx needs a shell, which would interpret the parameters. So its script is run directly.
     const npx =
       process.platform === "win32"
         ? [process.execPath, join(dirname(process.execPath), "node_modules/npm/bin/npx-cli.js")]

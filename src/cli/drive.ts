@@ -1,4 +1,4 @@
-/** Sees a run through, whether this process drives it or Step Functions does. */
+/** Takes a run to its end and shows its progress, whether this process or Step Functions drives it. */
 
 import { Driver } from "../driver/driver.ts";
 import type { Checkpoint } from "../driver/state/checkpoint.ts";

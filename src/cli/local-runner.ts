@@ -5,7 +5,10 @@ import type { Executor } from "../driver/executors/executor.ts";
 import { JournalingRunner } from "../driver/executors/task-runner.ts";
 import type { Files } from "../shared/storage/files.ts";
 
-/** For a command that reads a job's data but is no run. It keeps no checkpoint, and warns on stderr. */
+/**
+ * A task runner for a command that reads a job's data without starting a run. It keeps no checkpoint, and warns on
+ * stderr.
+ */
 export function localRunner(executor: Executor, prices: Prices, { meter }: Files): JournalingRunner {
   const ledger = new Ledger({ meter, price: (usage) => costOf(usage, prices, executor.architecture) });
   return new JournalingRunner(executor, ledger, (message) => process.stderr.write(`Warning: ${message}\n`));

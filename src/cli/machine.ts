@@ -18,7 +18,7 @@ import { inFolder } from "../shared/storage/location.ts";
 import { prettyJson } from "../shared/wording.ts";
 import type { Terminal } from "./terminal.ts";
 
-/** Each look is an S3 request, so a long run is looked at less often. */
+/** The wait between polls. Each poll is an S3 request, so the wait grows with the length of the run. */
 const pollMs = (waitedMs: number): number => Math.min(5000, 200 + waitedMs / 50);
 
 export async function launch(
@@ -102,6 +102,7 @@ async function fetchResults({ folder, record }: Observed, out: string, files: Fi
   if ((await findRun(out, files))?.folder !== folder)
     throw new RunError(`${out} now belongs to another run. The results of this one are in ${folder}`);
   await replaceResults(files.at(out), out, results, OUTPUTS.names);
-  // A finished run's copy needs the stack no longer. A partial one must still be resumed there.
+  // Copy a finished run's record, so that the folder no longer needs the stack. A partial run keeps its pointer, to be
+  // resumed there.
   if (record.status === "done") await replaceRecord(out, record, files);
 }

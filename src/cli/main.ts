@@ -200,7 +200,7 @@ program
   )
   .action(async (options) => (await import("./deploy.ts")).deploy(options));
 
-// A reader that stops early, such as `head`, is no failure of the run.
+// It is not an error if the reader of our output stops early, as `head` does.
 for (const stream of [process.stdout, process.stderr]) {
   stream.on("error", (error: NodeJS.ErrnoException) => {
     if (error.code !== "EPIPE") throw error;
@@ -214,7 +214,7 @@ try {
 }
 
 function report(error: unknown): number {
-  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT_BAD_INPUT; // it has said why
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT_BAD_INPUT; // Commander has printed the reason
   process.stderr.write(`error: ${failureOf(error).message}\n`);
   return error instanceof InputError ? EXIT_BAD_INPUT : EXIT_FAILURE;
 }

@@ -86,7 +86,7 @@ export function parseAmount(text: string): number {
   return amount;
 }
 
-/** For a flag that can be given again. */
+/** Wraps a parser so that its flag can be given several times, and the values are collected in a list. */
 export const gathering =
   <T>(parse: (text: string) => T | T[]) =>
   (text: string, earlier: T[] = []): T[] =>

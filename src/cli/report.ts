@@ -22,7 +22,10 @@ export async function report(folders: string[], { out }: { out?: string }): Prom
   process.stdout.write(`${location}\n`);
 }
 
-/** The folder itself, unless it only points to a run whose results have not been fetched. */
+/**
+ * The folder that holds a run's results. That is the given one, unless it only points to a run whose results were not
+ * fetched.
+ */
 async function resultsOf(folder: string, files: Files): Promise<string> {
   const result = inFolder(folder, "result.json");
   if (await files.at(result).readVersioned(result)) return folder;
@@ -32,7 +35,7 @@ async function resultsOf(folder: string, files: Files): Promise<string> {
   return found?.folder ?? folder;
 }
 
-/** Without the parent folders that they all share. */
+/** Removes the parent folders that all the paths share. */
 function shortened(folders: readonly string[]): string[] {
   const paths = folders.map((folder) => folder.split(/[\\/]/).filter(Boolean));
   while (paths.every((path) => path.length > 1 && path[0] === paths[0][0]))

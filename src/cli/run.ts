@@ -51,7 +51,8 @@ export async function run(jobFile: string, options: RunOptions, given?: Job): Pr
   };
   const connection = await connect(settings, files);
   try {
-    // The stack's functions may write only among its own runs. Results that belong elsewhere are fetched from there.
+    // The stack's functions may write only under runs/ in its bucket. For any other --out, the run goes there, and its
+    // results are fetched.
     const bucket = connection.machineOf?.bucket;
     const folder =
       !bucket || out.startsWith(`${runsFolder(bucket)}/`)

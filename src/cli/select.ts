@@ -19,7 +19,7 @@ import { localRunner } from "./local-runner.ts";
 import type { Pair, SelectOptions } from "./options.ts";
 import { run } from "./run.ts";
 
-/** With no size limit, the scale is set as if for this many. */
+/** Without -k, the similarity's scale is chosen as if for this many picks. */
 const DEFAULT_PICKS = 100;
 
 export async function select(path: string, options: SelectOptions): Promise<void> {
@@ -32,7 +32,7 @@ export async function select(path: string, options: SelectOptions): Promise<void
     );
   if (options.vectors && options.features) throw new InputError("--vectors takes the place of --features.");
 
-  // As a job file of this name would be, in the working folder.
+  // Paths are resolved as if a job file of this name were in the working folder.
   const origin = basename(path).replace(/\.gz$/i, "");
   const files = new Files();
   const given = Object.entries(options).filter(([key]) => key in fileKeys);
@@ -59,7 +59,7 @@ export async function select(path: string, options: SelectOptions): Promise<void
   await run(origin, options, job);
 }
 
-/** Plain data, with no key that is not set. */
+/** Builds the job as plain data, without the keys that are not set. */
 function jobOf(path: string, how: object, { id, objective }: Choice, options: SelectOptions): object {
   const { picks, per = [], atLeast = [], budget = [], include, exclude, certify, seed } = options;
   const numberFor = (pairs: Pair[], by: string): number | undefined =>
@@ -80,7 +80,9 @@ function jobOf(path: string, how: object, { id, objective }: Choice, options: Se
   return JSON.parse(JSON.stringify({ input, objective, constraints, include, exclude, certify, algorithm }));
 }
 
-/** A file that differs may have been edited, so it is left alone. */
+/**
+ * Writes the job for --save-job. It refuses to replace a file with other contents, because the user may have edited it.
+ */
 async function save(job: object, location: string, files: Files): Promise<void> {
   const fromJob = (value: string): string => {
     if (isS3(value)) return value;

@@ -1,4 +1,4 @@
-/** What a command that waits for a run shows, and how it takes Ctrl-C. */
+/** The terminal of a command that waits for a run: it shows progress and results, and handles Ctrl-C. */
 
 import type { Result } from "../driver/finish/result.ts";
 import { readText } from "../input/documents/small-file.ts";
@@ -9,7 +9,10 @@ import type { Files } from "../shared/storage/files.ts";
 import { inFolder } from "../shared/storage/location.ts";
 import { shellWord } from "../shared/wording.ts";
 
-/** npm passes on a signal that the terminal has sent us as well, so a second one this soon is the same one. */
+/**
+ * npm forwards a signal that the terminal has also sent us directly. A second signal within this time counts as the
+ * same one.
+ */
 const ECHO_MS = 500;
 
 export class Terminal {

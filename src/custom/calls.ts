@@ -16,10 +16,10 @@ export interface Exported {
 export const methodOf = ({ role }: UserModule): "value" | "independent" =>
   role === "objective" ? "value" : "independent";
 
-/** Its message is ours, and completes a sentence that starts with the code's name. */
+/** An error that we raise about the user's code. Its message completes a sentence that starts with the code's name. */
 export class Refusal extends Error {}
 
-/** The message, and the innermost place in the user's own code. */
+/** Describes an error from the user's code: its message, and the innermost stack frame in that code. */
 export function describeError(error: unknown): string {
   if (!(error instanceof Error)) return inspect(error);
   const frame = error.stack
@@ -43,7 +43,7 @@ export class Calls {
     });
   }
 
-  /** One number a set: its value, or 1 if it is independent. */
+  /** Returns one number for each set: its value, or for a constraint 1 if it is independent. */
   async answer({ sets, inFlight }: SetsRequest): Promise<Float64Array> {
     const { exported, method } = this;
     const values = new Float64Array(sets.starts.length - 1);
@@ -71,7 +71,7 @@ export class Calls {
     return values;
   }
 
-  /** For the first set, from code that may not wait. */
+  /** Answers for the first set only, without waiting. The user's code must not return a promise. */
   answerNow(sets: Sets): number {
     let value: unknown;
     try {
@@ -82,7 +82,10 @@ export class Calls {
     return this.checked(value, sets, 0);
   }
 
-  /** Always in the table's order, so that a sum over them cannot depend on how the sets were split between workers. */
+  /**
+   * A set's ids in the table's order. The order is fixed, so the user's sums cannot depend on how the sets were split
+   * among workers.
+   */
   private idsOf({ base, starts, additions }: Sets, set: number): string[] {
     const rows = new Uint32Array(base.length + starts[set + 1] - starts[set]);
     rows.set(base);

@@ -20,9 +20,12 @@ import {
 } from "./protocol.ts";
 
 const WATCH_MS = 100;
-/** Starting a thread on a busy machine, and reading a module's data, take longer than a call may. */
+/**
+ * The least time allowed for loading. Starting a thread on a busy machine and reading a module's data can take longer
+ * than one call may.
+ */
 const MIN_LOAD_SECONDS = 30;
-/** A warm Lambda meets the modules of one run after another. */
+/** The most modules to keep loaded. A warm Lambda serves one run after another, each with its own modules. */
 const MAX_MODULES = 16;
 
 const hosted = new LRUCache<string, { module: UserModule; hosts: Host[] }>({
@@ -34,7 +37,10 @@ const hosted = new LRUCache<string, { module: UserModule; hosts: Host[] }>({
 
 export const warmModule = (key: string): UserModule | undefined => hosted.get(key)?.module;
 
-/** One that is free, which is a new one if all the module's threads are busy. It must be used at once. */
+/**
+ * Returns an idle host for the module, and starts a new thread if all are busy. Use it at once, before another caller
+ * takes it.
+ */
 export function hostOf(module: UserModule): Answerer {
   const custom = givenAs(module);
   if (custom) return custom;
@@ -49,7 +55,7 @@ class Host implements Answerer {
   private readonly worker: Worker;
   private readonly port: MessagePort;
   private readonly counters = new Int32Array(new SharedArrayBuffer(12));
-  /** Why the thread died without a word, such as a full heap. */
+  /** The error with which the thread died before it could reply, such as a full heap. */
   private crash?: unknown;
 
   constructor(private readonly module: UserModule) {
@@ -84,7 +90,7 @@ class Host implements Answerer {
     return this.unwrap(reply);
   }
 
-  /** It blocks this thread, since an algorithm tests independence between rounds, and cannot wait there. */
+  /** This blocks the calling thread, because algorithms test independence in synchronous code. */
   isIndependent(rows: readonly number[]): boolean {
     const watch = this.watchdog();
     this.port.postMessage({ sets: setOf(rows), inFlight: 1 } satisfies SetsRequest);
@@ -105,7 +111,10 @@ class Host implements Answerer {
     return receiveMessageOnPort(this.port)?.message;
   }
 
-  /** Gives a failure once no call has ended for too long. A call that hangs is at last the only one left, so that finds it. */
+  /**
+   * Returns a function that reports a failure once no call has ended within the timeout. If one of many calls hangs,
+   * the others end first, and then this notices it.
+   */
   private watchdog(): () => Reply | undefined {
     let seen = -1;
     let since = 0;

@@ -6,7 +6,7 @@ import { type Answerer, setOf, type UserModule } from "./protocol.ts";
 
 const given = new Map<string, { exported: Exported; answerer?: Answerer }>();
 
-/** Makes the code known as the module at a location, until the function that this returns is called. */
+/** Registers the code as the module at `location`. Call the returned function to remove it. */
 export function give(location: string, exported: Exported): () => void {
   given.set(location, { exported });
   return () => given.delete(location);

@@ -9,7 +9,7 @@ import type { ModuleFile } from "./protocol.ts";
 /** One entry of the manifest. A deployed module is known by its file's name, so that a job can move to S3. */
 export interface Deployed {
   name: string;
-  /** Of the file that was bundled. */
+  /** The checksum of the source file that was bundled. */
   checksum: string;
   bundle: string;
 }
@@ -19,7 +19,10 @@ export const moduleName = (path: string): string => basename(path.replaceAll("\\
 
 let deployedIn: string | undefined;
 
-/** For Lambda handlers, whose own disk is not the one that a job's paths speak of. */
+/**
+ * Loads modules only from a deployed package. Lambda handlers call this, because a job's paths refer to the user's disk
+ * and not theirs.
+ */
 export function loadOnlyFrom(folder: string): void {
   deployedIn = folder;
 }

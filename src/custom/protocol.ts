@@ -2,24 +2,26 @@
 
 /** A module as a job names it. */
 export interface ModuleFile {
-  /** As the job gives it. */
+  /** The path as the job gives it. */
   path: string;
   location: string;
-  /** Of the file. Null when the job is in S3, where there is no code to compare with. */
+  /** The file's checksum. Null if the job is in S3, where there is no code to compare with. */
   checksum: string | null;
 }
 
 /** A module, and all that it is set up with. Plain data. */
 export interface UserModule {
-  /** Differs between any two that differ. */
+  /** A checksum of the other fields, which identifies the module and its data. */
   key: string;
   file: ModuleFile;
   role: "objective" | "matroid";
-  /** Seconds. */
+  /** The time limit for one call, in seconds. */
   timeout: number;
   options: unknown;
   columns: string[];
-  /** The rows that it is about, ascending, with each one's id and its cells in `columns`. */
+  /**
+   * The rows that it applies to, in ascending order. `ids` and `cells` have each row's id, and its cells in `columns`.
+   */
   rows: Uint32Array;
   ids: string[];
   cells: string[][];
@@ -44,17 +46,20 @@ export const setOf = (rows: readonly number[]): Sets => ({
   additions: new Uint32Array(0),
 });
 
-/** Whatever runs a user's code. */
+/** Runs a user's code, in a thread of its own or in the caller's. */
 export interface Answerer {
   values(request: SetsRequest): Promise<Float64Array>;
   isIndependent(rows: readonly number[]): boolean;
 }
 
-/** One number a set: its value, or 1 if it is independent. A failure completes a sentence that starts with the module. */
+/** One number for each set, or a failure whose text completes a sentence that starts with the module's name. */
 export type Reply = { values: Float64Array } | { failure: string; atLoad: boolean };
 
-/** Places in the shared counters. A blocked thread can wait on them, and they show whether a busy one is getting on. */
+/**
+ * Indexes of the shared counters. A blocked thread waits on them, and they show whether a busy thread is making
+ * progress.
+ */
 export const REPLIES = 0;
 export const CALLS_ENDED = 1;
-/** 0 until the thread has started, 1 while it loads the module, and 2 once that is set up. */
+/** This counter is 0 until the thread has started, 1 while it loads the module, and 2 once the module is set up. */
 export const STAGE = 2;

@@ -17,13 +17,13 @@ export function readCells(table: Table, id: string | undefined, columns: readonl
   return indexes(table.rowCount).map((row) => [ids?.[row] ?? null, ...cells.map((column) => column[row])]);
 }
 
-/** `cells` are those of `rows`. A row that has no id gets its number in the file. */
+/** Gives each row that has no id its number in the file as its id. `cells` has an item for each of `rows`. */
 export const numbered = (cells: CustomRows, rows: Uint32Array, dropped: Uint32Array): CustomRows =>
   cells.map(([id, ...rest], i) => [id ?? String(fileRowOf(dropped, rows[i])), ...rest]);
 
 export const idsIn = (cells: CustomRows): string[] => cells.map(([id]) => id as string);
 
-/** `cells` must be `numbered`. */
+/** Packs a module with its data. Every row of `cells` must have an id, as it does after `numbered`. */
 export function userModule(
   { path, timeout, options = null, columns = [] }: ModuleSpec,
   role: UserModule["role"],

@@ -35,12 +35,13 @@ async function load(): Promise<Exported> {
   return exported;
 }
 
-// stdout is for the run's result. Writing at once also keeps the last lines of a module that then hangs.
+// Send the module's output to stderr, because stdout is for the run's result. Writing at once also keeps the last lines
+// of a module that then hangs.
 process.stdout.write = process.stderr.write = (text: string | Uint8Array): boolean => {
   try {
     writeSync(2, Buffer.from(text));
   } catch {
-    // A full or closed pipe is no fault of the module's.
+    // Ignore a full or closed pipe, which is not the module's fault.
   }
   return true;
 };
@@ -50,7 +51,7 @@ process.on("uncaughtException", (error) =>
 process.on("exit", (status) => reply({ failure: `called process.exit(${status}).`, atLoad: false }));
 
 Atomics.store(counters, STAGE, 1);
-// Listening first keeps the thread alive for a module that waits for ever as it loads.
+// Listen before loading. That keeps the thread alive, so a module that never finishes loading is timed out.
 port.on("message", async (request: SetsRequest) => {
   const calls = await loading;
   if (!calls) return;

@@ -11,7 +11,7 @@ import { FOR_NODE } from "./bundling.mjs";
 
 export const isJobFile = (path: string): boolean => /\.(ya?ml|json)$/i.test(path);
 
-/** Each path is a module, or a job file that stands for the modules that it names. */
+/** Lists the modules to deploy. Each path is a module, or a job file whose modules are wanted. */
 export async function modulesIn(paths: readonly string[]): Promise<string[]> {
   const files = new Files();
   const found: string[] = [];

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { builtFile } from "../shared/built.ts";
 import { bundleModules } from "./modules.ts";
 
-/** All that a deployment reads, from the package's root. */
+/** The files that a deployment needs, relative to the package's root. */
 const DEPLOYED = ["serverless.yml", "infra/stack", "dist/handlers", "dist/browser", "dist/kernels"];
 
 /** @returns the names of the modules that it bundled. */

@@ -1,4 +1,4 @@
-/** Takes a run from wherever its checkpoint stands towards its results. The terminal and Step Functions both use it. */
+/** Takes a run from its checkpoint to its results. The command, the library and Step Functions all use it. */
 
 import type { Ending } from "../algorithms/algorithm.ts";
 import { algorithmFor } from "../algorithms/index.ts";
@@ -25,7 +25,7 @@ import type { Progress, Status } from "./state/record.ts";
 import { OustedError, type RunFolder } from "./state/run-folder.ts";
 
 export interface DriverOptions extends Watch, Pick<Books, "driverMb" | "since" | "onLine"> {
-  /** Turns an outcome into files, which for its job have some of these names. */
+  /** `names` has every file that a run may write, `namesFor` those that one job writes, and `render` makes them. */
   outputs: { names: readonly string[]; namesFor(job: Job): string[]; render(outcome: Outcome): NamedFile[] };
   onWarning?(message: string): void;
 }
@@ -50,7 +50,7 @@ export class Driver {
       { lines: checkpoint.lines, pending: record.pending },
     );
     this.data = checkpoint.data ?? { since: Date.now(), journal: [] };
-    // A new run leaves no trace until its input has proved sound.
+    // A new run writes no file until its input has passed every check.
     const saveIfSound = async (): Promise<void> =>
       run.hasBegun || this.data.problem ? this.save(true) : undefined;
     this.checkpointer = new Checkpointer(saveIfSound, () => run.cancelled, options);
@@ -77,8 +77,8 @@ export class Driver {
   }
 
   /**
-   * Runs until the results are written, or until it must pause. A failure is recorded and thrown.
-   * On Step Functions, one that may pass is only thrown, since the machine will try the step again.
+   * Runs until the results are written, or until the run must pause. A failure is recorded in run.json and thrown. On
+   * Step Functions a transient failure is only thrown, because the state machine will try the step again.
    */
   async drive(): Promise<Status> {
     const { run, checkpoint } = this;
@@ -91,7 +91,7 @@ export class Driver {
       if (!(error instanceof Pause)) {
         const willRetry = error instanceof TransientError && run.record.machine;
         if (!willRetry) Object.assign(run.record, { status: "failed", error: failureOf(error) });
-        // The first failure is the one to report, and the last checkpoint still stands.
+        // Ignore a failure to save. The first error is the one to report, and the last checkpoint is still valid.
         if (run.hasBegun) await this.save(false).catch(() => {});
         throw error;
       }
@@ -117,7 +117,7 @@ export class Driver {
     let batchOracle: BatchOracle | undefined;
     let ending: Ending | undefined;
     try {
-      // Picks cannot be scored without the shards, so once there are any, or must be, no cap stops the preparing.
+      // Scoring picks needs the shards. So if the run has picks, or must have some, a cap cannot stop the preparation.
       const mustScore =
         checkpoint.state || constraints.included.length > 0 || treesWithMinimums(constraints).length > 0;
       batchOracle = await this.prepare(problem, mustScore ? this.checkpointer : withCaps);
@@ -131,7 +131,7 @@ export class Driver {
     const state = checkpoint.state ?? { picks: NO_ROWS };
     const ahead = run.requestsToPublish(this.options.outputs.namesFor(this.job).length);
     const stopPoints = capped(this.checkpointer, ledger, { maxCost: record.settings.maxCost });
-    // A partial run may go on to other picks, so its bound is not kept.
+    // A partial run may later go on to other picks, so its bound is not stored.
     const held = ending ? this.data : {};
     return conclude(
       { record, job: this.job, problem, constraints, state, ending },
@@ -157,7 +157,7 @@ export class Driver {
     return this.run.record.job as Job;
   }
 
-  /** With a pace, its work can stop between tasks. */
+  /** Given stop points, the runner can be stopped between tasks, and remembers the finished ones. */
   private runner(stopPoints?: StopPoints): JournalingRunner {
     const { executor, run } = this;
     const warn = (message: string): void => {

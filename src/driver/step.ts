@@ -20,7 +20,7 @@ import { openJob } from "./state/open-job.ts";
 import { amend, findRun, newRecord, type RunRecord } from "./state/record.ts";
 import { OustedError, RunFolder } from "./state/run-folder.ts";
 
-/** A Fail state's cause can be 32,768 characters. */
+/** A Fail state's cause can have at most 32,768 characters. */
 const MAX_REASON_LENGTH = 4000;
 
 export interface StepContext {
@@ -35,7 +35,7 @@ export interface StepContext {
 interface Identity {
   run: string;
   ticket: string;
-  /** Only on the first step of a run that the machine itself begins. */
+  /** Set only on the first step of a run that the state machine starts itself. */
   request?: RunRequest;
 }
 
@@ -43,7 +43,7 @@ const nameOf = (execution: string): string => execution.slice(execution.lastInde
 const inBucket = (bucket: string, key: string): string =>
   isS3(key) ? key : `s3://${bucket}/${key.replace(/^\/+/, "")}`;
 
-/** Which run an event is about. A request for a new one gives the same folder however often it is repeated. */
+/** Finds the run that an event is about. A repeated request for a new run gives the same folder each time. */
 function identify({ state, execution, startTime }: StepEvent, bucket: string): Identity {
   if (state?.run && state.ticket) return { run: state.run, ticket: state.ticket };
   const { failure: _, ...input } = state ?? {};
@@ -54,7 +54,8 @@ function identify({ state, execution, startTime }: StepEvent, bucket: string): I
     `the input of ${nameOf(execution)}`,
   );
   const scheduled = new Date(request.scheduledTime ?? Number.NaN);
-  // Without a time (an emulator leaves the placeholder as it is), each execution is a run of its own.
+  // Without a scheduled time, each execution is its own run. An emulator gives none, because it does not fill in the
+  // placeholder.
   const run = Number.isNaN(scheduled.getTime())
     ? runFolderFor(bucket, request.job, new Date(startTime), execution)
     : runFolderFor(bucket, request.job, scheduled, inBucket(bucket, request.job));
@@ -62,8 +63,8 @@ function identify({ state, execution, startTime }: StepEvent, bucket: string): I
 }
 
 /**
- * The machine's own use so far. A step is a Task and a Choice. The run's last state is counted with its first step,
- * and the two states of a hand-over with the step after it.
+ * What the state machine has used so far. A step is two transitions, a Task and a Choice. The run's final state is
+ * counted with its first step, and the two states of a hand-over are counted with the step after it.
  */
 function countsAfter({ state, retries }: StepEvent): Pick<Continuation, "steps" | "transitions" | "calls"> {
   const { steps = 0, transitions = 0, calls = 0, successor } = state ?? {};
@@ -76,7 +77,7 @@ function failed(event: StepEvent, reason: string, which = { run: "", ticket: "" 
   return { ...countsAfter(event), run, ticket, next: "fail", reason: reason.slice(0, MAX_REASON_LENGTH) };
 }
 
-/** Whatever this throws goes to the machine, which tries the step again. */
+/** Runs one step. Any error that it throws goes to the state machine, which tries the step again. */
 export async function takeStep(event: StepEvent, context: StepContext): Promise<Continuation> {
   let which: Identity;
   try {
@@ -99,12 +100,12 @@ export async function takeStep(event: StepEvent, context: StepContext): Promise<
   return { ...after, next: "hand-over", successor: successorOf(ticket, after.steps) };
 }
 
-/** A name has at most 80 characters, and a ticket is the name of a first execution, which anyone may choose. */
+/** The name of the next execution. A name has at most 80 characters, so a long ticket is shortened with a hash. */
 function successorOf(ticket: string, steps: number): string {
   return `${ticket.length > 60 ? `${ticket.slice(0, 48)}-${hashOf(ticket).toString(36)}` : ticket}-${steps}`;
 }
 
-/** Returns the record as the step leaves it. */
+/** Claims or starts the run, drives it for one step, and returns its record. */
 async function advance(
   event: StepEvent,
   { run: folder, ticket, request }: Identity,
@@ -132,7 +133,7 @@ async function advance(
     const driver = new Driver(run, await run.load(), connect(record.settings.workers), options(folder));
     const { transitions, calls } = countsAfter(event);
     const newCalls = calls - machine.calls;
-    // An attempt that stored a checkpoint before it died has entered its own share already.
+    // Bill only the new use. An attempt that stored a checkpoint before it died has billed its own already.
     addTo(files.meter, {
       transitions: transitions - machine.transitions,
       lambdaRequests: newCalls,
@@ -147,7 +148,7 @@ async function advance(
   return record;
 }
 
-/** For a failure that the driver did not live to record. */
+/** Records a failure that ended the driver before it could record it itself. */
 export async function recordFailure(event: StepEvent, bucket: string, files: Files): Promise<Continuation> {
   const { Error: name = "", Cause: cause = "" } = event.state.failure ?? {};
   const message = `the state machine gave up on a step (${name}): ${errorMessageIn(cause)}`;

@@ -1,4 +1,6 @@
-/** The driver as a Lambda. The state machine calls `step` until the run ends, and `fail` if a step cannot be made to. */
+/**
+ * The driver as a Lambda. The state machine calls `step` until the run ends, and calls `fail` if a step keeps failing.
+ */
 
 import { LambdaExecutor } from "../driver/executors/lambda.ts";
 import type { Continuation, StepEvent } from "../driver/executors/machine-messages.ts";

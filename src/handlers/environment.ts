@@ -1,4 +1,4 @@
-/** What Lambda and serverless.yml tell a function. */
+/** The settings that Lambda and serverless.yml give a function. */
 import "../shared/storage/s3-client.ts";
 import { loadOnlyFrom } from "../custom/locate.ts";
 import { builtFile } from "../shared/built.ts";
@@ -11,10 +11,13 @@ loadOnlyFrom(builtFile("modules"));
 export const BUCKET = process.env.BLOCKPICK_BUCKET as string;
 export const MEMORY_MB = Number(process.env.AWS_LAMBDA_FUNCTION_MEMORY_SIZE);
 
-/** AWS bills start-up too. It may come long before the first call, so it is timed here. */
+/** How long start-up took, which AWS bills too. It may end long before the first call, so it is timed here. */
 let startUpMs: number | null = performance.now();
 
-/** When billing for this call began, by `performance.now()`, and a meter that knows whether it started cold. */
+/**
+ * Returns the time at which billing for this call began, by `performance.now()`, and a meter that counts any cold
+ * start.
+ */
 export function beginCall(): { since: number; meter: Meter } {
   const call = { since: performance.now() - (startUpMs ?? 0), meter: newMeter() };
   if (startUpMs !== null) call.meter.coldStarts = 1;

@@ -27,6 +27,6 @@ export function logLine(line: LogLine, stage: string, run: string): void {
     Stage: stage,
     ...Object.fromEntries(Object.entries(METRICS).map(([name, [, value]]) => [name, value(line)])),
   };
-  // Not console.log, whose prefix would keep the line from being JSON.
+  // console.log would add a prefix, and the line would no longer be JSON.
   process.stdout.write(`${JSON.stringify({ ...metrics, run, line })}\n`);
 }

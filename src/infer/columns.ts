@@ -7,11 +7,17 @@ import type { ReadTable } from "../table/chunks.ts";
 import { optionName } from "../table/errors.ts";
 import { isIdName, type SampleChunk, type Sampled } from "./sample.ts";
 
-/** A column with this share of numbers is one of numbers, so that a slip in it is refused and not passed over. */
+/**
+ * A column counts as numbers if this fraction of its cells are. A few bad cells are then refused, and the column is not
+ * silently left out.
+ */
 const MOSTLY = 0.8;
-/** A negative number as accountants write it. It is refused as a feature, which is better than leaving its column out. */
+/**
+ * A negative number in accounting style, such as (12.50). It counts as a number here, so that reading it fails with a
+ * clear error.
+ */
 const ACCOUNTING = /^\s*(\([\d.,]+\)|[\d.,]+-)\s*$/;
-/** How pandas saves its index, the first time and the next. */
+/** The names that pandas gives its index column: none at first, and "Unnamed: 0" after another round trip. */
 const UNNAMED = /^(unnamed: \d+)?$/i;
 const MAX_ID_LENGTH = 80;
 
@@ -20,9 +26,12 @@ export interface Column {
   holds: "numbers" | "vectors" | "items" | "words" | "categories" | "nothing";
   /** For each sampled row, its number or vector. NaN stands for a cell that has none. */
   numbers: number[][];
-  /** What stands between its items, if that is not white space. */
+  /** The separator between a cell's items, if it is not white space. */
   separator?: string;
-  /** Whether it could hold the ids, and whether it is an index or an id whatever else it holds. */
+  /**
+   * `isUnique` says that it could hold the ids. `isLabelOfRow` says that it looks like an index or an id, and so is no
+   * feature.
+   */
   isUnique: boolean;
   isLabelOfRow: boolean;
 }
@@ -45,7 +54,10 @@ function holdingOf(cells: readonly Sampled[]): Column["holds"] {
 const numbersIn = (cell: Sampled, notation: Notation): number[] =>
   Array.isArray(cell) ? cell : [numberIn(cell, notation)];
 
-/** Unless the header's line `isTold`, one that is all numbers is refused. */
+/**
+ * Describes each column of a sample. It refuses a header of numbers, unless `isTold` says that the user gave the
+ * header's line.
+ */
 export function columnsIn({ head, chunks }: ReadTable<SampleChunk>, isTold: boolean): Column[] {
   const { header, about } = head;
   const rows = chunks.flatMap(({ content }) => content.rows);
@@ -91,7 +103,10 @@ export function columnsIn({ head, chunks }: ReadTable<SampleChunk>, isTold: bool
   });
 }
 
-/** The one called "id", or else the first that is named or filled like one. An unnamed index is only the rows' numbers. */
+/**
+ * Chooses the column of ids: the one called "id", or else the first whose name or cells look like ids. It skips an
+ * unnamed index, which holds only row numbers.
+ */
 export function idAmong(columns: readonly Column[]): Column | undefined {
   const named = columns.filter(({ name, isUnique }) => isUnique && !UNNAMED.test(name));
   return (

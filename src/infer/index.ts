@@ -1,4 +1,7 @@
-/** Chooses an objective for a table that comes with no job, and says why. docs/commands.md lists the rules. */
+/**
+ * Chooses an objective for a table that comes with no job, and explains the choice. docs/commands.md says how it
+ * chooses.
+ */
 
 import type { TableFile } from "../input/formats/format.ts";
 import { openArray } from "../input/numpy/index.ts";
@@ -17,37 +20,37 @@ import { type Chosen, neighborsFor, similarityFor } from "./similarity.ts";
 
 const LATITUDE = /^(.*[\s_.-])?lat(itude)?([\s_.-]deg)?$/i;
 const LONGITUDE = /^(.*[\s_.-])?(lon|lng|long|longitude)([\s_.-]deg)?$/i;
-/** What a model is to predict is no part of what a row is like. */
+/** The usual names of the column that a model is to predict. It does not describe the row, so it is no feature. */
 const ANSWER = /^(labels?|class|target)$/i;
 
-/** What the user has settled. */
+/** What the user has already decided with flags. */
 export interface Wishes extends Chosen {
   id?: string;
   features?: string[];
   items?: string;
   weight?: string;
-  /** Columns that are no features, for having another use or none. */
+  /** Columns that must not be features, because they have another use or are to be ignored. */
   reserved: string[];
-  /** About how many. */
+  /** About how many rows will be picked. */
   picks: number;
 }
 
 export interface Choice {
   id?: string;
   objective: object;
-  /** For the user, by topic. */
+  /** What was chosen, by topic, to show to the user. */
   facts: Record<string, string | undefined>;
 }
 
 interface Numbers {
-  /** The objective's key for them. */
+  /** The objective's key that names these numbers. */
   keys: { features: string[] } | { vectors: string };
   sample: number[][];
   alike: boolean;
   similarity?: Chosen["similarity"];
 }
 
-/** `vectors` is an array that goes with the table, or is the table. */
+/** Chooses the ids and the objective. `vectors` is an array that goes with the table, or is the table itself. */
 export async function choose(
   file: TableFile,
   vectors: TableFile | undefined,
@@ -132,7 +135,7 @@ function featuresNamed(names: readonly string[], head: Table): string[] {
   });
 }
 
-/** Those of the first kind that the table has. */
+/** Chooses the features: the columns of the first kind, in the order below, that the table has. */
 function featuresAmong(columns: readonly Column[]): Column[] {
   const holding = (kind: Column["holds"]): Column[] => columns.filter(({ holds }) => holds === kind);
   const place = [LATITUDE, LONGITUDE].flatMap(

@@ -8,7 +8,7 @@ import type { ChunkReader } from "../table/chunks.ts";
 const ROWS_PER_CHUNK = 2000;
 const NUMBERS_PER_CHUNK = 2 ** 17;
 
-/** Text, a list of numbers, or the mark of any other list. */
+/** A sampled cell: text, a list of numbers, or a marker for any other list. */
 export type Sampled = string | number[] | { items: true };
 
 export interface SampleChunk {
@@ -17,7 +17,7 @@ export interface SampleChunk {
   hashes: (Float64Array | null)[];
 }
 
-/** As in "id", "zip_code" or "userId". */
+/** Whether a name is like "id", "zip_code" or "userId". */
 export const isIdName = (name: string): boolean =>
   /(^|[\s_.-])(id|uid|uuid|guid|key|code|zip|index|idx)$/i.test(name) || /[a-z](Id|ID)$/.test(name);
 

@@ -9,21 +9,24 @@ import { findSimilarity } from "../similarity/metrics/index.ts";
 
 export type Chosen = Pick<SimilaritySpec, "similarity" | "scale" | "units" | "neighbors">;
 
-/** From this many numbers a row, signed ones are taken for an embedding. */
+/** Rows with at least this many numbers, some of them negative, are taken to be embeddings. */
 const EMBEDDING_FROM = 32;
-/** Columns whose spreads differ by more than this factor are put on one footing. */
+/** If the columns' standard deviations differ by more than this factor, each column is divided by its own. */
 const UNEVEN = 2;
 const MAX_SAMPLED = 1000;
 
 const rounded = (value: number): number => Number(value.toPrecision(2));
 
-/** Its standard deviation. */
+/** The standard deviation of some values. */
 function spreadOf(values: readonly number[]): number {
   const mean = sum(values) / values.length;
   return Math.sqrt(sum(values.map((value) => (value - mean) * (value - mean))) / values.length);
 }
 
-/** About how far a row would be from the nearest of so many random picks: the distance that a selection has to tell apart. */
+/**
+ * The median distance from a row to the nearest of `picks` random rows. A similarity's scale should be about this
+ * large.
+ */
 function typicalDistance(all: readonly number[][], picks: number): number {
   const rows = spreadRows(all.length, MAX_SAMPLED).map((row) => all[row]);
   const centres = spreadRows(rows.length, Math.max(1, Math.min(picks, rows.length >>> 2)), 1).map(
@@ -41,7 +44,10 @@ function typicalDistance(all: readonly number[][], picks: number): number {
 const onGlobe = ([latitude, longitude]: number[]): number[] =>
   pointOnGlobe(latitude, longitude).map((value) => EARTH_RADIUS_KM * value);
 
-/** `alike` says that the numbers are of one kind, as pixels are, so that a column which varies little should count for little. */
+/**
+ * Chooses the similarity and its settings. `alike` says that all the numbers are of one kind, as pixels are. They are
+ * then not standardised, because a column that varies little should count for little.
+ */
 export function similarityFor(
   sample: readonly number[][],
   { picks, alike, asked }: { picks: number; alike: boolean; asked: Chosen },
@@ -60,7 +66,7 @@ export function similarityFor(
 
   const spreads = indexes(dimensions).map((column) => spreadOf(rows.map((row) => row[column])));
   const varying = spreads.filter((spread) => spread > 0);
-  // A scale that the user gives is in the user's units.
+  // Do not standardise if the user gave a scale, because that scale is in the original units.
   const isUneven = !alike && scale === undefined && Math.max(...varying) > UNEVEN * Math.min(...varying);
   const units = isUneven ? spreads.map((spread) => rounded(spread) || 1) : undefined;
   if (similarity !== "euclidean") return { similarity, scale, units };
@@ -68,7 +74,10 @@ export function similarityFor(
   return { similarity, scale: scale ?? rounded(typicalDistance(scaled, picks)), units };
 }
 
-/** Where all pairs do not fit, enough neighbours for the picks to reach every row twice over, as far as memory allows. */
+/**
+ * The number of neighbours to keep if all pairs do not fit. It is enough for the picks to reach every row twice, if
+ * memory allows.
+ */
 export function neighborsFor(
   chosen: Chosen,
   rowCount: number,

@@ -26,20 +26,20 @@ export interface ParseRequest extends SpanRequest {
   reader: string;
   spec: unknown;
   unique?: Unique;
-  /** Not known until the spans above have been parsed. */
+  /** Where the span starts in the file. It is not known until the spans above it have been parsed. */
   origin?: Origin;
 }
 
 export interface ParsedChunk {
   rowCount: number;
-  /** Counted within the piece, as it was before they were dropped. */
+  /** The rows that were dropped, numbered within the chunk as it was before. */
   dropped: Uint32Array;
   lineCount: number;
   /** Columns that the start of the file does not have. */
   lateColumns: string[];
   content: unknown;
   starts: Ref<Uint32Array>;
-  /** Of the unique column's values. */
+  /** The hashes of the unique column's values. */
   hashes: Ref<Float64Array>;
 }
 
@@ -87,7 +87,7 @@ export const parseTaskFor = (readers: readonly ChunkReader[]): Task<ParseRequest
     }
   });
 
-/** Reads a table, and again without the rows that lack a cell, until none does. */
+/** Reads a table. If rows are to be dropped for empty cells, it reads it again without them until none is left. */
 async function withoutEmpty<T>(
   whole: Table,
   read: (table: Table) => Promise<T>,
@@ -103,7 +103,7 @@ async function withoutEmpty<T>(
   }
 }
 
-/** `row` counts within the span. */
+/** Finds a row's place in the file, and its cells, for a message. `row` is counted within the span. */
 export const locateTask = task(
   "locate",
   async (input: SpanRequest & { origin: Origin; row: number }, context): Promise<Located> => {
@@ -124,7 +124,7 @@ export const locateTask = task(
   },
 );
 
-/** The cells of some rows, counted within the span and ascending. */
+/** Fetches the cells of some rows. `rows` are counted within the span, in ascending order. */
 export const fetchTask = task(
   "fetch-rows",
   async (input: SpanRequest & { starts: Ref<Uint32Array>; rows: number[] }, context): Promise<string[][]> => {

@@ -9,25 +9,25 @@ import type { Ref, Store } from "../shared/storage/store.ts";
 import type { TableFile } from "./formats/format.ts";
 
 export interface InputFile extends FileStat, Pick<TableFile, "options" | "sidePath"> {
-  /** As the job gives it. */
+  /** The path as the job gives it. */
   path: string;
-  /** As messages give it. */
+  /** The name to use in messages. */
   name: string;
   location: string;
 }
 
-/** It has `copies` if workers cannot read the file itself. */
+/** An input file that can be read in ranges. It has `copies` if workers cannot read the file itself. */
 export type RangedFile = InputFile & FileBytes;
 
 export const ranged = (input: InputFile): RangedFile => ({ ...input, rangeBytes: rangeBytesFor(input.size) });
 
-/** `path` is as the job at `jobFile` gives it. */
+/** Finds a file, and records its size and checksum. `path` is as the job at `jobFile` gives it. */
 export async function findInput(path: string, jobFile: string, files: Files): Promise<InputFile> {
   const found = relativeTo(jobFile, path);
   return { path, name: shownAs(found), location: absolute(found), ...(await files.at(found).stat(found)) };
 }
 
-/** The same files as they are now, which must have the contents that they had. */
+/** Checks that each file still has the same contents, and returns the files with their current versions. */
 export function confirmUnchanged(inputs: readonly InputFile[], files: Files): Promise<InputFile[]> {
   return Promise.all(
     inputs.map(async (input) => {
@@ -43,7 +43,10 @@ export const changedError = (location: string): InputError =>
     `${location} has changed since the run began, so the run cannot be resumed. Start a new one.`,
   );
 
-/** Through this process, one range at a time. `before` each, the caller may stop it by throwing. */
+/**
+ * Copies a file to the store through this process, one range at a time. `before` is called before each range, and may
+ * throw to stop it.
+ */
 export async function copyToStore(
   file: RangedFile,
   files: Files,

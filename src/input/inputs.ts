@@ -22,11 +22,14 @@ export type Side = NpyArray | NpzMatrix | { kind: "table"; rows: number };
 /** The job's other files, by their paths. */
 export type Sides = Map<string | undefined, Side>;
 
-/** A table of `rowCount` rows, of which `chunks` are all or a sample, and the job's other files. */
+/**
+ * What is known before the shards are built: the table's `rowCount`, all or a sample of its `chunks`, and the job's
+ * other files.
+ */
 export interface Survey<Content> extends Pick<ReadTable<Content>, "chunks" | "rowCount"> {
   sides: Sides;
-  /** As the job sets it. */
+  /** The number of shards, if the job sets it. */
   shards?: number;
-  /** The largest matrix of all pairs to choose. */
+  /** The size in bytes of the largest matrix of all pairs that is built unless the job asks for one. */
   denseBytes: number;
 }

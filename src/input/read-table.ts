@@ -1,4 +1,7 @@
-/** The driver's side of reading a table. It sees the header and a few numbers a row, and workers see the rest. */
+/**
+ * The driver's side of reading a table. The driver sees only the header and a few numbers for each row. Workers parse
+ * the rest.
+ */
 
 import { groupPositions, indexes } from "../shared/arrays.ts";
 import { InputError } from "../shared/errors.ts";
@@ -22,11 +25,11 @@ import { formatCalled, formatNameOf } from "./formats/index.ts";
 import { MAX_ROWS } from "./text/limits.ts";
 import { checkUnique } from "./unique.ts";
 
-/** Enough to find any row again. Plain data. */
+/** What is needed to fetch any row again. It is plain data. */
 export interface TableIndex {
   layout: Layout;
   dropped: Uint32Array;
-  /** Their rows are counted as the file has them. */
+  /** `firstRow` counts all the rows of the file, including dropped ones. */
   spans: { firstRow: number; span: unknown; starts: Ref<Uint32Array> }[];
 }
 
@@ -34,13 +37,16 @@ export interface ReadRequest<Spec, Content> {
   reader: ChunkReader<Spec, Content>;
   spec: Spec;
   unique?: Unique;
-  /** Of a large file, read only the start. */
+  /** Whether to read only the start of a large file. */
   sample?: boolean;
-  /** The most that the store can hold. */
+  /** The most bytes that the store can hold. */
   spareBytes?: number;
 }
 
-/** `scale` is the rows of the whole file for each row read, which is above 1 only for a sample. */
+/**
+ * Reads a table with `reader`. `scale` is the rows in the whole file divided by the rows read, which is above 1 only
+ * for a sample.
+ */
 export async function readTable<Spec, Content>(
   file: TableFile,
   { reader, spec, unique, sample = false, spareBytes = Infinity }: ReadRequest<Spec, Content>,
@@ -81,7 +87,7 @@ export async function readTable<Spec, Content>(
   const placed: (TableIndex["spans"][number] & { origin: Origin })[] = [];
   const droppedRows: number[] = [];
   for (const [i, span] of spans.entries()) {
-    // Asked again with its origin, a span that has a mistake throws the error that says where.
+    // If a span has a mistake, parse it again with its origin, so that the error can say where the mistake is.
     const found = parsed[i] ?? (await runner.each(parseTask, [{ ...request, span, origin }]))[0];
     if (!found) throw new TypeError("a span with an origin gave neither rows nor an error");
     const start = origin;
@@ -158,7 +164,7 @@ export async function fetchRows(
   return cells;
 }
 
-/** Of distinct rows. Without a column of ids, a row's id is its number. */
+/** Fetches the ids of distinct rows. Without a column of ids, a row's id is its number. */
 export async function fetchIds(
   index: TableIndex,
   id: string | undefined,
@@ -181,7 +187,10 @@ export interface ShownColumns {
   features?: readonly string[];
 }
 
-/** Fetches the rows once each, and answers for any of them. Columns of lists among `features` are left out, for their bulk. */
+/**
+ * Fetches each of the rows once, for lookup by number. It leaves out the feature columns that hold lists, because they
+ * are large.
+ */
 export async function lookUpRows(
   index: TableIndex,
   { id, features = [] }: ShownColumns,

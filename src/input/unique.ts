@@ -7,7 +7,7 @@ import { canonical } from "../table/names.ts";
 
 export const comparable = (cell: string, { asNames }: Unique): string => (asNames ? canonical(cell) : cell);
 
-/** Refuses the first row that repeats a value. Hashes find the suspects, and their cells settle it. */
+/** Refuses the first row that repeats a value. It finds equal hashes first, and then compares those rows' cells. */
 export async function checkUnique(
   table: ReadTable<unknown>,
   unique: Unique,
@@ -39,7 +39,10 @@ export async function checkUnique(
   }
 }
 
-/** The positions whose value stood earlier too, ascending. A Set would stop at 16 million values. */
+/**
+ * Yields each position whose value also appears earlier, in ascending order. It sorts, because a Set holds only 16
+ * million values.
+ */
 function* repeatsIn(values: Float64Array): Generator<number> {
   const sorted = values.toSorted();
   if (!sorted.some((value, i) => value === sorted[i + 1])) return;

@@ -15,7 +15,7 @@ export interface MainContent {
   objective: unknown;
 }
 
-/** Without the objective, when that is already prepared. */
+/** The parts of a job that read the input table. `objective` is left out if it is already prepared. */
 export type MainSpec = Pick<Job, "input" | "constraints"> &
   Partial<Pick<Job, "objective">> & { lists: ListSpec };
 
@@ -36,7 +36,7 @@ export const shownColumnsOf = ({ input, objective }: Job): ShownColumns => ({
   features: singlesOf(objective).flatMap((single) => ("features" in single && single.features) || []),
 });
 
-/** What the rules and the objective each keep of a piece of the job's own table. */
+/** Reads one chunk of the input table for the constraints, the lists of rows and the objective. */
 export const mainTable: ChunkReader<MainSpec, MainContent> = {
   name: "main",
   columns: columnsOf,
@@ -47,7 +47,7 @@ export const mainTable: ChunkReader<MainSpec, MainContent> = {
   }),
 };
 
-/** For a table of which only the length is wanted. */
+/** A reader that only counts a table's rows. */
 export const rowCounter: ChunkReader<null, null> = {
   name: "count",
   columns: () => [],

@@ -4,17 +4,20 @@ import type { TableIndex } from "../input/read-table.ts";
 import type { Size } from "../oracles/shards/size.ts";
 import type { Ref } from "../shared/storage/store.ts";
 
-/** A job's data, read and checked. Small plain data, with everything large in the store. */
+/**
+ * A job's data, after it has been read and checked. It is small plain data, with everything large in the store.
+ * Checkpoints store it, so its field names cannot change: `rules` is the compiled constraints.
+ */
 export interface Problem {
   rowCount: number;
-  /** Included rows among them. */
+  /** The most picks that the constraints allow, counting the included rows. */
   maxPicks: number;
   table: TableIndex;
   rules: Ref<Constraints>;
   written: Ref<QuotasAndBudgets>;
-  /** The objective's own. */
+  /** What the objective's `gather` returned. Only the objective looks inside it. */
   source: unknown;
   size: Size;
-  /** What reading the objective's data warned of. */
+  /** The warnings from reading the objective's data. */
   warnings: string[];
 }

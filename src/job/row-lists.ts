@@ -20,7 +20,7 @@ export function listsOf({ include, exclude, objective }: Job): NamedList[] {
 
 export const listPaths = (job: Job): string[] => listsOf(job).flatMap(({ path }) => path ?? []);
 
-/** What the lists need of a piece of the input. For each, its `where`, or null if it goes by ids. */
+/** For each list of rows, its `where`, or null if it lists ids. */
 export type ListSpec = (Where | null)[];
 
 export interface ListContent {

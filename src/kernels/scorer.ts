@@ -1,7 +1,7 @@
 import { type Metric, type Vectors, vectorsIn } from "./vectors.ts";
 import { roundedUp, type Workspace } from "./workspace.ts";
 
-/** A tile is this many queries against this many candidates. */
+/** A tile is `TILE_QUERIES` queries against `PANEL` candidates. */
 export const TILE_QUERIES = 4;
 const PANEL = 8;
 /** Candidates are scored in blocks that stay in a core's second-level cache. */
@@ -28,7 +28,7 @@ export class Scorer {
     this.blockSize = Math.max(4 * PANEL, roundedUp(BLOCK_BYTES / this.rowBytes, PANEL));
   }
 
-  /** Claims room for the candidates, and packs them in blocks. */
+  /** Allocates room for the candidates, and packs them in blocks. */
   pack(candidates: Vectors): Panels[] {
     const { workspace, rowBytes, blockSize } = this;
     const start = workspace.claim(roundedUp(candidates.count, PANEL) * rowBytes);
@@ -70,7 +70,7 @@ export class Scorer {
       );
   }
 
-  /** A line of scores for each of `count` queries. `out` has room for a whole number of tiles. */
+  /** Writes a line of scores for each of `count` queries. `out` must have room for a whole number of tiles. */
   scoreAll(queries: number, count: number, blocks: readonly Panels[], out: number, lineBytes: number): void {
     const at = (query: number): number => queries + Math.min(query, count - 1) * this.rowBytes;
     blocks.forEach((panels, block) => {

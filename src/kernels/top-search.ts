@@ -3,13 +3,13 @@ import { Scorer, TILE_QUERIES } from "./scorer.ts";
 import { type Metric, type Vectors, vectorsIn } from "./vectors.ts";
 import type { Workspace } from "./workspace.ts";
 
-/** The row of a place that no candidate has filled. */
+/** The row number in a result slot that no candidate has filled. */
 export const NOBODY = 0xffffffff;
-/** Keys as src/kernels/top.ts has them: a score of −∞ for NOBODY, and one that nothing passes. */
+/** Heap keys, as in assembly/top.ts: one for an empty slot, with a score of −∞, and the largest possible key. */
 const EMPTY_KEY = BigInt.asIntN(64, 0x807fffffn << 32n);
 const LAST_KEY = 2n ** 63n - 1n;
 
-/** `size` places for each query. */
+/** The result of a search, with `size` slots for each query. */
 export interface TopRows {
   size: number;
   rows: Uint32Array;
@@ -17,8 +17,8 @@ export interface TopRows {
 }
 
 /**
- * The `size` best-scoring candidates for each of some queries, with ties to the earliest row. Candidates are shown
- * to it a few at a time, and their order does not change what it finds.
+ * Finds the `size` best-scoring candidates for each query, with ties going to the earliest row. Candidates can be given
+ * in several batches, and their order does not change the result.
  */
 export class TopSearch {
   private readonly scorer: Scorer;
@@ -28,7 +28,7 @@ export class TopSearch {
   private readonly heapBytes: number;
   private readonly lines: number;
 
-  /** A query does not find its row in `ownRows`. */
+  /** `ownRows` has each query's own row, which that query skips. */
   constructor(
     private readonly workspace: Workspace,
     metric: Metric,
@@ -46,7 +46,7 @@ export class TopSearch {
     for (let end = size; end < keys.length; end += size + 1) keys[end] = LAST_KEY;
   }
 
-  /** Shows candidates, whose rows are `rows`, to all the queries or to those listed. */
+  /** Scores a batch of candidates, whose row numbers are `rows`, against all the queries or only the listed ones. */
   search(candidates: Vectors, rows: Uint32Array, queries = this.everyQuery): void {
     if (this.size === 0 || queries.length === 0) return;
     const { workspace, scorer, lines, heaps, heapBytes, size, ownRows } = this;
@@ -71,7 +71,10 @@ export class TopSearch {
     }
   }
 
-  /** With `sorted`, each query's best comes first. Otherwise the order depends on that of the offers. */
+  /**
+   * Returns the result. With `sorted`, each query's best comes first. Otherwise the order depends on the order of the
+   * batches.
+   */
   found({ sorted = false } = {}): TopRows {
     const { workspace, heaps, heapBytes, size } = this;
     const count = this.everyQuery.length;
@@ -91,7 +94,7 @@ export class TopSearch {
   }
 }
 
-/** One search of all the candidates, which are numbered from 0, with each query's best first. */
+/** Searches all the candidates at once. They are numbered from 0, and each query's best comes first. */
 export function bestAmong(
   workspace: Workspace,
   metric: Metric,

@@ -8,14 +8,18 @@ export interface Vectors {
 }
 
 /**
- * What ranks two vectors: their dot product, that of `shortened` ones, or their squared distance, negated or not.
- * Where the "floats" are codes or bits, it is their agreement or their overlap. A higher score comes first.
+ * The score that ranks two vectors, where higher is better. "dot" is the dot product, and "short" that of `shortened`
+ * vectors. "far" is the squared distance, and "near" its negation. "agreements" and "overlaps" are for vectors of codes
+ * and of bits.
  */
 export type Metric = "dot" | "short" | "near" | "far" | "agreements" | "overlaps";
 
 const SHORT_UNIT = 2 ** 15;
 
-/** Unit vectors in half the room: each "float" is two 16-bit integers. A dot product is then right to about 1e-5. */
+/**
+ * Packs unit vectors into half the memory: each 32-bit word holds two 16-bit integers. A dot product is then accurate
+ * to about 1e-5.
+ */
 export function shortened({ count, dimensions, values }: Vectors): Vectors {
   const pairs = Math.ceil(dimensions / 2);
   const shorts = new Int16Array(2 * pairs * count);

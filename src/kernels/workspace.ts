@@ -1,4 +1,4 @@
-/** Loads the WebAssembly built from src/kernels, and lays out its memory. */
+/** Loads the WebAssembly that is built from assembly/, and allocates its memory. */
 import { readFileSync } from "node:fs";
 import { builtFile } from "../shared/built.ts";
 import { bytesOf } from "../shared/codec.ts";
@@ -8,7 +8,7 @@ import { formatBytes } from "../shared/wording.ts";
 
 type Kernel<Result = void> = (...numbers: number[]) => Result;
 
-/** src/kernels describes each. */
+/** The files in assembly/ describe each kernel. */
 export type Kernels = Record<
   "pack" | "dots" | "shortDots" | "distances" | "agreements" | "overlaps" | "collect" | `fourGains${16 | 32}`,
   Kernel
@@ -16,7 +16,7 @@ export type Kernels = Record<
   Record<`${"cosine" | "short" | "squared" | "euclidean"}Entries`, Kernel> &
   Record<`${"gain" | "raise"}${16 | 32 | 64}`, Kernel<number>>;
 
-/** Node has it, but its types come only with those of the browser. */
+/** Node has this global, but its types come only with the browser's. */
 declare const WebAssembly: {
   Module: new (bytes: Uint8Array) => object;
 
@@ -32,12 +32,12 @@ let compiled: object | undefined;
 /** The kernels, and some memory for them to work in. */
 export class Workspace {
   readonly kernels: Kernels;
-  /** Asking the memory for this each time is slow. */
+  /** A view of the memory. It is kept here because reading `memory.buffer` each time is slow. */
   bytes: Buffer;
-  /** The address after the last claim. Setting it back gives up the later claims. */
+  /** The address after the last allocation. Setting it back frees the later allocations. */
   used: number;
 
-  /** In a memory that holds other things, it takes `room` bytes at the end, and must claim no more. */
+  /** Given a memory that holds other data, it adds `room` bytes at the end, and must allocate no more than that. */
   constructor(
     private readonly memory = newMemory(0),
     room = 0,
@@ -52,7 +52,7 @@ export class Workspace {
     return this.bytes.buffer;
   }
 
-  /** The address of so many bytes, which may hold anything. */
+  /** Allocates `bytes` bytes, which are not cleared, and returns their address. */
   claim(bytes: number): number {
     const start = this.used;
     const end = start + roundedUp(bytes, LINE_BYTES);
@@ -66,20 +66,22 @@ export class Workspace {
     return start;
   }
 
-  /** Claims room for a copy of an array. */
+  /** Allocates a copy of an array, and returns its address. */
   hold(array: ArrayBufferView): number {
     const address = this.claim(array.byteLength);
     this.write(address, array);
     return address;
   }
 
-  /** In memory that threads share, a Buffer copies twice as fast as `set`. */
+  /** Copies an array in. In shared memory, a Buffer copies twice as fast as `set`. */
   write(address: number, array: ArrayBufferView): void {
     bytesOf(array).copy(this.bytes, address);
   }
 }
 
-/** A WebAssembly memory never shrinks, and fresh pages are slow, so a thread uses the same one for task after task. */
+/**
+ * Workspaces are reused from task to task, because a WebAssembly memory never shrinks, and new pages are slow to get.
+ */
 const idle: Workspace[] = [];
 
 export async function withWorkspace<T>(work: (workspace: Workspace) => T | Promise<T>): Promise<T> {

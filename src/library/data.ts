@@ -1,4 +1,7 @@
-/** A caller's arrays as the bytes of files, so that they meet the same readers and checks as any other input. */
+/**
+ * Converts a caller's data to the bytes of files, so that it goes through the same readers and checks as any other
+ * input.
+ */
 
 import { npyHeader } from "../input/numpy/header.ts";
 import { concat, indexes } from "../shared/arrays.ts";
@@ -13,7 +16,7 @@ const isList = (value: unknown): value is ArrayLike<unknown> =>
 export const isMatrix = (data: object): data is Matrix =>
   Array.isArray(data) ? isList(data[0]) : "columns" in data && typeof data.columns === "number";
 
-/** In 32 bits if it has them, and otherwise in 64. */
+/** Converts a matrix to a .npy file: of 32-bit floats if it has only those, and otherwise of 64-bit floats. */
 export function matrixBytes(matrix: Matrix, name: string): Uint8Array {
   const [rows, columns] =
     "columns" in matrix ? [[matrix.values], matrix.columns] : [matrix, matrix[0].length];
@@ -28,7 +31,8 @@ export function matrixBytes(matrix: Matrix, name: string): Uint8Array {
     throw new InputError(`${name}: ${cause}`);
   }
   const isSingle = rows.every((row) => row instanceof Float32Array);
-  // A typed array would take null for 0, and text for its number.
+  // Turn anything but a number into NaN, which is refused later. A typed array would silently read null as 0, and text
+  // as a number.
   const checked = rows.map((row) =>
     Array.isArray(row) ? row.map((value) => (typeof value === "number" ? value : Number.NaN)) : row,
   );
@@ -39,7 +43,7 @@ export function matrixBytes(matrix: Matrix, name: string): Uint8Array {
   ]);
 }
 
-/** JSON has no NaN, 64-bit integers or typed arrays. */
+/** Converts the values that JSON lacks: NaN and Infinity, 64-bit integers, and typed arrays. */
 function asJson(_key: string, value: unknown): unknown {
   if (typeof value === "bigint" || (typeof value === "number" && !Number.isFinite(value)))
     return String(value);

@@ -63,7 +63,8 @@ async function outcomeOf(
     inline ? checkedAs(jobSchema, "the job", stage.job(given)) : undefined,
   );
   if (out !== undefined) await checkDestination(out, jobFile, opened, files);
-  // block-greedy has workers test the rules, and a custom one cannot leave this thread.
+  // block-greedy has the workers test the constraints, but a custom constraint is a closure, which cannot leave this
+  // thread.
   const isAlone = stage.hasCustomConstraint && greedyOf(opened.job.algorithm) === "block-greedy";
   const workers = isAlone ? 1 : workersFor("local", options);
   const record = newRecord(jobFile, { executor: "local", stage: "", workers, cache }, opened);

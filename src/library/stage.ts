@@ -1,4 +1,7 @@
-/** Turns a caller's job into one that a file could hold: its data become files in memory, and its functions modules. */
+/**
+ * Turns a caller's job into one that a job file could hold. Its data become files in memory, and its functions become
+ * modules.
+ */
 import { randomUUID } from "node:crypto";
 import { give } from "../custom/in-process.ts";
 import { findObjective } from "../objectives/index.ts";
@@ -11,7 +14,7 @@ import { isMatrix, matrixBytes, tableBytes } from "./data.ts";
 
 type Spec = Record<string, unknown>;
 
-/** What it cannot make sense of, it leaves for the schema to refuse. */
+/** Anything that it does not recognise is left as it is, for the schema to refuse. */
 export class Stage {
   hasCustomConstraint = false;
   private readonly clearings: (() => void)[] = [];
@@ -36,7 +39,7 @@ export class Stage {
     for (const clear of this.clearings) clear();
   }
 
-  /** A key that is undefined is left out. */
+  /** Copies a mapping with `changes` applied to some of its keys. Keys whose value is undefined are left out. */
   private changed(spec: unknown, changes: Record<string, (value: unknown) => unknown>): unknown {
     if (!isMapping(spec)) return spec;
     const entries = Object.entries(spec).filter(([, value]) => value !== undefined);

@@ -54,7 +54,7 @@ const mixture: PreparationSteps<MixtureSpec, unknown[], { spec: SingleSpec; sour
     const built: Prepared[] = [];
     for (const [i, { spec, source }] of sources.entries())
       built.push(await singleFor(spec).buildShards(source, parts[i].shards, runner, parts[i].size));
-    // Only now, since a run that stops midway must ask for the same counts again.
+    // Record the real counts only now, because a run that stopped midway must ask for the same counts again.
     for (const [i, { length }] of built.entries()) parts[i].shards = length;
     return built.flat();
   },

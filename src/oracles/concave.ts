@@ -1,18 +1,21 @@
-/** f(S) = Σ over terms of weight × φ(load), where a term's load is the sum of the offers that the rows of S make to it. */
+/**
+ * f(S) = Σ over terms of weight × φ(load), for a concave φ. A term's load is the sum of the entries that the rows of S
+ * have for it.
+ */
 
 import { logOnePlus } from "../shared/portable-math.ts";
 import { type Aggregation, sampledGains, type Tangent } from "./base/aggregation.ts";
 import type { Oracle } from "./base/oracle.ts";
 import { type EntryShard, RowView } from "./shards/row-view.ts";
 
-/** A φ with φ(0) = 0. Only `min` has a cap. */
+/** A concave function φ with φ(0) = 0. Only `min` uses the cap. */
 export interface Curve {
-  /** φ(load + offer) − φ(load), without the cancellation of that difference. */
+  /** φ(load + value) − φ(load), computed so that no digits are lost to cancellation. */
   rise(load: number, value: number, cap: number): number;
   slope(load: number, cap: number): number;
 }
 
-/** Loads are rounded, so one this near its cap has reached it. */
+/** Loads are rounded, so a load that reaches this fraction of its cap counts as full. */
 const FULL = 1 - 1e-12;
 
 export const CURVES = {
@@ -31,12 +34,12 @@ export const CURVES = {
   },
 } satisfies Record<string, Curve>;
 
-/** All that is fixed of a shard's terms. */
+/** The curve, and each term's constants, for one shard. */
 export interface Curves {
   curve: Curve;
   weights: Float64Array;
   caps: Float64Array;
-  /** The load if every row were picked. */
+  /** Each term's load if every row were picked. */
   totals: Float64Array;
 }
 
@@ -77,7 +80,7 @@ function tangentAt(picks: Uint32Array, shard: EntryShard, { curve, weights, caps
   };
 }
 
-/** It must not be given a row twice. */
+/** A row must not be pushed twice. */
 class ConcaveGains implements Oracle {
   private readonly view: RowView;
   private readonly loads: Float64Array;
@@ -113,7 +116,10 @@ class ConcaveGains implements Oracle {
     this.add(this.pushed.pop() as number, -1);
   }
 
-  /** An offer is rounded to the last bit of twice the total. Sums of those are exact, so a `pop` needs no history. */
+  /**
+   * Adds a row's entries to the loads, or subtracts them. Each is first rounded to the last bit of twice its term's
+   * total. Sums of such numbers are exact, so `pop` can subtract and needs no history.
+   */
   private add(row: number, sign: number): void {
     const { view, loads } = this;
     const { totals } = this.curves;

@@ -2,11 +2,11 @@
 
 export interface LineChart {
   type: "line";
-  /** "round" unless given. */
+  /** The label of the x axis. The default is "round". */
   x?: string;
   y: string;
   log?: boolean;
-  /** Several are told apart by a legend. */
+  /** If there are several series, the chart has a legend. */
   series: { name: string; points: [round: number, y: number][] }[];
 }
 

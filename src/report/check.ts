@@ -5,7 +5,7 @@ import { counted, quote } from "../shared/wording.ts";
 
 type Shown = NonNullable<Verdict["counterexample"]>;
 
-/** Enough digits to show a violation just past the tolerance, and too few to show rounding. */
+/** Rounds to enough digits to show a violation just past the tolerance, and too few to show rounding error. */
 const exact = (value: number): number => Number(value.toPrecision(12));
 const gainIn = (without: Shown[number], withIt: Shown[number]): number =>
   exact(Number(withIt.answer) - Number(without.answer));

@@ -1,4 +1,4 @@
-/** Several runs side by side. */
+/** The part of a report that compares several runs. */
 import { isDeepStrictEqual } from "node:util";
 import type { Point } from "../driver/finish/details.ts";
 import type { RunData } from "../driver/finish/result.ts";

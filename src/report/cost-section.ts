@@ -81,7 +81,7 @@ function stragglerFigure(run: RunData): Markup {
   return figure("Stragglers", note, { type: "ranges", ranges });
 }
 
-/** A row for each phase, one for the rounds together, and the total. */
+/** A table with a row for each phase, one for all the rounds together, and one for the total. */
 function byStep({ lines }: RunData, columns: readonly Column[]): Markup {
   const stepOf = (line: LogLine): string => ("round" in line ? "rounds" : line.kind);
   const row = (name: string, some: readonly LogLine[]): string[] => [

@@ -8,7 +8,10 @@ import { OUTPUTS } from "./files.ts";
 
 const WRITTEN = [...OUTPUTS.names, RECORD_NAME];
 
-/** Refuses a folder that cannot take the results. Selecting again from an earlier selection.csv is natural, and must not replace it. */
+/**
+ * Refuses a folder that cannot be written, or where a result would replace an input, as when selecting again from
+ * selection.csv.
+ */
 export async function checkDestination(
   out: string,
   jobFile: string,

@@ -12,7 +12,10 @@ import { reportPage } from "./page.ts";
 
 const ON_REQUEST = "representatives.csv";
 
-/** In the order of writing. result.json is last, so a reader that sees a new one finds the others new too. */
+/**
+ * The files, in the order of writing. result.json is last, so a reader that sees a new one knows that the others are
+ * new too.
+ */
 const WRITERS: Record<string, (outcome: Outcome) => string> = {
   "rounds.jsonl": ({ lines }) => logText(lines),
   "selection.csv": selectionCsv,
@@ -47,7 +50,7 @@ function selectionCsv({ result: { gains, weights }, header, rows }: Outcome): st
   ]);
 }
 
-/** It has only a header if a cap stopped the run before its similarities were known. */
+/** The file has only a header if a cap stopped the run before the similarities were built. */
 function representativesCsv({ result: { selected }, representatives }: Outcome): string {
   const { ids = [], places = [], similarities = [] } = representatives ?? {};
   return csv([

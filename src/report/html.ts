@@ -17,12 +17,12 @@ export function html(strings: TemplateStringsArray, ...contents: Content[]): Mar
   return new Markup(strings.map((string, i) => string + sourceOf(contents[i])).join(""));
 }
 
-/** For the inside of a script element, which any "<" could end. */
+/** Writes JSON for the inside of a script element. It escapes "<", which could otherwise end the element. */
 export function scriptJson(value: unknown): Markup {
   return new Markup(JSON.stringify(value).replaceAll("<", "\\u003c"));
 }
 
-/** The first cell of each row is its heading. It scrolls sideways where the screen is narrow. */
+/** A table whose first cell in each row is that row's heading. It scrolls sideways on a narrow screen. */
 export function table(header: readonly Content[], rows: readonly (readonly Content[])[]): Markup {
   const body = rows.map(
     ([first, ...rest]) =>

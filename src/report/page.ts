@@ -7,10 +7,10 @@ import { comparison } from "./comparison.ts";
 import { html, Markup } from "./html.ts";
 import { runReport } from "./run-sections.ts";
 
-/** Built from browser/. */
+/** Reads a file that the build made from browser/. */
 const asset = (name: string): string => readFileSync(builtFile(`browser/${name}`), "utf8");
 
-/** `names` tell several runs apart. */
+/** Renders the report on one run, or on several, which `names` tell apart. */
 export function reportPage(
   runs: readonly RunData[],
   names: readonly string[] = runs.map(({ details }) => details.name),

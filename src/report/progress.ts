@@ -12,7 +12,10 @@ type Output = Pick<NodeJS.WriteStream, "write"> & { isTTY?: boolean; columns?: n
 
 type RoundProgress = Pick<Progress, "rounds" | "selected" | "target" | "lambda"> & { run?: string };
 
-/** Live progress: one line redrawn on a terminal, and elsewhere a line for each tenth of the picks or long wait. */
+/**
+ * Shows live progress. On a terminal it redraws one line. Elsewhere it prints a line for each tenth of the picks, or
+ * after a long wait.
+ */
 export class ProgressDisplay {
   private shownAt = -Infinity;
   private shownStep = "";
@@ -23,7 +26,7 @@ export class ProgressDisplay {
 
   phase(line: PhaseLine | BoundLine): void {
     if (line.kind === "bound") {
-      // The first bound is no news before the summary. Any further one is a price step.
+      // Skip the first bound, which the summary shows. Each later one comes from a dual step.
       if (this.bounds++ > 0)
         this.show(
           "bound",

@@ -1,4 +1,4 @@
-/** Reads a run's files back, checking all that a report draws on. */
+/** Reads a run's files back, and checks every field that a report uses. */
 import * as z from "zod";
 import { pricesSchema } from "../driver/cost/prices.ts";
 import type { RunData } from "../driver/finish/result.ts";
@@ -90,7 +90,10 @@ const detailsSchema = z.object({
     .nullable(),
 });
 
-/** The value as it was stored, so that fields which only a later version knows are no obstacle. */
+/**
+ * Parses and checks some JSON. It returns the value as it was stored, so fields that only a later version knows do no
+ * harm.
+ */
 function checked<T>(text: string, place: string, schemaFor: (value: unknown) => z.ZodType): T {
   let value: unknown;
   try {

@@ -1,4 +1,4 @@
-/** Turns a run's log into what its charts draw, thinned to what a screen can show. */
+/** Turns a run's log into the data for its charts, reduced to as many points as a screen can show. */
 
 import type { RoundLine } from "../driver/cost/ledger.ts";
 import type { Point, Scatter } from "../driver/finish/details.ts";
@@ -12,7 +12,7 @@ const MAX_DOTS = 5000;
 
 export const roundsOf = ({ lines }: RunData): RoundLine[] => lines.filter((line) => "round" in line);
 
-/** Evenly spaced, with the first and the last. */
+/** At most `most` of the items, evenly spaced, including the first and the last. */
 export function thinned<T>(items: readonly T[], most = MAX_POINTS): T[] {
   if (items.length <= most) return [...items];
   return indexes(most).map((i) => items[Math.round((i * (items.length - 1)) / (most - 1))]);
@@ -24,8 +24,8 @@ function inRuns<T>(items: readonly T[]): T[][] {
 }
 
 /**
- * The value after a round is that of the picks so far, so it comes from the gains that were measured afresh.
- * Those say nothing of picks that were later replaced.
+ * The value of the picks after each round, from the final gains. Those gains do not cover picks that were later
+ * replaced, so the series starts at the last replacement.
  */
 export function valueByRound({ result, lines }: RunData): Point[] {
   let total = result.value - sum(result.gains);
@@ -54,7 +54,7 @@ export function dollarsByRound({ lines }: RunData): Point[] {
   return thinned(points);
 }
 
-/** Where there are too many, a bar is the mean of several neighbours. */
+/** Turns values into bars. If there are too many, each bar is the mean of several consecutive values. */
 export function barsOf(values: readonly number[][]): BarChart["bars"] {
   let from = 1;
   return inRuns(values).map((run) => {
@@ -64,7 +64,9 @@ export function barsOf(values: readonly number[][]): BarChart["bars"] {
   });
 }
 
-/** Where there are too many rounds, each stretch of them is shown by its slowest. */
+/**
+ * The median and slowest task of each round. If there are too many rounds, each run of them is shown by its slowest.
+ */
 export function stragglers(run: RunData): RangeChart["ranges"] {
   const ranges = roundsOf(run).flatMap(({ round, taskSeconds }) =>
     taskSeconds ? [{ round, ...taskSeconds }] : [],
@@ -72,7 +74,10 @@ export function stragglers(run: RunData): RangeChart["ranges"] {
   return inRuns(ranges).map((some) => some.reduce((a, b) => (b.slowest > a.slowest ? b : a)));
 }
 
-/** A few far-off rows would squeeze the rest into a corner, so the frame may leave them out, and counts them. */
+/**
+ * Chooses the frame of a scatter plot. A few outliers would squeeze the other rows into a corner, so it may leave them
+ * out, and counts them.
+ */
 export function frameScatter({ picks, others, ...axes }: Scatter): { chart: ScatterChart; outside: number } {
   const all = [...picks, ...others];
   const along = (points: Point[], axis: number): number[] =>
@@ -100,7 +105,7 @@ const extentOf = (sorted: number[], skipped = 0): Interval => [
   sorted[sorted.length - 1 - skipped],
 ];
 
-/** The middle 99%, if that is less than half as wide as the whole. */
+/** The range of the middle 99% of the values, if that is less than half the whole range. Otherwise the whole range. */
 function bulkOf(sorted: number[]): Interval {
   const [all, most] = [extentOf(sorted), extentOf(sorted, Math.floor(sorted.length / 200))];
   const width = most[1] - most[0];

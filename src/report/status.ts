@@ -4,7 +4,7 @@ import type { Status } from "../driver/state/record.ts";
 import { counted, formatDollars, formatNumber, shellWord } from "../shared/wording.ts";
 import { describeWorkers, factSheet } from "./summary.ts";
 
-/** "stopped" is a run whose driver ended without saying so. */
+/** The status to show. "stopped" means that the driver ended without recording it. */
 const statusOf = ({ record, abandoned }: Observed): Status | "stopped" =>
   abandoned ? "stopped" : record.status;
 

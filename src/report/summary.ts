@@ -6,7 +6,7 @@ import type { Result } from "../driver/finish/result.ts";
 import { counted, formatDollars, formatNumber, formatSeconds, quote } from "../shared/wording.ts";
 import { describeGraph } from "../similarity/graph.ts";
 
-/** A headline, then one fact a line. Facts that are not text are left out. */
+/** Formats a headline, and then one fact on each line. Facts that are false, empty or undefined are left out. */
 export function factSheet(headline: string, facts: Record<string, string | false | undefined>): string {
   const lines = Object.entries(facts).flatMap(([name, fact]) =>
     fact ? [`  ${name.padEnd(10)} ${fact}`] : [],
@@ -48,10 +48,10 @@ export function describeSelection({ selected, rows, stop }: Result): string {
   return `Selected ${formatNumber(selected.length)} of ${counted(rows, "row")}. ${stop.message}`;
 }
 
-/** Rounding up would claim too much. */
+/** Formats a fraction as a percentage. It rounds down, because rounding up would claim more than is proven. */
 const percentOf = (fraction: number): string => `${Math.floor(fraction * 1000 + 1e-6) / 10}%`;
 
-/** The share of the bound that the selection reaches. Null without one. */
+/** The selection's value as a percentage of the upper bound, or null if there is no bound. */
 export const certifiedPercent = ({ value, upperBound }: Result): string | null =>
   upperBound === null ? null : percentOf(upperBound > 0 ? value / upperBound : 1);
 

@@ -24,7 +24,7 @@ export function checkEach(mapping: object, item: z.ZodType, context: z.Refinemen
   }
 }
 
-/** For the checks that span several keys of one mapping. */
+/** Helpers for the checks that span several keys of one mapping. */
 export function refusals<Spec extends object>(
   spec: Spec,
   context: z.RefinementCtx,
@@ -41,7 +41,7 @@ export function refusals<Spec extends object>(
   return {
     refuse,
     leaveOut,
-    /** `rule` is what the first key must be. */
+    /** Requires exactly one of the keys. If none is given, the message says that the first one must meet `rule`. */
     oneOf(keys, rule) {
       const [given, ...others] = keys.filter((key) => spec[key] !== undefined);
       if (!given) refuse(keys[0], `${rule}, unless there is ${keys.slice(1).join(" or ")}`);

@@ -2,10 +2,10 @@
 import * as z from "zod";
 import { checkEach, isMapping } from "./checks.ts";
 
-/** For job.schema.json: what a check of our own accepts, or what else a key takes as a short form. */
+/** Notes for job.schema.json. `is` gives the shape that a custom check accepts, and `or` gives a key's short form. */
 export const shapes = z.registry<{ is?: unknown; or?: unknown }>();
 
-/** YAML reads a bare `2020` as a number, but it can only mean the column of that name. */
+/** A column's name. YAML reads a bare `2020` as a number, so a whole number is taken as a name too. */
 export const column = z.union(
   [z.string().min(1, "must be a column name"), z.int().transform(String)],
   "must be a column name",
@@ -50,7 +50,7 @@ export const where = z
 
 const SECONDS_RULE = "must be a number of seconds above 0, and a day at most";
 
-/** What a user's own code is given, and how long it may take over a call. */
+/** The options that are passed to a user's code, and the time limit for one call. */
 export const oracleKeys = {
   options: z
     .unknown()

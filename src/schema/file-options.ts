@@ -1,4 +1,6 @@
-/** How to read a table, where the file itself leaves doubt. docs/input-files.md describes each key. */
+/**
+ * The options for reading a table, for what cannot be detected from the file. docs/input-files.md describes each key.
+ */
 import * as z from "zod";
 import { checkEach, isMapping } from "./checks.ts";
 import { shapes, wholeNumber } from "./fields.ts";

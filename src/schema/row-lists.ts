@@ -11,7 +11,7 @@ const ids = z
   .transform((list) => list.map(String))
   .optional();
 
-/** A list stands for its `ids`, and text for a `path`. */
+/** Expands the short forms: a list means `ids`, and text means `path`. */
 const spelledOut = (value: unknown): unknown =>
   Array.isArray(value) ? { ids: value } : typeof value === "string" ? { path: value } : value;
 
@@ -23,7 +23,7 @@ export const features = z
 const sourceKeys = { ids, where, path: path.optional() };
 const shortForms = { or: z.union([idList, path]) };
 
-/** The rows come from one source, and `fileKey` goes only with a file. */
+/** Checks that the rows come from exactly one source, and that `fileKey` is given only with a `path`. */
 const oneSource =
   (fileKey: string) =>
   (spec: Record<string, unknown>, context: z.RefinementCtx): void => {

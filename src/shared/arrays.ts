@@ -11,7 +11,7 @@ export const rowsFrom = (first: number, count: number): Uint32Array =>
 
 export const allRows = (rowCount: number): Uint32Array => rowsFrom(0, rowCount);
 
-/** The arrays end to end. */
+/** Concatenates arrays into one typed array. */
 export function concat<T extends Numbers>(
   type: new (length: number) => T,
   parts: readonly ArrayLike<number>[],
@@ -25,7 +25,7 @@ export function concat<T extends Numbers>(
   return all;
 }
 
-/** For each of `count` bins, the positions below `length` that `binOf` sends to it, ascending. */
+/** Sorts the positions from 0 to `length` into `count` bins by `binOf`. Each bin is in ascending order. */
 export function groupPositions(
   length: number,
   count: number,
@@ -36,12 +36,15 @@ export function groupPositions(
   return bins;
 }
 
-/** The `index`th of `count` even shares of `total` things, as [start, end). */
+/** Divides `total` items into `count` even ranges, and returns range number `index` as [start, end). */
 export function evenRange(total: number, index: number, count: number): [number, number] {
   return [Math.floor((total * index) / count), Math.floor((total * (index + 1)) / count)];
 }
 
-/** The first `count` by `compare`, in no order. It moves them to the start of `items`. */
+/**
+ * Returns the `count` items that sort first under `compare`, in no particular order. It uses quickselect, and so
+ * reorders `items`.
+ */
 export function selectFirst(
   items: Uint32Array,
   count: number,

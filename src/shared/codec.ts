@@ -36,12 +36,17 @@ class Blank {
   ) {}
 }
 
-/** Encodes as an array of zeros, which need not exist first. It is good for nothing else. */
+/**
+ * A placeholder that `encode` writes as an array of zeros, so that no such array has to be allocated first. It has no
+ * other use.
+ */
 export function blank<Type extends Blank["type"]>(type: Type, length: number): Type["prototype"] {
   return new Blank(type, length) as unknown as Type["prototype"];
 }
 
-/** Several times faster on long lists of names than JSON's own replacer and reviver. */
+/**
+ * Maps the items of an array or an object. On long lists this is several times faster than JSON's replacer and reviver.
+ */
 function mapInside(value: unknown, map: (item: unknown) => unknown): unknown {
   if (typeof value !== "object" || value === null) return value;
   if (Array.isArray(value)) return value.map(map);
@@ -57,7 +62,7 @@ export function encode(
   let size = 0;
   const placed = (item: unknown): unknown => {
     if (typeof item === "number" && !Number.isFinite(item)) throw new TypeError(`cannot encode ${item}`);
-    // A job's own keys can be anything, so one that looks like a place is set apart.
+    // A job may have its own key called `$array`. Escape such an object, so that it is not read as a typed array.
     if (isPlace(item)) return { $array: null, entries: placed(Object.entries(item)) };
     if (item instanceof Blank) {
       const offset = size;

@@ -8,7 +8,7 @@ export class RunError extends Error {
   override name = "RunError";
 }
 
-/** A failure that may pass, such as a lost connection. The task that met it is worth another try. */
+/** A temporary failure, such as a lost connection. The task is worth trying again. */
 export class TransientError extends RunError {
   override name = "TransientError";
 }
@@ -26,16 +26,19 @@ export interface Failure {
 
 export function messageOf(error: unknown): string {
   if (!(error instanceof Error)) return String(error);
-  // A refused connection to a name with several addresses has no message of its own.
+  // If a connection to a host with several addresses is refused, the error has no message of its own.
   if (error instanceof AggregateError && !error.message) return messageOf(error.errors[0]);
   return error.message || error.name;
 }
 
-/** Whether its message already says all that a user needs. */
+/** Whether this is one of our errors, whose message says all that a user needs. */
 export const isExplained = (error: unknown): error is InputError | RunError =>
   error instanceof InputError || error instanceof RunError;
 
-/** An error that we cannot explain is a fault in blockpick, and whoever reports it will want the trace. */
+/**
+ * Converts an error to plain data. Any unexpected error is a bug in blockpick, so it keeps its stack trace for the bug
+ * report.
+ */
 export function failureOf(error: unknown): Failure {
   if (isExplained(error)) return { name: error.name, message: error.message };
   return { name: "Error", message: (error instanceof Error && error.stack) || messageOf(error) };

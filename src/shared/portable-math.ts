@@ -1,6 +1,8 @@
 /**
- * Node's `Math.exp`, `log1p`, `sin`, `cos`, `asin` and `**` differ in the last bit between x86 and arm64, which is enough to
- * change a selection. These are series in + − × ÷ and √, which every processor rounds alike. Each is right to a few ulps.
+ * Arithmetic that gives the same bits on every processor. Node's `Math.exp`, `log`, `sin`, `**` and their like differ
+ * in the last bit between x86 and arm64, which is enough to change a selection. These functions use only + − × ÷ and √,
+ * which every processor rounds alike. Each is accurate to a few units in the last place. The linter refuses the others:
+ * see portable-math.grit.
  */
 import { indexes } from "./arrays.ts";
 
@@ -10,7 +12,7 @@ const LN2_LOW = 1.9082149292705877e-10;
 /** exp of less than this is not a normal number, and is taken as 0. */
 const MIN_EXPONENT = -708;
 
-/** For a whole exponent, from 0 to infinity. */
+/** `base` to a whole power, by repeated squaring. The exponent may be from 0 to Infinity. */
 export function power(base: number, exponent: number): number {
   let result = 1;
   const finite = Math.min(exponent, Number.MAX_VALUE);
@@ -50,7 +52,7 @@ export function sineAndCosine(degrees: number): [sine: number, cosine: number] {
   return quarters & 1 ? [sign * cosine, -sign * sine] : [sign * sine, sign * cosine];
 }
 
-/** For x from 0 to 1. */
+/** arcsin x, for x from 0 to 1. */
 export function arcsine(x: number): number {
   if (x > 0.5) return Math.PI / 2 - 2 * arcsine(Math.sqrt((1 - x) / 2));
   return x * horner(ASIN, x * x, x < 0.03 ? 6 : ASIN.length);

@@ -10,7 +10,7 @@ export function mix(input: number): number {
   return (x ^ (x >>> 16)) >>> 0;
 }
 
-/** 53 bits that depend on every character. For spreading names and finding repeats, not for security. */
+/** A 53-bit hash of some text, for spreading names over buckets and finding repeats. It is not cryptographic. */
 export function hashOf(text: string): number {
   let low = text.length;
   let high = 0x9e3779b9;
@@ -32,7 +32,10 @@ export function draws(seed: number, round: number, stream = 0): Draw {
   return (element) => mix(mix(element ^ key) ^ outer) / 2 ** 32;
 }
 
-/** One row from each of `count` equal runs of rows, or every row. No job's seed is in it, so the data alone decides. */
+/**
+ * A stratified sample: one row from each of `count` equal ranges, or every row if there are no more than `count`. It
+ * does not use the job's seed, so it depends only on the data.
+ */
 export function spreadRows(rowCount: number, count: number, stream = 0): number[] {
   const size = Math.min(rowCount, count);
   const draw = draws(0, 0, stream);

@@ -4,9 +4,9 @@ export interface Usage {
   gbSeconds: number;
   /** The part of `gbSeconds` that AWS reported as billed. The rest comes from our own timings. */
   billedGbSeconds: number;
-  /** GET and HEAD. */
+  /** GET and HEAD requests. */
   s3Gets: number;
-  /** PUT and LIST. */
+  /** PUT and LIST requests, which have the same price. */
   s3Puts: number;
   transitions: number;
   /** Workers and drivers that ended without reporting. Part of what each used is missing from the other counts. */
@@ -20,7 +20,7 @@ export interface Meter extends Usage {
   /** Requests, calls and steps that were sent again after a failure. */
   retries: number;
   coldStarts: number;
-  /** Sets put to the user's own objective. */
+  /** The sets whose value a custom objective was asked for. */
   oracleCalls: number;
   /** The most memory that a Lambda worker has held since it started. It is the one figure that is not a sum. */
   workerPeakMb: number;

@@ -3,17 +3,20 @@ import { distance } from "fastest-levenshtein";
 const MAX_QUOTE_LENGTH = 60;
 const MAX_LIST_LENGTH = 12;
 
-/** Users' text for a message: quoted, shortened, and with no character that a terminal would obey. */
+/**
+ * Quotes a user's text for a message. It shortens long text, and escapes the control characters that a terminal would
+ * obey.
+ */
 export function quote(text: string): string {
   const shown = text.length > MAX_QUOTE_LENGTH ? `${text.slice(0, MAX_QUOTE_LENGTH)}…` : text;
   return JSON.stringify(shown).replace(/[\u007f-\u009f]/g, (c) => `\\u00${c.charCodeAt(0).toString(16)}`);
 }
 
-/** A library's message, which may quote users' text. */
+/** Removes control characters from a library's message, which may quote a user's text. */
 export const printable = (text: string): string => text.replace(/\p{Cc}/gu, " ");
 
 export function formatNumber(value: number): string {
-  // The usual sizes are done by hand, since loading the locale's data would take a twentieth of a small job's time.
+  // Format the usual sizes by hand, because loading the locale's data would take a twentieth of a small job's time.
   const size = Math.abs(value);
   if (size === 0 || (size >= 1e-5 && size < 1e15)) {
     const rounded = String(Number(size >= 1000 ? value.toFixed(1) : value.toPrecision(5)));
@@ -47,7 +50,7 @@ export function suggest(given: string, known: readonly string[], noun: string): 
   return `The ${noun} are ${listed(known.map(quote))}.`;
 }
 
-/** The first few, and how many more there are. */
+/** Joins the first few items, and says how many more there are. */
 export function listed(items: readonly string[], between = ", "): string {
   const more =
     items.length > MAX_LIST_LENGTH ? ` and ${formatNumber(items.length - MAX_LIST_LENGTH)} more` : "";
@@ -59,7 +62,7 @@ export function formatBytes(bytes: number): string {
   return `${formatNumber(Number((bytes / size).toPrecision(3)))} ${unit}`;
 }
 
-/** To the cent, or to two significant digits where cents would hide it. */
+/** Formats dollars to the cent or, below 10 cents, to two significant digits. */
 export function formatDollars(dollars: number): string {
   if (dollars === 0) return "$0";
   const digits =
@@ -75,7 +78,7 @@ export function formatSeconds(seconds: number): string {
     : `${formatNumber(Math.round(seconds / 360) / 10)} h`;
 }
 
-/** Users' text as one word of a command that we suggest. */
+/** Quotes a user's text as one word of a shell command that we suggest. */
 export function shellWord(text: string): string {
   return /^[\w./:@%+=,-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }

@@ -1,4 +1,7 @@
-/** Which similarities a job keeps, and how much room they take. docs/embeddings.md gives the reasons. */
+/**
+ * Chooses which similarities a job keeps, and works out how much memory they take. docs/embeddings.md gives the
+ * reasons.
+ */
 
 import type { Graph, ProblemSize, Size } from "../oracles/shards/size.ts";
 import { SPARSE_ENTRY_BYTES } from "../oracles/shards/sparse-shard.ts";
@@ -6,21 +9,27 @@ import { counted, formatNumber } from "../shared/wording.ts";
 import { REFERENCE_KEYS, type SimilaritySpec } from "./keys.ts";
 import { findSimilarity } from "./metrics/index.ts";
 
-/** Up to this many numbers a row, a k-d tree is quick and the arithmetic is 64-bit. Wider rows go to the kernels. */
+/** Rows of up to this many numbers are searched with a k-d tree, in 64 bits. Wider rows go to the kernels. */
 const MAX_NARROW = 8;
-/** The largest matrix of all pairs that is built unasked. */
+/** The size of the largest matrix of all pairs that is built unless the job asks for one. */
 export const DENSE_BYTES = 2 ** 31;
-/** The most neighbours that keep the graph within `MAX_ENTRIES`, or else the fewest. */
+/**
+ * The choices for the default number of neighbours. It takes the largest that keeps the graph within `MAX_ENTRIES`, or
+ * else the smallest.
+ */
 const DEFAULT_NEIGHBOURS = [128, 64, 32];
 export const MAX_ENTRIES = 2 ** 25;
-/** The multiplications of an exact search that take a few seconds. */
+/** By default the search is exact up to this many multiplications, which take a few seconds. */
 const MAX_EXACT_PRODUCTS = 2 ** 38;
-/** From this many rows, halving the time and the memory of all cosines is worth keeping only 16 bits of each. */
+/** From this many rows, a dense matrix of cosines is stored in 16 bits, which halves its time and memory. */
 const SHORT_FROM_ROWS = 5000;
-/** A gain costs a call and a wait for memory in each shard, so a dense shard's lines are long enough to pay for that. */
+/**
+ * A gain costs one call and one wait for memory in each shard. A dense shard's rows are this long by default, so that
+ * this cost is small.
+ */
 const DENSE_LINE_BYTES = 4096;
 const MAX_DEFAULT_SHARD_BYTES = 2 ** 27;
-/** With fewer columns than this, computing a large matrix is about as quick as reading it back. */
+/** With fewer columns than this, computing a large matrix is about as fast as reading it from the cache. */
 const CACHED_FROM_COLUMNS = 512;
 const ALWAYS_CACHED_BYTES = 2 ** 26;
 
@@ -53,7 +62,7 @@ export function sizeOf(spec: SimilaritySpec, data: Data, denseBytes: number): Si
   const isLimited = REFERENCE_KEYS.some((key) => spec[key]);
   const size =
     "givenEntries" in data ? givenSize(spec, data) : computedSize(spec, data, denseBytes, isLimited);
-  // The shards are then built twice: see references.ts.
+  // With references, the shards are built a second time to clamp them: see build/references.ts.
   return isLimited ? { ...size, workingBytes: (size.workingBytes ?? 0) + size.bytes } : size;
 }
 
@@ -91,7 +100,7 @@ function computedSize(spec: SimilaritySpec, data: Data, denseBytes: number, isLi
       entryCount: pairs,
       bytes: allBytes,
       mostShards: termCount,
-      // An even number, since threads mostly come in pairs.
+      // An even number, because machines mostly have an even number of cores.
       usualShards:
         2 *
         Math.ceil(
@@ -114,14 +123,14 @@ function computedSize(spec: SimilaritySpec, data: Data, denseBytes: number, isLi
     bytes,
     mostShards: termCount,
     leastShards: Math.ceil((2 * (bytes + termCount * rowBytes)) / MAX_DEFAULT_SHARD_BYTES),
-    // The rows as they were read, sorted into regions, and gathered there.
+    // A search by regions holds the rows three times: as read, sorted by region, and collected in each region.
     workingBytes: readBytes * (wide && kind === "exact" ? 1 : 3),
     dimensions,
     graph: { kind, neighbors, automatic, ...(mayShorten && kind === "approximate" && { bits: 16 }) },
   };
 }
 
-/** What a user should know of a choice that the job did not ask for. */
+/** Warns that a neighbour graph is used, if the job did not ask for one. */
 export function graphWarnings(
   { search }: SimilaritySpec,
   { size: { graph }, rowCount }: ProblemSize,

@@ -4,12 +4,14 @@ import { quote } from "../shared/wording.ts";
 /** A cell as its file has it: text in CSV, and in JSON Lines and Parquet also a number, a list, or nothing. */
 export type Cell = string | number | bigint | boolean | object | null | undefined;
 
-/** `Number()` alone would also take "", "0x10" and "Infinity". */
+/** A decimal number. `Number()` alone would also accept "", "0x10" and "Infinity". */
 const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?$/;
-/** Keeps a weighted sum of squared distances finite. */
+/** The largest number allowed in a cell. It keeps a weighted sum of squared distances finite. */
 export const MAX_NUMBER = 1e75;
 
-/** Bytes are text if they are UTF-8, and are otherwise shown in base64. Anything nested becomes JSON. */
+/**
+ * A cell as text. Bytes are decoded if they are UTF-8, and are otherwise shown in base64. Anything nested becomes JSON.
+ */
 export function textOf(cell: Cell): string {
   if (typeof cell === "string") return cell;
   if (cell === null || cell === undefined) return "";
@@ -17,7 +19,7 @@ export function textOf(cell: Cell): string {
   return typeof cell === "object" ? jsonOf(cell) : String(cell);
 }
 
-/** `JSON.stringify` has no way to write a 64-bit integer. */
+/** Like `JSON.stringify`, which cannot write a 64-bit integer. */
 function jsonOf(cell: Cell): string {
   if (typeof cell === "bigint") return String(cell);
   if (cell instanceof Uint8Array) return JSON.stringify(textOf(cell));
@@ -37,8 +39,9 @@ export function listIn(cell: Cell): readonly Cell[] | undefined {
 }
 
 /**
- * How a file writes its numbers. Unless the job says so with "." or ",", thousands may be grouped only where that
- * leaves no doubt: "1.234" is refused in a file that was seen to have decimal commas.
+ * How a file writes its numbers. "." and "," are decimal marks that the job gives, and allow any grouping of thousands.
+ * "seen comma" means that decimal commas were detected, and allows grouping only where it is unambiguous: "1.234" is
+ * then refused.
  */
 export type Notation = "." | "," | "seen comma" | undefined;
 
@@ -48,7 +51,7 @@ const GROUPED: Record<NonNullable<Notation>, RegExp> = {
   "seen comma": /^[+-]?[1-9]\d{0,2}([.'’\s]\d{3})+,\d+$/,
 };
 
-/** NaN if it is not one. */
+/** The number in a cell, or NaN if it has none. */
 export function numberIn(cell: Cell, notation?: Notation): number {
   if (typeof cell === "number") return cell;
   let text = textOf(cell).trim();
@@ -62,14 +65,14 @@ export function numberIn(cell: Cell, notation?: Notation): number {
 
 export const isUsable = (value: number): boolean => Math.abs(value) <= MAX_NUMBER;
 
-/** Whether it is a number in either notation. */
+/** Whether a cell is a number with either decimal mark. */
 export const isNumeric = (cell: Cell): boolean =>
   isUsable(numberIn(cell, ".")) || isUsable(numberIn(cell, ","));
 
 export const isBlank = (cell: Cell): boolean =>
   (Array.isArray(cell) ? cell : textOf(cell).trim()).length === 0;
 
-/** Where a number is wanted, these words are how programs write that there is none. */
+/** Whether a cell is empty, or is one of the words that programs write for a missing number. */
 export const isMissing = (cell: Cell): boolean =>
   !Array.isArray(cell) && /^(|#?N\/?A|NaN|null|None|<NA>)$/i.test(textOf(cell).trim());
 

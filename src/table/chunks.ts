@@ -1,4 +1,7 @@
-/** What an objective or a constraint may use while it reads the user's data. No step sees a whole table. */
+/**
+ * A table is read in chunks of rows, so that no step needs all of it. This file has the types for that, and helpers for
+ * finding rows.
+ */
 
 import { groupPositions } from "../shared/arrays.ts";
 import { InputError } from "../shared/errors.ts";
@@ -7,17 +10,17 @@ import type { TaskRunner } from "../shared/tasks/task.ts";
 import { counted } from "../shared/wording.ts";
 import type { Table } from "./table.ts";
 
-/** Runs on a worker, for one piece of a table. It checks the cells, and stores what later steps need. */
+/** Runs on a worker, for one chunk of a table. It checks the cells, and stores what later steps need. */
 export interface ChunkReader<Spec = never, Content = unknown> {
   name: string;
-  /** Names among which are those of all the columns that it reads. Without this, it gets every column. */
+  /** The names of the columns that it reads. Without this, it gets every column. */
   columns?(spec: Spec): string[];
-  /** What to call the columns of a list that has no header, if it may be one. */
+  /** The names to give the columns if the file is a list without a header. Absent if it must have a header. */
   unnamed?(spec: Spec): string[];
   read(table: Table, spec: Spec, store: Store): Promise<Content>;
 }
 
-/** A run of rows, and what its reader made of them. Where pieces begin must never change a result. */
+/** Some consecutive rows, and what the reader made of them. Where the chunks begin must never change a result. */
 export interface Chunk<Content> {
   firstRow: number;
   rowCount: number;
@@ -25,7 +28,7 @@ export interface Chunk<Content> {
 }
 
 export interface Located {
-  /** As messages give it. */
+  /** The row's place in the file, as messages give it. */
   place: string;
   cells: readonly string[];
 }
@@ -34,23 +37,26 @@ export interface ReadTable<Content> {
   /** The file's name and header, with no rows. */
   head: Table;
   rowCount: number;
-  /** The numbers in the file of the rows that were dropped for an empty cell, ascending. No other count includes them. */
+  /**
+   * The file's row numbers of the rows that were dropped for an empty cell, in ascending order. No other count includes
+   * them.
+   */
   dropped: Uint32Array;
   chunks: Chunk<Content>[];
-  /** Parses part of the file again, so it suits messages and not loops. */
+  /** Finds a row's place and cells. It parses part of the file again, so use it for messages and not in loops. */
   locate(row: number, runner: TaskRunner): Promise<Located>;
 }
 
-/** A column in which no value may stand twice. */
+/** A column in which no value may appear twice. */
 export interface Unique {
   column: string;
-  /** What one value is called. */
+  /** What messages call one value, such as "id". */
   noun: string;
-  /** Whether values are compared as names, which ignores stray spaces, or as written. */
+  /** Whether values are compared as names, ignoring stray spaces. If not, they are compared as written. */
   asNames: boolean;
 }
 
-/** The same table, seen through one part of what was read from it. */
+/** The same table, with each chunk's content replaced by one part of it. */
 export function partOf<Whole extends { chunks: Chunk<unknown>[] }, Part>(
   table: Whole,
   part: (content: Whole["chunks"][number]["content"]) => Part,
@@ -58,7 +64,7 @@ export function partOf<Whole extends { chunks: Chunk<unknown>[] }, Part>(
   return { ...table, chunks: table.chunks.map((chunk) => ({ ...chunk, content: part(chunk.content) })) };
 }
 
-/** Which piece holds a row. */
+/** The index of the chunk that holds a row. */
 export function chunkOf(chunks: readonly { firstRow: number }[], row: number): number {
   let [low, high] = [0, chunks.length];
   while (high - low > 1) {
@@ -69,14 +75,14 @@ export function chunkOf(chunks: readonly { firstRow: number }[], row: number): n
   return low;
 }
 
-/** For each piece, where those of `rows` that it holds are within it. */
+/** For each chunk, the positions within it of those `rows` that it holds. */
 export function placesByChunk(chunks: readonly { firstRow: number }[], rows: readonly number[]): number[][] {
   return groupPositions(rows.length, chunks.length, (i) => chunkOf(chunks, rows[i])).map((members, chunk) =>
     members.map((i) => rows[i] - chunks[chunk].firstRow),
   );
 }
 
-/** The pieces that hold the rows from `start` up to `end`, and which of their own rows those are. */
+/** The chunks that hold the rows from `start` up to `end`, each with the range of its own rows that is wanted. */
 export function overlapping<Content>(
   chunks: readonly Chunk<Content>[],
   start: number,
@@ -91,7 +97,7 @@ export function overlapping<Content>(
     .filter(({ from, to }) => from < to);
 }
 
-/** A row's number in its file, given the ascending numbers of the rows that were dropped. */
+/** Converts a row's number among the kept rows to its number in the file. `dropped` must be in ascending order. */
 export function fileRowOf(dropped: Uint32Array | undefined, row: number): number {
   let [low, high] = [0, dropped?.length ?? 0];
   while (dropped && low < high) {
@@ -102,10 +108,13 @@ export function fileRowOf(dropped: Uint32Array | undefined, row: number): number
   return row + low;
 }
 
-/** A table that an array must match. */
+/** A table that an array must match row for row. */
 export type Aligned = Pick<ReadTable<unknown>, "head" | "rowCount" | "dropped">;
 
-/** An array that is `whole` cannot lose the rows that the table has dropped. */
+/**
+ * Checks that an array has as many rows as its table. Rows cannot be dropped from a `whole` array, such as a matrix of
+ * similarities.
+ */
 export function checkRowCount(
   array: { name: string; rows: number; whole?: boolean },
   { head, rowCount, dropped }: Aligned,

@@ -29,7 +29,7 @@ export function concatEdges(parts: readonly Edges[]): Edges {
   };
 }
 
-/** Those of a piece of the input, or null if rows go by their numbers. */
+/** The ids of a chunk of the input, or null if its rows' numbers are their ids. */
 export type Ids = Ref<string[]> | null;
 
 export const NUMBERED_HINT = ". Without input.id, a row's id is its number, from 0";
@@ -40,19 +40,19 @@ export const readIds = async (table: Table, store: Store, id?: string): Promise<
 interface Columns {
   source: string;
   target: string;
-  /** By default "weight" if there is one, and otherwise every edge weighs 1. */
+  /** The column of weights. The default is "weight" if the table has it, and otherwise every edge weighs 1. */
   weight?: string;
   /** Whether a weight may be negative. */
   signed?: boolean;
 }
 
-/** A piece of the table of edges, whose ends are places in `ids`. */
-interface QuotasAndBudgets {
+/** A chunk of the table of edges, before its ids are looked up. The ends are indexes into `ids`. */
+interface UnresolvedEdges {
   ids: Ref<string[]>;
   edges: Ref<Edges>;
 }
 
-export const edgeTable: ChunkReader<Columns, QuotasAndBudgets> = {
+export const edgeTable: ChunkReader<Columns, UnresolvedEdges> = {
   name: "edges",
   columns: ({ source, target, weight = "weight" }) => [source, target, weight],
   unnamed: ({ source, target, weight = "weight" }) => [source, target, weight],
@@ -69,11 +69,11 @@ export const edgeTable: ChunkReader<Columns, QuotasAndBudgets> = {
     const range = spec.signed ? undefined : WEIGHT_RANGE;
     const weights = weight ? table.numbers(weight, range) : new Float64Array(table.rowCount).fill(1);
     const [ids, edges] = await store.putSections<unknown>([[...places.keys()], { ends, weights }]);
-    return { ids, edges } as QuotasAndBudgets;
+    return { ids, edges } as UnresolvedEdges;
   },
 };
 
-/** With their ends as rows of `table`. An id that it lacks is an error. */
+/** Reads a table of edges, and turns their ids into rows of `table`. An unknown id is an error. */
 export async function readEdges(
   path: string,
   columns: Columns,

@@ -1,4 +1,4 @@
-/** How messages speak of a table's cells, and of the options that say how to read it. */
+/** How messages refer to a table's cells, and to the options for reading it. */
 
 import type { FileOptions } from "../schema/file-options.ts";
 import { InputError } from "../shared/errors.ts";
@@ -17,13 +17,15 @@ export const isOutside = (value: number, { min, max }: Range): boolean => value 
 export const outOfRange = (cell: Cell, { rule }: Range): string =>
   `${quote(textOf(cell).trim())} is out of range: ${rule}`;
 
-/** In messages, rows count from 1 below the header, and the line is what an editor shows. */
+/**
+ * A row's place for a message. Rows count from 1 below the header, and the line number is the one that an editor shows.
+ */
 export function placeOf(row: number, line?: number): string {
   if (line === undefined) return row < 0 ? "all rows" : `row ${row + 1}`;
   return `${row < 0 ? "header row" : `row ${row + 1}`} (line ${line})`;
 }
 
-/** `place` is from `placeOf`. */
+/** An error about one cell. `place` comes from `placeOf`. */
 export function cellError(file: string, place: string, column: string, cause: string): InputError {
   return new InputError(`${file}, ${place}, column ${quote(column)}: ${cause}`);
 }
@@ -34,7 +36,7 @@ export const raggedCause = (length: number, otherPlace: string, otherLength: num
 export const flagOf = (option: string): string =>
   `--${option.replace(/[A-Z]/, (letter) => `-${letter.toLowerCase()}`)}`;
 
-/** An option as a user would set it. `sidePath` is the job's path for a table other than the input. */
+/** An option's name as the user would set it. `sidePath` is the job's path for a table other than the input. */
 export function optionName(option: keyof FileOptions, sidePath?: string): string {
   if (sidePath !== undefined) return `files.${quote(sidePath)}.${option}`;
   return `input.${option} (${flagOf(option)} in select)`;

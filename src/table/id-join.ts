@@ -1,4 +1,6 @@
-/** Finds the rows that a side table's ids stand for. Both sides go to buckets by hash, so no step holds all the ids. */
+/**
+ * Finds the input's rows for the ids in another table, by a partitioned hash join, so that no step holds all the ids.
+ */
 
 import { groupPositions, indexes } from "../shared/arrays.ts";
 import { hashOf } from "../shared/random.ts";
@@ -10,22 +12,22 @@ import { canonical } from "./names.ts";
 
 export const UNKNOWN = 0xffffffff;
 
-/** Each id with its row in the main table, or with its place in a list. */
+/** Some ids, each with its row in the input table, or with its position in a list. */
 interface Placed {
   ids: string[];
   places: Uint32Array;
 }
 
-/** For some places in a list of ids, their rows, or UNKNOWN. */
+/** For some positions in a list of ids, the matching rows, or UNKNOWN. */
 export interface Matches {
   places: Uint32Array;
   rows: Uint32Array;
 }
 
-/** Without an id column, a piece has no list, and its ids are its rows' numbers. */
+/** A chunk's ids. Without an id column it has no list, and its rows' numbers are their ids. */
 type Ids = Chunk<Ref<string[]> | null>;
 
-/** For each of `lists`, the sections that `rowsOf` joins. */
+/** Looks up each of `lists`. It returns each one's matches in sections, which `rowsOf` joins. */
 export async function joinIds(
   { chunks: table, dropped }: Pick<ReadTable<Ids["content"]>, "chunks" | "dropped">,
   lists: readonly Ref<string[]>[],
@@ -72,7 +74,7 @@ const sortIdsTask = task(
   },
 );
 
-/** An id matches as written or, failing that, the one id that differs from it only in stray spaces. */
+/** An id matches exactly or, failing that, matches the only id that differs from it just in stray spaces. */
 const matchIdsTask = task(
   "match-ids",
   async (input: { known: Ref<Placed>[]; asked: Ref<Placed>[] }, { store }) => {

@@ -1,6 +1,6 @@
 import { quote } from "../shared/wording.ts";
 
-/** Removes the differences that nobody can see: outer spaces, kinds of space, and how an accent is encoded. */
+/** A name without invisible differences: outer spaces, kinds of space, and how an accent is encoded. */
 export function canonical(written: string): string {
   return written
     .trim()
@@ -8,7 +8,10 @@ export function canonical(written: string): string {
     .replace(/\p{Zs}/gu, " ");
 }
 
-/** Numbers the names of groups or items, in order of first use. A stray space must not open a second quota. */
+/**
+ * Numbers the names of groups or items in order of first use. It compares canonical names, so a stray space does not
+ * make a second group.
+ */
 export class Names {
   private readonly numbers = new Map<string, number>();
   private readonly asWritten = new Map<string, number>();
@@ -29,10 +32,13 @@ export class Names {
   }
 }
 
-/** Names that differ only in case, width or a final full stop stay apart, but are probably meant as one. */
+/**
+ * Removes differences of case, width and a final full stop. Names that differ only so are kept apart, but are probably
+ * meant as one.
+ */
 export const folded = (name: string): string => name.normalize("NFKC").toLowerCase().replace(/\.$/, "");
 
-/** The first two names that fold to the same. */
+/** Finds the first two names that are the same when folded. */
 export function findLookalikes(names: readonly string[]): [string, string] | undefined {
   const seen = new Map<string, string>();
   for (const name of names) {

@@ -16,28 +16,28 @@ import {
 import { cellError, isOutside, optionName, outOfRange, type Range, raggedCause } from "./errors.ts";
 import { canonical } from "./names.ts";
 
-/** What holds for all of a file. */
+/** The facts about a file that hold for all of its chunks. */
 export interface About {
   file: string;
   header: readonly string[];
-  /** Absent where the columns' names are not a line of the file. */
+  /** The header's line number. Absent if the columns' names do not come from a line of the file. */
   headerLine?: number;
   /** How many of the columns a job can name, if not all. */
   named?: number;
   /** For a table other than the input, its path as the job gives it. */
   sidePath?: string;
   notation?: Notation;
-  /** Whether to drop a row that lacks a cell which is needed. */
+  /** Whether to drop a row in which a needed cell is empty. */
   drops?: boolean;
 }
 
-/** The numbers of some columns, row after row. `widths` says how many each column gives a row. */
+/** The numbers in some columns, row after row. `widths` says how many numbers each column adds to a row. */
 export interface Features {
   widths: number[];
   values: Float64Array;
 }
 
-/** Tells whoever is reading a table that drops rows to read it again without these. */
+/** Thrown by a table that drops rows, to make the caller read it again without `rows`. */
 export class EmptyCells extends Error {
   constructor(readonly rows: number[]) {
     super("some cells are empty");
@@ -48,7 +48,7 @@ export class EmptyCells extends Error {
 export class Table {
   readonly file: string;
   readonly header: readonly string[];
-  /** The header in the form in which names are compared. */
+  /** The header's canonical names. */
   private readonly names: readonly string[];
 
   constructor(
@@ -57,7 +57,7 @@ export class Table {
     readonly cellAt: (row: number, column: number) => Cell,
     /** Where one of these rows is in the whole file. Row -1 is the header. */
     readonly place: (row: number) => string,
-    /** Which row it is of the table that this one was cut from. */
+    /** A row's number in the whole chunk that this table was cut from. */
     private readonly firstAs = (row: number): number => row,
   ) {
     this.file = about.file;
@@ -65,7 +65,7 @@ export class Table {
     this.names = about.header.slice(0, about.named).map(canonical);
   }
 
-  /** Some of the rows, which keep their places. */
+  /** A table of only these rows. Messages still give their original places. */
   only(rows: Uint32Array): Table {
     const cellAt = (row: number, column: number): Cell => this.cellAt(rows[row], column);
     const place = (row: number): string => this.place(row < 0 ? row : rows[row]);
@@ -76,7 +76,7 @@ export class Table {
     return this.columnsAmong([column]).length > 0;
   }
 
-  /** Every column that one of these names could mean. */
+  /** The indexes of all the columns that one of these names could mean. */
   columnsAmong(names: readonly string[]): number[] {
     const wanted = new Set(names.map((name) => canonical(name).toLowerCase()));
     return this.names.flatMap((name, column) => (wanted.has(name.toLowerCase()) ? [column] : []));
@@ -86,7 +86,7 @@ export class Table {
     return columns.map((column) => textOf(this.cellAt(row, column)));
   }
 
-  /** The cells as written. One that is empty or only white space is an error, unless `allowEmpty`. */
+  /** A column's cells as written. A cell that is empty or only white space is an error, unless `allowEmpty` is set. */
   text(column: string, { allowEmpty = false, hint = "" } = {}): string[] {
     const index = this.indexOf(column);
     const cells = new Array<string>(this.rowCount);
@@ -123,7 +123,9 @@ export class Table {
     });
   }
 
-  /** Each column holds a number in every row, or a list of one length. */
+  /**
+   * Reads columns of numbers. Each column must hold a number in every row, or a list of the same length in every row.
+   */
   features(columns: readonly string[], range?: Range): Features {
     const places = columns.map((column) => this.indexOf(column));
     const widths = places.map((index) =>
@@ -149,7 +151,9 @@ export class Table {
     return { widths, values };
   }
 
-  /** Like `features`, for cells that are only compared. Text that is no number becomes one by its hash. */
+  /**
+   * Like `features`, for cells that are only tested for equality. Text that is not a number is replaced by its hash.
+   */
   categories(columns: readonly string[]): Features {
     const cellAt = (row: number, column: number): Cell => {
       const cell = this.cellAt(row, column);
@@ -170,7 +174,7 @@ export class Table {
     }
   }
 
-  /** `together` are the columns that are being read with this one. */
+  /** The error for a cell that is not a usable number. `together` are the columns that are being read with this one. */
   private numberError(row: number, column: string, together: readonly string[]): Error {
     const cell = this.cellAt(row, this.indexOf(column));
     if (isMissing(cell)) return this.emptyError(row, column, isMissing, "", together);
@@ -218,7 +222,7 @@ export class Table {
     }
   }
 
-  /** Letter case matters only where it tells two columns apart. */
+  /** Finds a column by name. Letter case matters only if it tells two columns apart. */
   indexOf(column: string): number {
     const wanted = canonical(column);
     const exact = this.names.includes(wanted);

@@ -1,4 +1,4 @@
-/** `where`: which rows a rule applies to. The rule neither counts nor bars the others. */
+/** The job key `where`, which chooses some rows. A constraint with it neither counts nor refuses the other rows. */
 
 import type { Where } from "../schema/fields.ts";
 import { allRows } from "../shared/arrays.ts";
@@ -6,7 +6,7 @@ import { quote } from "../shared/wording.ts";
 import { canonical } from "./names.ts";
 import type { Table } from "./table.ts";
 
-/** In place of a group or a name, for a row that has none under this rule. */
+/** Stands for "no group", "no name" or "no row" in an array of indexes. */
 export const NONE = 0xffffffff;
 
 export type Condition = [column: string, value: string];
@@ -17,7 +17,10 @@ export function conditionsOf(where: Where = {}): Condition[] {
   );
 }
 
-/** The rows that have one of the listed values in every listed column, and for each condition whether any row meets it. */
+/**
+ * Finds the rows that have one of the listed values in every listed column. `met` says for each value whether any row
+ * has it.
+ */
 export function scopeOf(table: Table, where?: Where): { rows: Uint32Array; met: boolean[] } {
   let rows = allRows(table.rowCount);
   const met: boolean[] = [];

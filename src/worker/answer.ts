@@ -6,7 +6,7 @@ import type { Ref } from "../shared/storage/store.ts";
 import { task, type WorkerContext } from "../shared/tasks/task.ts";
 import { Part } from "./part.ts";
 
-/** Some shards of one objective, or the rules. */
+/** Some shards of one objective, or the constraints. */
 export interface Group<Data = Shard | Constraints> {
   refs: Ref<Data>[];
   /** Absent for the constraints. */
@@ -19,7 +19,7 @@ export interface Weighted<Data extends Shard | Constraints> {
   weight: number;
 }
 
-/** A worker keeps parts between calls, but never relies on that. */
+/** Opens the parts, or takes them from the worker's cache. No answer depends on what is in that cache. */
 export function partsIn<Data extends Shard | Constraints>(
   groups: readonly Group<Data>[],
   { store, warm }: WorkerContext,
@@ -36,7 +36,10 @@ export function partsIn<Data extends Shard | Constraints>(
   );
 }
 
-/** For work that moves the parts' oracles. */
+/**
+ * Runs `visit` on each part. Use it for any work that moves the parts' oracles, because it clears the cache after a
+ * failure.
+ */
 export function visitParts<Item, Output>(
   parts: readonly Item[],
   { warm }: WorkerContext,
@@ -45,12 +48,12 @@ export function visitParts<Item, Output>(
   try {
     return parts.map(visit);
   } catch (error) {
-    warm.clear(); // a part that stopped halfway through a query no longer stands at its base set
+    warm.clear(); // a part that stopped halfway through a query is no longer at its base set
     throw error;
   }
 }
 
-/** Answers one round for some parts, with one share a part. */
+/** Answers one round for some parts, with one partial answer for each. */
 export const answerTask = task(
   "answer",
   async (input: { batch: Ref<Batch>; groups: Group[] }, context): Promise<Ref<PartialAnswer[]>> => {

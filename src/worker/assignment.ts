@@ -1,4 +1,6 @@
-/** Which pick represents each term: the one with the best offer, and of several the earliest picked. */
+/**
+ * Finds which pick represents each term: the one with the largest entry or, in a tie, the one that was picked first.
+ */
 
 import type { Shard } from "../oracles/base/aggregation.ts";
 import type { PartialAnswer } from "../oracles/base/queries.ts";
@@ -11,9 +13,12 @@ import { NONE } from "../table/where.ts";
 import { type Group, partsIn } from "./answer.ts";
 
 export interface Assignment {
-  /** By place among the picks, the weight of the terms that each represents. */
+  /** For each pick, by its position in the selection, the total weight of the terms that it represents. */
   weights: PartialAnswer;
-  /** On request, for each term: its row, its pick's place or NONE, and their similarity as the objective counts it. */
+  /**
+   * Set on request. For each term: its row, its pick's position or NONE, and their similarity as the objective counts
+   * it.
+   */
   terms?: { rows: Uint32Array; places: Uint32Array; similarities: Float64Array };
 }
 

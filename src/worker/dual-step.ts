@@ -1,7 +1,9 @@
 /**
- * For a sum of best offers, any price on each term gives a plane: the prices' total, and for each row what its offers
- * exceed them by. The picks' best offers are the first prices. A step raises the price of a term that several rows of
- * the heaviest set are paid for, and lowers that of a term which none is.
+ * One subgradient step of Lagrangian relaxation, for a sum of best entries.
+ *
+ * Give each term a dual variable u ≥ 0. Then f(S) ≤ Σ u + Σ over the rows of S of how far their entries exceed u, which
+ * is a modular upper bound. Each u starts at the picks' best entry. A step raises u if several rows of the set that
+ * maximises the last bound exceed it, and lowers u if none does.
  */
 
 import type { FractionalSet } from "../constraints/intersection/max-weight.ts";
@@ -14,29 +16,29 @@ import { task } from "../shared/tasks/task.ts";
 import { type Group, partsIn } from "./answer.ts";
 import { everyGain, hasDualVariables, type PartialBound } from "./modular-bounds.ts";
 
-/** How much of its last direction a step keeps. Without it, prices zigzag between two heaviest sets. */
+/** The fraction of its last direction that a step keeps. Without momentum, the steps zigzag between two sets. */
 const MOMENTUM = 0.8;
 
-/** For each term of a shard, in the shard's own unit. */
+/** The state of each term of a shard, in the shard's own unit. `prices` is the stored name of the dual variables. */
 export interface DualVariables {
   prices: Float64Array;
   directions: Float64Array;
-  /** The best offer of all. No price need be higher, and a term's steps are in proportion to it. */
+  /** The term's largest entry. Its dual variable need be no higher, and its steps are in proportion to this. */
   tops: Float64Array;
 }
 
 export interface DualStep {
   picks: Uint32Array;
   rowCount: number;
-  /** The heaviest under the last plane, included rows and all. */
+  /** The set that maximises the last bound, with the included rows. */
   bestSet: FractionalSet;
   rate: number;
 }
 
 export interface DualStepResult {
-  /** One for each shard that has prices. */
+  /** A bound for each shard that has dual variables. */
   bounds: Ref<PartialBound[]>;
-  /** One for each shard. */
+  /** Each shard's dual variables, or null if it has none. */
   prices: (Ref<DualVariables> | null)[];
   /** For each shard, about how far a step at a rate of 1 would lower the bound. */
   descents: number[];
@@ -98,7 +100,7 @@ function stepDuals(
     Math.min(tops[term], Math.max(0, price + rate * tops[term] * directions[term])),
   );
 
-  // The plane must be that of the prices as the shard's type of number can hold them.
+  // Round the dual variables to the shard's number type, so that the constant and the weights use the same values.
   const held = new (shard.offers.constructor as Float64ArrayConstructor)(duals);
   const scale = weight * view.unit;
   return {

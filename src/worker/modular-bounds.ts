@@ -1,6 +1,6 @@
 /**
- * Upper bounds on a monotone objective. A plane is a constant and a weight for each row, such that no set is worth
- * more than the constant plus its rows' weights. Each shard gives planes for its own share, and they add up.
+ * Modular upper bounds on a monotone objective. Such a bound is a constant and a weight for each row, where no set is
+ * worth more than the constant plus its rows' weights. Each shard bounds its own part of f, and the bounds add up.
  */
 
 import type { Aggregation, Shard } from "../oracles/base/aggregation.ts";
@@ -20,13 +20,13 @@ export interface PartialBound {
 }
 
 export interface ShardBounds {
-  /** The shard's share of the picks' value. */
+  /** The shard's part of the picks' value. */
   value: number;
-  /** Whether its gains are added up in 32 bits or fewer. */
+  /** Whether its gains are added up in 32 bits or fewer, so that the bound needs a wider margin. */
   coarse: boolean;
-  /** That value, and each row's gain beside the picks. It is tight where little is left to gain. */
+  /** The picks' value, plus each row's gain beside the picks. It is tight if little is left to gain. */
   near: PartialBound;
-  /** One that is tight where the picks take little from each other. Absent where prices can do better. */
+  /** A bound that is tight if the picks overlap little. Absent if dual variables give a better one. */
   far?: PartialBound;
 }
 
@@ -34,7 +34,7 @@ export const everyGain = (rowCount: number): Query[] => [
   { kind: "current", measure: "gain", rows: allRows(rowCount) },
 ];
 
-/** Whether it is a sum of best offers, for which any prices give a plane. */
+/** Whether the part is a sum of best entries, for which any dual variables give a bound. */
 export const hasDualVariables = (part: Part<Shard>): part is Part<EntryShard> =>
   part.aggregation?.bound === "dual";
 

@@ -39,7 +39,7 @@ export function runTask(name: string, input: unknown, context: WorkerContext): P
   return found.run(input, context);
 }
 
-/** An error's class does not survive the way back from a worker, so it travels as data. */
+/** Returns a task's failure as plain data, because an error's class is lost on the way back from a worker. */
 export async function catchFailure<T>(work: () => Promise<T>): Promise<{ output: T } | { failure: Failure }> {
   try {
     return { output: await work() };

@@ -6,7 +6,7 @@ import type { WorkerContext } from "../shared/tasks/task.ts";
 import type { Meter } from "../shared/usage.ts";
 import { catchFailure, runTask } from "./tasks.ts";
 
-/** `used` has its requests to S3. */
+/** `used` counts the task's requests to S3. */
 export type ThreadReply = ({ output: unknown } | { failure: Failure }) & { used: Meter };
 
 const warm: WorkerContext["warm"] = new Map();

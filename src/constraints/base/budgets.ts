@@ -1,4 +1,6 @@
-/** A limit on the picks' total cost. It is not a matroid, so it stands apart from the other rules. */
+/**
+ * Budgets: limits on the picks' total cost. A budget is not a matroid, so it is kept apart from the other constraints.
+ */
 
 import type { Oracle } from "../../oracles/base/oracle.ts";
 import { power } from "../../shared/portable-math.ts";
@@ -7,19 +9,23 @@ import { countsOf, type QuotaCounts, type QuotaTree } from "./quota-tree.ts";
 
 /** Costs are whole numbers of a small unit, so that their sum is exact in any order. */
 export interface Budget {
-  /** The column, and any `where`. */
+  /** The name of the cost column, followed by any `where`. */
   name: string;
   costs: Float64Array;
   max: number;
-  /** Units in one of the user's. */
+  /** How many of these small units make one of the user's. */
   scale: number;
 }
 
-/** Rows that would meet every minimum within the budgets. Their money is set aside until they are no longer needed. */
+/**
+ * Rows that would meet every minimum within the budgets. Their cost is set aside until other picks meet those minimums.
+ */
 export interface Reserve {
-  /** The dearest first. */
+  /** The reserved rows, the costliest first. */
   rows: Uint32Array;
-  /** The first tree with minimums, and the group whose minimum each row serves there, or NONE. */
+  /**
+   * The first quota tree with minimums. `groups` has the group in it whose minimum each reserved row meets, or NONE.
+   */
   tree: QuotaTree;
   groups: Uint32Array;
 }
@@ -27,7 +33,10 @@ export interface Reserve {
 const MAX_DECIMALS = 15;
 const MAX_UNITS = 2 ** 52;
 
-/** Decimals are kept as they were written, so 0.1 and 0.2 fit in 0.3. Costs with too many digits for that are rounded up. */
+/**
+ * Converts costs to whole units. Decimals stay exact, so 0.1 and 0.2 fit in 0.3. Costs with too many digits are rounded
+ * up.
+ */
 export function budgetOf(name: string, costs: Float64Array, max: number): Budget {
   const inUnits = (scale: number, round: (units: number) => number): Budget => {
     const most = Math.round(max * scale);
@@ -65,24 +74,27 @@ export function maxAffordable({ costs, max }: Budget): number {
   return beyond < 0 ? costs.length : beyond;
 }
 
-/** Whether any `count` rows could exceed it. */
+/** Whether some set of `count` rows would exceed the budget. */
 export const canBind = ({ costs, max }: Budget, count: number): boolean =>
   costs
     .toSorted()
     .subarray(costs.length - count)
     .reduce((total, cost) => total + cost, 0) > max;
 
-/** The shares of the budgets that a row takes, added up. */
+/** The fraction of each budget that a row costs, summed over the budgets. */
 export function budgetFraction(budgets: readonly Budget[], row: number): number {
   let fraction = 0;
   for (const { costs, max } of budgets) fraction += costs[row] / Math.max(1, max);
   return fraction;
 }
 
-/** A free row has this price, so that free rows still go by their gains. */
+/** A free row counts as using this much, so that free rows are still ranked by their gains. */
 const MIN_RESOURCE_USE = 2 ** -80;
 
-/** What a pick uses up: at a thrift of 1 its share of the budgets, and at 0 its share of the places. */
+/**
+ * What cost-benefit greedy divides a gain by. At a `costWeight` of 1 it is the fraction of the budgets that the row
+ * costs. At 0 it is the fraction of the allowed picks that one pick takes.
+ */
 export function resourceUse(
   { budgets, maxPicks }: { budgets: readonly Budget[]; maxPicks: number },
   row: number,
@@ -94,9 +106,9 @@ export function resourceUse(
   );
 }
 
-/** Measures above 0 for a row that the money left cannot pay for. Without a reserve, it can hold a set beyond its budget. */
+/** Measures above 0 for a row that costs more than is left. Without a reserve, rows may be pushed beyond the budget. */
 export class Spending implements Oracle {
-  /** For each push, what every budget had left before it, and the reserved row that it made needless, or NONE. */
+  /** For each push: what each budget had left before it, and the reserved row that it released, or NONE. */
   private readonly history: { left: number[]; freed: number }[] = [];
   private left: number[];
   private readonly reserved: Set<number>;
@@ -142,7 +154,10 @@ export class Spending implements Oracle {
     return this.left[budget] + (freed === NONE ? 0 : costs[freed]) - costs[row];
   }
 
-  /** The row itself if it is reserved, or else the dearest one for the minimum that it helps to meet. */
+  /**
+   * The reserved row that picking `row` releases: the row itself, or else the costliest one reserved for the same
+   * minimum.
+   */
   private freedBy(row: number): number {
     const { reserved, reserve, counts } = this;
     if (!reserve || !counts) return NONE;

@@ -1,7 +1,7 @@
 import type { GroupLimit } from "../../schema/fields.ts";
 import { canonical } from "../../table/names.ts";
 
-/** The groups that a mapping names, in the form in which names are compared. */
+/** The limits of the groups that a mapping names, keyed by their canonical names. */
 export const namedIn = (bound?: GroupLimit): Map<string, number> =>
   new Map(
     typeof bound === "object" ? Object.entries(bound).map(([name, count]) => [canonical(name), count]) : [],

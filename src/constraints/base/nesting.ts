@@ -4,9 +4,9 @@ import { indexes } from "../../shared/arrays.ts";
 import { NONE } from "../../table/where.ts";
 import { type QuotaTree, ROOT } from "./quota-tree.ts";
 
-/** Quotas on groups that share no row. */
+/** Quotas on a set of groups that share no row, such as the values of one column. */
 export interface QuotaLayer {
-  /** NONE for a row in no group. */
+  /** Each row's group, or NONE for a row in no group. */
   groupOf: Uint32Array;
   min: Float64Array;
   max: Float64Array;
@@ -21,7 +21,10 @@ export function groupSizes(groupOf: Uint32Array, groupCount: number): Uint32Arra
 
 const hasMinimum = ({ min }: QuotaLayer): boolean => min.some((least) => least > 0);
 
-/** Each layer joins the first tree that it nests with. Those with minimums go first, since one tree is sure to meet them. */
+/**
+ * Puts each layer in the first tree whose groups it nests with. Layers with minimums go first, because minimums that
+ * are all in one tree can always be met together if they can be met at all.
+ */
 export function nest(layers: readonly QuotaLayer[], rowCount: number, limit: number): QuotaTree[] {
   const families: { layers: QuotaLayer[]; tree: QuotaTree }[] = [];
   for (const layer of [...layers.filter(hasMinimum), ...layers.filter((layer) => !hasMinimum(layer))]) {
@@ -34,7 +37,10 @@ export function nest(layers: readonly QuotaLayer[], rowCount: number, limit: num
   return families.map(({ tree }) => tree).filter(({ parent }) => parent.length > 1);
 }
 
-/** Null if two groups cross. A group that no selection could overfill is left out, so that it crosses nothing. */
+/**
+ * Builds one tree from the layers, or returns null if two groups overlap and neither contains the other. A group whose
+ * quota can never be exceeded is left out, so it cannot cause such an overlap.
+ */
 function treeOf(layers: readonly QuotaLayer[], rowCount: number, limit: number): QuotaTree | null {
   const groups = layers
     .flatMap(({ groupOf, min, max }, layer) => {
@@ -49,7 +55,8 @@ function treeOf(layers: readonly QuotaLayer[], rowCount: number, limit: number):
     numbers[layer][group] = i + 1;
   });
 
-  // Largest first, a row's groups must form a chain, and a group must follow the same one in all its rows.
+  // The groups nest if, with each row's groups sorted from largest to smallest, a group has the same parent in all its
+  // rows.
   const parent = new Uint32Array(groups.length + 1).fill(NONE);
   const groupOf = new Uint32Array(rowCount);
   const chain = new Uint32Array(layers.length);
@@ -73,7 +80,7 @@ function treeOf(layers: readonly QuotaLayer[], rowCount: number, limit: number):
   const bounds = (key: "min" | "max", ofRoot: number): Float64Array =>
     new Float64Array([ofRoot, ...groups.map(({ layer, group }) => layers[layer][key][group])]);
   const names = groups.map(({ layer, group }) => layers[layer].nameOf(group));
-  // Places held for minimums count against the size limit, so such a tree must know it.
+  // Places held for minimums count against the size limit, so a tree with minimums has that limit at its root.
   return layers.some(hasMinimum)
     ? {
         type: "quotas",
@@ -86,7 +93,7 @@ function treeOf(layers: readonly QuotaLayer[], rowCount: number, limit: number):
     : { type: "quotas", groupOf, parent, min: bounds("min", 0), max: bounds("max", Infinity), names: [] };
 }
 
-/** A `partition` as its author wrote it, before any merging. */
+/** One quota as the job gives it, before it is merged with others. */
 export interface Quota extends Omit<QuotaLayer, "nameOf"> {
   by: string;
   names: string[];

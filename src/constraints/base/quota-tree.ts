@@ -1,6 +1,6 @@
 /**
- * Quotas on groups that are nested or apart: a laminar matroid. With minimums, a set is independent if it can
- * still be completed to meet them, so each group holds places for the picks that it lacks.
+ * Quotas on groups that are nested or disjoint: a laminar matroid. With minimums, a set is independent if it can still
+ * be completed to meet them. So each group holds places for the picks that it still needs.
  */
 import type { Oracle } from "../../oracles/base/oracle.ts";
 import { NONE } from "../../table/where.ts";
@@ -8,22 +8,25 @@ import type { MatroidKind } from "./matroid.ts";
 
 export const ROOT = 0;
 
-/** Group 0 holds every row. A group's parent has a lower number than it has. */
+/** A tree of groups. Group 0 holds every row, and each group has a higher number than its parent. */
 export interface QuotaTree {
   type: "quotas";
   /** The smallest group that each row is in. */
   groupOf: Uint32Array;
   parent: Uint32Array;
   min: Float64Array;
-  /** May be Infinity. */
+  /** Each group's maximum, which may be Infinity. */
   max: Float64Array;
-  /** How messages call each group. Empty unless some group has a minimum. */
+  /** Each group's name in messages. The list is empty unless some group has a minimum. */
   names: string[];
 }
 
 export const hasMinimums = (tree: QuotaTree): boolean => tree.names.length > 0;
 
-/** For each group, the fewest picks that its subgroups need, and the most that they and its own rows can give. */
+/**
+ * For each group, the fewest picks that its subgroups' minimums need, and the most picks that its rows and their
+ * maximums allow.
+ */
 export function extentsOf({ groupOf, parent, min, max }: QuotaTree): {
   least: Float64Array;
   most: Float64Array;
@@ -39,7 +42,7 @@ export function extentsOf({ groupOf, parent, min, max }: QuotaTree): {
 }
 
 export class QuotaCounts implements Oracle {
-  /** For each group, its own picks, plus each subgroup's picks or minimum, whichever is more. */
+  /** The places in use in each group: its direct picks, plus the larger of each subgroup's places and its minimum. */
   private readonly taken: Float64Array;
   private readonly pushed: number[] = [];
 
@@ -51,7 +54,10 @@ export class QuotaCounts implements Oracle {
     return this.placeIn(this.tree.groupOf[row]) === "none" ? 1 : 0;
   }
 
-  /** Whether a pick from this group would take a place that is held for a minimum, or a free one. */
+  /**
+   * The kind of place that a pick from this group would take: one held for a minimum, a free one, or none if a quota is
+   * full.
+   */
   placeIn(smallest: number): "held" | "free" | "none" {
     const { parent, min, max } = this.tree;
     for (let group = smallest; group !== NONE; group = parent[group]) {
@@ -61,7 +67,7 @@ export class QuotaCounts implements Oracle {
     return "free";
   }
 
-  /** The group that holds the place which a pick from this one would take, or NONE. */
+  /** The group whose minimum a pick from this group would help to meet, or NONE. */
   holderFor(smallest: number): number {
     const { parent, min } = this.tree;
     let group = smallest;
@@ -85,7 +91,7 @@ export class QuotaCounts implements Oracle {
     }
   }
 
-  /** Any row that was added, in any order. */
+  /** Removes any row that was added. Unlike `pop`, it need not be the last one. */
   remove(row: number): void {
     const { groupOf, parent, min } = this.tree;
     for (let group = groupOf[row]; group !== NONE; group = parent[group]) {

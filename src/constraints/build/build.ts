@@ -1,4 +1,4 @@
-/** Turns a job's constraints and what was read for them into `Constraints`, and works out p. */
+/** Compiles a job's constraints and their data into `Constraints`, and works out p. */
 
 import { isDeepStrictEqual } from "node:util";
 import type { ModuleFile } from "../../custom/protocol.ts";
@@ -12,13 +12,13 @@ import { type ConstraintSpec, constraintOf, isMatchoid, kindOf, type Matroid } f
 import type { Constraints } from "../intersection/constraints.ts";
 import { isSizeLimit, withoutSizeLimits } from "./read.ts";
 
-/** What a result reports the use of. */
+/** The quotas and budgets as the job gives them, so that the result can report their use. */
 export interface QuotasAndBudgets {
   quotas: Quota[];
   budgets: Budget[];
 }
 
-/** The rules have every budget, and no row is included or excluded yet. */
+/** The result still has every budget, and no row is included or excluded yet. `contract` does that. */
 export function buildConstraints(
   specs: readonly ConstraintSpec[],
   allData: readonly ConstraintData[],
@@ -76,7 +76,10 @@ function compile(
   return constraintOf(spec).compile(spec, { ...data, ...job, applies, byRow });
 }
 
-/** Matroids on rows apart are one matroid, and the size limit adds none: docs/algorithms.md says why. */
+/**
+ * Computes p, the most matroids that restrict one row. Matroids on disjoint rows count as one, and the size limit adds
+ * none. docs/algorithms.md says why.
+ */
 function matroidsPerRow(list: readonly Matroid[], rowCount: number, limit: number): number {
   const kinds = list.map(kindOf);
   const most = (restrictsEveryRow: readonly boolean[]): number => {

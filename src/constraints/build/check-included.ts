@@ -1,4 +1,4 @@
-/** Finds the included rows that the rules do not allow. */
+/** Finds the rows of `include` that the constraints do not allow. */
 
 import type { ModuleFile } from "../../custom/protocol.ts";
 import { describeScope } from "../../table/where.ts";
@@ -9,7 +9,7 @@ import { buildConstraints } from "./build.ts";
 import { withoutSizeLimits } from "./read.ts";
 
 export interface Violation {
-  /** Those that do not fit beside the earlier ones. */
+  /** The included rows that do not fit beside the earlier ones. */
   rows: number[];
   /** Completes "they would break …". */
   constraint: string;

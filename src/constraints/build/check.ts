@@ -1,4 +1,6 @@
-/** Finds, before any other work, the constraints that cannot be met and those that probably hold a slip. */
+/**
+ * Before any other work, refuses constraints that cannot be met, and warns of those that probably contain a mistake.
+ */
 
 import { allRows } from "../../shared/arrays.ts";
 import { InputError } from "../../shared/errors.ts";
@@ -29,7 +31,7 @@ export function checkConstraints(
   });
 }
 
-/** Budgets aside. */
+/** Refuses minimums that no selection can meet. It ignores budgets, which reserve.ts checks. */
 export function checkMinimums(all: Constraints, table: string, warn: Warn): void {
   const constraints = withoutBudgets(all);
   const lists = [all.included.length > 0 && "include", all.excluded.length > 0 && "exclude"].filter(Boolean);
@@ -49,7 +51,7 @@ export function checkMinimums(all: Constraints, table: string, warn: Warn): void
       file,
       `the other constraints leave too few picks for the minimums. In the nearest selection found, ${short}.`,
     );
-  // For one matroid against another, exchanges are sure to find a way if there is one, however large the table.
+  // For one tree and one other matroid, exchanges find a solution whenever there is one. So a failure here is a proof.
   for (const tree of trees) {
     for (const other of constraints.list.filter((matroid) => matroid !== tree && !isMatchoid(matroid))) {
       const short = leftShort({ ...constraints, list: [tree, other] });
@@ -101,7 +103,10 @@ function checkNames(
   if (idle.length > 0) warn(`${file}: ${absent(idle, "max")}`);
 }
 
-/** Within one tree, these are the only ways for minimums to be out of reach. */
+/**
+ * Describes each minimum that one tree's own sizes and maximums rule out. Within one tree there is no other way to
+ * fail.
+ */
 function clashesIn(tree: QuotaTree): string[] {
   const { parent, min, max, names } = tree;
   const { least, most } = extentsOf(tree);
@@ -121,7 +126,7 @@ function clashesIn(tree: QuotaTree): string[] {
   });
 }
 
-/** The groups whose own rows a matching would not let reach their minimum, by a count of places at each endpoint. */
+/** Describes each group that cannot reach its minimum because a matchoid allows too few of its rows. */
 function crowdedGroups(tree: QuotaTree, { list }: Constraints): string[] {
   if (!list.some(isMatchoid)) return [];
   return tree.names.flatMap((name, group) => {

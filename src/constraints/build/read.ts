@@ -1,4 +1,4 @@
-/** Reads the columns that a job's constraints name: a piece on each worker, and then joined on the driver. */
+/** Reads the constraints' columns. Each worker reads a chunk, and the driver joins the chunks. */
 
 import { numbered } from "../../custom/rows.ts";
 import { concat } from "../../shared/arrays.ts";
@@ -10,7 +10,7 @@ import { NONE, scopeOf } from "../../table/where.ts";
 import type { ConstraintData } from "../base/constraint-data.ts";
 import { type ConstraintSpec, constraintOf } from "../index.ts";
 
-/** A size limit on the whole selection needs no column. */
+/** Whether a constraint is the size limit of the whole selection, which needs no column. */
 export const isSizeLimit = (spec: ConstraintSpec): spec is ConstraintSpec & { type: "cardinality" } =>
   spec.type === "cardinality" && !spec.where;
 
@@ -43,7 +43,10 @@ export function readConstraints(
   return store.put(withoutSizeLimits(specs).map((spec) => readOne(spec, table, id)));
 }
 
-/** One reading of the whole table for each of `count` rules. Names are numbered by first use, row by row. */
+/**
+ * Joins the chunks' data for each of `count` constraints. Names are numbered in the order in which the rows first use
+ * them.
+ */
 export async function joinConstraintData(
   { chunks, dropped }: ReadTable<Ref<ConstraintData[]>>,
   count: number,

@@ -1,4 +1,7 @@
-/** Minimums under a budget: the cheapest way that we can find to meet them, whose money greedy must leave alone. */
+/**
+ * Minimums under a budget. It finds the cheapest rows that meet the minimums, and sets their cost aside so that greedy
+ * cannot spend it.
+ */
 
 import { InputError } from "../../shared/errors.ts";
 import { quote } from "../../shared/wording.ts";
@@ -7,7 +10,10 @@ import { countsOf } from "../base/quota-tree.ts";
 import { type Constraints, treesWithMinimums, withoutBudgets } from "../intersection/constraints.ts";
 import { firstSolution, meetMinimums } from "../intersection/minimums.ts";
 
-/** For one tree of quotas and one budget it is the cheapest of all, as that is a matroid's lightest basis. */
+/**
+ * For one quota tree and one budget this is a minimum-weight basis of a matroid, so it is exactly the cheapest.
+ * Otherwise it is a search.
+ */
 export function reserveFor(
   constraints: Constraints,
   file: string,
@@ -42,7 +48,7 @@ export function reserveFor(
 
 function describeExcess(budget: Budget, rows: Uint32Array, afterIncluded: boolean): string {
   const { name, costs, max, scale } = budget;
-  // The cost of a row that exceeds the whole budget is not kept.
+  // A row that costs more than the whole budget is stored as only just over it, so the total is then a lower bound.
   const cost = `${rows.some((row) => costs[row] > max) ? "at least " : ""}${totalCost(budget, rows) / scale}`;
   const left = afterIncluded ? "the included rows leave" : "the budget is";
   return ` The cheapest rows that meet them cost ${cost} in ${quote(name)}, and ${left} ${max / scale}.`;

@@ -8,12 +8,12 @@ export interface GraphicMatroid {
   nameCount: number;
 }
 
-/** Union-find by size. It does not shorten paths, so that a join can be undone. */
+/** Union-find by size. It does no path compression, so that each union can be undone. */
 export class Forest implements Oracle {
   private readonly above: Uint32Array;
   private readonly size: Uint32Array;
-  /** For each push, the root that it put under another, if any. */
-  private readonly concat: number[] = [];
+  /** For each push, the root that it placed under another root, or NONE. */
+  private readonly unions: number[] = [];
 
   constructor(private readonly graph: GraphicMatroid) {
     this.above = new Uint32Array(graph.nameCount).fill(NONE);
@@ -28,18 +28,18 @@ export class Forest implements Oracle {
   push(row: number): void {
     const [from, to] = this.graph.ends;
     if (from[row] === NONE) {
-      this.concat.push(NONE);
+      this.unions.push(NONE);
       return;
     }
     const [one, other] = [this.rootOf(from[row]), this.rootOf(to[row])];
     const [small, large] = this.size[one] < this.size[other] ? [one, other] : [other, one];
     this.above[small] = large;
     this.size[large] += this.size[small];
-    this.concat.push(small);
+    this.unions.push(small);
   }
 
   pop(): void {
-    const small = this.concat.pop() as number;
+    const small = this.unions.pop() as number;
     if (small === NONE) return;
     this.size[this.above[small]] -= this.size[small];
     this.above[small] = NONE;

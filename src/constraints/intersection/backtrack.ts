@@ -1,15 +1,20 @@
-/** A search through all the ways to meet the minimums, for jobs in which exchanges get stuck. It gives up on large ones. */
+/**
+ * A backtracking search for a set that meets the minimums, for jobs where exchanges find none. It gives up on large
+ * jobs.
+ */
 
 import { sum } from "../../shared/arrays.ts";
 import { isWithin, picksByGroup, type QuotaTree } from "../base/quota-tree.ts";
 import { type Constraints, openFeasible } from "./constraints.ts";
 
-/** Rows and groups looked at. It counts steps and not time, so that every machine gives up at the same point. */
+/**
+ * The most rows and groups to examine. It counts steps and not time, so that every machine gives up at the same point.
+ */
 const MAX_STEPS = 1e6;
 
 export type Searched = Uint32Array | "impossible" | "unknown";
 
-/** `rows` are those that could help a minimum, the preferred first. */
+/** `rows` are the rows that could help to meet a minimum, with the preferred ones first. */
 export function backtrack(
   constraints: Constraints,
   trees: readonly QuotaTree[],
@@ -20,7 +25,9 @@ export function backtrack(
   const groupCount = sum(trees.map(({ parent }) => parent.length));
   let steps = 0;
 
-  /** The short group with the fewest rows to spare, which is the quickest to show a dead end. */
+  /**
+   * Among the groups below their minimum, the one with the fewest spare rows. Branching on it finds a dead end soonest.
+   */
   function tightest(open: Uint32Array): { tree: QuotaTree; group: number; spare: number } | undefined {
     let found: ReturnType<typeof tightest>;
     for (const tree of trees) {

@@ -1,4 +1,4 @@
-/** A job's constraints, merged into as few matroids as we can, and the oracles that answer for them together. */
+/** The intersection of a job's constraints, and the oracles that answer for all of them together. */
 
 import { type Oracle, OracleSum, pushAllowed } from "../../oracles/base/oracle.ts";
 import { type Budget, type Reserve, Spending } from "../base/budgets.ts";
@@ -6,22 +6,27 @@ import { hasMinimums, type QuotaTree } from "../base/quota-tree.ts";
 import { isMatchoid, kindOf, type Matroid } from "../index.ts";
 import { SizeLimit } from "./size-limit.ts";
 
-/** They govern the picks that an algorithm makes, so `limit`, quotas and budgets are what the included rows leave. */
+/**
+ * A job's compiled constraints. They apply to the picks that an algorithm makes, so `limit`, the quotas and the budgets
+ * are what is left after the included rows. Checkpoints store this.
+ */
 export interface Constraints {
   kind: "rules";
   rowCount: number;
   /** The size limit, or null when the job has none. */
   limit: number | null;
-  /** Each is one matroid, but for the matchings, which come last. Trees with minimums come first. */
+  /** The matroids, with quota trees that have minimums first, and matchoids last. */
   list: Matroid[];
-  /** The most matroids that any row is in, and at least 1. At 1, all the rules together are one matroid. */
+  /**
+   * The most matroids that restrict one row, and at least 1. If it is 1, all the constraints together form one matroid.
+   */
   p: number;
-  /** No feasible set is larger. */
+  /** An upper bound on the size of a feasible set. */
   maxPicks: number;
-  /** In the selection from the start. */
+  /** The rows that are in the selection from the start. */
   included: Uint32Array;
   excluded: Uint32Array;
-  /** Those that some selection could exceed. */
+  /** The budgets that some selection could exceed. */
   budgets: Budget[];
   reserve?: Reserve;
 }
@@ -37,7 +42,7 @@ export const withoutBudgets = (constraints: Constraints): Constraints => ({
   reserve: undefined,
 });
 
-/** Every set spans its own rows, whatever the rules. */
+/** Refuses a row that is in the set already. Every set spans its own rows, whatever the constraints. */
 class Members implements Oracle {
   private readonly copies: Uint8Array;
   private readonly pushed: number[] = [];
@@ -60,7 +65,7 @@ class Members implements Oracle {
   }
 }
 
-/** Bars a row if any of them does. It asks no further, since a user's matroid is dear. */
+/** Refuses a row if any of its oracles does. It stops at the first refusal, because a custom matroid is slow to ask. */
 class AllOf extends OracleSum {
   override measure(row: number): number {
     for (const oracle of this.oracles) if (oracle.measure(row) > 0) return 1;
@@ -68,7 +73,10 @@ class AllOf extends OracleSum {
   }
 }
 
-/** Lets a matroid hold a dependent set, by keeping only the rows that raise its rank. They span all that it does. */
+/**
+ * Lets any set be pushed on a matroid's oracle. It passes on only the rows that raise the rank, which have the same
+ * span as the whole set.
+ */
 class Basis implements Oracle {
   private readonly raised: boolean[] = [];
 
@@ -94,11 +102,13 @@ function holding(oracle: Oracle, rows: Iterable<number>): Oracle {
   return oracle;
 }
 
-/** Quotas have the included rows taken off already. */
+/**
+ * Opens a matroid with the included rows already pushed. A quota tree has had them subtracted from its quotas instead.
+ */
 const openAfter = (matroid: Matroid, included: Iterable<number>): Oracle =>
   holding(kindOf(matroid).open(matroid), matroid.type === "quotas" ? [] : included);
 
-/** Holds a feasible set, and measures above 0 for a row that cannot be added to it. */
+/** Opens an oracle over a feasible set. It measures above 0 for a row that cannot be added to that set. */
 export function openFeasible(constraints: Checks, picks: Iterable<number> = []): Oracle {
   const { rowCount, limit, list, included = [], excluded = [], budgets = [], reserve } = constraints;
   const oracles = [
@@ -110,10 +120,13 @@ export function openFeasible(constraints: Checks, picks: Iterable<number> = []):
   return holding(new AllOf(oracles), picks);
 }
 
-/** Holds any set, and measures above 0 for a row in its span: the union of its spans in each matroid, and the rows that it leaves no money for. */
+/**
+ * Opens an oracle over any set, feasible or not. It measures above 0 for a row that the set spans in any of the
+ * matroids, or that the remaining budget cannot pay for.
+ */
 export function openSpan(constraints: Constraints, rows: Iterable<number> = []): Oracle {
   const { list, p, included, budgets, reserve } = constraints;
-  // The size limit cuts off the first matroid, so it counts that one's rank and not the rows.
+  // The size limit truncates the first matroid, so it counts that matroid's rank and not the number of rows.
   const first = p === 1 ? list : list.slice(0, isMatchoid(list[0]) ? 0 : 1);
   const oracles = [
     new Basis(openFeasible({ ...withoutBudgets(constraints), list: first })),
@@ -127,7 +140,10 @@ export function openSpan(constraints: Constraints, rows: Iterable<number> = []):
   return holding(new AllOf(oracles), rows);
 }
 
-/** Goes through `rows` in order, and keeps each that the rules allow after `picks` and those kept before it. */
+/**
+ * Goes through `rows` in order, and keeps each one that the constraints allow beside `picks` and the rows kept before
+ * it.
+ */
 export function keepFeasible(
   constraints: Checks,
   rows: Iterable<number>,

@@ -1,11 +1,13 @@
-/** Takes the included and excluded rows out of the running, so that an algorithm need not know of them. */
+/** Contracts the included rows and deletes the excluded ones, so that no algorithm needs to know about either. */
 
 import { concat } from "../../shared/arrays.ts";
 import { canBind, maxAffordable, totalCost } from "../base/budgets.ts";
 import { extentsOf, hasMinimums, picksByGroup, type QuotaTree, ROOT } from "../base/quota-tree.ts";
 import type { Constraints } from "./constraints.ts";
 
-/** The rules must allow `included`, which shares no row with `excluded`. Budgets that cannot bind are dropped. */
+/**
+ * `included` must be feasible, and share no row with `excluded`. Budgets that no selection could exceed are dropped.
+ */
 export function contract(
   constraints: Constraints,
   included: Uint32Array,
@@ -34,7 +36,10 @@ export function contract(
   };
 }
 
-/** The barred rows move to a group of their own that takes no pick, so they help no minimum. */
+/**
+ * Subtracts the included rows from the quotas. It moves the barred rows to a new group with a maximum of 0, so they
+ * count for no minimum.
+ */
 function contractedTree(tree: QuotaTree, included: Uint32Array, barred: Uint32Array): QuotaTree {
   const counts = picksByGroup(tree, included);
   const less = (bounds: Float64Array): Float64Array =>

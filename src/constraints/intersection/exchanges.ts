@@ -1,6 +1,6 @@
 /**
- * Under several matroids, picks may have to make way for a minimum, along the augmenting paths of matroid intersection.
- * Those find a way whenever there is one if the tree faces a single other matroid. Beyond that the problem is NP-hard.
+ * Meets minimums under several matroids, by exchanging picks along the augmenting paths of matroid intersection. With
+ * one quota tree and one other matroid, this finds a solution whenever there is one. With more, the problem is NP-hard.
  */
 
 import type { Oracle } from "../../oracles/base/oracle.ts";
@@ -21,7 +21,7 @@ const lowestWorthFirst =
 interface Search {
   constraints: Constraints;
   tree: QuotaTree;
-  /** For each group of the tree, its own rows, the most worth first. */
+  /** For each group of the tree, the rows that are directly in it, with the highest `worth` first. */
   rowsOf: number[][];
   worth: Float64Array;
 }
@@ -32,7 +32,7 @@ const othersThan = (tree: QuotaTree, constraints: Constraints): Constraints => (
   list: constraints.list.filter((matroid) => matroid !== tree),
 });
 
-/** Whether no minimum in the tree depends on this pick. */
+/** Whether this pick can be removed without leaving any group of the tree below its minimum. */
 function isSpare(pick: number, { groupOf }: QuotaTree, counts: QuotaCounts): boolean {
   counts.remove(pick);
   const place = counts.placeIn(groupOf[pick]);
@@ -41,8 +41,8 @@ function isSpare(pick: number, { groupOf }: QuotaTree, counts: QuotaCounts): boo
 }
 
 /**
- * The picks after swapping spare ones for rows that fill a place held in `tree`, or null if no single swap does.
- * One pass makes any number of swaps, where `withAugmentingPath` would go through the whole table for each.
+ * Swaps spare picks for rows that help to meet a minimum in `tree`. It returns the new picks, or null if no single swap
+ * helps. One pass makes many swaps, whereas `withAugmentingPath` goes through the whole table for each one.
  */
 export function withSwaps(
   picks: readonly number[],
@@ -77,7 +77,10 @@ export function withSwaps(
   return swaps > 0 ? [...kept] : null;
 }
 
-/** The picks after one shortest chain of exchanges that fills a place held in `tree`, or null if it finds none. */
+/**
+ * Applies one shortest chain of exchanges that adds a row for a minimum in `tree`. It returns the new picks, or null if
+ * it finds no chain.
+ */
 export function withAugmentingPath(
   picks: readonly number[],
   { constraints, tree, rowsOf, worth }: Search,
@@ -86,7 +89,10 @@ export function withAugmentingPath(
   const counts = countsOf(tree, picks);
   const picked = new Set(picks);
   const guard = new MinimumsGuard(others, picks);
-  /** For a row to add, the pick whose going calls for it. For a pick to take out, the row that it makes way for. */
+  /**
+   * Each row's predecessor on the path. A row to add replaces the pick before it, and a pick to remove makes room for
+   * the row before it.
+   */
   const cause = new Map<number, number | undefined>();
   let unreached = indexes(rowsOf.length);
   const wanted = (after?: number): number[] => {
@@ -100,7 +106,7 @@ export function withAugmentingPath(
     const chain = new Set<number>();
     for (let row: number | undefined = last; row !== undefined; row = cause.get(row)) chain.add(row);
     const next = [...picks.filter((row) => !chain.has(row)), ...[...chain].filter((row) => !picked.has(row))];
-    // Against several matroids, exchanges that each hold alone may not hold together.
+    // With several other matroids, exchanges that are each feasible alone may not be feasible together.
     return keepFeasible(constraints, next).length === next.length ? next : null;
   };
 
@@ -134,8 +140,8 @@ export function withAugmentingPath(
 }
 
 /**
- * The place of each of `picks` in turn whose going would let some of `rows` in, with those rows. `feasible` holds the
- * other picks. The caller may put one of the rows in that place, and it then counts for the places that follow.
+ * Yields the index of each pick whose removal would allow some of `rows`, together with those rows. `feasible` holds
+ * all the other picks. The caller may put one of the rows at that index, and later results then take it into account.
  */
 function openings(
   feasible: Oracle,
@@ -172,7 +178,7 @@ class MinimumsGuard {
     }));
   }
 
-  /** Whether exchanging a pick for a row leaves each group that loses by it at its minimum or above. */
+  /** Whether replacing `pick` by `row` keeps every group that loses a pick at its minimum or above. */
   allows(pick: number, row: number): boolean {
     return this.trees.every(({ groupOf, parent, min, counts }) => {
       let gains = groupOf[row];

@@ -1,4 +1,7 @@
-/** No less than the total weight of any set that the rules allow, and exactly the largest under one matroid. */
+/**
+ * The maximum-weight independent set. Under one matroid its weight is exact. Under several, or with budgets, it is an
+ * upper bound.
+ */
 
 import { allRows, concat, selectFirst } from "../../shared/arrays.ts";
 import { type Budget, totalCost } from "../base/budgets.ts";
@@ -6,7 +9,7 @@ import { kindOf, type Matroid } from "../index.ts";
 import { type Constraints, openFeasible, withoutBudgets } from "./constraints.ts";
 import { highestWorthFirst } from "./exchanges.ts";
 
-/** Rows, each in part. Under a budget, the heaviest is a blend of two sets. */
+/** Rows, each with a fraction in `shares`. Under a budget the optimum of the relaxation is a mix of two sets. */
 export interface FractionalSet {
   rows: Uint32Array;
   shares: Float64Array;
@@ -17,7 +20,10 @@ export type WeightedSet = FractionalSet & { total: number };
 const MAX_BUDGET_STEPS = 30;
 const MIN_SORTED = 64;
 
-/** Each matroid, and each budget, allows all that the rules together do. So the least that any of them gives is a bound. */
+/**
+ * Every feasible set is also allowed by each matroid alone and by each budget alone. So each gives an upper bound, and
+ * this returns the smallest.
+ */
 export function maxWeightIndependentSet(constraints: Constraints, weights: Float64Array): WeightedSet {
   const alone = openFeasible({ ...constraints, reserve: undefined });
   const rows = allRows(constraints.rowCount).filter((row) => weights[row] > 0 && alone.measure(row) === 0);
@@ -40,7 +46,10 @@ const matroidsIn = (matroid: Matroid): Matroid[] => kindOf(matroid).matchoid?.sp
 const totalOf = (weights: Float64Array, rows: Uint32Array): number =>
   rows.reduce((total, row) => total + weights[row], 0);
 
-/** Greedy. Most rows are barred before their turn, so they are sorted only a batch at a time. */
+/**
+ * The greedy algorithm, which is exact for one matroid. Most rows are refused before their turn, so it sorts only a
+ * batch at a time.
+ */
 function greedyIndependentSet(matroid: Constraints, rows: Uint32Array, weights: Float64Array): Uint32Array {
   const feasible = openFeasible(matroid);
   const isAllowed = (row: number): boolean => feasible.measure(row) === 0;
@@ -63,8 +72,9 @@ function greedyIndependentSet(matroid: Constraints, rows: Uint32Array, weights: 
 }
 
 /**
- * At any toll on money, the budget's worth plus the heaviest set after the toll is a bound. Each step tries the toll
- * at which the best sets so far above and below the budget are equally good, until no set beats those two.
+ * Lagrangian relaxation of a budget. For any multiplier m ≥ 0, m × the budget plus the heaviest set under the weights
+ * less m × cost is an upper bound. Each step tries the m at which the best sets so far above and below the budget tie,
+ * until no set beats both.
  */
 function withinBudget(
   matroid: Constraints,

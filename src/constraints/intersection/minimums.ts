@@ -37,8 +37,8 @@ export function wantedRows(constraints: Constraints, picks: Uint32Array): Uint32
 }
 
 /**
- * As near to every minimum as it can get. The picks that stay keep their order, and new ones follow.
- * It would rather add a row of high `worth`, and take out one of low.
+ * Gets as close to every minimum as it can. The picks that stay keep their order, and new rows follow them. It prefers
+ * to add rows of high `worth`, and to remove rows of low `worth`.
  */
 export function meetMinimums(
   constraints: Constraints,
@@ -71,7 +71,7 @@ export function meetMinimums(
   return new Uint32Array(picks);
 }
 
-/** Some set that meets every minimum, found from nothing. */
+/** Searches from the empty set for any set that meets every minimum. */
 export function firstSolution(
   constraints: Constraints,
   worth: Float64Array = new Float64Array(constraints.rowCount),
@@ -85,7 +85,10 @@ export function firstSolution(
   );
 }
 
-/** `meetMinimums`, but if it is stuck it starts again from nothing, and then takes back the picks that still fit. */
+/**
+ * Tries `meetMinimums`. If that fails, it finds a solution from the empty set, and then adds back the picks that still
+ * fit.
+ */
 export function completeMinimums(
   constraints: Constraints,
   picks: Uint32Array,
@@ -93,7 +96,7 @@ export function completeMinimums(
 ): Uint32Array {
   const nearest = meetMinimums(constraints, picks, worth);
   if (shortfallsOf(constraints, nearest).length === 0) return nearest;
-  // The second try repeats the search that was made before the run began, so a run that passed that cannot fail here.
+  // The second try repeats the search from before the first round, so it cannot fail if that one succeeded.
   for (const by of [worth, undefined]) {
     const afresh = constraints.reserve && !by ? constraints.reserve.rows : firstSolution(constraints, by);
     if (typeof afresh !== "string")

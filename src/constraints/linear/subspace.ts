@@ -3,16 +3,21 @@ import type { Oracle } from "../../oracles/base/oracle.ts";
 /** The picks' vectors are linearly independent. */
 export interface LinearMatroid {
   type: "linear";
-  /** 1 for each row that the rule applies to. */
+  /** 1 for each row that the constraint applies to. */
   applies: Uint8Array;
   dimensions: number;
-  /** Row after row, each of length 1 or 0. */
+  /** The vectors, row after row. Each has length 1 or 0. */
   vectors: Float64Array;
-  /** A vector this close to the span of the picks counts as in it. It is the sine of the angle between them. */
+  /**
+   * A vector this close to the span of the picks counts as inside it. The distance is the sine of the angle between
+   * them.
+   */
   tolerance: number;
 }
 
-/** Rows from columns, scaled to length 1. Dividing by the largest entry first keeps the squares in range. */
+/**
+ * Turns columns into rows scaled to length 1. Dividing by the largest entry first keeps the squares from overflowing.
+ */
 export function unitRows(columns: readonly Float64Array[]): Float64Array {
   const vectors = new Float64Array(columns.length * columns[0].length);
   for (let row = 0; row < columns[0].length; row++) {
@@ -34,7 +39,10 @@ function dot(a: Float64Array, b: Float64Array): number {
   return sum;
 }
 
-/** Gram–Schmidt. One pass can leave an error far above rounding on nearly parallel vectors, and two cannot. */
+/**
+ * Tests linear independence by Gram–Schmidt. It makes two passes, because one pass is inaccurate for nearly parallel
+ * vectors.
+ */
 export class Subspace implements Oracle {
   private readonly axes: Float64Array[] = [];
   private readonly pushed: number[] = [];
@@ -60,7 +68,7 @@ export class Subspace implements Oracle {
     if (this.data.applies[this.pushed.pop() as number]) this.axes.pop();
   }
 
-  /** Leaves in `rest` the part of the row's vector that the axes do not reach. */
+  /** The distance from a row's vector to the span of the axes. It leaves the orthogonal component in `rest`. */
   private distanceOf(row: number): number {
     const { rest, axes } = this;
     rest.set(this.data.vectors.subarray(row * rest.length, (row + 1) * rest.length));

@@ -3,15 +3,21 @@ import { sum } from "../../shared/arrays.ts";
 import { NONE } from "../../table/where.ts";
 import { groupSizes } from "../base/nesting.ts";
 
-/** Each row touches some names, and each name takes only so many picks. It is a matchoid: one matroid a name. */
+/**
+ * Each row touches some named endpoints, and endpoint i takes at most `max[i]` picks. It is a matchoid, with one
+ * matroid for each endpoint.
+ */
 export interface Matching {
   type: "matching";
-  /** For each column, each row's name. NONE stands for a name that cannot be overfilled, or that the row repeats. */
+  /**
+   * For each column, each row's endpoint. NONE replaces an endpoint whose limit cannot be exceeded, or that the row
+   * repeats.
+   */
   ends: Uint32Array[];
   max: Float64Array;
 }
 
-/** Unlike the other rules, it can also hold a set that breaks it. */
+/** Counts the picks at each endpoint. Any row may be pushed, even one that exceeds a limit. */
 export class Degrees implements Oracle {
   private readonly used: Uint32Array;
   private readonly pushed: number[] = [];
@@ -43,7 +49,10 @@ export class Degrees implements Oracle {
 export const namesAt = ({ ends }: Matching, row: number): number =>
   ends.reduce((count, names) => count + Number(names[row] !== NONE), 0);
 
-/** No more of `rows` can be picked together. Each uses a place at each of its names, so those with the fewest go furthest. */
+/**
+ * An upper bound on how many of `rows` can be picked together. Each pick uses one place at each of its endpoints, so it
+ * counts the rows with the fewest endpoints first, until the places run out.
+ */
 export function maxMatched(matching: Matching, rows: Uint32Array): number {
   const used = new Map<number, number>();
   for (const names of matching.ends)
@@ -57,7 +66,10 @@ export function maxMatched(matching: Matching, rows: Uint32Array): number {
   }).length;
 }
 
-/** Blanks out, in `ends`, each name that a row repeats, and each that no selection could overfill. */
+/**
+ * Builds a matching. It changes `ends`, setting to NONE each endpoint that a row repeats or whose limit cannot be
+ * exceeded.
+ */
 export function matchingOf(ends: Uint32Array[], max: Float64Array, limit: number): Matching {
   ends.forEach((names, column) => {
     for (const earlier of ends.slice(0, column))
@@ -71,7 +83,7 @@ export function matchingOf(ends: Uint32Array[], max: Float64Array, limit: number
   return { type: "matching", ends, max };
 }
 
-/** Whether no name stands in two columns. */
+/** Whether no endpoint appears in two columns. */
 export function isPartite({ ends, max }: Matching): boolean {
   const sizes = ends.map((names) => groupSizes(names, max.length));
   return max.every((_, name) => sizes.filter((column) => column[name] > 0).length <= 1);

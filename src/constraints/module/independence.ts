@@ -5,7 +5,7 @@ import type { Oracle } from "../../oracles/base/oracle.ts";
 /** The user's module says which sets are independent. */
 export interface CustomMatroid {
   type: "module";
-  /** 1 for each row that the rule applies to. */
+  /** 1 for each row that the constraint applies to. */
   applies: Uint8Array;
   module: UserModule;
 }

@@ -1,7 +1,10 @@
 import { canonical } from "../../table/names.ts";
 import type { Table } from "../../table/table.ts";
 
-/** A group by several columns is named by its cells with a slash between. A slash within a cell is written `\/`. */
+/**
+ * Each row's group name. A group by several columns joins its cells with slashes, and a slash within a cell is written
+ * `\/`.
+ */
 export function groupNames(table: Table, by: readonly string[]): string[] {
   table.checkDistinct(by, "by");
   const columns = by.map((column) => table.text(column));

@@ -1,4 +1,4 @@
-/** The shards of a run on AWS are already in scratch/, so an entry is only a list of them. */
+/** The cache of runs on AWS. Their shards are in scratch/ already, so an entry only lists them. */
 
 import { InputError } from "../../shared/errors.ts";
 import { checksumOf } from "../../shared/storage/checksum.ts";

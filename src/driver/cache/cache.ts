@@ -1,4 +1,7 @@
-/** Keeps a job's prepared objective by the content of its data, for later jobs that differ in their rules or algorithm. */
+/**
+ * The cache of prepared objectives, keyed by the content of their data. Jobs that differ only in constraints or
+ * algorithm share an entry.
+ */
 
 import type { InputFile } from "../../input/input-file.ts";
 import type { Job } from "../../job/schema.ts";
@@ -9,7 +12,10 @@ import { withPaths } from "../../schema/file-keys.ts";
 import { checksumOf } from "../../shared/storage/checksum.ts";
 import type { Ref } from "../../shared/storage/store.ts";
 
-/** It is part of every key, so an entry of another version is never opened, only made again. */
+/**
+ * Raise the last number whenever the shards that a job gives would change. It is part of every key, so older entries
+ * are then made again.
+ */
 const VERSION = [1, 5];
 
 export interface Entry {
@@ -17,26 +23,26 @@ export interface Entry {
   since: number;
   rowCount: number;
   size: Size;
-  /** What reading and preparing the objective warned of, and the names that the input files had then. */
+  /** The warnings from reading and preparing the objective. `names` has the names that the input files had then. */
   warnings: string[];
   names: string[];
   shards: Ref<Shard>[];
 }
 
-/** A run never needs it. So `find` gives null for an entry that is missing, old or damaged. */
+/** A run can always do without the cache, so `find` returns null for an entry that is missing, old or damaged. */
 export interface Cache {
   find(key: string): Promise<Entry | null>;
   keep(key: string, entry: Entry): Promise<void>;
 }
 
-/** Everything that the shards depend on. Null for the user's own objective, which has none. */
+/** A checksum of everything that the shards depend on. Null if the job cannot be cached, as with a custom objective. */
 export function cacheKey(
   { objective, input, shards }: Job,
   inputs: readonly InputFile[],
   denseBytes: number,
 ): string | null {
   const singles = singlesOf(objective);
-  // Which rows are dropped depends on the rules too.
+  // Dropped rows depend on the constraints' columns too, so such a job is not cached.
   if (singles.some(isCustom) || inputs[0].options?.emptyCells === "drop") return null;
   const contentOf = (file?: InputFile): unknown => file && [file.checksum, file.options];
   const keysOf = (single: SingleSpec): object => {
@@ -64,7 +70,7 @@ function usesCells(spec: SingleSpec): boolean {
   return columns(spec).length > 0 || needsIds(spec) || rowLists(spec).length > 0;
 }
 
-/** Its warnings, for the table and the objective's files, which may since have been copied or renamed. */
+/** An entry's warnings with today's file names, because the files may have been copied or renamed since. */
 export function warningsOf({ warnings, names }: Entry, inputs: readonly InputFile[]): string[] {
   return warnings.map((warning) => {
     const file = names.findIndex((name) => warning.startsWith(name));

@@ -7,9 +7,9 @@ import { crc32 } from "node:zlib";
 import { sum } from "../../shared/arrays.ts";
 import type { Cache, Entry } from "./cache.ts";
 
-/** Beyond this, the entries that were used longest ago are removed. */
+/** Above this size in all, the least recently used entries are removed. */
 const MAX_BYTES = 4e9;
-/** The folder may be one that the user has other files in. */
+/** Only files with such names are ever removed, because the user may keep other files in the folder. */
 const ENTRY_NAME = /^[0-9a-f]{64}\.blockpick(\.[0-9a-f-]{36})?$/;
 const PREAMBLE = 8;
 
@@ -40,7 +40,7 @@ export class DiskCache implements Cache {
     return entry;
   }
 
-  /** Written under another name first, so that a reader sees all of an entry or none. */
+  /** Writes the entry under a temporary name and then renames it, so that a reader sees all of it or none. */
   async keep(key: string, entry: Entry): Promise<void> {
     const shards = entry.shards.map(({ bytes }) => bytes as Uint8Array);
     const size = sum(shards.map(({ length }) => length));
@@ -85,7 +85,7 @@ export class DiskCache implements Cache {
   }
 }
 
-/** Throws if it is damaged. */
+/** Reads an entry, and throws if it is damaged. */
 async function readEntry(file: FileHandle): Promise<Entry> {
   const { size: fileSize } = await file.stat();
   let position = 0;

@@ -17,7 +17,10 @@ import { checkObjective } from "./objective.ts";
 import type { Effort, Finding } from "./search.ts";
 
 export interface Verdict extends Omit<Finding, "counterexample"> {
-  /** False only for monotonicity and non-negativity, where the job does not claim them. */
+  /**
+   * Whether a violation fails the check. It is false only for monotonicity and non-negativity, if the job does not
+   * claim them.
+   */
   required: boolean;
   counterexample: { ids: string[]; answer: number | boolean }[] | null;
 }
@@ -28,7 +31,7 @@ export interface CheckResult extends Effort {
   passed: boolean;
   rows: number;
   p: number;
-  /** Whether the objective is the user's own. */
+  /** Whether the objective has a custom part. */
   own: boolean;
   checks: Verdict[];
 }

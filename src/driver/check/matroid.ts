@@ -1,4 +1,4 @@
-/** Looks for sets on which a rule breaks the matroid axioms. */
+/** Looks for sets on which a constraint breaks the matroid axioms. */
 
 import type { MatroidKind } from "../../constraints/base/matroid.ts";
 import { kindOf, type Matroid } from "../../constraints/index.ts";
@@ -7,12 +7,14 @@ import { allRows, indexes } from "../../shared/arrays.ts";
 import { Dice, type Effort, type Exhibit, type Finding, shrink } from "./search.ts";
 
 const AXIOMS = ["empty set", "subsets", "exchange"] as const;
-/** A trial asks about a few sets for each row of its pool. */
+/** The most rows in one trial's pool. A trial tests a few sets for each row of its pool. */
 const MAX_POOL = 1000;
 
 type Test = (rows: readonly number[]) => boolean;
 
-/** Only a module or a tolerance can go wrong. Quotas, forests and matchings hold by their construction. */
+/**
+ * Tests only the constraints that may fail to be matroids. Quotas, forests and matchings are correct by construction.
+ */
 export async function checkMatroids(constraints: Constraints, effort: Effort): Promise<Finding[]> {
   const findings: Finding[] = [];
   for (const matroid of constraints.list) {
@@ -41,7 +43,8 @@ async function checkOne(
     const pool = dice.some(rows, dice.size(Math.min(rows.length, MAX_POOL, 4 * maxPicks + 16)));
     for (const set of [pool, dice.some(grown(pool))]) found.subsets ??= await dependentSubset(set, isAllowed);
 
-    // In a matroid, sets grown from one pool until nothing fits are the same size, whatever the order.
+    // In a matroid, all maximal independent subsets of a pool have the same size. So grow one in two orders, and
+    // compare.
     const shuffled = dice.some(pool);
     const bothWays = (some: number[]): number[][] => {
       const kept = new Set(some);
@@ -54,7 +57,7 @@ async function checkOne(
     const [smaller, larger] = bothWays(await shrink(pool, differ));
     const fits = larger.find((row) => !smaller.includes(row) && isAllowed([...smaller, row]));
     if (fits === undefined) found.exchange = [smaller, larger];
-    // It was refused when the set was smaller still.
+    // The row fits now, but was refused beside a subset. That breaks the axiom on subsets.
     else found.subsets ??= await dependentSubset([fits, ...smaller], isAllowed);
   }
 
@@ -67,7 +70,10 @@ async function checkOne(
   }));
 }
 
-/** If `set` is allowed and one of its prefixes is not, a small allowed set, and that set without one row. */
+/**
+ * Looks for an allowed set with a subset that is not allowed, among the prefixes of `set`. It returns a small such
+ * pair.
+ */
 async function dependentSubset(set: readonly number[], isAllowed: Test): Promise<number[][] | undefined> {
   if (!isAllowed(set)) return undefined;
   const size = set.findLastIndex((_, length) => !isAllowed(set.slice(0, length)));

@@ -7,7 +7,7 @@ import type { BatchOracle } from "../rounds/batch-oracle.ts";
 import { Dice, type Effort, type Exhibit, type Finding, shrink } from "./search.ts";
 
 const PROBES_PER_TRIAL = 16;
-/** A violation smaller than this share of the values involved is taken for rounding. */
+/** A violation smaller than this fraction of the values involved counts as rounding error. */
 const TOLERANCE = 1e-9;
 const PROPERTIES = ["repeatable", "non-negative", "monotone", "submodular"] as const;
 
@@ -16,7 +16,7 @@ interface Trial {
   sample: number[];
   sizes: number[];
   probes: number[];
-  /** By size, then by probe. */
+  /** The probes' gains for the first size, then for the second, and so on. */
   gains: Float64Array;
   value: number;
   tolerance: number;
@@ -32,7 +32,7 @@ export async function checkObjective(
   const found = new Map<string, Exhibit[] | null>();
   for (const trial of indexes(trials)) {
     const dice = new Dice(seed, trial);
-    // A round measures rows against more than the picks, so sets beyond the limit matter too.
+    // Rounds measure rows against sets larger than the selection, so test sets beyond the size limit too.
     const size = Math.min(rowCount - 1, dice.size(Math.min(rowCount, 2 * (included.length + maxPicks) + 2)));
     const drawn = dice.some(rows, size + PROBES_PER_TRIAL);
     const measured = await search.measure(drawn.slice(0, size), drawn.slice(size));
@@ -85,7 +85,7 @@ class Search {
   async submodular({ sample, sizes, probes, gains, tolerance }: Trial): Promise<Exhibit[] | null> {
     const place = gains.findIndex((gain, i) => gains[i + probes.length] - gain > tolerance);
     if (place < 0) return null;
-    // The gain rose between two prefixes. The row at which it rose most is the one to show.
+    // The gain rose between two prefixes. Find the added row at which it rose most, and show that one.
     const row = probes[place % probes.length];
     const [from, to] = sizes.slice(Math.floor(place / probes.length));
     const along = await this.gains(

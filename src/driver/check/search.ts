@@ -1,4 +1,4 @@
-/** What the checks of objectives and of rules share. */
+/** What the checks of objectives and of constraints share. */
 
 import { decay, log } from "../../shared/portable-math.ts";
 import { draws } from "../../shared/random.ts";
@@ -13,7 +13,7 @@ export type Property =
   "repeatable" | "non-negative" | "monotone" | "submodular" | "empty set" | "subsets" | "exchange";
 
 export interface Finding {
-  /** What was checked, as a message would call it. */
+  /** What was checked, in the words that messages use. */
   subject: string;
   property: Property;
   /** Null when no violation was found. The sets come in the order in which the property names them. */
@@ -34,7 +34,10 @@ export class Dice {
     this.draw = draws(seed, trial);
   }
 
-  /** From 1 to `most`, with each doubling as likely as any other, since faults can hide in small sets or in large. */
+  /**
+   * A size from 1 to `most`, drawn log-uniformly, because a violation may show only in small sets or only in large
+   * ones.
+   */
   size(most: number): number {
     return Math.floor(1 / decay(log(most + 1) * this.draw(this.throws++)));
   }
@@ -51,7 +54,9 @@ export class Dice {
   }
 }
 
-/** Drops runs of rows, from long to short, as long as the fault still `shows`. */
+/**
+ * Shrinks a counterexample. It removes runs of rows, from long runs to short ones, as long as `shows` is still true.
+ */
 export async function shrink(
   rows: readonly number[],
   shows: (rows: number[]) => boolean | Promise<boolean>,

@@ -6,7 +6,7 @@ export type Architecture = "arm64" | "x86_64";
 export interface Cost extends Usage {
   dollars: number;
   byService: { lambda: number; s3: number; stepFunctions: number };
-  /** True of anything above 0, since it comes from a price list and not from a bill. */
+  /** True whenever any AWS service was used, because the dollars come from a price list and not from a bill. */
   estimated: boolean;
 }
 

@@ -6,12 +6,12 @@ import type { Cost } from "./cost.ts";
 
 const LOG_VERSION = 1;
 
-/** What a line, or a whole run, took. */
+/** The work, time and money of one line of the log, or of a whole run. */
 export interface Spent {
   invocations: number;
   retries: number;
   coldStarts: number;
-  /** The sets whose value the user's own objective was asked for. Absent when there were none. */
+  /** The number of sets whose value a custom objective was asked for. Absent when there were none. */
   oracleCalls?: number;
   /** The most memory that a Lambda worker had held, in Lambda's megabytes. Absent when none ran. */
   workerPeakMb?: number;
@@ -24,17 +24,17 @@ interface LineBase extends Spent {
   version: typeof LOG_VERSION;
   /** How long the driver waited for a task, retries included. Absent when there were none. */
   taskSeconds?: { median: number; slowest: number };
-  /** Set when the picks before this line are not the start of those after it. */
+  /** Set if this line replaced the earlier picks, and did not just add to them. */
   replaced?: true;
 }
 
-/** Work that no choice waits on round by round: before the first round, or after the last. */
+/** The steps before the first round and after the last. They are billed, but are not adaptive rounds. */
 export type Phase = "load" | "read" | "prepare" | "evaluate" | "write";
 export interface PhaseLine extends LineBase {
   kind: Phase;
-  /** Null for `load`, which comes before any row is read. */
+  /** The number of rows handled. Null for `load`, which comes before any row is read. */
   rows: number | null;
-  /** On `prepare`, when the cache had the prepared data. */
+  /** Set on `prepare` if the prepared data came from the cache. */
   cached?: true;
 }
 
@@ -46,12 +46,12 @@ export interface RoundLine extends LineBase, Note {
   queriesByKind: QueryCounts;
 }
 
-/** A round in search of the upper bound. No pick waits on it, so it is not among the selection's rounds. */
+/** A round that computes the upper bound. No pick depends on it, so it is not counted among the selection's rounds. */
 export interface BoundLine extends LineBase {
   kind: "bound";
-  /** Each is measured once. */
+  /** The number of rows, each of which is measured once. */
   rows: number;
-  /** The least so far. */
+  /** The smallest upper bound so far. */
   upperBound: number;
 }
 
@@ -67,10 +67,10 @@ export interface Pending {
 }
 
 export interface Books {
-  /** The ledger empties it at each line. */
+  /** The running counts. The ledger resets them each time it writes a line. */
   meter: Meter;
   price(usage: Usage): Cost;
-  /** The driver's memory when it is a Lambda itself, which is billed while it waits. */
+  /** The driver's memory, if the driver is itself a Lambda. It is then billed while it waits for workers. */
   driverMb?: number;
   /** When this driver began work, by `performance.now()`. */
   since?: number;
@@ -85,7 +85,7 @@ export class Ledger {
   rounds = 0;
   queries = 0;
   lastRound?: RoundLine;
-  /** In dollars. */
+  /** The cost of the costliest round so far, in dollars. */
   maxRoundCost = 0;
   private readonly closed = newMeter();
   private closedSeconds = 0;
@@ -104,12 +104,12 @@ export class Ledger {
     this.seconds = earlier?.pending.seconds ?? 0;
   }
 
-  /** The lines together. */
+  /** The sum of all the lines. */
   get total(): Spent {
     return this.spent(this.closed, this.closedSeconds);
   }
 
-  /** The lines, and what is pending. */
+  /** The cost so far, including what is not in a line yet. */
   get dollars(): number {
     return this.books.price(addTo(this.pending().meter, this.closed)).dollars;
   }
@@ -132,7 +132,7 @@ export class Ledger {
     this.replaced = true;
   }
 
-  /** `ahead` is for requests that can only be made once the line is written. */
+  /** Writes the line for a phase. `ahead` counts the requests that will be made after the line is written. */
   phase(kind: Phase, rows: number | null, ahead: Partial<Usage> = {}): void {
     addTo(this.books.meter, ahead);
     this.add({ version: LOG_VERSION, kind, rows, ...this.close() });

@@ -29,16 +29,16 @@ import { batchCount } from "../rounds/custom/evaluators.ts";
 import type { Settings } from "../state/record.ts";
 import type { SizeEstimate } from "./size-estimate.ts";
 
-/** Seconds of one core. Measured. */
+/** These four are measured, in seconds of one core. */
 const GAIN_PER_ENTRY = 1e-8;
 const GAIN_PER_SHARD = 1.3e-8;
 
 const REDUCE_PER_ROW = 3e-8;
-/** Seconds on AWS. Assumed. */
+/** These three are assumed, in seconds on AWS. */
 const SECONDS_PER_CALL = 0.03;
 const SECONDS_PER_S3_REQUEST = 0.03;
 const S3_A_BYTE = 1 / 70e6;
-/** Bytes. Measured. */
+/** These are measured, in bytes. */
 const PROCESS_BYTES = 130e6;
 const THREAD_BYTES = 40e6;
 const DRIVER_PER_ROW = 42;
@@ -56,23 +56,26 @@ export interface Headroom {
 
 export interface Estimate extends SizeEstimate {
   shards: number;
-  /** The most that are busy at once. */
+  /** The most workers that are busy at once. */
   workers: number;
   rounds: number;
-  /** At most. */
+  /** The most rounds that the upper bound takes. */
   boundRounds: number;
   invocations: number;
-  /** For the user's own objective, whose time is in neither `seconds` nor `cost`. */
+  /** The calls to a custom objective. Their time is in neither `seconds` nor `cost`. */
   oracleCalls?: number;
   seconds: number;
-  /** Each limit that the run could meet, the nearest first. */
+  /** The limits that the run could reach, with the closest first. */
   limits: Headroom[];
   /** Why the job would be refused, if it would. */
   refusal: string | null;
   cost: Cost;
 }
 
-/** Of one run of greedy, fitted to the workloads in docs/benchmarks.md. Neither block algorithm has a useful proven bound. */
+/**
+ * The rounds and queries of one run of greedy. They are fitted to the workloads in docs/benchmarks.md, because neither
+ * block algorithm has a useful proven bound.
+ */
 function oneRun({ algorithm }: Job, { picks, rowCount }: SizeEstimate): [rounds: number, queries: number] {
   const [type, { epsilon }] = [greedyOf(algorithm), algorithm];
   if (type === "lazy-greedy") return [picks, 3 * rowCount];
@@ -81,7 +84,10 @@ function oneRun({ algorithm }: Job, { picks, rowCount }: SizeEstimate): [rounds:
   return [Math.min(2 * picks, Math.ceil(8 - 5 / logOneMinus(epsilon))), 6 * rowCount];
 }
 
-/** Over all the job's runs of greedy. Where F is sampled, a gain on a relaxation is a query for each sample. */
+/**
+ * The work of all the job's runs of greedy. If the multilinear extension is sampled, each gain on it takes one query
+ * for each sample.
+ */
 function totalWork(job: Job, sizes: SizeEstimate): { rounds: number; queries: number; oracleCalls: number } {
   const [rounds, queries] = oneRun(job, sizes);
   const entrants = entrantsOf(job);
@@ -98,7 +104,7 @@ function totalWork(job: Job, sizes: SizeEstimate): { rounds: number; queries: nu
   };
 }
 
-/** What one gain costs, in sparse entries. A line of the Cholesky factor is worked out about once for six queries. */
+/** The cost of one gain, counted in sparse entries. */
 function entriesOfGain({ objective }: Job, { size, rowCount, picks }: SizeEstimate): number {
   return sum(
     singlesOf(objective).map((single, i) => {
@@ -152,7 +158,8 @@ function roundWaves(
     };
   };
   const first = wave(rowCount, 1);
-  // A call goes to any free worker. Each of those must fetch a shard once, and again whenever it has had to drop it.
+  // The fraction of shards that are downloaded again in a round. A call goes to any free worker, which must fetch each
+  // shard once, and again after it has dropped it.
   const missed = Math.min(1, Math.max((first.tasks - 1) / rounds, 1 - limits.taskBytes / size.bytes));
   return [first, wave((queries - rowCount) / rounds, missed), wave(rowCount, missed)];
 }

@@ -1,4 +1,4 @@
-/** The sizes that a job's cost depends on, from a look at the start of its table. */
+/** Estimates the sizes that a job's cost depends on, from the start of its table. */
 
 import { maxAffordable } from "../../constraints/base/budgets.ts";
 import { formatNameOf } from "../../input/formats/index.ts";
@@ -21,7 +21,7 @@ export interface SizeEstimate {
   rowCount: number;
   /** Whether the counts are scaled up from the start of the file. */
   sampled: boolean;
-  /** Of all the job's files, and of those that are arrays. */
+  /** The bytes of all the job's files. `arrayBytes` is the part that is .npy and .npz files. */
   inputBytes: number;
   arrayBytes?: number;
   picks: number;
@@ -45,7 +45,7 @@ export async function estimateSize(
 
   const { scale } = table;
   const rowCount = Math.round(table.rowCount * scale);
-  // A sample of the table cannot show what the whole of it lacks.
+  // Skip the checks on a sample, which may lack groups that the whole table has.
   const { constraints } = await (scale > 1
     ? uncheckedConstraints(job, table, modules, runner)
     : constraintsOf(job, table, [], modules, runner));

@@ -10,14 +10,14 @@ export interface Executor extends Limits {
   cache: Cache;
   /** Whether the store outlives this process, so that a checkpoint can point into it. */
   durable: boolean;
-  /** The most data that the store can hold. */
+  /** The most bytes that the store can hold. */
   storeBytes: number;
   /** How many tasks can compute at once. */
   cores: number;
   architecture: Architecture;
   /** Whether workers can read this file themselves. If not, the driver copies it to the store. */
   canRead(location: string): boolean;
-  /** `alone` says that the driver has nothing else to do until it returns. */
+  /** Runs one task. `alone` means that the driver has no other task to wait for. */
   call<Input, Output>(task: Task<Input, Output>, input: Input, alone: boolean): Promise<Output>;
   close(): Promise<void>;
 }

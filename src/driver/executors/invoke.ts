@@ -1,15 +1,19 @@
-/** One call to a Lambda function, billed to a meter. The stack's worker and a user's own function are both called so. */
+/**
+ * Calls a Lambda function, and bills the call to a meter. It serves both the stack's worker and a user's own function.
+ */
 import { InvokeCommand, type InvokeCommandOutput, LambdaClient } from "@aws-sdk/client-lambda";
 import { messageOf, RunError, TransientError } from "../../shared/errors.ts";
 import { CONNECTION_TIMEOUT_MS, mayPass, statusOf } from "../../shared/storage/aws.ts";
 import { addTo, gbSecondsOf, type Meter } from "../../shared/usage.ts";
 
-/** A call that ran, or may have, and failed is tried this many times in all. */
+/** The most tries for a call that failed after it may have started to run. */
 export const MAX_RUNS = 4;
-/** A call that Lambda turns away costs nothing, and may have to wait for a long task to free a place. */
+/**
+ * How long to keep retrying a throttled call. Such a call costs nothing, and may have to wait for a long task to end.
+ */
 export const TURNED_AWAY_MS = 10 * 60_000;
 export const BACK_OFF = { minTimeout: 100, maxTimeout: 5000, randomize: true, retries: Infinity };
-/** Beyond the function's own timeout, for its start-up and the network. */
+/** The extra wait beyond the function's timeout, to allow for its start-up and the network. */
 const GRACE_MS = 30_000;
 
 export class Throttled extends TransientError {}
@@ -21,11 +25,14 @@ export interface Callee {
 }
 
 export interface Called {
-  /** As JSON text. */
+  /** The function's reply, as JSON text. */
   payload: string;
   /** Set if the function threw or crashed, in which case the payload may say why. */
   functionError?: string;
-  /** Enters the call, which must be done once. Without `seconds` from the function's own clock, the wait stands in. */
+  /**
+   * Adds the call to the meter. Call it exactly once. Without `seconds` from the function's own clock, it bills the
+   * time that we waited.
+   */
   bill(reported?: { seconds?: number; used?: Partial<Meter> }): void;
 }
 
@@ -42,7 +49,7 @@ export class Invoker {
       connectionTimeout: CONNECTION_TIMEOUT_MS,
       socketTimeout: callee.timeoutSeconds * 1000 + GRACE_MS,
     };
-    // The SDK's retries draw on a shared allowance, which a few hundred throttled calls would use up.
+    // Turn off the SDK's retries. They draw on a shared quota, which a few hundred throttled calls would use up.
     this.lambda = new LambdaClient({
       maxAttempts: 1,
       requestHandler: { ...timeouts, httpAgent: agent, httpsAgent: agent },
@@ -60,7 +67,7 @@ export class Invoker {
         const message = `cannot invoke ${name}: ${messageOf(error)}`;
         if (statusOf(error) === 429) throw new Throttled(message);
         if (!mayPass(error) && !abortSignal?.aborted) throw new RunError(message);
-        this.bill({}, waited()); // it may well have run
+        this.bill({}, waited()); // the function may have run, so bill it
         throw new TransientError(message);
       });
     return {
@@ -74,7 +81,10 @@ export class Invoker {
     this.lambda.destroy();
   }
 
-  /** AWS ends a call's log with what it billed. Without that line, `seconds` stands in. Without `used`, the call is lost. */
+  /**
+   * Bills the duration in the REPORT line of the call's log or, without that line, `seconds`. Without `used`, it counts
+   * a lost call.
+   */
   private bill(
     { LogResult = "" }: Partial<InvokeCommandOutput>,
     seconds: number,

@@ -3,10 +3,13 @@
 import { partBudget } from "../../shared/tasks/protocol.ts";
 import type { Limits } from "./fan-out.ts";
 
-/** Calls in one round overlap, so a further one adds little waiting, but each is a request and a GET to pay for. */
+/**
+ * The fewest entries worth a task of their own. Calls in a round overlap, so another adds little time, but each costs a
+ * request and a GET.
+ */
 const GRAIN = 2 ** 18;
 
-/** As serverless.yml has them. */
+/** The defaults in serverless.yml. */
 export const DEFAULT_SIZES = { workerMb: 1769, workerSeconds: 300, driverMb: 3008, stepSeconds: 60 };
 
 export function lambdaLimits(workers: number, memoryMb: number): Limits {

@@ -19,7 +19,10 @@ import { BACK_OFF, Invoker, MAX_RUNS, Throttled, TURNED_AWAY_MS } from "./invoke
 import { lambdaLimits } from "./lambda-limits.ts";
 import type { Stack } from "./stack.ts";
 
-/** A task is given up once its failures have taken this many times its timeout: one that times out twice always will. */
+/**
+ * Give up on a task once its failed tries have taken this many times its timeout. A task that has timed out twice will
+ * do so again.
+ */
 const MAX_TIMEOUTS = 1.5;
 
 /** Runs tasks on the stack's worker function, with the data in S3. */

@@ -11,10 +11,12 @@ import type { ThreadReply } from "../../worker/thread.ts";
 import { DiskCache } from "../cache/disk-cache.ts";
 import type { Executor } from "./executor.ts";
 
-/** A smaller round is not worth the trip to a thread and back. */
+/** The fewest entries worth a task of their own. For fewer, passing the task to a thread takes longer than it saves. */
 export const LOCAL_GRAIN = 2 ** 17;
 
-/** Half of the machine's memory. The shards being built and the driver need the rest. */
+/**
+ * The memory that prepared data may take: half of the machine's. The driver and the shards being built need the rest.
+ */
 export const spareMemory = (): number => Math.min(totalmem(), process.constrainedMemory() || Infinity) / 2;
 
 /** Runs tasks on this machine's threads, which all read one copy of the data. */
@@ -25,7 +27,7 @@ export class LocalExecutor implements Executor {
   readonly storeBytes = spareMemory();
   readonly cores = availableParallelism();
   readonly taskBytes = Infinity;
-  readonly architecture = "arm64"; // prices no Lambda time, so either would do
+  readonly architecture = "arm64"; // a local run pays for no Lambda time, so either would do
   private readonly context: WorkerContext;
   private readonly pool?: Tinypool;
 
@@ -38,10 +40,10 @@ export class LocalExecutor implements Executor {
     this.context = { store: memoryStore, files, warm: new Map() };
     if (workers === 1) return;
     this.pool = new Tinypool({
-      filename: builtFile("cli/thread.js"), // which a thread can run even when the caller is TypeScript
+      filename: builtFile("cli/thread.js"), // the built file, because a thread cannot load TypeScript
       minThreads: Math.min(workers, this.cores),
       maxThreads: workers,
-      execArgv: [], // a caller's flags, such as --eval, are not for these
+      execArgv: [], // threads must not inherit the caller's flags, such as --eval
       idleTimeout: 2 ** 31 - 1,
     });
   }

@@ -8,13 +8,13 @@ import { hashOf } from "../../shared/random.ts";
 export const MAX_MACHINE_WORKERS = 800;
 export const MACHINE_WORKERS = 200;
 
-/** A schedule's input is text, so a number may come as text, and a setting that was not given as "". */
+/** A schedule's input is a text template, so a number may arrive as text, and a missing setting as "". */
 const optional = <T extends z.ZodType>(schema: T): z.ZodType<z.output<T> | undefined> =>
   z.preprocess((value) => (value === "" ? undefined : value), schema.optional());
 const numeric = (schema: z.ZodNumber): z.ZodType<number | undefined> =>
   optional(z.preprocess((value) => (typeof value === "string" ? Number(value) : value), schema));
 
-/** An execution's input, from a schedule or from anyone. */
+/** The input of a new execution, whether a schedule or a person starts it. */
 export const requestSchema = z.strictObject({
   job: z.string("must be the job file's key in the stack's bucket, or an s3:// location").min(1),
   scheduledTime: optional(z.string()),
@@ -31,7 +31,7 @@ export interface Continuation {
   next: "step" | "hand-over" | "finish" | "fail";
   run: string;
   ticket: string;
-  /** Since the ticket was issued. */
+  /** `steps`, `transitions` and `calls` are totals over all the executions that have held this run's `ticket`. */
   steps: number;
   transitions: number;
   calls: number;
@@ -50,14 +50,17 @@ export interface StepEvent {
 
 export const runsFolder = (bucket: string): string => `s3://${bucket}/runs`;
 
-/** Any text becomes part of a name that is safe in a key and on a command line. */
+/** Turns any text into a name that is safe in an S3 key and on a command line. */
 const slug = (text: string): string =>
   text
     .replace(/[^\w-]+/g, "-")
     .replace(/^-+|-+$/g, "")
     .slice(0, 60) || "job";
 
-/** Sorts by time. Two runs share a folder only if they have the same job name, time and `mark`. */
+/**
+ * The folder for a new run. The names sort by time, and two runs share one only if their job name, time and `mark` are
+ * all the same.
+ */
 export function runFolderFor(bucket: string, jobFile: string, time: Date, mark: string): string {
   const stamp = time.toISOString().replace(/\.\d+/, "").replaceAll(":", "-");
   const suffix = hashOf(mark).toString(36).slice(-6);

@@ -1,6 +1,6 @@
 /**
- * A user's own Lambda function as the objective. docs/custom-oracles.md gives the protocol. The driver calls it itself,
- * since a worker in between would be paid only to wait.
+ * Calls a user's Lambda function as the objective. docs/custom-oracles.md gives the protocol. The driver calls it
+ * directly, because a worker in between would be billed only for waiting.
  */
 import pLimit from "p-limit";
 import pRetry from "p-retry";
@@ -15,7 +15,7 @@ import { BACK_OFF, Invoker, MAX_RUNS, Throttled, TURNED_AWAY_MS } from "./invoke
 import { describeFunction } from "./stack.ts";
 
 const VERSION = 1;
-/** Lambda takes 6 MB. */
+/** Lambda's limit on the size of a request. */
 const MAX_REQUEST_BYTES = 6e6;
 const ADVICE = "On step-functions, the stack must be deployed with --param=oracle=NAME.";
 
@@ -34,7 +34,10 @@ export class OracleFunction {
     return new OracleFunction(spec, ids, new Invoker(callee, spec.concurrency, meter), meter);
   }
 
-  /** After one batch fails no more start, but those under way finish, so that the ledger has them. */
+  /**
+   * Asks for the values of several batches. After one fails no more are started, but those under way finish, so that
+   * they are billed.
+   */
   async values(batches: readonly number[][], spell: Spell): Promise<Float64Array[]> {
     const errors: unknown[] = [];
     const ask = async (sets: number[]): Promise<Float64Array | undefined> =>
@@ -80,7 +83,10 @@ export class OracleFunction {
     );
   }
 
-  /** Throttles and lost connections are tried again. The function's own failures are not, since it is meant to be pure. */
+  /**
+   * Retries throttled calls and lost connections. It does not retry an error from the function, which should give the
+   * same error again.
+   */
   private send(request: string): Promise<string> {
     const { timeout } = this.spec;
     const giveUpAt = performance.now() + TURNED_AWAY_MS;
@@ -113,7 +119,10 @@ export class OracleFunction {
   }
 }
 
-/** Python writes NaN and Infinity bare, which is not JSON. */
+/**
+ * Parses a reply, or returns undefined if it is not JSON. Python writes bare NaN and Infinity, which JSON does not
+ * allow.
+ */
 function parsed(text: string): Record<string, unknown> | undefined {
   try {
     return Object(JSON.parse(text));

@@ -1,4 +1,4 @@
-/** Finds a deployed stack. Its worker's configuration names the rest. */
+/** Finds a deployed stack. Its worker function's environment names the bucket and the state machine. */
 import { GetFunctionConfigurationCommand, LambdaClient } from "@aws-sdk/client-lambda";
 import { messageOf, RunError } from "../../shared/errors.ts";
 import { CLIENT_SETTINGS, statusOf } from "../../shared/storage/aws.ts";

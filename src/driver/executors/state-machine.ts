@@ -9,7 +9,7 @@ const client = new SFNClient({ ...CLIENT_SETTINGS });
 export const executionArn = (machine: string, name: string): string =>
   `${machine.replace(":stateMachine:", ":execution:")}:${name}`;
 
-/** The execution is named after the ticket, so a request that is repeated starts only one. */
+/** Starts an execution named after the run's ticket, so that a repeated request starts only one. */
 export async function startExecution(
   machine: string,
   input: Pick<Continuation, "run" | "ticket">,
@@ -28,7 +28,7 @@ export async function startExecution(
     });
 }
 
-/** Null while the execution, or one that it handed over to, is running. Otherwise, how it ended. */
+/** Describes how an execution ended, or returns null while it or a successor is still running. */
 export async function endingOf(execution: string): Promise<string | null> {
   const found = await client
     .send(new DescribeExecutionCommand({ executionArn: execution }))

@@ -1,11 +1,11 @@
-/** Hands tasks to an executor, and remembers their results so that a run which stops need not repeat them. */
+/** Gives tasks to an executor, and records their results in a journal, so that a resumed run need not repeat them. */
 import pLimit from "p-limit";
 import type { Store } from "../../shared/storage/store.ts";
 import type { Task, TaskRunner } from "../../shared/tasks/task.ts";
 import type { Ledger } from "../cost/ledger.ts";
 import type { Executor } from "./executor.ts";
 
-/** For each call on a crew, in order, the results so far by the position of their input. */
+/** One item for each call on a runner, in order. Each holds the outputs so far, keyed by the index of their input. */
 export type Journal = Record<number, { output: unknown }>[];
 
 export interface StopPoints {
@@ -27,7 +27,7 @@ export class JournalingRunner implements TaskRunner {
     this.store = executor.store;
   }
 
-  /** After one task fails no more start, but those under way finish, so that the ledger has them. */
+  /** After one task fails no more are started, but those under way finish, so that they are billed. */
   async each<Input, Output>(
     task: Task<Input, Output>,
     inputs: readonly Input[],
@@ -55,7 +55,7 @@ export class JournalingRunner implements TaskRunner {
     return inputs.map((_, index) => done[index].output as Output);
   }
 
-  /** It is all or nothing, so the tasks that it runs are neither remembered nor paused. */
+  /** Only the result of `work` is recorded. The tasks inside it are not, and the run cannot stop between them. */
   async once<Output>(work: (runner: TaskRunner) => Promise<Output>): Promise<Output> {
     const done = this.nextEntry();
     if (!done[0]) {

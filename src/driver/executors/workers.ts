@@ -5,7 +5,9 @@ import { MACHINE_WORKERS, MAX_MACHINE_WORKERS } from "./machine-messages.ts";
 
 const DEFAULT_WORKERS = 16;
 
-/** Every thread starts at once, so a slip of the finger must not ask for thousands. */
+/**
+ * The default and the largest number of workers. The limit keeps a typing mistake from starting thousands of threads.
+ */
 const WORKERS: Record<ExecutorName, { byDefault: number; max: number }> = {
   local: { byDefault: Math.min(availableParallelism(), DEFAULT_WORKERS), max: 256 },
   lambda: { byDefault: DEFAULT_WORKERS, max: Infinity },

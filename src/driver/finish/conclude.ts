@@ -52,12 +52,15 @@ interface FinishContext {
   ledger: Ledger;
   /** The requests that writing the results will take. */
   ahead: Partial<Usage>;
-  /** Between two price steps, the run may stop, and then goes on from `held`. */
+  /** The run may stop between two dual steps. It then resumes from the state in `held`. */
   stopPoints: StopPoints;
   held: { bounding?: BoundState };
 }
 
-/** A run that a cap cut short still meets every minimum, with rows that it had no round left to measure. */
+/**
+ * Returns picks that meet every minimum. If a cap stopped the run early, the missing rows are added without measuring
+ * their gains.
+ */
 function meetingMinimums({ constraints, state: { picks }, ending }: Selection): Uint32Array {
   const final =
     ending || shortfallsOf(constraints, picks).length === 0 ? picks : completeMinimums(constraints, picks);
@@ -68,7 +71,7 @@ function meetingMinimums({ constraints, state: { picks }, ending }: Selection): 
   );
 }
 
-/** The included rows are certain. */
+/** Adds the included rows to a fractional solution, each with probability 1. */
 function wholeFractional(
   { rows, chances: probabilities }: Fractional,
   { included }: Constraints,
@@ -77,7 +80,10 @@ function wholeFractional(
   return { rows: whole.rows, chances: whole.picked };
 }
 
-/** F(x), as the gains of raising one chance after another from 0. Where it is sampled, the samples are new. */
+/**
+ * Computes F(x) as the sum of the gains from raising each probability from 0 in turn. If F is sampled, it draws new
+ * samples.
+ */
 function valueOfFractional(
   { rows, chances: probabilities }: Pick<Fractional, "rows" | "chances">,
   setting: Setting,
@@ -87,7 +93,10 @@ function valueOfFractional(
   return batchOracle.valueAt(rows, sampled(relaxation, setting, STREAMS.value));
 }
 
-/** A partial run takes no price steps. One that meets its cap on cost while it takes them keeps the bound that it has. */
+/**
+ * Computes the upper bound. A partial run takes no dual steps. A run that reaches --max-cost during them keeps its
+ * bound so far.
+ */
 async function boundOf(
   { job, constraints, ending }: Selection,
   picks: Uint32Array,
@@ -139,7 +148,7 @@ export async function conclude(selection: Selection, context: FinishContext): Pr
   const picks = concat(Uint32Array, [constraints.included, chosen]);
   const bound = await boundOf(selection, picks, context);
 
-  // What an algorithm saw of a pick's gain is only a lower bound. So measure again, from the empty set.
+  // The gains that an algorithm saw are only lower bounds, so measure them again from the empty set.
   const gains = (await batchOracle?.gainsAlong(picks)) ?? [];
   const value = (await batchOracle?.valueAt(picks, undefined, gains)) ?? 0;
   const parts = await partValues(job, picks, batchOracle);

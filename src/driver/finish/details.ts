@@ -15,15 +15,15 @@ import type { Table } from "../../table/table.ts";
 import { NONE } from "../../table/where.ts";
 import type { Prices } from "../cost/prices.ts";
 
-/** Enough unpicked rows to show the shape of the data behind the picks. */
+/** The number of unpicked rows to draw behind the picks, to show the shape of the data. */
 const BACKDROP_ROWS = 3000;
 
 export interface QuotaUse {
   by: string;
-  /** Null unless every group has this same maximum. */
+  /** The maximum that all the groups share, or null if they differ. */
   max: number | null;
   groupCount: number;
-  /** Those with a pick, the most used first. A group has its own `max` only where that differs between groups. */
+  /** The groups that have a pick, the most used first. A group has its own `max` only if the maximums differ. */
   groups: { name: string; picks: number; rows: number; min?: number; max?: number }[];
 }
 
@@ -34,7 +34,7 @@ export interface Scatter {
   y: string;
   /** Whether x is longitude and y latitude. */
   geo: boolean;
-  /** In pick order. */
+  /** The picks' coordinates, in pick order. */
   picks: Point[];
   others: Point[];
 }

@@ -1,4 +1,4 @@
-/** For facility location, what each pick stands for. In a mixture, the first such part decides. */
+/** Works out which rows each pick represents, for facility location. In a mixture, the first such part is used. */
 
 import { fetchIds } from "../../input/read-table.ts";
 import type { Problem } from "../../job/problem.ts";
@@ -12,11 +12,11 @@ import { type Assignment, assignTask } from "../../worker/assignment.ts";
 import type { BatchOracle } from "../rounds/batch-oracle.ts";
 import { assignShards } from "../rounds/prepared-parts.ts";
 
-/** For each row to represent, in order. */
+/** Which pick represents each row. Each list has an item for each row to represent, in order. */
 export interface Representatives {
-  /** Null where those are not the input's rows. */
+  /** The rows' ids. Null if the rows to represent are not the input's. */
   ids: string[] | null;
-  /** Of its pick in the selection, or NONE. */
+  /** The position of the row's pick in the selection, or NONE. */
   places: Uint32Array;
   similarities: Float64Array;
 }

@@ -10,13 +10,13 @@ import type { Details } from "./details.ts";
 import type { Representatives } from "./representation.ts";
 import type { Stop } from "./stop.ts";
 
-/** result.json. */
+/** The contents of result.json. */
 export interface Result extends Spent {
   version: 1;
   value: number;
   partial: boolean;
   upperBound: number | null;
-  /** What finding the bound took, which `rounds` and `queries` leave out. */
+  /** What computing the upper bound took. `rounds` and `queries` do not include it. */
   bounding?: { rounds: number; queries: number; time: number; dollars: number; assumes?: string };
   guarantee: Guarantee | null;
   stop: Stop;
@@ -56,7 +56,7 @@ export interface Outcome extends RunData {
   header: readonly string[];
   /** The picks' cells, in pick order. */
   rows: (readonly string[])[];
-  /** The picks' numbers in the file. */
+  /** The picks' row numbers in the file, from 0. */
   numbers: number[];
   representatives?: Representatives;
 }

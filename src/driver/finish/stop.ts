@@ -8,7 +8,7 @@ import {
 } from "../../constraints/intersection/constraints.ts";
 import { counted, formatNumber } from "../../shared/wording.ts";
 
-/** A limit that the user put on the run, and not on the selection. */
+/** A cap limits a run's rounds or cost, whereas a constraint limits its selection. */
 export type Cap = "max-rounds" | "max-cost";
 
 export interface Stop {

@@ -1,4 +1,7 @@
-/** The upper bound on the best possible value. Its rounds follow the selection's, and have lines of their own in the ledger. */
+/**
+ * Computes an upper bound on the best possible value. Each round builds a modular upper bound on f, and maximises it
+ * under the constraints. These rounds follow the selection's, and have their own lines in the ledger.
+ */
 
 import type { Constraints } from "../../constraints/intersection/constraints.ts";
 import { type FractionalSet, maxWeightIndependentSet } from "../../constraints/intersection/max-weight.ts";
@@ -16,27 +19,30 @@ import { assignShards, inShards } from "../rounds/prepared-parts.ts";
 import type { BoundState, ModularBound } from "../state/bound-state.ts";
 
 const DEFAULT_STEPS = 100;
-/** A bound this near the value is worth no further step. */
+/** Stop the dual steps once the bound is within this fraction of the value. */
 const CLOSE_ENOUGH = 1e-4;
 /**
- * A step aims to close a share of the gap between the last bound and the value. The share grows with each better
- * bound, and halves whenever PATIENCE steps in a row find none.
+ * Polyak's step size: a dual step aims to close this fraction of the gap between the last bound and the value. It grows
+ * after each better bound, and halves whenever PATIENCE steps in a row find none.
  */
 const [MIN_STEP_SIZE, FIRST_STEP_SIZE, MAX_STEP_SIZE] = [2 ** -10, 0.5, 8];
 const GROWTH = 1.1;
 const PATIENCE = 4;
-/** Sums of floats are not exact, so a bound is raised by this share: the second where any offer has 32 bits or fewer. */
+/**
+ * The bound is raised by this fraction to cover rounding error. The second margin applies if any entry has 32 bits or
+ * fewer.
+ */
 const [MARGIN, COARSE_MARGIN] = [1e-10, 2e-6];
 
 const hasDualBound = (spec: SingleSpec): boolean => traitsOf(spec).dualBound;
 
-/** The most price steps that a job takes. */
+/** The most dual steps that a job takes. */
 export function dualStepsOf({ certify, objective }: Job): number {
   if (!isMonotone(objective) || !singlesOf(objective).some(hasDualBound)) return 0;
   return certify === true ? DEFAULT_STEPS : Number(certify ?? 0);
 }
 
-/** Why `certify` would do nothing, if so. */
+/** A warning if the job asks for `certify` and it would do nothing. */
 export function certifyWarning(job: Job): string | undefined {
   if (!job.certify || dualStepsOf(job) > 0) return undefined;
   const why = isMonotone(job.objective)
@@ -48,7 +54,10 @@ export function certifyWarning(job: Job): string | undefined {
 export const upperBoundOf = ({ value, least, margin }: BoundState): number =>
   Math.max(value, least) * (1 + margin);
 
-/** `picks` has the included rows first. A stop between two rounds leaves in `held` the bound so far. */
+/**
+ * Runs the rounds of the bound. `picks` has the included rows first. If the run stops between two rounds, `held` has
+ * the bound so far.
+ */
 export async function runBound(
   picks: Uint32Array,
   constraints: Constraints,
@@ -87,7 +96,7 @@ const plus = (a: ModularBound, { constant, weights }: ModularBound): ModularBoun
   weights: (weights && a.weights?.map((weight, row) => weight + weights[row])) ?? weights ?? a.weights,
 });
 
-/** The most that any selection reaches on a plane, and the rows that do. */
+/** The largest value of a modular bound over all feasible selections, and the rows that reach it. */
 function maximise(modular: ModularBound, constraints: Constraints): FractionalSet & { bound: number } {
   const { constant, weights = new Float64Array(constraints.rowCount) } = modular;
   const { included } = constraints;
@@ -140,7 +149,7 @@ async function firstBound(
     value,
     least: last.bound,
     margin: isCoarse ? COARSE_MARGIN : MARGIN,
-    // Until a step has measured its descent, it is taken to be as if every term's price would move.
+    // No step has measured the descent yet, so assume that every dual variable will move.
     ...(certify && {
       pricing: { steps: 0, fixed, last, aim: FIRST_STEP_SIZE, idle: 0, descent: last.bound, prices: [] },
     }),

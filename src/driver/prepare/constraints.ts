@@ -1,4 +1,4 @@
-/** Builds a job's rules on the driver, which tests independence itself, and refuses those that cannot be met. */
+/** Compiles a job's constraints on the driver, and refuses those that cannot be met. */
 
 import type { ConstraintData } from "../../constraints/base/constraint-data.ts";
 import { buildConstraints, type QuotasAndBudgets } from "../../constraints/build/build.ts";
@@ -21,7 +21,10 @@ import { partOf, type ReadTable } from "../../table/chunks.ts";
 
 type MainTable = ReadTable<MainContent> & { index: TableIndex };
 
-/** The constraints alone, unchecked. This is all that a sample of the table can give. */
+/**
+ * Compiles the constraints without checking them, and without `include` or `exclude`. A sample of the table allows no
+ * more.
+ */
 export async function uncheckedConstraints(
   { constraints }: Job,
   table: MainTable,
@@ -64,7 +67,7 @@ export async function constraintsOf(
   const violation = violationBy(included, whole, job.constraints, allData, modules);
   if (violation) throw await refusal(violation.rows, `would break ${violation.constraint}`);
 
-  // Not even a minimum is to be filled with a row that is owned already, or is to be avoided.
+  // Rows that are owned or to be avoided are never picked, not even to meet a minimum.
   for (const row of rowsUnder("bar")) excluded.add(row);
   for (const row of included) excluded.delete(row);
   const constraints = contract(whole, included, Uint32Array.from(excluded));

@@ -14,7 +14,7 @@ import { conditionsOf } from "../../table/where.ts";
 
 type Readers = Pick<Inputs, "runner" | "readTable">;
 
-/** For each list, its distinct rows in the order given. */
+/** Returns each list's distinct rows, in the order in which the list gives them. */
 export async function findRows(
   lists: readonly NamedList[],
   table: ReadTable<ListContent>,
@@ -47,7 +47,7 @@ function rowsWhere(
   });
 }
 
-/** An id that the input lacks is an error, unless it was to be excluded anyway. */
+/** Looks up a list of ids. An unknown id is an error, except in `exclude`, where it is a warning. */
 async function rowsById(
   { key, effect, ids = [], path, column }: NamedList,
   table: ReadTable<ListContent>,

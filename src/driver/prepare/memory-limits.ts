@@ -11,15 +11,15 @@ import { DENSE_BYTES } from "../../similarity/graph.ts";
 import type { Executor } from "../executors/executor.ts";
 import type { ReadContext } from "./read-problem.ts";
 
-/** A shard is one buffer, and Node reads and hashes none larger than this. */
+/** The largest shard. A shard is one buffer, and Node cannot read or hash a larger one. */
 const MAX_SHARD_BYTES = 2 ** 31 - 2 ** 20;
 
-/** What reading a job needs to know of where it runs. */
+/** The memory limits that apply to reading a job on this executor. */
 export function roomIn({ storeBytes }: Pick<Executor, "storeBytes">): ReadContext {
   return { spareBytes: storeBytes, denseBytes: Math.min(DENSE_BYTES, Math.floor(0.75 * storeBytes)) };
 }
 
-/** Why the shards would not fit, if they would not. */
+/** Explains why the shards would not fit in memory, or returns undefined if they would. */
 export function misfit(
   job: Job,
   { rowCount, size }: Pick<Problem, "rowCount" | "size">,
@@ -51,7 +51,9 @@ export function checkFit(job: Job, jobFile: string, problem: Problem, executor: 
   if (cause) throw new InputError(`${jobFile}: ${cause}`);
 }
 
-/** It notes in the problem's size what it learns, such as the recall. */
+/**
+ * Builds the objective's shards. It may record what it learns in the problem's size, such as the recall of a search.
+ */
 export function buildShards(job: Job, { source, size }: Problem, runner: TaskRunner): Promise<Prepared> {
   return preparationOf(job.objective).buildShards(source, shardCountOf(size, job.shards), runner, size);
 }

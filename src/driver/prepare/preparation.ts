@@ -1,4 +1,4 @@
-/** The phases of a run before its first round. Each can be called again after a stop, and goes on from `data`. */
+/** The phases of a run before its first round. After a stop, each can be called again, and continues from `data`. */
 
 import { copyToStore, type InputFile, type RangedFile, ranged } from "../../input/input-file.ts";
 import type { Problem } from "../../job/problem.ts";
@@ -21,7 +21,7 @@ import { buildShards, checkFit, roomIn } from "./memory-limits.ts";
 import { readProblem } from "./read-problem.ts";
 
 export class Preparation {
-  /** A local cache is written beside the rounds. This waits for that. */
+  /** Resolves when the cache entry has been written. A local run writes it in the background, during the rounds. */
   settled: Promise<void> = Promise.resolve();
   private readonly job: Job;
   private readonly inputs: InputFile[];
@@ -102,7 +102,7 @@ export class Preparation {
         { since: data.since, rowCount, size, warnings, names, shards: data.shards as Entry["shards"] },
         runner,
       );
-      if (this.executor.durable) await this.settled; // its request belongs to this phase
+      if (this.executor.durable) await this.settled; // so that its S3 request is billed to this phase
       ledger.phase("prepare", rowCount);
     }
     return data.shards as Prepared;

@@ -19,7 +19,7 @@ import { findRows } from "./find-rows.ts";
 
 export interface ReadContext {
   spareBytes: number;
-  /** The largest matrix of all pairs to choose. */
+  /** The size in bytes of the largest matrix of all pairs that is built unless the job asks for one. */
   denseBytes: number;
   /** Set if the objective is already prepared, so that its data need not be read. */
   prepared?: Pick<Problem, "rowCount" | "size"> | null;

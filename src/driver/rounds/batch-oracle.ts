@@ -1,4 +1,4 @@
-/** Puts rounds to the workers, and adds up their shares. */
+/** Answers an algorithm's rounds. It sends the queries to the workers, and adds up their partial answers. */
 
 import { NO_ROWS } from "../../algorithms/rows.ts";
 import type { Constraints } from "../../constraints/intersection/constraints.ts";
@@ -42,7 +42,7 @@ export class BatchOracle {
     readonly parts: readonly PreparedPart[],
     private readonly constraints: Ref<Constraints>,
     readonly context: RoundContext,
-    /** For the parts that are the user's own. */
+    /** How to evaluate each custom part of the objective. */
     private readonly evaluators: ReadonlyMap<PreparedPart["objective"], Evaluate>,
   ) {}
 
@@ -63,7 +63,7 @@ export class BatchOracle {
     return new BatchOracle(parts, constraints, context, evaluators);
   }
 
-  /** For some of the parts, or for those with other weights. */
+  /** An oracle for only some of the parts, or for the same parts with other weights. */
   only(parts: readonly PreparedPart[]): BatchOracle {
     return new BatchOracle(parts, this.constraints, this.context, this.evaluators);
   }
@@ -93,7 +93,10 @@ export class BatchOracle {
     return [...answers[0]];
   }
 
-  /** The value of a set, given its `gainsAlong`, or afresh without them. Only the user's own objective may be worth something for no rows. */
+  /**
+   * The value of a set. If `gains` from `gainsAlong` are given, they are added up and not measured again. Only a custom
+   * objective can give the empty set a value other than 0, so it is asked for the whole set.
+   */
   async valueAt(rows: Uint32Array, relaxation?: Relaxation, gains?: number[]): Promise<number> {
     if (this.own.length === 0) return sum(gains ?? (await this.gainsAlong(rows, relaxation)));
     const sharded = inShards(this.parts);

@@ -12,8 +12,8 @@ interface Entry {
 }
 
 /**
- * Answers `Best` rounds lazily. Gains only fall as the base set grows, so a row whose fresh gain tops every
- * stale one is the best, and the rest need not be measured. Ties go to the earliest row.
+ * Lazy evaluation of `Best` rounds. Gains only fall as the base set grows, so a row whose current gain is above every
+ * older one is the best, and the others need not be measured. Ties go to the earliest row.
  */
 export class BestFinder {
   private readonly feasible: Cursor;

@@ -6,8 +6,8 @@ import type { StopPoints } from "../executors/task-runner.ts";
 import type { BatchOracle } from "./batch-oracle.ts";
 
 /**
- * Runs an algorithm on from `held.state` to its end. Each pass is one adaptive round, and one line of the ledger.
- * Between two rounds, the state and the ledger agree, and the run can be stored or stopped.
+ * Runs an algorithm from `held.state` to its end. Each pass of the loop is one adaptive round, and one line of the
+ * ledger. Between two rounds the state and the ledger agree, so the run can be stored or stopped there.
  */
 export async function runRounds(
   algorithm: Algorithm,

@@ -1,4 +1,4 @@
-/** The parts of a prepared objective, and how their shards are dealt out to tasks. */
+/** The parts of a prepared objective, and how their shards are assigned to tasks. */
 
 import type { Problem } from "../../job/problem.ts";
 import type { Prepared } from "../../objectives/base/preparation.ts";
@@ -40,7 +40,10 @@ export function preparedParts(
 export const inShards = (parts: readonly PreparedPart[]): PreparedPart[] =>
   parts.filter(({ objective }) => !isCustom(objective));
 
-/** For each task of a round that reads so many rows' entries, its shards. Laid end to end, they are in order. */
+/**
+ * Splits the shards among the tasks of a round that reads `rowsRead` rows. The tasks, and the shards in each, keep the
+ * shards' order.
+ */
 export function assignShards(
   parts: readonly PreparedPart[],
   rowsRead: number,

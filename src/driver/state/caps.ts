@@ -1,4 +1,4 @@
-/** --max-rounds and --max-cost. */
+/** The caps on a run: --max-rounds and --max-cost. */
 
 import type { Ledger, Phase } from "../cost/ledger.ts";
 import type { StopPoints } from "../executors/task-runner.ts";
@@ -10,20 +10,19 @@ export class CapReached extends Error {
   }
 }
 
-/** Until a round has shown its cost, it is taken to be this share of preparing, which handles each entry many times. */
+/** The assumed cost of the first round, as a fraction of the cost of preparing, which handles each entry many times. */
 const FIRST_ROUND_FRACTION = 1 / 8;
 
 /**
- * What one more round and the end of the run are likely to cost. Scoring the picks and their bound are
- * about a round each, and fetching
- * and writing their rows is less than reading the table was.
+ * The likely cost of one more round and of finishing the run. Scoring the picks and bounding them take about a round
+ * each. Fetching and writing their rows costs less than reading the table did.
  */
 function reserveOf({ lines, rounds, maxRoundCost }: Ledger): number {
   const costOf = (phase: Phase): number => lines.find(({ kind }) => kind === phase)?.cost.dollars ?? 0;
   return costOf("read") + 3 * (rounds > 0 ? maxRoundCost : FIRST_ROUND_FRACTION * costOf("prepare"));
 }
 
-/** `stopPoints`, which also stops before a task or a round that would pass a cap. */
+/** Wraps `stopPoints`, so that the run also stops before any task or round that would pass a cap. */
 export function capped(
   stopPoints: StopPoints,
   ledger: Ledger,

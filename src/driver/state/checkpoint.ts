@@ -1,4 +1,4 @@
-/** Everything that a driver needs to carry on, beyond run.json. */
+/** A checkpoint: everything besides run.json that a driver needs to resume a run. */
 
 import type { State } from "../../algorithms/algorithm.ts";
 import type { RangedFile } from "../../input/input-file.ts";
@@ -12,21 +12,26 @@ import { type LogLine, logText } from "../cost/ledger.ts";
 import type { Journal } from "../executors/task-runner.ts";
 import type { BoundState } from "./bound-state.ts";
 
-/** Raised whenever an algorithm's state or a journal would mean something else to the new code. */
+/**
+ * Raise this if an algorithm's state, a journal or prepared data would mean something else, and migrate the older
+ * versions.
+ */
 const VERSION = 4;
 
-/** All of it points into the executor's store, and can be made again from the input. */
+/**
+ * The progress of reading and preparing. It points into the executor's store, and can all be made again from the input.
+ */
 export interface PreparedData {
-  /** When the oldest of it was stored, in milliseconds since 1970. */
+  /** When the oldest of this data was stored, in milliseconds since 1970. */
   since: number;
-  /** What the cache had when the run first looked. */
+  /** The cache's entry for the job. Null if there was none, and absent until the run has looked. */
   cached?: Entry | null;
   files?: RangedFile[];
-  /** Of the phase under way. */
+  /** The finished tasks of the current phase. */
   journal: Journal;
   problem?: Problem;
   shards?: Prepared;
-  /** Of a selection that has ended. */
+  /** The progress of the upper bound, once the selection has ended. */
   bounding?: BoundState;
 }
 
@@ -34,12 +39,15 @@ export interface Checkpoint {
   lines: readonly LogLine[];
   data?: PreparedData;
   state?: State;
-  /** The results, stored before they are written, so that any driver which writes them writes the same. */
+  /**
+   * The result files. They are stored here before they are written, so that any driver that writes them writes the same
+   * bytes.
+   */
   outputs?: NamedFile[];
 }
 
 export function encodeCheckpoint({ lines, ...rest }: Checkpoint): Uint8Array {
-  // As bytes, because the codec looks at every value, and a log can have a hundred thousand.
+  // Store the log as bytes. The codec visits every value, and a log can have a hundred thousand of them.
   return encode({ version: VERSION, ...rest, log: Buffer.from(logText(lines)) });
 }
 

@@ -2,12 +2,21 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import type { StopPoints } from "../executors/task-runner.ts";
 
 const MIN_GAP_MS = 1000;
-/** Checkpoints grow with the table. Waiting this many times as long as one took keeps them to a twentieth of the run. */
+/**
+ * The wait between checkpoints, as a multiple of the time that the last one took. It keeps them to a twentieth of the
+ * run.
+ */
 const GAP_FACTOR = 20;
-/** Rounds on the calling thread never wait for anything, and a signal's handler needs a turn. */
+/**
+ * How often to yield to the event loop. Rounds on the calling thread never wait, so a signal's handler could not run
+ * otherwise.
+ */
 const TURN_MS = 50;
 
-/** Unwinds a run that is to stop where it can be resumed. "running" means that the next step will. */
+/**
+ * Thrown to stop a run at a point where it can be resumed. The status "running" means that the state machine's next
+ * step will resume it.
+ */
 export class Pause extends Error {
   constructor(readonly status: "running" | "interrupted" | "cancelled") {
     super(status);
@@ -16,11 +25,11 @@ export class Pause extends Error {
 
 export interface Watch {
   signal?: AbortSignal;
-  /** By `performance.now()`. Some work is always done, however early it is. */
+  /** The time at which to pause, by `performance.now()`. At least one task or round is always done first. */
   until?: number;
 }
 
-/** Between tasks and between rounds: stores a checkpoint when one is due, and stops the run when it must. */
+/** Runs between tasks and between rounds. It stores a checkpoint when one is due, and stops the run when asked to. */
 export class Checkpointer implements StopPoints {
   private dueAt = performance.now() + MIN_GAP_MS;
   private turnAt = 0;
@@ -49,7 +58,7 @@ export class Checkpointer implements StopPoints {
     this.worked = true;
   }
 
-  /** Tasks that are about to start wait for it, and share its failure. */
+  /** Stores a checkpoint now. Tasks that are about to start wait for it, and fail if it fails. */
   save(): Promise<void> {
     const started = performance.now();
     this.dueAt = Infinity;

@@ -2,7 +2,7 @@ import { hostname } from "node:os";
 import type { Files } from "../../shared/storage/files.ts";
 import { type FoundRun, findRun, type RunRecord } from "./record.ts";
 
-/** A run, and if its record says "running" when nothing is driving it any more, the sign of that. */
+/** A run. `abandoned` is set if its record says "running" but nothing drives it, and says how we know. */
 export interface Observed extends FoundRun {
   abandoned?: string;
 }
@@ -11,7 +11,7 @@ export async function observe(found: FoundRun, files: Files): Promise<Observed> 
   if (found.record.status !== "running") return found;
   const abandoned = await signOfDeath(found.record);
   if (!abandoned) return found;
-  // A driver that has just finished is gone too, but has changed the record.
+  // A driver that has just finished is gone too. Read the record again to tell the two cases apart.
   const latest = await findRun(found.folder, files);
   return latest && latest.version !== found.version ? observe(latest, files) : { ...found, abandoned };
 }

@@ -17,7 +17,7 @@ export interface OpenJob {
   inline?: true;
 }
 
-/** Reads the job, unless it is `given`, and the prices. It notes which version of each table the run is to use. */
+/** Reads the job, unless it is `given`, and the prices. It records which version of each file the run will use. */
 export async function openJob(
   jobFile: string,
   { executor, prices }: { executor: ExecutorName; prices?: string },

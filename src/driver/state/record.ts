@@ -1,4 +1,6 @@
-/** run.json: how a run stands, and who is driving it. It is small, and changes only by compare-and-swap. */
+/**
+ * run.json: a run's status and progress, and which driver owns it. It is small, and changes only by compare-and-swap.
+ */
 
 import * as z from "zod";
 import type { ModuleFile } from "../../custom/protocol.ts";
@@ -29,7 +31,7 @@ export interface Settings {
   maxRounds?: number;
   /** A price list that a schedule names. It is read with the job. */
   prices?: string;
-  /** False leaves the cache of prepared data alone. */
+  /** If false, the run neither reads nor writes the cache of prepared data. */
   cache?: boolean;
 }
 
@@ -56,23 +58,29 @@ export interface RunRecord {
   settings: Settings;
   prices: Prices;
   jobFile: string;
-  /** Set where the job has no file. `jobFile` then only names it. */
+  /** Set if the job was given as data. `jobFile` is then only its name. */
   inline?: true;
   /** Absent until the job file has been read. */
   job?: Job;
   inputs?: InputFile[];
   modules?: ModuleFile[];
-  /** The largest matrix of all pairs to choose. It is kept so that a resume elsewhere has the same objective. */
+  /**
+   * The size of the largest matrix of all pairs that is built by default. It is stored so that a resume on another
+   * machine has the same objective.
+   */
   denseBytes?: number;
-  /** The driver that may write. Null once it has stopped and entered all that it spent. */
+  /** The driver that may write. Null once that driver has stopped, and has recorded all that it spent. */
   owner: { token: string; host: string; pid: number } | null;
-  /** Only executions that hold the ticket may drive. The counts are what the ledger has of theirs. */
+  /**
+   * Set on Step Functions. Only executions that hold `ticket` may drive the run. The counts say how much of their use
+   * is in the ledger already.
+   */
   machine?: { ticket: string; execution: string; transitions: number; calls: number };
   pending: Pending;
   checkpoint: { token: string; slot: number; checksum: string } | null;
 }
 
-/** Left in `--out` when the run itself is kept in the stack's bucket. */
+/** The run.json that is left in `--out` when the run itself is kept in the stack's bucket. */
 export interface Pointer {
   version: typeof VERSION;
   at: string;
@@ -108,7 +116,7 @@ export function recordBytes(record: RunRecord | Pointer): Uint8Array {
   return Buffer.from(prettyJson({ ...record, checksum: checksumOfJson(record) }));
 }
 
-/** The checksum vouches for the rest, since only blockpick writes the file. */
+/** Only the version and the checksum are validated. If the checksum matches, blockpick wrote the rest. */
 const envelope = z.looseObject({ version: z.int(), checksum: z.string() });
 
 function parseRecord(bytes: Uint8Array, location: string): RunRecord | Pointer {
@@ -127,7 +135,7 @@ function parseRecord(bytes: Uint8Array, location: string): RunRecord | Pointer {
   return record as unknown as RunRecord | Pointer;
 }
 
-/** A record as it stood at one moment, with the version that a swap must name. */
+/** A record as it was at one moment, with the version that a compare-and-swap must give. */
 export interface FoundRun {
   folder: string;
   record: RunRecord;
@@ -143,7 +151,7 @@ export async function findRun(folder: string, files: Files): Promise<FoundRun | 
   return "at" in record ? findRun(record.at, files) : { folder, record, version: stored.version };
 }
 
-/** Changes a record without taking the run over. `change` returns null to leave it be. */
+/** Changes a record without taking over the run. `change` returns null to leave it unchanged. */
 export async function amend(
   folder: string,
   files: Files,
@@ -160,7 +168,7 @@ export async function amend(
   }
 }
 
-/** Whatever run.json held before. Returns that, if it was ours. */
+/** Overwrites run.json, whatever it held. It returns the earlier record, or null if there was no valid one. */
 export async function replaceRecord(
   folder: string,
   record: RunRecord | Pointer,

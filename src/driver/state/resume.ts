@@ -1,4 +1,4 @@
-/** Picks up a run that has stopped. */
+/** Takes over a run that has stopped. */
 import { isDeepStrictEqual } from "node:util";
 import { changedError, confirmUnchanged, type InputFile } from "../../input/input-file.ts";
 import { readJob } from "../../job/job-file.ts";
@@ -12,7 +12,10 @@ import { OustedError, RunFolder } from "./run-folder.ts";
 
 export type Changes = Partial<Pick<Settings, "workers" | "maxCost" | "maxRounds">>;
 
-/** Refuses before it takes the run over, so that a refusal changes nothing. Null if the run has finished meanwhile. */
+/**
+ * Checks that nothing has changed, claims the run and loads its checkpoint. The checks come first, so a refusal changes
+ * nothing. It returns null if the run has finished in the meantime.
+ */
 export async function reopen(
   found: FoundRun,
   changes: Changes,
@@ -28,7 +31,7 @@ export async function reopen(
   while (!run) {
     if (latest?.record.startedAt !== before.startedAt) throw new OustedError(found.folder);
     if (latest.record.status === "done") return null;
-    // A driver that is still alive may have stored a checkpoint since we looked.
+    // Use the latest record, because a driver that is still alive may have stored a checkpoint since we first looked.
     const record = { ...latest.record, ...confirmed, ...resumedAs(latest.record, changes) };
     run = await RunFolder.claim({ ...latest, record }, files).catch((error: unknown) => {
       if (!(error instanceof OustedError)) throw error;
@@ -44,16 +47,19 @@ export async function reopen(
     await run.fail(failure);
     throw failure;
   });
-  // Results that a cap cut short are made again, under the caps that hold now.
+  // Discard results that a cap cut short. They are made again under the caps that hold now.
   if (record.cap) record.cap = checkpoint.outputs = undefined;
   const stale = Date.now() - (checkpoint.data?.since ?? 0) > SCRATCH_TRUSTED_MS;
   if (stale) checkpoint.data = undefined;
-  // The cache may list the very object that is damaged.
+  // Prepare the data again without the cache, whose entry may list the damaged object.
   if (error?.name === "ScratchError") checkpoint.data = { since: Date.now(), journal: [], cached: null };
   return { run, checkpoint };
 }
 
-/** Stored with the claim, so that it holds even if this driver is killed at once. No earlier execution may drive. */
+/**
+ * The changes to the record for a resume. They are stored with the claim, so they hold even if this driver is killed at
+ * once. Clearing `machine` stops earlier executions from driving.
+ */
 function resumedAs({ status, cap, settings }: RunRecord, changes: Changes): Partial<RunRecord> {
   const lifted = status === "partial" && cap ? { [cap]: undefined } : {};
   const given = Object.fromEntries(Object.entries(changes).filter(([, value]) => value !== undefined));
@@ -65,7 +71,7 @@ async function confirmSameJob(
   inputs: InputFile[],
   files: Files,
 ): Promise<InputFile[]> {
-  // The run has its own copy of the job, so a file that is out of reach is no obstacle. One that differs is.
+  // The run has its own copy of the job, so a missing job file is fine. One that differs is refused.
   const isThere =
     !inline && (await files.at(jobFile).read(jobFile, { start: 0, end: 1 }).then(Boolean, unlessInput));
   if (isThere && !isDeepStrictEqual(await readJob(jobFile, files), job)) throw changedError(jobFile);

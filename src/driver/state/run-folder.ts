@@ -1,7 +1,7 @@
 /**
- * One driver's hold on a run. A driver writes checkpoints under names of its own, and a checkpoint counts only once
- * a compare-and-swap on run.json names it. So of two drivers, the one that claimed the run last goes on, and the
- * other fails its next swap, having changed nothing.
+ * One driver's ownership of a run. A driver writes checkpoints under its own names, and a checkpoint counts only once a
+ * compare-and-swap on run.json names it. So if there are two drivers, the one that claimed the run last goes on. The
+ * other fails its next swap, and has changed nothing.
  */
 import { randomBytes } from "node:crypto";
 import { hostname } from "node:os";
@@ -24,7 +24,10 @@ import {
   replaceRecord,
 } from "./record.ts";
 
-/** One for the checkpoint in force, one for a save whose outcome is unknown, and one for the save after that. */
+/**
+ * A driver rotates three checkpoint files: the current one, one for a save whose outcome is unknown, and one for the
+ * next save.
+ */
 const SLOTS = [0, 1, 2];
 
 export class OustedError extends RunError {
@@ -36,7 +39,7 @@ export class OustedError extends RunError {
 export class RunFolder {
   /** Someone has asked the run to stop. */
   cancelled = false;
-  /** Whether run.json is this run's yet. */
+  /** Whether this run has written run.json yet. */
   hasBegun = false;
   private readonly token = randomBytes(6).toString("hex");
   private readonly storage: Storage;
@@ -55,7 +58,7 @@ export class RunFolder {
     this.storage = files.at(folder);
   }
 
-  /** Writes nothing yet, so that bad input leaves the folder as it was. */
+  /** Starts a new run. It writes nothing yet, so that bad input leaves the folder as it was. */
   static begin(
     folder: string,
     record: RunRecord,
@@ -65,7 +68,10 @@ export class RunFolder {
     return new RunFolder(folder, record, files, null, onReplace);
   }
 
-  /** Takes the run from whoever has it. Throws OustedError if run.json has changed since it was found. */
+  /**
+   * Takes over the run from its current driver, if any. It throws OustedError if run.json has changed since it was
+   * read.
+   */
   static async claim({ folder, record, version }: FoundRun, files: Files): Promise<RunFolder> {
     const run = new RunFolder(folder, { ...record, status: "running", error: undefined }, files, version);
     run.noteLeftovers(record);
@@ -84,7 +90,7 @@ export class RunFolder {
     throw new InputError(`${location} is damaged: its contents do not match its checksum. Start a new run.`);
   }
 
-  /** Stores a checkpoint and the record. Without `hold`, this driver is finished with the run. */
+  /** Stores a checkpoint and the record. If `hold` is false, this driver also gives up the run. */
   async save(checkpoint: Checkpoint, pending: () => Pending, hold: boolean): Promise<void> {
     const bytes = encodeCheckpoint(checkpoint);
     const { token } = this;
@@ -92,12 +98,12 @@ export class RunFolder {
     await this.storage.write(slotOf(this.folder, { token, slot }), bytes);
     this.leftovers.add(slotOf(this.folder, { token, slot }));
     const { meter, seconds } = pending();
-    // The record holds the count of its own write.
+    // Count the request that is about to write the record.
     this.record.pending = { seconds, meter: addTo(meter, { s3Puts: isS3(this.folder) ? 1 : 0 }) };
     await this.commit(hold, { token, slot, checksum: checksumOf(bytes) });
   }
 
-  /** The requests that storing this many results and `publish` will make. */
+  /** The S3 requests that storing and publishing `count` result files will make. */
   requestsToPublish(count: number): Partial<Usage> {
     return isS3(this.folder) ? { s3Gets: count, s3Puts: count + 3 } : {};
   }
@@ -107,17 +113,17 @@ export class RunFolder {
     await replaceResults(this.storage, this.folder, outputs, allNames);
     const { record } = this;
     record.status = record.cap ? "partial" : "done";
-    record.pending = { meter: newMeter(), seconds: 0 }; // the log's last line has it all
+    record.pending = { meter: newMeter(), seconds: 0 }; // it is all in the log's last line
     await this.commit(false, record.cap ? record.checkpoint : null);
   }
 
-  /** Ends the run with its cause, at the checkpoint that it already has. */
+  /** Marks the run as failed, with the cause. The last checkpoint stays. */
   async fail(error: unknown): Promise<void> {
     Object.assign(this.record, { status: "failed", error: failureOf(error) });
     await this.commit(false);
   }
 
-  /** Stores the record alone. */
+  /** Stores the record without a new checkpoint. */
   async commit(hold: boolean, checkpoint = this.record.checkpoint): Promise<void> {
     const location = inFolder(this.folder, RECORD_NAME);
     const { record, token } = this;
@@ -139,7 +145,7 @@ export class RunFolder {
     Object.assign(record, { owner, checkpoint });
     this.hasBegun = true;
     const kept = checkpoint && slotOf(this.folder, checkpoint);
-    // While we hold the run, our slots are overwritten in turn.
+    // Remove old checkpoints. Our own stay while we hold the run, because later saves overwrite them.
     await this.remove((name) => name !== kept && !(hold && this.isOurs(name)));
   }
 
@@ -154,7 +160,7 @@ export class RunFolder {
     );
   }
 
-  /** Returns if the swap may be tried again. */
+  /** Handles a failed swap. It returns if the swap may be tried again, and throws if another driver owns the run. */
   private async resolveConflict(stored: Versioned | null): Promise<void> {
     const found = recordOrNull(stored);
     const other = found && "status" in found ? found : null;
@@ -191,13 +197,16 @@ function slotOf(folder: string, { token, slot }: { token: string; slot: number }
   return inFolder(folder, `checkpoint-${token}-${slot}`);
 }
 
-/** The one in force, and any that a driver which was killed may have been writing. */
+/** A record's checkpoint files: the current one, and any that its driver may have been writing when it was killed. */
 function checkpointsOf({ owner, checkpoint }: RunRecord, folder: string): string[] {
   const unfinished = owner ? SLOTS.map((slot) => ({ token: owner.token, slot })) : [];
   return [...(checkpoint ? [checkpoint] : []), ...unfinished].map((which) => slotOf(folder, which));
 }
 
-/** A file that only an earlier run wrote must not pass for one of this run's. */
+/**
+ * Writes the results, and removes any result file that only an earlier run wrote, so that it is not taken for this
+ * run's.
+ */
 export async function replaceResults(
   storage: Storage,
   folder: string,

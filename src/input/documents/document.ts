@@ -12,7 +12,9 @@ interface Mistake {
   message: string;
 }
 
-/** YAML, of which JSON is a subset. Reports every mistake at once, each with its line and column. */
+/**
+ * Parses YAML or JSON, and checks it against a schema. It reports every mistake at once, each with its line and column.
+ */
 export function parseAs<T>(
   schema: z.ZodType<T>,
   noun: string,
@@ -41,7 +43,7 @@ export function parseAs<T>(
   );
 }
 
-/** Reports every mistake at once, each as `located` words it. */
+/** Checks data against a schema, and reports every mistake at once. `located` adds the place to each message. */
 export function checkedAs<T>(
   schema: z.ZodType<T>,
   noun: string,
@@ -60,10 +62,13 @@ export function checkedAs<T>(
   throw new InputError(mistakes.map(({ path, message }) => located(path, message)).join("\n"));
 }
 
-/** Such as `constraints[0].max`. */
+/** A path as messages give it, such as `constraints[0].max`. */
 const nameOf = (path: Path, noun: string): string => z.core.toDotPath(path) || noun;
 
-/** The schema reports these too, but without the keys to suggest, and not at all where `type` is the misspelt one. */
+/**
+ * Finds unknown keys, and suggests known ones. zod finds them too, but suggests nothing, and misses them if `type` is
+ * the misspelt key.
+ */
 function unknownKeys(schema: z.core.$ZodType, value: unknown, path: Path, noun: string): Mistake[] {
   if (typeof value !== "object" || value === null) return [];
   if (schema instanceof z.ZodDefault || schema instanceof z.ZodPrefault || schema instanceof z.ZodOptional)

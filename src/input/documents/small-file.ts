@@ -13,7 +13,10 @@ function textIn(bytes: Uint8Array, file: string): string {
 export const readText = async (location: string, files: Files): Promise<string> =>
   textIn(await files.at(location).read(location), location);
 
-/** One that a user wrote. Bytes of some code page do no harm in a comment, so they are refused only if `parse` meets them. */
+/**
+ * Reads a file that a user wrote. Bytes that are not UTF-8 are harmless in a comment, so they are refused only if they
+ * end up in the parsed data.
+ */
 export async function readDocument<T>(
   location: string,
   files: Files,
@@ -32,7 +35,7 @@ export async function readDocument<T>(
       const parsed = parse(new TextDecoder().decode(bytes), location);
       if (!JSON.stringify(parsed).includes("\ufffd")) return parsed;
     } catch {
-      // The encoding is the first thing to mend.
+      // Report the encoding error, which is the one to fix first.
     }
     throw undecoded;
   }

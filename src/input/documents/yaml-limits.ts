@@ -16,7 +16,10 @@ export function checkNesting(source: string, file: string): void {
   }
 }
 
-/** The document's data. An alias shares its anchor's value, so what they come to is measured without being written out. */
+/**
+ * Converts a document to data, and refuses one whose aliases would expand too far. An alias shares its anchor's value,
+ * so the expanded size is measured without building it.
+ */
 export function expanded(document: Document, file: string): unknown {
   let aliases = 0;
   visit(document, { Alias: () => void aliases++ });
@@ -33,7 +36,7 @@ export function expanded(document: Document, file: string): unknown {
     for (const item of Array.isArray(value) ? value : Object.entries(value).flat()) measure(item, depth + 1);
   };
   try {
-    // Under YAML 1.1 a merge key copies its alias, so there the parser's own count must stop a bomb.
+    // In YAML 1.1 a merge key copies its alias, so there the parser's own limit must stop a "billion laughs" attack.
     const data = document.toJS({
       maxAliasCount: document.directives?.yaml.version === "1.1" ? MAX_ALIASES : -1,
     });

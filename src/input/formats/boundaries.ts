@@ -1,13 +1,13 @@
 /**
- * Finds where records start, in ranges of a CSV file that are read apart. A line end inside quotes ends no record,
- * and a range cannot know whether it begins inside them. So it is scanned for each state that it could begin in,
- * and `recordStarts` chains the ranges together.
+ * Finds where records start in ranges of a CSV file that are read separately. A line end inside quotes does not end a
+ * record, and a range cannot know whether it begins inside quotes. So each range is scanned once for every state that
+ * it could begin in, and `recordStarts` then chains the ranges together.
  */
 import type { Encoding } from "../text/decode.ts";
 
 export interface Dialect {
   encoding: Encoding;
-  /** Empty where a line is one record, whatever quotes it has. */
+  /** Empty if each line is one record, whatever quotes it has, as in JSON Lines. */
   delimiter: string;
 }
 
@@ -22,7 +22,7 @@ export interface Scan {
   contentEnd: number;
 }
 
-/** `bytes` start at `offset` in the file, on a character's code unit. */
+/** Scans one range. `bytes` start at `offset` in the file, which must be at the start of a code unit. */
 export function scanRange(bytes: Uint8Array, offset: number, { encoding, delimiter }: Dialect): Scan {
   const width = encoding === "utf-8" ? 1 : 2;
   const units = width === 1 ? bytes : unitsOf(bytes, encoding === "utf-16be");
@@ -35,7 +35,10 @@ export function scanRange(bytes: Uint8Array, offset: number, { encoding, delimit
   return { outcomes, contentEnd: last < 0 ? 0 : offset + (last + 1) * width };
 }
 
-/** As the parser has it, a quote opens only at the start of a cell, and two inside quotes stand for one. */
+/**
+ * Follows the quoting from one starting state. As in the parser, a quote opens only at the start of a cell, and two
+ * quotes inside quotes stand for one.
+ */
 function follow(
   units: Uint8Array | Uint16Array,
   from: number,
@@ -54,7 +57,7 @@ function follow(
     if (state === QUOTED) state = unit === quote ? AFTER_QUOTE : QUOTED;
     else if (unit === quote) state = state === BARE ? BARE : QUOTED;
     else state = unit === comma || unit === LINE_FEED || unit === RETURN ? CELL_START : BARE;
-    // A return ends its line only if it is seen not to lead up to a line feed.
+    // A carriage return ends a line only if the next character shows that no line feed follows.
     const endsLine = unit === LINE_FEED || (unit === RETURN && units[at + 1] > RETURN);
     if (firstEnd < 0 && endsLine && state === CELL_START) firstEnd = at;
   }
@@ -67,8 +70,8 @@ function unitsOf(bytes: Uint8Array, bigEndian: boolean): Uint16Array {
 }
 
 /**
- * About one record start a range, from the scans of all the ranges in order. None lies in the empty rows that
- * may end the file, so that the last piece has them all.
+ * Chooses about one record start for each range, from the scans of all the ranges in order. It chooses none among the
+ * empty rows at the end of the file, so that the last chunk has them all.
  */
 export function recordStarts(scans: readonly Scan[], bodyStart: number): number[] {
   const contentEnd = Math.max(...scans.map((scan) => scan.contentEnd));

@@ -14,17 +14,17 @@ import type { Head, TextLayout } from "./text-spans.ts";
 
 export type CsvLayout = TextLayout & Syntax;
 
-/** The earlier wins a tie. */
+/** The delimiters to try. If two are equally good, the earlier one wins. */
 const DELIMITERS = [",", "\t", ";", "|"];
 const SPELLED: Record<string, string> = { tab: "\t", whitespace: "" };
-/** How far down a header is looked for, and how much text is read to judge a line below the first. */
+/** How many lines down to look for a header, and how many characters to read when judging a line below the first. */
 const [MAX_LINES_ABOVE, JUDGED_LENGTH] = [100, 2 ** 15];
 const NOTATION_ROWS = 1000;
 
-/** One way to read a line as the first of the table. */
+/** One way to read a line as the first line of the table. */
 interface Candidate extends Syntax {
   record: ParsedRecord;
-  /** Whether the record below it, if any, is as wide, and whether that has a number. */
+  /** `fits` says that the next record has as many cells, and `isOverNumbers` that it has a number. */
   fits: boolean;
   isOverNumbers: boolean;
 }
@@ -50,13 +50,13 @@ const widthOf = ({ record }: Candidate): number => (record.mistake ? 0 : record.
 const filledIn = ({ record }: Candidate): number => record.cells.filter((cell) => cell.trim() !== "").length;
 const keyOf = (name: string): string => canonical(name).toLowerCase();
 
-/** NumPy starts a header with "# ", and a space after a delimiter keeps a quote from being one. */
+/** The column names in a record. It strips the "# " that NumPy puts before a header, and quotes that follow a space. */
 const namesIn = ({ cells }: ParsedRecord): string[] =>
   cells.map((cell, i) =>
     (i === 0 ? cell.trim().replace(/^# +(?=\S)/, "") : cell.trim()).replace(/^"(.*)"$/, "$1"),
   );
 
-/** The first of those with the highest score. */
+/** The first item with the highest score. */
 const bestOf = <T>(items: readonly T[], score: (item: T) => number): T | undefined =>
   items.reduce<T | undefined>(
     (best, item) => (best === undefined || score(item) > score(best) ? item : best),
@@ -88,7 +88,10 @@ class Search {
     ).size;
   }
 
-  /** The first record from a line on, by the delimiter that names the most columns, or else makes the most. */
+  /**
+   * The first record at or after a line. It is split at the delimiter that gives the most wanted columns or, failing
+   * that, the most cells.
+   */
   at(
     line: number,
     comment: string,
@@ -107,11 +110,15 @@ class Search {
   }
 }
 
-/** As wide as the line below, and more than a title padded to that width. */
+/**
+ * Whether a line looks like a header: it is as wide as the next line, and is not just a title padded with empty cells.
+ */
 const startsTable = (line: Candidate): boolean =>
   line.fits && (filledIn(line) > 1 || (widthOf(line) === 1 && !/\s/.test(line.record.cells[0].trim())));
 
-/** The line that names the most of the wanted columns. A row of data that happens to name one is passed over. */
+/**
+ * Finds the line that names the most of the wanted columns. It skips a row of data that happens to contain such a name.
+ */
 function namedHeader(
   search: Search,
   first: Candidate,
@@ -128,13 +135,16 @@ function namedHeader(
   );
 }
 
-/** The first line that reads as words over a table, if all those above it are clearly narrower. */
+/**
+ * Finds a header below a title: the first line of words that starts a table, if all the lines above it are clearly
+ * narrower.
+ */
 function headerUnderTitle(search: Search, comment: string): Candidate | undefined {
   const lines = search.below(comment);
   const place = lines.findIndex((line) => line.fits && filledIn(line) > 1);
   const line = lines[place];
   if (place <= 0 || line.record.cells.some(isNumeric)) return undefined;
-  // One word over lines of text is as likely the name of a column of lists.
+  // A single word above lines of text may be the name of a column of lists, so it is not taken as a title.
   const isName = ({ record: { cells } }: Candidate): boolean =>
     cells.length === 1 && !/\s/.test(cells[0].trim()) && !line.isOverNumbers;
   const isTitle = (above: Candidate): boolean =>
@@ -142,7 +152,10 @@ function headerUnderTitle(search: Search, comment: string): Candidate | undefine
   return lines.slice(0, place).every((above) => isTitle(above) && !isName(above)) ? line : undefined;
 }
 
-/** Two or three cells a line that white space separates, or that are all numbers. */
+/**
+ * Recognises a list without a header: two or three cells on each line, which are separated by white space or are all
+ * numbers.
+ */
 function bareList(
   search: Search,
   first: Candidate,
@@ -215,7 +228,10 @@ export function readLayout(
   };
 }
 
-/** The last comment above a list may name its columns. Without names of their own, they go by their numbers, from 1. */
+/**
+ * Names the columns of a list without a header. It uses the last comment above the list if that names them, then
+ * `unnamed`, and then numbers from 1.
+ */
 function unnamedHeader(above: string, width: number, unnamed: readonly string[] = []): string[] {
   const cells =
     above
@@ -232,8 +248,9 @@ function unnamedHeader(above: string, width: number, unnamed: readonly string[] 
 }
 
 /**
- * A column of numbers shows a decimal mark by a cell in which that mark could not be grouping thousands. Between
- * semicolons, one that has only the likes of 950 and 1.200 hints at a comma too.
+ * Detects a decimal comma. A column of numbers proves a decimal mark if some cell uses it in a way that cannot be
+ * grouping thousands. In a file with semicolons, a column with only cells like 950 and 1.200 also suggests a decimal
+ * comma.
  */
 function notationOf(body: string, syntax: Syntax, width: number): Notation {
   if (syntax.delimiter === ",") return undefined;

@@ -1,4 +1,7 @@
-/** Delimited text, a piece at a time: the header from the start of the file, and rows from any run of whole records. */
+/**
+ * Reads delimited text a chunk at a time. The header comes from the start of the file, and rows from any run of whole
+ * records.
+ */
 
 import { InputError } from "../../shared/errors.ts";
 import { counted, quote } from "../../shared/wording.ts";
@@ -10,7 +13,7 @@ import type { Origin } from "./format.ts";
 import { eachRecord, isEmptyRow } from "./records.ts";
 import { textFormat } from "./text-spans.ts";
 
-/** Every cell stays text. */
+/** Parses whole records into a table. Every cell stays text. */
 function parseRows(
   text: string,
   layout: CsvLayout,
@@ -42,7 +45,10 @@ function parseRows(
   return { table: new Table(layout, rows.length, (row, column) => rows[row][column], place), starts };
 }
 
-/** Why these cells are no row of the table, if so. Empty cells beyond the last column do no harm. */
+/**
+ * Explains why these cells cannot be a row of the table, or returns undefined. Empty cells beyond the last column are
+ * allowed.
+ */
 function misfit(cells: readonly string[], { header, headerLine, sidePath }: CsvLayout): string | undefined {
   const isHeader =
     headerLine &&

@@ -13,13 +13,13 @@ export type TableFile = FileBytes & Pick<About, "sidePath"> & { options?: FileOp
 
 /** What is known of a table before it is opened. */
 export interface Purpose {
-  /** Words among which are the names of the columns that are wanted. */
+  /** The names of the wanted columns, which help to find the header. */
   names: readonly string[];
-  /** What to call the columns of a list that has no header, if it may be one. */
+  /** The names to give the columns if the file is a list without a header. Absent if it must have a header. */
   unnamed?: readonly string[];
   /** Whether to read only the start of a large file. */
   sample: boolean;
-  /** The most that the store can hold. */
+  /** The most bytes that the store can hold. */
   spareBytes: number;
 }
 
@@ -28,11 +28,11 @@ export interface Layout extends About {
   format: FormatName;
   /** The columns whose cells are lists. */
   lists: number[];
-  /** The lines of the file above its first row. */
+  /** The number of lines in the file above its first row. */
   bodyLines: number;
 }
 
-/** The rows and the lines of the file above a span. */
+/** The numbers of rows and of lines in the file above a span. */
 export interface Origin {
   rows: number;
   lines: number;
@@ -42,11 +42,11 @@ export interface Opened<FileLayout extends Layout, Span> {
   layout: FileLayout;
   /** Runs of whole rows, in order. Each is one task's work, and is plain data. */
   spans: Span[];
-  /** The rows of the whole file for each of those in `spans`. Above 1 only for a sample. */
+  /** The rows in the whole file divided by the rows in `spans`. It is above 1 only for a sample. */
   scale: number;
 }
 
-/** As many rows as a worker should hold at once. */
+/** Some rows of a span: no more than a worker should hold at once. */
 export interface RowBatch {
   table: Table;
   lineCount: number;
@@ -55,14 +55,14 @@ export interface RowBatch {
 }
 
 export interface Format<FileLayout extends Layout = Layout, Span = unknown> {
-  /** On the driver. */
+  /** Runs on the driver. It reads the header or footer, and cuts the file into spans. */
   open(
     file: TableFile,
     runner: TaskRunner,
     sources: Sources,
     purpose: Purpose,
   ): Promise<Opened<FileLayout, Span>>;
-  /** On a worker. Only the columns in `wanted` need have their cells. */
+  /** Runs on a worker, and parses a span. It may leave out the cells of columns that are not in `wanted`. */
   parse(
     span: Span,
     layout: FileLayout,
@@ -70,7 +70,9 @@ export interface Format<FileLayout extends Layout = Layout, Span = unknown> {
     wanted: number[],
     sources: Sources,
   ): AsyncIterable<RowBatch>;
-  /** On a worker: some columns of some rows, counted within the span and ascending. */
+  /**
+   * Runs on a worker, and fetches some columns of some rows. The rows are counted within the span, in ascending order.
+   */
   fetch(span: Span, layout: FileLayout, request: Fetch, sources: Sources): Promise<string[][]>;
 }
 

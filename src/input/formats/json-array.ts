@@ -3,11 +3,11 @@ import { InputError } from "../../shared/errors.ts";
 const MARKS = /["\\[\]{},\r\n]/g;
 
 /**
- * Turns a JSON array into JSON Lines as it streams by, and lets any other text through. It only finds where the records
- * end. Whether each is valid is for the reader of JSON Lines to say.
+ * Turns a JSON array into JSON Lines as it streams through, and passes any other text on unchanged. It only finds where
+ * the records end. The JSON Lines reader checks that they are valid.
  */
 export class ArraySplitter {
-  /** Unknown until the text has begun. */
+  /** Undefined until the first character that is not white space has been seen. */
   isArray?: boolean;
   private depth = 0;
   private inString = false;

@@ -15,7 +15,10 @@ type JsonLayout = TextLayout & Pick<Head, "hasLines">;
 
 class TooDeep extends Error {}
 
-/** An integer so large that a float has rounded it, such as a 64-bit id. It looks at every cell, and so checks their depth. */
+/**
+ * Whether a cell holds an integer so large that parsing has rounded it, such as a 64-bit id. It also checks the depth
+ * of nesting.
+ */
 function holdsRounded(cell: Cell, depth = 1): boolean {
   if (typeof cell === "number") return Math.abs(cell) > Number.MAX_SAFE_INTEGER;
   if (typeof cell !== "object" || cell === null) return false;
@@ -29,7 +32,10 @@ function holdsRounded(cell: Cell, depth = 1): boolean {
 const exactNumber = (text: string): number | bigint =>
   isInteger(text) && !Number.isSafeInteger(Number(text)) ? BigInt(text) : Number(text);
 
-/** The row, or why the line is not one. The exact parser is several times slower, so it is used only where it matters. */
+/**
+ * Parses one line into a row, or returns why it is not one. The exact parser is several times slower, so it is used
+ * only for large integers.
+ */
 function parseLine(line: string): Row | string {
   const advice = "A table is an array of objects, or has one whole object, { … }, on each line";
   try {
@@ -68,7 +74,7 @@ function keysOf(known: readonly string[], rows: readonly Row[]): string[] {
   return [...keys];
 }
 
-/** A job can name the keys that the start of the file has. */
+/** The columns that a job can name are the keys that appear near the start of the file. */
 function readLayout({ text, cutShort, markBytes, ...known }: Head): JsonLayout {
   const { file, hasLines } = known;
   const whole = cutShort ? text.slice(0, Math.max(text.lastIndexOf("\n"), text.lastIndexOf("\r")) + 1) : text;

@@ -1,6 +1,6 @@
 /**
- * Reads a Parquet column a page at a time. The library's own readers decode a whole row group at once, and a usual
- * one has a million rows: gigabytes, for embeddings.
+ * Reads a Parquet column a page at a time. The library's own readers decode a whole row group at once. A row group
+ * often has a million rows, which for embeddings takes gigabytes.
  */
 import { crc32 } from "node:zlib";
 import type { CompressionCodec, SchemaTree } from "hyparquet";
@@ -27,7 +27,7 @@ export interface ColumnChunk {
 
 export type ReadRange = (start: number, end: number) => Promise<Uint8Array>;
 
-/** ISO 8601, to the last digit that is not 0. */
+/** Formats a timestamp as ISO 8601, without trailing zeros in the fraction of a second. */
 function timeText(ticks: bigint, digits: number): string {
   const second = 10n ** BigInt(digits);
   const fraction = ((ticks % second) + second) % second;
@@ -45,7 +45,7 @@ const PARSERS = {
   jsonFromBytes: (bytes: Uint8Array) => textOf(bytes),
 };
 
-/** Exact, where a float would round: warehouses export ids as decimals of 38 digits. */
+/** Formats a decimal exactly. A float would round it, and data warehouses export ids as decimals of 38 digits. */
 function decimalText(cell: Cell, scale: number): Cell {
   if (cell === null || cell === undefined) return cell;
   const unscaled =
@@ -86,7 +86,7 @@ export class ColumnReader {
     );
   }
 
-  /** The next rows' cells. */
+  /** Returns the cells of the next `count` rows. */
   async take(count: number): Promise<Cell[]> {
     const { node } = this;
     try {
@@ -104,10 +104,13 @@ export class ColumnReader {
 
 class LeafReader {
   private readonly pages: AsyncGenerator<void>;
-  /** Decoded and not yet taken. A list may go on in the next page, so the last row is not sure to be whole. */
+  /**
+   * The rows that are decoded and not yet taken. A list may continue in the next page, so the last row may be
+   * incomplete.
+   */
   private rows: Cell[] = [];
   private readonly repeats: boolean;
-  /** Set for a plain column of decimals. */
+  /** The number of decimal places, if this is a plain column of decimals. */
   private readonly scale?: number;
 
   constructor(
@@ -171,7 +174,7 @@ const readerOf = (bytes: Uint8Array): { view: DataView; offset: number } => ({
   offset: 0,
 });
 
-/** Reads ahead, for a caller that moves forward through a chunk. */
+/** Returns a reader that fetches ahead, for a caller that moves forward through a column chunk. */
 function windowOver(end: number, read: ReadRange): (at: number, length: number) => Promise<Uint8Array> {
   let held: Uint8Array = new Uint8Array(0);
   let heldAt = 0;

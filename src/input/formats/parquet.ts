@@ -17,7 +17,9 @@ import { Table } from "../../table/table.ts";
 import type { Format, Layout, Opened } from "./format.ts";
 import { type ColumnChunk, ColumnReader, type ReadRange } from "./parquet-columns.ts";
 
-/** A span up to this size is fetched in one request, if most of it is needed or it would take many. */
+/**
+ * A span up to this size is fetched in one request, if most of it is needed or its columns would take many requests.
+ */
 const WHOLE_SPAN_BYTES = 2 ** 25;
 const MANY_REQUESTS = 16;
 const MAX_BATCH_ROWS = 2 ** 17;
@@ -32,7 +34,7 @@ interface Span {
   start: number;
   end: number;
   rowCount: number;
-  /** For each column that holds values itself, in the schema's order, its chunk of each row group. */
+  /** For each leaf column, in the schema's order, its column chunk in each row group. */
   leaves: ColumnChunk[][];
 }
 
@@ -131,7 +133,7 @@ function describe(file: FileBytes, metadata: FileMetaData, sample: boolean): Ope
   return { layout, spans: [{ ...spans[0], rowCount: batchRows }], scale: rowCount / batchRows };
 }
 
-/** The span's rows up to `end`. `columns` has only those that are wanted, each at its own index. */
+/** Yields the span's rows up to `end`, in batches. `columns` has only the wanted columns, each at its own index. */
 async function* batchesOf(
   span: Span,
   layout: ParquetLayout,

@@ -2,9 +2,9 @@
 import Papa from "papaparse";
 
 export interface Syntax {
-  /** Empty for runs of white space. */
+  /** The delimiter, or "" if cells are separated by white space. */
   delimiter: string;
-  /** A line that starts with this is passed over, unless it is empty. */
+  /** Lines that start with this are skipped. If it is "", none is. */
   comment: string;
 }
 
@@ -34,7 +34,7 @@ export function eachRecord(
     eachSpaced(text, comment, visit, width);
     return;
   }
-  // The line in front keeps the parser from dropping a U+FEFF that happens to start a piece.
+  // The added first line keeps the parser from dropping a U+FEFF that happens to start a chunk.
   let end = -1;
   Papa.parse<string[]>(`\n${withLineFeeds(text, delimiter)}`, {
     delimiter,
@@ -43,7 +43,7 @@ export function eachRecord(
       const start = end;
       end = meta.cursor - 1;
       if (start < 0 || start >= text.length) return;
-      // A comment in which a quote opens takes in the lines below, and must not pass unseen.
+      // Skip a comment, unless a quote in it has swallowed the lines below. That must be reported.
       if (comment && text.startsWith(comment, start) && !/[\r\n]./.test(text.slice(start, end))) return;
       const last = cells.length - 1;
       while (cells[last].endsWith("\r")) cells[last] = cells[last].slice(0, -1);
@@ -53,7 +53,9 @@ export function eachRecord(
   });
 }
 
-/** The same text, of the same length, with a line feed for each return that ends a line by itself. */
+/**
+ * Replaces each carriage return that ends a line by itself with a line feed. The length of the text does not change.
+ */
 function withLineFeeds(text: string, delimiter: string): string {
   if (!/\r(?![\r\n])/.test(text)) return text;
   const before = `\\x${delimiter.charCodeAt(0).toString(16).padStart(2, "0")}`;
@@ -61,7 +63,10 @@ function withLineFeeds(text: string, delimiter: string): string {
   return text.replace(quotedOrReturns, (found) => (found.endsWith("\r") ? "\n".repeat(found.length) : found));
 }
 
-/** Where tabs alone give a line its width, a cell may hold spaces. So may one in quotes. */
+/**
+ * Splits lines at white space. A cell may contain spaces if it is quoted, or if tabs alone give the line the right
+ * width.
+ */
 function eachSpaced(
   text: string,
   comment: string,

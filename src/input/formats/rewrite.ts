@@ -1,6 +1,6 @@
 /**
- * Rewrites as plain UTF-8 a file that cannot be read in ranges as it is: gzip, a code page, or a JSON array. That can
- * only be done from the start, so it is one task, which holds a range at a time.
+ * Rewrites a file as plain UTF-8 if it cannot be read in ranges: gzip, a legacy code page, or a JSON array. Such a file
+ * can only be read from its start, so this is one task. It holds one range in memory at a time.
  */
 import { pipeline, Readable } from "node:stream";
 import { createGunzip } from "node:zlib";
@@ -14,7 +14,9 @@ import { ALWAYS_INFLATED_BYTES, MAX_INFLATION, MAX_REWRITTEN_BYTES } from "../te
 import type { TableFile } from "./format.ts";
 import { ArraySplitter } from "./json-array.ts";
 
-/** Small enough that how much has been read says how far the rewriting has come. */
+/**
+ * The input is fed in parts this small, so that the bytes read are a good measure of progress when estimating a sample.
+ */
 const CHUNK_BYTES = 2 ** 16;
 const SNIFFED_BYTES = 8;
 
@@ -98,7 +100,7 @@ async function* unpacked(
   if (!isGzip(await readBytes(file, 0, 2, sources))) return yield* chunks();
   let size = 0;
   try {
-    // An error in either stream ends the last, whose reader sees it.
+    // An error in either stream also ends the last one, so this loop sees it.
     for await (const bytes of pipeline(
       Readable.from(chunks(), { highWaterMark: 1 }),
       createGunzip({ chunkSize: CHUNK_BYTES }),
@@ -118,7 +120,10 @@ async function* unpacked(
   }
 }
 
-/** It always decodes as a stream, since Node 20 otherwise takes windows-1252 for Latin-1, and loses € and its like. */
+/**
+ * Decodes bytes to text. It always decodes as a stream, because otherwise Node 20 treats windows-1252 as Latin-1, and
+ * loses characters such as €.
+ */
 async function* decoded(
   chunks: AsyncIterable<Uint8Array>,
   { name, options, sidePath }: TableFile,
@@ -136,7 +141,8 @@ async function* decoded(
       return text;
     } catch {
       const text = new TextDecoder(decoder.encoding).decode(bytes, { stream: true });
-      // The chunk may begin in mid-character, which is not the fault.
+      // Skip the first characters when looking for the bad one, because the bytes may begin in the middle of a
+      // character.
       const line = lines + linesBefore(text, text.indexOf("\ufffd", 3)) + 1;
       throw notTextError(name, line, decoder.encoding, encodingRemedy(sidePath));
     }

@@ -20,14 +20,14 @@ import { type Dialect, recordStarts, type Scan, scanRange } from "./boundaries.t
 import type { Format, Layout, Opened, Origin, Purpose, RowBatch, TableFile } from "./format.ts";
 import { needsRewriting, rewriteTask } from "./rewrite.ts";
 
-/** A file up to this size is copied as it is read, so that the rest of the run does not need it to stay as it is. */
+/** A file up to this size is copied to the store as it is read, so that later changes to it cannot affect the run. */
 const MAX_COPIED_BYTES = 2 ** 28;
 const SAMPLE_BYTES = 2 ** 23;
 
 export interface TextLayout extends Layout, Dialect {
   /** The byte at which the rows start. */
   bodyStart: number;
-  /** What to do about bytes that are not of its encoding. */
+  /** The advice to give if some bytes are not in the file's encoding. */
   remedy: string;
 }
 
@@ -35,9 +35,9 @@ export interface TextLayout extends Layout, Dialect {
 export interface Head extends Pick<TextLayout, "file" | "encoding" | "remedy"> {
   text: string;
   markBytes: number;
-  /** Whether the file goes on. */
+  /** Whether the file is longer than `text`. */
   cutShort: boolean;
-  /** Whether its lines are those of the user's file. */
+  /** Whether its line numbers are those of the user's file. They are not for a JSON array, or for data in memory. */
   hasLines: boolean;
 }
 
@@ -45,7 +45,7 @@ export interface TextSpan {
   file: FileBytes;
   start: number;
   length: number;
-  /** "cut" means in the middle of a row that is too long. */
+  /** Where the span ends. "cut" means in the middle of a row that is too long. */
   ends: "record" | "file" | "cut";
 }
 
@@ -125,7 +125,7 @@ async function textOf(
   return decodeText(bytes, layout, { linesAbove, cutShort: span.ends === "cut" });
 }
 
-/** The last span of the sample is left out, since its last row may be cut. */
+/** Opens only the start of a large file. The last span is left out, because its last row may be cut. */
 async function sampleOf<FileLayout extends TextLayout>(
   file: FileBytes,
   layout: FileLayout,
@@ -158,7 +158,7 @@ export const scanTask = task(
   },
 );
 
-/** About one span a range. */
+/** Cuts the file into spans of whole records, about one for each range of bytes. */
 async function split(file: FileBytes, layout: TextLayout, runner: TaskRunner): Promise<TextSpan[]> {
   const { rangeBytes, size } = file;
   const { encoding, delimiter, bodyStart } = layout;

@@ -2,7 +2,7 @@
 import { InputError } from "../../shared/errors.ts";
 import { quote } from "../../shared/wording.ts";
 
-/** A header is far shorter than this unless it describes records, which are refused. */
+/** The bytes to read for a header. Only a structured array's header can be longer, and those are refused. */
 export const NPY_HEAD_BYTES = 2 ** 14;
 const MAGIC = "\x93NUMPY";
 
@@ -10,7 +10,7 @@ export interface NpyHeader {
   /** Such as "<f4": the byte order, the kind and the bytes of an element. */
   type: string;
   itemBytes: number;
-  /** Whether the first index runs fastest. */
+  /** Whether it is stored column by column. */
   fortran: boolean;
   shape: number[];
   dataStart: number;
@@ -46,7 +46,10 @@ export function parseHeader(head: Uint8Array, name: string): NpyHeader {
 
 export type Floats = Float32Array | Float64Array;
 
-/** Each gets aligned little-endian bytes. A type whose every value is a 32-bit float becomes that. */
+/**
+ * A reader for each element type, which takes aligned little-endian bytes. A type that fits exactly in 32-bit floats is
+ * read as those.
+ */
 const READERS: Record<string, (buffer: ArrayBufferLike, start: number, count: number) => Floats> = {
   f2: (...at) => fromHalves(new Uint16Array(...at)),
   f4: (...at) => new Float32Array(...at),
@@ -73,7 +76,7 @@ export function checkNumeric({ type }: NpyHeader, name: string): void {
   );
 }
 
-/** The result may be a view of `bytes`, which are left as they are. */
+/** Converts an array's bytes to floats. It never changes `bytes`, but the result may be a view of them. */
 export function numbersOf(bytes: Uint8Array, { type, itemBytes }: NpyHeader): Floats {
   const swapped = type[0] === ">" && itemBytes > 1;
   const own = swapped || bytes.byteOffset % itemBytes !== 0 ? new Uint8Array(bytes) : bytes;
@@ -83,7 +86,7 @@ export function numbersOf(bytes: Uint8Array, { type, itemBytes }: NpyHeader): Fl
 
 let halves: Float32Array | undefined;
 
-/** Node 20 has no Float16Array. */
+/** Converts 16-bit floats with a lookup table, because Node 20 has no Float16Array. */
 function fromHalves(bits: Uint16Array): Float32Array {
   halves ??= new Float32Array(2 ** 16).map((_, half) => {
     const [exponent, fraction] = [(half >> 10) & 31, (half & 1023) / 1024];

@@ -3,7 +3,10 @@ import { isZip } from "./header.ts";
 import { type NpyArray, openNpy } from "./npy.ts";
 import type { NpzMatrix } from "./npz.ts";
 
-/** A dense array or a sparse matrix, by its first bytes. The zip reader is loaded only for the second. */
+/**
+ * Opens a dense array or a sparse matrix, depending on the file's first bytes. The zip reader is loaded only for a
+ * sparse one.
+ */
 export async function openArray(file: FileBytes, sources: Sources): Promise<NpyArray | NpzMatrix> {
   if (!isZip(await readBytes(file, 0, 4, sources))) return openNpy(file, sources);
   return (await import("./npz.ts")).openNpz(file, sources);

@@ -31,7 +31,7 @@ export interface NpyArray extends NpyHeader {
   columns: number;
 }
 
-/** An array of one dimension is one column. */
+/** Reads and checks the header. An array of one dimension counts as one column. */
 export async function openNpy(file: FileBytes, sources: Sources): Promise<NpyArray> {
   const { name, size } = file;
   const header = parseHeader(await readBytes(file, 0, NPY_HEAD_BYTES, sources), name);
@@ -52,7 +52,7 @@ export async function openNpy(file: FileBytes, sources: Sources): Promise<NpyArr
   return { kind: "npy", ...header, file, rows, columns };
 }
 
-/** Some of an array's lines as they lie in the file: rows, or in Fortran order columns. */
+/** A range of an array's lines. A line is what is contiguous in the file: a row, or in Fortran order a column. */
 export interface Lines {
   array: NpyArray;
   start: number;
@@ -70,14 +70,14 @@ function linesOf(array: NpyArray, start: number, end: number): Lines {
 
 const chunkCountOf = ({ file }: NpyArray): number => Math.ceil(file.size / file.rangeBytes);
 
-/** The whole file, in runs of about one range. */
+/** Cuts the whole file into runs of lines, each about one range of bytes long. */
 export function allLines(array: NpyArray): Lines[] {
   const lines = array.fortran ? array.columns : array.rows;
   const count = Math.min(lines, chunkCountOf(array));
   return indexes(count).map((run) => linesOf(array, ...evenRange(lines, run, count)));
 }
 
-/** Refuses a number that is NaN, infinite or too large. */
+/** Reads some lines, and refuses a number that is NaN, infinite or too large. */
 export async function readLines({ array, start, end }: Lines, sources: Sources): Promise<Floats> {
   const bytes = await readBytes(array.file, lineStart(array, start), lineStart(array, end), sources);
   const values = numbersOf(bytes, array);
@@ -96,14 +96,17 @@ function firstUnusable(values: Floats): number {
   return -1;
 }
 
-/** Consecutive rows. In Fortran order they lie all through the file, so `strips` has them, some columns in each. */
+/**
+ * A range of rows. In Fortran order they are spread through the file, so they are first copied to `strips`, with some
+ * columns in each.
+ */
 export interface Rows extends Lines {
   strips?: Ref<Floats>[];
-  /** Those that `rowsIn` leaves out. */
+  /** The rows that `rowsIn` leaves out. */
   dropped?: Uint32Array;
 }
 
-/** Divides the rows into `count` even shares, each of which one task can read. */
+/** Divides the rows into `count` even ranges, each of which one task can read. */
 export async function splitRows(array: NpyArray, count: number, runner: TaskRunner): Promise<Rows[]> {
   const ranges = indexes(count).map((range) => evenRange(array.rows, range, count));
   if (!array.fortran) return ranges.map((range) => linesOf(array, ...range));
@@ -119,7 +122,7 @@ export async function splitRows(array: NpyArray, count: number, runner: TaskRunn
   }));
 }
 
-/** The array in pieces, without the rows that its table has dropped. */
+/** Cuts the array into chunks, without the rows that were dropped from its table. */
 export async function keptChunks(
   array: NpyArray,
   dropped: Uint32Array | undefined,
@@ -159,7 +162,7 @@ const cutColumnsTask = task(
   },
 );
 
-/** The rows in order, a whole number of them at a time. */
+/** Yields the rows in order, several whole rows at a time. */
 export async function* readRows(
   { array, start, end, strips }: Rows,
   sources: Sources,
@@ -181,7 +184,7 @@ export async function* readRows(
     yield await readLines({ array, start: first, end: Math.min(end, first + step) }, sources);
 }
 
-/** All the rows at once. */
+/** Reads all of the rows into one array, and refuses a value outside `range`. */
 export async function rowsIn(rows: Rows, sources: Sources, range?: Range): Promise<Floats> {
   const parts: Floats[] = [];
   for await (const part of readRows(rows, sources)) parts.push(part);

@@ -56,7 +56,7 @@ const damaged =
     throw new InputError(`${name}: the archive is truncated or damaged (${messageOf(error)})`);
   };
 
-/** One array of the archive, taken from its start. */
+/** One array in the archive, which is read from its start to its end. */
 class Member {
   private held: Buffer = Buffer.alloc(0);
   private checksum = 0;
@@ -93,7 +93,7 @@ class Member {
   }
 
   private async bytes(count: number): Promise<Buffer> {
-    await this.fill(count + 1); // one more, so that taking the last byte tests the checksum
+    await this.fill(count + 1); // read one byte ahead, so that taking the last byte verifies the checksum
     if (this.held.length < count) damaged(this.name)(`${this.entry.fileName} is too short`);
     const taken = this.held.subarray(0, count);
     this.held = this.held.subarray(count);

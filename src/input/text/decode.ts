@@ -1,8 +1,8 @@
-/** From bytes to text. */
+/** Detects a file's encoding, and decodes its bytes. */
 import { InputError } from "../../shared/errors.ts";
 import { optionName } from "../../table/errors.ts";
 
-/** Those that can be read in ranges. Any other is rewritten first. */
+/** The encodings that can be read in ranges. A file in any other is rewritten first. */
 export type Encoding = "utf-8" | "utf-16le" | "utf-16be";
 
 /** How many line ends there are before `offset`. */
@@ -13,7 +13,7 @@ export function linesBefore(text: string, offset: number): number {
   return count;
 }
 
-/** Files that are no text, by their first bytes, and what to do about each. */
+/** The first bytes of files that are not text, and what to tell the user about each. */
 const NOT_TEXT: [start: RegExp, cause: string][] = [
   [/^5041523115/, "this is a Parquet file, so its name must end in .parquet"],
   [/^934e554d5059/, "this is a NumPy array, so its name must end in .npy"],
@@ -23,8 +23,8 @@ const NOT_TEXT: [start: RegExp, cause: string][] = [
 ];
 
 /**
- * What the file's first bytes show: a byte-order mark, or the zero bytes of UTF-16. Otherwise `told`, or UTF-8.
- * A code page is never guessed, since a wrong guess would change an id.
+ * Detects the encoding from a byte-order mark, or from the zero bytes of UTF-16. Otherwise it is `told`, which defaults
+ * to UTF-8. A code page is never guessed, because a wrong guess would change an id.
  */
 export function encodingOf(
   bytes: Uint8Array,
@@ -51,7 +51,10 @@ export const encodingRemedy = (sidePath?: string): string =>
 export const notTextError = (file: string, line: number, encoding: string, remedy: string): InputError =>
   new InputError(`${file}, line ${line}: this is not ${encoding.toUpperCase()} text. ${remedy}.`);
 
-/** `linesAbove` is the lines of the file before these bytes. With `cutShort`, they may end in mid-character. */
+/**
+ * Decodes bytes, and names the line of any that are invalid. `linesAbove` is the number of lines before them. With
+ * `cutShort`, they may end in the middle of a character.
+ */
 export function decodeText(
   bytes: Uint8Array,
   { file, encoding, remedy }: { file: string; encoding: string; remedy: string },

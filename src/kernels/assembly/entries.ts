@@ -1,6 +1,6 @@
-/** Each turns a line of scores into similarities times `weights`, in place. `bytes` is a multiple of 16. */
+/** Each kernel turns a line of scores into similarities times `weights`, in place. `bytes` is a multiple of 16. */
 
-/** From dot products of unit vectors, or any scores that are similarities already. */
+/** For dot products of unit vectors, or any other scores that are similarities already. */
 export function cosineEntries(line: usize, weights: usize, bytes: usize): void {
   for (let at: usize = 0; at < bytes; at += 16) {
     const similarity = f32x4.pmin(f32x4.splat(1), f32x4.pmax(f32x4.splat(0), v128.load(line + at)));
@@ -11,7 +11,7 @@ export function cosineEntries(line: usize, weights: usize, bytes: usize): void {
 /** Adding this to a small float leaves the nearest integer in its last bits. */
 const ROUNDER: f32 = 12582912;
 
-/** From dot products of unit vectors to 16-bit integers at `to`, of which `one` stands for 1. It takes no weights. */
+/** Converts dot products of unit vectors to 16-bit integers at `to`, where `one` stands for 1. It takes no weights. */
 export function shortEntries(line: usize, to: usize, bytes: usize, one: f32): void {
   const scale = f32x4.splat(one);
   const rounder = f32x4.splat(ROUNDER);
@@ -22,7 +22,7 @@ export function shortEntries(line: usize, to: usize, bytes: usize, one: f32): vo
   }
 }
 
-/** From negated squared distances. */
+/** Computes `largest` less the squared distance. The scores are negated squared distances. */
 export function squaredEntries(line: usize, weights: usize, bytes: usize, largest: f32): void {
   for (let at: usize = 0; at < bytes; at += 16) {
     const similarity = f32x4.pmax(f32x4.splat(0), f32x4.add(f32x4.splat(largest), v128.load(line + at)));
@@ -30,7 +30,7 @@ export function squaredEntries(line: usize, weights: usize, bytes: usize, larges
   }
 }
 
-/** From negated squared distances. `rate` is 1 / scale. */
+/** Computes exp(−distance × rate), where `rate` is 1 / scale. The scores are negated squared distances. */
 export function euclideanEntries(line: usize, weights: usize, bytes: usize, rate: f32): void {
   for (let at: usize = 0; at < bytes; at += 16) {
     const similarity = decay(f32x4.mul(f32x4.sqrt(f32x4.abs(v128.load(line + at))), f32x4.splat(rate)));

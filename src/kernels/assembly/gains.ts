@@ -1,13 +1,19 @@
-/** One row's offers against the best offers so far, as 16-bit integers or as floats. `bytes` is a multiple of 64. */
+/**
+ * Gains on dense shards. Each kernel compares one row's entries with the best entries so far, as 16-bit integers or as
+ * floats. `bytes` is a multiple of 64.
+ */
 
-/** Rises are added in 32 bits only over a run of this many bytes, so the error does not grow with the number of terms. */
+/**
+ * Sums stay in 32 bits only over this many bytes, and are then added in 64 bits. So the error does not grow with the
+ * number of terms.
+ */
 const RUN_BYTES: usize = 512;
 
 function rise32(entries: v128, best: v128): v128 {
   return f32x4.pmax(f32x4.splat(0), f32x4.sub(entries, best));
 }
 
-/** Of 16 terms, whose best offers are `a` to `d`. */
+/** How far 16 entries exceed the best entries `a` to `d`, summed into four lanes. */
 function rises32(entries: usize, a: v128, b: v128, c: v128, d: v128): v128 {
   return f32x4.add(
     f32x4.add(rise32(v128.load(entries), a), rise32(v128.load(entries, 16), b)),
@@ -45,7 +51,7 @@ export function gain32(entries: usize, best: usize, bytes: usize): f64 {
   return gain;
 }
 
-/** Writes at `out` what `gain32` gives for each of four lines. Reading them together hides the wait for memory. */
+/** Writes at `out` the result of `gain32` for four rows. Reading four at once hides the wait for memory. */
 export function fourGains32(
   p: usize,
   q: usize,
@@ -82,7 +88,7 @@ function addTo(gain: usize, sums: v128): void {
   store<f64>(gain, load<f64>(gain) + inline.always(total32(sums)));
 }
 
-/** Of 32 terms, whose best offers are `a` to `d`. Offers are below 2^15, and sums of integers are exact in any order. */
+/** The same for 32 entries of 16 bits. Entries are below 2^15, and sums of integers are exact in any order. */
 function rises16(entries: usize, a: v128, b: v128, c: v128, d: v128): v128 {
   return i32x4.add(
     i32x4.add(rise16(v128.load(entries), a), rise16(v128.load(entries, 16), b)),
@@ -146,7 +152,7 @@ export function gain64(entries: usize, best: usize, bytes: usize): f64 {
   return total(f64x2.add(low, high));
 }
 
-/** Raises `best` to the offers, lists at `terms` those that rose, and returns how many did. */
+/** Raises `best` to the row's entries. It lists the terms that rose at `terms`, and returns how many did. */
 export function raise32(entries: usize, best: usize, bytes: usize, terms: usize): u32 {
   let count: u32 = 0;
   for (let at: usize = 0; at < bytes; at += 16) {

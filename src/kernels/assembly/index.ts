@@ -1,6 +1,6 @@
 /**
- * The vector kernels, in AssemblyScript. The build compiles them to WebAssembly SIMD, and shared/vectors/kernels.ts
- * is their only caller. They allocate nothing: every `usize` is an address that the caller chose.
+ * The vector kernels, in AssemblyScript. The build compiles them to WebAssembly SIMD, and ../workspace.ts loads them.
+ * They allocate nothing: every `usize` is an address that the caller chose.
  *
  * They use no fused or relaxed instruction, and each lane adds its terms in a fixed order. WebAssembly defines such
  * arithmetic to the bit, so x86 and arm64 agree, and a score does not depend on the tile in which it was computed.

@@ -1,6 +1,6 @@
 /** Scores for rows whose 32-bit words are codes or bits, laid out as in scores.ts. Each writes one query's line. */
 
-/** The share of the words that are equal. */
+/** The fraction of the words that are equal. */
 export function agreements(query: usize, panels: usize, panelCount: u32, dimensions: u32, out: usize): void {
   const all = f32x4.splat(f32(dimensions));
   for (let panel: u32 = 0; panel < panelCount; panel++, out += 32) {
@@ -16,7 +16,7 @@ export function agreements(query: usize, panels: usize, panelCount: u32, dimensi
   }
 }
 
-/** The bits that both rows have, over those that either has. */
+/** The number of bits that both rows have, divided by the number that either has. */
 export function overlaps(query: usize, panels: usize, panelCount: u32, dimensions: u32, out: usize): void {
   for (let panel: u32 = 0; panel < panelCount; panel++, out += 32) {
     let bothLow = i32x4.splat(0);

@@ -116,8 +116,8 @@ function asFloats(sums: v128): v128 {
 }
 
 /**
- * Like `dots`, for squared distances times `sign`. It takes the differences themselves: the shortcut through dot
- * products would cancel away the distance between two near rows, which is the one that matters.
+ * Like `dots`, but for squared distances times `sign`. It subtracts the coordinates directly. The shortcut through dot
+ * products would lose the distance between two near rows to cancellation, and that is the distance that matters.
  */
 export function distances(
   a: usize,

@@ -1,9 +1,10 @@
 /**
- * Keeps a query's best candidates in a heap of 64-bit keys, the worst first. A key is a score's bits, made to sort as
- * integers, above the complement of the candidate's row. So ties go to the earlier row, in any order of arrival.
+ * Keeps a query's best candidates in a heap of 64-bit keys, with the worst on top. A key's high half is the score,
+ * changed to sort as an integer, and its low half is the complement of the row. So ties go to the earlier row, in any
+ * order of arrival.
  */
 
-/** Its own inverse. */
+/** Maps a float's bits to an integer that sorts in the same order. Applying it twice gives the bits back. */
 function sortable(bits: i32): i32 {
   return bits ^ ((bits >> 31) & 0x7fffffff);
 }
@@ -12,7 +13,7 @@ function worstScore(heap: usize): v128 {
   return i32x4.splat(sortable(load<i32>(heap, 4)));
 }
 
-/** Offers the heap a line of `count` scores, whose rows are at `rows`. It passes over the row `own`. */
+/** Adds the best of `count` scores to the heap. Their rows are at `rows`. It skips the row `own`. */
 export function collect(line: usize, rows: usize, count: u32, own: u32, heap: usize, size: u32): void {
   let threshold = worstScore(heap);
   for (let first: u32 = 0; first < count; first += 8) {
@@ -33,7 +34,10 @@ export function collect(line: usize, rows: usize, count: u32, own: u32, heap: us
   }
 }
 
-/** The place after the heap holds the largest key, so that a last child needs no test for its sibling. */
+/**
+ * Replaces the top of the heap. The slot after the heap holds the largest possible key, so a last child needs no test
+ * for its sibling.
+ */
 function replaceWorst(heap: usize, size: u32, key: i64): void {
   const end = usize(size) << 3;
   let at: usize = 0;

@@ -37,7 +37,7 @@ interface Spec {
   weights?: number[];
 }
 
-/** Null if the features are in an array. */
+/** What is kept of a chunk. Null if the features are in an array. */
 export type ColumnContent = { values: Ref<Floats>; widths: number[] } | null;
 
 export type ColumnSource = { rowCount: number; columns: number } & (
@@ -45,7 +45,7 @@ export type ColumnSource = { rowCount: number; columns: number } & (
   | { entries: Entries }
 );
 
-/** A dense shard's lines are padded to this many columns, so it should have no fewer. */
+/** A dense shard's rows are padded to a multiple of this many columns, so a shard with fewer would waste memory. */
 const COLUMNS_PER_SHARD = strideOf(1);
 const MAX_DEFAULT_SHARD_BYTES = 2 ** 27;
 
@@ -149,7 +149,7 @@ async function readArray(
   const { file, rows, columns } = array;
   const { rowCount, dropped } = table;
   checkRowCount({ name: file.name, rows, whole: array.kind === "npz" }, table);
-  // Infinity is not plain data.
+  // The codec cannot send Infinity to a worker.
   const range = { ...allowed, max: Math.min(allowed.max, Number.MAX_VALUE) };
   if (array.kind === "npz") {
     const [chunks] = await runner.each(readNpzTask, [{ matrix: array, range, transposed: true }]);
@@ -171,7 +171,7 @@ const readColumnsTask = task("read-columns", async ({ rows, range }: { rows: Row
   context.store.put(await rowsIn(rows, context, range)),
 );
 
-/** For each share of the columns, the piece's lines as its shard will have them. */
+/** Cuts a chunk into one strip of columns for each shard, padded as that shard stores it. */
 const sortColumnsTask = task(
   "sort-columns",
   async (input: { values: Ref<Floats>; columns: number; ranges: [number, number][] }, { store }) => {

@@ -1,6 +1,6 @@
 /**
- * Builds coverage's shards. A hash of an item's name gives its shard, so each piece of the table can sort its own
- * items, and no step needs the list of all of them.
+ * Builds coverage's shards. The hash of an item's name decides its shard, so each chunk can sort its own items, and no
+ * step needs the list of all items.
  */
 
 import { type SparseShard, sparseShard } from "../../oracles/shards/sparse-shard.ts";
@@ -24,7 +24,7 @@ export interface ItemWeights {
   weights: Float64Array;
 }
 
-/** With each one's row in the table of weights. */
+/** Item weights, with each one's row in the table of weights. */
 type PlacedWeights = ItemWeights & { rows: number[] };
 
 interface Sorting<T> {
@@ -35,7 +35,7 @@ interface Sorting<T> {
 interface Built {
   shard: Ref<SparseShard>;
   lookalikes?: [string, string];
-  /** The weights for items that no row lists: how many, and the first. */
+  /** The weights of items that no row lists: how many there are, and the first. */
   unused?: { count: number; name: string; row: number };
 }
 
@@ -65,7 +65,7 @@ export async function coverageShards(
   );
 }
 
-/** Names that look alike go to one shard, where they can be noticed. */
+/** Groups the items by shard. Names that look alike go to the same shard, so that it can warn of them. */
 function byShard(names: readonly string[], count: number): number[][] {
   return groupPositions(names.length, count, (item) => hashOf(folded(names[item])) % count);
 }

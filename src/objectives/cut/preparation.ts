@@ -26,7 +26,10 @@ export interface Source {
   pieces: Chunk<Ref<Edges>>[];
 }
 
-/** An edge's row in its table gives its shard. One from a row to itself is never cut, so it goes to none. */
+/**
+ * Sorts a chunk's edges by shard, taking the shards in turn. An edge from a row to itself is never cut, so it is
+ * dropped.
+ */
 const sortEdgesTask = task(
   "sort-edges",
   async ({ chunk, count }: { chunk: Chunk<Ref<Edges>>; count: number }, { store }) => {

@@ -1,6 +1,7 @@
 /**
- * Gains in f(S) = log det(I + K_S / ridge). The pushed rows' Cholesky factor grows by a line with each. A row's gain
- * comes from the line that it would add, which is kept and later extended, so each entry of it is worked out once.
+ * Gains in f(S) = log det(I + K_S / ridge), by an incremental Cholesky factorisation. Each push adds a line to the
+ * factor. A row's gain comes from the line that it would add. That line is kept and later extended, so each of its
+ * entries is computed once.
  */
 
 import type { Oracle } from "../../oracles/base/oracle.ts";
@@ -9,15 +10,15 @@ import { logOnePlus } from "../../shared/portable-math.ts";
 import type { PairKernel } from "../../similarity/metrics/base/similarity.ts";
 import { type KernelShard, kernelOf } from "./kernel-shard.ts";
 
-/** For all the lines that are kept in one worker. Those beyond it are worked out afresh each time. */
+/** The most numbers that one worker keeps for such lines. Lines beyond that are computed again each time. */
 const KEPT_NUMBERS = 2 ** 26;
-/** A variance this far below 0, for the row's own size, is not rounding. */
+/** A variance this far below 0, relative to the row's own similarity, cannot be rounding error. */
 const TOLERANCE = 1e-3;
 
 interface KeptLine {
   values: Float64Array;
   length: number;
-  /** How many pushes there had been when it was last extended. */
+  /** The count of pushes at the time when the line was last extended. */
   at: number;
 }
 
@@ -25,11 +26,11 @@ interface Pivot {
   row: number;
   line: Float64Array;
   root: number;
-  /** Which push it was. */
+  /** The count of pushes when this row was pushed. */
   at: number;
 }
 
-/** It must not be given a row twice. */
+/** A row must not be pushed twice. */
 export class CholeskyGains implements Oracle {
   private readonly kernel: PairKernel;
   private readonly pivots: Pivot[] = [];
@@ -37,7 +38,7 @@ export class CholeskyGains implements Oracle {
   private pushes = 0;
   private room: number;
 
-  /** `copies` of it may be open at once. */
+  /** `copies` is the number of these oracles that may be open at once, and so share the memory for lines. */
   constructor(
     private readonly shard: KernelShard,
     private readonly ridge: number,
@@ -61,7 +62,7 @@ export class CholeskyGains implements Oracle {
     this.pivots.pop();
   }
 
-  /** What the pushed rows leave unexplained of a row, over the ridge. */
+  /** A row's variance given the pushed rows (its Schur complement), divided by the ridge. */
   private varianceOf(row: number, line: Float64Array): number {
     const own = this.kernel(row, row) / this.ridge;
     const left = own - dot(line, line, this.pivots.length);
@@ -96,7 +97,7 @@ export class CholeskyGains implements Oracle {
   }
 }
 
-/** Four sums at once, which a processor can overlap. */
+/** The dot product of the first `length` numbers. It keeps four sums, which the processor can compute in parallel. */
 function dot(a: Float64Array, b: Float64Array, length: number): number {
   let p = 0;
   let q = 0;

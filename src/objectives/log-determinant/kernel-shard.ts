@@ -1,4 +1,6 @@
-/** What log-determinant needs: the similarity of any two rows, in 64 bits, and with a cosine's sign. */
+/**
+ * The shard that log-determinant needs. It gives the similarity of any two rows in 64 bits, and keeps a cosine's sign.
+ */
 
 import type { Floats } from "../../input/numpy/header.ts";
 import type { PointBlock, VectorBlock } from "../../similarity/features/blocks.ts";
@@ -6,7 +8,9 @@ import { type Points, squaredDistance } from "../../similarity/geometry/points.t
 import type { Measure, PairKernel } from "../../similarity/metrics/base/similarity.ts";
 import { onPoints, onVectors } from "../../similarity/metrics/index.ts";
 
-/** It has every row, since any may be picked, and answers for those that leave `index` when divided by `count`. */
+/**
+ * A shard holds every row, because any row may be picked. It measures only the rows for which `row % count === index`.
+ */
 export interface KernelShard {
   kind: "kernel";
   index: number;

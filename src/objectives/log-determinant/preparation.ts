@@ -19,7 +19,7 @@ import { dataOf, type SimilarityContent, similarityPreparation } from "../base/s
 import type { KernelShard } from "./kernel-shard.ts";
 import type { Spec } from "./schema.ts";
 
-/** Two mirror entries may differ by this share, as they do when worked out in 32 bits. */
+/** Entries [i, j] and [j, i] may differ by this fraction, as they do if they were computed in 32 bits. */
 const ASYMMETRY = 1e-4;
 
 export type Source = FeatureSource | NpyArray;

@@ -2,12 +2,12 @@ import type { Oracle } from "../../oracles/base/oracle.ts";
 import { type EntryShard, RowView } from "../../oracles/shards/row-view.ts";
 
 /**
- * f(S) = Σ over terms of weight × the chance that some row of S covers it, where an offer is one row's chance.
- * It must not be given a row twice.
+ * f(S) = Σ over terms of weight × the probability that some row of S covers the term. An entry is one row's
+ * probability. A row must not be pushed twice.
  */
 export class ProbabilityGains implements Oracle {
   private readonly view: RowView;
-  /** For each term, its weight times the chance that it is not covered. */
+  /** For each term, its weight times the probability that it is not covered yet. */
   private readonly missed: Float64Array;
   private readonly history: { row: number; missed: Float64Array }[] = [];
 

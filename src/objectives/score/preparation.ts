@@ -19,7 +19,7 @@ const RANGE: Range = {
   rule: "a score cannot be negative, unless objective.allowNegative is true",
 };
 
-/** The similarities are there only with a penalty. */
+/** What is kept of a chunk. `similar` is set only if there is a penalty. */
 export interface Content {
   scores: Ref<Float64Array>;
   similar?: SimilarityContent;

@@ -4,7 +4,7 @@ import { answerLength, type PartialAnswer, type Query, type QueryMeasure, queryC
 
 export type Emit = (index: number, value: number) => void;
 
-/** Leaves the oracle as it found it. */
+/** Answers one query, and leaves the oracle as it found it. */
 export function ask(oracle: Oracle, query: Query, emit: Emit): void {
   const { rows } = query;
   switch (query.kind) {
@@ -34,7 +34,10 @@ export function ask(oracle: Oracle, query: Query, emit: Emit): void {
   }
 }
 
-/** Each half is measured with the other half pushed: m log m pushes, and no oracle needs a general removal. */
+/**
+ * Measures each row against all the others, by divide and conquer: each half is measured with the other half pushed.
+ * That takes m log m pushes, and needs no way to remove a row other than `pop`.
+ */
 function leaveOneOut(oracle: Oracle, rows: Uint32Array, start: number, end: number, emit: Emit): void {
   if (end - start === 1) {
     emit(start, oracle.measure(rows[start]));
@@ -62,7 +65,7 @@ function popMany(oracle: Oracle, count: number): void {
   for (let i = 0; i < count; i++) oracle.pop();
 }
 
-/** The oracle's answers to those of the queries that are for it. */
+/** The oracle's answers to the queries for `measure`, times `weight`. */
 export function partialAnswer(
   oracle: Oracle,
   queries: readonly Query[],
@@ -86,7 +89,10 @@ export function partialAnswer(
 
 let scratch: PartialAnswer = { places: new Uint32Array(0), values: new Float64Array(0) };
 
-/** A share is far shorter than the answers, so all parts write into one buffer and copy out what they used. */
+/**
+ * A buffer that all the parts share. A partial answer is far shorter than the whole, so each part copies out only what
+ * it wrote.
+ */
 function workspace(length: number): PartialAnswer {
   if (scratch.places.length < length)
     scratch = { places: new Uint32Array(length), values: new Float64Array(length) };

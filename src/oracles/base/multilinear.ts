@@ -1,18 +1,23 @@
-/** F, the multilinear extension: the expected value of a set that holds each row with its own chance. */
+/**
+ * The multilinear extension F: the expected value of f on a random set that holds each row with its own probability.
+ */
 
 import type { Oracle } from "./oracle.ts";
 import type { Relaxation } from "./queries.ts";
 
-/** A shard's share of F in closed form. Its answers depend on the chances alone, and not on the order of setting them. */
+/**
+ * One shard's part of F, in closed form. Its answers depend only on the probabilities, and not on the order in which
+ * they were set.
+ */
 export interface Extension {
-  /** Whether the row can matter to this shard. */
+  /** Whether the row can affect this shard. */
   holds(row: number): boolean;
-  /** F with the row in, less F with it out. */
+  /** The partial derivative: F with the row's probability at 1, less F with it at 0. */
   slope(row: number): number;
   setProbability(row: number, probability: number): void;
 }
 
-/** Under this, a pick is certain, so the gains are those of f itself. */
+/** The relaxation in which every pick has probability 1, so that the gains are those of f itself. */
 export const CERTAIN: Relaxation = {
   rows: new Uint32Array(0),
   unpicked: new Float64Array(0),
@@ -20,14 +25,14 @@ export const CERTAIN: Relaxation = {
   rate: 1,
 };
 
-/** Each row's chance under a relaxation, as rows are pushed and popped. */
+/** Tracks each row's probability under a relaxation, as rows are pushed and popped. */
 export class Probabilities {
   private readonly places = new Map<number, number>();
   private readonly members = new Set<number>();
-  /** -1 for a row that was a member already. */
+  /** The pushed rows, with -1 for one that was a member already. */
   private readonly pushed: number[] = [];
 
-  /** It can be asked only about the rows that it `holds`. */
+  /** It keeps only the rows for which `holds` is true, and must not be asked about others. */
   constructor(
     private readonly relaxation: Relaxation,
     holds: (row: number) => boolean = () => true,
@@ -41,7 +46,7 @@ export class Probabilities {
     return this.probability(row, this.members.has(row));
   }
 
-  /** What picking the row would add to its chance. */
+  /** How much picking the row would raise its probability. */
   rise(row: number): number {
     return this.probability(row, true) - this.of(row);
   }
@@ -63,7 +68,10 @@ export class Probabilities {
   }
 }
 
-/** F is linear in each chance, so a gain is the rise in the row's chance times its slope. */
+/**
+ * Gains under a relaxation. F is linear in each probability, so a row's gain is the rise in its probability times its
+ * slope.
+ */
 export class RelaxedGains implements Oracle {
   private readonly probabilities: Probabilities;
   private readonly pushed: number[] = [];

@@ -1,20 +1,21 @@
 import { bytesOf } from "../../shared/codec.ts";
 
 /**
- * What objectives and constraints have in common: a stack of rows, and one measure of any row against it.
- * An objective measures the row's gain. A constraint measures 0 unless the stack spans the row.
+ * The interface that objectives and constraints share: a stack of rows, and a measure of any row against that stack. An
+ * objective measures the row's marginal gain. A constraint measures above 0 if the stack spans the row, so that it
+ * cannot be added.
  *
  * `pop` must restore the state bit for bit, or a warm worker would answer differently from a cold one.
  */
 export interface Oracle {
   measure(row: number): number;
-  /** The same numbers as `measure` gives, where many are quicker to find together. */
+  /** Gives the same numbers as `measure`, for an oracle that is faster at measuring many rows together. */
   measureAll?(rows: Uint32Array, emit: (index: number, value: number) => void): void;
   push(row: number): void;
   pop(): void;
 }
 
-/** Oracles that move together. Their measures are added in the order given. */
+/** Several oracles as one. Every row is pushed on all of them, and their measures are added in order. */
 export class OracleSum implements Oracle {
   constructor(protected readonly oracles: readonly Oracle[]) {}
 
@@ -44,7 +45,8 @@ export class Cursor {
   constructor(readonly oracle: Oracle) {}
 
   /**
-   * Compares contents, not round numbers, so a repeated round or another run's cannot mislead it.
+   * Moves to a new base set. It compares rows and not round numbers, so it is also right for a repeated round or
+   * another run.
    * @returns whether `base` only added rows to the previous one.
    */
   moveTo(base: Uint32Array): boolean {
@@ -57,10 +59,10 @@ export class Cursor {
   }
 }
 
-/** Makes an oracle that would count a row twice into one over sets, where a member gains nothing. */
+/** Wraps an oracle that would count a repeated row twice, so that a row which is already in the set gains nothing. */
 export class Distinct implements Oracle {
   private readonly members = new Set<number>();
-  /** -1 for a row that was a member already. */
+  /** The pushed rows, with -1 for one that was a member already. */
   private readonly pushed: number[] = [];
 
   constructor(private readonly oracle: Oracle) {}

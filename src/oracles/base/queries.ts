@@ -1,7 +1,10 @@
 /** What a driver asks in a round, and what comes back. Rows are 0-based positions in the input. */
 import { concat } from "../../shared/arrays.ts";
 
-/** A row's gain under the objective, or whether the rules bar it (above 0 when it is spanned). */
+/**
+ * What a query measures: a row's gain under the objective, or whether the constraints refuse it (above 0 if it is
+ * spanned).
+ */
 export type QueryMeasure = "gain" | "span";
 
 /** One number for each of `rows`, measured against the round's base set plus what `kind` adds. */
@@ -15,7 +18,7 @@ type Question = { rows: Uint32Array } & (
 
 export type Query = Question & { measure: QueryMeasure };
 
-/** The same question to the objective and then to the rules, so the answers are `[gains, spans]`. */
+/** Puts the same question to the objective and to the constraints. The answers are `[gains, spans]`. */
 export function gainsAndSpans(question: Question): Query[] {
   return [
     { ...question, measure: "gain" },
@@ -24,36 +27,39 @@ export function gainsAndSpans(question: Question): Query[] {
 }
 
 /**
- * Stands in for f the function g(S) = F(x): the expected value of a set that holds each row with a chance, which
- * depends on whether the row is in S. A row that is not listed has the chance `rate` if it is, and otherwise 0.
+ * Replaces f by g(S) = F(x), the expected value of f on a random set. Each of `rows` is in that set with its `picked`
+ * probability if it is in S, and its `unpicked` one if not. Any other row has the probability `rate` if it is in S, and
+ * 0 if not.
  */
 export interface Relaxation {
   rows: Uint32Array;
   unpicked: Float64Array;
   picked: Float64Array;
   rate: number;
-  /** Where F has no closed form, it is the mean over this many sets, drawn by this seed. */
+  /** Set if F has no closed form. F is then the mean over `count` random sets, drawn with `seed`. */
   sampling?: { count: number; seed: number };
 }
 
-/** Queries none of which depends on another's answer. */
+/** The queries of one round. None depends on another's answer, so they can all be answered in parallel. */
 export interface Batch {
   base: Uint32Array;
-  /** Rows that gains are measured against as well. The rules have them already. */
+  /**
+   * The rows of `include`. Gains are measured against them as well as `base`. The constraints already account for them.
+   */
   included?: Uint32Array;
   queries: Query[];
   relaxation?: Relaxation;
 }
 
 /**
- * The gain of every allowed row, of which only the largest is wanted. The answer is one array, `[row, gain]`,
- * which is empty when no row gains anything. It needs the whole objective in one process.
+ * A round that asks only for the allowed row with the largest gain. The answer is one array, `[row, gain]`, which is
+ * empty if no row gains anything. It needs the whole objective in one process.
  */
 export interface Best {
   base: Uint32Array;
   included?: Uint32Array;
   best: true;
-  /** If set, each gain is divided by the row's price at this thrift. */
+  /** If set, each gain is divided by the row's `resourceUse` at this weight. */
   costWeight?: number;
 }
 
@@ -62,7 +68,7 @@ export type Round = Batch | Best;
 export const baseForGains = ({ base, included }: Round): Uint32Array =>
   included ? concat(Uint32Array, [included, base]) : base;
 
-/** The same round for a selection that has these rows from the start. Under a relaxation they are certain. */
+/** Adds the included rows to a round. Under a relaxation, they get the probability 1. */
 export function including(round: Round, included: Uint32Array): Round {
   if (included.length === 0) return round;
   if ("best" in round || !round.relaxation) return { ...round, included };
@@ -83,7 +89,10 @@ export function withCertain(relaxation: Relaxation, certain: Uint32Array): Relax
 /** One array for each query. */
 export type Answers = Float64Array[];
 
-/** One part's share of the answers: the values that are not zero, and their places in all the answers end to end. */
+/**
+ * One part's contribution to a round's answers: the values that are not zero, and their indexes in all the answers
+ * concatenated.
+ */
 export interface PartialAnswer {
   places: Uint32Array;
   values: Float64Array;
@@ -97,7 +106,7 @@ export function queryCount(queries: readonly Query[]): number {
   return queries.reduce((count, query) => count + answerLength(query), 0);
 }
 
-/** Gains by the kind of their query, and spans together. Kinds that were not asked are left out. */
+/** The number of gain queries of each kind, and of all span queries. Kinds that were not asked are left out. */
 export type QueryCounts = Partial<Record<Query["kind"] | "span" | "best", number>>;
 
 export function queryCounts(queries: readonly Query[]): QueryCounts {
@@ -109,7 +118,10 @@ export function queryCounts(queries: readonly Query[]): QueryCounts {
   return counts;
 }
 
-/** Floating-point sums depend on their order, so `shares` must come in the order of the parts. */
+/**
+ * Adds up the partial answers. Floating-point sums depend on their order, so they must arrive in the order of the
+ * parts.
+ */
 export async function sumPartialAnswers(
   queries: readonly Query[],
   partials: AsyncIterable<PartialAnswer[]>,
@@ -119,7 +131,7 @@ export async function sumPartialAnswers(
   return splitAnswers(queries, total);
 }
 
-/** From all the answers end to end. */
+/** Cuts the concatenated answers into one array for each query. */
 function splitAnswers(queries: readonly Query[], all: Float64Array): Answers {
   let end = 0;
   return queries.map((query) => {
@@ -133,5 +145,8 @@ export function addPartialAnswer(total: Float64Array, { places, values }: Partia
   for (let i = 0; i < places.length; i++) total[places[i]] += values[i];
 }
 
-/** Gives the means to measure one gain after another against a base set. Only a user's oracle makes the caller wait. */
+/**
+ * Given a base set, returns a function that measures one row's gain. Only for a custom objective is the result a
+ * promise.
+ */
 export type GainsAt = (base: Uint32Array) => (row: number) => number | Promise<number>;

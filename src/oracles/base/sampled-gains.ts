@@ -4,14 +4,17 @@ import { Probabilities } from "./multilinear.ts";
 import type { Oracle } from "./oracle.ts";
 import type { Relaxation } from "./queries.ts";
 
-/** A row is in a sampled set while its ticket is below its chance. */
+/**
+ * One stream of uniform random numbers for each sampled set. A row is in a set while its number is below its
+ * probability.
+ */
 export const uniformsOf = ({ sampling = { count: 1, seed: 0 } }: Relaxation): Draw[] =>
   indexes(sampling.count).map((stream) => draws(sampling.seed, -1, stream));
 
 /**
- * Gains under a relaxation where F has no closed form, as means over sampled sets. The tickets are fixed, so the sets
- * only grow with the picks, and the estimates only fall. A row with the chance x is missing from 1 − x of the sets and
- * gains nothing in the others, so its mean gain is 1 − x times its slope.
+ * Gains under a relaxation if F has no closed form, as means over sampled sets. The random numbers are fixed, so the
+ * sets only grow with the picks, and the estimates only fall. A row with probability x is missing from a fraction 1 − x
+ * of the sets and gains nothing in the others, so its mean gain is 1 − x times its slope.
  */
 export class SampledGains implements Oracle {
   private readonly probabilities: Probabilities;
@@ -43,7 +46,7 @@ export class SampledGains implements Oracle {
     for (const oracle of this.entered.pop() as Oracle[]) oracle.pop();
   }
 
-  /** Puts the row in the sets that its chance, which was `before`, now reaches. */
+  /** Pushes the row on the sets that it joins as its probability rises from `before`, and returns their oracles. */
   private enter(row: number, before: number): Oracle[] {
     const now = this.probabilities.of(row);
     const reached = this.samples.filter(({ uniform }) => uniform(row) >= before && uniform(row) < now);

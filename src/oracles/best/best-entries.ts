@@ -6,8 +6,8 @@ export interface BestOracle extends Oracle {
 }
 
 /**
- * The state of f(S) = Σ over terms of the best offer that a row of S makes to the term, with the history
- * needed to take rows back. Facility location offers similarities, and coverage offers item weights.
+ * For each term, the largest entry of any pushed row, with the history that undoes a push. Facility location's entries
+ * are similarities, and coverage's are item weights.
  */
 export class BestEntries {
   readonly best: Float64Array;
@@ -31,7 +31,7 @@ export class BestEntries {
     this.best[term] = value;
   }
 
-  /** For each term, the place among the pushed rows of the first that made its best offer, or NONE. */
+  /** For each term, the index among the pushed rows of the first one with its best entry, or NONE. */
   holders(): Uint32Array {
     const { raisedTerms, rowStarts } = this;
     const holders = new Uint32Array(this.best.length).fill(NONE);
@@ -42,7 +42,7 @@ export class BestEntries {
     return holders;
   }
 
-  /** @returns whether the row had raised anything. */
+  /** Undoes the last row, and returns whether it had raised any term. */
   undoRow(): boolean {
     const start = this.rowStarts.pop() as number;
     const raised = this.raisedTerms.length > start;

@@ -5,13 +5,16 @@ import { type DenseShard, strideOf } from "../shards/dense-shard.ts";
 import { BestEntries, type BestOracle } from "./best-entries.ts";
 
 /**
- * Where a thread keeps shards' best offers for the kernels. A large shard on threads lies in memory that they can
- * read, and has a desk of its own there. All the others share one desk, and copy lines to it.
+ * The part of a kernel memory in which a thread keeps shards' best entries. On threads, a large shard already lies in a
+ * kernel memory, and has its own area there. All other shards share one area, and copy each row into it to be read.
  */
 interface KernelArea {
   workspace: Workspace;
   start: number;
-  /** With more than this many bytes on it, it is cleared, and each shard that is still in use moves in again. */
+  /**
+   * Once more than this many bytes are allocated, the area is cleared, and each shard that is still in use allocates
+   * again.
+   */
   full: number;
   clearings: number;
 }
@@ -49,15 +52,15 @@ export class DenseGains implements BestOracle {
   private readonly fourGains?: Kernels["fourGains32"];
   private readonly raise: Kernels["raise32"];
   private readonly area: KernelArea;
-  /** Addresses on the desk, which hold while it has been cleared this many times. */
+  /** The addresses below are valid while the area's count of clearings equals this. */
   private clearings = -1;
   private best = 0;
   private out = 0;
   private copies = 0;
-  /** Whether the desk's copy of the best offers has missed a `pop`. */
+  /** Whether the area's copy of the best entries is out of date, as it is after a `pop`. */
   private stale = true;
 
-  /** `standing` are offers that the terms have before any row makes one. */
+  /** `initial` has each term's best entry before any row is pushed. */
   constructor(
     private readonly shard: DenseShard,
     initial?: ArrayLike<number>,
@@ -106,7 +109,7 @@ export class DenseGains implements BestOracle {
     if (this.state.undoRow()) this.stale = true;
   }
 
-  /** An address at which the kernels can read a row's offers. */
+  /** An address at which the kernels can read a row's entries. It copies them there if it must. */
   private addressOf(row: number, copy = 0): number {
     const { entries, rowBytes, area } = this;
     if (area !== commonArea) return entries.byteOffset + row * rowBytes;
@@ -115,7 +118,7 @@ export class DenseGains implements BestOracle {
     return address;
   }
 
-  /** Brings the desk up to date. */
+  /** Makes sure that the area holds this shard's current best entries. */
   private sync(): void {
     const { area, rowBytes, state } = this;
     const { workspace } = area;

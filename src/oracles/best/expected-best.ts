@@ -1,23 +1,27 @@
 /**
- * The multilinear extension of a sum of best offers. With a term's offers in falling order, its expected best is
- * Σ offer × chance × Π over the earlier offers of (1 − chance).
+ * The multilinear extension of a sum of best entries. With a term's entries in descending order, its expected best is Σ
+ * entry × probability × Π over the earlier entries of (1 − probability).
  *
- * Under probabilistic coverage a row offers the term's weight, and even a picked row makes its offer only with a chance.
+ * It serves probabilistic coverage too. There each row's value is the term's weight, and its probability is multiplied
+ * by its cell.
  *
- * Each term keeps the offers that have a chance in a treap, so a slope or a change takes logarithmic time. A node's
- * priority is a hash of its row. The shape, and with it every rounding, then depends on the contents alone.
+ * Each term keeps its entries of nonzero probability in a treap, so a slope or a change takes logarithmic time. A
+ * node's priority is a hash of its row. So the tree's shape, and with it all rounding, depends only on the contents.
  */
 
 import { mix } from "../../shared/random.ts";
 import type { Extension } from "../base/multilinear.ts";
 import { type EntryShard, RowView } from "../shards/row-view.ts";
 
-/** A node is 4 numbers and 4 integers. MISS is the chance that no offer of its subtree is made, and BEST their expected best. */
+/**
+ * A node is 4 floats and 4 integers. MISS is the probability that no row of its subtree is in the set, and BEST is
+ * their expected best.
+ */
 const [VALUE, PROBABILITY, MISS, BEST] = [0, 1, 2, 3];
 const [LEFT, RIGHT, ROW, PRIORITY] = [0, 1, 2, 3];
 const FIELDS = 4;
 const EMPTY = 0;
-/** An offer that falls short of the expected best by rounding alone would otherwise look like a gain. */
+/** A relative gain below this counts as 0, because rounding alone could explain it. */
 const ROUNDING = 2 ** -44;
 
 export class ExpectedBest implements Extension {
@@ -28,7 +32,9 @@ export class ExpectedBest implements Extension {
   private readonly free: number[] = [];
   private readonly view: RowView;
 
-  /** With `worths`, the shard's entries are the chances of offers, and these are the terms' weights. */
+  /**
+   * `worths` is for probabilistic coverage. It has the terms' weights, and the shard's entries are then probabilities.
+   */
   constructor(
     shard: EntryShard,
     private readonly worths?: Float64Array,
@@ -72,7 +78,10 @@ export class ExpectedBest implements Extension {
     }
   }
 
-  /** The chance that no better offer is made, times what this one adds to the expected best of the worse ones. */
+  /**
+   * The slope for one term: the probability that no better row is in the set, times what this row adds to the expected
+   * best of the worse ones.
+   */
   private riseAt(root: number, value: number, row: number): number {
     const { numbers, links } = this;
     let unbeaten = 1;
@@ -104,7 +113,10 @@ export class ExpectedBest implements Extension {
     return value > other || (value === other && row < this.links[node + ROW]);
   }
 
-  /** Adds, changes or, for a chance of 0, removes the row's offer in a subtree, and returns its new root. */
+  /**
+   * Adds or changes the row's node in a subtree, or removes it if its probability is 0. It returns the subtree's new
+   * root.
+   */
   private put(node: number, value: number, row: number, probability: number): number {
     if (node === EMPTY) return probability === 0 ? EMPTY : this.leaf(value, row, probability);
     if (this.links[node + ROW] === row) {
@@ -115,7 +127,7 @@ export class ExpectedBest implements Extension {
     }
     const side = this.isBefore(value, row, node) ? LEFT : RIGHT;
     const child = this.put(this.links[node + side], value, row, probability);
-    const { links } = this; // only now, since a new leaf may have moved them
+    const { links } = this; // read only now, because adding a leaf may have replaced the array
     links[node + side] = child;
     if (child === EMPTY || links[child + PRIORITY] < links[node + PRIORITY]) return this.summed(node);
     const otherSide = LEFT + RIGHT - side;

@@ -3,15 +3,21 @@ import { type DenseShard, strideOf } from "../shards/dense-shard.ts";
 import { RowView } from "../shards/row-view.ts";
 import type { PairWeights } from "./pair-weights.ts";
 
-/** A slope reads one offer for each row that has a chance, and not a whole line. */
+/**
+ * A sum over pairs, on a dense shard. A slope reads only the entries of rows whose probability is above 0, and not a
+ * whole row.
+ */
 export class DensePairs implements Extension {
   private readonly stride: number;
   private readonly first: number;
   private readonly probabilities: Float64Array;
-  /** The rows that have a chance, and those of them that are terms here. They ascend, which fixes the order of sums. */
+  /**
+   * The rows whose probability is above 0, and those of them that are this shard's terms. Both are sorted, which fixes
+   * the order of sums.
+   */
   private readonly likely: number[] = [];
   private readonly likelyTerms: number[] = [];
-  /** For each row, the offers that it makes, and those that are made to it. */
+  /** For each row, the sum of its entries for all terms, plus the sum of all rows' entries for it as a term. */
   private readonly totals: Float64Array;
 
   constructor(

@@ -4,7 +4,7 @@ import { RowView } from "../shards/row-view.ts";
 import { type SparseShard, slotOf, sparseShard } from "../shards/sparse-shard.ts";
 import type { PairWeights } from "./pair-weights.ts";
 
-/** Some edges. A term is an edge, and its two ends each have one entry, which holds its weight. */
+/** A shard of edges. A term is an edge, and each of its two ends has one entry, which holds the edge's weight. */
 export type CutShard = Omit<SparseShard, "kind"> & { kind: "cut" };
 
 export function cutShard(rowCount: number, { ends, weights }: Edges): CutShard {
@@ -13,7 +13,7 @@ export function cutShard(rowCount: number, { ends, weights }: Edges): CutShard {
   return { ...sparseShard(rowCount, { starts, rows: ends, offers: entries }), kind: "cut" };
 }
 
-/** Each offer as an edge between the row that makes it and the term's own row. */
+/** Turns a shard of similarities into edges. Each entry becomes an edge between its row and its term's row. */
 export function edgesIn(shard: SparseShard): CutShard {
   const view = new RowView(shard);
   const ends = new Uint32Array(2 * shard.offers.length);

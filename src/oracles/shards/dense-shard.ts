@@ -3,19 +3,21 @@ import { rowsFrom } from "../../shared/arrays.ts";
 import { blank } from "../../shared/codec.ts";
 import type { Terms } from "./terms.ts";
 
-/** Every row's offer to each of a range of terms, in a line for each row. */
+/** Every row's entries for a range of terms, stored row after row. The stored name of the entries is `offers`. */
 export interface DenseShard extends Terms {
   kind: "dense";
   termCount: number;
-  /** What an offer of 1 is worth. It keeps offers within the range of their type. */
+  /** The value of an entry of 1. Scaling by it keeps the entries within the range of their number type. */
   unit: number;
   offers: Uint16Array | Float32Array | Float64Array;
 }
 
-/** A line is padded with zeros to this length, so that the kernels need no loop for a remainder. */
+/** The stored length of a row. Rows are padded with zeros, so that the kernels need no loop for a remainder. */
 export const strideOf = (termCount: number): number => roundedUp(termCount, 32);
 
-/** For `Store.build`. The terms are consecutive rows, or columns. */
+/**
+ * A dense shard with blank entries, for `Store.build`. Its terms are consecutive rows or columns, starting at `first`.
+ */
 export function denseOutline(
   type: Uint16ArrayConstructor | Float32ArrayConstructor | Float64ArrayConstructor,
   rowCount: number,

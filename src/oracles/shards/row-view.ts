@@ -1,14 +1,20 @@
 import { type DenseShard, strideOf } from "./dense-shard.ts";
 import { type SparseShard, slotOf } from "./sparse-shard.ts";
 
-/** A shard of the offers that rows make to terms, in either layout. */
+/**
+ * A shard of a matrix of rows by terms, in either layout. A term is one summand of the objective, such as a row to
+ * represent or an item to cover. An entry says how much a row does for a term.
+ */
 export type EntryShard = DenseShard | SparseShard;
 
-/** One row's offers at a time: the entries from `start` up to `end`. Each is worth `unit` times what it says. */
+/**
+ * Views one row of a shard at a time. After `seek`, the row's entries are those from `start` up to `end`, in units of
+ * `unit`.
+ */
 export class RowView {
   readonly entries: DenseShard["offers"];
   readonly unit: number;
-  /** No later row makes an offer. */
+  /** No row from this number on has an entry. */
   readonly rowCount: number;
   start = 0;
   end = 0;
@@ -22,7 +28,7 @@ export class RowView {
       shard.kind === "dense" ? shard.offers.length / strideOf(shard.termCount) : 32 * shard.present.length;
   }
 
-  /** @returns whether the row has any entries. */
+  /** Moves to a row, and returns whether it has any entries. */
   seek(row: number): boolean {
     const { shard } = this;
     if (shard.kind === "dense") {
@@ -40,7 +46,7 @@ export class RowView {
     return this.terms ? this.terms[entry] : entry - this.start;
   }
 
-  /** For each term, the sum of the offers of these rows, or of all. */
+  /** For each term, the sum of the entries of these rows, or of all rows. */
   totals(rows: Iterable<number> = new Uint8Array(this.rowCount).keys()): Float64Array {
     const totals = new Float64Array(this.shard.termCount);
     for (const row of rows) {
@@ -51,7 +57,7 @@ export class RowView {
     return totals;
   }
 
-  /** For each term, the best offer of these rows, or of all. */
+  /** For each term, the largest entry of these rows, or of all rows. */
   bests(rows: Iterable<number> = new Uint8Array(this.rowCount).keys()): Float64Array {
     const bests = new Float64Array(this.shard.termCount);
     for (const row of rows) {

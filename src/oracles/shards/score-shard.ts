@@ -3,7 +3,10 @@ import { getAll, type Ref } from "../../shared/storage/store.ts";
 import { task } from "../../shared/tasks/task.ts";
 import { type Aggregation, exactGains } from "../base/aggregation.ts";
 
-/** What each row adds, whatever else is picked. At a number a row, one shard holds them all. */
+/**
+ * Each row's score, which it adds whatever else is picked. That is one number for each row, so one shard holds them
+ * all.
+ */
 export interface ScoreShard {
   kind: "scores";
   scores: Float64Array;

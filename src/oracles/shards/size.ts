@@ -1,6 +1,8 @@
 import { sum } from "../../shared/arrays.ts";
 
-/** Preparation passes data from every piece of the input to every shard, so its cost grows with both. */
+/**
+ * Preparation passes data from every chunk of the input to every shard, so its cost grows with the product of the two.
+ */
 export const MAX_SHARDS = 2000;
 
 const ENTRIES_FOR_ONE_SHARD = 2 ** 14;
@@ -12,14 +14,14 @@ export interface Size {
   bytes: number;
   /** There cannot be more shards than this. */
   mostShards: number;
-  /** Unless the job sets it, the number of shards is `usualShards` or else follows from the entries, and is at least `leastShards`. */
+  /** The default number of shards, if it is not to follow from the entries. The default is at least `leastShards`. */
   usualShards?: number;
   leastShards?: number;
-  /** What the store holds besides the shards while they are built, where that is large. */
+  /** The bytes that the store holds besides the shards while they are built. It may be absent if that is small. */
   workingBytes?: number;
-  /** Whether to leave it out of the cache. */
+  /** Whether building the shards is about as fast as reading them back, so that they are not cached. */
   quickToBuild?: boolean;
-  /** The numbers in a row of features, and which similarities are kept. */
+  /** The count of numbers in a row of features. `graph` says which similarities are kept. */
   dimensions?: number;
   graph?: Graph;
   /** For a mixture, each part's size and how many shards it has. */
@@ -27,8 +29,9 @@ export interface Size {
 }
 
 /**
- * Depends on the job and its data alone, because it fixes the order of every sum. More shards mean smaller objects
- * and more workers, but every gain is then added up from more pieces. The square root lets both grow slowly.
+ * The number of shards. It depends only on the job and its data, because it fixes the order of every sum. More shards
+ * mean smaller objects and more workers, but each gain is then added up from more partial answers. The square root lets
+ * both costs grow slowly.
  */
 export function shardCountOf(size: Size, asked?: number): number {
   if (size.parts) return sum(size.parts.map(({ shards }) => shards));
@@ -42,16 +45,16 @@ export function shardCountOf(size: Size, asked?: number): number {
 
 export const sizesIn = (size: Size): Size[] => size.parts?.map((part) => part.size) ?? [size];
 
-/** `graph` in result.json. */
+/** Which similarities are kept. It is `graph` in result.json. */
 export interface Graph {
   /** All pairs, neighbours found exactly or approximately, or the entries of a sparse matrix. */
   kind: "dense" | "exact" | "approximate" | "given";
   neighbors: number | null;
-  /** Whether the job left `neighbors` to us. */
+  /** Whether blockpick chose the number of neighbours, because the job has no `neighbors`. */
   automatic: boolean;
   /** Set where cosines are computed in 16 bits. */
   bits?: 16;
-  /** The share of true neighbours that were found, for a sample of so many rows. */
+  /** The fraction of the true neighbours that were found, measured on a sample of `rows` rows. */
   recall?: { value: number; rows: number };
 }
 

@@ -2,15 +2,16 @@ import { countBits } from "../../shared/arrays.ts";
 import type { Terms } from "./terms.ts";
 
 /**
- * The offers made to a range of terms, grouped by row. Most rows make none to a given shard, so a bitmap
- * says which are present, and a present row's slot is the number of present rows before it.
+ * The entries for a range of terms, grouped by row. Most rows have none in a given shard, so a bitmap says which rows
+ * are present. A present row's slot is the number of present rows before it. The stored name of the entries' values is
+ * `offers`.
  */
 export interface SparseShard extends Partial<Terms> {
   kind: "sparse";
   termCount: number;
-  /** One bit a row. */
+  /** A bitmap with one bit for each row. */
   present: Uint32Array;
-  /** For each word of `present`, the bits set in the words before it. */
+  /** For each word of `present`, the number of bits set in the words before it. */
   before: Uint32Array;
   /** For each slot, where its entries start in `terms` and `offers`. */
   starts: Uint32Array;
@@ -18,7 +19,7 @@ export interface SparseShard extends Partial<Terms> {
   offers: Float64Array;
 }
 
-/** Offers grouped by term: term t has the entries from `starts[t]` up to `starts[t + 1]`. */
+/** Entries grouped by term: term t has those from `starts[t]` up to `starts[t + 1]`. */
 export interface EntriesByTerm {
   starts: Uint32Array;
   rows: Uint32Array;

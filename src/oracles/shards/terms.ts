@@ -1,6 +1,6 @@
-/** What the terms stand for, where they are rows to represent or columns of features. */
+/** Which row or column each term stands for, if the terms are rows to represent or columns of features. */
 export interface Terms {
   termRows: Uint32Array;
-  /** The offers are multiplied by these already. */
+  /** Each term's weight. The entries have been multiplied by it already. */
   termWeights: Float64Array;
 }

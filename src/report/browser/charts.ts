@@ -12,13 +12,13 @@ import type {
 
 const HEIGHT = 220;
 const MAX_LABEL_LENGTH = 16;
-/** More groups than this stand side by side as columns. */
+/** With more groups than this, the bars are drawn as vertical columns. */
 const MAX_BARS_ACROSS = 16;
 const colour = (name: Colour): string => `var(--${name})`;
 
 const plain = (value: number): string => value.toLocaleString("en-US", { maximumSignificantDigits: 6 });
 
-/** Short enough for an axis, at any size. */
+/** Formats a number of any size briefly enough for an axis. */
 function short(value: number): string {
   const size = Math.abs(value);
   if (size > 0 && (size < 1e-4 || size >= 1e15)) return value.toExponential(1);
@@ -101,7 +101,7 @@ function ranges({ ranges }: RangeChart): Plot.PlotOptions {
   };
 }
 
-/** Groups go by position, so that no name is read as a number or a date. */
+/** Groups are plotted by position, so that Plot does not read a name as a number or a date. */
 function quota({ groups }: QuotaChart, width: number): Plot.PlotOptions {
   const names = groups.map(({ name }) =>
     name.length > MAX_LABEL_LENGTH ? `${name.slice(0, MAX_LABEL_LENGTH - 1)}…` : name,

@@ -1,6 +1,6 @@
 /** What all our AWS clients share. */
 
-/** The SDK's default is to wait for ever. */
+/** The time limit for connecting. The SDK's default is to wait for ever. */
 export const CONNECTION_TIMEOUT_MS = 10_000;
 
 /** The SDK retries throttles, 5xx replies and lost connections, with back-off. */
@@ -12,7 +12,10 @@ export const CLIENT_SETTINGS = {
 export const statusOf = (error: unknown): number | undefined =>
   (error as { $metadata?: { httpStatusCode?: number } }).$metadata?.httpStatusCode;
 
-/** A throttle, a server's error or a broken connection, and not a refusal or a missing setting. */
+/**
+ * Whether an error is temporary: a throttle, a server error or a broken connection, and not a refusal or a missing
+ * setting.
+ */
 export function mayPass(error: unknown): boolean {
   const status = statusOf(error);
   if (status !== undefined && status >= 400) return status === 429 || status >= 500;

@@ -5,7 +5,10 @@ import { basename, dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Versioned } from "./storage.ts";
 
-/** A lock is held for a read and a rename. A holder that takes this long has been killed or frozen. */
+/**
+ * A lock is held only for one read and one rename. A holder that takes this long has been killed or frozen, and its
+ * lock is broken.
+ */
 const STALE_MS = 2000;
 const POLL_MS = 10;
 
@@ -22,8 +25,9 @@ export async function readVersioned(path: string): Promise<Versioned | null> {
 }
 
 /**
- * The lock is a folder that holds the new contents under a name of the holder's own. Breaking a lock deletes that
- * file, so a frozen holder that wakes has nothing to rename, and starts again.
+ * Replaces a file if it is still at `version`. The lock is a folder that holds the new contents under a name unique to
+ * the holder. Breaking a lock deletes that file, so a frozen holder that wakes up has nothing to rename, and starts
+ * again.
  */
 export async function swapFile(
   path: string,
@@ -49,7 +53,10 @@ export async function swapFile(
   }
 }
 
-/** A folder cannot be renamed onto one that has files in it. */
+/**
+ * Takes the lock by renaming `draft` to it. That is atomic, and fails while another holder's file is in the lock
+ * folder.
+ */
 async function acquire(draft: string, lock: string): Promise<void> {
   let seen = { holder: "", at: performance.now() };
   for (;;) {
@@ -58,7 +65,7 @@ async function acquire(draft: string, lock: string): Promise<void> {
     } catch (error) {
       const [holder = ""] = await readdir(lock).catch(() => []);
       const stale = holder === seen.holder && performance.now() - seen.at > STALE_MS;
-      // Windows says EPERM for a folder in the way, but also when it means it.
+      // Windows gives EPERM both for a folder in the way and for a real lack of permission.
       if (!["ENOTEMPTY", "EEXIST", "EPERM"].includes(codeOf(error)) || (stale && !holder)) throw error;
       if (stale || !holder) await release(lock, holder || "none");
       if (holder !== seen.holder) seen = { holder, at: performance.now() };
@@ -69,5 +76,5 @@ async function acquire(draft: string, lock: string): Promise<void> {
 
 async function release(lock: string, holder: string): Promise<void> {
   await rm(join(lock, holder), { force: true });
-  await rmdir(lock).catch(() => {}); // it is gone, or someone else's by now
+  await rmdir(lock).catch(() => {}); // ignore a failure: the lock is gone, or has a new holder
 }

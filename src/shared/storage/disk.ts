@@ -54,7 +54,8 @@ export const disk: Storage = {
     let existing = resolve(folder);
     while (!(await statOrNull(existing)) && dirname(existing) !== existing) existing = dirname(existing);
     if (!(await statOrNull(existing))?.isDirectory()) throw refuse(`${existing} is not a folder`);
-    // Permission bits do not tell: root passes them all, and some file systems refuse whatever they say.
+    // Test by creating a folder. Permission bits are not reliable: root passes them all, and some file systems ignore
+    // them.
     await mkdtemp(join(existing, STAGING_PREFIX)).then(rmdir, (error: unknown) => {
       throw refuse(`nothing can be created in ${existing} (${causeOf(error)})`);
     });
@@ -83,7 +84,7 @@ async function describe(path: string): Promise<FileStat> {
 }
 
 async function readRange(path: string, { start, end, version }: ByteRange): Promise<Uint8Array> {
-  // A pipe can be read only if no start is named.
+  // Leave out a start of 0, because a pipe can be read only without one.
   const options = { start: start || undefined, end: end - 1, highWaterMark: end - start };
   const chunks: Buffer[] = start < end ? await createReadStream(path, options).toArray() : [];
   if (version !== undefined && version !== String((await stat(path)).mtimeMs))
@@ -91,7 +92,7 @@ async function readRange(path: string, { start, end, version }: ByteRange): Prom
   return chunks.length === 1 ? chunks[0] : Buffer.concat(chunks);
 }
 
-/** Writes every file in full before any takes its place, and keeps the old ones until all have. */
+/** Writes every file in full before it replaces any, and keeps the old files until all have been replaced. */
 async function swapIn(folder: string, files: readonly NamedFile[]): Promise<void> {
   const staging = await mkdtemp(join(folder, STAGING_PREFIX));
   const moves: [from: string, to: string][] = [];
@@ -108,7 +109,7 @@ async function swapIn(folder: string, files: readonly NamedFile[]): Promise<void
       await move(join(staging, name), target);
     }
   } catch (error) {
-    // Should this fail too, the staging folder stays, with the earlier files in it.
+    // Undo the moves. If this fails too, the staging folder stays, with the earlier files in it.
     for (const [from, to] of moves.reverse()) await rename(to, from);
     await clear();
     throw error;

@@ -6,12 +6,12 @@ import { MemoryStorage } from "./memory.ts";
 import { S3Storage } from "./s3.ts";
 import type { Storage } from "./storage.ts";
 
-/** Disk, memory and S3, with every S3 request counted on one meter. */
+/** Chooses the storage for a location: disk, memory or S3. Every S3 request is counted on one meter. */
 export class Files {
   readonly s3: S3Storage;
   readonly memory = new MemoryStorage();
 
-  /** On Lambda, a path would point into the function's own disk, so `s3Only` refuses it. */
+  /** With `s3Only`, paths are refused. On Lambda they would refer to the function's own disk. */
   constructor(
     readonly meter: Meter = newMeter(),
     private readonly s3Only = false,

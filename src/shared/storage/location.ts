@@ -15,7 +15,7 @@ const isUrl = (location: string): boolean => isS3(location) || isInMemory(locati
 
 export const isNumpyPath = (path: string): boolean => /\.np[yz]$/i.test(path);
 
-/** The same location from any working directory. */
+/** Makes a location independent of the working directory. */
 export const absolute = (location: string): string => (isUrl(location) ? location : resolve(location));
 
 export function bucketAndKey(location: string): { Bucket: string; Key: string } {
@@ -28,7 +28,7 @@ export function inFolder(folder: string, name: string): string {
   return isUrl(folder) ? `${folder.replace(/\/+$/, "")}/${name}` : join(folder, name);
 }
 
-/** Where `path` points when it is written in the file at `origin`. */
+/** Resolves a `path` that is written in the file at `origin`. */
 export function relativeTo(origin: string, path: string): string {
   if (isUrl(path) || isAbsolute(path)) return path;
   if (!isS3(origin)) return join(dirname(origin), path);

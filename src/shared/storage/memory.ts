@@ -3,7 +3,7 @@ import { checksumOf } from "./checksum.ts";
 import { inFolder } from "./location.ts";
 import type { ByteRange, FileStat, NamedFile, Storage, Versioned } from "./storage.ts";
 
-/** For the library: a caller's arrays, and the folder of a run that is to leave no files. */
+/** Files in memory, for the library: a caller's arrays, and the folder of a run that is to write nothing to disk. */
 export class MemoryStorage implements Storage {
   private readonly files = new Map<string, Versioned>();
   private writes = 0;
@@ -39,7 +39,7 @@ export class MemoryStorage implements Storage {
     for (const { name, bytes } of files) this.put(inFolder(folder, name), bytes);
   }
 
-  /** @returns the new version. */
+  /** Stores a file, and returns its new version. */
   put(location: string, bytes: Uint8Array): string {
     const version = String(this.writes++);
     this.files.set(location, { bytes, version });

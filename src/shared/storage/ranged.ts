@@ -5,15 +5,15 @@ import type { Files } from "./files.ts";
 import type { ByteRange } from "./storage.ts";
 import { getAll, type Ref, type Store } from "./store.ts";
 
-/** Small plain data, unless the copies are in memory. */
+/** Where to read a file's bytes. It is small plain data, unless its copies are in memory. */
 export interface FileBytes {
-  /** As messages give it. */
+  /** The name to use in messages. */
   name: string;
   location: string;
   size: number;
   version: string;
   rangeBytes: number;
-  /** The file in ranges of `rangeBytes`, in order, after the first `skipped`. */
+  /** Copies of the file's ranges of `rangeBytes`, in order, starting with range number `skipped`. */
   copies?: Ref<Uint8Array>[];
   skipped?: number;
 }
@@ -23,7 +23,10 @@ export interface Sources {
   files: Files;
 }
 
-/** Every piece sends data to every shard, so the number of pieces grows only with the square root of the size. */
+/**
+ * The size of the ranges that a file is read in. Every chunk sends data to every shard, so the number of chunks grows
+ * only with the square root of the file's size.
+ */
 export function rangeBytesFor(size: number): number {
   return Math.max(2 ** 19, 2 * Math.ceil(Math.sqrt(size * 2 ** 15)));
 }
@@ -36,7 +39,7 @@ export function rangesOf({ size, rangeBytes, version }: FileBytes): ByteRange[] 
   }));
 }
 
-/** All that a task needs to read the bytes from `start` up to `end`. */
+/** Keeps only the copies that are needed to read from `start` up to `end`, so that a task's input stays small. */
 export function narrowFile(file: FileBytes, start: number, end: number): FileBytes {
   const { name, location, size, version, rangeBytes, copies, skipped = 0 } = file;
   const first = Math.floor(start / rangeBytes);

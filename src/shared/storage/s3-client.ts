@@ -11,7 +11,7 @@ import {
 import { addTo, type Meter } from "../usage.ts";
 import { CLIENT_SETTINGS } from "./aws.ts";
 
-/** Each command, and the price that S3 puts on it. Deleting is free. */
+/** Each command, and how S3 bills it. Deleting is free. */
 const COMMANDS = {
   get: [GetObjectCommand, { s3Gets: 1 }],
   head: [HeadObjectCommand, { s3Gets: 1 }],
@@ -27,7 +27,7 @@ export type OutputOf<V extends Verb> = Awaited<
   ReturnType<ReturnType<InstanceType<(typeof COMMANDS)[V][0]>["resolveMiddleware"]>>
 >["output"];
 
-/** One for the process, so that a warm Lambda keeps its connections. */
+/** One client for the whole process, so that a warm Lambda keeps its connections. */
 const client = new S3Client({
   // An emulator has no host name for each bucket.
   forcePathStyle: Boolean(process.env.AWS_ENDPOINT_URL_S3 || process.env.AWS_ENDPOINT_URL),
@@ -41,7 +41,7 @@ export function send<V extends Verb>(verb: V, input: InputOf<V>, meter: Meter): 
   const [type, price] = COMMANDS[verb];
   const command = new (type as typeof GetObjectCommand)(input as InputOf<"get">);
   let attempts = 0;
-  // This step lies inside the SDK's retry loop, so it sees every attempt.
+  // This middleware runs inside the SDK's retry loop, so it counts every attempt.
   command.middlewareStack.add(
     (next) => (request) => {
       addTo(meter, { ...price, retries: attempts++ > 0 ? 1 : 0 });

@@ -6,7 +6,10 @@ import { bucketAndKey, inFolder } from "./location.ts";
 import type { InputOf, OutputOf, Verb } from "./s3-client.ts";
 import type { ByteRange, FileStat, NamedFile, Storage, Versioned } from "./storage.ts";
 
-/** For the two failures that the SDK leaves to us: a body that breaks off, and a write that collides. */
+/**
+ * Retries for the two failures that the SDK does not retry: a download that breaks off, and conflicting conditional
+ * writes.
+ */
 const EXTRA_RETRIES = { retries: 4, minTimeout: 50, randomize: true };
 
 interface Listed {
@@ -81,7 +84,8 @@ export class S3Storage implements Storage {
     } catch (error) {
       if (statusOf(error) !== 412 && statusOf(error) !== 404)
         throw explained(error, `cannot write ${location}`);
-      // If the reply to a write is lost, its retry is refused because of that same write.
+      // If the reply to a write was lost, the retry is refused because of that same write. So check whether our bytes
+      // are there.
       const found = await this.readVersioned(location);
       return found && Buffer.compare(found.bytes, Body) === 0 ? found.version : null;
     }
@@ -121,7 +125,8 @@ export class S3Storage implements Storage {
       for (const { name, bytes } of files) {
         const location = inFolder(folder, name);
         const earlier = this.readVersioned(location);
-        // A role may write where it cannot read. That must cost only the undoing, not the run.
+        // A role may be allowed to write but not to read. That should only make undoing impossible, and not fail the
+        // run.
         await Promise.allSettled([earlier]);
         await this.write(location, bytes);
         undo.push(async () => {

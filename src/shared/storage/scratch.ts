@@ -5,17 +5,23 @@ import type { Files } from "./files.ts";
 import { inFolder } from "./location.ts";
 import type { Ref, Store } from "./store.ts";
 
-/** Well under Lambda's 6 MB for a call or a reply, base64 included. Below it, sending saves a PUT and a GET. */
+/**
+ * A value up to this size travels inside a call or a reply, which saves a PUT and a GET. Even in base64 it is well
+ * under Lambda's 6 MB.
+ */
 const MAX_SENT_BYTES = 2 ** 20;
 
-/** Scratch expires after 7 days (infra/stack/bucket.yml). Data older than this might go in mid-run. */
+/**
+ * Scratch expires after 7 days (infra/stack/bucket.yml). Data older than this is not used, because it might expire
+ * during the run.
+ */
 export const SCRATCH_TRUSTED_MS = 5 * 24 * 3600_000;
 
 const refTo = <T>(bytes: Uint8Array): Ref<T> => ({ id: checksumOf(bytes), size: bytes.length });
 
 /**
- * A store in a folder. An object's name is the hash of its bytes, so runs cannot collide, a repeated write is
- * harmless, a cached object is never stale, and damage shows on reading.
+ * A content-addressed store in a folder. An object's name is the hash of its bytes, so runs cannot collide, a repeated
+ * write is harmless, a cached object is never stale, and damage is detected on reading.
  */
 export class Scratch implements Store {
   constructor(
@@ -23,7 +29,7 @@ export class Scratch implements Store {
     private readonly folder: string,
   ) {}
 
-  /** The stack lets workers write under this prefix alone, and expires what is there. */
+  /** The stack lets workers write only under this prefix, and expires the objects there. */
   static inBucket(files: Files, bucket: string): Scratch {
     return new Scratch(files, `s3://${bucket}/scratch`);
   }

@@ -7,15 +7,15 @@ export interface NamedFile {
 export interface ByteRange {
   start: number;
   end: number;
-  /** From `stat`. Reading fails if the file is no longer that version. */
+  /** The version from `stat`. Reading fails if the file has changed since. */
   version?: string;
 }
 
 export interface FileStat {
   size: number;
-  /** Changes with every write that changes the contents, and perhaps with others. */
+  /** Changes whenever the contents do. It may also change when they do not. */
   version: string;
-  /** Tells whether the contents changed. In S3 it is the ETag, which the way of uploading can change too. */
+  /** Identifies the contents. In S3 it is the ETag, which also depends on how the object was uploaded. */
   checksum: string;
 }
 
@@ -29,18 +29,19 @@ export interface Storage {
   read(location: string, range?: ByteRange): Promise<Uint8Array>;
   stat(location: string): Promise<FileStat>;
   write(location: string, bytes: Uint8Array): Promise<void>;
-  /** Tidies up, so it never fails. */
+  /** Removes a file. It is used only to tidy up, so it ignores every failure. */
   remove(location: string): Promise<void>;
 
-  /** Null if there is no such file. */
+  /** Reads a file with its version, or returns null if there is no such file. */
   readVersioned(location: string): Promise<Versioned | null>;
   /**
-   * Replaces the file in one step, if it is still at `version`, or for null if it does not exist.
-   * @returns the new version, or null if someone else got there first.
+   * Compare-and-swap: replaces the file in one step if it is still at `version`. A null `version` means that it must
+   * not exist yet.
+   * @returns the new version, or null if someone else changed the file first.
    */
   swap(location: string, bytes: Uint8Array, version: string | null): Promise<string | null>;
 
-  /** Throws an InputError if it is already plain that `writeAll` would fail. Leaves nothing behind. */
+  /** Throws an InputError if `writeAll` is sure to fail. It leaves no file behind. */
   checkWritable(folder: string, names: readonly string[]): Promise<void>;
   /** Writes the files in order. If one fails, the folder is put back as it was. */
   writeAll(folder: string, files: readonly NamedFile[]): Promise<void>;

@@ -3,36 +3,36 @@ import { randomUUID } from "node:crypto";
 import { decode, encode } from "../codec.ts";
 import { type Memory, memoryBehind, newMemory } from "./wasm-memory.ts";
 
-/** Where an encoded value is. It is plain data, and small unless it holds the bytes itself. */
+/** A reference to a stored value. It is plain data, and is small unless it holds the bytes itself. */
 export interface Ref<T = unknown> {
-  /** Differs between any two values that differ. In S3, it is the checksum. */
+  /** Identifies the value. In S3, it is the checksum. */
   id: string;
   size: number;
   bytes?: Uint8Array;
   /** Set when the value is one section of a larger object. */
   within?: { id: string; start: number };
-  /** On threads, what `bytes` lie in if the kernels can read them there. */
+  /** On threads, the kernel memory that holds `bytes`, if they are in one. */
   memory?: Memory;
-  /** A brief value on threads is not encoded at all, and has no id or size. */
+  /** On threads, a brief value itself. It is not encoded, and has no id or size. */
   value?: T;
 }
 
 export interface Store {
-  /** A `brief` value is needed for one round only. */
+  /** Stores a value. A `brief` value is needed for only one round. */
   put<T>(value: T, options?: { brief?: boolean }): Promise<Ref<T>>;
-  /** Like `put`, but a small value travels inside its ref. For a value that is read once, soon. */
+  /** Like `put`, but a small value travels inside its ref. Use it for a value that is read once, soon. */
   send<T>(value: T): Promise<Ref<T>>;
-  /** Like `put`, for a value with a `blank` array. `fill` writes that where it will stay, which saves a copy. */
+  /** Like `put`, for a value with a `blank` array. `fill` writes that array in its final place, which saves a copy. */
   build<T>(outline: T, fill: (value: T) => Promise<void>): Promise<Ref<T>>;
-  /** One write for many values, each of which can be read alone. */
+  /** Stores several values with one write. Each can still be read alone. */
   putSections<T>(values: readonly T[]): Promise<Ref<T>[]>;
   get<T>(ref: Ref<T>): Promise<T>;
 }
 
-/** A memory for the kernels reserves gigabytes of addresses, so a small value goes without. */
+/** Only a value of at least this size gets a kernel memory, because each one reserves gigabytes of address space. */
 const KERNEL_MEMORY_FROM = 2 ** 22;
 
-/** A ref holds its value, in memory that threads share. So a value lives as long as its ref, and no longer. */
+/** The store for threads. A ref holds its value in shared memory, so the value is freed when the ref is. */
 export const memoryStore: Store = {
   async put(value, { brief = false } = {}) {
     if (brief) return { id: "", size: 0, value };
@@ -64,7 +64,7 @@ export const memoryStore: Store = {
 
 const READ_AHEAD = 8;
 
-/** The values in order, holding only a few at a time. */
+/** Yields the values in order, and fetches only a few ahead. */
 export async function* readInOrder<T>(
   store: Store,
   refs: readonly Ref<T>[],

@@ -7,7 +7,7 @@ declare const WebAssembly: {
 
 export interface Memory {
   buffer: SharedArrayBuffer;
-  /** @returns how many pages it had. */
+  /** Adds pages, and returns how many there were before. */
   grow(pages: number): number;
 }
 
@@ -21,5 +21,5 @@ export const pagesFor = (bytes: number): number => Math.ceil(bytes / PAGE_BYTES)
 export const newMemory = (bytes: number): Memory =>
   new WebAssembly.Memory({ initial: pagesFor(bytes), maximum: MAX_PAGES, shared: true });
 
-/** The buffers that this thread knows to be such memory. */
+/** The memory behind each buffer that this thread knows to be a kernel memory. */
 export const memoryBehind = new WeakMap<ArrayBufferLike, Memory>();

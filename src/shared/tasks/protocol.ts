@@ -4,10 +4,12 @@ import type { Failure } from "../errors.ts";
 import type { Ref, Store } from "../storage/store.ts";
 import type { Meter } from "../usage.ts";
 
-/** Raised whenever a driver and a worker built apart could disagree, on these messages or on an answer. */
+/**
+ * Raise this whenever a driver and a worker from different builds could disagree, on a task's input or on its answer.
+ */
 export const PROTOCOL_VERSION = 6;
 
-/** A value in base64 if it is small, or else its place in S3. */
+/** A value in base64 if it is small, and otherwise its location in S3. */
 export type Parcel = Omit<Ref, "bytes"> & { base64?: string };
 
 export interface WorkerRequest {
@@ -16,9 +18,9 @@ export interface WorkerRequest {
   input: Parcel;
 }
 
-/** A failure that the worker can explain is a reply like any other, so that what it used is still counted. */
+/** A task's failure is sent as a normal reply, so that what the task used is still billed. */
 export type WorkerReply = ({ output: Parcel } | { failure: Failure }) & {
-  /** By the worker's own clock, with its start-up if it started cold. */
+  /** The duration by the worker's own clock, including its start-up after a cold start. */
   seconds: number;
   used: Meter;
 };
@@ -32,7 +34,7 @@ export function unpack<T>({ base64, ...ref }: Parcel, store: Store): Promise<T> 
   return store.get({ ...ref, ...(base64 && { bytes: Buffer.from(base64, "base64") }) } as Ref<T>);
 }
 
-/** The bytes of parts that a worker holds at most. The rest of its memory is for downloads, state and Node. */
+/** The most bytes of shards that a worker keeps. The rest of its memory is for downloads, oracles' state and Node. */
 export function partBudget(memoryMb: number): number {
   return (memoryMb * 2 ** 20) / 4;
 }

@@ -1,4 +1,4 @@
-/** The unit of work that a driver gives a worker, and what each side has to work with. */
+/** A task is the unit of work that a driver gives a worker. This file has what each side uses to run one. */
 
 import type { Files } from "../storage/files.ts";
 import type { Store } from "../storage/store.ts";
@@ -6,7 +6,7 @@ import type { Store } from "../storage/store.ts";
 export interface WorkerContext {
   store: Store;
   files: Files;
-  /** Parts that this worker has opened before. It may forget any of them at any time. */
+  /** A cache of the parts that this worker has opened. It may forget any of them at any time. */
   warm: {
     get(id: string): object | undefined;
     set(id: string, part: object, options: { size: number }): void;
@@ -15,12 +15,12 @@ export interface WorkerContext {
 }
 
 /**
- * A pure function of its input, so it can be repeated, or run twice at once. Input and output are small plain
- * data. Anything large goes through the store. `driver/tasks.ts` lists every task.
+ * A pure function of its input, so it can be repeated, or run twice at once. Input and output are small plain data, and
+ * anything large goes through the store. A worker finds it by name, through worker/tasks.ts.
  */
 export interface Task<Input = never, Output = unknown> {
   name: string;
-  /** It hands its work to a thread of its own, so on one machine it needs no other. */
+  /** Set if it only waits for a thread of its own, so that a local run need not give it a worker thread too. */
   onlyWaits?: boolean;
   run(input: Input, context: WorkerContext): Promise<Output>;
 }
@@ -30,8 +30,8 @@ export function task<Input, Output>(name: string, run: Task<Input, Output>["run"
 }
 
 /**
- * The driver's side of reading and preparing data. A run that stops midway calls the same code again from its
- * start, and is given the results that it already had. So that code must make the same calls in the same order.
+ * Runs tasks for the driver. A resumed run calls the same code again from its start, and is given the results that it
+ * already had. So that code must make the same calls in the same order, in this release and in later ones.
  */
 export interface TaskRunner {
   store: Store;
@@ -41,12 +41,12 @@ export interface TaskRunner {
     inputs: readonly Input[],
     atOnce?: number,
   ): Promise<Output[]>;
-  /** Work on the driver that is too slow to repeat. It returns plain data. */
+  /** Runs work on the driver that is too slow to repeat after a resume. The work must return plain data. */
   once<Output>(work: (runner: TaskRunner) => Promise<Output>): Promise<Output>;
   warn(message: string): void;
 }
 
-/** The same crew, whose warnings are also added to a list. */
+/** Wraps a runner, so that its warnings are also added to `warnings`. */
 export function collectingWarnings(runner: TaskRunner, warnings: string[]): TaskRunner {
   return {
     store: runner.store,

@@ -1,4 +1,4 @@
-/** Dense shards of points. A worker holds its own terms, and one piece of the rows at a time. */
+/** Builds dense shards from points. A worker holds its own terms, and one chunk of the rows at a time. */
 
 import { type DenseShard, denseOutline, strideOf } from "../../oracles/shards/dense-shard.ts";
 import type { Ref } from "../../shared/storage/store.ts";

@@ -1,4 +1,4 @@
-/** Dense shards of vectors. A worker holds its own terms, and one piece of the rows at a time. */
+/** Builds dense shards from vectors. A worker holds its own terms, and one chunk of the rows at a time. */
 
 import { Scorer } from "../../kernels/scorer.ts";
 import { shortened, type Vectors, vectorsIn } from "../../kernels/vectors.ts";
@@ -13,14 +13,17 @@ import { type RowRange, readRange, rowRanges } from "../features/row-ranges.ts";
 import type { Measure } from "../metrics/base/similarity.ts";
 import { metricOf, onVectors } from "../metrics/index.ts";
 
-/** Rows whose offers are still in the cache when they are finished and copied out. */
+/**
+ * The rows to score at a time. Their entries are then still in the processor's cache when they are converted and copied
+ * out.
+ */
 const ROWS_AT_ONCE = 32;
-/** A similarity of 1, as a 16-bit offer. */
+/** A similarity of 1, as a 16-bit entry. */
 const SHORT_ONE = 2 ** 15 - 1;
 
 interface Request extends Blocks<VectorBlock> {
   measure: Measure;
-  /** Whether to keep 16 bits, which is for cosines without weights. */
+  /** Whether to store 16-bit entries. That is done only for cosines without weights. */
   short: boolean;
   terms: RowRange<VectorBlock>;
 }
@@ -67,7 +70,10 @@ export const vectorPairsTask = task("vector-pairs", async (request: Request, { s
   );
 });
 
-/** Writes a line of offers to the terms for each of some rows. `weights` are padded with zeros to a line's length. */
+/**
+ * Returns a function that writes some rows' entries for `terms`. `weights` must be padded with zeros to a shard's row
+ * length.
+ */
 export function entryWriter(
   workspace: Workspace,
   terms: Vectors,

@@ -1,4 +1,4 @@
-/** Similarities computed from rows of numbers. */
+/** Builds shards of similarities that are computed from rows of numbers. */
 
 import type { Inputs } from "../../input/inputs.ts";
 import type { Shard } from "../../oracles/base/aggregation.ts";
@@ -27,7 +27,7 @@ import { exactSearchTask, exactShards } from "../neighbours/vector-neighbours.ts
 import { type Clamp, clampEntries, type ListedRows, listedRows } from "./references.ts";
 
 const LOW_RECALL = 0.8;
-/** How far two ways of working out one similarity may differ, as a share of it, in 32 bits and in 16. */
+/** The relative error allowed between two ways of computing one similarity, in 32 bits and in 16 bits. */
 const [SINGLE_SLACK, SHORT_SLACK] = [2e-6, 1e-4];
 
 export interface FeatureSource {
@@ -35,7 +35,7 @@ export interface FeatureSource {
   main: FeatureSet;
   /** The rows to represent, if they are not the input's. */
   represented?: FeatureSet;
-  /** The references that are rows of the input, and those that have a file. */
+  /** `listed` has the references that are rows of the input, and `filed` those that have their own file. */
   listed: ListedRows[];
   filed: (Omit<ListedRows, "rows"> & { set: FeatureSet })[];
 }
@@ -68,14 +68,14 @@ export async function gatherFeatures(
 
 interface Measured {
   measure: Measure;
-  /** The candidates, and the rows to represent if they are others. */
+  /** `table` has the candidates. `terms` has the rows to represent, if they are different rows. */
   table: Blocks;
   terms?: Blocks;
-  /** For each of the source's `filed`. */
+  /** The rows of each reference in the source's `filed`. */
   filed: Blocks[];
 }
 
-/** Brings all the sets of rows into one frame, and completes their similarity. */
+/** Centres and scales all the sets of rows together, and works out the similarity's parameters. */
 export async function measured(
   { spec, main, represented, filed }: FeatureSource,
   runner: TaskRunner,
@@ -151,7 +151,7 @@ function pointShards(
     : pointNeighbourShards(table, terms, { similarity, neighbors }, count, runner);
 }
 
-/** Notes in `graph` the recall of an approximate search. */
+/** Builds the shards for wide rows. After an approximate search, it records the recall in `graph`. */
 async function vectorShards(
   { spec, main: { rowCount, dimensions } }: FeatureSource,
   { measure, ...sets }: Measured,
@@ -174,7 +174,7 @@ async function vectorShards(
   return shards;
 }
 
-/** The schema makes sure of a similarity, and of a scale where one is needed. */
+/** Gives the similarity its parameters. The schema has already checked that the job has those it needs. */
 async function similarityOf(
   { similarity, scale }: SimilaritySpec,
   diameter: () => Promise<number>,

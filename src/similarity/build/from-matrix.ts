@@ -1,4 +1,4 @@
-/** Similarities that the user has computed. */
+/** Builds shards from similarities that the user has computed. */
 
 import type { Inputs } from "../../input/inputs.ts";
 import type { NpyArray } from "../../input/numpy/npy.ts";
@@ -81,7 +81,10 @@ export async function gatherMatrix(
   return { ...common, matrix: array };
 }
 
-/** It has a column for each row of the table. Its rows are those to represent, which for some objectives may be others. */
+/**
+ * Opens a matrix, and checks its shape. It must have a column for each row of the table. Its rows are the rows to
+ * represent, which some objectives allow to be others.
+ */
 export async function openMatrix(
   spec: SimilaritySpec,
   table: Aligned,

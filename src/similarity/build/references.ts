@@ -1,7 +1,7 @@
 /**
- * Aims facility location at a query, and conditions it on rows that are owned or to be avoided. The first puts a cap
- * on what a term can be offered, and the others a floor under it. Cutting each offer to those gives plain facility
- * location again, since the best of the cut offers is the cut of the best.
+ * Aims facility location at a query, and conditions it on rows that are owned or to be avoided. A query puts a cap on
+ * each term's entries, and the other two put a floor under them. Clamping every entry gives plain facility location
+ * again, because the best of the clamped entries equals the clamped best entry.
  */
 
 import type { Inputs } from "../../input/inputs.ts";
@@ -17,10 +17,13 @@ interface Role {
   strength: number;
 }
 
-/** Rows of the input. Under a matrix, the shards' own offers say how near each term is to them. */
+/**
+ * A reference that lists rows of the input. With a matrix, the shards' own entries give each term's similarity to those
+ * rows.
+ */
 export type ListedRows = Role & { rows: Ref<Uint32Array> };
 
-/** `nearness` has a number for each term, piece by piece. */
+/** A cap or a floor. `nearness` has each term's similarity to the reference, chunk by chunk. */
 export type Clamp = ListedRows | (Role & { nearness: Ref<Float64Array>[] });
 
 export const listedRows = (spec: SimilaritySpec, { rowsIn }: Inputs): ListedRows[] =>
@@ -29,7 +32,10 @@ export const listedRows = (spec: SimilaritySpec, { rowsIn }: Inputs): ListedRows
     return reference && !reference.path ? { key, strength: reference.strength, rows: rowsIn(reference) } : [];
   });
 
-/** An offer that passes a floor by no more than a `slack` share of it does so by rounding alone. */
+/**
+ * Rebuilds the shards with their entries clamped. An entry that exceeds its floor by a fraction of at most `slack`
+ * counts as 0, because rounding could explain that.
+ */
 export async function clampEntries(
   shards: Ref<EntryShard>[],
   limits: Clamp[],
@@ -44,7 +50,7 @@ export async function clampEntries(
       );
 }
 
-/** In the shard's own unit. */
+/** Each term's similarity to a reference, in the shard's own unit. */
 async function nearnessOf(limit: Clamp, shard: EntryShard, store: Store): Promise<Float64Array> {
   const view = new RowView(shard);
   if ("rows" in limit) return view.bests(await store.get(limit.rows));

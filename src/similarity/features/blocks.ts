@@ -1,4 +1,4 @@
-/** Turns rows of numbers into what the searches work on: points if they are narrow, and vectors if they are wide. */
+/** Turns rows of numbers into blocks for the searches: points if the rows are narrow, and vectors if they are wide. */
 
 import type { Floats } from "../../input/numpy/header.ts";
 import { concatVectors, type Vectors, vectorsAt } from "../../kernels/vectors.ts";
@@ -25,7 +25,7 @@ export interface VectorBlock {
 
 export type Block = PointBlock | VectorBlock;
 
-/** Wide rows under a distance, before frame.ts has seen them. */
+/** Wide rows that are compared by distance, before centring.ts has centred and scaled them. */
 export interface RawBlock {
   vectors: Omit<Vectors, "values"> & { values: Floats };
   weights: Float64Array;
@@ -36,7 +36,7 @@ export interface Blocks<Kind = Block> {
   chunks: Chunk<Ref<Kind>>[];
 }
 
-/** They are all of one kind. */
+/** Concatenates blocks, which must all be points or all be vectors. */
 export function concatBlocks(blocks: readonly Block[]): Block {
   const weights = concat(
     Float64Array,
@@ -56,13 +56,18 @@ export function blockAt(block: Block, positions: readonly number[]): Block {
 
 export interface Stored {
   block: Ref<PointBlock | RawBlock>;
-  /** Rows that are similar to nothing, themselves included: how many, and the first within the piece. */
+  /**
+   * The rows that are similar to nothing, not even to themselves: how many there are, and the first one in the chunk.
+   */
   blank: { count: number; first: number };
-  /** For wide rows under a distance: their extent, and whether they are all 32-bit floats. */
+  /**
+   * Set for wide rows that are compared by distance: their bounding box, and whether every value fits a 32-bit float
+   * exactly.
+   */
   extent?: { box: Ref<Box>; single: boolean };
 }
 
-/** `weights` is changed in place. */
+/** Encodes rows as the similarity needs them, and stores them. It sets the `weights` of blank rows to 0, in place. */
 export async function storeBlock(
   values: Floats,
   weights: Float64Array,

@@ -1,6 +1,7 @@
 /**
- * Fits wide rows into 32-bit floats without changing their distances. A column that lies far from 0, such as a time,
- * would lose its differences to rounding, and very large or small numbers would overflow or vanish when squared.
+ * Centring and scaling, which fit wide rows into 32-bit floats without changing their distances. A column far from 0,
+ * such as a time, would otherwise lose its differences to rounding. Very large or small numbers would overflow or
+ * underflow when squared.
  */
 
 import { log } from "../../shared/portable-math.ts";
@@ -14,16 +15,18 @@ import type { Block, RawBlock, Stored, VectorBlock } from "./blocks.ts";
 const [MIN_EXTENT, MAX_EXTENT] = [2 ** -10, 2 ** 30];
 
 interface Centring {
-  /** For each axis, the value of its range that is nearest to 0. */
+  /** What to subtract on each axis: the value in the axis's range that is nearest to 0. */
   origin: Float64Array;
-  /** A power of two, so that scaling by it rounds nothing. */
+  /** What to divide by. It is a power of two, so that the division is exact. */
   unit: number;
 }
 
 export const powerOfTwoNear = (size: number): number =>
   size > 0 ? 2 ** Math.round(log(size) * Math.LOG2E) : 1;
 
-/** Any other rows are left as they are. */
+/**
+ * Centres and scales wide rows that are compared by distance, if they need it. It returns any other rows as they are.
+ */
 export async function centre(
   chunks: readonly Chunk<Stored>[],
   runner: TaskRunner,

@@ -1,4 +1,4 @@
-/** The largest squared distance between two rows, which `squared-euclidean` needs. */
+/** Computes the largest squared distance between two rows, for the similarities that depend on it. */
 
 import { bestAmong, type TopRows } from "../../kernels/top-search.ts";
 import type { Vectors } from "../../kernels/vectors.ts";
@@ -24,7 +24,7 @@ export async function exactDiameter(blocks: Ref<Block>[], runner: TaskRunner): P
   );
 }
 
-/** From a row of the first block to a row of any. */
+/** The largest squared distance from a row of the first block to a row of any block. */
 const diameterTask = task("diameter", async (blocks: Ref<Block>[], { store }) => {
   let first: Block | undefined;
   let largest = 0;
@@ -42,7 +42,10 @@ const diameterTask = task("diameter", async (blocks: Ref<Block>[], { store }) =>
 const farthest = (queries: Vectors, among: Vectors): Promise<TopRows> =>
   withWorkspace((workspace) => bestAmong(workspace, "far", queries, among, 1));
 
-/** A lower bound in linear time: from some rows go to the rows farthest from them, and again from those. */
+/**
+ * A lower bound in linear time, by farthest-point sweeps: find the rows farthest from a sample, and then repeat from
+ * those.
+ */
 export async function sweptDiameter(
   { rowCount, chunks }: Blocks<VectorBlock>,
   runner: TaskRunner,

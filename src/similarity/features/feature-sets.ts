@@ -24,7 +24,7 @@ import { type Stored, storeBlock } from "./blocks.ts";
 import { readWeights, type SomeWeights, type Weights, weightsBetween } from "./weights.ts";
 
 export interface FeatureSet {
-  /** The file's. */
+  /** The name of the file. */
   name: string;
   rowCount: number;
   dimensions: number;
@@ -60,7 +60,7 @@ export const featureTable: ChunkReader<Columns, FeatureChunk> = {
   },
 };
 
-/** A column's lists must have one length in all the pieces. */
+/** Checks that each column's lists have the same length in every chunk. */
 export async function checkWidths(
   { head, chunks, locate }: ReadTable<{ widths: number[] }>,
   features: readonly string[],
@@ -91,7 +91,7 @@ export async function setOfTable(
   return set;
 }
 
-/** `beside` is the table that it must match row for row, if any. */
+/** Reads rows from a .npy file. `beside` is the table that it must match row for row, if there is one. */
 export async function setOfArray(
   path: string,
   { similarity, units }: Columns,
@@ -134,7 +134,7 @@ export async function setOfArray(
   return set;
 }
 
-/** Another file's rows, to be compared with those of `main`. */
+/** Reads another file's rows, to be compared with those of `main`. */
 export async function setBeside(
   main: FeatureSet,
   path: string,

@@ -32,7 +32,7 @@ const takeBlockTask = task(
     store.put(blockAt(await store.get(block), positions)),
 );
 
-/** For each piece of `rows`, each row's weight times its largest similarity to a row of `others`. */
+/** For each chunk, each row's weight times its largest similarity to a row of `others`. */
 export function nearnessTo(
   others: Ref<Block>[],
   { chunks }: Blocks,

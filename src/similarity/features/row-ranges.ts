@@ -1,4 +1,4 @@
-/** Divides a table's rows into runs, each of which one task can read. */
+/** Divides a table's rows into ranges, each of which one task can read. */
 
 import { evenRange, indexes } from "../../shared/arrays.ts";
 import type { Ref, Store } from "../../shared/storage/store.ts";

@@ -8,7 +8,10 @@ import type { VectorBlock } from "./blocks.ts";
 
 type Chunks = readonly Chunk<Ref<VectorBlock>>[];
 
-/** For each list of ascending rows, the parts that `joinParts` makes into their vectors. */
+/**
+ * Fetches the vectors of several lists of rows, each in ascending order. It returns each list in parts, which
+ * `joinParts` joins.
+ */
 export async function takeRows(
   chunks: Chunks,
   lists: number[][],

@@ -4,10 +4,10 @@ import { concat } from "../../shared/arrays.ts";
 import type { Ref, Store } from "../../shared/storage/store.ts";
 import { type Chunk, overlapping } from "../../table/chunks.ts";
 
-/** Null where every row weighs 1. */
+/** The weights, chunk by chunk. Null if every row weighs 1. */
 export type Weights = Chunk<Ref<Float64Array>>[] | null;
 
-/** All that a task needs for the rows from `start` up to `end`. */
+/** The parts of the weights that one task needs for its range of rows. */
 export interface SomeWeights {
   count: number;
   parts: { content: Ref<Float64Array>; from: number; to: number }[] | null;

@@ -1,6 +1,6 @@
 import type { Points } from "./points.ts";
 
-/** For each axis, the lowest and then the highest coordinate. */
+/** A bounding box: for each axis, the lowest and then the highest coordinate. */
 export type Box = Float64Array;
 
 /** Fills `box` with the smallest one around the points at `positions`, and returns it. */
@@ -30,7 +30,7 @@ export function widestAxis(box: Box): number {
   return widest;
 }
 
-/** From a point to the `index`th of boxes laid end to end. */
+/** The squared distance from a point to box number `index` in a concatenated list of boxes. */
 export function squaredDistanceToBox(points: Points, point: number, boxes: Box, index: number): number {
   const { dimensions, coordinates } = points;
   let sum = 0;

@@ -1,8 +1,9 @@
 import { type Points, squaredDistance } from "./points.ts";
 
 /**
- * The largest squared distance from a point of one set to a point of the other, or `known` if that is larger.
- * Exact. Two points are no further apart than their distances to a centre add up to, which skips most pairs.
+ * The exact largest squared distance from a point of one set to a point of the other, or `known` if that is larger. By
+ * the triangle inequality, two points are no further apart than the sum of their distances to a centre. That rules out
+ * most pairs.
  */
 export function largestSquaredDistance(from: Points, to: Points, known = 0): number {
   const centre = centreOf(from, to);
@@ -30,14 +31,14 @@ function centreOf(...sets: Points[]): Points {
   return { count: 1, dimensions, coordinates: centre };
 }
 
-/** The margin covers rounding. */
+/** Each point's distance from the centre, raised a little to cover rounding error. */
 function radiiAbout(centre: Points, points: Points): Float64Array {
   return new Float64Array(points.count).map(
     (_, i) => Math.sqrt(squaredDistance(centre, 0, points, i)) * (1 + 1e-9),
   );
 }
 
-/** The points that could be in a pair further apart than `known`, outermost first, with runs of copies cut to one. */
+/** The points that could be in a pair further apart than `known`, outermost first. Adjacent duplicates are removed. */
 function rimOf(points: Points, radii: Float64Array, otherRadii: Float64Array, known: number): Uint32Array {
   const reach = otherRadii.reduce((a, b) => Math.max(a, b), 0);
   return Uint32Array.from(radii.keys())

@@ -1,8 +1,8 @@
 /**
  * A k-d tree in flat arrays, for exact nearest neighbours in any number of dimensions.
  *
- * The usual geographic indexes leave ties to the order of their traversal. Here ties are part of f (real
- * tables put hundreds of rows on one spot), so the search orders by distance and then by row.
+ * The usual geographic indexes break ties by their order of traversal. Here ties affect f, because real tables put
+ * hundreds of rows on one spot. So the search orders by distance, and then by row.
  */
 import quickselect from "quickselect";
 import { type Box, boxOf, widestAxis } from "./box.ts";
@@ -16,15 +16,15 @@ export interface KdTree {
   leafSize: number;
   /** The row at each position. */
   rows: Uint32Array;
-  /** One for each node, end to end. */
+  /** Each node's bounding box, concatenated. */
   boxes: Box;
-  /** The earliest row under each node. */
+  /** The lowest row number under each node, for breaking ties. */
   earliest: Uint32Array;
 }
 
 export const middle = (start: number, end: number): number => (start + end) >>> 1;
 
-/** All that one needs to know of a tree to rule it out. */
+/** A tree's bounding box and lowest row number, which are enough to decide that it need not be searched. */
 export interface Outline {
   box: Box;
   earliest: number;
@@ -34,7 +34,10 @@ export function outlineOf({ points, boxes, earliest }: KdTree): Outline {
   return { box: boxes.slice(2 * points.dimensions, 4 * points.dimensions), earliest: earliest[1] };
 }
 
-/** `rows` are the points' rows, ascending. `order` gives, for each position in the tree, the point put there. */
+/**
+ * Builds a tree. `rows` are the points' row numbers, in ascending order. `order` gives the point at each position in
+ * the tree.
+ */
 export function buildKdTree(points: Points, rows: Uint32Array): { tree: KdTree; order: Uint32Array } {
   const { count, dimensions, coordinates } = points;
   // In many dimensions a box rarely rules a node out, and testing it costs as much as several points.

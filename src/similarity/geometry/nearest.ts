@@ -3,20 +3,28 @@ import { type KdTree, middle, type Outline } from "./kd-tree.ts";
 import { squaredDistance } from "./points.ts";
 
 /**
- * The `size` nearest rows to every point of one tree: the point's own row first, then ties to the earliest.
- * If its points stand `apart`, they are not rows, and the neighbours are all from the other trees.
- * Other trees are shown to it one at a time, so it never needs all the points at once.
+ * Finds the `size` nearest rows to every point of one tree. A point's own row always counts, and ties go to the
+ * earliest row. With `apart`, the points are not candidates themselves, so all their neighbours come from other trees.
+ * Other trees are searched one at a time, so it never needs all the points at once.
  */
 export class NearestSearch {
-  /** `size` neighbours for each position, and their squared distances. Each run is a heap, with the worst first. */
+  /**
+   * The `size` neighbours of each position, and their squared distances. Each position's list is a heap, with the worst
+   * on top.
+   */
   readonly rows: Uint32Array;
   readonly distances: Float64Array;
-  /** The places in each run that are open to a search. */
+  /**
+   * How many of each position's slots the search fills. Unless the points are apart, the last slot holds the point's
+   * own row.
+   */
   private readonly open: number;
   private position = 0;
   private heap = 0;
 
-  /** Searches `own`, unless it is apart. The trees that are searched must have at least `size` points. */
+  /**
+   * It searches `own` at once, unless `apart` is set. All the searched trees together must have at least `size` points.
+   */
   constructor(
     private readonly own: KdTree,
     private readonly size: number,
@@ -33,7 +41,7 @@ export class NearestSearch {
     this.search(own);
   }
 
-  /** No point further than this from all of our own can be a neighbour. Squared. */
+  /** The largest squared distance to any neighbour so far. A region further away than this cannot improve any list. */
   get reach(): number {
     let reach = 0;
     for (let heap = 0; heap < this.rows.length; heap += this.size)

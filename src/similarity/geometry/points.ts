@@ -3,7 +3,7 @@ import { concat, sum } from "../../shared/arrays.ts";
 export interface Points {
   count: number;
   dimensions: number;
-  /** Point after point. */
+  /** The coordinates, point after point. */
   coordinates: Float64Array;
 }
 
@@ -26,7 +26,7 @@ export function concatPoints(parts: readonly Points[]): Points {
   return { count: sum(parts.map((part) => part.count)), dimensions: parts[0].dimensions, coordinates };
 }
 
-/** Between point `a` of one set and point `b` of another, or of the same. */
+/** The squared distance between point `a` of one set and point `b` of another set, or of the same. */
 export function squaredDistance(from: Points, a: number, to: Points, b: number): number {
   const { dimensions, coordinates: first } = from;
   const second = to.coordinates;

@@ -1,13 +1,19 @@
-/** Divides space into regions that hold about as many rows each, judging by a sample. */
+/** Divides space into regions that hold about the same number of rows, as estimated from a sample. */
 
 import { indexes } from "../../shared/arrays.ts";
 import { type Box, boxOf, widestAxis } from "./box.ts";
 import type { Points } from "./points.ts";
 
-/** A region's number, or a cut. Rows that lie on a cut are split by row number, so a crowded spot divides too. */
+/**
+ * A region's number, or a cut into two. Rows that lie exactly on a cut are split by row number, so many rows on one
+ * spot are divided too.
+ */
 export type Regions = number | { axis: number; value: number; row: number; below: Regions; above: Regions };
 
-/** `sample` has at least `count` points, so no region is empty. `rows` are their rows, ascending. */
+/**
+ * `sample` must have at least `count` points, so that no region is empty. `rows` are their row numbers, in ascending
+ * order.
+ */
 export function divide(sample: Points, rows: readonly number[], count: number): Regions {
   const { dimensions, coordinates } = sample;
   const cut = (members: number[], first: number, regions: number): Regions => {

@@ -19,7 +19,7 @@ import { powerOfTwoNear } from "../features/centring.ts";
 import { readWeights, type SomeWeights, type Weights, weightsBetween } from "../features/weights.ts";
 import type { Tally } from "./tally.ts";
 
-/** A shard is written across its grain, so this many terms are written together. */
+/** A shard is the transpose of the matrix. Writing this many terms together keeps the writes within one cache line. */
 const TERMS_AT_ONCE = 16;
 
 interface Request {
@@ -29,11 +29,11 @@ interface Request {
   diagonal?: number;
 }
 
-/** A matrix of 32-bit floats or less is kept in 32 bits. */
+/** The bytes of one stored entry: 4 if the matrix's type fits a 32-bit float, and otherwise 8. */
 export const entryBytesOf = ({ type, itemBytes }: NpyArray): number =>
   itemBytes < 4 || type.endsWith("f4") ? 4 : 8;
 
-/** Reads it all and keeps none of it, so that a mistake is found before anything is built. */
+/** Reads the whole matrix without keeping it, so that any mistake is found before the shards are built. */
 export const scanMatrix = (array: NpyArray, runner: TaskRunner): Promise<Tally[]> =>
   runner.each(scanMatrixTask, allLines(array));
 

@@ -20,11 +20,11 @@ const ENTRY_BYTES = 16;
 
 export interface Entries {
   pieces: Ref<Edges>[];
-  /** Whether each entry also stands for its mirror image. */
+  /** Whether each entry [i, j] also stands for [j, i]. */
   mirrored: boolean;
-  /** What an entry that stands twice comes to. SciPy adds them up. */
+  /** How to combine an entry that appears twice. SciPy adds them up. */
   repeats: "sum" | "largest";
-  /** No sum counts for more than this. */
+  /** An upper limit on each combined entry. */
   most?: number;
 }
 
@@ -35,7 +35,10 @@ interface Settings {
   diagonal?: number;
 }
 
-/** A compressed array can only be read from its start, so this is one task. Its rows are the terms, unless it is `transposed`. */
+/**
+ * Reads a .npz file. A compressed array can only be read from its start, so this is one task. The matrix's rows are the
+ * terms, unless it is `transposed`.
+ */
 export const readNpzTask = task(
   "read-npz",
   async (

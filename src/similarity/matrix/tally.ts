@@ -1,10 +1,10 @@
-/** What dense and sparse matrices of the user's own similarities have in common. */
+/** Counts the suspicious entries in a user's matrix of similarities, dense or sparse, and warns of them. */
 
 import { sum } from "../../shared/arrays.ts";
 import type { TaskRunner } from "../../shared/tasks/task.ts";
 import { formatNumber } from "../../shared/wording.ts";
 
-/** How many entries of some part of a matrix are below 0, and how many on its diagonal are above. */
+/** For part of a matrix, the number of negative entries, and the number of positive entries on the diagonal. */
 export interface Tally {
   negative: number;
   diagonal: number;

@@ -1,12 +1,12 @@
 /**
- * The approximate neighbours of vectors, by an inverted file: about √n cells, of which a row searches only the
- * nearest. A shard is a region of cells, and no worker holds all the rows.
+ * Approximate nearest neighbours of vectors, by an inverted file index (IVF). Space is divided into about √n cells, and
+ * each row searches only the nearest cells. A shard is a region of cells, so no worker holds all the rows.
  *
- * 1. A sample gives the cells, and groups them into regions.
- * 2. Each piece of the table sorts its rows by region, and is searched exactly for a few test rows.
- * 3. The test rows set how many rows each row looks at.
+ * 1. k-means on a sample gives the cells, which are grouped into regions.
+ * 2. Each chunk of the table sorts its rows by region, and is searched exactly for a few test rows.
+ * 3. The test rows decide how many rows each row must search.
  * 4. Each region collects its rows by cell.
- * 5. Each region searches its own cells and then, a region at a time, the others that its rows are near.
+ * 5. Each region searches its own cells, and then the nearby cells of other regions, one region at a time.
  */
 
 import { bestAmong, type TopRows, TopSearch } from "../../kernels/top-search.ts";
@@ -44,7 +44,7 @@ import { neighbourShard, type TermVectors, type Wanted } from "./vector-neighbou
 
 const SAMPLE_PER_CELL = 32;
 const MAX_SAMPLE_BYTES = 2 ** 27;
-/** Unless the job asks for a recall, a row looks at no more rows than this, so the search is all but linear. */
+/** Unless the job asks for a recall, each row searches at most this many rows, so the time grows almost linearly. */
 const maxRowsSearched = (neighbors: number): number => Math.max(8192, 64 * neighbors);
 const MIN_PER_NEIGHBOUR = 8;
 const DEFAULT_RECALL = 0.95;
@@ -59,7 +59,7 @@ interface Model {
 type Section = TermVectors & { cells: Uint32Array };
 
 interface Plan {
-  /** The rows in each cell. */
+  /** The number of rows in each cell. */
   sizes: Uint32Array;
   budget: number;
   checks: Check[];
@@ -67,7 +67,7 @@ interface Plan {
 
 type Request = Wanted & { model: Ref<Model> };
 
-/** Under cosine, the search works on shortened vectors. */
+/** Dot products are searched on 16-bit vectors. */
 const searchMetric = ({ measure }: Wanted): Metric => (metricOf(measure) === "dot" ? "short" : "near");
 const forSearch = (vectors: Vectors, wanted: Wanted): Vectors =>
   searchMetric(wanted) === "short" ? shortened(vectors) : vectors;
@@ -136,7 +136,10 @@ function sectionAt({ vectors, weights, rows, cells }: Section, places: ArrayLike
   };
 }
 
-/** A section is null where the piece has no rows in the region. */
+/**
+ * Assigns a chunk's rows to cells, and stores one section for each region. A section is null if the chunk has no rows
+ * in that region.
+ */
 const assignTask = task(
   "assign-cells",
   async (input: Request & { chunk: Chunk<Ref<VectorBlock>>; count: number }, { store }) => {
@@ -192,7 +195,7 @@ const calibrateTask = task(
   },
 );
 
-/** In order of cell, and then of row. */
+/** Joins a region's sections, sorted by cell and then by row. */
 const collectTask = task("collect-cells", async (refs: Ref<Section>[], { store }): Promise<Ref<Section>> => {
   const sections = await getAll(store, refs);
   const all = {
@@ -240,7 +243,10 @@ function visitorsOf(
   return visitors;
 }
 
-/** `contents` are those of the regions in `used`, and `own` is a place in both. */
+/**
+ * Searches for one region's rows. `used` lists the regions that have rows, `contents` has their rows, and `own` is this
+ * region's index in both.
+ */
 const searchTask = task(
   "search-cells",
   async (
@@ -255,7 +261,7 @@ const searchTask = task(
     ]);
     const metric = searchMetric(input);
     const found = await withWorkspace(async (workspace) => {
-      // Enough centres to fill the budget even where cells are half their usual size.
+      // Rank enough centres to fill the budget of rows, even if their cells are half the average size.
       const { centres } = cells;
       const depth = Math.min(centres.count, Math.ceil((2 * plan.budget * centres.count) / rowCount) + 4);
       const visitors = visitorsOf(
@@ -265,7 +271,7 @@ const searchTask = task(
         plan,
       );
       const search = new TopSearch(workspace, metric, terms.vectors, neighbors - 1, terms.rows);
-      // The nearest regions come first, so that fewer of the later candidates enter a heap.
+      // Search the nearest regions first, so that fewer of the later candidates have to enter a heap.
       for (const place of indexes(used.length).sort((a, b) => Math.abs(a - own) - Math.abs(b - own))) {
         const [first, last] = [cells.regions.indexOf(used[place]), cells.regions.lastIndexOf(used[place])];
         if (visitors.slice(first, last + 1).every(({ length }) => length === 0)) continue;

@@ -6,17 +6,23 @@ import type { Workspace } from "../../kernels/workspace.ts";
 import { evenRange, indexes } from "../../shared/arrays.ts";
 
 const ITERATIONS = 5;
-/** A centre with more than this many times its share of the sample, such as a much-copied row, gets several cells. */
+/**
+ * A centre with more than this many times the average number of rows, as for a row with many copies, is split into
+ * several cells.
+ */
 const CROWDED = 4;
-/** How many near centres are tried as the next in the chain. */
+/** How many of a centre's nearest centres are considered as the next one in the order. */
 const LINKS = 64;
 
 export interface KMeansCells {
-  /** In an order in which each is near the last. */
+  /** The centres, ordered so that each is near the one before it. */
   centres: Vectors;
-  /** Centre c has the cells from `firsts[c]` up to `firsts[c + 1]`, and its rows take turns among them. */
+  /** Centre c has the cells from `firsts[c]` up to `firsts[c + 1]`. Its rows are spread over them by row number. */
   firsts: Uint32Array;
-  /** The region of each cell. Regions are runs of cells, with about as many rows in each. */
+  /**
+   * The region of each cell. A region is a run of consecutive cells, and all regions have about the same number of
+   * rows.
+   */
   regions: Uint32Array;
 }
 
@@ -24,7 +30,10 @@ export function cellOf({ firsts }: KMeansCells, centre: number, row: number): nu
   return firsts[centre] + (row % (firsts[centre + 1] - firsts[centre]));
 }
 
-/** Under `short`, the sample is of unit vectors, and the centres come back shortened. */
+/**
+ * Runs k-means on the sample. For the metric "short", the sample must be unit vectors, and the centres are returned in
+ * 16 bits.
+ */
 export function findCells(
   workspace: Workspace,
   metric: Metric,
@@ -66,7 +75,10 @@ export function findCells(
   };
 }
 
-/** The mean of each centre's members, or under `short` its direction. A centre with none is dropped. */
+/**
+ * The update step of k-means: the mean of each centre's members, scaled to length 1 for "short". A centre with no
+ * members is dropped.
+ */
 function means(
   { dimensions, values }: Vectors,
   nearest: Uint32Array,
@@ -93,7 +105,9 @@ function means(
   return { centres, sizes: kept.map((centre) => sizes[centre]) };
 }
 
-/** Goes from each centre to the nearest that is left. */
+/**
+ * Orders the centres by the nearest-neighbour heuristic: from each centre, it goes to the nearest one not yet visited.
+ */
 function chain(workspace: Workspace, metric: Metric, centres: Vectors): number[] {
   const { size, rows } = bestAmong(workspace, metric, centres, centres, Math.min(LINKS, centres.count));
   const left = new Set(indexes(centres.count));
@@ -110,8 +124,8 @@ function chain(workspace: Workspace, metric: Metric, centres: Vectors): number[]
 }
 
 /**
- * Visits the cells of some centres in order, the row's own first, until those visited hold `budget` rows.
- * `visit` is told how many they held before.
+ * Visits the cells of `centres` in order, starting with the row's own, until the visited cells hold `budget` rows.
+ * `visit` is told how many rows the earlier cells hold.
  */
 export function probe(
   cells: KMeansCells,

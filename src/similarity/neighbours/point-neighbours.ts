@@ -1,13 +1,14 @@
 /**
- * The exact neighbours of points, with no worker holding them all. A shard is one region
- * of space, so few rows make offers to it.
+ * Exact nearest neighbours of points, without any worker holding all of them. A shard is one region of space, so few
+ * rows have entries in it.
  *
  * 1. A sample of the rows divides space into regions.
- * 2. Each piece of the table sorts its points by region.
+ * 2. Each chunk of the table sorts its points by region.
  * 3. Each region collects its points into a k-d tree.
- * 4. Each region searches its own tree, and then, one at a time, those of the regions that are near enough to matter.
+ * 4. Each region searches its own tree, and then, one at a time, the trees of the regions that are near enough to
+ *    matter.
  *
- * Where the rows to represent are not the candidates, each set has regions of its own.
+ * If the rows to represent are not the candidates, each of the two sets has its own regions.
  */
 
 import { type SparseShard, sparseShard } from "../../oracles/shards/sparse-shard.ts";
@@ -26,7 +27,7 @@ import { divide, type Regions, regionOf } from "../geometry/regions.ts";
 import type { Similarity } from "../metrics/base/similarity.ts";
 import { similarityAt } from "../metrics/index.ts";
 
-/** Keeps the regions' sizes within about a fifth of their mean. */
+/** Sampling this many rows for each region keeps the regions' sizes within about a fifth of their mean. */
 const SAMPLE_FOR_ONE_REGION = 128;
 const CANDIDATES_PER_REGION = 2 ** 16;
 
@@ -35,11 +36,11 @@ interface Wanted {
   neighbors: number;
 }
 
-/** The rows of one piece that lie in one region. */
+/** The rows of one chunk that lie in one region. */
 type Section = PointBlock & { rows: Uint32Array };
 
 interface Region extends Outline {
-  /** The weights are in the tree's order. */
+  /** The region's tree, and its rows' weights in the tree's order. */
   content: Ref<{ tree: KdTree; weights: Float64Array }>;
 }
 
@@ -98,7 +99,7 @@ const sampleTask = task(
     pointsAt((await store.get(block)).points, positions),
 );
 
-/** For each region, the piece's section, or null if it has no rows there. */
+/** Sorts a chunk's points by region. It returns one section for each region, or null if the chunk has no rows there. */
 const sortTask = task(
   "sort-points",
   async (
@@ -163,7 +164,7 @@ const searchTask = task(
   },
 );
 
-/** In place. */
+/** Converts squared distances to weighted similarities, in place. */
 function toEntries(
   distances: Float64Array,
   weights: Float64Array,

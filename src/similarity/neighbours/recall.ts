@@ -1,6 +1,6 @@
 /**
- * The true neighbours of a few test rows, found exactly. Half of these rows set how far the approximate search looks,
- * and the other half, which had no say in that, measure its recall.
+ * Calibrates and measures an approximate search, with a few test rows whose true neighbours are found exactly. Half of
+ * the test rows decide how far the search looks. The other half are held out, and measure its recall.
  */
 
 import type { TopRows } from "../../kernels/top-search.ts";
@@ -9,25 +9,25 @@ import { type KMeansCells, probe } from "./k-means-cells.ts";
 
 export const TEST_ROWS = 512;
 
-/** For each test row, its best candidates in falling order, and their cells. */
+/** For each test row, its best candidates in descending order of score, and their cells. */
 export interface Truth extends TopRows {
   cells: Uint32Array;
 }
 
-/** What one piece of the table shows. */
+/** What was learnt from one chunk of the table, or from several. */
 export interface Evidence {
   truth: Truth;
-  /** Its rows in each cell. */
+  /** The number of rows in each cell. */
   sizes: Uint32Array;
 }
 
-/** A test row that measures recall, and the score of its last true neighbour. */
+/** A held-out test row. `bar` is the score of its worst true neighbour. */
 export interface Check {
   row: number;
   bar: number;
 }
 
-/** Of all the pieces, which must come in order. */
+/** Merges the evidence from all the chunks, which must be given in order. */
 export async function joinEvidence(chunks: readonly Ref<Evidence>[], store: Store): Promise<Evidence> {
   let all: Evidence | undefined;
   for await (const next of readInOrder(store, chunks)) {
@@ -37,7 +37,7 @@ export async function joinEvidence(chunks: readonly Ref<Evidence>[], store: Stor
   return all as Evidence;
 }
 
-/** Ties go to `earlier`, which has the earlier rows. */
+/** Merges two lists of best candidates. Ties go to `earlier`, which has the lower row numbers. */
 function merged(earlier: Truth, later: Truth): Truth {
   const { size, rows, scores, cells } = earlier;
   const both = { size, rows: rows.slice(), scores: scores.slice(), cells: cells.slice() };
@@ -55,7 +55,10 @@ function merged(earlier: Truth, later: Truth): Truth {
 
 const minGainOf = ({ size, scores }: Truth, test: number): number => scores[(test + 1) * size - 1];
 
-/** How many rows each row must look at for a recall. `ranked` has every centre for each test row. */
+/**
+ * How many rows each row must search to reach `recall`. `ranked` lists all the centres for each test row, nearest
+ * first.
+ */
 export function budgetFor(
   cells: KMeansCells,
   { truth, sizes }: Evidence,
@@ -70,7 +73,7 @@ export function budgetFor(
     probe(cells, sizes, centres, testRows[test], Infinity, (cell, before) => {
       reachedAt[cell] = before + 1;
     });
-    // One that ties with the last could be replaced by a copy of it in a nearer cell.
+    // Skip a neighbour that ties with the worst one, because a copy of it in a nearer cell would do as well.
     for (let at = test * truth.size; at < (test + 1) * truth.size; at++)
       if (truth.scores[at] > minGainOf(truth, test)) needs.push(reachedAt[truth.cells[at]]);
   }
@@ -81,7 +84,7 @@ export function checksFor({ truth }: Evidence, testRows: readonly number[]): Che
   return testRows.flatMap((row, test) => (test % 2 === 1 ? [{ row, bar: minGainOf(truth, test) }] : []));
 }
 
-/** How many true neighbours were found for those of the checked rows that are among `rows`. */
+/** How many true neighbours the search found, for the held-out rows that are among `rows`. */
 export function hitsAmong(checks: readonly Check[], rows: Uint32Array, { size, scores }: TopRows): number {
   const thresholds = new Map(checks.map(({ row, bar: threshold }) => [row, threshold]));
   let hits = 0;

@@ -1,4 +1,4 @@
-/** The exact neighbours of vectors. A worker shows every piece of the rows to its own terms. */
+/** Exact nearest neighbours of vectors. A worker compares its own terms with every chunk of the rows. */
 
 import { NOBODY, type TopRows, TopSearch } from "../../kernels/top-search.ts";
 import { type Metric, selfScores } from "../../kernels/vectors.ts";
@@ -14,12 +14,12 @@ import { metricOf, similarityOfScore } from "../metrics/index.ts";
 
 export interface Wanted {
   measure: Measure;
-  /** A row's own place among them included. */
+  /** The number of neighbours, counting the row itself. */
   neighbors: number;
   rowCount: number;
-  /** Whether the rows to represent are not the candidates, and so have no place of their own. */
+  /** Whether the rows to represent are not the candidates, so that a row is not its own neighbour. */
   apart?: boolean;
-  /** For an approximate search, if the job sets it. */
+  /** The recall that an approximate search should reach, if the job sets it. */
   recall?: number;
 }
 
@@ -55,7 +55,7 @@ export const exactSearchTask = task(
   },
 );
 
-/** Each term takes an offer from its own row, and from the others that were found for it. */
+/** Builds a shard in which each term has an entry from its own row, and from each neighbour that was found for it. */
 export function neighbourShard(
   terms: TermVectors,
   found: TopRows,

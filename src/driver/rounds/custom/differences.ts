@@ -19,10 +19,10 @@ import { indexes, sum } from "../../../shared/arrays.ts";
 import type { Draw } from "../../../shared/random.ts";
 import { EMPTY_SET, SetTree } from "./set-tree.ts";
 
-/** The values of some distinct sets, in order. */
+/** Returns the values of some distinct sets, in order. */
 export type Evaluate = (tree: SetTree, sets: readonly number[]) => Promise<ArrayLike<number>>;
 
-/** Two values this close, for their size, are taken to differ by rounding alone. */
+/** Two values whose relative difference is below this count as equal, because rounding could explain it. */
 const ROUNDING = 1e-12;
 
 function difference(more: number, less: number): number {
@@ -30,8 +30,9 @@ function difference(more: number, less: number): number {
 }
 
 /**
- * One sampled set. A row is in it while its ticket is below its chance. Tickets last for a whole run of greedy, so
- * the set only grows with the picks. Estimated gains then only fall, as true ones do, and stale ones remain bounds.
+ * One random set for estimating the multilinear extension. A row is in it while the row's uniform random number is
+ * below its probability. The numbers are fixed for a whole run of greedy, so the set only grows with the picks.
+ * Estimated gains then only fall, as true gains do, and old ones remain upper bounds.
  */
 class SampledSet implements Oracle {
   /** The sets with and without the row that was measured last. */
@@ -52,7 +53,7 @@ class SampledSet implements Oracle {
     return this.sets[this.sets.length - 1];
   }
 
-  /** Gives the factor by which the difference of the `measured` sets' values is the gain. */
+  /** Sets `measured`, and returns the factor that turns the difference of those two sets' values into the gain. */
   measure(row: number): number {
     const { tree, current } = this;
     this.measured = this.has(row)
@@ -77,7 +78,10 @@ class SampledSet implements Oracle {
   }
 }
 
-/** One at a time, so that the sets which build on a sample are numbered together, and are sent together. */
+/**
+ * Yields the sampled sets one at a time, so that the sets built on one sample get adjacent numbers and are sent
+ * together.
+ */
 function* samplesAt(tree: SetTree, base: Uint32Array, relaxation = CERTAIN): Generator<SampledSet> {
   for (const uniform of uniformsOf(relaxation)) {
     const sample = new SampledSet(tree, relaxation, uniform);
@@ -86,7 +90,7 @@ function* samplesAt(tree: SetTree, base: Uint32Array, relaxation = CERTAIN): Gen
   }
 }
 
-/** By the number of the set. */
+/** Evaluates each wanted set once. The result is indexed by the set's number in the tree. */
 async function valuesOf(tree: SetTree, wanted: readonly number[], evaluate: Evaluate): Promise<Float64Array> {
   const isWanted = new Uint8Array(tree.size);
   for (const set of wanted) isWanted[set] = 1;
@@ -97,7 +101,7 @@ async function valuesOf(tree: SetTree, wanted: readonly number[], evaluate: Eval
   return values;
 }
 
-/** The objective's share of a batch's answers. */
+/** A custom objective's partial answer to a batch. */
 export async function gainsOf(batch: Batch, evaluate: Evaluate, weight: number): Promise<PartialAnswer> {
   const { queries, relaxation } = batch;
   const tree = new SetTree();
@@ -137,7 +141,10 @@ export async function meanValue(
   return sum(sets.map((set) => values[set])) / sets.length;
 }
 
-/** One call a gain. The value of a base set is known from the round before, in which its last row was measured. */
+/**
+ * Measures gains one at a time, with one call for each. The base set's value is known from the round that measured its
+ * last row.
+ */
 export function oneByOne(evaluate: Evaluate): GainsAt {
   const tree = new SetTree();
   const known = new Map<number, number>();

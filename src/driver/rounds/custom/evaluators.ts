@@ -10,7 +10,7 @@ import type { TaskRunner } from "../../../shared/tasks/task.ts";
 import type { Meter } from "../../../shared/usage.ts";
 import type { Evaluate } from "./differences.ts";
 
-/** A worker is not worth starting for fewer. */
+/** The fewest sets that are worth giving to another worker. */
 const MIN_SETS_PER_WORKER = 4;
 
 export interface EvaluatorContext {
@@ -19,14 +19,17 @@ export interface EvaluatorContext {
   meter: Meter;
 }
 
-/** How many batches are under way at once. A function's must not depend on the workers, since they set the order of its ids. */
+/**
+ * The number of batches under way at once. For a Lambda function it must not depend on the workers, because the batches
+ * decide the order of the ids that the function receives.
+ */
 function lanesFor(setCount: number, { type, concurrency }: CustomSpec, workers: number): number {
   return type === "lambda"
     ? concurrency
     : Math.min(workers, concurrency, Math.ceil(setCount / MIN_SETS_PER_WORKER));
 }
 
-/** As many as there are lanes, or the multiple of that which keeps each to `batch` sets. */
+/** The number of batches: the smallest multiple of the lanes that keeps each batch within `batch` sets. */
 export function batchCount(setCount: number, spec: CustomSpec, workers: number): number {
   const lanes = lanesFor(Math.max(1, setCount), spec, workers);
   return Math.max(1, Math.min(setCount, lanes * Math.ceil(setCount / lanes / spec.batch)));

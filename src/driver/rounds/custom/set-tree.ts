@@ -1,14 +1,16 @@
-/** The sets that a round needs the values of. They share long prefixes, so each is kept as one change to another. */
+/** The sets whose values a round needs. They share long prefixes, so each is stored as one change to another set. */
 
 import type { Sets } from "../../../custom/protocol.ts";
 import { concat } from "../../../shared/arrays.ts";
 
 export const EMPTY_SET = 0;
 
-/** A set is known by its number. The same changes give the same number, so no value is asked for twice. */
+/** Each set has a number. The same changes lead to the same number, so no value is asked for twice. */
 export class SetTree {
   private readonly parents = [EMPTY_SET];
-  /** The row that was added or, as `~row`, taken out. Nothing builds on a set that had a row taken out. */
+  /**
+   * For each set, the row that was added, or `~row` if it was removed. No set is built on one that had a row removed.
+   */
   private readonly changes = [0];
   private readonly children: Map<number, number>[] = [];
 
@@ -29,7 +31,7 @@ export class SetTree {
     return this.with(set, ~row);
   }
 
-  /** Writes the sets out, with the rows that they all start with given once. */
+  /** Lists the rows of each set. The rows that all the sets start with are listed once, as `base`. */
   spell(sets: readonly number[]): Sets {
     const { parents, changes } = this;
     const removed = sets.map((set) => (changes[set] < 0 ? ~changes[set] : -1));

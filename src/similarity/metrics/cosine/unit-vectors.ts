@@ -2,7 +2,10 @@ import type { Floats } from "../../../input/numpy/header.ts";
 import { euclideanLength } from "../../../shared/portable-math.ts";
 import type { Points } from "../../geometry/points.ts";
 
-/** Scales each point to length 1. A zero vector goes out along an extra axis, far from all the others. */
+/**
+ * Scales each point to length 1. A zero vector is placed on an extra axis, so far from the others that its similarity
+ * to them is 0.
+ */
 export function onUnitSphere({ count, dimensions, coordinates }: Points, blank: number[]): Points {
   const scaled = new Float64Array(count * (dimensions + 1));
   for (let row = 0; row < count; row++) {
@@ -14,7 +17,10 @@ export function onUnitSphere({ count, dimensions, coordinates }: Points, blank: 
   return { count, dimensions: dimensions + 1, coordinates: scaled };
 }
 
-/** Rounds to 32 bits first, so that a float saved as short text gives the same vector as the float itself. */
+/**
+ * Scales each row to length 1. It rounds to 32 bits first, so that a float that was saved as short text gives the same
+ * vector as the float itself.
+ */
 export function unitVectors(values: Floats, dimensions: number, blank: number[]): Float32Array {
   const units = new Float32Array(values);
   for (let start = 0; start < units.length; start += dimensions) {
