@@ -66,6 +66,7 @@ if (readOrEmpty(STAMP) !== digest) {
     ...FOR_NODE,
     entryPoints: {
       main: "src/cli/main.ts",
+      program: "src/cli/program.ts", // for tests, which run many commands in one process
       thread: "src/worker/thread.ts",
       library: "src/library/index.ts",
     },

@@ -35,7 +35,7 @@ const whole = (result) => [
 test.each([
   ["cut", "crossing minimums", {}],
   ["cut", "hypergraph matching", { type: "amplified", steps: 2, raw: true }],
-  ["cut", "rules on rows apart", { type: "subsampled", base: "block-greedy", raw: true }],
+  ["cut", "constraints on disjoint rows", { type: "subsampled", base: "block-greedy", raw: true }],
   ["geo with neighbors", "nested minimums", { type: "amplified", steps: 3 }],
   ["coverage", "an intersection of three", { type: "block-greedy" }],
   ["monotone module", "module", { type: "block-greedy" }],

@@ -1,4 +1,4 @@
-/** The objectives, budgets, lists and price steps on the AWS executors. */
+/** The objectives, budgets, lists and dual steps on the AWS executors. */
 import { beforeAll, expect, test } from "vitest";
 import { siteFiles, workspace } from "../support/cli.ts";
 import { CONSTRAINTS, constrainedInstance, withBudgetsAndLists } from "../support/constraints.ts";
@@ -9,7 +9,7 @@ import { deployStack } from "../support/stack.ts";
 
 let stack = null;
 beforeAll(async () => {
-  // Short steps make the driver function stop and go on, between price steps too.
+  // Short steps make the driver function stop and go on, between dual steps too.
   stack = await deployStack({ stepSeconds: 0.3 });
 });
 
@@ -29,7 +29,9 @@ test.each([
   ["facility location and a score", "minimums in a forest"],
 ])("%s under %s, a budget and lists is the same on all three executors", async (objective, kind) => {
   const roomy = (random) =>
-    CONSTRAINTS[kind][1](random).map((rule) => (rule.type === "cardinality" ? { ...rule, max: 6 } : rule));
+    CONSTRAINTS[kind]
+      [1](random)
+      .map((constraint) => (constraint.type === "cardinality" ? { ...constraint, max: 6 } : constraint));
   const priced = withBudgetsAndLists(constrainedInstance(roomy, objective, 3, 40), 1, {
     budget: 0,
     lists: 0,
@@ -45,7 +47,7 @@ test.each([
     );
 });
 
-test("price steps go on across the machine's steps, and are billed apart", async () => {
+test("dual steps go on across the machine's steps, and are billed apart", async () => {
   const files = siteFiles({ certify: 30, exclude: "drop.csv", algorithm: { epsilon: 0.5 } });
   const job = JSON.parse(files["job.json"]);
   job.objective.representatives = true;
@@ -64,7 +66,7 @@ test("price steps go on across the machine's steps, and are billed apart", async
   expect(remote.cost.dollars).toBeCloseTo(sum(work.log().map(({ cost }) => cost.dollars)), 12);
 });
 
-test("--max-cost cuts the price steps short, and leaves the selection whole", async () => {
+test("--max-cost cuts the dual steps short, and leaves the selection whole", async () => {
   const work = workspace(siteFiles({ certify: 60, algorithm: { epsilon: 0.5 } }));
   const whole = await work.run("job.json", ...stack.on("lambda"));
   const cap = whole.cost.dollars - whole.bounding.dollars / 2;

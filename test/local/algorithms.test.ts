@@ -13,13 +13,18 @@ import {
   solve,
   withAlgorithm,
 } from "../support/solve.ts";
+import { sweep } from "../support/sweep.ts";
 
 const EPSILONS = [0.1, 0.02, 0.3, 0.9];
 
 /** Runs `check` on seeded instances of 1 to `largest` rows. */
 async function forInstances(kind, count, largest, check) {
   for (let seed = 0; seed < count; seed++) {
-    const instance = randomInstance(kind, seed, largest - (seed % largest));
+    const instance = randomInstance(
+      kind,
+      seed,
+      largest - (Math.floor(seed * Math.max(1, largest / count)) % largest),
+    );
     const loaded = await load(instance, 1 + (seed % 3));
     const settings = { seed, epsilon: EPSILONS[seed % EPSILONS.length] };
     await check({ instance, loaded, settings, f: objectiveOf(instance), label: `seed ${seed}` });
@@ -28,7 +33,7 @@ async function forInstances(kind, count, largest, check) {
 
 describe.each(Object.keys(OBJECTIVES))("%s", (kind) => {
   test.each(ALL_ALGORITHMS)("%s is feasible, free of repeats, and right about its value and gains", (type) =>
-    forInstances(kind, 40, 40, async ({ instance, loaded, settings, f, label }) => {
+    forInstances(kind, sweep(40, 8), 40, async ({ instance, loaded, settings, f, label }) => {
       const { picks, gains, value } = await solve(loaded, { type, raw: true, ...settings });
       expect(isFeasible(instance, picks), label).toBe(true);
       expect(new Set(picks).size, label).toBe(picks.length);
@@ -45,7 +50,7 @@ describe.each(Object.keys(OBJECTIVES))("%s", (kind) => {
     ["ordered-blocks", "within 1 − ε of the best", (epsilon) => 1 - epsilon],
     ["lazy-greedy", "the best", () => 1],
   ])("each pick of %s is %s allowed gain, and it ends only when none is left", (type, _, share) =>
-    forInstances(kind, 24, 24, async ({ instance, loaded, settings, f, label }) => {
+    forInstances(kind, sweep(24, 8), 24, async ({ instance, loaded, settings, f, label }) => {
       const { picks, gains } = await solve(loaded, { type, raw: true, ...settings });
       for (let i = 0; i <= picks.length; i++) {
         const before = picks.slice(0, i);
@@ -63,7 +68,7 @@ describe.each(Object.keys(OBJECTIVES))("%s", (kind) => {
 
 describe.each(Object.keys(MONOTONE))("%s", (kind) => {
   test("the stated guarantees hold against brute force, block-greedy's on the mean over seeds", () =>
-    forInstances(kind, 30, 10, async ({ instance, loaded, settings, label }) => {
+    forInstances(kind, sweep(30, 4), 10, async ({ instance, loaded, settings, label }) => {
       const best = optimum(instance) * (1 - 1e-9);
       const { p } = loaded.constraints;
       const { epsilon } = settings;
@@ -90,30 +95,35 @@ test.each([
   ["amplified", "cut"],
   ["subsampled", "module that is not monotone"],
 ])("%s on %s is pure, and can be stored and restored between any two rounds", (type, kind) =>
-  forInstances(kind, 6, kind.includes("module") ? 30 : 120, async ({ instance, loaded, settings: given }) => {
-    const settings = { ...given, ...(type === "amplified" && { steps: 3 }) };
-    const { algorithm, setting } = algorithmFor(
-      withAlgorithm(loaded, { type, ...settings }),
-      loaded.constraints,
-    );
-    let stored = encode(algorithm.start(setting));
-    let rounds = 0;
-    for (; ; rounds++) {
-      const state = decode(stored.slice());
-      const round = algorithm.plan(state, setting);
-      if ("reason" in round) break;
-      const { answers } = await (await batchOracleOf(loaded)).ask(decode(encode(round)));
-      const next = algorithm.reduce(state, answers, setting).state;
-      expect(Buffer.compare(encode(state), stored)).toBe(0);
-      expect(isFeasible(instance, [...next.picks])).toBe(true);
-      stored = encode(next);
-    }
-    const unbroken = await solve(loaded, { type, ...settings });
-    expect({ picks: [...decode(stored).picks], rounds }).toEqual({
-      picks: unbroken.picks,
-      rounds: unbroken.rounds,
-    });
-  }),
+  forInstances(
+    kind,
+    sweep(6, 3),
+    kind.includes("module") ? 30 : 120,
+    async ({ instance, loaded, settings: given }) => {
+      const settings = { ...given, ...(type === "amplified" && { steps: 3 }) };
+      const { algorithm, setting } = algorithmFor(
+        withAlgorithm(loaded, { type, ...settings }),
+        loaded.constraints,
+      );
+      let stored = encode(algorithm.start(setting));
+      let rounds = 0;
+      for (; ; rounds++) {
+        const state = decode(stored.slice());
+        const round = algorithm.plan(state, setting);
+        if ("reason" in round) break;
+        const { answers } = await (await batchOracleOf(loaded)).ask(decode(encode(round)));
+        const next = algorithm.reduce(state, answers, setting).state;
+        expect(Buffer.compare(encode(state), stored)).toBe(0);
+        expect(isFeasible(instance, [...next.picks])).toBe(true);
+        stored = encode(next);
+      }
+      const unbroken = await solve(loaded, { type, ...settings });
+      expect({ picks: [...decode(stored).picks], rounds }).toEqual({
+        picks: unbroken.picks,
+        rounds: unbroken.rounds,
+      });
+    },
+  ),
 );
 
 test("lazy-greedy gives ties to the earliest row, and takes one round a pick", async () => {

@@ -5,6 +5,7 @@ import { modulePath } from "../support/instances.ts";
 import { allowedRows, near, objectiveOf, range, sum } from "../support/naive.ts";
 import { feasibleSets, isFeasible } from "../support/naive-constraints.ts";
 import { atMost, BLOCK_ALGORITHMS, covering, load, solve } from "../support/solve.ts";
+import { sweep } from "../support/sweep.ts";
 
 /** Greedy takes a for its private item, which bars b and leaves c nothing. The best is b and c, worth 2. */
 const trap = covering([], [{ type: "partition", by: "group", max: 1 }], {
@@ -25,7 +26,7 @@ test.each(BLOCK_ALGORITHMS)(
   "amplified on %s gets 80% of it, with no other set to fall back on",
   async (base) => {
     const loaded = await load(trap);
-    for (const seed of range(3)) {
+    for (const seed of range(sweep(3, 1))) {
       const { value, picks, compared } = await solve(loaded, { type: "amplified", base, seed, raw: true });
       expect([isFeasible(trap, picks), compared]).toEqual([true, undefined]);
       expect(value, `seed ${seed}`).toBeGreaterThanOrEqual(0.8 * 400);
@@ -40,7 +41,7 @@ test("where one pick spoils all the others, the default is saved by subsampled",
   const loaded = await load(covering(range(22), [], { objective }));
   expect(await solve(loaded, { raw: true })).toMatchObject({ picks: [0], value: 1.5, guarantee: null });
   const values = [];
-  for (const seed of range(40)) values.push((await solve(loaded, { seed })).value);
+  for (const seed of range(sweep(40, 12))) values.push((await solve(loaded, { seed })).value);
   expect(Math.min(...values)).toBeGreaterThanOrEqual(1.5);
   expect(sum(values) / values.length).toBeGreaterThan(8);
 });
@@ -55,7 +56,7 @@ test.each([
   async (type, objective, others) => {
     const winners = new Set();
     for (const [kind, [, constraintsOf]] of Object.entries(CONSTRAINTS)) {
-      for (const seed of range(kind === "module" ? 2 : 12)) {
+      for (const seed of range(kind === "module" ? sweep(2, 1) : sweep(12, objective === "cut" ? 3 : 8))) {
         const label = `${kind}, seed ${seed}`;
         const instance = constrainedInstance(constraintsOf, objective, seed, 9);
         if (feasibleSets(instance).length === 0) continue;

@@ -1,4 +1,4 @@
-/** Every objective under every kind of rule, with budgets and lists among them, against brute force. */
+/** Every objective under every kind of constraint, with budgets and lists among them, against brute force. */
 import { describe, expect, test } from "vitest";
 import { InputError } from "../../src/shared/errors.ts";
 import { workspace } from "../support/cli.ts";
@@ -8,6 +8,7 @@ import { EVERY_MONOTONE, EVERY_OBJECTIVE, randomInstance } from "../support/inst
 import { near, objectiveOf, range, sum } from "../support/naive.ts";
 import { feasibleSets, isFeasible } from "../support/naive-constraints.ts";
 import { atMost, covering, load, solve } from "../support/solve.ts";
+import { sweep } from "../support/sweep.ts";
 
 const KINDS = [...Object.values(CONSTRAINTS).map(([, constraintsOf]) => constraintsOf), () => []];
 const ALGORITHMS = [
@@ -17,13 +18,18 @@ const ALGORITHMS = [
   { type: "block-greedy" },
   {},
 ];
-const INSTANCES = 60;
+const INSTANCES = sweep(60, 12);
 
 test.each(Object.keys(EVERY_OBJECTIVE).map((kind, place) => [kind, place]))(
-  `%s: on ${INSTANCES} instances the set is feasible, and neither the bound nor a guarantee claims too much`,
+  `%s: on ${INSTANCES} instances or more the set is feasible, and neither the bound nor a guarantee claims too much`,
   async (kind, place) => {
+    // It goes on until it has met each of these.
     const seen = { minimums: 0, include: 0, budgets: 0 };
-    for (let seed = 1000 * place, count = 0; count < INSTANCES; seed++) {
+    for (
+      let seed = 1000 * place, count = 0;
+      count < INSTANCES || Math.min(...Object.values(seen)) < sweep(3, 1);
+      seed++
+    ) {
       const label = `seed ${seed}`;
       const constrained = constrainedInstance(KINDS[seed % KINDS.length], kind, seed, 8);
       const instance = { ...withBudgetsAndLists(constrained, seed), certify: seed % 4 === 0 ? 0 : 12 };
@@ -52,12 +58,11 @@ test.each(Object.keys(EVERY_OBJECTIVE).map((kind, place) => [kind, place]))(
       seen.include += "include" in instance;
       seen.budgets += "budgets" in result;
     }
-    expect(Math.min(...Object.values(seen))).toBeGreaterThan(2);
   },
 );
 
 test("one round's bound is the value plus the heaviest allowed set of gains", async () => {
-  for (let seed = 0; seed < 60; seed++) {
+  for (let seed = 0; seed < sweep(60, 24); seed++) {
     const constraintsOf = CONSTRAINTS[["nested quotas", "minimums", "graphic", "linear"][seed % 4]][1];
     const instance = constrainedInstance(
       constraintsOf,
@@ -69,10 +74,8 @@ test("one round's bound is the value plus the heaviest allowed set of gains", as
     if (sets.length === 0) continue;
     const f = objectiveOf(instance);
     const { picks, value, upperBound, bounding } = await solve(await load(instance));
-    const maxWeightIndependentSet = Math.max(
-      ...sets.map((set) => sum(set.map((row) => f([...picks, row]) - value))),
-    );
-    expect(near(upperBound, value + maxWeightIndependentSet), `seed ${seed}`).toBe(true);
+    const heaviest = Math.max(...sets.map((set) => sum(set.map((row) => f([...picks, row]) - value))));
+    expect(near(upperBound, value + heaviest), `seed ${seed}`).toBe(true);
     expect(bounding).toMatchObject({ rounds: 1, queries: 9 });
   }
 });

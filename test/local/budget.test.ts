@@ -4,6 +4,7 @@ import { seeded } from "../support/instances.ts";
 import { optimum, range, sum } from "../support/naive.ts";
 import { feasibleSets, isWithinConstraints, meetsMinimums } from "../support/naive-constraints.ts";
 import { ALL_ALGORITHMS, atMost, load, solve } from "../support/solve.ts";
+import { sweep } from "../support/sweep.ts";
 
 const EVERY_ALGORITHM = [...ALL_ALGORITHMS, "subsampled", "amplified"];
 const budget = (max, keys = {}) => ({ type: "budget", cost: "price", max, ...keys });
@@ -77,7 +78,7 @@ test("costs add up as the decimals that they are", async () => {
 
 test("costs of any size and any number of digits never exceed it", async () => {
   const exactly = (value) => BigInt(value * 2 ** 400);
-  for (let seed = 0; seed < 40; seed++) {
+  for (let seed = 0; seed < sweep(40, 15); seed++) {
     const random = seeded(seed);
     const unit = 10 ** random.whole(-30, 25);
     const rows = range(12).map(() => [random.real(1, 2), unit * random.real()]);
@@ -95,7 +96,7 @@ test.each(EVERY_ALGORITHM)(
   "%s stays within every budget and meets every minimum, raw or cut short",
   async (type) => {
     const kinds = Object.values(CONSTRAINTS);
-    for (let seed = 0; seed < 150; seed++) {
+    for (let seed = 0; seed < sweep(150, 50); seed++) {
       const constrained = constrainedInstance(
         kinds[seed % kinds.length][1],
         seed % 3 ? "weighted coverage" : "cut",
@@ -120,7 +121,7 @@ test("under one budget alone the stated guarantee holds", async () => {
     "ordered-blocks": (0.9 * (1 - Math.exp(-0.9))) / 1.9,
     "lazy-greedy": (1 - 1 / Math.E) / 2,
   };
-  for (let seed = 0; seed < 150; seed++) {
+  for (let seed = 0; seed < sweep(150, 50); seed++) {
     const random = seeded(seed);
     const constrained = constrainedInstance(
       () => [budget(random.whole(20, 60) / 10)],
@@ -141,7 +142,7 @@ test("under one budget alone the stated guarantee holds", async () => {
   }
 });
 
-test("nothing is claimed beside another rule, unless the budget cannot bind", async () => {
+test("nothing is claimed beside another constraint, unless the budget cannot bind", async () => {
   const rows = range(6).map((i) => [i + 1, i + 1, `g${i % 2}`]);
   const quota = { type: "partition", by: "group", max: 1 };
   expect((await run(priced(rows, budget(8), quota))).guarantee).toBeNull();

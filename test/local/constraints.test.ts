@@ -12,6 +12,7 @@ import {
   meetsMinimums,
 } from "../support/naive-constraints.ts";
 import { ALL_ALGORITHMS, atMost, covering, load, solve } from "../support/solve.ts";
+import { sweep } from "../support/sweep.ts";
 
 const SIZE = 8;
 const holds = (set, some) => some.every((row) => set.includes(row));
@@ -22,7 +23,7 @@ const refusal = (error) => {
 describe.each(Object.entries(CONSTRAINTS))("%s", (kind, [mostP, constraintsOf]) => {
   const count = kind === "module" ? 20 : 60;
 
-  test("it allows every subset of a feasible set and nothing that breaks a rule, and its spans follow", async () => {
+  test("it allows every subset of a feasible set and nothing that breaks a constraint, and its spans follow", async () => {
     const seen = new Set();
     for (const seed of range(count)) {
       const instance = constrainedInstance(constraintsOf, "coverage", seed, SIZE);
@@ -93,7 +94,7 @@ describe("minimums under several matroids", () => {
     "%s: refused just when no set meets them, and any allowed set can be completed",
     async (_, constraintsOf) => {
       const tally = { refused: 0, exchanged: 0 };
-      for (const seed of range(400)) {
+      for (const seed of range(sweep(400, 100))) {
         const instance = constrainedInstance(constraintsOf, "coverage", seed, 10);
         const loaded = await load(instance).catch(refusal);
         expect(Boolean(loaded), `seed ${seed}`).toBe(feasibleSets(instance).length > 0);
@@ -112,7 +113,7 @@ describe("minimums under several matroids", () => {
           if (!holds(done, [...picks])) tally.exchanged++;
         }
       }
-      expect(Math.min(tally.refused, tally.exchanged)).toBeGreaterThan(3);
+      expect(Math.min(tally.refused, tally.exchanged)).toBeGreaterThan(sweep(3, 0));
     },
   );
 
@@ -123,7 +124,7 @@ describe("minimums under several matroids", () => {
       { type: "matching", endpoints: ["from", "via"], allowEmpty: true },
     ];
     const seen = new Set();
-    for (const seed of range(300)) {
+    for (const seed of range(sweep(300, 80))) {
       const instance = constrainedInstance(constraintsOf, "coverage", seed, 10);
       const loaded = await load(instance).catch(refusal);
       expect(Boolean(loaded), `seed ${seed}`).toBe(feasibleSets(instance).length > 0);
@@ -293,12 +294,12 @@ test("names that no row has are warned of", async () => {
   });
   expect(warnings).toEqual([
     'test.csv: no row has "ITA" in "country", for which there is a max. Did you mean "IT"?',
-    'test.csv, column "side": no row has "west", which a rule\'s "where" names.',
-    'test.csv: the cardinality rule where side is "west" applies to no row.',
+    'test.csv, column "side": no row has "west", which a constraint\'s "where" names.',
+    'test.csv: the cardinality constraint where side is "west" applies to no row.',
   ]);
 });
 
-test("a rule reads no cell of the rows that it does not apply to, and names the right row of those that it does", async () => {
+test("a constraint reads no cell of the rows that it does not apply to, and names the right row of those that it does", async () => {
   const rows = [
     ["node", ""],
     ["edge", "b"],

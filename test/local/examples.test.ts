@@ -6,7 +6,7 @@ import { workspace } from "../support/cli.ts";
 import { exampleJob } from "../support/examples.ts";
 import { near, range, sum } from "../support/naive.ts";
 import { isFeasible, isWithinConstraints } from "../support/naive-constraints.ts";
-import { atMost, BLOCK_ALGORITHMS, covering, load, outcome, solve } from "../support/solve.ts";
+import { atMost, covering, load, outcome, solve } from "../support/solve.ts";
 
 const runExample = (name, changes, ...args) =>
   workspace({ "job.json": exampleJob(name, changes) }).run("job.json", ...args);
@@ -33,16 +33,6 @@ test.each([
     expect(result.rounds).toBeLessThanOrEqual(110);
   },
 );
-
-test.each(BLOCK_ALGORITHMS)("zipcodes: %s selects the same on 1, 2 and 7 workers", async (type) => {
-  const results = [];
-  for (const workers of ["1", "2", "7"])
-    results.push(outcome(await runExample("zipcodes", { algorithm: { type } }, "--workers", workers)));
-  expect(results[1]).toEqual(results[0]);
-  expect(results[2]).toEqual(results[0]);
-  expect(results[0].selected.filter((id) => !/^\d{5}$/.test(id))).toEqual([]);
-  expect(results[0].selected.some((id) => id.startsWith("0"))).toBe(true);
-});
 
 test("embeddings: the array selects what the table's own columns do", async () => {
   const objective = { ...exampleJob("digits").objective, similarity: "cosine" };

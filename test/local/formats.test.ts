@@ -70,7 +70,7 @@ describe("the same numbers give the same shards in every format", () => {
     const keys = { neighbors: 3 };
     const loaded = await fromColumn("t.parquet", fixture(`${name}.parquet`), {}, keys);
     expect(hexOf(loaded)).toEqual(hexOf(await fromVectors(npy(grid(5000, 64)), {}, keys)));
-    expect(loaded.problem.source.main.chunks.length).toBeGreaterThan(2);
+    expect(loaded.problem.source.main.pieces.length).toBeGreaterThan(2);
     const rows = [4999, 0, 2047, 2048, 699, 700];
     const found = await lookUpRows(
       loaded.problem.table,

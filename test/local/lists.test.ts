@@ -59,7 +59,7 @@ test.each([
   ],
   [
     [{ type: "matching", endpoints: ["state", "id"] }],
-    '"00602" in include would break constraints[0], the matching rule',
+    '"00602" in include would break constraints[0], the matching constraint',
   ],
   [[...atMost(3), { type: "partition", by: "state", min: 1 }], '"00602" in include would break a min'],
 ])("included rows that break %j are refused by name", async (constraints, message) => {

@@ -7,12 +7,13 @@ import { memoryStore } from "../../src/shared/storage/store.ts";
 import { BUILT_IN, randomInstance, seeded } from "../support/instances.ts";
 import { range, sum } from "../support/naive.ts";
 import { load, runnerOf } from "../support/solve.ts";
+import { sweep } from "../support/sweep.ts";
 
 const hexOf = (refs) => refs.map(({ bytes }) => Buffer.from(bytes).toString("hex"));
 
 describe.each(BUILT_IN)("%s", (kind) => {
-  test("the shards, the rules and the warnings are the same however the file is cut into pieces", async () => {
-    for (let seed = 0; seed < 4; seed++) {
+  test("the shards, the constraints and the warnings are the same however the file is cut into chunks", async () => {
+    for (let seed = 0; seed < sweep(4, 2); seed++) {
       const built = [];
       for (const rangeBytes of [2 ** 19, 400, 16]) {
         const { shards, problem, warnings } = await load(randomInstance(kind, seed, 60), 1 + 2 * seed, {

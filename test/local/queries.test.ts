@@ -11,6 +11,7 @@ import {
 } from "../support/instances.ts";
 import { multilinear, near, objectiveOf, range, subsets, sum } from "../support/naive.ts";
 import { batchOracleOf, load } from "../support/solve.ts";
+import { sweep } from "../support/sweep.ts";
 
 /** One query of each kind, and for each answer the row and the set that it is measured against. */
 function everyQuery(measure, random, size) {
@@ -77,7 +78,7 @@ async function flatAnswers(loaded, batch) {
 
 describe.each(Object.keys(EVERY_OBJECTIVE))("%s", (kind) => {
   test("every kind of gain equals a difference of naive values, however the terms are sharded", async () => {
-    for (let seed = 0; seed < 30; seed++) {
+    for (let seed = 0; seed < sweep(30, 5); seed++) {
       const size = 10 + 2 * seed;
       const instance = randomInstance(kind, seed, size);
       const f = objectiveOf(instance);
@@ -94,7 +95,7 @@ describe.each(Object.keys(EVERY_OBJECTIVE))("%s", (kind) => {
 
   test("no gain rises as the set grows, and some are negative only where it is not said to be monotone", async () => {
     let least = 0;
-    for (let seed = 0; seed < 20; seed++) {
+    for (let seed = 0; seed < sweep(20, 5); seed++) {
       const instance = randomInstance(kind, seed, 12);
       const loaded = await load(instance, 1 + (seed % 3));
       const rows = Uint32Array.from(range(12));
@@ -122,7 +123,7 @@ describe.each(Object.keys(EVERY_OBJECTIVE))("%s", (kind) => {
 test.each(BUILT_IN.filter((kind) => !SAMPLED.includes(kind)))(
   "%s: every kind of gain on a relaxation equals a difference of means over all sets",
   async (kind) => {
-    for (let seed = 0; seed < 12; seed++) {
+    for (let seed = 0; seed < sweep(12, 5); seed++) {
       const instance = randomInstance(kind, seed, 8);
       const { batch, expected } = relaxedQueries(instance, seed);
       const gains = await flatAnswers(await load(instance, 1 + (seed % 3)), batch);
@@ -167,7 +168,7 @@ test.each(BUILT_IN)(
 );
 
 test.each(SAMPLED)("%s: sampled gains on a relaxation come near the means over all sets", async (kind) => {
-  for (let seed = 0; seed < 4; seed++) {
+  for (let seed = 0; seed < sweep(4, 2); seed++) {
     const instance = randomInstance(kind, seed, 8);
     const { batch, expected } = relaxedQueries(instance, seed);
     const sampled = { ...batch, relaxation: { ...batch.relaxation, sampling: { count: 4000, seed } } };

@@ -147,7 +147,7 @@ test.each([
   expect((await work.run("saved/job.json")).selected).toEqual(selected);
 });
 
-test("every rule has a flag, and a run that was cut short resumes with no job file", async () => {
+test("every constraint has a flag, and a run that was cut short resumes with no job file", async () => {
   const work = workspace({
     "t.csv": table((i) => ({
       id: `00${i}`,

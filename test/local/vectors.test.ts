@@ -15,6 +15,7 @@ import { asInstance, clustered, npy } from "../support/fixtures.ts";
 import { seeded } from "../support/instances.ts";
 import { multilinear, objectiveOf, range, sum } from "../support/naive.ts";
 import { atMost, batchOracleOf, load, loadFiles, outcome, runnerOf, solve } from "../support/solve.ts";
+import { sweep } from "../support/sweep.ts";
 
 const SIMILARITIES = [
   { similarity: "cosine" },
@@ -84,7 +85,7 @@ test("dense gains stay right when more shards are in use than a thread's desk ho
 
 describe.each(SIMILARITIES)("$similarity", (settings) => {
   test.each([undefined, 1, 6])("values are the definition's, with neighbors: %s", async (neighbors) => {
-    for (let seed = 0; seed < 6; seed++) {
+    for (let seed = 0; seed < sweep(6, 2); seed++) {
       const random = seeded(seed);
       const vectors = clustered(random, random.whole(8, 90), random.whole(9, 40));
       vectors[3] = vectors[1];

@@ -1,10 +1,11 @@
-/** Runs the built command as a user would. */
+/** Runs the built command: in the test's own process for the tests in test/local, and as a process of its own for all others. */
 import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
-import { onTestFinished } from "vitest";
+import { expect, onTestFinished } from "vitest";
+import { canRunHere, runHere } from "./in-process.ts";
 import { seeded } from "./instances.ts";
 import { range } from "./naive.ts";
 
@@ -30,7 +31,11 @@ export function workspace(files = {}) {
     writeFileSync(path(name), content.constructor === Object ? JSON.stringify(content, null, 2) : content);
   };
   for (const [name, content] of Object.entries(files)) write(name, content);
-  const blockpick = (...args) => execute(process.execPath, [CLI, ...args], { cwd: folder });
+  const isLocal = expect.getState().testPath.includes("/test/local/");
+  const blockpick = (...args) =>
+    isLocal && canRunHere()
+      ? runHere(args, folder)
+      : execute(process.execPath, [CLI, ...args], { cwd: folder });
   const json = async (...args) => {
     const { status, stdout, stderr } = await blockpick(...args, "--json");
     if (status !== 0) throw new Error(`exit ${status}: ${stderr}`);

@@ -1,7 +1,7 @@
-/** Seeded random rules. A kind added to CONSTRAINTS is picked up by the tests of spans, guarantees and rounding. */
+/** Seeded random constraints. A kind added to CONSTRAINTS is picked up by the tests of spans, guarantees and rounding. */
 import { EVERY_OBJECTIVE, modulePath, seeded } from "./instances.ts";
 
-/** The columns that the rules below draw on. A region lies in one country, but a `side` of each name is in all of them. */
+/** The columns that the constraints below draw on. A region lies in one country, but a `side` of each name is in all of them. */
 function constraintCells(random) {
   const name = (prefix, most) => `${prefix}${random.whole(0, most)}`;
   const country = name("c", 1);
@@ -63,7 +63,7 @@ export const CONSTRAINTS = {
   graphic: [1, (r) => [graphic, ...perhaps(r, limit(r))]],
   linear: [1, (r) => [linear, ...perhaps(r, limit(r))]],
   module: [1, (r) => [deadlines, ...perhaps(r, limit(r))]],
-  "rules on rows apart": [
+  "constraints on disjoint rows": [
     1,
     (r) => [
       inCountry("c0", r.chance(0.5) ? graphic : linear),

@@ -1,4 +1,4 @@
-/** Seeded random jobs. One added to EVERY_OBJECTIVE is picked up by the tests of gains, preparation, bounds and rules. */
+/** Seeded random jobs. One added to EVERY_OBJECTIVE is picked up by the tests of gains, preparation, bounds and constraints. */
 
 import { resolve } from "node:path";
 import Papa from "papaparse";

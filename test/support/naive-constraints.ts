@@ -11,9 +11,9 @@ const groupOf = ({ by }, row) =>
     .map((column) => row[column])
     .join("/");
 
-function boundOf(rule, key, name, otherwise) {
-  const bound = rule[key];
-  return typeof bound === "number" ? bound : (bound?.[name] ?? rule.others?.[key] ?? otherwise);
+function boundOf(constraint, key, name, otherwise) {
+  const bound = constraint[key];
+  return typeof bound === "number" ? bound : (bound?.[name] ?? constraint.others?.[key] ?? otherwise);
 }
 
 /** Stripping edges that have a loose end leaves nothing of a forest. */
@@ -37,21 +37,22 @@ function areIndependent([first, ...rest]) {
 
 const WITHIN = {
   cardinality: ({ max }, picked) => picked.length <= max,
-  partition: (rule, picked) => {
-    const groups = picked.map((row) => groupOf(rule, row));
+  partition: (constraint, picked) => {
+    const groups = picked.map((row) => groupOf(constraint, row));
     return groups.every(
-      (group) => groups.filter((other) => other === group).length <= boundOf(rule, "max", group, Infinity),
+      (group) =>
+        groups.filter((other) => other === group).length <= boundOf(constraint, "max", group, Infinity),
     );
   },
   graphic: ({ endpoints }, picked) => isForest(picked.map((row) => endpoints.map((column) => row[column]))),
   linear: ({ features }, picked) =>
     areIndependent(picked.map((row) => features.map((column) => row[column]))),
-  matching: (rule, picked) => {
+  matching: (constraint, picked) => {
     const names = picked
-      .flatMap((row) => [...new Set(rule.endpoints.map((column) => row[column]))])
+      .flatMap((row) => [...new Set(constraint.endpoints.map((column) => row[column]))])
       .filter(Boolean);
     return names.every(
-      (name) => names.filter((other) => other === name).length <= boundOf(rule, "max", name, 1),
+      (name) => names.filter((other) => other === name).length <= boundOf(constraint, "max", name, 1),
     );
   },
   // In cents, which is as fine as the tests' costs are.
@@ -61,24 +62,25 @@ const WITHIN = {
   module: (_, picked) => picked.every(({ due }) => picked.filter((other) => other.due <= due).length <= due),
 };
 
-/** Every rule but the minimums. */
+/** Every constraint but the minimums. */
 export function isWithinConstraints({ rows, constraints }, set) {
-  return constraints.every((rule) =>
-    WITHIN[rule.type](
-      rule,
-      set.map((row) => rows[row]).filter((row) => inScope(rule, row)),
+  return constraints.every((constraint) =>
+    WITHIN[constraint.type](
+      constraint,
+      set.map((row) => rows[row]).filter((row) => inScope(constraint, row)),
     ),
   );
 }
 
 export function meetsMinimums({ rows, constraints }, set) {
   return constraints
-    .filter((rule) => rule.min !== undefined)
-    .every((rule) => {
-      const groupsOf = (some) => some.filter((row) => inScope(rule, row)).map((row) => groupOf(rule, row));
+    .filter((constraint) => constraint.min !== undefined)
+    .every((constraint) => {
+      const groupsOf = (some) =>
+        some.filter((row) => inScope(constraint, row)).map((row) => groupOf(constraint, row));
       const picked = groupsOf(set.map((row) => rows[row]));
-      return [...groupsOf(rows), ...Object.keys(rule.min)].every(
-        (group) => picked.filter((other) => other === group).length >= boundOf(rule, "min", group, 0),
+      return [...groupsOf(rows), ...Object.keys(constraint.min)].every(
+        (group) => picked.filter((other) => other === group).length >= boundOf(constraint, "min", group, 0),
       );
     });
 }
@@ -99,7 +101,7 @@ function meetsLists({ rows, objective = {}, include = [], exclude = [] }, set) {
 export const isFeasible = (instance, set) =>
   isWithinConstraints(instance, set) && meetsMinimums(instance, set) && meetsLists(instance, set);
 
-/** Every set that is within the rules, each ascending. Subsets of such a set are too, so the search can stop early. */
+/** Every set that is within the constraints, each ascending. Subsets of such a set are too, so the search can stop early. */
 function setsWithinConstraints(instance) {
   const sets = [[]];
   for (const row of instance.rows.keys())

@@ -4,12 +4,13 @@ import { CONSTRAINTS, constrainedInstance } from "./constraints.ts";
 import { multilinear, near, objectiveOf, range, sum } from "./naive.ts";
 import { feasibleSets, isFeasible } from "./naive-constraints.ts";
 import { load, solve } from "./solve.ts";
+import { sweep } from "./sweep.ts";
 
-const INSTANCES = 200;
+const INSTANCES = sweep(200, 20);
 const SIZE = 8;
 const EPSILON = 0.1;
 
-/** The first 200 seeds for which some set is feasible and worth more than nothing. */
+/** The first seeds for which some set is feasible and worth more than nothing. */
 async function* instancesOf(constraintsOf, objectives) {
   for (let seed = 0, count = 0; count < INSTANCES; seed++) {
     const instance = constrainedInstance(constraintsOf, objectives[seed % objectives.length], seed, SIZE);

@@ -7,12 +7,13 @@ import { seeded } from "../support/instances.ts";
 import { multilinear, objectiveOf, range, sum } from "../support/naive.ts";
 import { feasibleSets } from "../support/naive-constraints.ts";
 import { load, solve } from "../support/solve.ts";
+import { sweep } from "../support/sweep.ts";
 
 const SIZE = 10;
 const errorOf = (chance, count) => 4.5 * Math.sqrt((chance * (1 - chance)) / count);
 
 describe.each(Object.entries(CONSTRAINTS).filter(([, [p]]) => p === 1))("%s", (kind, [, constraintsOf]) => {
-  const count = kind === "module" ? 400 : 2000;
+  const count = kind === "module" ? sweep(400, 100) : sweep(2000, 500);
 
   test("swap rounding gives an independent set, keeps each row's chance, and loses no value", async () => {
     const chancesSeen = new Set();
@@ -63,7 +64,7 @@ test.each(["dense cosine", "cut"])(
   "amplified picks each row with the chance that it reports, for %s",
   async (objective) => {
     const loaded = await load(constrainedInstance(CONSTRAINTS.graphic[1], objective, 3, SIZE));
-    const count = 600;
+    const count = sweep(600, 200);
     const [picked, expected] = [range(SIZE).fill(0), range(SIZE).fill(0)];
     for (const seed of range(count)) {
       const { picks, fractional } = await solve(loaded, { type: "amplified", steps: 4, raw: true, seed });

@@ -1,4 +1,4 @@
-/** The same theorems for modules, whose multilinear extension is sampled. The rules play no part in that, so two kinds do. */
+/** The same theorems for modules, whose multilinear extension is sampled. The constraints play no part in that, so two kinds do. */
 import { describe } from "vitest";
 import { AMPLIFIED, GREEDY, MEASURED, SUBSAMPLED, testTheorems } from "../support/theorems.ts";
 

@@ -108,7 +108,7 @@ test("a sum that depends on its order gives the same bits however the sets are s
   expect(results[0][1].exact).toBe(false);
 });
 
-test("a rule may be asynchronous, and sees only the rows that it applies to", async () => {
+test("a constraint may be asynchronous, and sees only the rows that it applies to", async () => {
   const code = `export default async (ids) => {
     if (ids.some((id) => !id.startsWith("006"))) throw new Error("not my row");
     await new Promise((done) => setTimeout(done, 1));
