@@ -59,7 +59,7 @@ function digits(): Data {
   const rows = read.data.map((row) => ({
     ...row,
     ink: sum(features.map((name) => row[name])) / 64,
-    chances: JSON.stringify(features.map((name) => row[name] / 640)),
+    probabilities: JSON.stringify(features.map((name) => row[name] / 640)),
   }));
   const cosine = { features, similarity: "cosine" };
   const facility = (similarity: string): Case => ({
@@ -81,7 +81,7 @@ function digits(): Data {
       "feature-based, sqrt": based({}),
       "feature-based, log1p": based({ concave: "log1p" }),
       "feature-based, min": based({ concave: "min", cap: 500 }),
-      "probabilistic coverage": { objective: { type: "probabilistic-coverage", features: "chances" } },
+      "probabilistic coverage": { objective: { type: "probabilistic-coverage", features: "probabilities" } },
       score: { objective: { type: "score", column: "ink" } },
     },
   };

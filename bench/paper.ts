@@ -1,4 +1,4 @@
-/** `npm run bench:paper`: the other rules, objectives and algorithms, as docs/benchmarks.md has them. Exits 1 on a miss. */
+/** `npm run bench:paper`: the other constraints, objectives and algorithms, as docs/benchmarks.md has them. Exits 1 on a miss. */
 import { mkdirSync } from "node:fs";
 import { formatNumber } from "../src/shared/wording.ts";
 import { measure, median, type Run } from "./measure.ts";

@@ -1,4 +1,4 @@
-# 100 busy US flight routes that can each be given a crew of their own, by a rule in a module.
+# 100 busy US flight routes that can each be given a crew of their own, by a constraint in a module.
 input:
   path: data/us/flights-airport.csv
 objective:

@@ -20,7 +20,7 @@ Resources:
           - Id: ExpireScratch
             Status: Enabled
             Prefix: scratch/
-            ExpirationInDays: 7 # src/driver/runs/resume.ts prepares the data again after 5
+            ExpirationInDays: 7 # src/driver/state/resume.ts prepares the data again after 5
           - Id: AbandonUploads
             Status: Enabled
             AbortIncompleteMultipartUpload: { DaysAfterInitiation: 7 }
