@@ -7,14 +7,15 @@ export default defineConfig({
     hookTimeout: 180_000,
     // One for each core. The default leaves a core idle, which on 2 cores runs one file at a time.
     maxWorkers: "100%",
+    // Files that share a process also share its loaded and compiled code.
+    isolate: false,
     // Node loads the built files itself, so that they run as they do for users.
     server: { deps: { external: [/\/dist\/cli\//] } },
     env: { BLOCKPICK_CACHE: "off" }, // so that no test depends on another, or writes to the home folder
     projects: [
-      // Files that share a process also share its loaded and compiled code.
-      { extends: true, test: { name: "local", include: ["test/local/*.test.ts"], isolate: false } },
+      { extends: true, test: { name: "local", include: ["test/local/*.test.ts"] } },
       { extends: true, test: { name: "process", include: ["test/process/*.test.ts"] } },
-      { extends: true, test: { name: "theorems", include: ["test/theorems/*.test.ts"], isolate: false } },
+      { extends: true, test: { name: "theorems", include: ["test/theorems/*.test.ts"] } },
       {
         extends: true,
         test: {

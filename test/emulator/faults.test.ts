@@ -95,10 +95,21 @@ test("workers that crash, time out, lose their reply or run twice are replaced b
 test("a driver function killed at random requests is retried from its checkpoint", async () => {
   const { work, expected } = await setUp();
   const random = seeded(4);
+  // A driver that is killed after it writes run.json, and before it deletes the checkpoint that run.json named until
+  // then, leaves that file behind. No other kill may leave one.
+  let replaced = [];
+  const crashAfterWriting = async (pass, { body }) => {
+    replaced = (await stack.bucket.list("")).filter((key) => {
+      const token = /checkpoint-(\w+)-/.exec(key)?.[1];
+      return token && !body.includes(token);
+    });
+    return pass().then(crash);
+  };
+  const isNoDelete = ({ method }) => method !== "DELETE";
   const plan = faults(
-    ...range(3).map((i) => ({ when: () => true, at: 35 * i + random.whole(5, 30), fault: crash })),
+    ...range(3).map((i) => ({ when: isNoDelete, at: 35 * i + random.whole(5, 30), fault: crash })),
     // Just after a checkpoint has taken effect, and halfway through writing the results.
-    { when: isRecordPut, at: 4, fault: (pass) => pass().then(crash) },
+    { when: isRecordPut, at: 4, fault: crashAfterWriting },
     { when: (call) => call.method === "PUT" && call.path.endsWith("/report.html"), fault: crash },
   );
   await stack.route("driver", plan);
@@ -111,7 +122,7 @@ test("a driver function killed at random requests is retried from its checkpoint
   const { run } = JSON.parse((await stack.describe((await work.json("status", "out")).execution)).output);
   await stack.idle();
   const keys = await stack.bucket.list(run.slice(stack.bucket.url.length + 1));
-  expect(keys.map((key) => key.split("/").at(-1))).toEqual(RESULTS);
+  expect(keys.filter((key) => !replaced.includes(key)).map((key) => key.split("/").at(-1))).toEqual(RESULTS);
 });
 
 test("a driver in the terminal, killed at random requests and resumed, ends in the same selection", async () => {

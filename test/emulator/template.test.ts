@@ -95,7 +95,7 @@ test("the bucket is private, encrypted, closed to plain HTTP and kept, and only 
   expect(Object.values(PublicAccessBlockConfiguration)).toEqual([true, true, true, true]);
   expect(JSON.stringify(BucketEncryption)).toContain("AES256");
   expect(
-    LifecycleConfiguration.Constraints.filter((rule) => rule.ExpirationInDays).map(({ Prefix }) => Prefix),
+    LifecycleConfiguration.Rules.filter((rule) => rule.ExpirationInDays).map(({ Prefix }) => Prefix),
   ).toEqual(["scratch/"]);
   expect(DataBucketPolicy.Properties.PolicyDocument.Statement).toMatchObject([
     {

@@ -1,4 +1,4 @@
-/** Runs the built command: in the test's own process for the tests in test/local, and as a process of its own for all others. */
+/** Runs the built command: as a process of its own for the tests in test/process, and in the test's process for all others. */
 import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
@@ -31,9 +31,9 @@ export function workspace(files = {}) {
     writeFileSync(path(name), content.constructor === Object ? JSON.stringify(content, null, 2) : content);
   };
   for (const [name, content] of Object.entries(files)) write(name, content);
-  const isLocal = expect.getState().testPath.includes("/test/local/");
+  const needsProcess = expect.getState().testPath.includes("/test/process/");
   const blockpick = (...args) =>
-    isLocal && canRunHere()
+    !needsProcess && canRunHere()
       ? runHere(args, folder)
       : execute(process.execPath, [CLI, ...args], { cwd: folder });
   const json = async (...args) => {

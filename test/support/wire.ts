@@ -89,7 +89,11 @@ export function faults(...plan) {
 export const refuse = (status) => () => status;
 /** The request takes effect, but its reply is lost. */
 export const loseReply = (pass) => pass().then(() => ({ hangUp: true }));
-export const runTwice = async (pass) => (await Promise.all([pass(), pass()]))[1];
+/** If either of the two calls fails, the caller gets that reply, so that another fault is never hidden. */
+export async function runTwice(pass) {
+  const replies = await Promise.all([pass(), pass()]);
+  return replies.find(({ headers }) => headers["x-amz-function-error"]) ?? replies[1];
+}
 export const neverAnswer = () => new Promise(() => {});
 /** Kills a function that was routed with `stack.route`: see crash-on-order.cjs. */
 export const crash = () => ({ status: 500, headers: { "x-test-crash": "now" } });

@@ -4,10 +4,10 @@ import { blockGreedy } from "../../src/algorithms/block-greedy.ts";
 import { drawSample, prune, pruneQueries } from "../../src/algorithms/greedy-sample.ts";
 import { objectiveOf, range, sum } from "../support/naive.ts";
 import { batchOracleOf, covering, load } from "../support/solve.ts";
-import { sweep } from "../support/sweep.ts";
 
 const EPSILON = 0.1;
-const DRAWS = sweep(400, 100);
+/** With fewer draws, the standard error is too large to show (i). */
+const DRAWS = 400;
 
 /**
  * A path with `copies[i]` parallel edges on leg i. Each row is worth 1 alone, and `sharing` rows far apart cover one
