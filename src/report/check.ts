@@ -29,11 +29,11 @@ function describeExhibit({ ids, answer }: Shown[number]): string {
     : `${set} is ${answer ? "allowed" : "refused"}`;
 }
 
-function describeVerdict({ property, required, counterexample }: Verdict, own: boolean): string[] {
+function describeVerdict({ property, required, counterexample }: Verdict, isCustom: boolean): string[] {
   const name = `  ${property.padEnd(13)}`;
   if (!counterexample)
     return [
-      `${name}no violation found${required || !own || property !== "monotone" ? "" : ". If none can exist, monotone: true makes the run cheaper"}`,
+      `${name}no violation found${required || !isCustom || property !== "monotone" ? "" : ". If none can exist, monotone: true makes the run cheaper"}`,
     ];
   if (!required) return [`${name}no, and the job does not say that it is`];
   return [
@@ -42,16 +42,18 @@ function describeVerdict({ property, required, counterexample }: Verdict, own: b
   ];
 }
 
-export function checkText({ passed, trials, seed, rows, p, own, checks }: CheckResult): string {
+export function checkText({ passed, trials, seed, rows, p, own: isCustom, checks }: CheckResult): string {
   const lines = checks.flatMap((check, i) => [
     ...(check.subject === checks[i - 1]?.subject ? [] : [`${check.subject}:`]),
-    ...describeVerdict(check, own),
+    ...describeVerdict(check, isCustom),
   ]);
   const verdict = passed
     ? "Passed. Sampling can miss a rare violation."
     : "Failed, so no guarantee holds for this job.";
   const constraints =
-    p === 1 ? "The constraints count as one matroid." : `The rules put a row in up to p = ${p} matroids.`;
+    p === 1
+      ? "The constraints count as one matroid."
+      : `The constraints put a row in up to p = ${p} matroids.`;
   return [
     `${counted(trials, "trial")} on ${counted(rows, "row")}, with seed ${seed}. ${constraints}`,
     ...lines,

@@ -60,6 +60,5 @@ export type RowList = z.output<typeof rowList>;
 /** A list of the input's rows, with the job key that it stands under and what it does to those rows. */
 export type NamedList = RowList & {
   key: string;
-  /** "bar" also keeps the rows from being picked, but unlike "exclude" it gives way to `include`. */
-  effect: "include" | "exclude" | "bar" | "none";
+  effect: "include" | "exclude" | "exclude-unless-included" | "none";
 };

@@ -70,7 +70,7 @@ test("zipcodes, from S3, gives the local selection over several executions, and 
   });
   expect(result.cost.byService.stepFunctions).toBeCloseTo(result.cost.transitions * 0.000025, 12);
 
-  // No function was sent more than a piece of the input, and the command none of it.
+  // No function was sent more than a chunk of the input, and the command none of it.
   const reads = (wire) =>
     wire.calls
       .filter(({ method, path }) => method === "GET" && path.endsWith("codes.csv"))

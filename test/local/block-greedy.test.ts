@@ -13,9 +13,9 @@ test.each([0.002, 0.1])(
     const draws = 20_000;
     const samples = range(draws).map((round) => drawSample(candidates, rate, round, 1));
     const anyHit = 1 - (1 - rate) ** 10;
-    const expectShare = (matches, chance) =>
-      expect(Math.abs(samples.filter(matches).length / draws - chance)).toBeLessThanOrEqual(
-        4 * Math.sqrt(chance / draws),
+    const expectShare = (matches, probability) =>
+      expect(Math.abs(samples.filter(matches).length / draws - probability)).toBeLessThanOrEqual(
+        4 * Math.sqrt(probability / draws),
       );
     expectShare((sample) => sample.length === 0, 0);
     for (const row of candidates) expectShare((sample) => sample.includes(row), rate / anyHit);

@@ -230,7 +230,7 @@ test("random tables full of quotes and line breaks read the same wherever the ra
   }
 });
 
-test("a long file is cut into many pieces", async () => {
+test("a long file is cut into many chunks", async () => {
   expect((await readInRanges(`x\n${"123456789\n".repeat(100)}`, 100)).table.chunks).toHaveLength(10);
 });
 

@@ -39,9 +39,10 @@ function everyQuery(measure, random, size) {
 /** A few rows have chances already, some of them 0 or 1. */
 function someRelaxation(random, size) {
   const rows = random.shuffled(range(size)).slice(0, 4);
-  const chance = (least) => [least, 1, random.real(least, 1)][random.whole(0, 3)] ?? random.real(least, 1);
-  const unpicked = rows.map(() => chance(0));
-  const picked = unpicked.map(chance);
+  const probability = (least) =>
+    [least, 1, random.real(least, 1)][random.whole(0, 3)] ?? random.real(least, 1);
+  const unpicked = rows.map(() => probability(0));
+  const picked = unpicked.map(probability);
   const rate = random.real(0.1, 0.9);
   const chancesAt = (set) =>
     new Map([

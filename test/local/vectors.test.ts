@@ -124,7 +124,7 @@ describe.each(SIMILARITIES)("$similarity", (settings) => {
     const vectors = clustered(seeded(3), 700, 12, { spread: 1 });
     const keys = { ...settings, ...graph };
 
-    test("pieces, threads and stops change neither the shards nor the selection", async () => {
+    test("chunks, threads and stops change neither the shards nor the selection", async () => {
       const whole = await loadVectors(vectors, keys);
       const executor = new LocalExecutor(3, 1);
       const cut = await loadVectors(vectors, keys, { rangeBytes: 5000, executor });
@@ -158,7 +158,7 @@ describe.each(SIMILARITIES)("$similarity", (settings) => {
     const [exact, rough] = await Promise.all(
       ["exact", "approximate"].map((search) => loadVectors(vectors, { ...keys, search }, { picks: 200 })),
     );
-    // The graphs number their terms differently. A term's largest offer is from its own row.
+    // The graphs number their terms differently. A term's largest entry is from its own row.
     const rowsByTerm = ({ shards }) =>
       shards.flatMap(({ bytes }) => {
         const shard = decode(bytes);

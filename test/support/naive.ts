@@ -157,7 +157,7 @@ const featureBased = overColumns((cells, { concave = "sqrt", cap = 1 }) =>
 );
 
 const probabilisticCoverage = overColumns(
-  (cells) => 1 - cells.reduce((missed, chance) => missed * (1 - chance), 1),
+  (cells) => 1 - cells.reduce((missed, probability) => missed * (1 - probability), 1),
 );
 
 function mixture(instance) {

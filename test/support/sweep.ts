@@ -1,2 +1,2 @@
 /** How many seeds a sweep takes: `full` under `npm run test:long`, and the first `short` of them otherwise. */
-export const sweep = (full, short) => (import.meta.env?.MODE === "long" ? full : short);
+export const sweep = (full, short) => (process.env.SWEEPS === "long" ? full : short);

@@ -10,13 +10,13 @@ import { load, solve } from "../support/solve.ts";
 import { sweep } from "../support/sweep.ts";
 
 const SIZE = 10;
-const errorOf = (chance, count) => 4.5 * Math.sqrt((chance * (1 - chance)) / count);
+const errorOf = (probability, count) => 4.5 * Math.sqrt((probability * (1 - probability)) / count);
 
 describe.each(Object.entries(CONSTRAINTS).filter(([, [p]]) => p === 1))("%s", (kind, [, constraintsOf]) => {
   const count = kind === "module" ? sweep(400, 100) : sweep(2000, 500);
 
-  test("swap rounding gives an independent set, keeps each row's chance, and loses no value", async () => {
-    const chancesSeen = new Set();
+  test("swap rounding gives an independent set, keeps each row's probability, and loses no value", async () => {
+    const probabilitiesSeen = new Set();
     for (const seed of range(8)) {
       const instance = constrainedInstance(constraintsOf, "cut", seed, SIZE);
       const feasible = feasibleSets(instance);
@@ -42,12 +42,12 @@ describe.each(Object.entries(CONSTRAINTS).filter(([, [p]]) => p === 1))("%s", (k
         distinct.filter((set) => !isIndependent(set)),
         `seed ${seed}`,
       ).toEqual([]);
-      for (const [row, chance] of chances) {
+      for (const [row, probability] of chances) {
         const share = drawn.filter((set) => set.includes(row)).length / count;
-        expect(Math.abs(share - chance), `seed ${seed}, row ${row}`).toBeLessThanOrEqual(
-          errorOf(chance, count),
+        expect(Math.abs(share - probability), `seed ${seed}, row ${row}`).toBeLessThanOrEqual(
+          errorOf(probability, count),
         );
-        chancesSeen.add(chance);
+        probabilitiesSeen.add(probability);
       }
       const f = objectiveOf(instance);
       const values = drawn.map(f);
@@ -56,12 +56,12 @@ describe.each(Object.entries(CONSTRAINTS).filter(([, [p]]) => p === 1))("%s", (k
         multilinear(f, chances),
       );
     }
-    expect(chancesSeen.size).toBeGreaterThan(4);
+    expect(probabilitiesSeen.size).toBeGreaterThan(4);
   });
 });
 
 test.each(["dense cosine", "cut"])(
-  "amplified picks each row with the chance that it reports, for %s",
+  "amplified picks each row with the probability that it reports, for %s",
   async (objective) => {
     const loaded = await load(constrainedInstance(CONSTRAINTS.graphic[1], objective, 3, SIZE));
     const count = sweep(600, 200);
@@ -71,7 +71,9 @@ test.each(["dense cosine", "cut"])(
       for (const row of picks) picked[row] += 1 / count;
       for (const [place, id] of fractional.ids.entries()) expected[id] += fractional.chances[place] / count;
     }
-    expect(expected.filter((chance) => chance > 0.1 && chance < 0.9).length).toBeGreaterThan(1);
+    expect(expected.filter((probability) => probability > 0.1 && probability < 0.9).length).toBeGreaterThan(
+      1,
+    );
     expect(range(SIZE).filter((row) => Math.abs(picked[row] - expected[row]) > errorOf(0.5, count))).toEqual(
       [],
     );

@@ -72,9 +72,9 @@ function greedyIndependentSet(matroid: Constraints, rows: Uint32Array, weights: 
 }
 
 /**
- * Lagrangian relaxation of a budget. For any multiplier m ≥ 0, m × the budget plus the heaviest set under the weights
- * less m × cost is an upper bound. Each step tries the m at which the best sets so far above and below the budget tie,
- * until no set beats both.
+ * Lagrangian relaxation of a budget. For any multiplier m ≥ 0, take m × cost off each weight. The maximum-weight set,
+ * plus m × the budget, is then an upper bound. Each step tries the m at which the best sets so far above and below the
+ * budget tie, until no set beats both.
  */
 function withinBudget(
   matroid: Constraints,

@@ -68,7 +68,7 @@ export async function constraintsOf(
   if (violation) throw await refusal(violation.rows, `would break ${violation.constraint}`);
 
   // Rows that are owned or to be avoided are never picked, not even to meet a minimum.
-  for (const row of rowsUnder("bar")) excluded.add(row);
+  for (const row of rowsUnder("exclude-unless-included")) excluded.add(row);
   for (const row of included) excluded.delete(row);
   const constraints = contract(whole, included, Uint32Array.from(excluded));
   if (included.length + excluded.size > 0) checkMinimums(constraints, file, runner.warn);

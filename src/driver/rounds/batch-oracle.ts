@@ -98,15 +98,15 @@ export class BatchOracle {
    * objective can give the empty set a value other than 0, so it is asked for the whole set.
    */
   async valueAt(rows: Uint32Array, relaxation?: Relaxation, gains?: number[]): Promise<number> {
-    if (this.own.length === 0) return sum(gains ?? (await this.gainsAlong(rows, relaxation)));
+    if (this.customParts.length === 0) return sum(gains ?? (await this.gainsAlong(rows, relaxation)));
     const sharded = inShards(this.parts);
     let value = sharded.length > 0 ? await this.only(sharded).valueAt(rows, relaxation) : 0;
-    for (const { weight, evaluate } of this.own)
+    for (const { weight, evaluate } of this.customParts)
       value += weight * (await meanValue(rows, relaxation, evaluate));
     return value;
   }
 
-  private get own(): { weight: number; evaluate: Evaluate }[] {
+  private get customParts(): { weight: number; evaluate: Evaluate }[] {
     return this.parts.flatMap(({ objective, weight }) => {
       const evaluate = this.evaluators.get(objective);
       return evaluate ? { weight, evaluate } : [];
@@ -115,7 +115,7 @@ export class BatchOracle {
 
   private async *partialAnswers(round: Batch): AsyncGenerator<PartialAnswer[]> {
     const { runner, limits } = this.context;
-    for (const { weight, evaluate } of this.own) yield [await gainsOf(round, evaluate, weight)];
+    for (const { weight, evaluate } of this.customParts) yield [await gainsOf(round, evaluate, weight)];
     const relaxed = Boolean(round.relaxation);
     const tasks: Group[][] = assignShards(inShards(this.parts), rowsReadBy(round.queries), limits, {
       relaxed,
@@ -134,7 +134,7 @@ export class BatchOracle {
   }
 
   private async oneByOne(): Promise<GainsAt> {
-    const sources = this.own.map(({ weight, evaluate }) => ({ weight, gainsAt: oneByOne(evaluate) }));
+    const sources = this.customParts.map(({ weight, evaluate }) => ({ weight, gainsAt: oneByOne(evaluate) }));
     for (const { objective, weight, refs } of inShards(this.parts)) {
       const shards = await getAll(this.context.runner.store, refs as Ref<Shard>[]);
       const cursor = new Cursor(
@@ -146,7 +146,7 @@ export class BatchOracle {
       };
       sources.push({ weight, gainsAt });
     }
-    const isImmediate = this.own.length === 0;
+    const isImmediate = this.customParts.length === 0;
     return (base) => {
       const measures = sources.map(({ gainsAt }) => gainsAt(base));
       const total = (gains: number[]): number =>

@@ -29,7 +29,9 @@ export const facilityLocation: ObjectiveDefinition<Spec, SimilarityContent, Simi
   rowLists: (spec) =>
     REFERENCE_KEYS.flatMap((key) => {
       const { ids, where } = spec[key] ?? {};
-      return (ids ?? where) ? { key, effect: key === "query" ? "none" : "bar", ids, where } : [];
+      return (ids ?? where)
+        ? { key, effect: key === "query" ? "none" : "exclude-unless-included", ids, where }
+        : [];
     }),
   keysOutsideCache: ["representatives"],
   traits: () => ({

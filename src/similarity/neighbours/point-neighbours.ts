@@ -53,10 +53,10 @@ export async function pointNeighbourShards(
 ): Promise<Ref<SparseShard>[]> {
   const { rowCount } = table;
   const regions = await regionsOf(table, terms ? Math.ceil(rowCount / CANDIDATES_PER_REGION) : count, runner);
-  const customCount = terms ? await regionsOf(terms, count, runner) : regions;
+  const termRegions = terms ? await regionsOf(terms, count, runner) : regions;
   return runner.each(
     searchTask,
-    customCount.map((own) => ({
+    termRegions.map((own) => ({
       ...wanted,
       rowCount,
       own,

@@ -38,14 +38,14 @@ class SampledSet implements Oracle {
   /** The sets with and without the row that was measured last. */
   measured: [number, number] = [EMPTY_SET, EMPTY_SET];
   private readonly sets = [EMPTY_SET];
-  private readonly chances: Probabilities;
+  private readonly probabilities: Probabilities;
 
   constructor(
     private readonly tree: SetTree,
     relaxation: Relaxation,
     private readonly uniform: Draw,
   ) {
-    this.chances = new Probabilities(relaxation);
+    this.probabilities = new Probabilities(relaxation);
     for (const row of relaxation.rows) if (this.has(row)) this.sets[0] = tree.with(this.sets[0], row);
   }
 
@@ -59,22 +59,22 @@ class SampledSet implements Oracle {
     this.measured = this.has(row)
       ? [current, tree.without(current, row)]
       : [tree.with(current, row), current];
-    return this.chances.rise(row);
+    return this.probabilities.rise(row);
   }
 
   push(row: number): void {
     const had = this.has(row);
-    this.chances.push(row);
+    this.probabilities.push(row);
     this.sets.push(!had && this.has(row) ? this.tree.with(this.current, row) : this.current);
   }
 
   pop(): void {
-    this.chances.pop();
+    this.probabilities.pop();
     this.sets.pop();
   }
 
   private has(row: number): boolean {
-    return this.uniform(row) < this.chances.of(row);
+    return this.uniform(row) < this.probabilities.of(row);
   }
 }
 
