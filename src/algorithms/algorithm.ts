@@ -99,6 +99,6 @@ export function greedy<S extends State>(steps: Omit<Greedy<S>, "guarantee">): Gr
 /**
  * The threshold (1 − ε)λ that a candidate's gain must reach. It is never 0, so a row that adds nothing is no candidate.
  */
-export function minGainOf(threshold: number, epsilon: number): number {
-  return Math.max((1 - epsilon) * threshold, Number.MIN_VALUE);
+export function minGainOf(lambda: number, epsilon: number): number {
+  return Math.max((1 - epsilon) * lambda, Number.MIN_VALUE);
 }

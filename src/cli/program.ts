@@ -104,7 +104,7 @@ function newProgram(): Command {
         "what to compare rows by, such as x,y or p0..p63",
         gathering(parseNames),
       )
-      .option("--ignore <columns>", "columns that are no features", gathering(parseNames))
+      .option("--ignore <columns>", "columns that are not features", gathering(parseNames))
       .option(
         "--vectors <file>",
         "a .npy file of features, with a row for each of the table's",

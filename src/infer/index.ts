@@ -20,7 +20,7 @@ import { type Chosen, neighborsFor, similarityFor } from "./similarity.ts";
 
 const LATITUDE = /^(.*[\s_.-])?lat(itude)?([\s_.-]deg)?$/i;
 const LONGITUDE = /^(.*[\s_.-])?(lon|lng|long|longitude)([\s_.-]deg)?$/i;
-/** The usual names of the column that a model is to predict. It does not describe the row, so it is no feature. */
+/** The usual names of the column that a model is to predict. It does not describe the row, so it is not a feature. */
 const ANSWER = /^(labels?|class|target)$/i;
 
 /** What the user has already decided with flags. */

@@ -98,10 +98,10 @@ function byStep({ lines }: RunData, columns: readonly Column[]): Markup {
 }
 
 function pricingNote({ result: { cost }, details: { prices } }: RunData): string {
-  const fraction = Math.floor((100 * cost.billedGbSeconds) / (cost.gbSeconds || 1));
+  const percent = Math.floor((100 * cost.billedGbSeconds) / (cost.gbSeconds || 1));
   const durations =
     cost.billedGbSeconds > 0
-      ? `${fraction}% of the GB-seconds are as AWS billed them, and the rest are our own timings.`
+      ? `${percent}% of the GB-seconds are as AWS billed them, and the rest are our own timings.`
       : "The GB-seconds are our own timings.";
   const lost =
     cost.lostCalls > 0 ? ` Part of what ${counted(cost.lostCalls, "lost call")} used is missing.` : "";

@@ -34,7 +34,7 @@ function headline({ result, details }: RunData, name: string): Markup {
   const { algorithm, cost, selected } = result;
   const started = `${new Date(details.startedAt).toISOString().slice(0, 16).replace("T", " ")} UTC`;
   const settings = `${algorithm.type}, ε = ${algorithm.epsilon}, seed ${algorithm.seed}`;
-  const fraction = certifiedPercent(result);
+  const percent = certifiedPercent(result);
   const facts = [
     ["Similarities", result.graph && describeGraph(result.graph)],
     ["Parts", describeParts(result)],
@@ -42,9 +42,9 @@ function headline({ result, details }: RunData, name: string): Markup {
   ].map(([name, fact]) => (fact ? ` ${name}: ${fact}.` : ""));
   const tiles = [
     ["Value", formatNumber(result.value), `Guarantee: ${describeGuarantee(result)}`],
-    ...(fraction === null
+    ...(percent === null
       ? []
-      : [["Of the best possible", `≥ ${fraction}`, `The value is ${describeBound(result)}`]]),
+      : [["Of the best possible", `≥ ${percent}`, `The value is ${describeBound(result)}`]]),
     ["Rounds", formatNumber(result.rounds), againstGreedy(result.rounds, selected.length)],
     ["Time", formatSeconds(result.time), `On ${describeWorkers(result)}`],
     [

@@ -35,7 +35,7 @@ const ALWAYS_CACHED_BYTES = 2 ** 26;
 
 type Measured = Pick<SimilaritySpec, "similarity">;
 
-/** Whether the similarity is no function of a distance. Only the kernels compare such rows, and only exactly. */
+/** Whether the similarity is not a function of a distance. Only the kernels compare such rows, and only exactly. */
 const isDiscrete = ({ similarity }: Measured): boolean => findSimilarity(similarity)?.points === null;
 
 /** Whether rows of this many numbers are compared as vectors, and not as points. */

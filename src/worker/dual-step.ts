@@ -85,19 +85,19 @@ function stepDuals(
     tops: view.bests(),
   };
   const { tops } = last;
-  const paid = new Float64Array(shard.termCount);
+  const exceeding = new Float64Array(shard.termCount);
   bestSet.rows.forEach((row, i) => {
     view.seek(row);
     for (let entry = view.start; entry < view.end; entry++)
       if (view.entries[entry] > last.prices[view.termAt(entry)])
-        paid[view.termAt(entry)] += bestSet.shares[i];
+        exceeding[view.termAt(entry)] += bestSet.shares[i];
   });
   const directions = last.directions.map((direction, term) => {
-    const next = MOMENTUM * direction + paid[term] - 1;
+    const next = MOMENTUM * direction + exceeding[term] - 1;
     return last.prices[term] === 0 ? Math.max(0, next) : next;
   });
-  const duals = last.prices.map((price, term) =>
-    Math.min(tops[term], Math.max(0, price + rate * tops[term] * directions[term])),
+  const duals = last.prices.map((dual, term) =>
+    Math.min(tops[term], Math.max(0, dual + rate * tops[term] * directions[term])),
   );
 
   // Round the dual variables to the shard's number type, so that the constant and the weights use the same values.
@@ -106,7 +106,7 @@ function stepDuals(
   return {
     state: { prices: duals, directions, tops },
     modular: {
-      constant: scale * held.reduce((total, price) => total + price, 0),
+      constant: scale * held.reduce((total, dual) => total + dual, 0),
       weights: partialAnswer(openBest(shard, held), everyGain(rowCount), "gain", weight),
     },
     descent:

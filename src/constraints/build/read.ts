@@ -59,8 +59,8 @@ export async function joinConstraintData(
       chunks.map(({ content }) => content),
     ))
       byChunk.push(allData);
-  return Array.from({ length: count }, (_, matroid) => {
-    const parts = byChunk.map((allData) => allData[matroid]);
+  return Array.from({ length: count }, (_, constraint) => {
+    const parts = byChunk.map((allData) => allData[constraint]);
     const names = new Names();
     const ends = parts.map((part) => renumbered(part, names));
     const rows = concat(

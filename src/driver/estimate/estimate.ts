@@ -37,7 +37,7 @@ const REDUCE_PER_ROW = 3e-8;
 /** These three are assumed, in seconds on AWS. */
 const SECONDS_PER_CALL = 0.03;
 const SECONDS_PER_S3_REQUEST = 0.03;
-const S3_A_BYTE = 1 / 70e6;
+const SECONDS_PER_S3_BYTE = 1 / 70e6;
 /** These are measured, in bytes. */
 const PROCESS_BYTES = 130e6;
 const THREAD_BYTES = 40e6;
@@ -227,7 +227,7 @@ export function estimate(
       ? 0
       : wave.tasks * SECONDS_PER_CALL +
         (wave.gets + wave.puts) * SECONDS_PER_S3_REQUEST +
-        wave.bytes * S3_A_BYTE);
+        wave.bytes * SECONDS_PER_S3_BYTE);
   const oneTask = (wave: Wave): number => busy(wave) / wave.tasks;
   const reducing = job.algorithm.type === "lazy-greedy" ? 0 : rounds * rowCount * REDUCE_PER_ROW;
   const seconds = reducing + total((wave) => oneTask(wave) * Math.ceil(wave.tasks / workers));

@@ -100,11 +100,11 @@ const plus = (a: ModularBound, { constant, weights }: ModularBound): ModularBoun
 function maximise(modular: ModularBound, constraints: Constraints): FractionalSet & { bound: number } {
   const { constant, weights = new Float64Array(constraints.rowCount) } = modular;
   const { included } = constraints;
-  const { total, rows, shares: partials } = maxWeightIndependentSet(constraints, weights);
+  const { total, rows, shares } = maxWeightIndependentSet(constraints, weights);
   return {
     bound: included.reduce((all, row) => all + weights[row], constant + total),
     rows: concat(Uint32Array, [included, rows]),
-    shares: concat(Float64Array, [new Float64Array(included.length).fill(1), partials]),
+    shares: concat(Float64Array, [new Float64Array(included.length).fill(1), shares]),
   };
 }
 
@@ -196,7 +196,7 @@ async function dualStep(
         idle === PATIENCE ? stepSize / 2 : idle === 0 ? Math.min(MAX_STEP_SIZE, stepSize * GROWTH) : stepSize,
       idle: idle % PATIENCE,
       descent: sum(replies.flatMap(({ descents }) => descents)) || descent,
-      prices: replies.flatMap(({ prices: duals }) => duals),
+      prices: replies.flatMap(({ prices }) => prices),
     },
   };
 }

@@ -22,8 +22,8 @@ import { partOf, type ReadTable } from "../../table/chunks.ts";
 type MainTable = ReadTable<MainContent> & { index: TableIndex };
 
 /**
- * Compiles the constraints without checking them, and without `include` or `exclude`. A sample of the table allows no
- * more.
+ * Compiles the constraints without checking them, and without `include` or `exclude`. Use it for a sample of the
+ * table, which may lack groups and ids that the whole table has.
  */
 export async function uncheckedConstraints(
   { constraints }: Job,

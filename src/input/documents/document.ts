@@ -79,13 +79,10 @@ function unknownKeys(schema: z.core.$ZodType, value: unknown, path: Path, noun: 
     return value.flatMap((item, index) => unknownKeys(schema.element, item, [...path, index], noun));
   }
   const forms = (schema instanceof z.ZodUnion ? schema.options : [schema])
-    .filter((aggregation) => aggregation instanceof z.ZodObject)
-    .filter(
-      (aggregation) =>
-        aggregation === schema || !("type" in value) || aggregation.shape.type.value === value.type,
-    );
+    .filter((form) => form instanceof z.ZodObject)
+    .filter((form) => form === schema || !("type" in value) || form.shape.type.value === value.type);
   if (forms.length === 0) return [];
-  const known = new Map(forms.flatMap((aggregation) => Object.entries<z.ZodType>(aggregation.shape)));
+  const known = new Map(forms.flatMap((form) => Object.entries<z.ZodType>(form.shape)));
   return Object.entries(value).flatMap(([key, item]) => {
     const inner = known.get(key);
     if (inner) return unknownKeys(inner, item, [...path, key], noun);

@@ -2,16 +2,16 @@
 import { type Document, Lexer, Parser, visit } from "yaml";
 import { InputError, messageOf } from "../../shared/errors.ts";
 import { linesBefore } from "../text/decode.ts";
-import { DEEPEST_NESTING, MAX_ALIASES, MAX_DOCUMENT_BYTES } from "../text/limits.ts";
+import { MAX_ALIASES, MAX_DOCUMENT_BYTES, MAX_NESTING } from "../text/limits.ts";
 
-const TOO_DEEP = `lists and mappings can be nested ${DEEPEST_NESTING} deep at most`;
+const TOO_DEEP = `lists and mappings can be nested ${MAX_NESTING} deep at most`;
 
 export function checkNesting(source: string, file: string): void {
   const parser = new Parser();
   for (const lexeme of new Lexer().lex(source)) {
     Array.from(parser.next(lexeme));
     // The stack also has the document, and the scalar being read.
-    if (parser.stack.length > DEEPEST_NESTING + 2)
+    if (parser.stack.length > MAX_NESTING + 2)
       throw new InputError(`${file}, line ${linesBefore(source, parser.offset) + 1}: ${TOO_DEEP}`);
   }
 }
@@ -31,8 +31,7 @@ export function expanded(document: Document, file: string): unknown {
     if (size > MAX_DOCUMENT_BYTES)
       throw new Error(`its aliases expand it beyond the limit of ${MAX_DOCUMENT_BYTES / 2 ** 20} MB`);
     if (typeof value !== "object" || value === null) return;
-    if (depth > DEEPEST_NESTING)
-      throw new Error(`${TOO_DEEP}, and an alias cannot stand within its own anchor`);
+    if (depth > MAX_NESTING) throw new Error(`${TOO_DEEP}, and an alias cannot stand within its own anchor`);
     for (const item of Array.isArray(value) ? value : Object.entries(value).flat()) measure(item, depth + 1);
   };
   try {

@@ -6,7 +6,7 @@ import type { Cell } from "../../table/cells.ts";
 import { placeOf } from "../../table/errors.ts";
 import { Table } from "../../table/table.ts";
 import { linesBefore } from "../text/decode.ts";
-import { DEEPEST_NESTING, HEAD_BYTES } from "../text/limits.ts";
+import { HEAD_BYTES, MAX_NESTING } from "../text/limits.ts";
 import { type Grammar, type Head, type TextLayout, textFormat } from "./text-spans.ts";
 
 type Row = Record<string, Cell>;
@@ -22,7 +22,7 @@ class TooDeep extends Error {}
 function holdsRounded(cell: Cell, depth = 1): boolean {
   if (typeof cell === "number") return Math.abs(cell) > Number.MAX_SAFE_INTEGER;
   if (typeof cell !== "object" || cell === null) return false;
-  if (depth > DEEPEST_NESTING) throw new TooDeep();
+  if (depth > MAX_NESTING) throw new TooDeep();
   let found = false;
   for (const item of Array.isArray(cell) ? cell : Object.values(cell))
     found = holdsRounded(item, depth + 1) || found;
@@ -43,7 +43,7 @@ function parseLine(line: string): Row | string {
     if (!line.startsWith("{")) return `this is not an object. ${advice}`;
     return (holdsRounded(row) ? parseExactly(line, null, exactNumber) : row) as Row;
   } catch (error) {
-    if (error instanceof TooDeep) return `lists and objects can be nested ${DEEPEST_NESTING} deep at most`;
+    if (error instanceof TooDeep) return `lists and objects can be nested ${MAX_NESTING} deep at most`;
     const special = /\bNaN\b|-?\bInfinity\b/.exec(line.replace(/"(?:[^"\\]|\\.)*"/g, '""'));
     if (special) return `it holds ${special[0]}, which is not a number that JSON or blockpick allows`;
     return `this is not valid JSON, or is truncated (${printable(messageOf(error))}). ${advice}`;

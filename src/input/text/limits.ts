@@ -4,7 +4,7 @@
 export const MAX_DOCUMENT_BYTES = 2 ** 22;
 export const MAX_ALIASES = 1000;
 /** How deep lists and mappings may be nested, in a job or in a cell. */
-export const DEEPEST_NESTING = 64;
+export const MAX_NESTING = 64;
 
 /** The header, or the first record, must end within this many bytes. */
 export const HEAD_BYTES = 2 ** 19;

@@ -1,4 +1,4 @@
-/** Reads the table of edges, and deals the edges out to the shards in turn. */
+/** Reads the table of edges, and assigns the edges to the shards in turn. */
 
 import { cutShard } from "../../oracles/pairs/sparse-pairs.ts";
 import { SPARSE_ENTRY_BYTES } from "../../oracles/shards/sparse-shard.ts";

@@ -12,7 +12,7 @@ import { preparation, type Source } from "./preparation.ts";
 import { type Spec, schema } from "./schema.ts";
 
 /** The measured time of one multiplication in the Cholesky factor, as a multiple of the time to read a sparse entry. */
-const PRODUCT_COST = 1e-9 / 1e-8;
+const PRODUCT_COST = 0.1;
 /** A row of the factor is computed about once for this many queries. */
 const QUERIES_PER_FACTOR_ROW = 6;
 

@@ -87,9 +87,9 @@ export class DenseGains implements BestOracle {
     const { fourGains } = this;
     const gains = new Float64Array(this.area.workspace.buffer, this.out, ROWS_AT_ONCE);
     let first = 0;
-    const view = (i: number): number => this.addressOf(rows[first + i], i);
+    const address = (i: number): number => this.addressOf(rows[first + i], i);
     for (; fourGains && first + ROWS_AT_ONCE <= rows.length; first += ROWS_AT_ONCE) {
-      fourGains(view(0), view(1), view(2), view(3), this.best, this.rowBytes, this.out);
+      fourGains(address(0), address(1), address(2), address(3), this.best, this.rowBytes, this.out);
       for (let i = 0; i < ROWS_AT_ONCE; i++) emit(first + i, this.shard.unit * gains[i]);
     }
     for (; first < rows.length; first++) emit(first, this.measure(rows[first]));

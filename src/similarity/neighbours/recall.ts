@@ -53,7 +53,7 @@ function merged(earlier: Truth, later: Truth): Truth {
   return both;
 }
 
-const minGainOf = ({ size, scores }: Truth, test: number): number => scores[(test + 1) * size - 1];
+const worstTrueScore = ({ size, scores }: Truth, test: number): number => scores[(test + 1) * size - 1];
 
 /**
  * How many rows each row must search to reach `recall`. `ranked` lists all the centres for each test row, nearest
@@ -75,13 +75,13 @@ export function budgetFor(
     });
     // Skip a neighbour that ties with the worst one, because a copy of it in a nearer cell would do as well.
     for (let at = test * truth.size; at < (test + 1) * truth.size; at++)
-      if (truth.scores[at] > minGainOf(truth, test)) needs.push(reachedAt[truth.cells[at]]);
+      if (truth.scores[at] > worstTrueScore(truth, test)) needs.push(reachedAt[truth.cells[at]]);
   }
   return new Uint32Array(needs).sort()[Math.floor(recall * needs.length)] ?? 0;
 }
 
 export function checksFor({ truth }: Evidence, testRows: readonly number[]): Check[] {
-  return testRows.flatMap((row, test) => (test % 2 === 1 ? [{ row, bar: minGainOf(truth, test) }] : []));
+  return testRows.flatMap((row, test) => (test % 2 === 1 ? [{ row, bar: worstTrueScore(truth, test) }] : []));
 }
 
 /** How many true neighbours the search found, for the held-out rows that are among `rows`. */

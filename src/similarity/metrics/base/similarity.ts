@@ -77,7 +77,7 @@ export interface SimilarityDefinition<Type extends string = string> {
   range: Range | null;
   /** Reads the features from a chunk of a table. */
   read(table: Table, features: readonly string[]): Features;
-  /** Null if it is no function of a distance. Its rows are then always vectors, and are searched exactly. */
+  /** Null if it is not a function of a distance. Its rows are then always vectors, and are searched exactly. */
   points: PointComparison | null;
   /** Null if its rows are always points. */
   vectors: VectorComparison | null;
