@@ -139,7 +139,9 @@ export const INPUT_TASKS: Task[] = [rewriteTask, scanTask, locateTask, fetchTask
 /** The cost of reading the job's tables and arrays, and of fetching the picked rows at the end. */
 export function readingWaves(tableBytes: number, arrayBytes: number): Wave[] {
   const chunks = rangeCountFor(tableBytes);
-  const readArrays = { gets: 1, puts: 1, bytes: 2 * arrayBytes, seconds: arrayBytes * SECONDS_PER.arrayByte };
+  const ranges = rangeCountFor(arrayBytes);
+  const seconds = arrayBytes * SECONDS_PER.arrayByte;
+  const readArrays = { tasks: ranges, gets: ranges, puts: ranges, bytes: 2 * arrayBytes, seconds };
   return [
     wave(scanTask, chunks, { gets: 1, puts: 1, bytes: 2 * tableBytes }),
     wave(PARSE_TASK, chunks, {
@@ -149,8 +151,6 @@ export function readingWaves(tableBytes: number, arrayBytes: number): Wave[] {
       seconds: tableBytes * SECONDS_PER.parsedByte,
     }),
     wave(fetchTask, chunks, { gets: 3, puts: 0, bytes: 2 * tableBytes }),
-    ...(arrayBytes > 0
-      ? [wave({ name: "whichever task reads the array" }, rangeCountFor(arrayBytes), readArrays)]
-      : []),
+    ...(arrayBytes > 0 ? [readArrays] : []),
   ];
 }

@@ -3,7 +3,7 @@
  * reasons.
  */
 
-import type { Graph, ProblemSize, Size } from "../oracles/shards/size.ts";
+import { type Graph, MAX_DEFAULT_SHARD_BYTES, type ProblemSize, type Size } from "../oracles/shards/size.ts";
 import { SPARSE_ENTRY_BYTES } from "../oracles/shards/sparse-shard.ts";
 import { counted, formatNumber } from "../shared/wording.ts";
 import { REFERENCE_KEYS, type SimilaritySpec } from "./keys.ts";
@@ -28,7 +28,7 @@ const SHORT_FROM_ROWS = 5000;
  * this cost is small.
  */
 const DENSE_LINE_BYTES = 4096;
-const MAX_DEFAULT_SHARD_BYTES = 2 ** 27;
+
 /** With fewer columns than this, computing a large matrix is about as fast as reading it from the cache. */
 const CACHED_FROM_COLUMNS = 512;
 const ALWAYS_CACHED_BYTES = 2 ** 26;

@@ -3,6 +3,7 @@
  * upper bound.
  */
 
+import { pushAllowed } from "../../oracles/base/oracle.ts";
 import { allRows, concat, selectFirst } from "../../shared/arrays.ts";
 import { type Budget, totalCost } from "../base/budgets.ts";
 import { kindOf, type Matroid } from "../index.ts";
@@ -61,11 +62,8 @@ function greedyIndependentSet(matroid: Constraints, rows: Uint32Array, weights: 
     open.length > 0 && kept.length < matroid.maxPicks;
     size *= 2
   ) {
-    for (const row of selectFirst(open, size, heavierFirst).sort(heavierFirst)) {
-      if (!isAllowed(row)) continue;
-      feasible.push(row);
-      kept.push(row);
-    }
+    const batch = selectFirst(open, size, heavierFirst).sort(heavierFirst);
+    for (const row of pushAllowed(feasible, batch)) kept.push(row);
     open = open.subarray(size).filter(isAllowed);
   }
   return new Uint32Array(kept);

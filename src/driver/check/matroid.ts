@@ -33,7 +33,8 @@ async function checkOne(
   const alone = { rowCount, limit: null, list: [matroid] };
   const isAllowed: Test = (rows) => unproven.isIndependent(matroid, rows);
   const grown = (order: readonly number[]): number[] => [...keepFeasible(alone, order)];
-  const rows = allRows(rowCount).filter((row) => kindOf(matroid).matroidsAt(matroid, row) > 0);
+  const kind = kindOf(matroid);
+  const rows = allRows(rowCount).filter((row) => kind.matroidsAt(matroid, row) > 0);
   const found: Partial<Record<(typeof AXIOMS)[number], number[][]>> = isAllowed([])
     ? {}
     : { "empty set": [[]] };

@@ -5,6 +5,7 @@ import type { Floats } from "../../input/numpy/header.ts";
 import { keptChunks, like, NPY_TASKS, type Rows, rowsIn } from "../../input/numpy/npy.ts";
 import { denseOutline, strideOf } from "../../oracles/shards/dense-shard.ts";
 import type { EntryShard } from "../../oracles/shards/row-view.ts";
+import { MAX_DEFAULT_SHARD_BYTES } from "../../oracles/shards/size.ts";
 import { SPARSE_ENTRY_BYTES } from "../../oracles/shards/sparse-shard.ts";
 import type { Toolkit } from "../../schema/toolkit.ts";
 import { evenRange, indexes, sum } from "../../shared/arrays.ts";
@@ -47,7 +48,6 @@ export type ColumnSource = { rowCount: number; columns: number } & (
 
 /** A dense shard's rows are padded to a multiple of this many columns, so a shard with fewer would waste memory. */
 const COLUMNS_PER_SHARD = strideOf(1);
-const MAX_DEFAULT_SHARD_BYTES = 2 ** 27;
 
 /** The weight of each of a shard's terms, from the job's list of one weight for each column. */
 export function columnWeights(

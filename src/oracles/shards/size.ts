@@ -5,6 +5,8 @@ import { sum } from "../../shared/arrays.ts";
  */
 export const MAX_SHARDS = 2000;
 
+/** The default number of shards is chosen to keep each one within about this size. */
+export const MAX_DEFAULT_SHARD_BYTES = 2 ** 27;
 const ENTRIES_FOR_ONE_SHARD = 2 ** 14;
 
 export interface Size {
