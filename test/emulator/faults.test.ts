@@ -75,7 +75,9 @@ test("workers that crash, time out, lose their reply or run twice are replaced b
     fault: neverAnswer,
   });
   const driver = await stack.route("driver", ofDriver);
-  await stack.route("worker", ofWorker, { Timeout: 5 });
+  // Long enough that no other phase takes as long, even while another test file keeps the emulator busy.
+  const Timeout = 15;
+  await stack.route("worker", ofWorker, { Timeout });
   const result = await work.run("job.json", ...stack.on("step-functions"));
   expect(outcome(result)).toEqual(expected);
   expect([ofDriver.applied, ofWorker.applied, result.retries, result.cost.lostCalls]).toEqual([3, 4, 5, 5]);
@@ -86,7 +88,7 @@ test("workers that crash, time out, lose their reply or run twice are replaced b
   // The warm cache went with the worker that timed out in a round, so its successor fetched the shards again.
   const [slowest] = work.log().sort((a, b) => b.time - a.time);
   expect(slowest).toMatchObject({ round: expect.any(Number), retries: 1 });
-  expect(slowest.cost.gbSeconds).toBeGreaterThan((5 * 1769) / 1024);
+  expect(slowest.cost.gbSeconds).toBeGreaterThan((Timeout * 1769) / 1024);
   expect(
     sum(work.log().map((line) => (line.round > 1 ? line.cost.s3Gets - line.invocations : 0))),
   ).toBeGreaterThanOrEqual(3);
