@@ -104,3 +104,11 @@ test.each([
   expect([seconds > 0, cost.dollars > 0]).toEqual([true, true]);
   expect(boundRounds).toBe({ "a separate set to represent": 8, "score with a penalty": 0 }[kind] ?? 1);
 });
+
+test("a large JSON array is judged from its start", async () => {
+  const rows = Array.from({ length: 10_000 }, (_, x) => ({ x, note: "n".repeat(900 + (x % 7)) }));
+  const job = { input: { path: "t.json" }, objective: { type: "score", column: "x" } };
+  const work = workspace({ "t.json": JSON.stringify(rows), "job.json": job });
+  const { sampled, rowCount } = await work.json("run", "job.json", "--dry-run");
+  expect([sampled, rowCount / 1000]).toEqual([true, expect.closeTo(10, 0)]);
+});

@@ -131,11 +131,9 @@ async function sampleOf<FileLayout extends TextLayout>(
   layout: FileLayout,
   runner: TaskRunner,
 ): Promise<Opened<FileLayout, TextSpan>> {
-  const spans = await split(
-    { ...file, size: SAMPLE_BYTES, rangeBytes: rangeBytesFor(SAMPLE_BYTES) },
-    layout,
-    runner,
-  );
+  // Copies have been cut into ranges already.
+  const rangeBytes = file.copies ? file.rangeBytes : rangeBytesFor(SAMPLE_BYTES);
+  const spans = await split({ ...file, size: SAMPLE_BYTES, rangeBytes }, layout, runner);
   if (spans.length > 1) spans.pop();
   return { layout, spans, scale: (file.size - layout.bodyStart) / sum(spans.map(({ length }) => length)) };
 }
