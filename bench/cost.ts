@@ -44,6 +44,7 @@ function modelRow(rowCount: number, bytesPerRow: number): string[] {
     rowCount,
     sides: new Map(),
     denseBytes: 0,
+    picks: rowCount / 20,
   });
   const sizes = { rowCount, sampled: true, inputBytes: rowCount * bytesPerRow, picks: rowCount / 20, size };
   const model = estimate(job, sizes, { executor: "step-functions", workers: MACHINE_WORKERS }, LIST_PRICES);

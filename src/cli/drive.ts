@@ -25,6 +25,7 @@ export async function drive(
       "round" in line
         ? progress.round({ ...line, rounds: line.round, target: driver.target })
         : progress.phase(line),
+    onStep: (step) => progress.step(step),
     onWarning: (message) => progress.say(`Warning: ${message}`),
   });
   if (machineOf) return (await import("./machine.ts")).launch(driver, run, machineOf, terminal, detach);

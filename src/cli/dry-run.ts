@@ -2,8 +2,8 @@
 
 import { estimate } from "../driver/estimate/estimate.ts";
 import { estimateSize } from "../driver/estimate/size-estimate.ts";
-import { LocalExecutor, spareMemory } from "../driver/executors/local.ts";
-import { roomIn } from "../driver/prepare/memory-limits.ts";
+import { LocalExecutor } from "../driver/executors/local.ts";
+
 import type { OpenJob } from "../driver/state/open-job.ts";
 import type { Settings } from "../driver/state/record.ts";
 import { estimateText } from "../report/estimate.ts";
@@ -14,8 +14,8 @@ import { localRunner } from "./local-runner.ts";
 export async function dryRun(opened: OpenJob, settings: Settings, files: Files, json = false): Promise<void> {
   const { job, prices } = opened;
   const runner = localRunner(new LocalExecutor(1), prices, files);
-  const { denseBytes } = roomIn({ storeBytes: settings.executor === "local" ? spareMemory() : Infinity });
-  const found = estimate(job, await estimateSize(opened, denseBytes, runner, files), settings, prices);
+
+  const found = estimate(job, await estimateSize(opened, runner, files), settings, prices);
   process.stdout.write(
     json ? prettyJson({ version: 1, dryRun: true, ...found }) : estimateText(found, settings),
   );

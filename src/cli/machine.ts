@@ -83,7 +83,8 @@ async function follow(first: Observed, files: Files, { progress, signal }: Termi
     const { status, standing, warnings } = run.record;
     for (; warned < warnings.length; warned++) progress.say(`Warning: ${warnings[warned]}`);
     if (status !== "running" || run.abandoned || signal.aborted) return run;
-    if (standing.rounds > 0) progress.round(standing);
+    if (standing.step) progress.step(standing.step);
+    else if (standing.rounds > 0) progress.round(standing);
     else if (standing.phase !== shown) progress.say(`Now ${standing.phase}`);
     shown = standing.phase;
     await sleep(pollMs(performance.now() - since), undefined, { signal }).catch(() => {});

@@ -19,7 +19,7 @@ import { localRunner } from "./local-runner.ts";
 import type { Pair, SelectOptions } from "./options.ts";
 import { run } from "./run.ts";
 
-/** Without -k, the similarity's scale is chosen as if for this many picks. */
+/** Without -k, the scale of a similarity that has one is chosen as if for this many picks. */
 const DEFAULT_PICKS = 100;
 
 export async function select(path: string, options: SelectOptions): Promise<void> {

@@ -1,6 +1,6 @@
 /** Takes a run from its checkpoint to its results. The command, the library and Step Functions all use it. */
 
-import type { Ending } from "../algorithms/algorithm.ts";
+import type { Ending, State } from "../algorithms/algorithm.ts";
 import { algorithmFor } from "../algorithms/index.ts";
 import { NO_ROWS } from "../algorithms/rows.ts";
 import { treesWithMinimums } from "../constraints/intersection/constraints.ts";
@@ -11,26 +11,39 @@ import type { NamedFile } from "../shared/storage/storage.ts";
 import { costOf } from "./cost/cost.ts";
 import { type Books, Ledger } from "./cost/ledger.ts";
 import type { Executor } from "./executors/executor.ts";
-import { JournalingRunner, type StopPoints } from "./executors/task-runner.ts";
+import { JournalingRunner, type RunnerOptions, type StopPoints } from "./executors/task-runner.ts";
 import { conclude } from "./finish/conclude.ts";
 import type { Outcome } from "./finish/result.ts";
 import { Preparation } from "./prepare/preparation.ts";
 import { BatchOracle } from "./rounds/batch-oracle.ts";
+import { runExchanges } from "./rounds/exchanges.ts";
 import { runRounds } from "./rounds/loop.ts";
 import { preparedParts } from "./rounds/prepared-parts.ts";
 import { CapReached, capped } from "./state/caps.ts";
 import type { Checkpoint, PreparedData } from "./state/checkpoint.ts";
 import { Checkpointer, Pause, type Watch } from "./state/checkpointer.ts";
-import type { Progress, Status } from "./state/record.ts";
+import type { Progress, Status, Step } from "./state/record.ts";
 import { OustedError, type RunFolder } from "./state/run-folder.ts";
+import { StepClock } from "./state/step-clock.ts";
 
 export interface DriverOptions extends Watch, Pick<Books, "driverMb" | "since" | "onLine"> {
   /** `names` has every file that a run may write, `namesFor` those that one job writes, and `render` makes them. */
   outputs: { names: readonly string[]; namesFor(job: Job): string[]; render(outcome: Outcome): NamedFile[] };
   onWarning?(message: string): void;
+  /** Called about twice a second while a long step is under way. */
+  onStep?(step: Step): void;
 }
 
+const STEP_MS = 500;
+const DOING: Record<Progress["phase"], string> = {
+  reading: "Reading the input",
+  preparing: "Preparing the objective",
+  selecting: "Selecting",
+  writing: "Writing the results",
+};
+
 export class Driver {
+  private readonly clock = new StepClock();
   private readonly ledger: Ledger;
   private readonly checkpointer: Checkpointer;
   private readonly data: PreparedData;
@@ -62,10 +75,14 @@ export class Driver {
     return this.data.problem?.maxPicks ?? this.run.record.standing.target;
   }
 
-  private get standing(): Progress {
-    const { ledger, data, checkpoint } = this;
+  private get phase(): Progress["phase"] {
+    const { data, checkpoint } = this;
     const early = data.problem ? "preparing" : "reading";
-    const phase = checkpoint.outputs ? "writing" : data.shards ? "selecting" : early;
+    return checkpoint.outputs ? "writing" : data.shards ? "selecting" : early;
+  }
+
+  private get standing(): Progress {
+    const { ledger, checkpoint, phase } = this;
     return {
       phase,
       rounds: ledger.rounds,
@@ -73,6 +90,7 @@ export class Driver {
       target: this.target,
       lambda: ledger.lastRound?.lambda ?? 0,
       dollars: checkpoint.outputs ? ledger.total.cost.dollars : ledger.dollars,
+      step: this.clock.step,
     };
   }
 
@@ -82,8 +100,12 @@ export class Driver {
    */
   async drive(): Promise<Status> {
     const { run, checkpoint } = this;
+    const ticker = setInterval(() => this.showStep(), STEP_MS).unref();
     try {
-      checkpoint.outputs ??= this.options.outputs.render(await this.select());
+      checkpoint.outputs ??= this.options.outputs.render(
+        await this.select().finally(() => clearInterval(ticker)),
+      );
+      clearInterval(ticker);
       await this.save(true);
       await run.publish(checkpoint.outputs, this.options.outputs.names);
     } catch (error) {
@@ -120,8 +142,32 @@ export class Driver {
       // Scoring picks needs the shards. So if the run has picks, or must have some, a cap cannot stop the preparation.
       const mustScore =
         checkpoint.state || constraints.included.length > 0 || treesWithMinimums(constraints).length > 0;
-      batchOracle = await this.prepare(problem, mustScore ? this.checkpointer : withCaps);
-      ending = await runRounds(algorithm, setting, checkpoint, { batchOracle, ledger, stopPoints: withCaps });
+      const passesAfter = (before: number): RunnerOptions["passes"] => ({
+        before,
+        included: constraints.included.length,
+      });
+      batchOracle = await this.prepare(
+        problem,
+        this.runner(mustScore ? this.checkpointer : withCaps, passesAfter(0)),
+      );
+      const reason = await runRounds(algorithm, setting, checkpoint, {
+        batchOracle,
+        ledger,
+        stopPoints: withCaps,
+      });
+      await runExchanges(
+        { job: this.job, problem, constraints, picks: (checkpoint.state as State).picks },
+        checkpoint,
+        {
+          batchOracle,
+          ledger,
+          runnerAfter: (passes) => this.runner(withCaps, passesAfter(passes)),
+          stepDone: () => {
+            this.data.journal = [];
+          },
+        },
+      );
+      ending = reason;
     } catch (error) {
       if (!(error instanceof CapReached)) throw error;
       if (!batchOracle) ledger.phase("prepare", problem.rowCount);
@@ -134,8 +180,16 @@ export class Driver {
     // A partial run may later go on to other picks, so its bound is not stored.
     const held = ending ? this.data : {};
     return conclude(
-      { record, job: this.job, problem, constraints, state, ending },
-      { batchOracle, runner: this.runner(), ledger, ahead, stopPoints, held },
+      { record, job: this.job, problem, constraints, state, exchanges: checkpoint.exchanges, ending },
+      {
+        batchOracle,
+        runner: this.runner(),
+        passRunner: this.runner(ending && this.checkpointer),
+        ledger,
+        ahead,
+        stopPoints,
+        held,
+      },
     );
   }
 
@@ -147,10 +201,10 @@ export class Driver {
     return problem;
   }
 
-  private async prepare(problem: Problem, stopPoints: StopPoints): Promise<BatchOracle> {
-    const shards = await this.preparation.shards(problem, this.runner(stopPoints));
+  private async prepare(problem: Problem, runner: JournalingRunner): Promise<BatchOracle> {
+    const built = await this.preparation.build(problem, runner);
     const context = { runner: this.runner(), limits: this.executor, meter: this.run.files.meter };
-    return BatchOracle.of(preparedParts(this.job.objective, problem, shards), problem.rules, context);
+    return BatchOracle.of(preparedParts(this.job.objective, problem, built), problem.rules, context);
   }
 
   private get job(): Job {
@@ -158,15 +212,28 @@ export class Driver {
   }
 
   /** Given stop points, the runner can be stopped between tasks, and remembers the finished ones. */
-  private runner(stopPoints?: StopPoints): JournalingRunner {
+  private runner(stopPoints?: StopPoints, passes?: RunnerOptions["passes"]): JournalingRunner {
     const { executor, run } = this;
     const warn = (message: string): void => {
       if (run.record.warnings.includes(message)) return;
       run.record.warnings.push(message);
       this.options.onWarning?.(message);
     };
-    const journal = executor.durable ? this.data.journal : undefined;
-    return new JournalingRunner(executor, this.ledger, warn, stopPoints && { stopPoints, journal });
+    return new JournalingRunner(executor, this.ledger, warn, {
+      stopPoints,
+      journal: stopPoints && executor.durable ? this.data.journal : undefined,
+      passes,
+      onTasks: (...tasks) => {
+        this.clock.update(...tasks, DOING[this.phase]);
+        // With one worker, tasks run on this thread, and the timer may not get a turn.
+        if (executor.workers === 1) this.showStep();
+      },
+    });
+  }
+
+  private showStep(): void {
+    const { step } = this.clock;
+    if (step) this.options.onStep?.(step);
   }
 
   private save(hold: boolean): Promise<void> {

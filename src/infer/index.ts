@@ -16,7 +16,7 @@ import { findSimilarity } from "../similarity/metrics/index.ts";
 import type { Table } from "../table/table.ts";
 import { type Column, columnsIn, idAmong } from "./columns.ts";
 import { sampleReader } from "./sample.ts";
-import { type Chosen, neighborsFor, similarityFor } from "./similarity.ts";
+import { type Chosen, similarityFor } from "./similarity.ts";
 
 const LATITUDE = /^(.*[\s_.-])?lat(itude)?([\s_.-]deg)?$/i;
 const LONGITUDE = /^(.*[\s_.-])?(lon|lng|long|longitude)([\s_.-]deg)?$/i;
@@ -47,6 +47,7 @@ interface Numbers {
   keys: { features: string[] } | { vectors: string };
   sample: number[][];
   alike: boolean;
+  isGeo?: boolean;
   similarity?: Chosen["similarity"];
 }
 
@@ -97,18 +98,17 @@ export async function choose(
     };
   }
 
-  const { keys, sample, alike, similarity } = vectors
+  const { keys, sample, alike, isGeo, similarity } = vectors
     ? await numbersOfArray(vectors, runner, files)
     : numbersOf(used);
-  const { picks, weight, scale } = wishes;
+  const { picks, weight, scale, neighbors } = wishes;
   const chosen = similarityFor(sample, {
     picks,
     alike,
+    isGeo,
     asked: { similarity: wishes.similarity ?? similarity, scale },
   });
-  const neighbors =
-    wishes.neighbors ??
-    neighborsFor(chosen, Math.round(table.rowCount * table.scale), sample[0].length, picks);
+
   return {
     id: id?.name,
     objective: { type: "facility-location", ...keys, ...chosen, neighbors, weight },
@@ -163,7 +163,8 @@ function numbersOf(columns: readonly Column[]): Numbers {
     keys: { features },
     sample: sample.filter(({ length }) => length === widest),
     alike: stems.size === 1,
-    similarity: hasText ? "hamming" : isGeo ? "geo" : undefined,
+    isGeo,
+    similarity: hasText ? "hamming" : undefined,
   };
 }
 

@@ -2,7 +2,7 @@
 
 import { indexes, sum } from "../shared/arrays.ts";
 import { spreadRows } from "../shared/random.ts";
-import { DENSE_BYTES, MAX_ENTRIES, sizeOf } from "../similarity/graph.ts";
+
 import type { SimilaritySpec } from "../similarity/keys.ts";
 import { EARTH_RADIUS_KM, pointOnGlobe } from "../similarity/metrics/geo/globe.ts";
 import { findSimilarity } from "../similarity/metrics/index.ts";
@@ -50,14 +50,17 @@ const onGlobe = ([latitude, longitude]: number[]): number[] =>
  */
 export function similarityFor(
   sample: readonly number[][],
-  { picks, alike, asked }: { picks: number; alike: boolean; asked: Chosen },
+  { picks, alike, isGeo, asked }: { picks: number; alike: boolean; isGeo?: boolean; asked: Chosen },
 ): Chosen {
   const rows = sample.filter((row) => row.length === sample[0].length && row.every(Number.isFinite));
   const dimensions = sample[0].length;
   const isEmbedding =
     alike && dimensions >= EMBEDDING_FROM && rows.some((row) => row.some((value) => value < 0));
-  const { similarity = isEmbedding ? "cosine" : "euclidean", scale } = asked;
-  if (findSimilarity(similarity)?.points === null) return { similarity, scale };
+  const { scale } = asked;
+  const byDistance = `${isGeo ? "geo" : "euclidean"}${scale === undefined ? "-distance" : ""}` as const;
+  const { similarity = isEmbedding ? "cosine" : byDistance } = asked;
+  if (findSimilarity(similarity)?.points === null || similarity === "geo-distance")
+    return { similarity, scale };
   if (similarity === "geo")
     return {
       similarity,
@@ -72,21 +75,4 @@ export function similarityFor(
   if (similarity !== "euclidean") return { similarity, scale, units };
   const scaled = units ? rows.map((row) => row.map((value, i) => value / units[i])) : rows;
   return { similarity, scale: scale ?? rounded(typicalDistance(scaled, picks)), units };
-}
-
-/**
- * The number of neighbours to keep if all pairs do not fit. It is enough for the picks to reach every row twice, if
- * memory allows.
- */
-export function neighborsFor(
-  chosen: Chosen,
-  rowCount: number,
-  dimensions: number,
-  picks: number,
-): number | undefined {
-  const data = { rowCount, termCount: rowCount, dimensions };
-  const byDefault = sizeOf(chosen, data, DENSE_BYTES).graph?.neighbors;
-  return byDefault
-    ? Math.max(byDefault, Math.ceil(Math.min((2 * rowCount) / picks, MAX_ENTRIES / rowCount)))
-    : undefined;
 }

@@ -13,8 +13,8 @@ export type Kernels = Record<
   "pack" | "dots" | "shortDots" | "distances" | "agreements" | "overlaps" | "collect" | `fourGains${16 | 32}`,
   Kernel
 > &
-  Record<`${"cosine" | "short" | "squared" | "euclidean"}Entries`, Kernel> &
-  Record<`${"gain" | "raise"}${16 | 32 | 64}`, Kernel<number>>;
+  Record<`${"cosine" | "short" | "squared" | "euclidean" | "distance"}Entries` | "shorten", Kernel> &
+  Record<`${"gain" | "raise"}${16 | 32 | 64}` | "nextAbove", Kernel<number>>;
 
 /** Node has this global, but its types come only with the browser's. */
 declare const WebAssembly: {

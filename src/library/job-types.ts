@@ -84,7 +84,15 @@ export type SingleObjective =
        * Similarities that you have computed.
        */
       matrix?: Path | Matrix | Table;
-      similarity?: "cosine" | "euclidean" | "geo" | "hamming" | "jaccard" | "squared-euclidean";
+      similarity?:
+        | "cosine"
+        | "euclidean"
+        | "euclidean-distance"
+        | "geo"
+        | "geo-distance"
+        | "hamming"
+        | "jaccard"
+        | "squared-euclidean";
       /**
        * The distance at which euclidean or geo similarity falls to 1/e.
        */
@@ -100,6 +108,7 @@ export type SingleObjective =
       search?: "exact" | "approximate";
       recall?: number;
       diagonal?: number;
+      distances?: boolean;
       source?: string | number;
       target?: string | number;
       value?: string | number;
@@ -274,7 +283,15 @@ export type SingleObjective =
        * Similarities that you have computed.
        */
       matrix?: Path | Matrix | Table;
-      similarity?: "cosine" | "euclidean" | "geo" | "hamming" | "jaccard" | "squared-euclidean";
+      similarity?:
+        | "cosine"
+        | "euclidean"
+        | "euclidean-distance"
+        | "geo"
+        | "geo-distance"
+        | "hamming"
+        | "jaccard"
+        | "squared-euclidean";
       /**
        * The distance at which euclidean or geo similarity falls to 1/e.
        */
@@ -290,6 +307,7 @@ export type SingleObjective =
       search?: "exact" | "approximate";
       recall?: number;
       diagonal?: number;
+      distances?: boolean;
       source?: string | number;
       target?: string | number;
       value?: string | number;
@@ -319,7 +337,15 @@ export type SingleObjective =
        * Similarities that you have computed.
        */
       matrix?: Path | Matrix | Table;
-      similarity?: "cosine" | "euclidean" | "geo" | "hamming" | "jaccard" | "squared-euclidean";
+      similarity?:
+        | "cosine"
+        | "euclidean"
+        | "euclidean-distance"
+        | "geo"
+        | "geo-distance"
+        | "hamming"
+        | "jaccard"
+        | "squared-euclidean";
       /**
        * The distance at which euclidean or geo similarity falls to 1/e.
        */
@@ -369,7 +395,15 @@ export type SingleObjective =
        * Similarities that you have computed.
        */
       matrix?: Path | Matrix | Table;
-      similarity?: "cosine" | "euclidean" | "geo" | "hamming" | "jaccard" | "squared-euclidean";
+      similarity?:
+        | "cosine"
+        | "euclidean"
+        | "euclidean-distance"
+        | "geo"
+        | "geo-distance"
+        | "hamming"
+        | "jaccard"
+        | "squared-euclidean";
       /**
        * The distance at which euclidean or geo similarity falls to 1/e.
        */
@@ -385,6 +419,7 @@ export type SingleObjective =
       search?: "exact" | "approximate";
       recall?: number;
       diagonal?: number;
+      distances?: boolean;
       source?: string | number;
       target?: string | number;
       value?: string | number;
@@ -433,7 +468,15 @@ export type SingleObjective =
        * Similarities that you have computed.
        */
       matrix?: Path | Matrix | Table;
-      similarity?: "cosine" | "euclidean" | "geo" | "hamming" | "jaccard" | "squared-euclidean";
+      similarity?:
+        | "cosine"
+        | "euclidean"
+        | "euclidean-distance"
+        | "geo"
+        | "geo-distance"
+        | "hamming"
+        | "jaccard"
+        | "squared-euclidean";
       /**
        * The distance at which euclidean or geo similarity falls to 1/e.
        */
@@ -449,6 +492,7 @@ export type SingleObjective =
       search?: "exact" | "approximate";
       recall?: number;
       diagonal?: number;
+      distances?: boolean;
       source?: string | number;
       target?: string | number;
       value?: string | number;

@@ -104,6 +104,7 @@ function selectionOf({ result, numbers, representatives }: Outcome): Selection {
       representatives: Array.from(representatives.places, (place) => (place === NONE ? -1 : place)),
     }),
     value,
+    ...(result.fit && { fit: result.fit }),
     upperBound,
     guarantee: guarantee && {
       ratio: guarantee.ratio,

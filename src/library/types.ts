@@ -64,7 +64,15 @@ export interface Selection {
   /** With `representatives: true`, for each row to represent, its pick's position in `selected`, or -1. */
   representatives?: number[];
   value: number;
-  /** No allowed selection is worth more than this. Null if the objective is not monotone. */
+  /** For facility location: how near a row is to its nearest pick, and the same for random picks. */
+  fit?: {
+    measure: "distance" | "similarity";
+    unit?: string;
+    mean: number;
+    worst: number;
+    random: { mean: number; worst: number };
+  };
+  /** No allowed selection is worth more than this. Null if the objective is not monotone, or a large job has no `certify`. */
   upperBound: number | null;
   /** The fraction of the best possible value that is proven for any such job, or null. */
   guarantee: { ratio: number; holds: "always" | "in expectation"; assumes?: string } | null;

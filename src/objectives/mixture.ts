@@ -2,6 +2,7 @@
 
 import { shardCountOf } from "../oracles/shards/size.ts";
 import { sum } from "../shared/arrays.ts";
+import type { Space } from "../similarity/passes/space.ts";
 import { partOf } from "../table/chunks.ts";
 import type { PreparationSteps, Prepared } from "./base/preparation.ts";
 import { definitionOf, type MixtureSpec, type ObjectiveSpec, type SingleSpec, singlesOf } from "./index.ts";
@@ -19,10 +20,7 @@ const mixture: PreparationSteps<MixtureSpec, unknown[], { spec: SingleSpec; sour
 
   size(spec, survey) {
     const sizes = singlesOf(spec).map((single, i) =>
-      singleFor(single).size(
-        single,
-        partOf(survey, (contents) => contents[i]),
-      ),
+      singleFor(single).size(single, { ...partOf(survey, (contents) => contents[i]), inMixture: true }),
     );
     const total = (key: "entryCount" | "bytes" | "mostShards" | "workingBytes"): number =>
       sum(sizes.map((size) => size[key] ?? 0));
@@ -50,10 +48,22 @@ const mixture: PreparationSteps<MixtureSpec, unknown[], { spec: SingleSpec; sour
     return sources;
   },
 
-  async buildShards(sources, _count, runner, { parts = [] }) {
+  async openSpaces(sources, { parts = [] }, runner) {
+    const spaces: (Space | null)[] = [];
+    for (const [i, { spec, source }] of sources.entries())
+      spaces.push((await singleFor(spec).openSpaces?.(source, parts[i].size, runner))?.[0] ?? null);
+    return spaces;
+  },
+
+  async buildShards(sources, _count, runner, { parts = [] }, { constraints, spaces }) {
     const built: Prepared[] = [];
     for (const [i, { spec, source }] of sources.entries())
-      built.push(await singleFor(spec).buildShards(source, parts[i].shards, runner, parts[i].size));
+      built.push(
+        await singleFor(spec).buildShards(source, parts[i].shards, runner, parts[i].size, {
+          constraints,
+          spaces: [spaces[i]],
+        }),
+      );
     // Record the real counts only now, because a run that stopped midway must ask for the same counts again.
     for (const [i, { length }] of built.entries()) parts[i].shards = length;
     return built.flat();

@@ -8,6 +8,7 @@ import type { Job } from "../job/schema.ts";
 import type { NamedFile } from "../shared/storage/storage.ts";
 import { prettyJson } from "../shared/wording.ts";
 import { isNumeric } from "../table/cells.ts";
+import { NONE } from "../table/where.ts";
 import { reportPage } from "./page.ts";
 
 const ON_REQUEST = "representatives.csv";
@@ -52,13 +53,14 @@ function selectionCsv({ result: { gains, weights }, header, rows }: Outcome): st
 
 /** The file has only a header if a cap stopped the run before the similarities were built. */
 function representativesCsv({ result: { selected }, representatives }: Outcome): string {
-  const { ids = [], places = [], similarities = [] } = representatives ?? {};
+  const { ids = [], places = [], similarities = [], distances } = representatives ?? {};
   return csv([
-    [ids ? "id" : "row", "representative", "similarity"],
+    [ids ? "id" : "row", "representative", "similarity", ...(distances ? ["distance"] : [])],
     ...Array.from(places, (place, row) => [
       ids ? inert(ids[row]) : row,
       inert(selected[place] ?? ""),
       similarities[row],
+      ...(distances ? [place === NONE ? "" : distances[row]] : []),
     ]),
   ]);
 }

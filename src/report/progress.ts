@@ -1,6 +1,6 @@
 import type { BoundLine, PhaseLine } from "../driver/cost/ledger.ts";
-import type { Progress } from "../driver/state/record.ts";
-import { counted, formatNumber } from "../shared/wording.ts";
+import type { Progress, Step } from "../driver/state/record.ts";
+import { counted, formatNumber, formatSeconds } from "../shared/wording.ts";
 
 const BAR_WIDTH = 20;
 const REDRAW_MS = 50;
@@ -10,7 +10,10 @@ const CLEAR_LINE = "\r\x1b[K";
 
 type Output = Pick<NodeJS.WriteStream, "write"> & { isTTY?: boolean; columns?: number };
 
-type RoundProgress = Pick<Progress, "rounds" | "selected" | "target" | "lambda"> & { run?: string };
+type RoundProgress = Pick<Progress, "rounds" | "selected" | "target" | "lambda"> & {
+  run?: string;
+  kind?: string;
+};
 
 /**
  * Shows live progress. On a terminal it redraws one line. Elsewhere it prints a line for each tenth of the picks, or
@@ -43,6 +46,12 @@ export class ProgressDisplay {
     this.show(`${progress.run} ${Math.floor(done * PLAIN_STEPS)}`, describeRound(progress), done);
   }
 
+  /** Shows a long step. Elsewhere than on a terminal, it does so only after a long silence. */
+  step(step: Step): void {
+    if (this.shownAt === -Infinity && !this.output.isTTY) this.shownAt = performance.now();
+    this.show(this.shownStep, describeStep(step), step.done / step.total);
+  }
+
   private show(step: string, text: string, done = 1): void {
     const waited = performance.now() - this.shownAt;
     const { isTTY, columns } = this.output;
@@ -70,9 +79,16 @@ export class ProgressDisplay {
   }
 }
 
-function describeRound({ rounds, selected, target, lambda, run }: RoundProgress): string {
+export function describeStep({ doing, done, total, secondsLeft }: Step): string {
+  const rough = (seconds: number): string =>
+    seconds < 100 ? `${Math.ceil(seconds)} s` : formatSeconds(seconds);
+  return `${doing}: ${Math.floor((100 * done) / total)}%${secondsLeft === null ? "" : `, about ${rough(secondsLeft)} left`}`;
+}
+
+function describeRound({ rounds, selected, target, lambda, run, kind }: RoundProgress): string {
   const picked = `${formatNumber(selected)} of ${formatNumber(target)} picked`;
-  return `Round ${formatNumber(rounds)}${run ? ` (${run})` : ""}: ${picked}, gain threshold ${formatNumber(lambda)}`;
+  const name = run ?? (lambda > 0 ? undefined : kind);
+  return `Round ${formatNumber(rounds)}${name ? ` (${name})` : ""}: ${picked}${lambda > 0 ? `, gain threshold ${formatNumber(lambda)}` : ""}`;
 }
 
 function describePhase({ kind, rows, cached }: PhaseLine): string | undefined {

@@ -36,6 +36,17 @@ const resultSchema = z.object({
   ...spent,
   ...numbers("value", "rounds", "queries", "rows", "workers"),
   partial: z.boolean(),
+  fit: z
+    .object({
+      measure: z.string(),
+      unit: z.string().optional(),
+      ...numbers("mean", "worst"),
+      random: z.object({ ...numbers("mean", "worst"), rows: z.number().optional() }),
+      rows: z.number().optional(),
+      constant: z.number().optional(),
+      leastMean: z.number().optional(),
+    })
+    .optional(),
   upperBound: z.number().nullable(),
   parts: z.array(z.object({ type: z.string(), ...numbers("weight", "value") })).optional(),
   budgets: z.array(z.object({ cost: z.string(), ...numbers("max", "spent") })).optional(),

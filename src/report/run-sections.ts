@@ -10,15 +10,18 @@ import { costSection } from "./cost-section.ts";
 import { figure, section } from "./figure.ts";
 import { html, type Markup } from "./html.ts";
 import { picksSection } from "./picks-section.ts";
-import { barsOf, lambdaByRound, roundsOf, thinned, valueByRound } from "./series.ts";
+import { barsOf, lambdaByRound, roundsOf, thinned, valueByPicks, valueByRound } from "./series.ts";
 import {
   certifiedPercent,
   describeBound,
   describeBudgets,
+  describeFit,
   describeGuarantee,
   describeParts,
+  describeRandomFit,
   describeSelection,
   describeWorkers,
+  isMostlyConstant,
 } from "./summary.ts";
 
 export function runReport(run: RunData, name: string): Markup {
@@ -31,7 +34,7 @@ ${costSection(run)}
 }
 
 function headline({ result, details }: RunData, name: string): Markup {
-  const { algorithm, cost, selected } = result;
+  const { algorithm, cost, selected, fit } = result;
   const started = `${new Date(details.startedAt).toISOString().slice(0, 16).replace("T", " ")} UTC`;
   const settings = `${algorithm.type}, ε = ${algorithm.epsilon}, seed ${algorithm.seed}`;
   const percent = certifiedPercent(result);
@@ -41,7 +44,24 @@ function headline({ result, details }: RunData, name: string): Markup {
     ["Spent", describeBudgets(result)],
   ].map(([name, fact]) => (fact ? ` ${name}: ${fact}.` : ""));
   const tiles = [
-    ["Value", formatNumber(result.value), `Guarantee: ${describeGuarantee(result)}`],
+    ...(fit
+      ? [
+          [
+            `Mean ${fit.measure}`,
+            formatNumber(fit.mean),
+            `The ${describeFit(fit)}. Random: ${describeRandomFit(fit)}`,
+          ],
+        ]
+      : []),
+    ...(isMostlyConstant(result)
+      ? [
+          [
+            "Value",
+            formatNumber(result.value),
+            ["A constant less the total distance", describeBound(result)].filter(Boolean).join("; "),
+          ],
+        ]
+      : [["Value", formatNumber(result.value), `Guarantee: ${describeGuarantee(result)}`]]),
     ...(percent === null
       ? []
       : [["Of the best possible", `≥ ${percent}`, `The value is ${describeBound(result)}`]]),
@@ -76,12 +96,14 @@ function progressFigures(run: RunData): Markup[] {
   const several = roundsOf(run).some((line) => line.run)
     ? " Each run of greedy starts again, with gains of its own."
     : "";
-  return [
+  const byRound = (): Markup =>
     figure("Value by round", `The objective's value for the picks so far.${replaced}`, {
       type: "line",
       y: "value",
       series: [{ name, points: valueByRound(run) }],
-    }),
+    });
+  return [
+    run.result.exchanged === undefined ? byRound() : prefixFigure(run),
     figure("Threshold λ by round", `No allowed row gains more than λ. The scale is logarithmic.${several}`, {
       type: "line",
       y: "λ",
@@ -89,6 +111,29 @@ function progressFigures(run: RunData): Markup[] {
       series: [{ name, points: lambdaByRound(run) }],
     }),
   ];
+}
+
+/** After exchanges, the picks of a round are not the first of the final ones, so the chart goes by picks. */
+function prefixFigure(run: RunData): Markup {
+  const { fit, value } = run.result;
+  const { name } = run.details;
+  const values = thinned(valueByPicks(run));
+  const constant = fit?.leastMean === undefined ? undefined : fit.constant;
+  const asDistance = ([picks, worth]: Point): Point => [
+    picks,
+    Math.max(0, (constant ?? 0) - (((constant ?? 0) - (fit?.mean ?? 0)) * worth) / value),
+  ];
+  const y = constant === undefined ? "value" : "mean distance";
+  return figure(
+    constant === undefined ? "Value by picks" : "Mean distance by picks",
+    `The ${y} for the first picks alone.`,
+    {
+      type: "line",
+      x: "picks",
+      y,
+      series: [{ name, points: constant === undefined ? values : values.map(asDistance) }],
+    },
+  );
 }
 
 function boundFigure({ result, lines }: RunData): Markup | false {

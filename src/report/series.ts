@@ -23,13 +23,22 @@ function inRuns<T>(items: readonly T[]): T[][] {
   return indexes(Math.ceil(items.length / size) || 0).map((run) => items.slice(run * size, (run + 1) * size));
 }
 
+/** The value of the first pick, of the first two, and so on. */
+export function valueByPicks({ result }: RunData): Point[] {
+  let total = result.value - sum(result.gains);
+  return result.gains.map((gain, i) => {
+    total += gain;
+    return [i + 1, total];
+  });
+}
+
 /**
  * The value of the picks after each round, from the final gains. Those gains do not cover picks that were later
  * replaced, so the series starts at the last replacement.
  */
-export function valueByRound({ result, lines }: RunData): Point[] {
-  let total = result.value - sum(result.gains);
-  const totals = [total, ...result.gains.map((gain) => (total += gain))];
+export function valueByRound(run: RunData): Point[] {
+  const { result, lines } = run;
+  const totals = [result.value - sum(result.gains), ...valueByPicks(run).map(([, total]) => total)];
   const since = lines.findLastIndex(({ replaced }) => replaced);
   const points = lines
     .slice(Math.max(0, since))

@@ -2,6 +2,7 @@
 import type { Observed } from "../driver/state/liveness.ts";
 import type { Status } from "../driver/state/record.ts";
 import { counted, formatDollars, formatNumber, shellWord } from "../shared/wording.ts";
+import { describeStep } from "./progress.ts";
 import { describeWorkers, factSheet } from "./summary.ts";
 
 /** The status to show. "stopped" means that the driver ended without recording it. */
@@ -18,7 +19,7 @@ export function statusJson(run: Observed): object {
 /** `given` is the folder as the user named it. */
 export function statusText(run: Observed, given: string): string {
   const { record, folder } = run;
-  const { phase, rounds, selected, target, dollars } = record.standing;
+  const { phase, rounds, selected, target, dollars, step } = record.standing;
   const status = statusOf(run);
   const picks = target > 0 ? `, ${formatNumber(selected)} of ${formatNumber(target)} picked` : "";
   const elsewhere = folder !== given;
@@ -29,6 +30,7 @@ export function statusText(run: Observed, given: string): string {
   return factSheet(`${given}: ${status}${status === "running" ? `, ${phase}` : ""}`, {
     cause: record.error?.message ?? run.abandoned,
     progress: counted(rounds, "round") + picks,
+    step: status === "running" && step && describeStep(step),
     cost: dollars > 0 && `an estimated ${formatDollars(dollars)}`,
     job: record.jobFile,
     workers: describeWorkers(record.settings),

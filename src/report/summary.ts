@@ -2,7 +2,7 @@
 
 import type { Guarantee } from "../algorithms/guarantees.ts";
 import type { Cost } from "../driver/cost/cost.ts";
-import type { Result } from "../driver/finish/result.ts";
+import type { Fit, Result } from "../driver/finish/result.ts";
 import { counted, formatDollars, formatNumber, formatSeconds, quote } from "../shared/wording.ts";
 import { describeGraph } from "../similarity/graph.ts";
 
@@ -19,12 +19,17 @@ export function summary(result: Result, out: string): string {
   const greedyRounds =
     algorithm.type === "lazy-greedy" ? "" : ` (greedy takes one a pick: ${formatNumber(selected.length)})`;
   return factSheet(describeSelection(result), {
-    value: formatNumber(result.value),
+    fit: result.fit && describeFit(result.fit),
+    random: result.fit && describeRandomFit(result.fit),
+    value:
+      formatNumber(result.value) + (isMostlyConstant(result) ? " (a constant less the total distance)" : ""),
     bound: describeBound(result),
     parts: describeParts(result),
     budget: describeBudgets(result),
     similarity: result.graph && describeGraph(result.graph),
     "best of": describeChoice(result),
+    exchanged:
+      Boolean(result.exchanged) && `${formatNumber(result.exchanged ?? 0)} of the picks are not greedy's`,
     rounds: formatNumber(result.rounds) + greedyRounds,
     queries:
       formatNumber(result.queries) +
@@ -33,7 +38,7 @@ export function summary(result: Result, out: string): string {
       bounding &&
       bounding.rounds > 1 &&
       `${counted(bounding.rounds, "more round")} for the bound, in ${describeSpending(bounding)}`,
-    guarantee: describeGuarantee(result),
+    guarantee: !isMostlyConstant(result) && describeGuarantee(result),
     fractional: describeFractional(result),
     time: `${result.time.toFixed(2)} s, ${algorithm.type} on ${describeWorkers(result)}`,
     cost: cost.estimated && describeCost(cost),
@@ -48,16 +53,38 @@ export function describeSelection({ selected, rows, stop }: Result): string {
   return `Selected ${formatNumber(selected.length)} of ${counted(rows, "row")}. ${stop.message}`;
 }
 
+const inUnit = (value: number, { unit }: Fit): string => formatNumber(value) + (unit ? ` ${unit}` : "");
+const onSample = (rows?: number): string =>
+  rows === undefined ? "" : `, on a sample of ${counted(rows, "row")}`;
+
+export const describeFit = (fit: Fit): string =>
+  `mean ${fit.measure} to the nearest pick ${inUnit(fit.mean, fit)}, worst ${formatNumber(fit.worst)}${onSample(fit.rows)}`;
+
+export const describeRandomFit = (fit: Fit): string =>
+  `mean ${inUnit(fit.random.mean, fit)}, worst ${formatNumber(fit.random.worst)}, for as many random picks${onSample(fit.random.rows)}`;
+
+/** Whether the value is a large constant less the total distance. Any selection is then nearly 100% of the best. */
+export const isMostlyConstant = ({ fit, upperBound, parts }: Result): boolean =>
+  fit?.leastMean !== undefined || (fit?.constant !== undefined && upperBound === null && !parts);
+
 /** Formats a fraction as a percentage. It rounds down, because rounding up would claim more than is proven. */
 const percentOf = (fraction: number): string => `${Math.floor(fraction * 1000 + 1e-6) / 10}%`;
 
-/** The selection's value as a percentage of the upper bound, or null if there is no bound. */
-export const certifiedPercent = ({ value, upperBound }: Result): string | null =>
-  upperBound === null ? null : percentOf(upperBound > 0 ? value / upperBound : 1);
+/** The selection's value as a percentage of the upper bound, or null if there is no bound or the percentage says nothing. */
+export function certifiedPercent(result: Result): string | null {
+  const { value, upperBound } = result;
+  return upperBound === null || isMostlyConstant(result)
+    ? null
+    : percentOf(upperBound > 0 ? value / upperBound : 1);
+}
 
 export function describeBound(result: Result): string | undefined {
-  const { upperBound, bounding } = result;
+  const { upperBound, bounding, fit } = result;
   if (upperBound === null) return undefined;
+  if (fit?.leastMean !== undefined)
+    return fit.leastMean > 0
+      ? `no allowed selection has a mean distance below ${inUnit(fit.leastMean, fit)}`
+      : undefined;
   const condition = bounding?.assumes ? `, if ${bounding.assumes}` : "";
   return `at least ${certifiedPercent(result)} of the best possible, which is at most ${formatNumber(upperBound)}${condition}`;
 }

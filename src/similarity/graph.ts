@@ -1,12 +1,9 @@
-/**
- * Chooses which similarities a job keeps, and works out how much memory they take. docs/embeddings.md gives the
- * reasons.
- */
+/** Works out how much memory all pairs or a neighbour graph take, and describes them. method.ts chooses between them. */
 
 import { type Graph, MAX_DEFAULT_SHARD_BYTES, type ProblemSize, type Size } from "../oracles/shards/size.ts";
 import { SPARSE_ENTRY_BYTES } from "../oracles/shards/sparse-shard.ts";
 import { counted, formatNumber } from "../shared/wording.ts";
-import { REFERENCE_KEYS, type SimilaritySpec } from "./keys.ts";
+import { hasReferences, type SimilaritySpec } from "./keys.ts";
 import { findSimilarity } from "./metrics/index.ts";
 
 /** Rows of up to this many numbers are searched with a k-d tree, in 64 bits. Wider rows go to the kernels. */
@@ -18,9 +15,9 @@ export const DENSE_BYTES = 2 ** 31;
  * else the smallest.
  */
 const DEFAULT_NEIGHBOURS = [128, 64, 32];
-export const MAX_ENTRIES = 2 ** 25;
+const MAX_ENTRIES = 2 ** 25;
 /** By default the search is exact up to this many multiplications, which take a few seconds. */
-const MAX_EXACT_PRODUCTS = 2 ** 38;
+export const MAX_EXACT_PRODUCTS = 2 ** 38;
 /** From this many rows, a dense matrix of cosines is stored in 16 bits, which halves its time and memory. */
 const SHORT_FROM_ROWS = 5000;
 /**
@@ -51,6 +48,14 @@ export function rowBytesOf(spec: Measured, dimensions: number): number {
 export const usesDotProduct = ({ similarity }: Measured): boolean =>
   findSimilarity(similarity)?.vectors?.metric === "dot";
 
+/** Whether passes over all rows may compare them in 16 bits. */
+export const mayPassInShorts = (spec: SimilaritySpec, rowCount: number, dimensions: number): boolean =>
+  isWide(spec, dimensions) &&
+  usesDotProduct(spec) &&
+  spec.search !== "exact" &&
+  rowCount >= SHORT_FROM_ROWS &&
+  !hasReferences(spec);
+
 /** What the similarities come from. A term is a row to represent. */
 export type Data = { rowCount: number; termCount: number } & (
   | { dimensions: number }
@@ -58,8 +63,9 @@ export type Data = { rowCount: number; termCount: number } & (
   | { givenEntries: number }
 );
 
+/** The size of all pairs if they fit in `denseBytes`, and otherwise of a neighbour graph. */
 export function sizeOf(spec: SimilaritySpec, data: Data, denseBytes: number): Size {
-  const isLimited = REFERENCE_KEYS.some((key) => spec[key]);
+  const isLimited = hasReferences(spec);
   const size =
     "givenEntries" in data ? givenSize(spec, data) : computedSize(spec, data, denseBytes, isLimited);
   // With references, the shards are built a second time to clamp them: see build/references.ts.
@@ -141,14 +147,31 @@ export function graphWarnings(
       ? "objective.search is set"
       : `all pairs of ${counted(rowCount, "row")} would take too much memory`;
   const kept = `only a row's ${formatNumber(graph.neighbors)} nearest rows can represent it`;
+  if (graph.searchOnly)
+    return [
+      `Since ${why}, the search assumes that ${kept}. The value is over all pairs, and other picks may be worth more.`,
+    ];
   return [`Since ${why}, ${kept}. This changes the objective. Set objective.neighbors to choose.`];
 }
 
-export function describeGraph({ kind, neighbors, automatic, recall }: Graph): string {
-  const some = neighbors === null ? "" : counted(neighbors, `${kind === "given" ? "best" : kind} neighbour`);
-  const kept = some ? `${some} a row` : kind === "dense" ? "dense, all pairs" : "the entries given";
-  const found =
-    recall &&
-    `, recall ${(Math.floor(recall.value * 1000) / 10).toFixed(1)}% on ${counted(recall.rows, "sampled row")}`;
-  return kept + (automatic && kind !== "given" ? " (chosen by size)" : "") + (found ?? "");
+export function describeGraph({
+  kind,
+  neighbors,
+  automatic,
+  recall,
+  searchOnly,
+  sampledRows,
+  candidates,
+}: Graph): string {
+  if (sampledRows !== undefined) {
+    const among = candidates === undefined ? "" : `${counted(candidates, "candidate")} and `;
+    return `all pairs, searched with ${among}a sample of ${counted(sampledRows, "row")}`;
+  }
+  if (neighbors === null)
+    return kind === "given" ? "the entries given" : `dense, all pairs${automatic ? " (chosen by size)" : ""}`;
+  const found = recall
+    ? `, recall ${(Math.floor(recall.value * 1000) / 10).toFixed(1)}% on ${counted(recall.rows, "sampled row")}`
+    : "";
+  const kept = `${counted(neighbors, `${kind === "given" ? "best" : kind} neighbour`)} a row${found}`;
+  return searchOnly ? `all pairs, searched with ${kept}` : `${kept}; the value and bound are for this graph`;
 }

@@ -13,6 +13,8 @@ const PAIR_KEYS = ["source", "target", "value", "directed"] as const;
 /** The keys whose rows facility location is aimed at, or conditioned on. */
 export const REFERENCE_KEYS = ["query", "owned", "avoid"] as const;
 
+export const hasReferences = (spec: SimilaritySpec): boolean => REFERENCE_KEYS.some((key) => spec[key]);
+
 /** Each group of keys below includes the one before it. These say where the rows' numbers are. */
 export const featureKeys = ({ features, path }: Toolkit) => ({
   features,
@@ -42,6 +44,7 @@ export function graphKeys(toolkit: Toolkit) {
     search: z.enum(["exact", "approximate"]).optional(),
     recall: fraction.optional(),
     diagonal: amount.optional(),
+    distances: flag.optional(),
     source: column.optional(),
     target: column.optional(),
     value: column.optional(),
@@ -81,9 +84,10 @@ export function checkSimilarities(spec: SimilaritySpec, context: z.RefinementCtx
   checkOtherFiles(spec, context);
   if (matrix) {
     leaveOut(["similarity", "scale", "units", "search", "recall"], "when there is matrix");
+    if (spec.distances) leaveOut(["diagonal"], "for distances, since a row is at distance 0 from itself");
     return;
   }
-  leaveOut(["diagonal"], "unless there is matrix");
+  leaveOut(["diagonal", "distances"], "unless there is matrix");
   const definition = findSimilarity(similarity);
   if (!similarity) refuse("similarity", `must be one of ${SIMILARITY_NAMES.map(quote).join(", ")}`);
   if (definition?.fixedColumns && features?.length !== definition.fixedColumns.count)
@@ -94,7 +98,8 @@ export function checkSimilarities(spec: SimilaritySpec, context: z.RefinementCtx
   }
   if (definition?.takesUnits === false) leaveOut(["units"], `for ${similarity} similarity`);
   const exactOnly = spec.represent ? "represent" : definition?.points === null && similarity;
-  if (exactOnly && spec.search === "approximate") refuse("search", `must be exact with ${exactOnly}`);
+  if (exactOnly && spec.search === "approximate" && spec.neighbors !== undefined)
+    refuse("search", `must be exact with ${exactOnly} and neighbors`);
 }
 
 function checkOtherFiles(spec: SimilaritySpec, context: z.RefinementCtx): void {

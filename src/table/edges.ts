@@ -6,7 +6,7 @@ import { type DataSizes, type TaskWave, wave } from "../shared/tasks/cost.ts";
 import { type Task, task } from "../shared/tasks/task.ts";
 import { quote } from "../shared/wording.ts";
 import type { ChunkReader, ReadTable, SideTables } from "./chunks.ts";
-import { cellError, WEIGHT_RANGE } from "./errors.ts";
+import { cellError, type Range, WEIGHT_RANGE } from "./errors.ts";
 import { ID_JOIN_TASKS, idJoinWaves, joinIds, type Matches, rowsOf, UNKNOWN } from "./id-join.ts";
 import type { Table } from "./table.ts";
 
@@ -44,6 +44,8 @@ interface Columns {
   weight?: string;
   /** Whether a weight may be negative. */
   signed?: boolean;
+  /** The values that a weight may have, with the message for others. */
+  range?: Range;
 }
 
 /** A chunk of the table of edges, before its ids are looked up. The ends are indexes into `ids`. */
@@ -66,7 +68,7 @@ export const edgeTable: ChunkReader<Columns, UnresolvedEdges> = {
       if (!places.has(id)) places.set(id, places.size);
       return places.get(id) as number;
     });
-    const range = spec.signed ? undefined : WEIGHT_RANGE;
+    const range = spec.range ?? (spec.signed ? undefined : WEIGHT_RANGE);
     const weights = weight ? table.numbers(weight, range) : new Float64Array(table.rowCount).fill(1);
     const [ids, edges] = await store.putSections<unknown>([[...places.keys()], { ends, weights }]);
     return { ids, edges } as UnresolvedEdges;

@@ -2,6 +2,7 @@
  * Finds which pick represents each term: the one with the largest entry or, in a tie, the one that was picked first.
  */
 
+import type { TermPicks } from "../objectives/facility-location/figures.ts";
 import type { Shard } from "../oracles/base/aggregation.ts";
 import type { PartialAnswer } from "../oracles/base/queries.ts";
 import { openBest } from "../oracles/best/aggregation.ts";
@@ -15,11 +16,8 @@ import { type Group, partsIn } from "./answer.ts";
 export interface Assignment {
   /** For each pick, by its position in the selection, the total weight of the terms that it represents. */
   weights: PartialAnswer;
-  /**
-   * Set on request. For each term: its row, its pick's position or NONE, and their similarity as the objective counts
-   * it.
-   */
-  terms?: { rows: Uint32Array; places: Uint32Array; similarities: Float64Array };
+  /** Set on request. */
+  terms?: TermPicks;
 }
 
 export const assignTask = task(

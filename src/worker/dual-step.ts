@@ -1,31 +1,15 @@
-/**
- * One subgradient step of Lagrangian relaxation, for a sum of best entries.
- *
- * Give each term a dual variable u ≥ 0. Then f(S) ≤ Σ u + Σ over the rows of S of how far their entries exceed u, which
- * is a modular upper bound. Each u starts at the picks' best entry. A step raises u if several rows of the set that
- * maximises the last bound exceed it, and lowers u if none does.
- */
+/** One subgradient step of the Lagrangian relaxation in oracles/best/duals.ts, on shards. Values are in a shard's own unit. */
 
 import type { FractionalSet } from "../constraints/intersection/max-weight.ts";
 import type { Shard } from "../oracles/base/aggregation.ts";
 import { partialAnswer } from "../oracles/base/ask.ts";
 import { openBest } from "../oracles/best/aggregation.ts";
+import { type DualVariables, stepped } from "../oracles/best/duals.ts";
 import { type EntryShard, RowView } from "../oracles/shards/row-view.ts";
 import type { Ref } from "../shared/storage/store.ts";
 import { task } from "../shared/tasks/task.ts";
 import { type Group, partsIn } from "./answer.ts";
 import { everyGain, hasDualVariables, type PartialBound } from "./modular-bounds.ts";
-
-/** The fraction of its last direction that a step keeps. Without momentum, the steps zigzag between two sets. */
-const MOMENTUM = 0.8;
-
-/** The state of each term of a shard, in the shard's own unit. `prices` is the stored name of the dual variables. */
-export interface DualVariables {
-  prices: Float64Array;
-  directions: Float64Array;
-  /** The term's largest entry. Its dual variable need be no higher, and its steps are in proportion to this. */
-  tops: Float64Array;
-}
 
 export interface DualStep {
   picks: Uint32Array;
@@ -84,7 +68,7 @@ function stepDuals(
     directions: new Float64Array(shard.termCount),
     tops: view.bests(),
   };
-  const { tops } = last;
+
   const exceeding = new Float64Array(shard.termCount);
   bestSet.rows.forEach((row, i) => {
     view.seek(row);
@@ -92,24 +76,17 @@ function stepDuals(
       if (view.entries[entry] > last.prices[view.termAt(entry)])
         exceeding[view.termAt(entry)] += bestSet.shares[i];
   });
-  const directions = last.directions.map((direction, term) => {
-    const next = MOMENTUM * direction + exceeding[term] - 1;
-    return last.prices[term] === 0 ? Math.max(0, next) : next;
-  });
-  const duals = last.prices.map((dual, term) =>
-    Math.min(tops[term], Math.max(0, dual + rate * tops[term] * directions[term])),
-  );
+  const { state, descent } = stepped(last, exceeding, rate);
 
   // Round the dual variables to the shard's number type, so that the constant and the weights use the same values.
-  const held = new (shard.offers.constructor as Float64ArrayConstructor)(duals);
+  const held = new (shard.offers.constructor as Float64ArrayConstructor)(state.prices);
   const scale = weight * view.unit;
   return {
-    state: { prices: duals, directions, tops },
+    state,
     modular: {
       constant: scale * held.reduce((total, dual) => total + dual, 0),
       weights: partialAnswer(openBest(shard, held), everyGain(rowCount), "gain", weight),
     },
-    descent:
-      scale * directions.reduce((total, direction, term) => total + tops[term] * direction * direction, 0),
+    descent: scale * descent,
   };
 }

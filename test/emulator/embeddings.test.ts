@@ -60,6 +60,26 @@ test.each([
   }
 });
 
+test("100,000 rows with few picks select on both AWS executors what they select locally", async () => {
+  const vectors = clustered(seeded(2), 100_000, 12, { centres: 8, spread: 1 });
+  const table = ["group", ...vectors.map((_, row) => (row % 5000 === 7 ? "rare" : "common"))].join("\n");
+  const job = {
+    input: { path: "t.csv" },
+    objective: { type: "facility-location", vectors: "v.npy", similarity: "cosine" },
+    constraints: [...atMost(6), { type: "partition", by: "group", min: 1 }],
+    algorithm: { epsilon: 0.4 },
+  };
+  const work = workspace({ "v.npy": npy(vectors), "t.csv": table, "job.json": job });
+  const answer = async (...flags) => {
+    const result = await work.run("job.json", ...flags);
+    return [found(result), result.fit, work.read("out/selection.csv")];
+  };
+  const expected = await answer();
+  expect(expected[0][1]).toMatchObject({ kind: "reduced" });
+  for (const executor of ["lambda", "step-functions"])
+    expect(await answer(...stack.on(executor), "--workers", "2")).toEqual(expected);
+});
+
 test("threads stream vectors from S3, and the ledger has their requests", async () => {
   const files = { "v.npy": npy(VECTORS), "job.json": JSON.stringify(jobOf(APPROXIMATE)) };
   const [bucket, work] = [await newBucket(files), workspace(files)];

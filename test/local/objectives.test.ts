@@ -311,7 +311,16 @@ describe("mistakes", () => {
     [{ type: "facility-location", matrix: "m.npy", query: "q.npy" }, "query.path"],
     [{ type: "facility-location", vectors: "v.npy", similarity: "cosine", owned: "o.csv" }, "owned.features"],
     [{ type: "facility-location", ...near, relevance: 1 }, "relevance"],
-    [{ type: "facility-location", features: "x", similarity: "jaccard", search: "approximate" }, "search"],
+    [
+      {
+        type: "facility-location",
+        features: "x",
+        similarity: "jaccard",
+        search: "approximate",
+        neighbors: 3,
+      },
+      "search",
+    ],
     [
       { type: "mixture", parts: [{ weight: -1, objective: { type: "score", column: "x" } }] },
       "parts.0.weight",

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { LocalExecutor } from "../../src/driver/executors/local.ts";
 import { JournalingRunner } from "../../src/driver/executors/task-runner.ts";
-import { buildShards } from "../../src/driver/prepare/memory-limits.ts";
+import { buildObjective } from "../../src/driver/prepare/memory-limits.ts";
 import { decode, encode } from "../../src/shared/codec.ts";
 import { memoryStore } from "../../src/shared/storage/store.ts";
 import { BUILT_IN, randomInstance, seeded } from "../support/instances.ts";
@@ -30,7 +30,7 @@ describe.each(BUILT_IN)("%s", (kind) => {
       rangeBytes: 400,
     });
     const straight = runnerOf(executor);
-    await buildShards(job, problem, straight.runner);
+    await buildObjective(job, problem, straight.runner);
 
     const { ledger } = runnerOf(executor);
     let journal = [];
@@ -40,7 +40,7 @@ describe.each(BUILT_IN)("%s", (kind) => {
       let worked = false;
       const stopPoints = { before: () => worked && Promise.reject("stop"), after: () => (worked = true) };
       const runner = new JournalingRunner(executor, ledger, () => {}, { stopPoints, journal });
-      built = await buildShards(job, problem, runner).catch((error) => {
+      built = await buildObjective(job, problem, runner).catch((error) => {
         expect(error).toBe("stop");
         stops++;
       });
@@ -48,7 +48,7 @@ describe.each(BUILT_IN)("%s", (kind) => {
     }
     // A score alone is one task.
     expect(stops).toBeGreaterThanOrEqual(/^(signed )?score$/.test(kind) ? 0 : 3);
-    expect(hexOf(built)).toEqual(hexOf(shards));
+    expect(hexOf(built.shards)).toEqual(hexOf(shards));
     expect(ledger.pending().meter.invocations).toBe(straight.ledger.pending().meter.invocations);
   });
 });

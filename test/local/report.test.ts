@@ -52,7 +52,8 @@ test.each([1280, 360])("at %i pixels it shows the run's own figures", async (wid
   await work.blockpick("report", "out");
   const page = await open(work.path("out/report.html"), width);
 
-  const tiles = await page.locator(".tiles .figure").allTextContents();
+  const [fit, ...tiles] = await page.locator(".tiles .figure").allTextContents();
+  expect(Number(fit)).toBeCloseTo(result.fit.mean, 2);
   expect(Number(tiles[0].replace(",", ""))).toBeCloseTo(result.value, 1);
   expect([tiles[1], Number(tiles[2]), tiles[4]]).toEqual([
     `≥ ${Math.floor((1000 * result.value) / result.upperBound) / 10}%`,

@@ -26,7 +26,7 @@ test("on digits it says what it chose, meets the quota, and saves a job that sel
   const { status, stderr } = await work.blockpick("select", ...args);
   expect(status).toBe(0);
   expect(stderr).toMatch(
-    /ids +"id"\n.*\n +features +64 columns, from "p0" to "p63"\n +similarity euclidean, with a scale of \d+\n/,
+    /ids +"id"\n.*\n +features +64 columns, from "p0" to "p63"\n +similarity euclidean-distance\n/,
   );
   const rows = Papa.parse(work.read("blockpick-out/digits/selection.csv").trim(), { header: true }).data;
   expect(range(10).map((label) => rows.filter((row) => row.label === `${label}`).length)).toEqual(
@@ -49,7 +49,7 @@ test.each([
     "t.csv",
     TOWNS,
     [],
-    { input: { id: "id" }, objective: { features: ["lat", "lon"], similarity: "geo" } },
+    { input: { id: "id" }, objective: { features: ["lat", "lon"], similarity: "geo-distance" } },
   ],
   [
     "unlike columns, beside an index, an id and a label",
@@ -67,7 +67,7 @@ test.each([
       input: { id: "customer_id" },
       objective: {
         features: ["age", "income"],
-        similarity: "euclidean",
+        similarity: "euclidean-distance",
         units: [expect.closeTo(12, -1), expect.closeTo(2.3e4, -4)],
       },
     },

@@ -2,14 +2,15 @@
 import { describe, expect, test } from "vitest";
 import { LocalExecutor } from "../../src/driver/executors/local.ts";
 import { JournalingRunner } from "../../src/driver/executors/task-runner.ts";
-import { buildShards, misfit } from "../../src/driver/prepare/memory-limits.ts";
+import { buildObjective, misfit, roomIn } from "../../src/driver/prepare/memory-limits.ts";
 import { bestAmong } from "../../src/kernels/top-search.ts";
 import { withWorkspace } from "../../src/kernels/workspace.ts";
 import { DenseGains } from "../../src/oracles/best/dense-gains.ts";
 import { slotOf } from "../../src/oracles/shards/sparse-shard.ts";
 import { decode, encode } from "../../src/shared/codec.ts";
 import { memoryStore } from "../../src/shared/storage/store.ts";
-import { DENSE_BYTES, sizeOf } from "../../src/similarity/graph.ts";
+import { DENSE_BYTES } from "../../src/similarity/graph.ts";
+import { methodFor } from "../../src/similarity/method.ts";
 import { workspace } from "../support/cli.ts";
 import { asInstance, clustered, npy } from "../support/fixtures.ts";
 import { seeded } from "../support/instances.ts";
@@ -143,12 +144,12 @@ describe.each(SIMILARITIES)("$similarity", (settings) => {
           stopPoints,
           journal,
         });
-        built = await buildShards(cut.job, cut.problem, runner).catch(
+        built = await buildObjective(cut.job, cut.problem, runner).catch(
           (error) => void expect(error).toBe("stop"),
         );
         journal = decode(encode(journal));
       }
-      expect(hexOf(built)).toEqual(hexOf(whole.shards));
+      expect(hexOf(built.shards)).toEqual(hexOf(whole.shards));
     });
   });
 
@@ -254,25 +255,33 @@ test("no task of an approximate search holds the input, and the search reads onl
 
 describe("without neighbors", () => {
   test.each([
-    [20_000, 128, "dense", null],
-    [20_000, 2, "exact", 128],
-    [30_000, 128, "exact", 128],
-    [100_000, 128, "approximate", 128],
-    [1_000_000, 128, "approximate", 32],
-    [5_000_000, 3, "exact", 32],
-  ])("%i rows of %i numbers are %s", (rowCount, dimensions, kind, neighbors) => {
-    expect(sizeOf({}, { rowCount, termCount: rowCount, dimensions }, DENSE_BYTES).graph).toMatchObject({
-      kind,
-      neighbors,
-      automatic: true,
-    });
-  });
+    [20_000, 128, 100, "facility", "dense", null, "exchange"],
+    [20_000, 128, 1000, "facility", "dense", null, null],
+    [4999, 128, 100, "facility", "dense", null, null],
+    [20_000, 2, 100, "facility", "reduced", null, "exchange"],
+    [20_000, 2, 2000, "facility", "exact", 128, "reorder"],
+    [100_000, 128, 100, "facility", "reduced", null, "exchange"],
+    [100_000, 128, 1000, "facility", "approximate", 128, "exchange"],
+    [1_000_000, 128, 50_000, "facility", "approximate", 32, "reorder"],
+    [100_000, 128, 100, "terms", "sampled", null, null],
+    [100_000, 128, 100, "pairs", "approximate", 128, null],
+  ])(
+    "%i rows of %i numbers and %i picks, for %s, are %s",
+    (rowCount, dimensions, picks, form, ...expected) => {
+      const data = { rowCount, termCount: rowCount, dimensions };
+      const { graph, passes } = methodFor({ similarity: "cosine" }, data, form, {
+        denseBytes: DENSE_BYTES,
+        picks,
+      });
+      expect([graph.kind, graph.neighbors, passes.afterGreedy]).toEqual(expected);
+    },
+  );
 
-  test("a machine with little memory takes neighbours, and refuses what it cannot hold", async () => {
+  test("a machine with little memory chooses as any other does, and refuses what it cannot hold", async () => {
     const vectors = clustered(seeded(7), 300, 10);
     const loading = (room) => loadVectors(vectors, { similarity: "cosine" }, { room });
-    const { job, problem } = await loading({ denseBytes: 300 * 300 * 4 - 1 });
-    expect(problem.size.graph).toEqual({ kind: "exact", neighbors: 128, automatic: true });
+    const { job, problem } = await loading(roomIn({ storeBytes: 1e5 }));
+    expect(problem.size.graph).toEqual({ kind: "dense", neighbors: null, automatic: true });
     expect(misfit(job, problem, { storeBytes: 1e5, taskBytes: Infinity })).toContain(
       "Set objective.neighbors",
     );
@@ -286,12 +295,12 @@ describe("without neighbors", () => {
       "job.json": { objective, constraints: atMost(3) },
     };
     const { blockpick, json, read } = workspace(files);
-    const graph = { kind: "exact", neighbors: 128, automatic: true };
-    expect((await json("run", "job.json", "--dry-run")).size.graph).toEqual(graph);
+    const graph = { kind: "reduced", neighbors: null, automatic: true, searchOnly: true };
+    expect((await json("run", "job.json", "--dry-run")).size.graph).toMatchObject(graph);
     const { stdout, stderr } = await blockpick("run", "job.json", "--out", "out");
-    expect(stdout).toContain("128 exact neighbours a row (chosen by size)");
-    expect(stderr).toMatch(/This changes the objective.*\n.*3 picks can represent only about 384 rows/);
-    expect(JSON.parse(read("out/result.json")).graph).toEqual(graph);
-    expect(read("out/report.html")).toContain("128 exact neighbours a row");
+    expect(stdout).toMatch(/all pairs, searched with \d+ candidates and a sample of [\d,]+ rows/);
+    expect(stderr).not.toContain("Warning");
+    expect(JSON.parse(read("out/result.json"))).toMatchObject({ graph, upperBound: null, guarantee: null });
+    expect(read("out/report.html")).toContain("all pairs, searched with");
   });
 });

@@ -133,6 +133,12 @@ const COARSE = [
   [{ similarity: "jaccard" }, bits],
 ];
 
+const DISTANCES = [
+  [{ similarity: "euclidean-distance" }, onGrid],
+  [{ similarity: "geo-distance" }, onGlobe],
+  [{ similarity: "euclidean-distance" }, wide],
+];
+
 /** An objective over any of some similarities, with or without neighbours. `keysOf` may add tables of more points. */
 const overSimilarities =
   (keysOf, choices = [...SIMILARITIES, ...COARSE]) =>
@@ -153,7 +159,12 @@ const overSimilarities =
       ...keysOf(random, size, table),
     };
     if (objective.type !== "log-determinant" && random.chance(0.5)) objective.neighbors = random.whole(1, 5);
-    return { objective, tables, cells: cells(size), tolerance: COARSE.includes(choice) ? 2e-5 : undefined };
+    return {
+      objective,
+      tables,
+      cells: cells(size),
+      tolerance: COARSE.includes(choice) || point === wide ? 2e-5 : undefined,
+    };
   };
 
 const weighted = (random) => random.chance(0.5) && { weight: "w" };
@@ -251,6 +262,7 @@ export const EVERY_MONOTONE = {
   "facility location and a score": mixtureOf("dense cosine", "score"),
   "a mixture of concave objectives": mixtureOf("feature-based", "weighted coverage", "geo with neighbors"),
   "a mixture with a module": mixtureOf("monotone module", "probabilistic coverage"),
+  "total distance": overSimilarities(weighted, DISTANCES),
 };
 
 export const EVERY_OBJECTIVE = {

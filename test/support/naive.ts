@@ -14,7 +14,19 @@ function haversineKm(a, b) {
   return 2 * 6371 * Math.atan2(Math.sqrt(h), Math.sqrt(1 - h));
 }
 
-function similarityOf({ similarity, scale }, vectors) {
+/** The distance that a similarity falls with, or undefined. */
+export function distanceOf({ similarity }) {
+  if (similarity.startsWith("geo")) return haversineKm;
+  return similarity.includes("euclidean") ? (a, b) => Math.sqrt(squared(a, b)) : undefined;
+}
+
+export function similarityOf({ similarity, scale }, vectors) {
+  if (similarity === "geo-distance") return (a, b) => Math.PI * 6371 - haversineKm(a, b);
+  if (similarity === "euclidean-distance") {
+    const corner = (outer) => vectors.reduce((a, b) => a.map((x, i) => outer(x, b[i])));
+    const constant = 2 * Math.sqrt(squared(corner(Math.min), corner(Math.max))) || 1;
+    return (a, b) => constant - Math.sqrt(squared(a, b));
+  }
   if (similarity === "cosine")
     return (a, b) => Math.max(0, dot(a, b) / Math.sqrt(dot(a, a) * dot(b, b)) || 0);
   if (similarity === "hamming") return (a, b) => a.filter((x, i) => x === b[i]).length / a.length;
@@ -26,7 +38,7 @@ function similarityOf({ similarity, scale }, vectors) {
   return (a, b) => Math.max(0, largest - squared(a, b));
 }
 
-const vectorsOf = (rows, features) =>
+export const vectorsOf = (rows, features) =>
   rows.map((row) =>
     features.map((name) => (Number.isNaN(Number(row[name])) ? row[name] : Number(row[name]))),
   );

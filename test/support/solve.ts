@@ -7,7 +7,7 @@ import { LIST_PRICES } from "../../src/driver/cost/prices.ts";
 import { LocalExecutor } from "../../src/driver/executors/local.ts";
 import { JournalingRunner } from "../../src/driver/executors/task-runner.ts";
 import { conclude } from "../../src/driver/finish/conclude.ts";
-import { buildShards, roomIn } from "../../src/driver/prepare/memory-limits.ts";
+import { buildObjective, roomIn } from "../../src/driver/prepare/memory-limits.ts";
 import { readProblem } from "../../src/driver/prepare/read-problem.ts";
 import { BatchOracle } from "../../src/driver/rounds/batch-oracle.ts";
 import { runRounds } from "../../src/driver/rounds/loop.ts";
@@ -66,12 +66,15 @@ export async function loadFiles(
     ...roomIn(executor),
     ...room,
   });
-  const shards = await buildShards(job, problem, runner);
-  return { job, problem, shards, constraints: await runner.store.get(problem.rules), executor, warnings };
+  const built = await buildObjective(job, problem, runner);
+  return { job, problem, ...built, constraints: await runner.store.get(problem.rules), executor, warnings };
 }
 
-export const batchOracleOf = ({ job, problem, shards, executor }, { runner, meter } = runnerOf(executor)) =>
-  BatchOracle.of(preparedParts(job.objective, problem, shards), problem.rules, {
+export const batchOracleOf = (
+  { job, problem, shards, spaces, executor },
+  { runner, meter } = runnerOf(executor),
+) =>
+  BatchOracle.of(preparedParts(job.objective, problem, { shards, spaces }), problem.rules, {
     runner,
     meter,
     limits: executor,
@@ -103,7 +106,7 @@ export async function solve(loaded, changes, stopAfter = Infinity) {
   const record = newRecord("test.json", { executor: "local", workers: executor.workers });
   const { result, details, representatives } = await conclude(
     { record, job, problem, constraints, state: held.state, ending },
-    { ...context, held: {}, stopPoints: { before() {}, after() {} } },
+    { ...context, passRunner: runner, held: {}, stopPoints: { before() {}, after() {} } },
   );
   const picks = job.input?.id ? [...constraints.included, ...held.state.picks] : result.selected.map(Number);
   return {

@@ -5,8 +5,9 @@
 
 import type { Oracle } from "../../oracles/base/oracle.ts";
 import { indexes } from "../../shared/arrays.ts";
-import { countsOf, picksByGroup, type QuotaCounts, type QuotaTree, ROOT } from "../base/quota-tree.ts";
+import { countsOf, type QuotaCounts, type QuotaTree } from "../base/quota-tree.ts";
 import { type Constraints, keepFeasible, openFeasible, treesWithMinimums } from "./constraints.ts";
+import { GroupCounts } from "./swaps.ts";
 
 export const highestWorthFirst =
   (worth: Float64Array) =>
@@ -50,7 +51,7 @@ export function withSwaps(
 ): number[] | null {
   const others = othersThan(tree, constraints);
   const counts = countsOf(tree, picks);
-  const guard = new MinimumsGuard(others, picks);
+  const guard = new GroupCounts(treesWithMinimums(others), picks);
   const kept = new Set(picks);
   const isWanted = (row: number): boolean => counts.placeIn(tree.groupOf[row]) === "held" && !kept.has(row);
   const wanted = rowsOf.flat().filter(isWanted).sort(highestWorthFirst(worth));
@@ -64,7 +65,7 @@ export function withSwaps(
   let swaps = 0;
   for (const [place, rows] of openings(staying, spare, wanted, isWanted)) {
     const pick = spare[place];
-    const row = isSpare(pick, tree, counts) ? rows.find((row) => guard.allows(pick, row)) : undefined;
+    const row = isSpare(pick, tree, counts) ? rows.find((row) => guard.keepsMinimums(pick, row)) : undefined;
     if (row === undefined) continue;
     counts.remove(pick);
     counts.add(row);
@@ -88,7 +89,7 @@ export function withAugmentingPath(
   const others = othersThan(tree, constraints);
   const counts = countsOf(tree, picks);
   const picked = new Set(picks);
-  const guard = new MinimumsGuard(others, picks);
+  const guard = new GroupCounts(treesWithMinimums(others), picks);
   /**
    * Each row's predecessor on the path. A row to add replaces the pick before it, and a pick to remove makes room for
    * the row before it.
@@ -125,7 +126,7 @@ export function withAugmentingPath(
     const further: number[][] = [];
     for (const [place, rows] of openings(staying, open, adds)) {
       const pick = open[place];
-      const row = rows.find((row) => guard.allows(pick, row));
+      const row = rows.find((row) => guard.keepsMinimums(pick, row));
       if (row === undefined) continue;
       cause.set(pick, row);
       counts.remove(pick);
@@ -166,35 +167,4 @@ function openings(
     }
   }
   return among(0, picks.length, rows);
-}
-
-class MinimumsGuard {
-  private readonly trees: (QuotaTree & { counts: Uint32Array })[];
-
-  constructor(constraints: Constraints, picks: readonly number[]) {
-    this.trees = treesWithMinimums(constraints).map((tree) => ({
-      ...tree,
-      counts: picksByGroup(tree, picks),
-    }));
-  }
-
-  /** Whether replacing `pick` by `row` keeps every group that loses a pick at its minimum or above. */
-  allows(pick: number, row: number): boolean {
-    return this.trees.every(({ groupOf, parent, min, counts }) => {
-      let gains = groupOf[row];
-      for (let loses = groupOf[pick]; loses !== ROOT; loses = parent[loses]) {
-        while (gains > loses) gains = parent[gains];
-        if (gains === loses) break;
-        if (counts[loses] <= min[loses]) return false;
-      }
-      return true;
-    });
-  }
-
-  swap(pick: number, row: number): void {
-    for (const { groupOf, parent, counts } of this.trees) {
-      for (let group = groupOf[pick]; group !== ROOT; group = parent[group]) counts[group]--;
-      for (let group = groupOf[row]; group !== ROOT; group = parent[group]) counts[group]++;
-    }
-  }
 }

@@ -3,11 +3,12 @@
  * algorithm share an entry.
  */
 
+import { isDeepStrictEqual } from "node:util";
 import type { InputFile } from "../../input/input-file.ts";
 import type { Job } from "../../job/schema.ts";
 import { definitionOf, isCustom, type SingleSpec, singlesOf } from "../../objectives/index.ts";
 import type { Shard } from "../../oracles/base/aggregation.ts";
-import type { Size } from "../../oracles/shards/size.ts";
+import { type Size, sizesIn } from "../../oracles/shards/size.ts";
 import { withPaths } from "../../schema/file-keys.ts";
 import { checksumOf } from "../../shared/storage/checksum.ts";
 import type { Ref } from "../../shared/storage/store.ts";
@@ -16,7 +17,7 @@ import type { Ref } from "../../shared/storage/store.ts";
  * Raise the last number whenever the shards that a job gives would change. It is part of every key, so older entries
  * are then made again.
  */
-const VERSION = [1, 5];
+const VERSION = [1, 6];
 
 export interface Entry {
   /** When the oldest of the shards was stored, in milliseconds since 1970. */
@@ -39,7 +40,7 @@ export interface Cache {
 export function cacheKey(
   { objective, input, shards }: Job,
   inputs: readonly InputFile[],
-  denseBytes: number,
+  { denseBytes, allPairs }: { denseBytes: number; allPairs: boolean },
 ): string | null {
   const singles = singlesOf(objective);
   // Dropped rows depend on the constraints' columns too, so such a job is not cached.
@@ -57,11 +58,25 @@ export function cacheKey(
     );
   };
   const parts = [
-    [...VERSION, shards, objective.type, singles.every((single) => "neighbors" in single) || denseBytes],
+    [...VERSION, shards, objective.type, denseBytes, allPairs],
     singles.map(keysOf),
     singles.some(usesCells) && [contentOf(inputs[0]), input?.id],
   ];
   return checksumOf(Buffer.from(JSON.stringify(parts)));
+}
+
+/** Whether two sizes of one objective keep the same similarities. Their passes may still differ, with the picks. */
+export function hasSameShards(a: Size, b: Size): boolean {
+  const kept = (size: Size): unknown =>
+    sizesIn(size).map(({ graph, bytes }) => [graph?.kind, graph?.neighbors, bytes]);
+  return isDeepStrictEqual(kept(a), kept(b));
+}
+
+/** An entry's size, which has what was learnt while building it, with the passes that this run takes. */
+export function withPassesOf(now: Size, entry: Size): Size {
+  if (now.passes?.picks !== undefined) return { ...entry, passes: now.passes };
+  const parts = entry.parts?.map((part, i) => ({ ...part, size: withPassesOf(sizesIn(now)[i], part.size) }));
+  return parts ? { ...entry, parts } : entry;
 }
 
 /** Whether an objective needs more of the input table than its number of rows. */

@@ -7,7 +7,7 @@ import { isCustom, isMonotone, isNonNegative, singlesOf } from "../../objectives
 import type { Files } from "../../shared/storage/files.ts";
 import type { TaskRunner } from "../../shared/tasks/task.ts";
 import type { Executor } from "../executors/executor.ts";
-import { buildShards, checkFit, roomIn } from "../prepare/memory-limits.ts";
+import { buildObjective, checkFit, roomIn } from "../prepare/memory-limits.ts";
 import { readProblem } from "../prepare/read-problem.ts";
 import { BatchOracle } from "../rounds/batch-oracle.ts";
 import { preparedParts } from "../rounds/prepared-parts.ts";
@@ -45,7 +45,7 @@ export async function checkJob(
   const problem = await readProblem(job, inputs.map(ranged), modules, runner, files, roomIn(executor));
   checkFit(job, jobFile, problem, executor);
   const constraints = await runner.store.get(problem.rules);
-  const parts = preparedParts(job.objective, problem, await buildShards(job, problem, runner));
+  const parts = preparedParts(job.objective, problem, await buildObjective(job, problem, runner));
   const batchOracle = await BatchOracle.of(parts, problem.rules, {
     runner,
     limits: executor,

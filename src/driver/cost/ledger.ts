@@ -83,6 +83,8 @@ const toMicrosecond = (seconds: number): number => Math.round(seconds * 1e6) / 1
 export class Ledger {
   readonly lines: LogLine[] = [];
   rounds = 0;
+  /** How many of the rounds were passes over the rows. */
+  passes = 0;
   queries = 0;
   lastRound?: RoundLine;
   /** The cost of the costliest round so far, in dollars. */
@@ -151,6 +153,11 @@ export class Ledger {
     this.add({ version: LOG_VERSION, round: this.rounds + 1, ...note, ...counts, ...this.close() });
   }
 
+  /** Writes the round for a pass that measured `rows` rows. */
+  pass(kind: string, rows: number, selected: number): void {
+    this.round({ kind, lambda: 0, candidates: 0, sampled: 0, kept: 0 }, selected, { pass: rows });
+  }
+
   private close(): Omit<LineBase, "version"> {
     const { meter, seconds } = this.pending();
     const tasks = this.taskSeconds.sort((a, b) => a - b).map(toMicrosecond);
@@ -193,6 +200,7 @@ export class Ledger {
     if ("round" in line || isBound(line)) this.maxRoundCost = Math.max(this.maxRoundCost, cost.dollars);
     if (!("round" in line)) return;
     this.rounds++;
+    if (line.queriesByKind.pass !== undefined) this.passes++;
     this.queries += line.queries;
     this.lastRound = line;
   }

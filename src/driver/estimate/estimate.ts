@@ -23,7 +23,7 @@ import type { ExecutorName } from "../executors/executor.ts";
 import { entriesPerRowOf, type Limits, taskCount } from "../executors/fan-out.ts";
 import { DEFAULT_SIZES, lambdaLimits } from "../executors/lambda-limits.ts";
 import { LOCAL_GRAIN, spareMemory } from "../executors/local.ts";
-import { dualStepsOf } from "../finish/upper-bound.ts";
+import { dualStepsOf } from "../finish/bound-plan.ts";
 import { misfit } from "../prepare/memory-limits.ts";
 import { batchCount } from "../rounds/custom/evaluators.ts";
 import type { Settings } from "../state/record.ts";
@@ -114,24 +114,31 @@ function entriesOfGain({ objective }: Job, { size, rowCount, picks }: SizeEstima
   );
 }
 
-/** The work before the first round. Each objective estimates its own tasks. */
+/** The work before greedy's first round, and the passes after its last. Each objective estimates its own tasks. */
 export function preparationWaves(
   { objective, shards }: Job,
   sizes: SizeEstimate,
-): { reading: Wave[]; building: TaskWave[] } {
+): { reading: Wave[]; building: TaskWave[]; passes: TaskWave[]; passRounds: number } {
   const { rowCount, inputBytes, arrayBytes = 0 } = sizes;
   const tableBytes = inputBytes - arrayBytes;
   const input = { rowCount, tableBytes, arrayBytes, chunks: rangeCountFor(tableBytes) };
-  const building = singlesOf(objective).flatMap((single, i) => {
+  const parts = singlesOf(objective).map((single, i) => {
     const size = sizesIn(sizes.size)[i];
     const output = {
       shards: shardCountOf(size, shards),
       shardBytes: size.bytes,
       entryCount: size.entryCount,
     };
-    return definitionOf(single).preparation.estimate(single, size, { ...input, ...output });
+    const { preparation } = definitionOf(single);
+    const request = [single, size, { ...input, ...output }] as const;
+    return { building: preparation.estimate(...request), later: preparation.estimateLater?.(...request) };
   });
-  return { reading: readingWaves(tableBytes, arrayBytes), building };
+  return {
+    reading: readingWaves(tableBytes, arrayBytes),
+    building: parts.flatMap(({ building }) => building),
+    passes: parts.flatMap(({ later }) => later?.waves ?? []),
+    passRounds: sum(parts.map(({ later }) => later?.rounds ?? 0)),
+  };
 }
 
 /** The first round reads every row. The others share the rest of the queries evenly. A round of the bound reads every row again. */
@@ -215,9 +222,12 @@ export function estimate(
   const [first, later, bound] = roundWaves(job, sizes, shards, allRounds + 1, queries, limits);
   const custom = singlesOf(job.objective).find(isCustom);
   if (custom) later.tasks = batchCount(Math.ceil(oracleCalls / (allRounds + 1)), custom, workers);
-  const boundRounds = isMonotone(job.objective) ? 1 + dualStepsOf(job) : 0;
-  const { reading, building } = preparationWaves(job, sizes);
-  const waves = [...reading, ...building, first, later, bound];
+  const isBounded =
+    isMonotone(job.objective) &&
+    (dualStepsOf(job) > 0 || !sizesIn(size).some(({ graph }) => graph?.searchOnly));
+  const boundRounds = isBounded ? 1 + dualStepsOf(job) : 0;
+  const { reading, building, passes, passRounds } = preparationWaves(job, sizes);
+  const waves = [...reading, ...building, ...passes, first, later, bound];
   const total = (of: (wave: Wave) => number): number =>
     sum(waves.map((wave) => of(wave) * (wave === later ? rounds : wave === bound ? boundRounds : 1)));
 
@@ -265,7 +275,7 @@ export function estimate(
     ...sizes,
     shards,
     workers: maxBusy,
-    rounds,
+    rounds: Math.min(rounds + passRounds, maxRounds ?? Infinity),
     boundRounds,
     invocations,
     ...(oracleCalls > 0 && { oracleCalls }),

@@ -13,6 +13,7 @@ import type { Size } from "../../oracles/shards/size.ts";
 import { sum } from "../../shared/arrays.ts";
 import type { Files } from "../../shared/storage/files.ts";
 import type { TaskRunner } from "../../shared/tasks/task.ts";
+import { DENSE_BYTES } from "../../similarity/graph.ts";
 import { partOf } from "../../table/chunks.ts";
 import { constraintsOf, uncheckedConstraints } from "../prepare/constraints.ts";
 import type { OpenJob } from "../state/open-job.ts";
@@ -30,7 +31,6 @@ export interface SizeEstimate {
 
 export async function estimateSize(
   { job, inputs, modules }: OpenJob,
-  denseBytes: number,
   runner: TaskRunner,
   files: Files,
 ): Promise<SizeEstimate> {
@@ -60,11 +60,18 @@ export async function estimateSize(
       sides.set(path, { kind: "table", rows: Math.round(side.rowCount * side.scale) });
     }
   }
+  // The start of a table may not show all its groups, so assume that they grow with it.
+  const picks = Math.min(
+    constraints.limit ?? Infinity,
+    Math.round(constraints.maxPicks * scale),
+    ...constraints.budgets.map(maxAffordable),
+  );
   const survey = {
     ...partOf(table, ({ objective }) => objective),
     rowCount,
     sides,
-    denseBytes,
+    denseBytes: DENSE_BYTES,
+    picks: Math.max(1, picks),
     shards: job.shards,
   };
   const arrayBytes = sum([...sides.values()].map((side) => (side.kind === "table" ? 0 : side.file.size)));
@@ -73,12 +80,7 @@ export async function estimateSize(
     sampled: scale > 1,
     inputBytes: sum(inputs.map((file) => file.size)),
     ...(arrayBytes > 0 && { arrayBytes }),
-    // The start of a table may not show all its groups, so assume that they grow with it.
-    picks: Math.min(
-      constraints.limit ?? Infinity,
-      Math.round(constraints.maxPicks * scale),
-      ...constraints.budgets.map(maxAffordable),
-    ),
+    picks,
     size: preparationOf(job.objective).size(job.objective, survey),
   };
 }

@@ -28,7 +28,9 @@ const DENSE_SPEED = 32;
  * shards.
  */
 export const entriesPerRowOf = ({ entryCount, graph }: Size, rowCount: number, byKernels: boolean): number =>
-  entryCount / rowCount / (byKernels && graph?.kind === "dense" ? DENSE_SPEED : 1);
+  entryCount /
+  rowCount /
+  (byKernels && (graph?.kind === "dense" || graph?.kind === "sampled") ? DENSE_SPEED : 1);
 
 /** The number of tasks for a round that reads the entries of `rowsRead` rows. */
 export function taskCount(rowsRead: number, { shardSizes, entriesPerRow }: Sharding, limits: Limits): number {

@@ -14,15 +14,29 @@ export interface StopPoints {
   after(): void;
 }
 
+export interface RunnerOptions {
+  /** With these, the runner can be stopped between tasks, and remembers the finished ones. */
+  stopPoints?: StopPoints;
+  journal?: Journal;
+  /**
+   * With this, passes are rounds in the ledger. `before` counts the run's passes before this runner's first, so that
+   * work which is repeated after a stop is not counted again. `included` counts the included rows.
+   */
+  passes?: { before: number; included: number };
+  /** Is told how many of a call's tasks are done, before the first and after each. */
+  onTasks?(task: Task, done: number, total: number): void;
+}
+
 export class JournalingRunner implements TaskRunner {
   readonly store: Store;
   private calls = 0;
+  private passCount = 0;
 
   constructor(
     private readonly executor: Executor,
     private readonly ledger: Ledger,
     readonly warn: (message: string) => void,
-    private readonly resumable?: { stopPoints: StopPoints; journal?: Journal },
+    private readonly options: RunnerOptions = {},
   ) {
     this.store = executor.store;
   }
@@ -35,16 +49,19 @@ export class JournalingRunner implements TaskRunner {
   ): Promise<Output[]> {
     const done = this.nextEntry();
     const errors: unknown[] = [];
+    let finished = Object.keys(done).length;
+    this.options.onTasks?.(task, finished, inputs.length);
     const run = async (input: Input, index: number): Promise<void> => {
       if (done[index] || errors.length > 0) return;
       try {
-        await this.resumable?.stopPoints.before();
+        await this.options.stopPoints?.before();
         const started = performance.now();
         const output = await this.executor
           .call(task, input, inputs.length === 1)
           .finally(() => this.ledger.task((performance.now() - started) / 1000));
         done[index] = { output };
-        this.resumable?.stopPoints.after();
+        this.options.onTasks?.(task, ++finished, inputs.length);
+        this.options.stopPoints?.after();
       } catch (error) {
         errors[index] = error;
       }
@@ -59,15 +76,25 @@ export class JournalingRunner implements TaskRunner {
   async once<Output>(work: (runner: TaskRunner) => Promise<Output>): Promise<Output> {
     const done = this.nextEntry();
     if (!done[0]) {
-      await this.resumable?.stopPoints.before();
-      done[0] = { output: await work(new JournalingRunner(this.executor, this.ledger, this.warn)) };
-      this.resumable?.stopPoints.after();
+      await this.options.stopPoints?.before();
+      done[0] = {
+        output: await work(
+          new JournalingRunner(this.executor, this.ledger, this.warn, { onTasks: this.options.onTasks }),
+        ),
+      };
+      this.options.stopPoints?.after();
     }
     return done[0].output as Output;
   }
 
+  round(kind: string, rows: number, picks = 0): void {
+    const { passes } = this.options;
+    if (passes && passes.before + ++this.passCount > this.ledger.passes)
+      this.ledger.pass(kind, rows, passes.included + picks);
+  }
+
   private nextEntry(): Journal[number] {
-    const journal = this.resumable?.journal;
+    const { journal } = this.options;
     if (!journal) return {};
     journal[this.calls] ??= {};
     return journal[this.calls++];

@@ -14,7 +14,8 @@ import { lookUpRows } from "../../input/read-table.ts";
 import { shownColumnsOf } from "../../job/main-table.ts";
 import type { Problem } from "../../job/problem.ts";
 import type { Job } from "../../job/schema.ts";
-import { isMonotone } from "../../objectives/index.ts";
+import { SHORT_ERROR } from "../../objectives/facility-location/bound.ts";
+import type { ExchangeState } from "../../objectives/facility-location/exchange/steps.ts";
 import { startsWith } from "../../oracles/base/oracle.ts";
 import { withCertain } from "../../oracles/base/queries.ts";
 import { sizesIn } from "../../oracles/shards/size.ts";
@@ -22,18 +23,22 @@ import { concat, sum } from "../../shared/arrays.ts";
 import { RunError } from "../../shared/errors.ts";
 import type { TaskRunner } from "../../shared/tasks/task.ts";
 import type { Usage } from "../../shared/usage.ts";
+import { hasReferences, type SimilaritySpec } from "../../similarity/keys.ts";
 import { fileRowOf } from "../../table/chunks.ts";
 import { isBound, type Ledger } from "../cost/ledger.ts";
 import type { StopPoints } from "../executors/task-runner.ts";
 import type { BatchOracle } from "../rounds/batch-oracle.ts";
+import { isSearchOnly } from "../rounds/prepared-parts.ts";
 import type { BoundState } from "../state/bound-state.ts";
 import { CapReached } from "../state/caps.ts";
 import type { RunRecord } from "../state/record.ts";
+import { boundPlan } from "./bound-plan.ts";
 import { backdropRows, type Details, quotaUse, scatterOf } from "./details.ts";
 import { representation } from "./representation.ts";
 import type { Outcome, Result } from "./result.ts";
+import { type Scores, scoresOf } from "./scores.ts";
 import { capStop, explainStop } from "./stop.ts";
-import { certifyWarning, dualStepsOf, runBound, upperBoundOf } from "./upper-bound.ts";
+import { runBound, upperBoundOf } from "./upper-bound.ts";
 
 interface Selection {
   record: RunRecord;
@@ -41,6 +46,8 @@ interface Selection {
   problem: Problem;
   constraints: Constraints;
   state: State;
+  /** Set if exchanges followed greedy. */
+  exchanges?: ExchangeState;
   /** Absent when a cap stopped the run. */
   ending?: Ending;
 }
@@ -49,6 +56,8 @@ interface FinishContext {
   /** Absent when a cap stopped the run before its shards were built. */
   batchOracle?: BatchOracle;
   runner: TaskRunner;
+  /** For the passes over all rows, between whose tasks a finished run can stop. */
+  passRunner: TaskRunner;
   ledger: Ledger;
   /** The requests that writing the results will take. */
   ahead: Partial<Usage>;
@@ -61,7 +70,8 @@ interface FinishContext {
  * Returns picks that meet every minimum. If a cap stopped the run early, the missing rows are added without measuring
  * their gains.
  */
-function meetingMinimums({ constraints, state: { picks }, ending }: Selection): Uint32Array {
+function meetingMinimums({ constraints, state, exchanges, ending }: Selection): Uint32Array {
+  const { picks } = exchanges ?? state;
   const final =
     ending || shortfallsOf(constraints, picks).length === 0 ? picks : completeMinimums(constraints, picks);
   const short = shortfallsOf(constraints, final);
@@ -102,16 +112,17 @@ async function boundOf(
   picks: Uint32Array,
   { batchOracle, runner, ledger, stopPoints, held }: FinishContext,
 ): Promise<Pick<Result, "upperBound" | "bounding">> {
-  const steps = ending ? dualStepsOf(job) : 0;
-  if (batchOracle && isMonotone(job.objective)) {
-    await runBound(picks, constraints, steps, held, { batchOracle, ledger, stopPoints }).catch(
+  const { steps, warning } = boundPlan(job, batchOracle?.parts ?? [], picks.length);
+  const searchOnly = batchOracle?.parts.some(isSearchOnly);
+  if (batchOracle && steps !== null && (ending || !searchOnly)) {
+    await runBound(picks, constraints, ending ? steps : 0, held, { batchOracle, ledger, stopPoints }).catch(
       (error: unknown) => {
         if (!(error instanceof CapReached)) throw error;
         runner.warn("The dual steps stopped at --max-cost, so the upper bound could be tighter.");
       },
     );
   }
-  const warning = certifyWarning(job);
+
   if (warning) runner.warn(warning);
   if (!held.bounding) return { upperBound: null };
   const lines = ledger.lines.filter(isBound);
@@ -128,15 +139,32 @@ async function boundOf(
   };
 }
 
-/** For a mixture, each part's own value. */
-async function partValues(job: Job, picks: Uint32Array, batchOracle?: BatchOracle): Promise<Result["parts"]> {
-  if (job.objective.type !== "mixture" || !batchOracle) return undefined;
-  const values = [];
-  for (const part of batchOracle.parts) {
-    const value = await batchOracle.only([{ ...part, weight: 1 }]).valueAt(picks);
-    values.push({ type: part.objective.type, weight: part.weight, value });
-  }
-  return values;
+/**
+ * Corrects a bound from dense shards for a value that a pass has measured more precisely, and restates it as a distance
+ * if the value is a constant less the total distance.
+ */
+function boundBeside(
+  { job, problem }: Selection,
+  shardBound: number | null,
+  { value, fit, figures }: Scores,
+): Pick<Result, "upperBound" | "fit"> {
+  if (shardBound === null || !figures) return { upperBound: shardBound, fit };
+  const { weight, isSample } = figures.nearness[0];
+  const error =
+    figures.gains && problem.size.graph?.kind === "dense" && problem.size.graph.bits
+      ? SHORT_ERROR * weight
+      : 0;
+  const upperBound = Math.max(value, shardBound + error);
+  const spec = job.objective as SimilaritySpec;
+  const isTotalDistance =
+    job.objective.type !== "mixture" &&
+    typeof spec.neighbors !== "number" &&
+    !(hasReferences(spec) || spec.relevance || isSample);
+  if (fit?.constant === undefined || !isTotalDistance) return { upperBound, fit };
+  return {
+    upperBound,
+    fit: { ...fit, leastMean: Math.max(0, Math.min(fit.mean, fit.constant - upperBound / weight)) },
+  };
 }
 
 export async function conclude(selection: Selection, context: FinishContext): Promise<Outcome> {
@@ -148,15 +176,16 @@ export async function conclude(selection: Selection, context: FinishContext): Pr
   const picks = concat(Uint32Array, [constraints.included, chosen]);
   const bound = await boundOf(selection, picks, context);
 
-  // The gains that an algorithm saw are only lower bounds, so measure them again from the empty set.
-  const gains = (await batchOracle?.gainsAlong(picks)) ?? [];
-  const value = (await batchOracle?.valueAt(picks, undefined, gains)) ?? 0;
-  const parts = await partValues(job, picks, batchOracle);
+  const scores: Scores = batchOracle
+    ? await scoresOf(job, constraints, picks, batchOracle, context.passRunner)
+    : { gains: [], value: 0 };
+  const { gains, value, parts } = scores;
+  const { upperBound, fit } = boundBeside(selection, bound.upperBound, scores);
   const whole = state.fractional && wholeFractional(state.fractional, constraints);
   const fractional = batchOracle &&
     whole && { ...whole, value: await valueOfFractional(whole, setting, batchOracle) };
   const { weights, representatives } = batchOracle
-    ? await representation(job, problem, picks, batchOracle)
+    ? await representation(job, problem, picks, batchOracle, scores.figures)
     : {};
   ledger.phase("evaluate", picks.length);
 
@@ -181,13 +210,18 @@ export async function conclude(selection: Selection, context: FinishContext): Pr
   };
   ledger.phase("write", picks.length, ahead);
 
-  const guarantees = ending && guaranteesOf(job, constraints, state);
+  // What is proven of a search on a shortcut does not hold for all pairs.
+  const searchOnly = batchOracle?.parts.some(isSearchOnly);
+  const guarantees = ending && !searchOnly ? guaranteesOf(job, constraints, state) : undefined;
+  const greedyPicks = new Set(state.picks);
   const graph = sizesIn(problem.size).find((size) => size.graph)?.graph;
   const result: Result = {
     version: 1,
     value,
+    ...(fit && { fit }),
     partial: !ending,
     ...bound,
+    upperBound,
     guarantee: guarantees?.set ?? null,
     stop: ending
       ? explainStop(chosen, ending, constraints, job.constraints)
@@ -212,13 +246,14 @@ export async function conclude(selection: Selection, context: FinishContext): Pr
     workers: record.settings.workers,
     warnings: record.warnings,
     ...(state.compared && { compared: state.compared }),
+    ...(selection.exchanges && { exchanged: chosen.filter((row) => !greedyPicks.has(row)).length }),
     selected: Array.from(picks, idOf),
     gains,
     ...(weights && { weights }),
     ...(fractional && {
       fractional: {
         value: fractional.value,
-        exact: !setting.samples,
+        exact: !setting.samples && !searchOnly,
         guarantee: guarantees?.fractional ?? null,
         ids: Array.from(fractional.rows, idOf),
         chances: [...fractional.chances],

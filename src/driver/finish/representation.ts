@@ -3,12 +3,13 @@
 import { fetchIds } from "../../input/read-table.ts";
 import type { Problem } from "../../job/problem.ts";
 import type { Job } from "../../job/schema.ts";
+import type { Figures, TermPicks } from "../../objectives/facility-location/figures.ts";
 import { singlesOf, traitsOf } from "../../objectives/index.ts";
 import { addPartialAnswer } from "../../oracles/base/queries.ts";
 import { indexes, sum } from "../../shared/arrays.ts";
 import { readInOrder } from "../../shared/storage/store.ts";
 import type { SimilaritySpec } from "../../similarity/keys.ts";
-import { type Assignment, assignTask } from "../../worker/assignment.ts";
+import { assignTask } from "../../worker/assignment.ts";
 import type { BatchOracle } from "../rounds/batch-oracle.ts";
 import { assignShards } from "../rounds/prepared-parts.ts";
 
@@ -19,19 +20,53 @@ export interface Representatives {
   /** The position of the row's pick in the selection, or NONE. */
   places: Uint32Array;
   similarities: Float64Array;
+  /** Set if the similarity is a constant less a distance. */
+  distances?: Float64Array;
 }
 
 export const facilityIn = ({ objective }: Job): SimilaritySpec | undefined =>
   singlesOf(objective).find((single) => traitsOf(single).representsRows) as SimilaritySpec | undefined;
 
+/** `figures` has the answer already if a pass has measured the picks' gains. */
 export async function representation(
   job: Job,
   { rowCount, table }: Problem,
   picks: Uint32Array,
-  { parts, context: { runner, limits } }: BatchOracle,
+  batchOracle: BatchOracle,
+  figures?: Figures,
 ): Promise<{ weights?: number[]; representatives?: Representatives }> {
   const spec = facilityIn(job);
   if (!spec) return {};
+  const { weights, terms } = figures?.weights
+    ? { ...figures, weights: figures.weights }
+    : await fromShards(spec, picks, batchOracle);
+  if (!spec.representatives) return { weights: [...weights] };
+
+  const length = sum(terms.map(({ rows }) => rows.length));
+  const [places, similarities] = [new Uint32Array(length), new Float64Array(length)];
+  const distances = terms[0]?.distances && new Float64Array(length);
+  for (const some of terms) {
+    some.rows.forEach((row, term) => {
+      places[row] = some.places[term];
+      similarities[row] = some.similarities[term];
+      if (distances && some.distances) distances[row] = some.distances[term];
+    });
+  }
+  const ids =
+    spec.represent || length !== rowCount
+      ? null
+      : await fetchIds(table, job.input?.id, indexes(rowCount), batchOracle.context.runner);
+  return {
+    weights: [...weights],
+    representatives: { ids, places, similarities, ...(distances && { distances }) },
+  };
+}
+
+async function fromShards(
+  spec: SimilaritySpec,
+  picks: Uint32Array,
+  { parts, context: { runner, limits } }: BatchOracle,
+): Promise<{ weights: Float64Array; terms: TermPicks[] }> {
   const request = {
     picks: await runner.store.put(picks, { brief: true }),
     eachTerm: Boolean(spec.representatives),
@@ -46,26 +81,12 @@ export async function representation(
     tasks.map((groups) => ({ ...request, groups })),
   );
   const weights = new Float64Array(picks.length);
-  const terms: NonNullable<Assignment["terms"]>[] = [];
+  const terms: TermPicks[] = [];
   for await (const some of readInOrder(runner.store, replies)) {
     for (const assignment of some) {
       addPartialAnswer(weights, assignment.weights);
       if (assignment.terms) terms.push(assignment.terms);
     }
   }
-  if (!spec.representatives) return { weights: [...weights] };
-
-  const length = sum(terms.map(({ rows }) => rows.length));
-  const [places, similarities] = [new Uint32Array(length), new Float64Array(length)];
-  for (const some of terms) {
-    some.rows.forEach((row, term) => {
-      places[row] = some.places[term];
-      similarities[row] = some.similarities[term];
-    });
-  }
-  const ids =
-    spec.represent || length !== rowCount
-      ? null
-      : await fetchIds(table, job.input?.id, indexes(rowCount), runner);
-  return { weights: [...weights], representatives: { ids, places, similarities } };
+  return { weights, terms };
 }

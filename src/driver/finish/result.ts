@@ -10,10 +10,26 @@ import type { Details } from "./details.ts";
 import type { Representatives } from "./representation.ts";
 import type { Stop } from "./stop.ts";
 
+/** How near a row is to its nearest pick. `rows` is set if only a sample of that many rows was measured. */
+export interface Fit {
+  measure: "distance" | "similarity";
+  unit?: string;
+  mean: number;
+  worst: number;
+  rows?: number;
+  /** The averages over `sets` sets of random picks. */
+  random: { mean: number; worst: number; sets: number; rows?: number };
+  /** Set if the similarity is this constant less the distance. */
+  constant?: number;
+  /** The upper bound as a distance: no allowed selection has a lower mean. */
+  leastMean?: number;
+}
+
 /** The contents of result.json. */
 export interface Result extends Spent {
   version: 1;
   value: number;
+  fit?: Fit;
   partial: boolean;
   upperBound: number | null;
   /** What computing the upper bound took. `rounds` and `queries` do not include it. */
@@ -33,6 +49,8 @@ export interface Result extends Spent {
   workers: number;
   warnings: string[];
   compared?: Compared[];
+  /** Set if exchanges or a new order followed greedy: how many of the picks are not greedy's. */
+  exchanged?: number;
   selected: string[];
   gains: number[];
   weights?: number[];

@@ -5,22 +5,29 @@
 
 import type { Constraints } from "../../constraints/intersection/constraints.ts";
 import { type FractionalSet, maxWeightIndependentSet } from "../../constraints/intersection/max-weight.ts";
-import type { Job } from "../../job/schema.ts";
-import { isCustom, isMonotone, type SingleSpec, singlesOf, traitsOf } from "../../objectives/index.ts";
+import {
+  type BoundRequest,
+  boundAllPairs,
+  type PartBound,
+} from "../../objectives/facility-location/bound.ts";
+import { isCustom, traitsOf } from "../../objectives/index.ts";
 import { addPartialAnswer } from "../../oracles/base/queries.ts";
 import { concat, sum } from "../../shared/arrays.ts";
 import { readInOrder } from "../../shared/storage/store.ts";
+import type { Space } from "../../similarity/passes/space.ts";
 import { dualStepTask } from "../../worker/dual-step.ts";
 import { everyGain, modularBoundsTask, type PartialBound } from "../../worker/modular-bounds.ts";
 import type { Ledger } from "../cost/ledger.ts";
 import type { StopPoints } from "../executors/task-runner.ts";
 import type { BatchOracle } from "../rounds/batch-oracle.ts";
-import { assignShards, inShards } from "../rounds/prepared-parts.ts";
+import { assignShards, inShards, isSearchOnly, withoutPassed } from "../rounds/prepared-parts.ts";
 import type { BoundState, ModularBound } from "../state/bound-state.ts";
 
-const DEFAULT_STEPS = 100;
-/** Stop the dual steps once the bound is within this fraction of the value. */
-const CLOSE_ENOUGH = 1e-4;
+/**
+ * Stop the dual steps once the bound is within this fraction of the value. The second applies if most of the value is a
+ * constant.
+ */
+const [CLOSE_ENOUGH, CLOSE_TO_CONSTANT] = [1e-4, 1e-9];
 /**
  * Polyak's step size: a dual step aims to close this fraction of the gap between the last bound and the value. It grows
  * after each better bound, and halves whenever PATIENCE steps in a row find none.
@@ -33,23 +40,6 @@ const PATIENCE = 4;
  * fewer.
  */
 const [MARGIN, COARSE_MARGIN] = [1e-10, 2e-6];
-
-const hasDualBound = (spec: SingleSpec): boolean => traitsOf(spec).dualBound;
-
-/** The most dual steps that a job takes. */
-export function dualStepsOf({ certify, objective }: Job): number {
-  if (!isMonotone(objective) || !singlesOf(objective).some(hasDualBound)) return 0;
-  return certify === true ? DEFAULT_STEPS : Number(certify ?? 0);
-}
-
-/** A warning if the job asks for `certify` and it would do nothing. */
-export function certifyWarning(job: Job): string | undefined {
-  if (!job.certify || dualStepsOf(job) > 0) return undefined;
-  const why = isMonotone(job.objective)
-    ? "only coverage and facility location have a dual bound"
-    : "an objective that is not monotone has no upper bound";
-  return `certify has no effect, since ${why}.`;
-}
 
 export const upperBoundOf = ({ value, least, margin }: BoundState): number =>
   Math.max(value, least) * (1 + margin);
@@ -70,15 +60,22 @@ export async function runBound(
     ledger.bound(constraints.rowCount, upperBoundOf(bounding));
     stopPoints.after();
   };
+  const closeEnough = batchOracle.parts.some(({ space }) => space?.constant)
+    ? CLOSE_TO_CONSTANT
+    : CLOSE_ENOUGH;
   if (!held.bounding) record(await firstBound(picks, constraints, steps > 0, batchOracle));
-  for (let now = held.bounding; now?.pricing && wantsStep(now, steps); now = held.bounding) {
+  for (let now = held.bounding; now?.pricing && wantsStep(now, steps, closeEnough); now = held.bounding) {
     await stopPoints.before();
     record(await dualStep(now, now.pricing, picks, constraints, batchOracle));
   }
 }
 
-const wantsStep = ({ value, least, pricing: dual }: BoundState, steps: number): boolean =>
-  dual !== undefined && dual.steps < steps && dual.aim >= MIN_STEP_SIZE && least > value * (1 + CLOSE_ENOUGH);
+const wantsStep = (
+  { value, least, pricing: dual }: BoundState,
+  steps: number,
+  closeEnough: number,
+): boolean =>
+  dual !== undefined && dual.steps < steps && dual.aim >= MIN_STEP_SIZE && least > value * (1 + closeEnough);
 
 function addTo(modular: ModularBound, { constant, weights }: PartialBound, rowCount: number): void {
   modular.constant += constant;
@@ -108,6 +105,29 @@ function maximise(modular: ModularBound, constraints: Constraints): FractionalSe
   };
 }
 
+/**
+ * Bounds the parts whose shards are only a shortcut, by passes over all pairs, and adds those bounds to `modular`. Each
+ * part takes its dual variables from the front of `step.earlier`.
+ */
+async function boundByPasses(
+  modular: ModularBound,
+  { picks, step }: BoundRequest,
+  { parts, context: { runner } }: BatchOracle,
+): Promise<PartBound[]> {
+  const all: PartBound[] = [];
+  for (const { space, weight, rowCount } of parts.filter(isSearchOnly)) {
+    const own = step && { ...step, earlier: step.earlier.slice(all.length) };
+    const found = await boundAllPairs(space as Space, weight, { picks, step: own }, runner);
+    for await (const bound of readInOrder(
+      runner.store,
+      found.map(({ bound }) => bound),
+    ))
+      addTo(modular, bound, rowCount);
+    all.push(...found);
+  }
+  return all;
+}
+
 async function firstBound(
   picks: Uint32Array,
   constraints: Constraints,
@@ -123,9 +143,13 @@ async function firstBound(
     [near.weights] = (await custom.ask({ base: picks, queries: everyGain(rowCount) })).answers;
   }
   const [far, withDuals] = [copyOf(near), { constant: 0 }];
-  let value = near.constant;
-  let [hasFar, isCoarse] = [false, false];
-  const tasks = assignShards(inShards(batchOracle.parts), rowCount, limits);
+  const passed = await boundByPasses(withDuals, { picks }, batchOracle);
+  let value = near.constant + sum(passed.map((part) => part.value));
+  let [hasFar, isCoarse] = [
+    false,
+    batchOracle.parts.some((part) => isSearchOnly(part) && part.space?.features?.wide),
+  ];
+  const tasks = assignShards(inShards(withoutPassed(batchOracle.parts, isSearchOnly)), rowCount, limits);
   if (tasks.length > 0) {
     const request = { picks: await runner.store.put(picks, { brief: true }), rowCount };
     const replies = await runner.each(
@@ -161,14 +185,18 @@ async function dualStep(
   dual: NonNullable<BoundState["pricing"]>,
   picks: Uint32Array,
   constraints: Constraints,
-  { parts, context: { runner, limits } }: BatchOracle,
+  batchOracle: BatchOracle,
 ): Promise<BoundState> {
+  const {
+    parts,
+    context: { runner, limits },
+  } = batchOracle;
   const { rowCount } = constraints;
   const { fixed, last, aim: stepSize, descent } = dual;
   const rate = (stepSize * (last.bound - bounding.value)) / descent;
   const step = await runner.store.put({ picks, rowCount, bestSet: last, rate }, { brief: true });
   const left = [...dual.prices];
-  const withDuals = parts.filter(({ objective }) => hasDualBound(objective));
+  const withDuals = parts.filter((part) => traitsOf(part.objective).dualBound && !isSearchOnly(part));
   const replies = await runner.each(
     dualStepTask,
     assignShards(withDuals, rowCount, limits).map((groups) => ({
@@ -183,6 +211,11 @@ async function dualStep(
     replies.map(({ bounds }) => bounds),
   ))
     for (const partial of some) addTo(modular, partial, rowCount);
+  const passed = await boundByPasses(
+    modular,
+    { picks, step: { bestSet: last, rate, earlier: left } },
+    batchOracle,
+  );
   const next = maximise(modular, constraints);
   const idle = next.bound < bounding.least ? 0 : dual.idle + 1;
   return {
@@ -195,8 +228,10 @@ async function dualStep(
       aim:
         idle === PATIENCE ? stepSize / 2 : idle === 0 ? Math.min(MAX_STEP_SIZE, stepSize * GROWTH) : stepSize,
       idle: idle % PATIENCE,
-      descent: sum(replies.flatMap(({ descents }) => descents)) || descent,
-      prices: replies.flatMap(({ prices }) => prices),
+      descent:
+        sum([...replies.flatMap(({ descents }) => descents), ...passed.map((part) => part.descent)]) ||
+        descent,
+      prices: [...replies.flatMap(({ prices }) => prices), ...passed.map(({ duals }) => duals)],
     },
   };
 }

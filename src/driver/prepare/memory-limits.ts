@@ -3,11 +3,12 @@ import type { Job } from "../../job/schema.ts";
 import type { Prepared } from "../../objectives/base/preparation.ts";
 import { singlesOf, traitsOf } from "../../objectives/index.ts";
 import { preparationOf } from "../../objectives/mixture.ts";
-import { shardCountOf, sizesIn } from "../../oracles/shards/size.ts";
+import { keepsFeatures, shardCountOf, sizesIn } from "../../oracles/shards/size.ts";
 import { InputError } from "../../shared/errors.ts";
 import type { TaskRunner } from "../../shared/tasks/task.ts";
 import { counted, formatBytes } from "../../shared/wording.ts";
 import { DENSE_BYTES } from "../../similarity/graph.ts";
+import type { Space } from "../../similarity/passes/space.ts";
 import type { Executor } from "../executors/executor.ts";
 import type { ReadContext } from "./read-problem.ts";
 
@@ -16,7 +17,7 @@ const MAX_SHARD_BYTES = 2 ** 31 - 2 ** 20;
 
 /** The memory limits that apply to reading a job on this executor. */
 export function roomIn({ storeBytes }: Pick<Executor, "storeBytes">): ReadContext {
-  return { spareBytes: storeBytes, denseBytes: Math.min(DENSE_BYTES, Math.floor(0.75 * storeBytes)) };
+  return { spareBytes: storeBytes, denseBytes: DENSE_BYTES, allPairs: true };
 }
 
 /** Explains why the shards would not fit in memory, or returns undefined if they would. */
@@ -27,7 +28,9 @@ export function misfit(
 ): string | undefined {
   const { bytes, workingBytes = 0 } = size;
   const needs = `${job.objective.type} over ${counted(rowCount, "row")} needs`;
-  const isWide = sizesIn(size).some(({ graph }) => graph && (graph.neighbors ?? Infinity) > 32);
+  const isWide = sizesIn(size).some(
+    ({ graph }) => graph && graph.kind !== "reduced" && (graph.neighbors ?? Infinity) > 32,
+  );
   const advice = isWide ? " Set objective.neighbors to a small number, such as 32." : "";
   if (bytes + workingBytes > storeBytes)
     return `${needs} ${formatBytes(bytes + workingBytes)}, and this machine can spare ${formatBytes(storeBytes)}.${advice || " Run the job on AWS."}`;
@@ -52,8 +55,21 @@ export function checkFit(job: Job, jobFile: string, problem: Problem, executor: 
 }
 
 /**
- * Builds the objective's shards. It may record what it learns in the problem's size, such as the recall of a search.
+ * Builds the objective's shards, unless they are `cached`, and keeps the rows that later passes need. It may record what
+ * it learns in the problem's size, such as the recall of a search.
  */
-export function buildShards(job: Job, { source, size }: Problem, runner: TaskRunner): Promise<Prepared> {
-  return preparationOf(job.objective).buildShards(source, shardCountOf(size, job.shards), runner, size);
+export async function buildObjective(
+  job: Job,
+  { source, size, rules }: Problem,
+  runner: TaskRunner,
+  cached?: Prepared,
+): Promise<{ shards: Prepared; spaces: (Space | null)[] }> {
+  const preparation = preparationOf(job.objective);
+  const spaces = (keepsFeatures(size) && (await preparation.openSpaces?.(source, size, runner))) || [];
+  const count = shardCountOf(size, job.shards);
+  return {
+    spaces,
+    shards:
+      cached ?? (await preparation.buildShards(source, count, runner, size, { constraints: rules, spaces })),
+  };
 }

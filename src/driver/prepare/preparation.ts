@@ -6,26 +6,26 @@ import { listPaths } from "../../job/row-lists.ts";
 import type { Job } from "../../job/schema.ts";
 import type { Prepared } from "../../objectives/base/preparation.ts";
 import { definitionOf, sideFilesOf, singlesOf } from "../../objectives/index.ts";
-import { sizesIn } from "../../oracles/shards/size.ts";
+import { keepsFeatures, sizesIn } from "../../oracles/shards/size.ts";
 import { InputError, messageOf } from "../../shared/errors.ts";
 import { isNumpyPath } from "../../shared/storage/location.ts";
 import { collectingWarnings, type TaskRunner } from "../../shared/tasks/task.ts";
 import { formatBytes } from "../../shared/wording.ts";
-import { cacheKey, type Entry, warningsOf } from "../cache/cache.ts";
+import { cacheKey, type Entry, hasSameShards, warningsOf, withPassesOf } from "../cache/cache.ts";
 import type { Ledger } from "../cost/ledger.ts";
 import type { Executor } from "../executors/executor.ts";
 import type { StopPoints } from "../executors/task-runner.ts";
 import type { PreparedData } from "../state/checkpoint.ts";
 import type { RunFolder } from "../state/run-folder.ts";
-import { buildShards, checkFit, roomIn } from "./memory-limits.ts";
-import { readProblem } from "./read-problem.ts";
+import { buildObjective, checkFit, roomIn } from "./memory-limits.ts";
+import { type ReadContext, readProblem } from "./read-problem.ts";
 
 export class Preparation {
   /** Resolves when the cache entry has been written. A local run writes it in the background, during the rounds. */
   settled: Promise<void> = Promise.resolve();
   private readonly job: Job;
   private readonly inputs: InputFile[];
-  private readonly denseBytes: number;
+  private readonly room: ReadContext;
   private readonly key: string | null;
 
   constructor(
@@ -38,9 +38,17 @@ export class Preparation {
     const { record } = run;
     this.job = record.job as Job;
     this.inputs = record.inputs as InputFile[];
-    record.denseBytes ??= roomIn(executor).denseBytes;
-    this.denseBytes = record.denseBytes;
-    this.key = record.settings.cache === false ? null : cacheKey(this.job, this.inputs, this.denseBytes);
+    const room = roomIn(executor);
+    if (record.denseBytes === undefined)
+      Object.assign(record, { denseBytes: room.denseBytes, allPairs: true });
+    this.room = { ...room, denseBytes: record.denseBytes as number, allPairs: record.allPairs ?? false };
+    this.key = record.settings.cache === false ? null : cacheKey(this.job, this.inputs, this.room);
+  }
+
+  /** Whether the cache's entry is all that the run needs of the objective's data. */
+  private get replacesReading(): boolean {
+    const { cached } = this.data;
+    return Boolean(cached && !keepsFeatures(cached.size));
   }
 
   /** Looks in the cache, and copies to the store the input that is still needed and that workers cannot read. */
@@ -50,7 +58,7 @@ export class Preparation {
     if (data.cached === undefined) data.cached = key === null ? null : await executor.cache.find(key);
     const files: RangedFile[] = [];
     for (const file of this.inputs.map(ranged)) {
-      const needed = files.length === 0 || !data.cached || listPaths(this.job).includes(file.path);
+      const needed = files.length === 0 || !this.replacesReading || listPaths(this.job).includes(file.path);
       if (needed && !isNumpyPath(file.path) && file.size > executor.storeBytes) {
         const sizes = `${formatBytes(file.size)}, and this machine can spare ${formatBytes(executor.storeBytes)}`;
         throw new InputError(`${file.name}: the file is ${sizes}. Run the job on AWS.`);
@@ -66,10 +74,16 @@ export class Preparation {
   }
 
   async read(runner: TaskRunner): Promise<Problem> {
-    const { data, run, job, executor, denseBytes } = this;
+    const { data, run, job, executor } = this;
     const files = await this.load();
-    const context = { ...roomIn(executor), denseBytes, prepared: data.cached };
+    const context = { ...this.room, prepared: this.replacesReading ? data.cached : null };
     const problem = await readProblem(job, files, run.record.modules ?? [], runner, run.files, context);
+    if (data.cached && !this.replacesReading) {
+      // The method depends on the picks, which are not in the cache's key.
+      if (hasSameShards(data.cached.size, problem.size))
+        problem.size = withPassesOf(problem.size, data.cached.size);
+      else data.cached = null;
+    }
     checkFit(job, run.record.jobFile, problem, executor);
     Object.assign(data, { problem, journal: [], files: [] });
     this.ledger.phase("read", problem.rowCount);
@@ -82,30 +96,34 @@ export class Preparation {
     return problem;
   }
 
-  async shards(problem: Problem, runner: TaskRunner): Promise<Prepared> {
+  async build(
+    problem: Problem,
+    runner: TaskRunner,
+  ): Promise<Pick<PreparedData, "spaces"> & { shards: Prepared }> {
     const { data, ledger, job } = this;
+    if (data.shards) return { shards: data.shards, spaces: data.spaces };
     const sides = sideFilesOf(job.objective).map(({ path }) => path);
     const inputs = this.inputs.filter(({ path }, i) => i === 0 || sides.includes(path));
-    if (data.shards) return data.shards;
     const { rowCount, size } = problem;
-    if (data.cached) {
-      for (const warning of warningsOf(data.cached, inputs)) runner.warn(warning);
-      Object.assign(data, { shards: data.cached.shards, since: data.cached.since, cached: null });
+    const { cached } = data;
+    const warnings = [...problem.warnings];
+    const built = await buildObjective(job, problem, collectingWarnings(runner, warnings), cached?.shards);
+    Object.assign(data, built, { journal: [] });
+    problem.source = null; // on threads, this frees what the shards were built from
+    if (cached) {
+      for (const warning of warningsOf(cached, inputs)) runner.warn(warning);
+      Object.assign(data, { since: cached.since, cached: null });
       ledger.cached(rowCount);
     } else {
-      const warnings = [...problem.warnings];
-      data.shards = await buildShards(this.job, problem, collectingWarnings(runner, warnings));
-      data.journal = [];
-      problem.source = null; // on threads, this frees what the shards were built from
       const names = inputs.map(({ name }) => name);
       this.keep(
-        { since: data.since, rowCount, size, warnings, names, shards: data.shards as Entry["shards"] },
+        { since: data.since, rowCount, size, warnings, names, shards: built.shards as Entry["shards"] },
         runner,
       );
       if (this.executor.durable) await this.settled; // so that its S3 request is billed to this phase
       ledger.phase("prepare", rowCount);
     }
-    return data.shards as Prepared;
+    return built;
   }
 
   private keep(entry: Entry, runner: TaskRunner): void {

@@ -21,6 +21,8 @@ export interface ReadContext {
   spareBytes: number;
   /** The size in bytes of the largest matrix of all pairs that is built unless the job asks for one. */
   denseBytes: number;
+  /** False for a run that began under the release's rule: see `allPairs` in state/record.ts. */
+  allPairs: boolean;
   /** Set if the objective is already prepared, so that its data need not be read. */
   prepared?: Pick<Problem, "rowCount" | "size"> | null;
 }
@@ -32,7 +34,7 @@ export async function readProblem(
   modules: readonly ModuleFile[],
   runner: TaskRunner,
   files: Files,
-  { spareBytes, denseBytes, prepared }: ReadContext,
+  { spareBytes, denseBytes, allPairs, prepared }: ReadContext,
 ): Promise<Problem> {
   const id = job.input?.id;
   const unique = id === undefined ? undefined : { column: id, noun: "id", asNames: false };
@@ -93,6 +95,7 @@ export async function readProblem(
     rowsIn: ({ ids, where }) =>
       listed[lists.findIndex((list) => isDeepStrictEqual([list.ids, list.where], [ids, where]))],
   });
-  const size = preparation.size(job.objective, { ...terms, sides, denseBytes, shards: job.shards });
+  const picks = allPairs ? Math.max(1, compiled.maxPicks) : undefined;
+  const size = preparation.size(job.objective, { ...terms, sides, denseBytes, picks, shards: job.shards });
   return { ...common, source, size, warnings };
 }

@@ -14,6 +14,7 @@ import type { Shard } from "../../oracles/base/aggregation.ts";
 import { type Size, sizesIn } from "../../oracles/shards/size.ts";
 import { sum } from "../../shared/arrays.ts";
 import type { Ref } from "../../shared/storage/store.ts";
+import { type Space, spaceOfShards } from "../../similarity/passes/space.ts";
 import type { Group } from "../../worker/answer.ts";
 import { entriesPerRowOf, fanOut, type Limits } from "../executors/fan-out.ts";
 
@@ -21,20 +22,38 @@ export interface PreparedPart extends PartSpec {
   size: Size;
   rowCount: number;
   refs: Prepared;
+  /** Set if the run makes passes over the part's rows. */
+  space?: Space;
 }
 
 export function preparedParts(
   objective: ObjectiveSpec,
   { size, rowCount }: Problem,
-  prepared: Prepared,
+  { shards, spaces }: { shards: Prepared; spaces?: (Space | null)[] },
 ): PreparedPart[] {
-  const left = [...prepared];
-  return partsOf(objective).map((part, i) => ({
-    ...part,
-    size: sizesIn(size)[i],
-    rowCount,
-    refs: left.splice(0, size.parts?.[i].shards ?? left.length),
-  }));
+  const left = [...shards];
+  return partsOf(objective).map((part, i) => {
+    const own = sizesIn(size)[i];
+    const refs = left.splice(0, size.parts?.[i].shards ?? left.length);
+    const space =
+      spaces?.[i] ?? (own.passes && spaceOfShards(refs, own.passes.termCount, own.passes.constant));
+    return { ...part, size: own, rowCount, refs, space };
+  });
+}
+
+/** Whether the part's shards are not its objective, but only a way to find picks. */
+export const isSearchOnly = ({ size }: PreparedPart): boolean => Boolean(size.graph?.searchOnly);
+
+/** The parts, where those that passes measure keep only their shard of plain scores, if they have one. */
+export function withoutPassed(
+  parts: readonly PreparedPart[],
+  isPassed: (part: PreparedPart) => boolean,
+): PreparedPart[] {
+  return parts.flatMap((part) => {
+    if (!isPassed(part)) return part;
+    const index = part.size.passes?.scoreShard;
+    return index === undefined ? [] : { ...part, refs: part.refs.slice(index, index + 1 || undefined) };
+  });
 }
 
 export const inShards = (parts: readonly PreparedPart[]): PreparedPart[] =>

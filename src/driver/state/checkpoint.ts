@@ -4,9 +4,11 @@ import type { State } from "../../algorithms/algorithm.ts";
 import type { RangedFile } from "../../input/input-file.ts";
 import type { Problem } from "../../job/problem.ts";
 import type { Prepared } from "../../objectives/base/preparation.ts";
+import type { ExchangeState } from "../../objectives/facility-location/exchange/steps.ts";
 import { decode, encode } from "../../shared/codec.ts";
 import { RunError } from "../../shared/errors.ts";
 import type { NamedFile } from "../../shared/storage/storage.ts";
+import type { Space } from "../../similarity/passes/space.ts";
 import type { Entry } from "../cache/cache.ts";
 import { type LogLine, logText } from "../cost/ledger.ts";
 import type { Journal } from "../executors/task-runner.ts";
@@ -16,7 +18,9 @@ import type { BoundState } from "./bound-state.ts";
  * Raise this if an algorithm's state, a journal or prepared data would mean something else, and migrate the older
  * versions.
  */
-const VERSION = 4;
+const VERSION = 5;
+/** Version 4 has none of the fields for passes over all rows, and is otherwise the same. */
+const OLDEST_VERSION = 4;
 
 /**
  * The progress of reading and preparing. It points into the executor's store, and can all be made again from the input.
@@ -31,6 +35,8 @@ export interface PreparedData {
   journal: Journal;
   problem?: Problem;
   shards?: Prepared;
+  /** For each part of the objective, the rows that passes need. */
+  spaces?: (Space | null)[];
   /** The progress of the upper bound, once the selection has ended. */
   bounding?: BoundState;
 }
@@ -39,6 +45,8 @@ export interface Checkpoint {
   lines: readonly LogLine[];
   data?: PreparedData;
   state?: State;
+  /** Set once exchanges have begun. `passes` counts the run's rounds that were passes, before the step under way. */
+  exchanges?: ExchangeState & { passes: number };
   /**
    * The result files. They are stored here before they are written, so that any driver that writes them writes the same
    * bytes.
@@ -53,8 +61,10 @@ export function encodeCheckpoint({ lines, ...rest }: Checkpoint): Uint8Array {
 
 export function decodeCheckpoint(bytes: Uint8Array): Checkpoint {
   const { version, log, ...rest } = decode<Checkpoint & { version: number; log: Uint8Array }>(bytes);
-  if (version !== VERSION)
-    throw new RunError(`the checkpoint has format ${version}, and this blockpick reads ${VERSION}`);
+  if (!(version >= OLDEST_VERSION && version <= VERSION))
+    throw new RunError(
+      `the checkpoint has format ${version}, and this blockpick reads ${OLDEST_VERSION} to ${VERSION}`,
+    );
   const lines = new TextDecoder().decode(log).split("\n").slice(0, -1);
   return { ...rest, lines: lines.map((line) => JSON.parse(line)) };
 }

@@ -43,6 +43,16 @@ export interface Progress {
   target: number;
   lambda: number;
   dollars: number;
+  /** Set while a long step is under way, such as a pass over all rows. */
+  step?: Step;
+}
+
+/** The tasks of one step. `secondsLeft` is an estimate, from the time that the finished ones took. */
+export interface Step {
+  doing: string;
+  done: number;
+  total: number;
+  secondsLeft: number | null;
 }
 
 export interface RunRecord {
@@ -65,10 +75,15 @@ export interface RunRecord {
   inputs?: InputFile[];
   modules?: ModuleFile[];
   /**
-   * The size of the largest matrix of all pairs that is built by default. It is stored so that a resume on another
-   * machine has the same objective.
+   * The size of the largest matrix of all pairs that is built by default. It is stored so that a resumed run searches in
+   * the same way.
    */
   denseBytes?: number;
+  /**
+   * Set with `denseBytes`, except by release 98a22eb. There, a job that was larger than that took a neighbour graph as
+   * its objective, and a run that began so also ends so.
+   */
+  allPairs?: true;
   /** The driver that may write. Null once that driver has stopped, and has recorded all that it spent. */
   owner: { token: string; host: string; pid: number } | null;
   /**

@@ -77,15 +77,21 @@ export function allLines(array: NpyArray): Lines[] {
   return indexes(count).map((run) => linesOf(array, ...evenRange(lines, run, count)));
 }
 
-/** Reads some lines, and refuses a number that is NaN, infinite or too large. */
-export async function readLines({ array, start, end }: Lines, sources: Sources): Promise<Floats> {
+/** Reads some lines, and refuses a number that is NaN, infinite, too large or outside `range`. */
+export async function readLines(
+  { array, start, end }: Lines,
+  sources: Sources,
+  range?: Range,
+): Promise<Floats> {
   const bytes = await readBytes(array.file, lineStart(array, start), lineStart(array, end), sources);
   const values = numbersOf(bytes, array);
-  const at = firstUnusable(values);
+  const unusable = firstUnusable(values);
+  const at = unusable < 0 && range ? values.findIndex((value) => isOutside(value, range)) : unusable;
   if (at < 0) return values;
   const place = [start + Math.floor(at / lineLength(array)), at % lineLength(array)];
   const [row, column] = array.fortran ? place.reverse() : place;
-  throw new InputError(`${array.file.name}, ${placeInArray(row, column)}: ${whyUnusable(values[at])}`);
+  const cause = unusable < 0 && range ? outOfRange(values[at], range) : whyUnusable(values[at]);
+  throw new InputError(`${array.file.name}, ${placeInArray(row, column)}: ${cause}`);
 }
 
 export const placeInArray = (row: number, column: number): string =>

@@ -22,10 +22,38 @@ export function shortEntries(line: usize, to: usize, bytes: usize, one: f32): vo
   }
 }
 
+/**
+ * Converts `count` unit vectors to 16-bit integers at `to`, as `shortDots` reads them. It may read and write up to 32
+ * bytes past their ends.
+ */
+export function shorten(from: usize, count: u32, dimensions: u32, to: usize): void {
+  const scale = f32x4.splat(32768);
+  const rounder = f32x4.splat(ROUNDER);
+  const width = usize(dimensions);
+  for (let vector: u32 = 0; vector < count; vector++, from += width << 2, to += ((width + 1) >> 1) << 2) {
+    for (let axis: usize = 0; axis < width; axis += 8) {
+      const at = from + (axis << 2);
+      const low = i32x4.sub(f32x4.add(f32x4.mul(v128.load(at), scale), rounder), rounder);
+      const high = i32x4.sub(f32x4.add(f32x4.mul(v128.load(at, 16), scale), rounder), rounder);
+      v128.store(to + (axis << 1), i16x8.narrow_i32x4_s(low, high));
+    }
+    store<i16>(to + (width << 1), 0);
+  }
+}
+
 /** Computes `largest` less the squared distance. The scores are negated squared distances. */
 export function squaredEntries(line: usize, weights: usize, bytes: usize, largest: f32): void {
   for (let at: usize = 0; at < bytes; at += 16) {
     const similarity = f32x4.pmax(f32x4.splat(0), f32x4.add(f32x4.splat(largest), v128.load(line + at)));
+    v128.store(line + at, f32x4.mul(similarity, v128.load(weights + at)));
+  }
+}
+
+/** Computes `constant` less the distance. The scores are negated squared distances. */
+export function distanceEntries(line: usize, weights: usize, bytes: usize, constant: f32): void {
+  for (let at: usize = 0; at < bytes; at += 16) {
+    const distance = f32x4.sqrt(f32x4.abs(v128.load(line + at)));
+    const similarity = f32x4.pmax(f32x4.splat(0), f32x4.sub(f32x4.splat(constant), distance));
     v128.store(line + at, f32x4.mul(similarity, v128.load(weights + at)));
   }
 }

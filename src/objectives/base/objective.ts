@@ -4,6 +4,8 @@ import type { Aggregation } from "../../oracles/base/aggregation.ts";
 import type { FileKeys } from "../../schema/file-keys.ts";
 import type { NamedList } from "../../schema/row-lists.ts";
 import type { SchemaBuilder } from "../../schema/toolkit.ts";
+import type { TaskRunner } from "../../shared/tasks/task.ts";
+import type { Space } from "../../similarity/passes/space.ts";
 import type { ShardPreparation } from "./preparation.ts";
 
 /**
@@ -68,6 +70,8 @@ export interface ObjectiveDefinition<Spec extends { type: string }, Content, Sou
   preparation: ShardPreparation<Spec, Content, Source>;
   /** "custom" means that the driver asks the user's own code for the values of whole sets. */
   oracle: ShardOracle<Spec> | "custom";
+  /** Each pick's gain after those before it, over all pairs. It is needed if the shards may be `searchOnly`, unless the objective `representsRows`. */
+  gainsOverAllPairs?(spec: Spec, space: Space, picks: Uint32Array, runner: TaskRunner): Promise<Float64Array>;
   /** For --dry-run: the cost of one gain, counted in sparse entries, if that is more than the `entries` of a row. */
   gainCost?(entries: number, picks: number): number;
 }

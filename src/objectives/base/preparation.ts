@@ -1,3 +1,4 @@
+import type { Constraints } from "../../constraints/intersection/constraints.ts";
 import type { UserModule } from "../../custom/protocol.ts";
 import type { Inputs, Survey } from "../../input/inputs.ts";
 import type { Shard } from "../../oracles/base/aggregation.ts";
@@ -5,6 +6,7 @@ import type { ProblemSize, Size } from "../../oracles/shards/size.ts";
 import type { Ref, Store } from "../../shared/storage/store.ts";
 import type { DataSizes, TaskWave } from "../../shared/tasks/cost.ts";
 import type { Task, TaskRunner } from "../../shared/tasks/task.ts";
+import type { Space } from "../../similarity/passes/space.ts";
 import type { ChunkReader, ReadTable } from "../../table/chunks.ts";
 import type { Table } from "../../table/table.ts";
 
@@ -13,6 +15,12 @@ export type Prepared = Ref<Shard | CustomData>[];
 
 /** What is prepared for the user's own objective. A module gets its rows when it is set up, and a function needs only ids. */
 export type CustomData = UserModule | { ids: string[] };
+
+export interface BuildContext {
+  constraints: Ref<Constraints>;
+  /** What `openSpaces` returned. */
+  spaces: (Space | null)[];
+}
 
 /**
  * The steps from a table to an objective's shards. `Content` is what is kept of one chunk of the table, and `Source`
@@ -28,9 +36,20 @@ export interface PreparationSteps<Spec, Content, Source> {
   gather(spec: Spec, table: ReadTable<Content>, inputs: Inputs): Promise<Source>;
   /**
    * Runs on the driver, and has workers build `count` shards. Their bytes must depend only on the table's cells,
-   * `count` and `size`. It may record what it learns in `size`, such as the recall of a search.
+   * `count` and `size`, unless `size` is `quickToBuild`. It may record what it learns in `size`, such as the recall of a search.
    */
-  buildShards(source: Source, count: number, runner: TaskRunner, size: Size): Promise<Prepared>;
+  buildShards(
+    source: Source,
+    count: number,
+    runner: TaskRunner,
+    size: Size,
+    context: BuildContext,
+  ): Promise<Prepared>;
+  /**
+   * Runs before `buildShards`, and also if the cache has the shards. It keeps the rows that later passes need, with one
+   * item for each part of the objective.
+   */
+  openSpaces?(source: Source, size: Size, runner: TaskRunner): Promise<(Space | null)[]>;
 }
 
 /** The steps, with what workers need to run them and what they cost. */
@@ -40,6 +59,8 @@ export interface ShardPreparation<Spec, Content, Source> extends PreparationStep
   readers: readonly ChunkReader[];
   /** The cost of the steps, for --dry-run. */
   estimate(spec: Spec, size: Size, sizes: DataSizes): TaskWave[];
+  /** The cost of the passes over all rows that follow greedy. `rounds` says how many of them are adaptive rounds. */
+  estimateLater?(spec: Spec, size: Size, sizes: DataSizes): { waves: TaskWave[]; rounds: number };
   /** What to tell the user about a choice that `size` made for them. */
   warnings?(spec: Spec, problem: ProblemSize): string[];
 }

@@ -6,6 +6,7 @@
 import type { Side, Survey } from "../../input/inputs.ts";
 import { NPY_TASKS } from "../../input/numpy/npy.ts";
 import { joinScoresTask } from "../../oracles/shards/score-shard.ts";
+import type { Graph } from "../../oracles/shards/size.ts";
 import { sum } from "../../shared/arrays.ts";
 import { isNumpyPath } from "../../shared/storage/location.ts";
 import { rangeCountFor } from "../../shared/storage/ranged.ts";
@@ -19,12 +20,8 @@ import {
   featureWaves,
   gatherFeatures,
 } from "../../similarity/build/from-features.ts";
-import {
-  gatherMatrix,
-  type MatrixOptions,
-  type MatrixSource,
-  matrixShards,
-} from "../../similarity/build/from-matrix.ts";
+import { gatherMatrix, type MatrixSource, matrixShards } from "../../similarity/build/from-matrix.ts";
+import { type FeatureSpace, openSpace, sampledTerms, spaceWaves } from "../../similarity/build/open-space.ts";
 import { clampTask } from "../../similarity/build/references.ts";
 import { centreTask } from "../../similarity/features/centring.ts";
 import { DIAMETER_TASKS } from "../../similarity/features/diameter.ts";
@@ -37,14 +34,17 @@ import {
 } from "../../similarity/features/feature-sets.ts";
 import { NEARNESS_TASKS } from "../../similarity/features/nearness.ts";
 import { takeTask } from "../../similarity/features/vector-rows.ts";
-import { type Data, graphWarnings, sizeOf } from "../../similarity/graph.ts";
+import { type Data, graphWarnings } from "../../similarity/graph.ts";
 import type { SimilaritySpec } from "../../similarity/keys.ts";
 import { DENSE_MATRIX_TASKS, denseMatrixWaves, entryBytesOf } from "../../similarity/matrix/dense-matrix.ts";
 import { SPARSE_MATRIX_TASKS, sparseMatrixWaves } from "../../similarity/matrix/sparse-matrix.ts";
+import { type Form, methodFor } from "../../similarity/method.ts";
 import { findSimilarity } from "../../similarity/metrics/index.ts";
 import { APPROXIMATE_TASKS } from "../../similarity/neighbours/approximate.ts";
 import { POINT_NEIGHBOUR_TASKS } from "../../similarity/neighbours/point-neighbours.ts";
 import { exactSearchTask } from "../../similarity/neighbours/vector-neighbours.ts";
+import { SAMPLE_TASKS } from "../../similarity/passes/sample.ts";
+import { SPACE_TASKS } from "../../similarity/passes/space.ts";
 import { partOf } from "../../table/chunks.ts";
 import { EDGE_TASKS, edgeTable, edgeWaves, type Ids, readIds } from "../../table/edges.ts";
 import { WEIGHT_RANGE } from "../../table/errors.ts";
@@ -84,12 +84,16 @@ const TASKS: Task[] = [
   ...DENSE_MATRIX_TASKS,
   ...SPARSE_MATRIX_TASKS,
   joinScoresTask,
+  ...SPACE_TASKS,
+  ...SAMPLE_TASKS,
 ];
 
+/** `tasks` are the objective's own. */
 export const similarityPreparation = (
-  options: MatrixOptions,
+  form: Form,
+  tasks: readonly Task[] = [],
 ): ShardPreparation<SimilaritySpec, SimilarityContent, SimilaritySource> => ({
-  tasks: TASKS,
+  tasks: [...TASKS, ...tasks],
   readers: [edgeTable, featureTable],
   warnings: graphWarnings,
 
@@ -101,7 +105,7 @@ export const similarityPreparation = (
     };
   },
 
-  size: (spec, survey) => sizeOf(spec, dataOf(spec, survey), survey.denseBytes),
+  size: (spec, survey) => methodFor(spec, dataOf(spec, survey), form, survey),
 
   async gather(spec, table, inputs) {
     const { scale, similarity, vectors } = spec;
@@ -115,7 +119,7 @@ export const similarityPreparation = (
         partOf(table, ({ ids }) => ids),
         weights,
         inputs,
-        options,
+        { mayRepresentOthers: form !== "pairs" },
       );
     const main = await (vectors
       ? setOfArray(vectors, spec, inputs, { table, weights })
@@ -127,10 +131,18 @@ export const similarityPreparation = (
     return gatherFeatures(spec, main, inputs);
   },
 
-  buildShards: (source, count, runner, size) =>
-    "matrix" in source
-      ? matrixShards(source, size, count, runner)
-      : featureShards(source, size, count, runner),
+  openSpaces: async (source, size, runner) => [
+    "matrix" in source || !size.passes ? null : await openSpace(source, size, runner),
+  ],
+
+  async buildShards(source, count, runner, size, { spaces }) {
+    if ("matrix" in source) return matrixShards(source, size, count, runner);
+    const [space, graph] = [spaces[0] as FeatureSpace | null, size.graph as Graph];
+    const sample =
+      space && graph.sampledRows ? await sampledTerms(space, graph.sampledRows, runner) : undefined;
+
+    return featureShards(source, size, count, runner, { known: space?.rows, sample });
+  },
 
   estimate(spec, size, sizes) {
     if (size.graph?.kind === "given")
@@ -138,7 +150,10 @@ export const similarityPreparation = (
     const chunks = sizes.arrayBytes > 0 ? rangeCountFor(sizes.arrayBytes) : sizes.chunks;
     return spec.matrix
       ? denseMatrixWaves({ ...sizes, chunks })
-      : featureWaves(spec, size, { ...sizes, chunks });
+      : [
+          ...(size.passes ? spaceWaves(spec, size, { ...sizes, chunks }) : []),
+          ...(size.graph?.kind === "reduced" ? [] : featureWaves(spec, size, { ...sizes, chunks })),
+        ];
   },
 });
 

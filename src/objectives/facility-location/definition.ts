@@ -4,9 +4,7 @@
  */
 
 import { SUM_OF_BEST } from "../../oracles/best/aggregation.ts";
-import type { ProblemSize } from "../../oracles/shards/size.ts";
-import { counted } from "../../shared/wording.ts";
-import { graphWarnings } from "../../similarity/graph.ts";
+
 import { REFERENCE_KEYS } from "../../similarity/keys.ts";
 import { type ObjectiveDefinition, shardOracle } from "../base/objective.ts";
 import {
@@ -15,8 +13,8 @@ import {
   type SimilarityContent,
   type SimilaritySource,
   similarityColumns,
-  similarityPreparation,
 } from "../base/similarities.ts";
+import { preparation } from "./preparation.ts";
 import { type Spec, schema } from "./schema.ts";
 
 export const facilityLocation: ObjectiveDefinition<Spec, SimilarityContent, SimilaritySource> = {
@@ -46,22 +44,6 @@ export const facilityLocation: ObjectiveDefinition<Spec, SimilarityContent, Simi
     usesKernels: true,
     shardsHoldAllRows: false,
   }),
-  preparation: {
-    ...similarityPreparation({ mayRepresentOthers: true }),
-    warnings: (spec, problem) => [...graphWarnings(spec, problem), ...tooFewPicksWarnings(spec, problem)],
-  },
+  preparation,
   oracle: shardOracle([], () => SUM_OF_BEST),
 };
-
-/** Warns if the picks together cannot reach every row through an automatic neighbour graph. */
-function tooFewPicksWarnings(
-  { represent }: Spec,
-  { size: { graph }, rowCount, maxPicks }: ProblemSize,
-): string[] {
-  if (!graph?.automatic || graph.neighbors === null || represent) return [];
-  const reach = maxPicks * graph.neighbors;
-  if (reach >= rowCount) return [];
-  return [
-    `${counted(maxPicks, "pick")} can represent only about ${counted(reach, "row")} that way, so they will favour crowded places. Raise objective.neighbors, if memory allows.`,
-  ];
-}

@@ -4,7 +4,9 @@
  */
 
 import { sumOverPairs } from "../../oracles/pairs/aggregation.ts";
+import type { PairWeights } from "../../oracles/pairs/pair-weights.ts";
 import { type ObjectiveDefinition, shardOracle } from "../base/objective.ts";
+import { pairGains, pairGainsTask } from "../base/pair-gains.ts";
 import {
   hasPairs,
   SIMILARITY_FILES,
@@ -14,6 +16,12 @@ import {
   similarityPreparation,
 } from "../base/similarities.ts";
 import { type Spec, schema } from "./schema.ts";
+
+const weightsOf = ({ lambda }: Pick<Spec, "lambda">): PairWeights => ({
+  reward: 1,
+  penalty: lambda,
+  self: lambda,
+});
 
 export const graphCut: ObjectiveDefinition<Spec, SimilarityContent, SimilaritySource> = {
   type: "graph-cut",
@@ -35,6 +43,7 @@ export const graphCut: ObjectiveDefinition<Spec, SimilarityContent, SimilaritySo
     usesKernels: false,
     shardsHoldAllRows: false,
   }),
-  preparation: similarityPreparation({ mayRepresentOthers: false }),
-  oracle: shardOracle(["lambda"], ({ lambda }) => sumOverPairs({ reward: 1, penalty: lambda, self: lambda })),
+  preparation: similarityPreparation("pairs", [pairGainsTask]),
+  gainsOverAllPairs: (spec, ...request) => pairGains(weightsOf(spec), ...request),
+  oracle: shardOracle(["lambda"], (spec) => sumOverPairs(weightsOf(spec))),
 };

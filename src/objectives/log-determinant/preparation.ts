@@ -24,7 +24,7 @@ const ASYMMETRY = 1e-4;
 
 export type Source = FeatureSource | NpyArray;
 
-const similarities = similarityPreparation({ mayRepresentOthers: false });
+const similarities = similarityPreparation("pairs");
 
 type Place = Pick<KernelShard, "index" | "count">;
 

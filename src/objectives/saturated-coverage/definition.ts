@@ -14,6 +14,7 @@ import {
   similarityColumns,
   similarityPreparation,
 } from "../base/similarities.ts";
+import { gainsOverAllPairs, saturatedGainsTask } from "./all-pairs.ts";
 import { type Spec, schema } from "./schema.ts";
 
 export const saturatedCoverage: ObjectiveDefinition<Spec, SimilarityContent, SimilaritySource> = {
@@ -36,7 +37,8 @@ export const saturatedCoverage: ObjectiveDefinition<Spec, SimilarityContent, Sim
     usesKernels: false,
     shardsHoldAllRows: false,
   }),
-  preparation: similarityPreparation({ mayRepresentOthers: true }),
+  preparation: similarityPreparation("terms", [saturatedGainsTask]),
+  gainsOverAllPairs,
   oracle: shardOracle(["saturation"], ({ saturation }) =>
     sumOfConcave((shard) => {
       const view = new RowView(shard);

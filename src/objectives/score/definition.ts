@@ -1,10 +1,19 @@
 /** f(S) = the sum of the scores of S, less `penalty` times the similarity of each pair of its rows. */
 
 import { sumOverPairs } from "../../oracles/pairs/aggregation.ts";
+import type { PairWeights } from "../../oracles/pairs/pair-weights.ts";
 import { type ObjectiveDefinition, shardOracle } from "../base/objective.ts";
+import { pairGains } from "../base/pair-gains.ts";
 import { hasPairs, SIMILARITY_FILES, similarityColumns } from "../base/similarities.ts";
 import { type Content, preparation, type Source } from "./preparation.ts";
 import { type Spec, schema } from "./schema.ts";
+
+/** A pair has an entry in each direction, and is charged for their mean. */
+const weightsOf = ({ penalty = 0 }: Pick<Spec, "penalty">): PairWeights => ({
+  reward: 0,
+  penalty: penalty / 2,
+  self: 0,
+});
 
 export const score: ObjectiveDefinition<Spec, Content, Source> = {
   type: "score",
@@ -27,8 +36,7 @@ export const score: ObjectiveDefinition<Spec, Content, Source> = {
     shardsHoldAllRows: false,
   }),
   preparation,
-  // This is for the shards of similarities. A pair has an entry in each direction, and is charged for their mean.
-  oracle: shardOracle(["penalty"], ({ penalty = 0 }) =>
-    sumOverPairs({ reward: 0, penalty: penalty / 2, self: 0 }),
-  ),
+  // These two are for the similarities. The scores have a shard of their own.
+  oracle: shardOracle(["penalty"], (spec) => sumOverPairs(weightsOf(spec))),
+  gainsOverAllPairs: (spec, ...request) => pairGains(weightsOf(spec), ...request),
 };

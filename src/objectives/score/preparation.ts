@@ -5,6 +5,7 @@ import type { Ref } from "../../shared/storage/store.ts";
 import { shuffleWaves } from "../../shared/tasks/cost.ts";
 import { PARSE_TASK, partOf } from "../../table/chunks.ts";
 import type { Range } from "../../table/errors.ts";
+import { pairGainsTask } from "../base/pair-gains.ts";
 import type { ShardPreparation } from "../base/preparation.ts";
 import {
   type SimilarityContent,
@@ -32,7 +33,7 @@ export interface Source {
   similar?: SimilaritySource;
 }
 
-const similarities = similarityPreparation({ mayRepresentOthers: false });
+const similarities = similarityPreparation("pairs", [pairGainsTask]);
 
 export const preparation: ShardPreparation<Spec, Content, Source> = {
   tasks: [joinScoresTask, ...similarities.tasks],
@@ -51,7 +52,8 @@ export const preparation: ShardPreparation<Spec, Content, Source> = {
   size(spec, survey) {
     const { rowCount } = survey;
     if (spec.penalty === undefined) return { entryCount: rowCount, bytes: 8 * rowCount, mostShards: 1 };
-    return similarities.size(spec, partOf(survey, similarIn));
+    const size = similarities.size(spec, partOf(survey, similarIn));
+    return size.passes ? { ...size, passes: { ...size.passes, scoreShard: 0 } } : size;
   },
 
   gather: async (spec, table, inputs) => ({
@@ -61,8 +63,11 @@ export const preparation: ShardPreparation<Spec, Content, Source> = {
     }),
   }),
 
-  buildShards: async ({ pieces: chunks, similar }, count, runner, size) => [
+  openSpaces: async ({ similar }, ...request) =>
+    (similar && similarities.openSpaces?.(similar, ...request)) ?? [null],
+
+  buildShards: async ({ pieces: chunks, similar }, count, runner, ...rest) => [
     ...(await runner.each(joinScoresTask, [{ chunks, factor: 1 }])),
-    ...(similar ? await similarities.buildShards(similar, count, runner, size) : []),
+    ...(similar ? await similarities.buildShards(similar, count, runner, ...rest) : []),
   ],
 };

@@ -106,8 +106,11 @@ export function queryCount(queries: readonly Query[]): number {
   return queries.reduce((count, query) => count + answerLength(query), 0);
 }
 
-/** The number of gain queries of each kind, and of all span queries. Kinds that were not asked are left out. */
-export type QueryCounts = Partial<Record<Query["kind"] | "span" | "best", number>>;
+/**
+ * The number of gain queries of each kind, of all span queries, and of the rows that a pass measured. Kinds that were not
+ * asked are left out.
+ */
+export type QueryCounts = Partial<Record<Query["kind"] | "span" | "best" | "pass", number>>;
 
 export function queryCounts(queries: readonly Query[]): QueryCounts {
   const counts: QueryCounts = {};

@@ -26,6 +26,8 @@ export interface Size {
   /** The count of numbers in a row of features. `graph` says which similarities are kept. */
   dimensions?: number;
   graph?: Graph;
+  /** Set if the run makes passes over all rows, for its figures or for exchanges. */
+  passes?: Passes;
   /** For a mixture, each part's size and how many shards it has. */
   parts?: { size: Size; shards: number }[];
 }
@@ -45,15 +47,39 @@ export function shardCountOf(size: Size, asked?: number): number {
   return Math.max(1, Math.min(asked ?? Math.max(usualShards, leastShards), size.mostShards, MAX_SHARDS));
 }
 
+/** Whether the run needs the rows' features after it has built its shards, so that the cache cannot replace reading them. */
+export const keepsFeatures = (size: Size): boolean =>
+  sizesIn(size).some(({ passes }) => passes?.picks !== undefined);
+
 export const sizesIn = (size: Size): Size[] => size.parts?.map((part) => part.size) ?? [size];
+
+export interface Passes {
+  /** The rows to represent, and the most picks, counting the included rows. A user's matrix has no `picks`. */
+  termCount: number;
+  picks?: number;
+  /** Exchanges, only a new order for the picks, or nothing. */
+  afterGreedy: "exchange" | "reorder" | null;
+  /** The index of a shard of plain scores, which passes do not measure. A negative index counts from the end. */
+  scoreShard?: number;
+  /** For a matrix of distances, the constant that they are subtracted from. */
+  constant?: number;
+}
 
 /** Which similarities are kept. It is `graph` in result.json. */
 export interface Graph {
-  /** All pairs, neighbours found exactly or approximately, or the entries of a sparse matrix. */
-  kind: "dense" | "exact" | "approximate" | "given";
+  /**
+   * All pairs, neighbours found exactly or approximately, or the entries of a sparse matrix. "sampled" is all rows against
+   * a sample of the rows to represent, and "reduced" is some candidates against such a sample.
+   */
+  kind: "dense" | "exact" | "approximate" | "given" | "sampled" | "reduced";
   neighbors: number | null;
   /** Whether blockpick chose the number of neighbours, because the job has no `neighbors`. */
   automatic: boolean;
+  /** Set if these similarities serve only to find the picks, and the result's figures are over all pairs. */
+  searchOnly?: true;
+  /** The sizes of a sampled or reduced problem. */
+  sampledRows?: number;
+  candidates?: number;
   /** Set where cosines are computed in 16 bits. */
   bits?: 16;
   /** The fraction of the true neighbours that were found, measured on a sample of `rows` rows. */

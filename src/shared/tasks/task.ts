@@ -22,11 +22,17 @@ export interface Task<Input = never, Output = unknown> {
   name: string;
   /** Set if it only waits for a thread of its own, so that a local run need not give it a worker thread too. */
   onlyWaits?: boolean;
+  /** What the progress display calls it. The default is the name of the run's phase. */
+  doing?: string;
   run(input: Input, context: WorkerContext): Promise<Output>;
 }
 
-export function task<Input, Output>(name: string, run: Task<Input, Output>["run"]): Task<Input, Output> {
-  return { name, run };
+export function task<Input, Output>(
+  name: string,
+  run: Task<Input, Output>["run"],
+  doing?: string,
+): Task<Input, Output> {
+  return { name, run, doing };
 }
 
 /**
@@ -43,6 +49,11 @@ export interface TaskRunner {
   ): Promise<Output[]>;
   /** Runs work on the driver that is too slow to repeat after a resume. The work must return plain data. */
   once<Output>(work: (runner: TaskRunner) => Promise<Output>): Promise<Output>;
+  /**
+   * Records that the tasks since the last round were a pass that later work waits for, and so are a round. It measured
+   * `rows` rows, and the selection then has `picks` rows besides the included ones.
+   */
+  round(kind: string, rows: number, picks?: number): void;
   warn(message: string): void;
 }
 
@@ -52,6 +63,7 @@ export function collectingWarnings(runner: TaskRunner, warnings: string[]): Task
     store: runner.store,
     each: (...request) => runner.each(...request),
     once: (work) => runner.once(work),
+    round: (...pass) => runner.round(...pass),
     warn(message) {
       warnings.push(message);
       runner.warn(message);

@@ -11,13 +11,13 @@ import { type DataSizes, SECONDS_PER, type TaskWave } from "../../shared/tasks/c
 import type { TaskRunner } from "../../shared/tasks/task.ts";
 import { pointPairShards, pointPairsTask } from "../all-pairs/point-pairs.ts";
 import { vectorPairShards, vectorPairsTask } from "../all-pairs/vector-pairs.ts";
-import type { Blocks, FeatureSizes, PointBlock, VectorBlock } from "../features/blocks.ts";
+import type { Block, Blocks, FeatureSizes, PointBlock, VectorBlock } from "../features/blocks.ts";
 import { centre } from "../features/centring.ts";
-import { diameterWaves, exactDiameter, sweptDiameter } from "../features/diameter.ts";
+import { boxDiagonal, diameterWaves, exactDiameter, sweptDiameter } from "../features/diameter.ts";
 import { type FeatureSet, setBeside } from "../features/feature-sets.ts";
 import { blocksOfRows, nearnessTo } from "../features/nearness.ts";
 import { everyChunkWaves } from "../features/row-ranges.ts";
-import { isWide, usesDotProduct } from "../graph.ts";
+import { isWide, MAX_EXACT_PRODUCTS, usesDotProduct } from "../graph.ts";
 import { REFERENCE_KEYS, type SimilaritySpec } from "../keys.ts";
 import type { Measure, Similarity } from "../metrics/base/similarity.ts";
 import { similarityNamed } from "../metrics/index.ts";
@@ -66,7 +66,7 @@ export async function gatherFeatures(
   return { spec, main, represented, listed: listedRows(spec, inputs), filed };
 }
 
-interface Measured {
+export interface MeasuredRows {
   measure: Measure;
   /** `table` has the candidates. `terms` has the rows to represent, if they are different rows. */
   table: Blocks;
@@ -80,7 +80,7 @@ export async function measured(
   { spec, main, represented, filed }: FeatureSource,
   runner: TaskRunner,
   graph?: Graph,
-): Promise<Measured> {
+): Promise<MeasuredRows> {
   const sets = [main, ...(represented ? [represented] : []), ...filed.map(({ set }) => set)];
   const { blocks, unit } = await centre(
     sets.flatMap(({ pieces }) => pieces),
@@ -91,31 +91,38 @@ export async function measured(
     return { rowCount, chunks: chunks.map((chunk, i) => ({ ...chunk, content: own[i] })) };
   });
   const terms = represented && others.shift();
-  const diameter = (): Promise<number> =>
-    graph?.kind === "approximate"
+  const contents = (all: (Blocks | undefined)[]): Ref<Block>[] =>
+    all.flatMap((blocks) => blocks?.chunks.map(({ content }) => content) ?? []);
+  const extent = (): Promise<number> => {
+    if (similarityNamed(spec.similarity).extent === "box")
+      return boxDiagonal(contents([table, terms, ...others]), runner);
+    const isTooLarge =
+      !terms && table.rowCount ** 2 * main.dimensions > MAX_EXACT_PRODUCTS && isWide(spec, main.dimensions);
+    return graph?.kind === "approximate" || (graph?.searchOnly && isTooLarge)
       ? sweptDiameter(table as Blocks<VectorBlock>, runner)
-      : exactDiameter(
-          [...table.chunks, ...(terms?.chunks ?? [])].map(({ content }) => content),
-          runner,
-        );
-  const similarity = await similarityOf(spec, async () => (await diameter()) * unit ** 2);
+      : exactDiameter(contents([table, terms]), runner);
+  };
+  const similarity = await similarityOf(spec, async () => (await extent()) * unit ** 2);
   return { measure: { similarity, unit }, table, terms, filed: others };
 }
 
+/** `known` has the rows if the run has centred them already. `sample` takes the place of the rows to represent. */
 export async function featureShards(
   source: FeatureSource,
   size: Size,
   count: number,
   runner: TaskRunner,
+  { known, sample }: { known?: MeasuredRows; sample?: Blocks } = {},
 ): Promise<Ref<Shard>[]> {
   const { spec, main } = source;
   const graph = size.graph as Graph;
-  const all = await measured(source, runner, graph);
+  const whole = known ?? (await measured(source, runner, graph));
+  const all = sample ? { ...whole, terms: sample } : whole;
   const { measure, table, terms = table } = all;
   const wide = isWide(spec, main.dimensions);
   const shards = await (wide
-    ? vectorShards(source, all, graph, count, runner)
-    : pointShards(all, graph, count, runner));
+    ? vectorShards(source, all, graph, Math.min(count, terms.rowCount), runner)
+    : pointShards(all, graph, Math.min(count, terms.rowCount), runner));
 
   const references = source.filed.map(({ key, strength }, i) => ({
     key,
@@ -128,19 +135,36 @@ export async function featureShards(
   for (const { blocks, ...role } of references)
     limits.push({ ...role, nearness: await nearnessTo(blocks, terms, measure, runner) });
   const slack = graph.bits ? SHORT_SLACK : wide ? SINGLE_SLACK : 0;
-  const built: Ref<Shard>[] = await clampEntries(shards, limits, slack, runner);
-  if (!spec.relevance) return built;
+  const local = graph.searchOnly && neighborsNeedFloors(spec, graph, size);
+  const built: Ref<Shard>[] = await clampEntries(shards, { limits, slack, local }, runner);
+  return built.concat(await relevanceShards(spec, whole, runner));
+}
+
+/** On a graph, a large constant in the similarity would hide the distances from greedy. */
+const neighborsNeedFloors = (spec: SimilaritySpec, { neighbors }: Graph, { passes }: Size): boolean =>
+  neighbors !== null &&
+  Boolean(passes?.afterGreedy) &&
+  similarityNamed(spec.similarity).distance !== null &&
+  spec.scale === undefined;
+
+/** A shard with each row's similarity to its nearest row to represent, if the job has `relevance`. */
+export async function relevanceShards(
+  { relevance }: SimilaritySpec,
+  { measure, table, terms = table }: MeasuredRows,
+  runner: TaskRunner,
+): Promise<Ref<Shard>[]> {
+  if (!relevance) return [];
   const chunks = await nearnessTo(
     terms.chunks.map(({ content }) => content),
     table,
     measure,
     runner,
   );
-  return built.concat(await runner.each(joinScoresTask, [{ chunks, factor: spec.relevance }]));
+  return runner.each(joinScoresTask, [{ chunks, factor: relevance }]);
 }
 
 function pointShards(
-  { measure: { similarity }, ...sets }: Measured,
+  { measure: { similarity }, ...sets }: MeasuredRows,
   { neighbors }: Graph,
   count: number,
   runner: TaskRunner,
@@ -154,7 +178,7 @@ function pointShards(
 /** Builds the shards for wide rows. After an approximate search, it records the recall in `graph`. */
 async function vectorShards(
   { spec, main: { rowCount, dimensions } }: FeatureSource,
-  { measure, ...sets }: Measured,
+  { measure, ...sets }: MeasuredRows,
   graph: Graph,
   count: number,
   runner: TaskRunner,
@@ -177,13 +201,13 @@ async function vectorShards(
 /** Gives the similarity its parameters. The schema has already checked that the job has those it needs. */
 async function similarityOf(
   { similarity, scale }: SimilaritySpec,
-  diameter: () => Promise<number>,
+  extent: () => Promise<number>,
 ): Promise<Similarity> {
   const definition = similarityNamed(similarity);
   return {
     type: definition.type,
     ...(definition.scale && { scale }),
-    ...(definition.needsDiameter && { largest: await diameter() }),
+    ...(definition.extent && { largest: await extent() }),
   };
 }
 
@@ -203,11 +227,14 @@ export function featureWaves(
     dimensions,
     rowsBytes: data.rowCount * (wide ? 4 * dimensions + 8 : 8 * (dimensions + 2)),
     secondsPerAxis,
-    allPairsSeconds: data.rowCount ** 2 * (wide ? dimensions * secondsPerAxis : SECONDS_PER.pairOfPoints),
+    allPairsSeconds:
+      data.rowCount *
+      (graph?.sampledRows ?? data.rowCount) *
+      (wide ? dimensions * secondsPerAxis : SECONDS_PER.pairOfPoints),
   };
   if (kind === "approximate") return approximateWaves(sizes, neighbors ?? 0);
-  const diameter = similarityNamed(spec.similarity).needsDiameter ? diameterWaves(sizes, wide) : [];
-  if (kind === "dense")
+  const diameter = similarityNamed(spec.similarity).extent === "diameter" ? diameterWaves(sizes, wide) : [];
+  if (neighbors === null)
     return [...diameter, ...everyChunkWaves(wide ? vectorPairsTask : pointPairsTask, sizes)];
   const search = wide
     ? everyChunkWaves(exactSearchTask, sizes, data.entryCount * SECONDS_PER.sparseEntry)

@@ -16,7 +16,7 @@ import type { Weights } from "../features/weights.ts";
 import type { SimilaritySpec } from "../keys.ts";
 import { denseMatrixShards, scanMatrix } from "../matrix/dense-matrix.ts";
 import { type Entries, readNpzTask, sparseMatrixShards, tallyTask } from "../matrix/sparse-matrix.ts";
-import { warnOfEntries } from "../matrix/tally.ts";
+import { checkEntries, DISTANCE_RANGE } from "../matrix/tally.ts";
 import { clampEntries, type ListedRows, listedRows } from "./references.ts";
 
 export interface MatrixSource {
@@ -25,6 +25,8 @@ export interface MatrixSource {
   listed: ListedRows[];
   weights: Weights;
   diagonal?: number;
+  /** Set if the entries are distances, which are subtracted from it. */
+  constant?: number;
   matrix: NpyArray | Entries;
 }
 
@@ -40,8 +42,10 @@ export async function gatherMatrix(
   inputs: Inputs,
   options: MatrixOptions,
 ): Promise<MatrixSource> {
-  const { matrix: path = "", diagonal, source = "source", target = "target", value = "similarity" } = spec;
+  const { matrix: path = "", diagonal, distances, source = "source", target = "target" } = spec;
+  const { value = distances ? "distance" : "similarity" } = spec;
   const { runner } = inputs;
+  const range = distances ? DISTANCE_RANGE : undefined;
   const common = {
     rowCount: table.rowCount,
     termCount: table.rowCount,
@@ -50,13 +54,24 @@ export async function gatherMatrix(
     diagonal,
   };
   const sparse = async (file: string, matrix: Entries): Promise<MatrixSource> => {
-    warnOfEntries(file, await runner.each(tallyTask, matrix.pieces), common, runner);
-    return { ...common, matrix };
+    const constant = checkEntries(
+      file,
+      await runner.each(tallyTask, matrix.pieces),
+      { ...common, distances },
+      runner,
+    );
+    // A sparse matrix does not store its zeros, so it cannot say that a row is at distance 0 from itself.
+    return {
+      ...common,
+      matrix,
+      constant,
+      ...(constant && common.termCount === common.rowCount && { diagonal: constant }),
+    };
   };
   if (!isNumpyPath(path)) {
     const { head, chunks } = await readEdges(
       path,
-      { source, target, weight: value, signed: true },
+      { source, target, weight: value, signed: true, range },
       table,
       inputs,
     );
@@ -73,12 +88,17 @@ export async function gatherMatrix(
   common.termCount = array.rows;
   if (array.kind === "npz")
     return sparse(file.name, {
-      pieces: (await runner.each(readNpzTask, [{ matrix: array }]))[0],
+      pieces: (await runner.each(readNpzTask, [{ matrix: array, range }]))[0],
       mirrored: false,
       repeats: "sum",
     });
-  warnOfEntries(file.name, await scanMatrix(array, runner), common, runner);
-  return { ...common, matrix: array };
+  const constant = checkEntries(
+    file.name,
+    await scanMatrix(array, Boolean(distances), runner),
+    { ...common, distances },
+    runner,
+  );
+  return { ...common, constant, matrix: array };
 }
 
 /**
@@ -114,10 +134,11 @@ export async function matrixShards(
   count: number,
   runner: TaskRunner,
 ): Promise<Ref<Shard>[]> {
+  if (size.passes) size.passes.constant = rest.constant;
   const settings = { ...rest, neighbors: (size.graph as Graph).neighbors };
   const shards =
     "pieces" in matrix
       ? sparseMatrixShards(matrix, settings, count, runner)
       : denseMatrixShards(matrix, settings, count, runner);
-  return clampEntries(await shards, listed, 0, runner);
+  return clampEntries(await shards, { limits: listed, slack: 0 }, runner);
 }

@@ -11,6 +11,7 @@ import { blank } from "../../shared/codec.ts";
 import { getAll, type Ref, type Store } from "../../shared/storage/store.ts";
 import { type TaskRunner, task } from "../../shared/tasks/task.ts";
 import { REFERENCE_KEYS, type SimilaritySpec } from "../keys.ts";
+import { raiseToLocalFloors } from "./local-floors.ts";
 
 interface Role {
   key: (typeof REFERENCE_KEYS)[number];
@@ -32,22 +33,25 @@ export const listedRows = (spec: SimilaritySpec, { rowsIn }: Inputs): ListedRows
     return reference && !reference.path ? { key, strength: reference.strength, rows: rowsIn(reference) } : [];
   });
 
-/**
- * Rebuilds the shards with their entries clamped. An entry that exceeds its floor by a fraction of at most `slack`
- * counts as 0, because rounding could explain that.
- */
+interface Clamping {
+  limits: Clamp[];
+  /** An entry that exceeds its floor by at most this fraction counts as 0, because rounding could explain that. */
+  slack: number;
+  /** Whether to add the floors of local-floors.ts. */
+  local?: boolean;
+}
+
+/** Rebuilds the shards with their entries clamped. */
 export async function clampEntries(
   shards: Ref<EntryShard>[],
-  limits: Clamp[],
-  slack: number,
+  clamping: Clamping,
   runner: TaskRunner,
 ): Promise<Ref<EntryShard>[]> {
-  return limits.length === 0
-    ? shards
-    : runner.each(
-        clampTask,
-        shards.map((shard) => ({ shard, limits, slack })),
-      );
+  if (clamping.limits.length === 0 && !clamping.local) return shards;
+  return runner.each(
+    clampTask,
+    shards.map((shard) => ({ shard, ...clamping })),
+  );
 }
 
 /** Each term's similarity to a reference, in the shard's own unit. */
@@ -60,10 +64,7 @@ async function nearnessOf(limit: Clamp, shard: EntryShard, store: Store): Promis
 
 export const clampTask = task(
   "clamp-entries",
-  async (
-    { limits, slack, ...input }: { shard: Ref<EntryShard>; limits: Clamp[]; slack: number },
-    { store },
-  ) => {
+  async ({ limits, slack, local, ...input }: Clamping & { shard: Ref<EntryShard> }, { store }) => {
     const shard = await store.get(input.shard);
     const caps = new Float64Array(shard.termCount).fill(Infinity);
     const floors = new Float64Array(shard.termCount);
@@ -74,6 +75,14 @@ export const clampTask = task(
       });
     }
     const view = new RowView(shard);
+    if (local && shard.kind === "sparse") {
+      const worsts = new Float64Array(shard.termCount).fill(Infinity);
+      shard.terms.forEach((term, entry) => {
+        worsts[term] = Math.min(worsts[term], shard.offers[entry], caps[term]);
+      });
+      const bests = view.bests().map((best, term) => Math.min(best, caps[term]));
+      raiseToLocalFloors(floors, { bests, worsts, weights: shard.termWeights as Float64Array });
+    }
     const outline = {
       ...shard,
       offers: blank(shard.offers.constructor as Float64ArrayConstructor, shard.offers.length),

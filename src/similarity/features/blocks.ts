@@ -47,8 +47,20 @@ export function concatBlocks(blocks: readonly Block[]): Block {
     : { vectors: concatVectors((blocks as VectorBlock[]).map(({ vectors }) => vectors)), weights };
 }
 
-export function blockAt(block: Block, positions: readonly number[]): Block {
-  const weights = Float64Array.from(positions, (position) => block.weights[position]);
+/** A block's rows as plain numbers, whether they are points or vectors. */
+export const numbersOf = (block: Block): Omit<Vectors, "values"> & { values: Floats } =>
+  "points" in block ? { ...block.points, values: block.points.coordinates } : block.vectors;
+
+/** A block of the same kind as `like`, which holds `values` without copying them. */
+export function blockLike(like: Block, values: Floats, weights: Float64Array): Block {
+  const size = { count: weights.length, dimensions: numbersOf(like).dimensions };
+  return "points" in like
+    ? { points: { ...size, coordinates: values as Float64Array }, weights }
+    : { vectors: { ...size, values: values as Float32Array }, weights };
+}
+
+export function blockAt(block: Block, positions: ArrayLike<number>): Block {
+  const weights = new Float64Array(positions).map((position) => block.weights[position]);
   return "points" in block
     ? { points: pointsAt(block.points, positions), weights }
     : { vectors: vectorsAt(block.vectors, positions), weights };

@@ -8,7 +8,7 @@ import { log } from "../../shared/portable-math.ts";
 import { type Ref, readInOrder } from "../../shared/storage/store.ts";
 import { type TaskRunner, task } from "../../shared/tasks/task.ts";
 import type { Chunk } from "../../table/chunks.ts";
-import type { Box } from "../geometry/box.ts";
+import { type Box, boxAround } from "../geometry/box.ts";
 import type { Block, RawBlock, Stored, VectorBlock } from "./blocks.ts";
 
 /** Coordinates whose extent lies between these need no scaling. */
@@ -41,9 +41,7 @@ export async function centre(
       store,
       extents.map(({ box }) => box),
     ))
-      whole = (whole ?? box).map((end, at) =>
-        at % 2 === 0 ? Math.min(end, box[at]) : Math.max(end, box[at]),
-      );
+      whole = boxAround(whole ?? box, box);
     return centringFor(whole as Box);
   });
   if (centring.unit === 1 && !centring.origin.some(Boolean) && extents.every(({ single }) => single))

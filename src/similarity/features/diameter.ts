@@ -1,15 +1,23 @@
-/** Computes the largest squared distance between two rows, for the similarities that depend on it. */
+/** Measures how far apart the rows lie, for the similarities that depend on it. Each result is a squared distance. */
 
 import { bestAmong, type TopRows } from "../../kernels/top-search.ts";
 import type { Vectors } from "../../kernels/vectors.ts";
 import { withWorkspace } from "../../kernels/workspace.ts";
-import { indexes } from "../../shared/arrays.ts";
+import { allRows, indexes, sum } from "../../shared/arrays.ts";
 import { spreadRows } from "../../shared/random.ts";
 import { type Ref, readInOrder } from "../../shared/storage/store.ts";
 import { type TaskWave, wave } from "../../shared/tasks/cost.ts";
 import { type Task, type TaskRunner, task } from "../../shared/tasks/task.ts";
+import { type Box, boxAround, boxOf } from "../geometry/box.ts";
 import { largestSquaredDistance } from "../geometry/diameter.ts";
-import type { Block, Blocks, FeatureSizes, PointBlock, VectorBlock } from "./blocks.ts";
+import {
+  type Block,
+  type Blocks,
+  type FeatureSizes,
+  numbersOf,
+  type PointBlock,
+  type VectorBlock,
+} from "./blocks.ts";
 import { joinParts, takeRows } from "./vector-rows.ts";
 
 const SWEEPS = 3;
@@ -77,7 +85,18 @@ const sweepTask = task(
     farthest(await joinParts(input.queries, store), (await store.get(input.block)).vectors),
 );
 
-export const DIAMETER_TASKS: Task[] = [diameterTask, sweepTask];
+/** The diagonal of the box around all the rows. */
+export async function boxDiagonal(blocks: Ref<Block>[], runner: TaskRunner): Promise<number> {
+  const box = (await runner.each(boxTask, blocks)).reduce(boxAround);
+  return sum(indexes(box.length / 2).map((axis) => (box[2 * axis + 1] - box[2 * axis]) ** 2));
+}
+
+export const boxTask = task("bounding-box", async (ref: Ref<Block>, { store }): Promise<Box> => {
+  const { count, dimensions, values } = numbersOf(await store.get(ref));
+  return boxOf({ dimensions, coordinates: values }, allRows(count), new Float64Array(2 * dimensions));
+});
+
+export const DIAMETER_TASKS: Task[] = [diameterTask, sweepTask, boxTask];
 
 /** The cost of `exactDiameter`. Each chunk is compared with half of the others, on average. */
 export const diameterWaves = (

@@ -5,7 +5,7 @@ import type { Ref, Store } from "../../shared/storage/store.ts";
 import { type TaskWave, wave } from "../../shared/tasks/cost.ts";
 import type { Task } from "../../shared/tasks/task.ts";
 import { overlapping } from "../../table/chunks.ts";
-import { type Block, type Blocks, blockAt, concatBlocks, type FeatureSizes } from "./blocks.ts";
+import { type Block, type Blocks, blockLike, concatBlocks, type FeatureSizes, numbersOf } from "./blocks.ts";
 
 export interface RowRange<Kind> {
   first: number;
@@ -21,9 +21,14 @@ export function rowRanges<Kind>({ rowCount, chunks }: Blocks<Kind>, count: numbe
 
 export async function readRange<Kind extends Block>({ parts }: RowRange<Kind>, store: Store): Promise<Kind> {
   const blocks: Block[] = [];
-  for (const { content, from, to } of parts)
-    blocks.push(blockAt(await store.get(content), indexes(to).slice(from)));
-  return concatBlocks(blocks) as Kind;
+  for (const { content, from, to } of parts) {
+    const block = await store.get(content);
+    const { dimensions, values } = numbersOf(block);
+    blocks.push(
+      blockLike(block, values.subarray(from * dimensions, to * dimensions), block.weights.subarray(from, to)),
+    );
+  }
+  return (blocks.length === 1 ? blocks[0] : concatBlocks(blocks)) as Kind;
 }
 
 /** The cost of a task in which each shard compares its range of rows with every chunk. */

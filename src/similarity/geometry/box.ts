@@ -23,6 +23,10 @@ export function boxOf(
   return box;
 }
 
+/** The smallest box around two boxes. */
+export const boxAround = (a: Box, b: Box): Box =>
+  a.map((end, at) => (at % 2 === 0 ? Math.min(end, b[at]) : Math.max(end, b[at])));
+
 export function widestAxis(box: Box): number {
   const extent = (axis: number): number => box[2 * axis + 1] - box[2 * axis];
   let widest = 0;

@@ -1,5 +1,6 @@
 /** Similarities given as a .npy array. Entry [i, j] says how well row j of the input represents term i. */
 
+import type { Floats } from "../../input/numpy/header.ts";
 import {
   allLines,
   type Lines,
@@ -17,7 +18,7 @@ import { type DataSizes, SECONDS_PER, type TaskWave, wave } from "../../shared/t
 import { type Task, type TaskRunner, task, type WorkerContext } from "../../shared/tasks/task.ts";
 import { powerOfTwoNear } from "../features/centring.ts";
 import { readWeights, type SomeWeights, type Weights, weightsBetween } from "../features/weights.ts";
-import type { Tally } from "./tally.ts";
+import { DISTANCE_RANGE, type Tally } from "./tally.ts";
 
 /** A shard is the transpose of the matrix. Writing this many terms together keeps the writes within one cache line. */
 const TERMS_AT_ONCE = 16;
@@ -27,6 +28,8 @@ interface Request {
   weights: SomeWeights;
   neighbors: number | null;
   diagonal?: number;
+  /** Set if the entries are distances, which are subtracted from it. */
+  constant?: number;
 }
 
 /** The bytes of one stored entry: 4 if the matrix's type fits a 32-bit float, and otherwise 8. */
@@ -34,22 +37,31 @@ export const entryBytesOf = ({ type, itemBytes }: NpyArray): number =>
   itemBytes < 4 || type.endsWith("f4") ? 4 : 8;
 
 /** Reads the whole matrix without keeping it, so that any mistake is found before the shards are built. */
-export const scanMatrix = (array: NpyArray, runner: TaskRunner): Promise<Tally[]> =>
-  runner.each(scanMatrixTask, allLines(array));
+export const scanMatrix = (array: NpyArray, distances: boolean, runner: TaskRunner): Promise<Tally[]> =>
+  runner.each(
+    scanMatrixTask,
+    allLines(array).map((lines) => ({ ...lines, distances })),
+  );
 
-const scanMatrixTask = task("scan-matrix", async (lines: Lines, context): Promise<Tally> => {
-  const values = await readLines(lines, context);
-  const tally = { negative: 0, diagonal: 0 };
-  for (let at = 0; at < values.length; at++) if (values[at] < 0) tally.negative++;
-  const length = values.length / (lines.end - lines.start);
-  for (let line = lines.start; line < Math.min(lines.end, length); line++)
-    if (values[(line - lines.start) * length + line] > 0) tally.diagonal++;
-  return tally;
-});
+const scanMatrixTask = task(
+  "scan-matrix",
+  async ({ distances, ...lines }: Lines & { distances: boolean }, context): Promise<Tally> => {
+    const values = await readLines(lines, context, distances ? DISTANCE_RANGE : undefined);
+    const tally = { negative: 0, diagonal: 0, largest: 0 };
+    for (let at = 0; at < values.length; at++) {
+      if (values[at] < 0) tally.negative++;
+      if (values[at] > tally.largest) tally.largest = values[at];
+    }
+    const length = values.length / (lines.end - lines.start);
+    for (let line = lines.start; line < Math.min(lines.end, length); line++)
+      if (values[(line - lines.start) * length + line] > 0) tally.diagonal++;
+    return tally;
+  },
+);
 
 export async function denseMatrixShards(
   array: NpyArray,
-  { weights, ...settings }: Pick<Request, "neighbors" | "diagonal"> & { weights: Weights },
+  { weights, ...settings }: Pick<Request, "neighbors" | "diagonal" | "constant"> & { weights: Weights },
   count: number,
   runner: TaskRunner,
 ): Promise<Ref<DenseShard | SparseShard>[]> {
@@ -72,11 +84,18 @@ const matrixShardTask = task(
   },
 );
 
+/** Yields the similarities, several whole rows at a time. */
+async function* similaritiesIn({ rows, constant }: Request, context: WorkerContext): AsyncGenerator<Floats> {
+  for await (const values of readRows(rows, context))
+    yield constant === undefined ? values : new Float64Array(values).map((distance) => constant - distance);
+}
+
 function transposed(
-  { rows, diagonal }: Request,
+  request: Request,
   weights: Float64Array,
   context: WorkerContext,
 ): Promise<Ref<DenseShard>> {
+  const { rows, diagonal } = request;
   const { array, start } = rows;
   const unit = powerOfTwoNear(weights.reduce((a, b) => Math.max(a, b)));
   const factors = weights.map((weight) => weight / unit / 2);
@@ -86,7 +105,7 @@ function transposed(
     denseOutline(type, array.columns, { first: start, weights }, 2 * unit),
     async ({ offers: entries }) => {
       let done = 0;
-      for await (const values of readRows(rows, context)) {
+      for await (const values of similaritiesIn(request, context)) {
         const count = values.length / array.columns;
         for (let first = 0; first < count; first += TERMS_AT_ONCE) {
           const end = Math.min(count, first + TERMS_AT_ONCE);
@@ -117,7 +136,7 @@ async function thinned(
   const entries = new Float64Array(rows.length);
   const [everyRow, line] = [allRows(array.columns), new Float64Array(array.columns)];
   let term = 0;
-  for await (const values of readRows(request.rows, context)) {
+  for await (const values of similaritiesIn(request, context)) {
     for (let at = 0; at < values.length; at += array.columns, term++) {
       line.set(values.subarray(at, at + array.columns));
       line[start + term] = request.diagonal ?? line[start + term];

@@ -33,6 +33,8 @@ interface Settings {
   termCount: number;
   neighbors: number | null;
   diagonal?: number;
+  /** Set if the entries are distances, which are subtracted from it. Of repeats, "largest" then keeps the shortest. */
+  constant?: number;
 }
 
 /**
@@ -71,8 +73,9 @@ export const readNpzTask = task(
 
 export const tallyTask = task("tally-entries", async (chunk: Ref<Edges>, { store }): Promise<Tally> => {
   const { ends, weights } = await store.get(chunk);
-  const tally = { negative: 0, diagonal: 0 };
+  const tally = { negative: 0, diagonal: 0, largest: 0 };
   weights.forEach((value, i) => {
+    tally.largest = Math.max(tally.largest, value);
     if (value < 0) tally.negative++;
     else if (value > 0 && ends[2 * i] === ends[2 * i + 1]) tally.diagonal++;
   });
@@ -128,7 +131,7 @@ type MergeRequest = Settings &
   Pick<Entries, "repeats" | "most"> & { start: number; weights: SomeWeights; sections: Ref<Edges>[] };
 
 const mergeEntriesTask = task("merge-entries", async (request: MergeRequest, { store }) => {
-  const { start, neighbors, diagonal, most = Infinity } = request;
+  const { start, neighbors, diagonal, constant, most = Infinity } = request;
   const weights = await readWeights(request.weights, store);
   const { ends, weights: values } = concatEdges(await getAll(store, request.sections));
   const starts = new Uint32Array(weights.length + 1);
@@ -138,8 +141,9 @@ const mergeEntriesTask = task("merge-entries", async (request: MergeRequest, { s
     (ofTerm, term) => {
       const line = new Map<number, number>();
       for (const entry of ofTerm) {
-        const [earlier, value] = [line.get(ends[2 * entry + 1]) ?? 0, values[entry]];
-        line.set(ends[2 * entry + 1], request.repeats === "sum" ? earlier + value : Math.max(earlier, value));
+        const [row, value] = [ends[2 * entry + 1], constant === undefined ? values[entry] : -values[entry]];
+        if (request.repeats === "sum") line.set(row, (line.get(row) ?? constant ?? 0) + value);
+        else line.set(row, Math.max(line.get(row) ?? 0, (constant ?? 0) + value));
       }
       if (diagonal !== undefined) line.set(start + term, diagonal);
       const [others, similarities] = [[...line.keys()], [...line.values()]];

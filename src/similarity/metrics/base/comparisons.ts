@@ -1,7 +1,13 @@
 /** The parts that several similarities share. */
 
-import type { Vectors } from "../../../kernels/vectors.ts";
-import type { FromSquaredDistance, PairKernel, PointComparison, VectorComparison } from "./similarity.ts";
+import { MEANS } from "./centres.ts";
+import type {
+  Distance,
+  FromSquaredDistance,
+  PairKernel,
+  PointComparison,
+  VectorComparison,
+} from "./similarity.ts";
 
 /** For a similarity that falls with the straight-line distance between the rows as they are. */
 export const pointsByDistance = (fromSquaredDistance: FromSquaredDistance): PointComparison => ({
@@ -16,6 +22,7 @@ export const vectorsByDistance = (
 ): Omit<VectorComparison, "toEntries" | "entryUnit"> => ({
   metric: "near",
   encode: null,
+  centres: MEANS,
   bytesPerRow: (columns) => 4 * columns,
   fromScore({ similarity, unit }) {
     const at = fromSquaredDistance(similarity);
@@ -45,6 +52,5 @@ export const sumOverAxes =
     return total;
   };
 
-/** Vectors whose values are codes or bits, read as integers. */
-export const wordsOf = ({ values }: Vectors): Int32Array =>
-  new Int32Array(values.buffer, values.byteOffset, values.length);
+/** For a similarity that falls with the straight-line distance, and is not a constant less that distance. */
+export const STRAIGHT_LINE: Distance = { unit: null, fromSquared: Math.sqrt, subtracted: false };

@@ -11,13 +11,14 @@ import type { Workspace } from "../../../kernels/workspace.ts";
 import type { Range } from "../../../table/errors.ts";
 import type { Features, Table } from "../../../table/table.ts";
 import type { Points } from "../../geometry/points.ts";
+import type { NewCentreSums } from "./centres.ts";
 
 /** A similarity with its parameters. Shards store it, so it is plain data. */
 export interface Similarity {
   type: string;
   /** Set if the definition has a `scale`. */
   scale?: number;
-  /** The largest squared distance between two rows. Set if the definition has `needsDiameter`. */
+  /** The square of the definition's `extent`, if it has one. */
   largest?: number;
 }
 
@@ -50,12 +51,23 @@ export interface VectorComparison {
    */
   encode: ((values: Floats, count: number, columns: number, blank: number[]) => Vectors) | null;
   bytesPerRow(columns: number): number;
+  /** How k-means makes a centre from vectors. Points always take their mean. */
+  centres: NewCentreSums;
   /** Turns one score into a similarity. */
   fromScore(measure: Measure): (score: number) => number;
   /** Turns `bytes` of scores at the address `scores` into similarities times `weights`, in place and in `entryUnit`. */
   toEntries(measure: Measure, workspace: Workspace): (scores: number, weights: number, bytes: number) => void;
   entryUnit(measure: Measure): number;
   kernel(vectors: Vectors, measure: Measure): PairKernel;
+}
+
+/** The distance that a similarity falls with. A result's `fit` is given in it. */
+export interface Distance {
+  unit: string | null;
+  /** The distance, from the squared distance between two rows' coordinates. */
+  fromSquared(squared: number): number;
+  /** Whether the similarity is a constant less this distance. */
+  subtracted: boolean;
 }
 
 export interface SimilarityDefinition<Type extends string = string> {
@@ -69,8 +81,10 @@ export interface SimilarityDefinition<Type extends string = string> {
   fixedColumns: { count: number; rule: string } | null;
   /** Whether every matrix of these similarities is positive semidefinite. */
   positiveSemidefinite: boolean;
-  /** Whether it depends on the largest distance between two rows. */
-  needsDiameter: boolean;
+  /** What it needs to know of all the rows: the largest distance between two, or the diagonal of their bounding box. */
+  extent: "diameter" | "box" | null;
+  /** Null if people read it as a similarity, and not as a distance. */
+  distance: Distance | null;
   /** How the report draws rows that have two features. */
   plot: "map" | "scatter" | null;
   /** The values that a feature may have, if not all. */

@@ -1,5 +1,6 @@
 /** Cosine similarity: a·b / (|a| |b|), where a negative value counts as 0. A row of zeros is similar to nothing. */
 
+import { UNIT_MEANS } from "../base/centres.ts";
 import { SCORE_IS_SIMILARITY, sumOverAxes } from "../base/comparisons.ts";
 import type { SimilarityDefinition } from "../base/similarity.ts";
 import { onUnitSphere, unitVectors } from "./unit-vectors.ts";
@@ -10,7 +11,8 @@ export const cosine: SimilarityDefinition<"cosine"> = {
   takesUnits: true,
   fixedColumns: null,
   positiveSemidefinite: true,
-  needsDiameter: false,
+  extent: null,
+  distance: null,
   plot: "scatter",
   range: null,
   read: (table, features) => table.features(features),
@@ -23,6 +25,7 @@ export const cosine: SimilarityDefinition<"cosine"> = {
   vectors: {
     ...SCORE_IS_SIMILARITY,
     metric: "dot",
+    centres: UNIT_MEANS,
     encode: (values, count, dimensions, blank) => ({
       count,
       dimensions,

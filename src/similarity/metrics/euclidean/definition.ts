@@ -1,7 +1,7 @@
 /** Euclidean similarity: exp(−distance / scale). */
 
 import { decay } from "../../../shared/portable-math.ts";
-import { pointsByDistance, vectorsByDistance } from "../base/comparisons.ts";
+import { pointsByDistance, STRAIGHT_LINE, vectorsByDistance } from "../base/comparisons.ts";
 import type { FromSquaredDistance, SimilarityDefinition } from "../base/similarity.ts";
 
 const MAX_FLOAT32 = 3e38;
@@ -17,7 +17,8 @@ export const euclidean: SimilarityDefinition<"euclidean"> = {
   takesUnits: true,
   fixedColumns: null,
   positiveSemidefinite: true,
-  needsDiameter: false,
+  extent: null,
+  distance: STRAIGHT_LINE,
   plot: "scatter",
   range: null,
   read: (table, features) => table.features(features),

@@ -1,10 +1,10 @@
 /** Geographic similarity: exp(−great-circle distance / scale), with both in km. */
 
-import { arcsine, decay } from "../../../shared/portable-math.ts";
+import { decay } from "../../../shared/portable-math.ts";
 import type { Range } from "../../../table/errors.ts";
 import { pointsByDistance } from "../base/comparisons.ts";
 import type { SimilarityDefinition } from "../base/similarity.ts";
-import { EARTH_RADIUS_KM, pointOnGlobe } from "./globe.ts";
+import { kilometresAt, pointOnGlobe } from "./globe.ts";
 
 const LATITUDE: Range = {
   min: -90,
@@ -19,7 +19,8 @@ export const geo: SimilarityDefinition<"geo"> = {
   takesUnits: false,
   fixedColumns: { count: 2, rule: "must be two columns for geo similarity: latitude, then longitude" },
   positiveSemidefinite: true,
-  needsDiameter: false,
+  extent: null,
+  distance: { unit: "km", fromSquared: kilometresAt, subtracted: false },
   plot: "map",
   range: null,
   // The two columns become three coordinates.
@@ -32,9 +33,10 @@ export const geo: SimilarityDefinition<"geo"> = {
     });
     return { widths: [1, 1], values };
   },
-  points: pointsByDistance(({ scale }) => (squared) => {
-    const km = 2 * EARTH_RADIUS_KM * arcsine(Math.min(1, Math.sqrt(squared) / 2));
-    return decay(km / (scale as number));
-  }),
+  points: pointsByDistance(
+    ({ scale }) =>
+      (squared) =>
+        decay(kilometresAt(squared) / (scale as number)),
+  ),
   vectors: null,
 };

@@ -1,4 +1,4 @@
-import { sineAndCosine } from "../../../shared/portable-math.ts";
+import { arcsine, sineAndCosine } from "../../../shared/portable-math.ts";
 
 export const EARTH_RADIUS_KM = 6371;
 
@@ -8,3 +8,7 @@ export function pointOnGlobe(latitude: number, longitude: number): number[] {
   const [sine, cosine] = sineAndCosine(longitude);
   return [radius * cosine, radius * sine, height];
 }
+
+/** The great-circle distance between two points on that sphere, from their squared straight-line distance. */
+export const kilometresAt = (squared: number): number =>
+  2 * EARTH_RADIUS_KM * arcsine(Math.min(1, Math.sqrt(squared) / 2));

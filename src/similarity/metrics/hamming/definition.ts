@@ -2,7 +2,8 @@
 
 import type { Floats } from "../../../input/numpy/header.ts";
 import { mix } from "../../../shared/random.ts";
-import { SCORE_IS_SIMILARITY, sumOverAxes, wordsOf } from "../base/comparisons.ts";
+import { type CentreSums, wordReader, wordsIn } from "../base/centres.ts";
+import { SCORE_IS_SIMILARITY, sumOverAxes } from "../base/comparisons.ts";
 import type { SimilarityDefinition } from "../base/similarity.ts";
 
 export const hamming: SimilarityDefinition<"hamming"> = {
@@ -11,7 +12,8 @@ export const hamming: SimilarityDefinition<"hamming"> = {
   takesUnits: false,
   fixedColumns: null,
   positiveSemidefinite: true,
-  needsDiameter: false,
+  extent: null,
+  distance: null,
   plot: null,
   range: null,
   read: (table, features) => table.categories(features),
@@ -19,10 +21,11 @@ export const hamming: SimilarityDefinition<"hamming"> = {
   vectors: {
     ...SCORE_IS_SIMILARITY,
     metric: "agreements",
+    centres: modes,
     encode: (values, count, dimensions) => ({ count, dimensions, values: codesOf(values) }),
     bytesPerRow: (columns) => 4 * columns,
     kernel(vectors) {
-      const words = wordsOf(vectors);
+      const words = wordsIn(vectors.values);
       const same = sumOverAxes(vectors.dimensions, (i, j) => Number(words[i] === words[j]));
       return (a, b) => same(a, b) / vectors.dimensions;
     },
@@ -35,4 +38,25 @@ function codesOf(values: Floats): Float32Array {
   return new Float32Array(
     new Uint32Array(values.length).map((_, at) => mix(words[2 * at]) ^ words[2 * at + 1]).buffer,
   );
+}
+
+/** A centre has the commonest code in each column, as in k-modes. */
+function modes(centreCount: number, dimensions: number): CentreSums {
+  const counts = new Array<Map<number, number>>(centreCount * dimensions);
+  const read = wordReader();
+  return {
+    add(centre, values, at, weight) {
+      const codes = read(values);
+      for (let cell = centre * dimensions, end = cell + dimensions; cell < end; cell++, at++) {
+        counts[cell] ??= new Map();
+        counts[cell].set(codes[at], (counts[cell].get(codes[at]) ?? 0) + weight);
+      }
+    },
+    write(centre, into, at) {
+      for (let axis = 0; axis < dimensions; axis++)
+        [read(into)[at + axis]] = [...counts[centre * dimensions + axis]].reduce((a, b) =>
+          b[1] > a[1] ? b : a,
+        );
+    },
+  };
 }

@@ -2,9 +2,10 @@
 
 import type { Floats } from "../../../input/numpy/header.ts";
 import type { Vectors } from "../../../kernels/vectors.ts";
-import { countBits } from "../../../shared/arrays.ts";
+import { allRows, countBits } from "../../../shared/arrays.ts";
 import type { Range } from "../../../table/errors.ts";
-import { SCORE_IS_SIMILARITY, sumOverAxes, wordsOf } from "../base/comparisons.ts";
+import { type CentreSums, wordReader, wordsIn } from "../base/centres.ts";
+import { SCORE_IS_SIMILARITY, sumOverAxes } from "../base/comparisons.ts";
 import type { SimilarityDefinition } from "../base/similarity.ts";
 
 const RANGE: Range = {
@@ -21,7 +22,8 @@ export const jaccard: SimilarityDefinition<"jaccard"> = {
   takesUnits: false,
   fixedColumns: null,
   positiveSemidefinite: true,
-  needsDiameter: false,
+  extent: null,
+  distance: null,
   plot: "scatter",
   range: RANGE,
   read: (table, features) => table.features(features, RANGE),
@@ -29,10 +31,11 @@ export const jaccard: SimilarityDefinition<"jaccard"> = {
   vectors: {
     ...SCORE_IS_SIMILARITY,
     metric: "overlaps",
+    centres: commonestBits,
     encode: bitsOf,
     bytesPerRow: (columns) => 4 * wordsPerRow(columns),
     kernel(vectors) {
-      const words = wordsOf(vectors);
+      const words = wordsIn(vectors.values);
       const both = sumOverAxes(vectors.dimensions, (i, j) => countBits(words[i] & words[j]));
       const either = sumOverAxes(vectors.dimensions, (i, j) => countBits(words[i] | words[j]));
       return (a, b) => both(a, b) / Math.max(1, either(a, b));
@@ -51,4 +54,33 @@ function bitsOf(values: Floats, count: number, columns: number, blank: number[])
     if (!ofRow.some(Boolean)) blank.push(row);
   }
   return { count, dimensions, values: new Float32Array(words.buffer) };
+}
+
+/**
+ * A centre has its members' commonest features. It takes as many as maximise the expected overlap with a member, over
+ * the expected union.
+ */
+function commonestBits(centreCount: number, dimensions: number): CentreSums {
+  const width = 32 * dimensions;
+  const counts = new Float64Array(centreCount * width);
+  const read = wordReader();
+  return {
+    add(centre, values, at, weight) {
+      const words = read(values);
+      for (let word = 0; word < dimensions; word++)
+        for (let left = words[at + word]; left !== 0; left &= left - 1)
+          counts[centre * width + 32 * word + 31 - Math.clz32(left & -left)] += weight;
+    },
+    write(centre, into, at, total) {
+      const shares = counts.subarray(centre * width, (centre + 1) * width).map((count) => count / total);
+      const words = read(into).fill(0, at, at + dimensions);
+      let [overlap, union] = [0, shares.reduce((all, share) => all + share, 0)];
+      for (const bit of allRows(width).sort((a, b) => shares[b] - shares[a] || a - b)) {
+        if (shares[bit] * union <= overlap * (1 - shares[bit])) break;
+        words[at + (bit >>> 5)] |= 1 << (bit & 31);
+        overlap += shares[bit];
+        union += 1 - shares[bit];
+      }
+    },
+  };
 }

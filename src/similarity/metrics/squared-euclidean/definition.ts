@@ -1,6 +1,6 @@
 /** Squared Euclidean similarity: the largest squared distance between any two rows, less the squared distance. */
 
-import { pointsByDistance, vectorsByDistance } from "../base/comparisons.ts";
+import { pointsByDistance, STRAIGHT_LINE, vectorsByDistance } from "../base/comparisons.ts";
 import type { FromSquaredDistance, SimilarityDefinition } from "../base/similarity.ts";
 
 const fromSquaredDistance: FromSquaredDistance =
@@ -14,7 +14,8 @@ export const squaredEuclidean: SimilarityDefinition<"squared-euclidean"> = {
   takesUnits: true,
   fixedColumns: null,
   positiveSemidefinite: false,
-  needsDiameter: true,
+  extent: "diameter",
+  distance: STRAIGHT_LINE,
   plot: "scatter",
   range: null,
   read: (table, features) => table.features(features),

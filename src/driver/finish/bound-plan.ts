@@ -1,0 +1,48 @@
+/** Decides whether a run bounds the best possible value, and with how many dual steps. */
+
+import type { Job } from "../../job/schema.ts";
+import { dualStepSeconds } from "../../objectives/facility-location/bound.ts";
+import { isMonotone, singlesOf, traitsOf } from "../../objectives/index.ts";
+import { sum } from "../../shared/arrays.ts";
+import { formatSeconds } from "../../shared/wording.ts";
+import type { Space } from "../../similarity/passes/space.ts";
+import { isSearchOnly, type PreparedPart } from "../rounds/prepared-parts.ts";
+
+const DEFAULT_STEPS = 100;
+/** By the cost model, `certify: true` spends at most this many seconds of one core on passes over all pairs. */
+const MAX_SECONDS = 240;
+
+/** The most dual steps that a job asks for. */
+export function dualStepsOf({ certify, objective }: Job): number {
+  if (!isMonotone(objective) || !singlesOf(objective).some((spec) => traitsOf(spec).dualBound)) return 0;
+  return certify === true ? DEFAULT_STEPS : Number(certify ?? 0);
+}
+
+/** `steps` is null if there is no bound. `warning` is set if the job asks for `certify` and gets less than that. */
+export function boundPlan(
+  job: Job,
+  parts: readonly PreparedPart[],
+  picks: number,
+): { steps: number | null; warning?: string } {
+  const without = (steps: 0 | null, why: string): ReturnType<typeof boundPlan> => ({
+    steps,
+    warning: job.certify ? `certify has no effect, since ${why}.` : undefined,
+  });
+  const asked = dualStepsOf(job);
+  const shortcuts = parts.filter(isSearchOnly);
+  if (!isMonotone(job.objective))
+    return without(null, "an objective that is not monotone has no upper bound");
+  if (shortcuts.some(({ objective }) => !traitsOf(objective).dualBound))
+    return without(null, "only facility location has a bound when all pairs do not fit in memory");
+  if (asked === 0)
+    return without(shortcuts.length > 0 ? null : 0, "only coverage and facility location have a dual bound");
+  if (shortcuts.length === 0 || job.certify !== true) return { steps: asked };
+
+  const seconds = sum(shortcuts.map(({ space }) => dualStepSeconds(space as Space, Math.max(1, picks))));
+  const passes = Math.floor(MAX_SECONDS / seconds);
+  if (passes > 0) return { steps: Math.min(asked, passes - 1) };
+  return without(
+    null,
+    `a pass over all pairs would take one core about ${formatSeconds(seconds)}. To spend that, set certify to a number of steps`,
+  );
+}

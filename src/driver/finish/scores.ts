@@ -1,0 +1,101 @@
+/** Measures the final picks on the objective that the job names: on the shards if they hold it, and otherwise by passes. */
+
+import type { Constraints } from "../../constraints/intersection/constraints.ts";
+import type { Job } from "../../job/schema.ts";
+import { type Figures, measureFigures } from "../../objectives/facility-location/figures.ts";
+import { definitionOf, traitsOf } from "../../objectives/index.ts";
+import { sum } from "../../shared/arrays.ts";
+import type { TaskRunner } from "../../shared/tasks/task.ts";
+import type { SimilaritySpec } from "../../similarity/keys.ts";
+import type { Space } from "../../similarity/passes/space.ts";
+import type { BatchOracle } from "../rounds/batch-oracle.ts";
+import { isSearchOnly, type PreparedPart, withoutPassed } from "../rounds/prepared-parts.ts";
+import { fitOf, fitWarning, randomSets } from "./fit.ts";
+import type { Result } from "./result.ts";
+
+export interface Scores extends Pick<Result, "value" | "gains" | "parts" | "fit"> {
+  /** What a pass found for the first facility location part. */
+  figures?: Figures;
+}
+
+/** Exchanges compare sets by passes, and those keep more digits of a distance than shards do. */
+const isPassed = (part: PreparedPart): boolean =>
+  isSearchOnly(part) || Boolean(part.space?.features && part.size.passes?.afterGreedy);
+
+/** `picks` has the included rows first. */
+export async function scoresOf(
+  job: Job,
+  constraints: Constraints,
+  picks: Uint32Array,
+  batchOracle: BatchOracle,
+  runner: TaskRunner,
+): Promise<Scores> {
+  const facility = batchOracle.parts.find(({ objective }) => traitsOf(objective).representsRows);
+  const represented = facility?.space ? await representing(job, facility, constraints, picks, runner) : {};
+  const byPasses = new Map<PreparedPart, number[]>();
+  for (const part of batchOracle.parts.filter(isPassed)) {
+    const known = part === facility ? represented.figures?.gains : undefined;
+    byPasses.set(part, [...(known ?? (await gainsByPasses(part, picks, runner)))]);
+  }
+
+  // The gains that an algorithm saw are only lower bounds, so measure them again from the empty set.
+  const sharded = batchOracle.only(withoutPassed(batchOracle.parts, isPassed));
+  const gains = await sharded.gainsAlong(picks);
+  let value = await sharded.valueAt(picks, undefined, gains);
+  for (const [{ weight }, some] of byPasses) {
+    for (let i = 0; i < gains.length; i++) gains[i] += weight * some[i];
+    value += weight * sum(some);
+  }
+  if (job.objective.type !== "mixture") return { ...represented, gains, value };
+
+  const parts = [];
+  for (const part of batchOracle.parts) {
+    const own = await batchOracle.only(withoutPassed([{ ...part, weight: 1 }], isPassed)).valueAt(picks);
+    parts.push({
+      type: part.objective.type,
+      weight: part.weight,
+      value: own + sum(byPasses.get(part) ?? []),
+    });
+  }
+  return { ...represented, gains, value, parts };
+}
+
+async function gainsByPasses(
+  { objective, space }: PreparedPart,
+  picks: Uint32Array,
+  runner: TaskRunner,
+): Promise<Float64Array> {
+  const own = await definitionOf(objective).gainsOverAllPairs?.(objective, space as Space, picks, runner);
+  return (
+    own ??
+    ((await measureFigures(space as Space, [picks], { gains: true, eachTerm: false }, runner))
+      .gains as Float64Array)
+  );
+}
+
+async function representing(
+  job: Job,
+  part: PreparedPart,
+  constraints: Constraints,
+  picks: Uint32Array,
+  runner: TaskRunner,
+): Promise<Pick<Scores, "figures" | "fit">> {
+  const [spec, space] = [part.objective as SimilaritySpec, part.space as Space];
+  const random = await runner.once(async () =>
+    randomSets(constraints, picks.length - constraints.included.length, job.algorithm.seed),
+  );
+  const gains = isPassed(part) || (space.constant !== undefined && part.size.graph?.neighbors === null);
+  const figures = await measureFigures(
+    space,
+    [picks, ...random],
+    { gains, eachTerm: Boolean(spec.representatives) },
+    runner,
+  );
+  const fit = picks.length > 0 ? fitOf(spec, space, figures.nearness) : undefined;
+  // Other parts of the value, and a query, draw the picks away from the bulk of the rows on purpose.
+  const aimsAtFit = job.objective.type !== "mixture" && !(spec.query ?? spec.avoid ?? spec.relevance);
+
+  const warning = fit && aimsAtFit && fitWarning(fit, spec);
+  if (warning) runner.warn(warning);
+  return { figures, fit };
+}

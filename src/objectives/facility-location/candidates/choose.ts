@@ -1,0 +1,74 @@
+/** Chooses candidates from ranked rows, so that the constraints leave good rows to pick. */
+
+import { budgetFraction } from "../../../constraints/base/budgets.ts";
+import { type Constraints, openFeasible } from "../../../constraints/intersection/constraints.ts";
+import { sum } from "../../../shared/arrays.ts";
+
+/** Candidates always include this many disjoint sets that are each feasible and full. */
+const LAYERS = 4;
+/** The groups of one quota share this many more candidates, so that a small group has all its rows among them. */
+const ROWS_FOR_GROUPS = 4096;
+/** Under a budget, a cell's next row is a candidate if it costs less than this fraction of the last one. */
+const CHEAPER = 0.7;
+
+/** Tests whether any feasible set can have a row. */
+export function allowedAlone(constraints: Constraints): (row: number) => boolean {
+  const alone = openFeasible({ ...constraints, reserve: undefined });
+  return (row) => alone.measure(row) === 0;
+}
+
+/** Every cell's first row, then every cell's second row, and so on. */
+function interleaved(cells: readonly Uint32Array[]): Uint32Array {
+  const order = new Uint32Array(sum(cells.map(({ length }) => length)));
+  let open = cells.filter(({ length }) => length > 0);
+  for (let rank = 0, at = 0; open.length > 0; rank++) {
+    for (const rows of open) order[at++] = rows[rank];
+    if (open.some(({ length }) => length === rank + 1)) open = open.filter(({ length }) => length > rank + 1);
+  }
+  return order;
+}
+
+/** Fills `count` disjoint feasible sets in turn, each with the earliest rows of `order` that it can take. */
+export function feasibleLayers(constraints: Constraints, order: Uint32Array, count: number): Set<number> {
+  const taken = new Set<number>();
+  for (let layer = 0; layer < count; layer++) {
+    const feasible = openFeasible(constraints);
+    for (let i = 0, size = 0; i < order.length && size < constraints.maxPicks; i++) {
+      if (feasible.measure(order[i]) > 0 || taken.has(order[i])) continue;
+      feasible.push(order[i]);
+      taken.add(order[i]);
+      size++;
+    }
+  }
+  return taken;
+}
+
+/** About `count` rows, and more under constraints. Each cell has its best rows first. */
+export function chooseCandidates(
+  cells: readonly Uint32Array[],
+  count: number,
+  constraints: Constraints,
+): Uint32Array {
+  const { list, budgets, reserve } = constraints;
+  const order = interleaved(cells);
+  const chosen = feasibleLayers(constraints, order, LAYERS);
+  for (const row of [...order.subarray(0, count), ...(reserve?.rows ?? [])]) chosen.add(row);
+  for (const matroid of list) {
+    if (matroid.type !== "quotas") continue;
+    const room = new Uint32Array(matroid.parent.length).fill(ROWS_FOR_GROUPS / matroid.parent.length);
+    for (const row of order) {
+      if (room[matroid.groupOf[row]] === 0) continue;
+      room[matroid.groupOf[row]]--;
+      chosen.add(row);
+    }
+  }
+  for (const rows of budgets.length > 0 ? cells : []) {
+    let last = Infinity;
+    for (const row of rows) {
+      if (!(budgetFraction(budgets, row) < CHEAPER * last)) continue;
+      last = budgetFraction(budgets, row);
+      chosen.add(row);
+    }
+  }
+  return Uint32Array.from(chosen);
+}

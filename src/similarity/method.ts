@@ -1,0 +1,134 @@
+/**
+ * Chooses how to search for the picks of a job that has no `neighbors`, and so means all pairs. The choice depends on
+ * the rows, the picks and the columns, and never on the machine. docs/embeddings.md gives the reasons.
+ */
+
+import type { Survey } from "../input/inputs.ts";
+import { MAX_DEFAULT_SHARD_BYTES, type Passes, type Size } from "../oracles/shards/size.ts";
+import { SPARSE_ENTRY_BYTES } from "../oracles/shards/sparse-shard.ts";
+import { type Data, isWide, MAX_EXACT_PRODUCTS, rowBytesOf, sizeOf } from "./graph.ts";
+import type { SimilaritySpec } from "./keys.ts";
+import { findSimilarity } from "./metrics/index.ts";
+import { partCountOf, passProducts, reducedSize, type Width } from "./pass-sizes.ts";
+
+/** Below this many rows, a similarity that release 98a22eb had is searched as it was then. */
+const RELEASED_BELOW_ROWS = 5000;
+/** Facility location is dense up to this size. Beyond it, a reduced problem is as good and much quicker. */
+const FACILITY_DENSE_BYTES = 2 ** 30;
+/**
+ * The picks are many if there is one for this many rows. For wide rows a reduced problem costs more, so the second
+ * applies if their neighbours are quick to find.
+ */
+const [ROWS_PER_PICK, WIDE_ROWS_PER_PICK] = [16, 128];
+/** With a pick for this many rows, exchanges gain almost nothing under a similarity that is not a distance. */
+const NO_EXCHANGES_FROM = 32;
+/** Exchanges follow a search on a neighbour graph only if a pass over all rows takes no more products than this. */
+const MAX_GRAPH_PASS = 2 ** 39;
+/** All rows are compared with a sample of the terms only if that has this many terms, in all and for each pick. */
+const [MIN_SAMPLED, MIN_SAMPLED_PER_PICK] = [256, 4];
+
+/**
+ * What an objective allows. "facility" is facility location. "terms" is any other sum over rows to represent, which can
+ * be sampled. "pairs" needs every row on both sides.
+ */
+export type Form = "facility" | "terms" | "pairs";
+
+type Context = Pick<Survey<unknown>, "denseBytes" | "picks" | "inMixture">;
+
+/** Whether the similarity is a constant less a distance. */
+export const subtractsDistance = ({ similarity, distances }: SimilaritySpec): boolean =>
+  Boolean(distances ?? findSimilarity(similarity)?.distance?.subtracted);
+
+export function methodFor(
+  spec: SimilaritySpec,
+  data: Data,
+  form: Form,
+  { denseBytes, picks, inMixture }: Context,
+): Size {
+  if (picks === undefined) return sizeOf(spec, data, denseBytes);
+  const { rowCount, termCount } = data;
+  const isAutomatic = spec.neighbors === undefined;
+  // Exchanges and candidates know only of facility location, and would ignore any other part of the value.
+  const isAlone = form === "facility" && isAutomatic && !inMixture && !spec.relevance;
+  if (!("dimensions" in data)) {
+    const size = sizeOf(spec, data, Infinity);
+    const hasAllPairs = form === "facility" && size.graph?.neighbors === null;
+    return hasAllPairs
+      ? { ...size, passes: { termCount, afterGreedy: isAlone && spec.distances ? "exchange" : null } }
+      : size;
+  }
+
+  const width = { dimensions: data.dimensions, wide: isWide(spec, data.dimensions) };
+  const isReleased = Math.max(rowCount, termCount) < RELEASED_BELOW_ROWS && !subtractsDistance(spec);
+  const kept = sizeOf(spec, data, isAlone ? Math.min(denseBytes, FACILITY_DENSE_BYTES) : denseBytes);
+  const searchOnly = isAutomatic && kept.graph?.kind !== "dense";
+  const passes = (next: Passes["afterGreedy"]): Passes => ({
+    termCount,
+    picks,
+    afterGreedy: isAlone && !isReleased ? next : null,
+    ...(spec.relevance && { scoreShard: -1 }),
+  });
+  const gainsLittle = !findSimilarity(spec.similarity)?.distance && picks * NO_EXCHANGES_FROM >= rowCount;
+  if (!searchOnly)
+    return form === "facility" ? { ...kept, passes: passes(gainsLittle ? null : "exchange") } : kept;
+
+  const comparesAllPairs =
+    kept.graph?.kind === "exact" && passProducts(termCount, rowCount, width) > MAX_EXACT_PRODUCTS;
+  const isMany = picks * (width.wide && !comparesAllPairs ? WIDE_ROWS_PER_PICK : ROWS_PER_PICK) >= rowCount;
+  if (!isReleased && !isMany && form !== "pairs") {
+    const sampled = isAlone ? null : sampledSize(spec, data, picks, denseBytes);
+    const size = sampled ?? (form === "facility" ? sizeOfReduced(spec, data, picks, width) : null);
+    if (size) return { ...size, quickToBuild: true, passes: passes("exchange") };
+  }
+  const isCostly = passProducts(termCount, picks, width) > MAX_GRAPH_PASS;
+  return {
+    ...kept,
+    graph: kept.graph && { ...kept.graph, searchOnly: true },
+    passes: passes(gainsLittle || isCostly ? "reorder" : "exchange"),
+  };
+}
+
+type Features = Data & { dimensions: number };
+
+/** Every row stays a candidate, against as many sampled terms as fit in `denseBytes`. Null if those are too few. */
+function sampledSize(spec: SimilaritySpec, data: Features, picks: number, denseBytes: number): Size | null {
+  const { rowCount, dimensions } = data;
+  const termCount = Math.min(
+    data.termCount,
+    Math.floor(denseBytes / rowCount / (isWide(spec, dimensions) ? 4 : 8)),
+  );
+  if (termCount < Math.max(MIN_SAMPLED, MIN_SAMPLED_PER_PICK * picks)) return null;
+  return {
+    ...sizeOf({ ...spec, neighbors: "all", search: "exact" }, { ...data, termCount }, denseBytes),
+    graph: { kind: "sampled", neighbors: null, automatic: true, searchOnly: true, sampledRows: termCount },
+  };
+}
+
+function sizeOfReduced(
+  spec: SimilaritySpec,
+  { rowCount, termCount, dimensions }: Features,
+  picks: number,
+  width: Width,
+): Size {
+  const { candidates, terms, listed } = reducedSize(rowCount, termCount, picks, width);
+  const bytes = terms * listed * SPARSE_ENTRY_BYTES;
+  const shards = Math.max(partCountOf(terms, candidates, width), Math.ceil(bytes / MAX_DEFAULT_SHARD_BYTES));
+  const rows = rowCount + (spec.represent ? termCount : 0);
+  return {
+    entryCount: terms * listed,
+    bytes,
+    mostShards: shards,
+    usualShards: shards,
+    // Points are held twice: as read, and in the order of their trees.
+    workingBytes: rows * rowBytesOf(spec, dimensions) * (width.wide ? 1 : 3),
+    dimensions,
+    graph: {
+      kind: "reduced",
+      neighbors: null,
+      automatic: true,
+      searchOnly: true,
+      sampledRows: terms,
+      candidates,
+    },
+  };
+}

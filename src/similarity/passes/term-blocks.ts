@@ -1,0 +1,40 @@
+/** Selects, joins and arranges blocks of terms. */
+
+import { concat } from "../../shared/arrays.ts";
+import { blockAt, concatBlocks } from "../features/blocks.ts";
+import { buildKdTree } from "../geometry/kd-tree.ts";
+import type { TermBlock } from "./terms.ts";
+
+/** The terms at some positions. Each one's weight and limits are multiplied by its factor. */
+export function termsAt(block: TermBlock, positions: Uint32Array, factors?: readonly number[]): TermBlock {
+  const scaled = (values?: Float64Array): Float64Array | undefined =>
+    values && new Float64Array(positions).map((position, i) => values[position] * (factors ? factors[i] : 1));
+  return {
+    ...blockAt(block, positions),
+    rows: positions.map((position) => block.rows[position]),
+    weights: scaled(block.weights) as Float64Array,
+    caps: scaled(block.caps),
+    floors: scaled(block.floors),
+  };
+}
+
+export function concatTerms(blocks: readonly TermBlock[]): TermBlock {
+  const joined = (key: "caps" | "floors"): Float64Array | undefined =>
+    blocks[0][key] &&
+    concat(
+      Float64Array,
+      blocks.map((block) => block[key] as Float64Array),
+    );
+  const rows = concat(
+    Uint32Array,
+    blocks.map((block) => block.rows),
+  );
+  return { ...concatBlocks(blocks), rows, caps: joined("caps"), floors: joined("floors") };
+}
+
+/** Makes a block ready to be scanned. Points are put in the order of a k-d tree, and vectors stay as they are. */
+export function arranged(block: TermBlock): TermBlock {
+  if (!("points" in block)) return block;
+  const { tree, order } = buildKdTree(block.points, block.rows);
+  return { ...termsAt(block, order), tree: { leafSize: tree.leafSize, boxes: tree.boxes } };
+}

@@ -1,0 +1,197 @@
+/**
+ * A pass compares many rows, the terms, with a few others, and stores no similarities. This file has a worker's side of
+ * that: it opens one part of the terms, and scans it against a set of rows.
+ *
+ * Pairs are compared by their score, which ranks them as the similarity does and is quicker to compute.
+ */
+
+import { scanVectors, type Visit } from "../../kernels/scan.ts";
+import { withWorkspace } from "../../kernels/workspace.ts";
+import { type EntryShard, RowView } from "../../oracles/shards/row-view.ts";
+import type { Terms as ShardTerms } from "../../oracles/shards/terms.ts";
+import { rowsFrom } from "../../shared/arrays.ts";
+import { mix } from "../../shared/random.ts";
+import type { Ref, Store } from "../../shared/storage/store.ts";
+import type { Block, PointBlock, VectorBlock } from "../features/blocks.ts";
+import { type RowRange, readRange } from "../features/row-ranges.ts";
+import type { KdTree } from "../geometry/kd-tree.ts";
+import { scanPoints } from "../geometry/scan.ts";
+import type { Measure } from "../metrics/base/similarity.ts";
+import { metricOf, similarityAt, similarityNamed, similarityOfScore } from "../metrics/index.ts";
+
+/** Each term's cap and floor, times its weight, as in build/references.ts. */
+export interface Limits {
+  caps?: Float64Array;
+  floors?: Float64Array;
+  /** The score of the nearest row in `owned`. */
+  owned?: Float64Array;
+}
+
+/** Some terms, with their row numbers. Points that are to be scanned are in the order of their `tree`. */
+export type TermBlock = Block & Limits & { rows: Uint32Array; tree?: Pick<KdTree, "leafSize" | "boxes"> };
+
+/** Terms that one task can hold. Their similarities come from features, or are the entries of a user's matrix. */
+export type Part = { count: number; limits?: Ref<Limits> } & (
+  | ({ measure: Measure; short: boolean } & ({ block: Ref<TermBlock> } | { range: RowRange<VectorBlock> }))
+  | { shard: Ref<EntryShard & ShardTerms>; constant?: number }
+);
+
+/** The rows that terms are compared with, in order. For a matrix, a block has only their numbers. */
+export type RowSet = { content: Ref<Block | { rows: Uint32Array }>; count: number }[];
+
+export const sizeOfSet = (set: readonly { count: number }[]): number =>
+  set.reduce((total, { count }) => total + count, 0);
+
+interface Scale {
+  /** The score of a row against itself. */
+  top: number;
+  similarityOf(score: number): number;
+  /** Null if the similarity is not read as a distance. */
+  distanceOf: ((score: number) => number) | null;
+}
+
+type ScanBlock = (
+  others: Block | { rows: Uint32Array },
+  thresholds: Float64Array,
+  visit: Visit,
+  inOrder: boolean,
+) => void | Promise<void>;
+
+export class Terms {
+  readonly count: number;
+
+  private constructor(
+    readonly data: Limits & { rows: Uint32Array; weights: Float64Array },
+    readonly scale: Scale,
+    private readonly scanBlock: ScanBlock,
+    private readonly store: Store,
+  ) {
+    this.count = data.rows.length;
+  }
+
+  static async open(part: Part, store: Store): Promise<Terms> {
+    const limits = part.limits && (await store.get(part.limits));
+    if ("shard" in part) {
+      const shard = await store.get(part.shard);
+      const { constant } = part;
+      const scale: Scale = {
+        top: constant ?? 1,
+        similarityOf: (score) => score,
+        distanceOf: constant === undefined ? null : (score) => Math.max(0, constant - score),
+      };
+      const data = { rows: shard.termRows, weights: shard.termWeights, ...limits };
+      return new Terms(data, scale, entryScanner(shard), store);
+    }
+    const block: TermBlock =
+      "block" in part
+        ? await store.get(part.block)
+        : { ...(await readRange(part.range, store)), rows: rowsFrom(part.range.first, part.count) };
+    return new Terms(
+      { ...block, ...limits },
+      scaleOf(block, part.measure),
+      featureScanner(block, part),
+      store,
+    );
+  }
+
+  /** What a row with this score is worth to a term: their similarity times its weight, within its limits. */
+  valueOf(term: number, score: number): number {
+    if (score === -Infinity) return 0;
+    const { weights, caps, floors } = this.data;
+    const entry = weights[term] * this.scale.similarityOf(score);
+    return Math.max(0, (caps ? Math.min(entry, caps[term]) : entry) - (floors ? floors[term] : 0));
+  }
+
+  /** A score at or below which the similarity is at most `similarity`. It is found by bisection. */
+  scoreAt(similarity: number): number {
+    const { top, similarityOf } = this.scale;
+    let [near, far] = [1e-160, 1e160];
+    if (similarityOf(top - far) > similarity) return -Infinity;
+    for (let step = 0; step < 24; step++) {
+      const between = Math.sqrt(near) * Math.sqrt(far);
+      if (similarityOf(top - between) > similarity) near = between;
+      else far = between;
+    }
+    return top - far;
+  }
+
+  /** Thresholds that let any pair through, except that they skip terms without weight, and all but one in `every`. */
+  thresholds(every = 1): Float64Array {
+    const { rows, weights } = this.data;
+    return weights.map((weight, term) => (weight > 0 && isOneIn(every, rows[term]) ? -Infinity : Infinity));
+  }
+
+  /** Visits each pair whose score is above the term's threshold. With `inOrder`, a term meets the set's rows in order. */
+  async scan(set: RowSet | Block, thresholds: Float64Array, visit: Visit, inOrder = false): Promise<void> {
+    if (!Array.isArray(set)) return this.scanBlock(set, thresholds, visit, inOrder);
+    let before = 0;
+    for (const { content, count } of set) {
+      const first = before;
+      const shifted: Visit = first === 0 ? visit : (term, place, score) => visit(term, first + place, score);
+      await this.scanBlock(await this.store.get(content), thresholds, shifted, inOrder);
+      before += count;
+    }
+  }
+
+  /** For each term, the best score in the set, and that row's place. `scores` starts as the thresholds. */
+  async nearest(
+    set: RowSet | Block,
+    scores = this.thresholds(),
+  ): Promise<{ scores: Float64Array; places: Uint32Array }> {
+    const places = new Uint32Array(this.count);
+    await this.scan(set, scores, (term, place, score) => {
+      scores[term] = score;
+      places[term] = place;
+    });
+    return { scores, places };
+  }
+}
+
+/** Chooses one row at random from each run of `every` rows. */
+const isOneIn = (every: number, row: number): boolean =>
+  every === 1 || mix(Math.floor(row / every) + 1) % every === row % every;
+
+function scaleOf(block: Block, measure: Measure): Scale {
+  const { distance } = similarityNamed(measure.similarity.type);
+  const squaredUnit = measure.unit ** 2;
+  const distanceOf =
+    distance && ((score: number): number => distance.fromSquared(Math.abs(score) * squaredUnit));
+  if ("vectors" in block)
+    return {
+      top: metricOf(measure) === "near" ? 0 : 1,
+      similarityOf: similarityOfScore(measure),
+      distanceOf,
+    };
+  const at = similarityAt(measure.similarity);
+  return { top: 0, similarityOf: (score) => at(Math.abs(score)), distanceOf };
+}
+
+function featureScanner(
+  block: TermBlock,
+  { measure, short }: { measure: Measure; short: boolean },
+): ScanBlock {
+  if ("points" in block) {
+    const tree = { ...(block.tree as KdTree), points: block.points };
+    return (others, ...request) => scanPoints(tree, (others as PointBlock).points, ...request);
+  }
+  const metric = short ? "short" : metricOf(measure);
+  return (others, thresholds, visit) => {
+    const sets = { queries: block.vectors, candidates: (others as VectorBlock).vectors };
+    return withWorkspace((workspace) => scanVectors(workspace, metric, sets, thresholds, visit));
+  };
+}
+
+/** A score is an entry without the term's weight. */
+function entryScanner(shard: EntryShard & ShardTerms): ScanBlock {
+  const view = new RowView(shard);
+  const factors = shard.termWeights.map((weight) => (weight > 0 ? view.unit / weight : 0));
+  return (others, thresholds, visit) =>
+    (others as { rows: Uint32Array }).rows.forEach((row, place) => {
+      view.seek(row);
+      for (let entry = view.start; entry < view.end; entry++) {
+        const term = view.termAt(entry);
+        const score = view.entries[entry] * factors[term];
+        if (score > thresholds[term]) visit(term, place, score);
+      }
+    });
+}
