@@ -1,6 +1,6 @@
 /** Runs the built command as a whole process, as a user would, and reads what it wrote. */
 import { execFileSync } from "node:child_process";
-import { readFileSync, writeFileSync } from "node:fs";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { LogLine, RoundLine } from "../src/driver/cost/ledger.ts";
 import type { Estimate } from "../src/driver/estimate/estimate.ts";
@@ -27,10 +27,15 @@ export interface Run extends Result {
 
 /** `changes` replaces top-level keys of the job. */
 export function measure(jobFile: string, changes: object, ...args: string[]): Run {
-  const [changed, out] = [join(DATA, "current.json"), join(DATA, "out")];
+  const changed = join(DATA, "current.json");
   writeFileSync(changed, JSON.stringify({ ...relocatedJob(jobFile), ...changes }));
+  return measureCommand(["run", changed, ...args]);
+}
 
-  const command = ["--import", REPORT_PEAK, CLI, "run", changed, "--out", out, ...args];
+/** Runs `run` or `select` with these arguments. `cli` may be another build of the command. */
+export function measureCommand(args: string[], cli = CLI): Run {
+  const out = join(DATA, `out-${process.pid}`);
+  const command = ["--import", REPORT_PEAK, cli, ...args, "--out", out];
   const started = performance.now();
   const stdout = execFileSync(process.execPath, command, { encoding: "utf8", stdio: "pipe" });
   const seconds = (performance.now() - started) / 1000;
@@ -41,12 +46,9 @@ export function measure(jobFile: string, changes: object, ...args: string[]): Ru
     .split("\n")
     .map((line): LogLine => JSON.parse(line));
   const peakMb = (Number(/peak (\d+)$/.exec(stdout)?.[1]) * 1024) / 1e6;
-  return {
-    ...JSON.parse(read("result.json")),
-    log: lines.filter((line) => "round" in line),
-    seconds,
-    peakMb,
-  };
+  const result = JSON.parse(read("result.json"));
+  rmSync(out, { recursive: true });
+  return { ...result, log: lines.filter((line) => "round" in line), seconds, peakMb };
 }
 
 export function dryRun(jobFile: string, ...args: string[]): Estimate {

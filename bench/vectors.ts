@@ -14,7 +14,7 @@ import { entryWriter } from "../src/similarity/all-pairs/vector-pairs.ts";
 import { chosen, machine } from "./command.ts";
 import { embeddings, glove } from "./embeddings.ts";
 import { measure, type Run } from "./measure.ts";
-import { answerOf } from "./peers/python.ts";
+import { answerOf } from "./python.ts";
 import { relocatedJob } from "./relocate.ts";
 import { printHeader, printRow } from "./table.ts";
 import { printTargets, target } from "./target.ts";
@@ -66,7 +66,7 @@ const PARTS: Record<string, () => void> = {
     for (const dimensions of [128, 384]) {
       const [ours, numpy] = [
         kernelRate(2048, dimensions),
-        answerOf<number>(["product", "2048", `${dimensions}`], { env: ONE_THREAD }),
+        answerOf<number>("peers", ["product", "2048", `${dimensions}`], { env: ONE_THREAD }),
       ];
       const rates = `${ours.toFixed(0)} GFLOP/s is ${percent(ours / numpy)} of NumPy's ${numpy.toFixed(0)}`;
       target(
@@ -151,7 +151,7 @@ function scoreOnExactGraph(job: string, neighbors: number, runs: readonly Run[])
     writeFileSync(file, JSON.stringify(content));
     return file;
   });
-  return answerOf(["evaluate", jobFile, ...pickFiles]);
+  return answerOf("peers", ["evaluate", jobFile, ...pickFiles]);
 }
 
 function onLambda(): void {

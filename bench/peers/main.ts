@@ -9,11 +9,11 @@ import { formatNumber } from "../../src/shared/wording.ts";
 import { chosen, machine } from "../command.ts";
 import { embeddings } from "../embeddings.ts";
 import { measure, median } from "../measure.ts";
+import { answerOf, python } from "../python.ts";
 import { relocatedJob } from "../relocate.ts";
 import { printHeader, printRow } from "../table.ts";
 import { printTargets, target } from "../target.ts";
 import { DATA, WORKLOADS } from "../workloads.ts";
-import { answerOf, python } from "./python.ts";
 
 const REPEATS = 3;
 /** A peer that takes longer than this is run once, and one that takes the most is stopped. */
@@ -45,7 +45,9 @@ function trial(tool: string, job: string): Trial | string {
     const run = measure(job, {});
     return { ...run, picks: run.selected.map(Number) };
   }
-  const reply = python<Trial & { peakKb: number }>(["select", job, tool], { timeoutSeconds: MAX_SECONDS });
+  const reply = python<Trial & { peakKb: number }>("peers", ["select", job, tool], {
+    timeoutSeconds: MAX_SECONDS,
+  });
   if ("failure" in reply) return reply.failure;
   return { ...reply.answer, seconds: reply.seconds, peakMb: (reply.answer.peakKb * 1024) / 1e6 };
 }
@@ -68,7 +70,7 @@ function compare(name: string, tools: string[]): void {
     failures[i] ? [] : [{ tool, runs: trials[i], file: join(DATA, `picks-${i}.json`) }],
   );
   for (const { file, runs } of finished) writeFileSync(file, JSON.stringify(runs[0].picks));
-  const values = answerOf<number[]>(["evaluate", job, ...finished.map(({ file }) => file)]);
+  const values = answerOf<number[]>("peers", ["evaluate", job, ...finished.map(({ file }) => file)]);
   const [ours, ...peers] = finished.map(({ tool, runs }, i) => ({
     tool,
     value: values[i],
