@@ -100,12 +100,14 @@ export class Driver {
    */
   async drive(): Promise<Status> {
     const { run, checkpoint } = this;
-    const ticker = setInterval(() => this.showStep(), STEP_MS).unref();
+
     try {
-      checkpoint.outputs ??= this.options.outputs.render(
-        await this.select().finally(() => clearInterval(ticker)),
-      );
-      clearInterval(ticker);
+      if (!checkpoint.outputs) {
+        const ticker = setInterval(() => this.showStep(), STEP_MS).unref();
+        checkpoint.outputs = this.options.outputs.render(
+          await this.select().finally(() => clearInterval(ticker)),
+        );
+      }
       await this.save(true);
       await run.publish(checkpoint.outputs, this.options.outputs.names);
     } catch (error) {

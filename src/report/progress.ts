@@ -13,6 +13,7 @@ type Output = Pick<NodeJS.WriteStream, "write"> & { isTTY?: boolean; columns?: n
 type RoundProgress = Pick<Progress, "rounds" | "selected" | "target" | "lambda"> & {
   run?: string;
   kind?: string;
+  time?: number;
 };
 
 /**
@@ -24,6 +25,8 @@ export class ProgressDisplay {
   private shownStep = "";
   private barShown = false;
   private bounds = 0;
+  /** The seconds of the rounds since the last phase ended. Preparing a reduced problem takes several. */
+  private roundSeconds = 0;
 
   constructor(private readonly output: Output) {}
 
@@ -38,10 +41,12 @@ export class ProgressDisplay {
       return;
     }
     const text = describePhase(line);
-    if (text) this.say(`${text} in ${line.time.toFixed(2)} s`);
+    if (text) this.say(`${text} in ${(this.roundSeconds + line.time).toFixed(2)} s`);
+    this.roundSeconds = 0;
   }
 
   round(progress: RoundProgress): void {
+    this.roundSeconds += progress.time ?? 0;
     const done = progress.selected / (progress.target || 1);
     this.show(`${progress.run} ${Math.floor(done * PLAIN_STEPS)}`, describeRound(progress), done);
   }

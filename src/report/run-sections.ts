@@ -118,21 +118,20 @@ function prefixFigure(run: RunData): Markup {
   const { fit, value } = run.result;
   const { name } = run.details;
   const values = thinned(valueByPicks(run));
-  const constant = fit?.leastMean === undefined ? undefined : fit.constant;
-  const asDistance = ([picks, worth]: Point): Point => [
-    picks,
-    Math.max(0, (constant ?? 0) - (((constant ?? 0) - (fit?.mean ?? 0)) * worth) / value),
-  ];
-  const y = constant === undefined ? "value" : "mean distance";
-  return figure(
-    constant === undefined ? "Value by picks" : "Mean distance by picks",
-    `The ${y} for the first picks alone.`,
-    {
+  const chart = (title: string, y: string, points: Point[]): Markup =>
+    figure(title, `The ${y} for the first picks alone.`, {
       type: "line",
       x: "picks",
       y,
-      series: [{ name, points: constant === undefined ? values : values.map(asDistance) }],
-    },
+      series: [{ name, points }],
+    });
+  if (fit?.constant === undefined) return chart("Value by picks", "value", values);
+  const { constant, mean } = fit;
+  const weight = value / (constant - mean);
+  return chart(
+    "Mean distance by picks",
+    "mean distance",
+    values.map(([picks, worth]) => [picks, Math.max(0, constant - worth / weight)]),
   );
 }
 

@@ -64,8 +64,7 @@ export const describeRandomFit = (fit: Fit): string =>
   `mean ${inUnit(fit.random.mean, fit)}, worst ${formatNumber(fit.random.worst)}, for as many random picks${onSample(fit.random.rows)}`;
 
 /** Whether the value is a large constant less the total distance. Any selection is then nearly 100% of the best. */
-export const isMostlyConstant = ({ fit, upperBound, parts }: Result): boolean =>
-  fit?.leastMean !== undefined || (fit?.constant !== undefined && upperBound === null && !parts);
+export const isMostlyConstant = ({ fit }: Result): boolean => fit?.constant !== undefined;
 
 /** Formats a fraction as a percentage. It rounds down, because rounding up would claim more than is proven. */
 const percentOf = (fraction: number): string => `${Math.floor(fraction * 1000 + 1e-6) / 10}%`;

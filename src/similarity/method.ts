@@ -11,7 +11,7 @@ import type { SimilaritySpec } from "./keys.ts";
 import { findSimilarity } from "./metrics/index.ts";
 import { partCountOf, passProducts, reducedSize, type Width } from "./pass-sizes.ts";
 
-/** Below this many rows, a similarity that release 98a22eb had is searched as it was then. */
+/** Below this many rows, a job that release 98a22eb could hold whole selects what it did then. */
 const RELEASED_BELOW_ROWS = 5000;
 /** Facility location is dense up to this size. Beyond it, a reduced problem is as good and much quicker. */
 const FACILITY_DENSE_BYTES = 2 ** 30;
@@ -59,8 +59,15 @@ export function methodFor(
   }
 
   const width = { dimensions: data.dimensions, wide: isWide(spec, data.dimensions) };
-  const isReleased = Math.max(rowCount, termCount) < RELEASED_BELOW_ROWS && !subtractsDistance(spec);
-  const kept = sizeOf(spec, data, isAlone ? Math.min(denseBytes, FACILITY_DENSE_BYTES) : denseBytes);
+  const isReleased =
+    rowCount < RELEASED_BELOW_ROWS &&
+    !subtractsDistance(spec) &&
+    sizeOf({ ...spec, search: undefined }, data, denseBytes).graph?.kind === "dense";
+  const kept = sizeOf(
+    spec,
+    data,
+    isAlone && !isReleased ? Math.min(denseBytes, FACILITY_DENSE_BYTES) : denseBytes,
+  );
   const searchOnly = isAutomatic && kept.graph?.kind !== "dense";
   const passes = (next: Passes["afterGreedy"]): Passes => ({
     termCount,
@@ -68,9 +75,10 @@ export function methodFor(
     afterGreedy: isAlone && !isReleased ? next : null,
     ...(spec.relevance && { scoreShard: -1 }),
   });
-  const gainsLittle = !findSimilarity(spec.similarity)?.distance && picks * NO_EXCHANGES_FROM >= rowCount;
   if (!searchOnly)
-    return form === "facility" ? { ...kept, passes: passes(gainsLittle ? null : "exchange") } : kept;
+    return form === "facility"
+      ? { ...kept, passes: passes(gainsLittle(spec, rowCount, picks) ? null : "exchange") }
+      : kept;
 
   const comparesAllPairs =
     kept.graph?.kind === "exact" && passProducts(termCount, rowCount, width) > MAX_EXACT_PRODUCTS;
@@ -80,12 +88,26 @@ export function methodFor(
     const size = sampled ?? (form === "facility" ? sizeOfReduced(spec, data, picks, width) : null);
     if (size) return { ...size, quickToBuild: true, passes: passes("exchange") };
   }
-  const isCostly = passProducts(termCount, picks, width) > MAX_GRAPH_PASS;
+
   return {
     ...kept,
     graph: kept.graph && { ...kept.graph, searchOnly: true },
-    passes: passes(gainsLittle || isCostly ? "reorder" : "exchange"),
+    passes: passes(afterGraph(spec, data, picks, width)),
   };
+}
+
+const gainsLittle = ({ similarity }: SimilaritySpec, rowCount: number, picks: number): boolean =>
+  !findSimilarity(similarity)?.distance && picks * NO_EXCHANGES_FROM >= rowCount;
+
+/** What follows greedy on a neighbour graph. */
+export function afterGraph(
+  spec: SimilaritySpec,
+  { rowCount, termCount }: Pick<Data, "rowCount" | "termCount">,
+  picks: number,
+  width: Width,
+): "exchange" | "reorder" {
+  const isCostly = passProducts(termCount, picks, width) > MAX_GRAPH_PASS;
+  return isCostly || gainsLittle(spec, rowCount, picks) ? "reorder" : "exchange";
 }
 
 type Features = Data & { dimensions: number };

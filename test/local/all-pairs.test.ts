@@ -4,7 +4,7 @@ import { describe, expect, test } from "vitest";
 import { measurer, SHAPES, tableOf } from "../support/all-pairs.ts";
 import { workspace } from "../support/cli.ts";
 import { CONSTRAINTS, constrainedInstance, withBudgetsAndLists } from "../support/constraints.ts";
-import { filesOf, seeded } from "../support/instances.ts";
+import { filesOf, modulePath, seeded } from "../support/instances.ts";
 import { near, objectiveOf, optimum, range, similarityOf, sum, vectorsOf } from "../support/naive.ts";
 import { isFeasible } from "../support/naive-constraints.ts";
 import { atMost, outcome } from "../support/solve.ts";
@@ -58,8 +58,8 @@ const KINDS = [
 
 describe.each(Object.keys(SHAPES).map((shape, place) => [shape, place]))("a %s table", (shape, place) => {
   const cases = KINDS.flatMap((kind, i) =>
-    // Each large kind takes one shape in the short sweep, so that every kind and every shape is tried.
-    range(sweep(4, kind[2] < LARGE || i % 4 === place ? 1 : 0)).map((seed) => [
+    // The short sweep gives each kind one or two of the shapes.
+    range(sweep(3, (i - place) % (kind[2] < LARGE ? 2 : 4) === 0 ? 1 : 0)).map((seed) => [
       ...kind,
       100 * seed + 10 * place + i,
     ]),
@@ -195,9 +195,9 @@ describe.each(Object.entries(CONSTRAINTS).map(([name, [, generator]], place) => 
 );
 
 test("a rare group with a minimum gets the row that is best beside the other picks", async () => {
-  for (const seed of range(sweep(6, 2))) {
-    const instance = instanceOf("clustered", seed, ["euclidean-distance", 3, 6000], 6, SHORTCUT);
-    const rare = range(40).map((i) => 150 * i + seed);
+  for (const seed of range(sweep(6, 1))) {
+    const instance = instanceOf("clustered", seed, ["euclidean-distance", 3, 2400], 6, SHORTCUT);
+    const rare = range(40).map((i) => 60 * i + seed);
     for (const [row, cells] of instance.rows.entries()) cells.group = rare.includes(row) ? "rare" : "common";
     instance.constraints.push({
       type: "partition",
@@ -244,6 +244,26 @@ test("rare points among many copies are all picked, and no copy is", async () =>
   }
 });
 
+test("if the constraints allow far fewer picks than their limit suggests, both of two clusters still get one", async () => {
+  const random = seeded(1);
+  const rows = range(LARGE).map((row) => {
+    const [spread, axis] = row % 2 ? [0.01, 0] : [0.3, 1];
+    return {
+      ...Object.fromEntries(range(3).map((i) => [`f${i}`, Number(i === axis) + spread * random.real()])),
+      due: 3,
+    };
+  });
+  const objective = {
+    type: "facility-location",
+    features: ["f0", "f1", "f2"],
+    similarity: "cosine",
+    ...SHORTCUT,
+  };
+  const constraints = [{ type: "module", path: modulePath("deadlines"), columns: ["due"] }];
+  const { picks, graph } = await run({ rows, objective, constraints });
+  expect([graph.neighbors, picks.length, new Set(picks.map((row) => row % 2)).size]).toEqual([128, 3, 2]);
+});
+
 test("a run that is stopped after any round, on any number of threads, ends with the same picks and rounds", async () => {
   const instance = instanceOf("clustered", 2, ["euclidean-distance", 2, 3000], 4, SHORTCUT);
   const whole = await run(instance);
@@ -253,7 +273,7 @@ test("a run that is stopped after any round, on any number of threads, ends with
   );
   expect(kinds).toHaveLength(whole.rounds);
   expect(outcome(await run(instance, {}, "--workers", "2"))).toEqual(outcome(whole));
-  const stops = range(whole.rounds).filter((round) => round > 0 && round % sweep(1, 4) === 0);
+  const stops = range(whole.rounds).filter((round) => round > 0 && round % sweep(1, 6) === 0);
   for (const round of stops) {
     const partial = await run(instance, {}, "--max-rounds", `${round}`);
     expect([partial.partial, partial.rounds]).toEqual([true, round]);

@@ -14,7 +14,7 @@ import { lookUpRows } from "../../input/read-table.ts";
 import { shownColumnsOf } from "../../job/main-table.ts";
 import type { Problem } from "../../job/problem.ts";
 import type { Job } from "../../job/schema.ts";
-import { SHORT_ERROR } from "../../objectives/facility-location/bound.ts";
+
 import type { ExchangeState } from "../../objectives/facility-location/exchange/steps.ts";
 import { startsWith } from "../../oracles/base/oracle.ts";
 import { withCertain } from "../../oracles/base/queries.ts";
@@ -23,7 +23,7 @@ import { concat, sum } from "../../shared/arrays.ts";
 import { RunError } from "../../shared/errors.ts";
 import type { TaskRunner } from "../../shared/tasks/task.ts";
 import type { Usage } from "../../shared/usage.ts";
-import { hasReferences, type SimilaritySpec } from "../../similarity/keys.ts";
+
 import { fileRowOf } from "../../table/chunks.ts";
 import { isBound, type Ledger } from "../cost/ledger.ts";
 import type { StopPoints } from "../executors/task-runner.ts";
@@ -36,7 +36,7 @@ import { boundPlan } from "./bound-plan.ts";
 import { backdropRows, type Details, quotaUse, scatterOf } from "./details.ts";
 import { representation } from "./representation.ts";
 import type { Outcome, Result } from "./result.ts";
-import { type Scores, scoresOf } from "./scores.ts";
+import { boundBeside, type Scores, scoresOf } from "./scores.ts";
 import { capStop, explainStop } from "./stop.ts";
 import { runBound, upperBoundOf } from "./upper-bound.ts";
 
@@ -139,34 +139,6 @@ async function boundOf(
   };
 }
 
-/**
- * Corrects a bound from dense shards for a value that a pass has measured more precisely, and restates it as a distance
- * if the value is a constant less the total distance.
- */
-function boundBeside(
-  { job, problem }: Selection,
-  shardBound: number | null,
-  { value, fit, figures }: Scores,
-): Pick<Result, "upperBound" | "fit"> {
-  if (shardBound === null || !figures) return { upperBound: shardBound, fit };
-  const { weight, isSample } = figures.nearness[0];
-  const error =
-    figures.gains && problem.size.graph?.kind === "dense" && problem.size.graph.bits
-      ? SHORT_ERROR * weight
-      : 0;
-  const upperBound = Math.max(value, shardBound + error);
-  const spec = job.objective as SimilaritySpec;
-  const isTotalDistance =
-    job.objective.type !== "mixture" &&
-    typeof spec.neighbors !== "number" &&
-    !(hasReferences(spec) || spec.relevance || isSample);
-  if (fit?.constant === undefined || !isTotalDistance) return { upperBound, fit };
-  return {
-    upperBound,
-    fit: { ...fit, leastMean: Math.max(0, Math.min(fit.mean, fit.constant - upperBound / weight)) },
-  };
-}
-
 export async function conclude(selection: Selection, context: FinishContext): Promise<Outcome> {
   const { record, job, problem, constraints, state, ending } = selection;
   const { batchOracle, runner, ledger, ahead } = context;
@@ -180,7 +152,7 @@ export async function conclude(selection: Selection, context: FinishContext): Pr
     ? await scoresOf(job, constraints, picks, batchOracle, context.passRunner)
     : { gains: [], value: 0 };
   const { gains, value, parts } = scores;
-  const { upperBound, fit } = boundBeside(selection, bound.upperBound, scores);
+  const { upperBound, fit } = boundBeside(bound.upperBound, scores, problem.size);
   const whole = state.fractional && wholeFractional(state.fractional, constraints);
   const fractional = batchOracle &&
     whole && { ...whole, value: await valueOfFractional(whole, setting, batchOracle) };
@@ -224,7 +196,7 @@ export async function conclude(selection: Selection, context: FinishContext): Pr
     upperBound,
     guarantee: guarantees?.set ?? null,
     stop: ending
-      ? explainStop(chosen, ending, constraints, job.constraints)
+      ? explainStop(chosen, ending, constraints, job.constraints, searchOnly)
       : capStop(record.cap === "maxCost" ? "max-cost" : "max-rounds"),
     rounds: ledger.rounds,
     queries: ledger.queries,

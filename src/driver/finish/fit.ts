@@ -30,7 +30,7 @@ export function randomSets(constraints: Constraints, chosen: number, seed: numbe
 /** Undefined if there is nothing to measure. A matrix's shards are clamped to its references, so those give no fit. */
 export function fitOf(
   spec: SimilaritySpec,
-  { constant, features }: Space,
+  { features }: Space,
   [own, ...random]: Nearness[],
 ): Fit | undefined {
   if (own.rows === 0 || (!features && hasReferences(spec))) return undefined;
@@ -48,7 +48,6 @@ export function fitOf(
       sets: random.length,
       ...(random[0].isSample && { rows: random[0].rows }),
     },
-    ...(constant !== undefined && { constant }),
   };
 }
 

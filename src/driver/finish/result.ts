@@ -19,7 +19,7 @@ export interface Fit {
   rows?: number;
   /** The averages over `sets` sets of random picks. */
   random: { mean: number; worst: number; sets: number; rows?: number };
-  /** Set if the similarity is this constant less the distance. */
+  /** Set if the value is the rows' total weight times this constant less `mean`. */
   constant?: number;
   /** The upper bound as a distance: no allowed selection has a lower mean. */
   leastMean?: number;

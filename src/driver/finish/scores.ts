@@ -2,8 +2,10 @@
 
 import type { Constraints } from "../../constraints/intersection/constraints.ts";
 import type { Job } from "../../job/schema.ts";
+import { SHORT_ERROR } from "../../objectives/facility-location/bound.ts";
 import { type Figures, measureFigures } from "../../objectives/facility-location/figures.ts";
 import { definitionOf, traitsOf } from "../../objectives/index.ts";
+import type { Size } from "../../oracles/shards/size.ts";
 import { sum } from "../../shared/arrays.ts";
 import type { TaskRunner } from "../../shared/tasks/task.ts";
 import type { SimilaritySpec } from "../../similarity/keys.ts";
@@ -91,11 +93,34 @@ async function representing(
     { gains, eachTerm: Boolean(spec.representatives) },
     runner,
   );
-  const fit = picks.length > 0 ? fitOf(spec, space, figures.nearness) : undefined;
   // Other parts of the value, and a query, draw the picks away from the bulk of the rows on purpose.
   const aimsAtFit = job.objective.type !== "mixture" && !(spec.query ?? spec.avoid ?? spec.relevance);
-
+  const isTotalDistance = gains && aimsAtFit && !spec.owned && space.constant !== undefined;
+  const found = picks.length > 0 ? fitOf(spec, space, figures.nearness) : undefined;
+  const fit = found && isTotalDistance ? { ...found, constant: space.constant } : found;
   const warning = fit && aimsAtFit && fitWarning(fit, spec);
   if (warning) runner.warn(warning);
   return { figures, fit };
+}
+
+/**
+ * Widens a bound from 16-bit shards for a value that a pass has measured more precisely. If the value is a constant less
+ * the total distance, it also restates the bound as a distance.
+ */
+export function boundBeside(
+  bound: number | null,
+  { value, fit, figures }: Scores,
+  { graph }: Size,
+): Pick<Result, "upperBound" | "fit"> {
+  if (bound === null || !figures?.gains) return { upperBound: bound, fit };
+  const { weight } = figures.nearness[0];
+  const upperBound = Math.max(
+    value,
+    bound + (graph?.kind === "dense" && graph.bits ? SHORT_ERROR * weight : 0),
+  );
+  if (fit?.constant === undefined) return { upperBound, fit };
+  return {
+    upperBound,
+    fit: { ...fit, leastMean: Math.max(0, Math.min(fit.mean, fit.constant - upperBound / weight)) },
+  };
 }

@@ -22,6 +22,7 @@ export function explainStop(
   ending: Ending,
   constraints: Constraints,
   specs: readonly ConstraintSpec[],
+  searchOnly = false,
 ): Stop {
   const { included, excluded, budgets, rowCount } = constraints;
   if (picks.length === constraints.limit) {
@@ -50,7 +51,7 @@ export function explainStop(
 
   return {
     reason: ending.reason,
-    message: `The constraints allow ${counted(allowed, "more row")}, but ${causeOf(ending)}.`,
+    message: `The constraints allow ${counted(allowed, "more row")}, but ${causeOf(ending, searchOnly)}.`,
   };
 }
 
@@ -58,8 +59,9 @@ export function capStop(reason: Cap): Stop {
   return { reason, message: `The selection is partial: the run stopped at --${reason}.` };
 }
 
-function causeOf(ending: Ending): string {
-  if (ending.reason === "no-gain") return "none adds anything to the value";
+function causeOf(ending: Ending, searchOnly: boolean): string {
+  if (ending.reason === "no-gain")
+    return `${searchOnly ? "the search found none that" : "none"} adds anything to the value`;
   if (ending.reason === "rounded")
     return "the selection is drawn from a fractional one, and is not topped up";
   if (ending.reason === "exchanged") return "picks made way for minimums, and the selection is not topped up";

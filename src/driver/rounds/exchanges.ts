@@ -11,7 +11,9 @@ import { type ExchangeState, exchangeStep } from "../../objectives/facility-loca
 import { including } from "../../oracles/base/queries.ts";
 import { allRows } from "../../shared/arrays.ts";
 import type { TaskRunner } from "../../shared/tasks/task.ts";
-import { exchangeSize } from "../../similarity/pass-sizes.ts";
+import type { SimilaritySpec } from "../../similarity/keys.ts";
+import { afterGraph } from "../../similarity/method.ts";
+import { type ExchangeSize, exchangeSize } from "../../similarity/pass-sizes.ts";
 import { widthOf } from "../../similarity/passes/space.ts";
 import { everyGain } from "../../worker/modular-bounds.ts";
 import type { Ledger } from "../cost/ledger.ts";
@@ -54,16 +56,24 @@ export async function runExchanges(
   )
     return;
 
-  const sites =
-    constraints.included.length +
-    (constraints.budgets.length > 0 ? Math.max(1, picks.length) : constraints.maxPicks);
-  const size = exchangeSize(problem.rowCount, passes.termCount, sites, widthOf(space));
-  if (passes.afterGreedy === "reorder") size.steps = 0;
-  const context = { space, size, constraints, rules: problem.rules, inOrder: !isSearchOnly(part) };
-  if (size.steps === 0 && context.inOrder) return;
+  const { rowCount } = problem;
+  const [{ termCount }, width] = [passes, widthOf(space)];
+  // The constraints may have allowed far fewer picks than the plan assumed, so the sizes follow the picks that were made.
+  const countOf = (some: Uint32Array): number => Math.max(1, constraints.included.length + some.length);
+  const onlyReorders =
+    passes.afterGreedy === "reorder" &&
+    afterGraph(part.objective as SimilaritySpec, { rowCount, termCount }, countOf(picks), width) ===
+      "reorder";
+  const sizeFor = (some: Uint32Array): ExchangeSize => ({
+    ...exchangeSize(rowCount, termCount, countOf(some), width),
+    ...(onlyReorders && { steps: 0 }),
+  });
+  const context = { space, constraints, rules: problem.rules, inOrder: !isSearchOnly(part) };
+  if (sizeFor(picks).steps === 0 && context.inOrder) return;
   held.exchanges ??= { steps: 0, picks, trial: picks, runnersUp: NO_ROWS, passes: ledger.passes };
   while (held.exchanges.trial) {
     let state: ExchangeState = held.exchanges;
+    const size = sizeFor(held.exchanges.trial);
     const runner = runnerAfter(held.exchanges.passes);
     if (state.steps === 0 && size.steps > 0) {
       state = {
@@ -72,7 +82,7 @@ export async function runExchanges(
       };
       runner.round("runners-up", problem.rowCount, picks.length);
     }
-    held.exchanges = { ...(await exchangeStep(state, { ...context, runner })), passes: ledger.passes };
+    held.exchanges = { ...(await exchangeStep(state, { ...context, size, runner })), passes: ledger.passes };
     stepDone();
   }
 }

@@ -45,7 +45,7 @@ export async function openSpace(
   const scoring = { measure, short: mayPassInShorts(spec, table.rowCount, main.dimensions) };
   const parts = (blocks: Blocks): Promise<Part[]> =>
     partsOf(blocks, scoring, { ...width, others: othersInPass(passes as Passes) }, runner);
-  const seeksCandidates = passes?.afterGreedy === "exchange" || graph?.kind === "reduced";
+  const seeksCandidates = passes?.afterGreedy || graph?.kind === "reduced";
   const features = {
     ...width,
     measure,

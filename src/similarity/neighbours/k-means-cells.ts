@@ -5,6 +5,8 @@ import { type Metric, shortened, type Vectors, vectorsAt } from "../../kernels/v
 import type { Workspace } from "../../kernels/workspace.ts";
 import { evenRange, indexes } from "../../shared/arrays.ts";
 
+import { MEANS, UNIT_MEANS } from "../metrics/base/centres.ts";
+
 const ITERATIONS = 5;
 /**
  * A centre with more than this many times the average number of rows, as for a row with many copies, is split into
@@ -85,23 +87,15 @@ function means(
   count: number,
   metric: Metric,
 ): { centres: Vectors; sizes: number[] } {
-  const sums = new Float64Array(count * dimensions);
+  const sums = (metric === "short" ? UNIT_MEANS : MEANS)(count, dimensions);
   const sizes = new Array<number>(count).fill(0);
-  for (let member = 0, from = 0; member < nearest.length; member++) {
-    sizes[nearest[member]]++;
-    for (let to = nearest[member] * dimensions, end = to + dimensions; to < end; to++)
-      sums[to] += values[from++];
-  }
+  nearest.forEach((centre, member) => {
+    sizes[centre]++;
+    sums.add(centre, values, member * dimensions, 1);
+  });
   const kept = indexes(count).filter((centre) => sizes[centre] > 0);
   const centres = { count: kept.length, dimensions, values: new Float32Array(kept.length * dimensions) };
-  kept.forEach((centre, i) => {
-    const sum = sums.subarray(centre * dimensions, (centre + 1) * dimensions);
-    const divisor =
-      metric === "short"
-        ? Math.sqrt(sum.reduce((total, value) => total + value * value, 0)) || 1
-        : sizes[centre];
-    for (let axis = 0; axis < dimensions; axis++) centres.values[i * dimensions + axis] = sum[axis] / divisor;
-  });
+  for (const [i, centre] of kept.entries()) sums.write(centre, centres.values, i * dimensions, sizes[centre]);
   return { centres, sizes: kept.map((centre) => sizes[centre]) };
 }
 

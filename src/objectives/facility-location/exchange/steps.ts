@@ -53,7 +53,7 @@ export async function exchangeStep(state: ExchangeState, context: ExchangeContex
   const trial = state.trial as Uint32Array;
   const terms = await termsAfter(constraints.included, space, runner);
   const set = await fetchRows(space, trial, runner);
-  if (size.steps === 0) {
+  if (size.steps === 0 && steps === 0) {
     const order = await greedyOrder(terms, set, widthOf(space), runner);
     return { ...state, picks: order.map((place) => trial[place]), trial: null };
   }
