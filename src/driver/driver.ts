@@ -14,6 +14,7 @@ import type { Executor } from "./executors/executor.ts";
 import { JournalingRunner, type RunnerOptions, type StopPoints } from "./executors/task-runner.ts";
 import { conclude } from "./finish/conclude.ts";
 import type { Outcome } from "./finish/result.ts";
+import { scoringUsage } from "./finish/scores.ts";
 import { Preparation } from "./prepare/preparation.ts";
 import { BatchOracle } from "./rounds/batch-oracle.ts";
 import { runExchanges } from "./rounds/exchanges.ts";
@@ -206,7 +207,9 @@ export class Driver {
   private async prepare(problem: Problem, runner: JournalingRunner): Promise<BatchOracle> {
     const built = await this.preparation.build(problem, runner);
     const context = { runner: this.runner(), limits: this.executor, meter: this.run.files.meter };
-    return BatchOracle.of(preparedParts(this.job.objective, problem, built), problem.rules, context);
+    const parts = preparedParts(this.job.objective, problem, built);
+    if (this.executor.durable) this.ledger.keepBack(scoringUsage(parts, problem.maxPicks));
+    return BatchOracle.of(parts, problem.rules, context);
   }
 
   private get job(): Job {

@@ -20,12 +20,16 @@ const FACILITY_DENSE_BYTES = 2 ** 30;
  * applies if their neighbours are quick to find.
  */
 const [ROWS_PER_PICK, WIDE_ROWS_PER_PICK] = [16, 128];
-/** With a pick for this many rows, exchanges gain almost nothing under a similarity that is not a distance. */
-const NO_EXCHANGES_FROM = 32;
+/**
+ * Under a similarity that is not a distance, greedy is well ahead of k-means with a pick for every 8 rows. With one for
+ * every 32 it is too, unless the rows lie near a surface of few dimensions, which shows as a high mean similarity.
+ */
+const [NO_EXCHANGES_FROM, FEW_EXCHANGES_FROM, HIGH_SIMILARITY] = [8, 32, 0.8];
 /** Exchanges follow a search on a neighbour graph only if a pass over all rows takes no more products than this. */
 const MAX_GRAPH_PASS = 2 ** 39;
-/** All rows are compared with a sample of the terms only if that has this many terms, in all and for each pick. */
-const [MIN_SAMPLED, MIN_SAMPLED_PER_PICK] = [256, 4];
+/** The fewest sampled terms that are worth comparing all rows with, and the most that are needed. */
+const MIN_SAMPLED = { least: 256, perPick: 4 };
+const MAX_SAMPLED = { least: 2048, perPick: 48 };
 
 /**
  * What an objective allows. "facility" is facility location. "terms" is any other sum over rows to represent, which can
@@ -96,8 +100,17 @@ export function methodFor(
   };
 }
 
-const gainsLittle = ({ similarity }: SimilaritySpec, rowCount: number, picks: number): boolean =>
-  !findSimilarity(similarity)?.distance && picks * NO_EXCHANGES_FROM >= rowCount;
+/** Exchanges are made only if greedy's picks reach this mean similarity. */
+export function exchangesFrom(
+  { similarity, distances }: SimilaritySpec,
+  rowCount: number,
+  picks: number,
+): number {
+  if (distances || findSimilarity(similarity)?.distance || picks * FEW_EXCHANGES_FROM < rowCount) return 0;
+  return picks * NO_EXCHANGES_FROM < rowCount ? HIGH_SIMILARITY : Infinity;
+}
+
+const gainsLittle = (...job: Parameters<typeof exchangesFrom>): boolean => exchangesFrom(...job) === Infinity;
 
 /** What follows greedy on a neighbour graph. */
 export function afterGraph(
@@ -112,14 +125,13 @@ export function afterGraph(
 
 type Features = Data & { dimensions: number };
 
-/** Every row stays a candidate, against as many sampled terms as fit in `denseBytes`. Null if those are too few. */
+/** Every row stays a candidate, against a sample of the terms. Null if too few of those fit in `denseBytes`. */
 function sampledSize(spec: SimilaritySpec, data: Features, picks: number, denseBytes: number): Size | null {
   const { rowCount, dimensions } = data;
-  const termCount = Math.min(
-    data.termCount,
-    Math.floor(denseBytes / rowCount / (isWide(spec, dimensions) ? 4 : 8)),
-  );
-  if (termCount < Math.max(MIN_SAMPLED, MIN_SAMPLED_PER_PICK * picks)) return null;
+  const affordable = Math.floor(denseBytes / rowCount / (isWide(spec, dimensions) ? 4 : 8));
+  const counted = ({ least, perPick }: typeof MIN_SAMPLED): number => Math.max(least, perPick * picks);
+  if (affordable < counted(MIN_SAMPLED)) return null;
+  const termCount = Math.min(data.termCount, affordable, counted(MAX_SAMPLED));
   return {
     ...sizeOf({ ...spec, neighbors: "all", search: "exact" }, { ...data, termCount }, denseBytes),
     graph: { kind: "sampled", neighbors: null, automatic: true, searchOnly: true, sampledRows: termCount },

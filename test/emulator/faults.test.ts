@@ -69,9 +69,9 @@ test("workers that crash, time out, lose their reply or run twice are replaced b
     { when: isRound, at: 8, fault: runTwice },
     { when: (call) => taskOf(call) === "find-neighbours", fault: runTwice },
   );
-  const ofWorker = faults(...[3, 12, 46].map((at) => ({ when: isS3, at, fault: crash })), {
+  const ofWorker = faults(...[3, 12, 48].map((at) => ({ when: isS3, at, fault: crash })), {
     when: isS3,
-    at: 54,
+    at: 56,
     fault: neverAnswer,
   });
   const driver = await stack.route("driver", ofDriver);

@@ -244,6 +244,15 @@ test("rare points among many copies are all picked, and no copy is", async () =>
   }
 });
 
+test("one far outlier takes one pick, and leaves the others as good as without it", async () => {
+  const instance = instanceOf("clustered", 4, ["euclidean-distance", 12, 500], 10);
+  const without = await run(instance);
+  instance.rows.push({ ...instance.rows[0], f0: 1e9 });
+  const { picks, fit } = await run({ ...instance, constraints: atMost(11) });
+  expect([picks.length, picks.includes(500)]).toEqual([11, true]);
+  expect(fit.mean).toBeLessThan(1.01 * without.fit.mean);
+});
+
 test("if the constraints allow far fewer picks than their limit suggests, both of two clusters still get one", async () => {
   const random = seeded(1);
   const rows = range(LARGE).map((row) => {

@@ -256,10 +256,10 @@ test("no task of an approximate search holds the input, and the search reads onl
 describe("without neighbors", () => {
   test.each([
     [20_000, 128, 100, "facility", "dense", null, "exchange"],
-    [20_000, 128, 1000, "facility", "dense", null, null],
+    [20_000, 128, 2500, "facility", "dense", null, null],
     [4999, 128, 100, "facility", "dense", null, null],
     [20_000, 2, 100, "facility", "reduced", null, "exchange"],
-    [20_000, 2, 2000, "facility", "exact", 128, "reorder"],
+    [20_000, 2, 2500, "facility", "exact", 128, "reorder"],
     [100_000, 128, 100, "facility", "reduced", null, "exchange"],
     [100_000, 128, 1000, "facility", "approximate", 128, "exchange"],
     [1_000_000, 128, 50_000, "facility", "approximate", 32, "reorder"],

@@ -89,6 +89,8 @@ export class Ledger {
   lastRound?: RoundLine;
   /** The cost of the costliest round so far, in dollars. */
   maxRoundCost = 0;
+  /** The dollars that --max-cost keeps back for the last passes over all rows. */
+  keptBack = 0;
   private readonly closed = newMeter();
   private closedSeconds = 0;
   private seconds = 0;
@@ -128,6 +130,10 @@ export class Ledger {
   task(seconds: number): void {
     this.books.meter.invocations++;
     this.taskSeconds.push(seconds);
+  }
+
+  keepBack(usage: Partial<Usage>): void {
+    this.keptBack = this.books.price(addTo(newMeter(), usage)).dollars;
   }
 
   notePicksReplaced(): void {

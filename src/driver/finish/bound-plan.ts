@@ -9,8 +9,11 @@ import type { Space } from "../../similarity/passes/space.ts";
 import { isSearchOnly, type PreparedPart } from "../rounds/prepared-parts.ts";
 
 const DEFAULT_STEPS = 100;
-/** By the cost model, `certify: true` spends at most this many seconds of one core on passes over all pairs. */
-const MAX_SECONDS = 240;
+/**
+ * What `certify: true` spends on passes over all pairs, in seconds of one core by the cost model: on a first bound, and on
+ * the dual steps that tighten it.
+ */
+const [MAX_FIRST_SECONDS, MAX_STEP_SECONDS] = [240, 60];
 
 /** The most dual steps that a job asks for. */
 export function dualStepsOf({ certify, objective }: Job): number {
@@ -39,8 +42,7 @@ export function boundPlan(
   if (shortcuts.length === 0 || job.certify !== true) return { steps: asked };
 
   const seconds = sum(shortcuts.map(({ space }) => dualStepSeconds(space as Space, Math.max(1, picks))));
-  const passes = Math.floor(MAX_SECONDS / seconds);
-  if (passes > 0) return { steps: Math.min(asked, passes - 1) };
+  if (seconds <= MAX_FIRST_SECONDS) return { steps: Math.min(asked, Math.floor(MAX_STEP_SECONDS / seconds)) };
   return without(
     null,
     `a pass over all pairs would take one core about ${formatSeconds(seconds)}. To spend that, set certify to a number of steps`,

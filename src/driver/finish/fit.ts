@@ -17,9 +17,12 @@ const [RANDOM_PICKS, MAX_RANDOM_SETS] = [200, 5];
 /** Two means that differ by less than this fraction count as equal. */
 const ROUNDING = 1e-6;
 
+export const randomSetCount = (chosen: number): number =>
+  Math.min(MAX_RANDOM_SETS, Math.ceil(RANDOM_PICKS / Math.max(1, chosen)));
+
 /** Random sets of the selection's size. Each has the included rows. */
 export function randomSets(constraints: Constraints, chosen: number, seed: number): Uint32Array[] {
-  return indexes(Math.min(MAX_RANDOM_SETS, Math.ceil(RANDOM_PICKS / Math.max(1, chosen)))).map((set) =>
+  return indexes(randomSetCount(chosen)).map((set) =>
     concat(Uint32Array, [
       constraints.included,
       randomSet(constraints, chosen, draws(seedFor(seed, STREAMS.random), set)),

@@ -8,11 +8,15 @@ import { definitionOf, traitsOf } from "../../objectives/index.ts";
 import type { Size } from "../../oracles/shards/size.ts";
 import { sum } from "../../shared/arrays.ts";
 import type { TaskRunner } from "../../shared/tasks/task.ts";
+import { addTo, newMeter, type Usage } from "../../shared/usage.ts";
 import type { SimilaritySpec } from "../../similarity/keys.ts";
-import type { Space } from "../../similarity/passes/space.ts";
+import { passSeconds } from "../../similarity/pass-sizes.ts";
+import { SENT_NUMBERS, type Space, widthOf } from "../../similarity/passes/space.ts";
+import { sizeOfSet } from "../../similarity/passes/terms.ts";
+import { DEFAULT_SIZES } from "../executors/lambda-limits.ts";
 import type { BatchOracle } from "../rounds/batch-oracle.ts";
 import { isSearchOnly, type PreparedPart, withoutPassed } from "../rounds/prepared-parts.ts";
-import { fitOf, fitWarning, randomSets } from "./fit.ts";
+import { fitOf, fitWarning, randomSetCount, randomSets } from "./fit.ts";
 import type { Result } from "./result.ts";
 
 export interface Scores extends Pick<Result, "value" | "gains" | "parts" | "fit"> {
@@ -123,4 +127,25 @@ export function boundBeside(
     upperBound,
     fit: { ...fit, leastMean: Math.max(0, Math.min(fit.mean, fit.constant - upperBound / weight)) },
   };
+}
+
+/** About what the passes of `scoresOf` use on AWS, so that --max-cost can keep it back. */
+export function scoringUsage(parts: readonly PreparedPart[], picks: number): Partial<Usage> {
+  const usage = newMeter();
+  const sets = 1 + randomSetCount(picks);
+  for (const part of parts) {
+    if (!part.space) continue;
+    const { terms, features } = part.space;
+    const chunks = features?.table.chunks.length ?? 0;
+    const seconds = isPassed(part) ? passSeconds(sizeOfSet(terms), picks, widthOf(part.space)) : 0;
+    const tasks = chunks + sets + terms.length;
+    const isStored = sets * picks * widthOf(part.space).dimensions > SENT_NUMBERS;
+    addTo(usage, {
+      lambdaRequests: tasks,
+      gbSeconds: (seconds * DEFAULT_SIZES.workerMb) / 1024,
+      s3Gets: (chunks + terms.length) * (isStored ? 2 + sets : 1),
+      s3Puts: isStored ? tasks : 0,
+    });
+  }
+  return usage;
 }

@@ -7,12 +7,12 @@ import { shortfallsOf } from "../../constraints/intersection/minimums.ts";
 import type { Problem } from "../../job/problem.ts";
 import type { Job } from "../../job/schema.ts";
 import { feasibleLayers } from "../../objectives/facility-location/candidates/choose.ts";
-import { type ExchangeState, exchangeStep } from "../../objectives/facility-location/exchange/steps.ts";
+import { exchangeStep } from "../../objectives/facility-location/exchange/steps.ts";
 import { including } from "../../oracles/base/queries.ts";
 import { allRows } from "../../shared/arrays.ts";
 import type { TaskRunner } from "../../shared/tasks/task.ts";
 import type { SimilaritySpec } from "../../similarity/keys.ts";
-import { afterGraph } from "../../similarity/method.ts";
+import { afterGraph, exchangesFrom } from "../../similarity/method.ts";
 import { type ExchangeSize, exchangeSize } from "../../similarity/pass-sizes.ts";
 import { widthOf } from "../../similarity/passes/space.ts";
 import { everyGain } from "../../worker/modular-bounds.ts";
@@ -68,21 +68,20 @@ export async function runExchanges(
     ...exchangeSize(rowCount, termCount, countOf(some), width),
     ...(onlyReorders && { steps: 0 }),
   });
-  const context = { space, constraints, rules: problem.rules, inOrder: !isSearchOnly(part) };
+  const leastShare = Math.min(1, exchangesFrom(part.objective as SimilaritySpec, rowCount, countOf(picks)));
+  const context = { space, constraints, leastShare, rules: problem.rules, inOrder: !isSearchOnly(part) };
   if (sizeFor(picks).steps === 0 && context.inOrder) return;
   held.exchanges ??= { steps: 0, picks, trial: picks, runnersUp: NO_ROWS, passes: ledger.passes };
   while (held.exchanges.trial) {
-    let state: ExchangeState = held.exchanges;
     const size = sizeFor(held.exchanges.trial);
     const runner = runnerAfter(held.exchanges.passes);
-    if (state.steps === 0 && size.steps > 0) {
-      state = {
-        ...state,
-        runnersUp: await runner.once(() => runnersUp(picks, constraints, size.candidates, batchOracle)),
-      };
-      runner.round("runners-up", problem.rowCount, picks.length);
-    }
-    held.exchanges = { ...(await exchangeStep(state, { ...context, size, runner })), passes: ledger.passes };
+    const firstRunnersUp = async (): Promise<Uint32Array> => {
+      const rows = await runner.once(() => runnersUp(picks, constraints, size.candidates, batchOracle));
+      runner.round("runners-up", rowCount, picks.length);
+      return rows;
+    };
+    const next = await exchangeStep(held.exchanges, { ...context, size, runner, firstRunnersUp });
+    held.exchanges = { ...next, passes: ledger.passes };
     stepDone();
   }
 }

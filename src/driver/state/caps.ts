@@ -17,9 +17,11 @@ const FIRST_ROUND_FRACTION = 1 / 8;
  * The likely cost of one more round and of finishing the run. Scoring the picks and bounding them take about a round
  * each. Fetching and writing their rows costs less than reading the table did.
  */
-function reserveOf({ lines, rounds, maxRoundCost }: Ledger): number {
+function reserveOf({ lines, rounds, maxRoundCost, keptBack }: Ledger): number {
   const costOf = (phase: Phase): number => lines.find(({ kind }) => kind === phase)?.cost.dollars ?? 0;
-  return costOf("read") + 3 * (rounds > 0 ? maxRoundCost : FIRST_ROUND_FRACTION * costOf("prepare"));
+  return (
+    keptBack + costOf("read") + 3 * (rounds > 0 ? maxRoundCost : FIRST_ROUND_FRACTION * costOf("prepare"))
+  );
 }
 
 /** Wraps `stopPoints`, so that the run also stops before any task or round that would pass a cap. */

@@ -18,6 +18,8 @@ import { sparse } from "./figures.ts";
 export const SHORT_ERROR = 1e-4;
 /** About this many times rows / picks rows exceed a term's dual variable. */
 const EXCEEDING = 2;
+/** The measured time to find a term's threshold, and to walk the tree for a row. */
+const SECONDS_PER_TERM = 2e-5;
 
 /** About how long one core takes for a step. */
 export function dualStepSeconds(space: Space, picks: number): number {
@@ -26,7 +28,7 @@ export function dualStepSeconds(space: Space, picks: number): number {
     "short" in space.terms[0] && space.terms[0].short ? SECONDS_PER.shortProduct : SECONDS_PER.product;
   const perPair =
     (wide ? dimensions * product : 0) + Math.min(1, EXCEEDING / picks) * SECONDS_PER.pairOfPoints;
-  return sizeOfSet(space.terms) * table.rowCount * perPair;
+  return sizeOfSet(space.terms) * (table.rowCount * perPair + SECONDS_PER_TERM);
 }
 
 /** The first bound has no `step`: its dual variables are the picks' best entries. */

@@ -5,7 +5,7 @@ import { allRows } from "../../shared/arrays.ts";
 import { type Ref, readInOrder } from "../../shared/storage/store.ts";
 import { type TaskRunner, task } from "../../shared/tasks/task.ts";
 import { passProducts } from "../../similarity/pass-sizes.ts";
-import { fetchRows, type Space, widthOf } from "../../similarity/passes/space.ts";
+import { fetchSets, SENT_NUMBERS, type Space, widthOf } from "../../similarity/passes/space.ts";
 import { type Part, type RowSet, sizeOfSet, Terms } from "../../similarity/passes/terms.ts";
 import { NONE } from "../../table/where.ts";
 
@@ -55,8 +55,7 @@ export async function measureFigures(
   const [termCount, pickCount] = [sizeOfSet(space.terms), sets[0].length];
   const products = passProducts(termCount, pickCount, widthOf(space));
   const every = Math.max(1, Math.floor(Math.min(products / MAX_FIT_PRODUCTS, termCount / MIN_FIT_ROWS)));
-  const fetched: RowSet[] = [];
-  for (const rows of sets) fetched.push(await fetchRows(space, rows, runner));
+  const fetched = await fetchSets(space, sets, runner);
   const precise = (part: Part): Part =>
     "short" in part && products <= MAX_FULL_PRECISION ? { ...part, short: false } : part;
   const replies = await runner.each(
@@ -126,7 +125,8 @@ export const figuresTask = task(
     const sums: Sums[] = scores ? [sumsOf(terms, scores)] : [];
     for (const set of input.sets.slice(sums.length))
       sums.push(sumsOf(terms, (await terms.nearest(set, terms.thresholds(input.every))).scores));
-    return store.put({ ...found, sums });
+    const isSmall = !input.gains || (!input.eachTerm && sizeOfSet(input.sets[0]) <= SENT_NUMBERS / 4);
+    return isSmall ? store.send({ ...found, sums }) : store.put({ ...found, sums });
   },
   "Measuring the picks on all rows",
 );

@@ -26,7 +26,7 @@ export async function blocksOfRows(
   );
 }
 
-export const takeBlockTask = task(
+const takeBlockTask = task(
   "take-block",
   async ({ block, positions }: { block: Ref<Block>; positions: number[] }, { store }) =>
     store.put(blockAt(await store.get(block), positions)),

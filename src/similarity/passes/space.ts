@@ -2,12 +2,19 @@
 
 import type { EntryShard } from "../../oracles/shards/row-view.ts";
 import type { Terms as ShardTerms } from "../../oracles/shards/terms.ts";
-import { allRows, evenRange, groupPositions, indexes, rowsFrom } from "../../shared/arrays.ts";
+import { allRows, evenRange, groupPositions, indexes, rowsFrom, sum } from "../../shared/arrays.ts";
 import { getAll, type Ref } from "../../shared/storage/store.ts";
 import { type Task, type TaskRunner, task } from "../../shared/tasks/task.ts";
 import { chunkOf } from "../../table/chunks.ts";
-import { type Block, type Blocks, blockAt, concatBlocks, type VectorBlock } from "../features/blocks.ts";
-import { takeBlockTask } from "../features/nearness.ts";
+import {
+  type Block,
+  type Blocks,
+  blockAt,
+  concatBlocks,
+  numbersOf,
+  type VectorBlock,
+} from "../features/blocks.ts";
+
 import { type RowRange, readRange, rowRanges } from "../features/row-ranges.ts";
 import type { REFERENCE_KEYS } from "../keys.ts";
 import type { Measure } from "../metrics/base/similarity.ts";
@@ -17,6 +24,9 @@ import { type Limits, type Part, type RowSet, Terms } from "./terms.ts";
 
 /** The most numbers in one block of a set of rows. */
 const BLOCK_NUMBERS = 2 ** 22;
+
+/** Up to this many numbers travel inside calls and checkpoints, which saves a small job most of its S3 requests. */
+export const SENT_NUMBERS = 2 ** 12;
 
 /** The rows of a similarity objective, ready for passes. Checkpoints store it. */
 export interface Space {
@@ -70,43 +80,74 @@ export function spaceOfShards(shards: readonly Ref[], termCount: number, constan
 export const wholeSet = ({ chunks }: Blocks): RowSet =>
   chunks.map(({ content, rowCount }) => ({ content, count: rowCount }));
 
-/** Fetches rows of the table, in the order given. */
-export async function fetchRows(
+/** Fetches several lists of the table's rows, each in the order given. It reads each chunk at most once. */
+export async function fetchSets(
   { features }: Pick<Space, "features">,
-  rows: Uint32Array,
+  lists: readonly Uint32Array[],
   runner: TaskRunner,
-): Promise<RowSet> {
-  if (!features)
-    return [{ content: await runner.once(({ store }) => store.put({ rows })), count: rows.length }];
+): Promise<RowSet[]> {
+  if (!features) {
+    const refs = await runner.once(({ store }) => store.putSections(lists.map((rows) => ({ rows }))));
+    return refs.map((content, i) => [{ content, count: lists[i].length }]);
+  }
   const { chunks } = features.table;
   const step = maxBlockRows(features);
-  const lists = indexes(Math.ceil(rows.length / step)).map((i) => rows.subarray(i * step, (i + 1) * step));
-  const requests = lists.map((list) =>
-    groupPositions(list.length, chunks.length, (i) => chunkOf(chunks, list[i])).flatMap((places, chunk) => {
-      const { content: block, firstRow } = chunks[chunk];
-      return places.length > 0 ? { places, block, positions: places.map((i) => list[i] - firstRow) } : [];
-    }),
+  const slices = lists.map((rows) =>
+    indexes(Math.ceil(rows.length / step)).map((i) => rows.subarray(i * step, (i + 1) * step)),
+  );
+  const blocks = slices.flat().map((rows) => ({
+    rows,
+    byChunk: groupPositions(rows.length, chunks.length, (i) => chunkOf(chunks, rows[i])),
+  }));
+  const used = indexes(chunks.length).filter((chunk) =>
+    blocks.some(({ byChunk }) => byChunk[chunk].length > 0),
   );
   const taken = await runner.each(
-    takeBlockTask,
-    requests.flat().map(({ block, positions }) => ({ block, positions })),
-  );
-  const blocks = await runner.each(
-    orderRowsTask,
-    requests.map((some) => ({
-      blocks: taken.splice(0, some.length),
-      places: Uint32Array.from(some.flatMap(({ places }) => places)),
+    takeRowsTask,
+    used.map((chunk) => ({
+      block: chunks[chunk].content,
+      lists: blocks.map(({ rows, byChunk }) =>
+        Uint32Array.from(byChunk[chunk], (i) => rows[i] - chunks[chunk].firstRow),
+      ),
     })),
   );
-  return blocks.map((content, i) => ({ content, count: lists[i].length }));
+  const joined = await runner.each(
+    orderRowsTask,
+    blocks.map(({ byChunk }, block) => ({
+      blocks: used.flatMap((chunk, i) => (byChunk[chunk].length > 0 ? taken[i][block] : [])),
+      places: Uint32Array.from(byChunk.flat()),
+    })),
+  );
+  return slices.map((some) =>
+    some.map((rows) => ({ content: joined.shift() as Ref<Block>, count: rows.length })),
+  );
 }
+
+export const fetchRows = async (
+  space: Pick<Space, "features">,
+  rows: Uint32Array,
+  runner: TaskRunner,
+): Promise<RowSet> => (await fetchSets(space, [rows], runner))[0];
+
+const isSmall = (blocks: readonly Block[]): boolean =>
+  sum(blocks.map((block) => numbersOf(block).values.length)) <= SENT_NUMBERS;
+
+const takeRowsTask = task(
+  "take-rows",
+  async ({ block, lists }: { block: Ref<Block>; lists: Uint32Array[] }, { store }) => {
+    const whole = await store.get(block);
+    const blocks = lists.map((positions) => blockAt(whole, positions));
+    return isSmall(blocks) ? Promise.all(blocks.map((some) => store.send(some))) : store.putSections(blocks);
+  },
+);
 
 /** Joins blocks, and moves each row to its place. */
 const orderRowsTask = task(
   "order-rows",
   async ({ blocks, places }: { blocks: Ref<Block>[]; places: Uint32Array }, { store }) => {
     const positions = allRows(places.length).sort((a, b) => places[a] - places[b]);
-    return store.put(blockAt(concatBlocks(await getAll(store, blocks)), positions));
+    const block = blockAt(concatBlocks(await getAll(store, blocks)), positions);
+    return isSmall([block]) ? store.send(block) : store.put(block);
   },
 );
 
@@ -157,4 +198,4 @@ const limitsTask = task(
   "Measuring rows against the fixed ones",
 );
 
-export const SPACE_TASKS: Task[] = [treeTask, orderRowsTask, limitsTask];
+export const SPACE_TASKS: Task[] = [treeTask, takeRowsTask, orderRowsTask, limitsTask];

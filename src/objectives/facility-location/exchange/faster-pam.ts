@@ -84,7 +84,7 @@ class Search {
       const term = terms[at];
       const value = values[at];
       if (value <= second[term]) continue;
-      noise += VALUE_NOISE * value + BASE_NOISE * lists.bases[term];
+      noise += VALUE_NOISE * Math.abs(value) + BASE_NOISE * lists.bases[term];
       if (value > best[term]) gain += value - best[term];
       const back = Math.min(value, best[term]) - second[term];
       if (back === 0) continue;

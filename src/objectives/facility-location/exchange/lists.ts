@@ -8,8 +8,8 @@ import { topLists } from "../../../similarity/passes/top-lists.ts";
 
 /**
  * Term t has the entries from `starts[t]` up to `starts[t + 1]`. An entry's place is its row's index among the picks
- * and then the candidates. Its value is what that row gives the term above `bases[t]`, the lowest in the list, so that
- * a large constant in the similarity does not use up the 32 bits.
+ * and then the candidates. Its value is what that row gives the term less `bases[t]`, which is what its best pick gives. So
+ * a large constant in the similarity, or a far outlier, does not use up the 32 bits.
  */
 export interface Lists {
   starts: Uint32Array;
@@ -49,11 +49,11 @@ export const listsTask = task(
     const [starts, bases] = [[0], [] as number[]];
     let count = 0;
     for (let term = 0; term < terms.count; term++) {
-      let lowest = Infinity;
-      for (const { sizes, scores, slots } of found)
-        if (sizes[term] > 0) lowest = Math.min(lowest, scores[slots[term]]);
-      if (lowest === Infinity) continue;
-      const base = terms.valueOf(term, lowest);
+      if (found.every(({ sizes }) => sizes[term] === 0)) continue;
+      const { slots, sizes, scores } = found[0];
+      let best = -Infinity;
+      for (let at = slots[term]; at < slots[term] + sizes[term]; at++) best = Math.max(best, scores[at]);
+      const base = terms.valueOf(term, best);
       for (let i = 0; i < found.length; i++) {
         const lists = found[i];
         for (let at = lists.slots[term], end = at + lists.sizes[term]; at < end; at++) {

@@ -49,10 +49,14 @@ export async function greedyOrder(
 export const orderTask = task(
   "order-picks",
   async (input: { lists: Ref<Lists>[]; order: Uint32Array; count: number; pickCount: number }, { store }) => {
-    const { bases, byPlace } = await joinLists(input.lists, input.pickCount, store);
-    const { firsts, terms, values } = byPlace;
-    // Before any pick, a term has lost its base too.
-    const best = bases.map((base) => (input.order.length === 0 ? -base : 0));
+    const lists = await joinLists(input.lists, input.pickCount, store);
+    const { firsts, terms, values } = lists.byPlace;
+    // A term starts from nothing. In later stages, some ordered pick is taken to be as good as its worst listed one.
+    const best = lists.bases.map((base, term) =>
+      input.order.length === 0
+        ? -base
+        : lists.values.subarray(lists.starts[term], lists.starts[term + 1]).reduce((a, b) => Math.min(a, b)),
+    );
     const order: number[] = [];
     const take = (place: number): void => {
       for (let at = firsts[place]; at < firsts[place + 1]; at++)

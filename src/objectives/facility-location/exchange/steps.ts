@@ -4,7 +4,6 @@
  */
 
 import type { Constraints } from "../../../constraints/intersection/constraints.ts";
-
 import { spreadRows } from "../../../shared/random.ts";
 import type { Ref } from "../../../shared/storage/store.ts";
 import type { TaskRunner } from "../../../shared/tasks/task.ts";
@@ -44,6 +43,10 @@ export interface ExchangeContext {
   rules: Ref<Constraints>;
   /** Whether the picks are in greedy's order on all pairs, so that they need a new order only if they change. */
   inOrder: boolean;
+  /** The search begins only if greedy's picks have this fraction of the value that all rows together would have. */
+  leastShare: number;
+  /** Finds the first step's runners-up. */
+  firstRunnersUp(): Promise<Uint32Array>;
   runner: TaskRunner;
 }
 
@@ -63,12 +66,13 @@ export async function exchangeStep(state: ExchangeState, context: ExchangeContex
   const known = { ...state, steps: steps + 1, picks, value: Math.max(value, measured.value) };
   runner.round("measure", sizeOfSet(terms), picks.length);
 
-  if (
-    steps < size.steps &&
-    measured.shortfall > 0 &&
-    measured.value - value > MIN_PROGRESS * measured.shortfall
-  ) {
-    const found = await search({ ...known, set, measured }, context);
+  const isPromising =
+    steps === 0
+      ? measured.value >= context.leastShare * (measured.value + measured.shortfall)
+      : measured.value - value > MIN_PROGRESS * measured.shortfall;
+  if (steps < size.steps && measured.shortfall > 0 && isPromising) {
+    const runnersUp = steps === 0 ? await context.firstRunnersUp() : state.runnersUp;
+    const found = await search({ ...known, runnersUp, set, measured }, context);
     if (found.picks.some((row, i) => row !== picks[i]))
       return { ...known, trial: found.picks, runnersUp: found.runnersUp };
   }
