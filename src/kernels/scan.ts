@@ -1,5 +1,6 @@
 /** Finds the pairs of vectors whose score is above a threshold. */
 
+import { sum } from "../shared/arrays.ts";
 import { Scorer, TILE_QUERIES } from "./scorer.ts";
 import { type Metric, type Vectors, vectorsIn } from "./vectors.ts";
 import type { Workspace } from "./workspace.ts";
@@ -9,37 +10,44 @@ export type Visit = (query: number, candidate: number, score: number) => void;
 
 /** The kernels may read or write this many bytes past the end of their data. */
 const OVERRUN = 32;
-const SHORTENED_AT_ONCE = 256;
+const COPIED_AT_ONCE = 256;
+
+const wordsPerRow = (metric: Metric, dimensions: number): number =>
+  metric === "short" ? Math.ceil(dimensions / 2) : dimensions;
 
 /** Copies vectors into the workspace, and returns their address. For "short", it converts them to 16 bits. */
-function hold(workspace: Workspace, metric: Metric, vectors: Vectors): number {
-  if (metric !== "short") return workspace.hold(vectors.values);
-  const { count, dimensions } = vectors;
-  const rowBytes = 4 * Math.ceil(dimensions / 2);
-  const address = workspace.claim(count * rowBytes + OVERRUN);
+function hold(workspace: Workspace, metric: Metric, parts: readonly Vectors[]): number {
+  const [{ dimensions }] = parts;
+  const rowBytes = 4 * wordsPerRow(metric, dimensions);
+  const start = workspace.claim(sum(parts.map(({ count }) => count)) * rowBytes + OVERRUN);
   const { used } = workspace;
-  const floats = workspace.claim(SHORTENED_AT_ONCE * 4 * dimensions + OVERRUN);
-  for (let first = 0; first < count; first += SHORTENED_AT_ONCE) {
-    const some = vectorsIn(vectors, first, Math.min(count, first + SHORTENED_AT_ONCE));
-    workspace.write(floats, some.values);
-    workspace.kernels.shorten(floats, some.count, dimensions, address + first * rowBytes);
+  const floats = workspace.claim(COPIED_AT_ONCE * 4 * dimensions + OVERRUN);
+  let address = start;
+  for (const vectors of parts) {
+    for (let first = 0; first < vectors.count; first += COPIED_AT_ONCE) {
+      const { values, count } = vectorsIn(vectors, first, Math.min(vectors.count, first + COPIED_AT_ONCE));
+      workspace.write(metric === "short" ? floats : address, values);
+      if (metric === "short") workspace.kernels.shorten(floats, count, dimensions, address);
+      address += count * rowBytes;
+    }
   }
   workspace.used = used;
-  return address;
+  return start;
 }
 
 /**
  * Calls `visit` for each pair whose score is above `thresholds[query]`. A query meets the candidates in their order,
- * and a query whose threshold is Infinity costs nothing. Both sets are given as floats, even for the metric "short".
+ * and a query whose threshold is Infinity costs nothing. The queries may be in several parts. All vectors are given as
+ * floats, even for the metric "short".
  */
 export function scanVectors(
   workspace: Workspace,
   metric: Metric,
-  { queries, candidates }: Record<"queries" | "candidates", Vectors>,
+  { queries, candidates }: { queries: readonly Vectors[]; candidates: Vectors },
   thresholds: Float64Array,
   visit: Visit,
 ): void {
-  const words = metric === "short" ? Math.ceil(queries.dimensions / 2) : queries.dimensions;
+  const words = wordsPerRow(metric, candidates.dimensions);
   const scorer = new Scorer(workspace, metric, words);
   const { rowBytes, blockSize } = scorer;
   const { pack, nextAbove } = workspace.kernels;
@@ -47,7 +55,7 @@ export function scanVectors(
   const start = hold(workspace, metric, queries);
   const lines = workspace.claim(TILE_QUERIES * lineBytes + OVERRUN);
   const address = workspace.claim(blockSize * rowBytes);
-  const open = new Uint32Array(queries.count);
+  const open = new Uint32Array(thresholds.length);
   const { used } = workspace;
   for (let first = 0; first < candidates.count; first += blockSize) {
     let openCount = 0;
@@ -57,7 +65,7 @@ export function scanVectors(
     const block = vectorsIn(candidates, first, Math.min(candidates.count, first + blockSize));
     const { count } = block;
     const panels = { address, count };
-    pack(hold(workspace, metric, block), count, words, address);
+    pack(hold(workspace, metric, [block]), count, words, address);
     workspace.used = used;
     const scores = new Float32Array(workspace.buffer, lines, TILE_QUERIES * blockSize);
     for (let i = 0; i < openCount; i += TILE_QUERIES) {

@@ -1,8 +1,9 @@
 /** The objectives, budgets, lists and dual steps on the AWS executors. */
 import { beforeAll, expect, test } from "vitest";
+import { tableOf } from "../support/all-pairs.ts";
 import { siteFiles, workspace } from "../support/cli.ts";
 import { CONSTRAINTS, constrainedInstance, withBudgetsAndLists } from "../support/constraints.ts";
-import { filesOf } from "../support/instances.ts";
+import { filesOf, seeded } from "../support/instances.ts";
 import { sum } from "../support/naive.ts";
 import { outcome } from "../support/solve.ts";
 import { deployStack } from "../support/stack.ts";
@@ -78,4 +79,26 @@ test("--max-cost cuts the dual steps short, and leaves the selection whole", asy
   });
   expect(capped.bounding.rounds).toBeLessThan(whole.bounding.rounds);
   expect(capped.upperBound).toBeGreaterThanOrEqual(whole.upperBound);
+});
+
+test("a reduced problem, its exchanges and its bound give the local answer across many steps of the state machine", async () => {
+  const { rows, features } = tableOf("clustered", seeded(1), 1500, 2, "euclidean-distance");
+  const keys = { search: "approximate", owned: { ids: [4] }, weight: "w", representatives: true };
+  const objective = { type: "facility-location", features, similarity: "euclidean-distance", ...keys };
+  const instance = { rows, objective, constraints: [{ type: "cardinality", max: 4 }], include: [9] };
+  const work = workspace(filesOf(instance, { certify: 1, algorithm: { epsilon: 0.5 } }));
+  const answer = (result) => [
+    outcome(result),
+    result.fit,
+    result.graph,
+    work.read("out/representatives.csv"),
+  ];
+  const expected = answer(await work.run("job.json"));
+  const remote = await work.run("job.json", ...stack.on("step-functions"));
+  expect(answer(remote)).toEqual(expected);
+  expect([remote.graph.kind, remote.exchanged > 0, remote.cost.transitions > 12]).toEqual([
+    "reduced",
+    true,
+    true,
+  ]);
 });

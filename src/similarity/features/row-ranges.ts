@@ -19,7 +19,15 @@ export function rowRanges<Kind>({ rowCount, chunks }: Blocks<Kind>, count: numbe
   });
 }
 
-export async function readRange<Kind extends Block>({ parts }: RowRange<Kind>, store: Store): Promise<Kind> {
+export async function readRange<Kind extends Block>(range: RowRange<Kind>, store: Store): Promise<Kind> {
+  return concatBlocks(await viewRange(range, store)) as Kind;
+}
+
+/** The rows of a range in each of its chunks, without copying them. */
+export async function viewRange<Kind extends Block>(
+  { parts }: RowRange<Kind>,
+  store: Store,
+): Promise<Kind[]> {
   const blocks: Block[] = [];
   for (const { content, from, to } of parts) {
     const block = await store.get(content);
@@ -28,7 +36,7 @@ export async function readRange<Kind extends Block>({ parts }: RowRange<Kind>, s
       blockLike(block, values.subarray(from * dimensions, to * dimensions), block.weights.subarray(from, to)),
     );
   }
-  return (blocks.length === 1 ? blocks[0] : concatBlocks(blocks)) as Kind;
+  return blocks as Kind[];
 }
 
 /** The cost of a task in which each shard compares its range of rows with every chunk. */

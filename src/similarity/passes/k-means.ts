@@ -12,7 +12,7 @@ import { MEANS } from "../metrics/base/centres.ts";
 import type { Measure } from "../metrics/base/similarity.ts";
 import { onVectors } from "../metrics/index.ts";
 import { stepsInOneTask, type Width } from "../pass-sizes.ts";
-import { type Part, type RowSet, sizeOfSet, type TermBlock, Terms } from "./terms.ts";
+import { type Part, type RowSet, sizeOfSet, Terms } from "./terms.ts";
 
 /**
  * The slope of a distance is infinite at the centre itself. So it is taken no nearer than this fraction of the members'
@@ -106,12 +106,14 @@ function centreMover(
   const totals = new Float64Array(count);
   return {
     add(terms, { centres, pulls }) {
-      const rows = numbersOf(terms.data as TermBlock).values;
-      for (let term = 0; term < terms.count; term++) {
-        const centre = centres[term] - first;
-        if (!(pulls[term] > 0 && centre >= 0 && centre < count)) continue;
-        sums.add(centre, rows, term * dimensions, pulls[term]);
-        totals[centre] += pulls[term];
+      let term = 0;
+      for (const { values: rows } of terms.blocks.map(numbersOf)) {
+        for (let at = 0; at < rows.length; at += dimensions, term++) {
+          const centre = centres[term] - first;
+          if (!(pulls[term] > 0 && centre >= 0 && centre < count)) continue;
+          sums.add(centre, rows, at, pulls[term]);
+          totals[centre] += pulls[term];
+        }
       }
     },
     moved() {

@@ -127,7 +127,7 @@ export const sampleTask = task(
       );
       const uniform = draws(terms.data.rows[0], input.round, stream);
       const { positions, factors } = stratified(probabilities, uniform);
-      return termsAt(terms.data as TermBlock, Uint32Array.from(positions), factors);
+      return termsAt(terms, Uint32Array.from(positions), factors);
     });
     const refs = await store.putSections(blocks);
     return refs.map((content, i) => ({ content, count: blocks[i].rows.length }));

@@ -3,14 +3,30 @@
 import { concat } from "../../shared/arrays.ts";
 import { blockAt, concatBlocks } from "../features/blocks.ts";
 import { buildKdTree } from "../geometry/kd-tree.ts";
-import type { TermBlock } from "./terms.ts";
+import type { TermBlock, Terms } from "./terms.ts";
 
-/** The terms at some positions. Each one's weight and limits are multiplied by its factor. */
-export function termsAt(block: TermBlock, positions: Uint32Array, factors?: readonly number[]): TermBlock {
+/**
+ * The terms at some positions. Each one's weight and limits are multiplied by its factor. If the features are in several
+ * blocks, the positions must be in ascending order.
+ */
+export function termsAt(
+  { data: block, blocks }: Pick<Terms, "data" | "blocks">,
+  positions: Uint32Array,
+  factors?: readonly number[],
+): TermBlock {
   const scaled = (values?: Float64Array): Float64Array | undefined =>
     values && new Float64Array(positions).map((position, i) => values[position] * (factors ? factors[i] : 1));
+  let end = 0;
+  const chosen = blocks.map((some) => {
+    const start = end;
+    end += some.weights.length;
+    return blockAt(
+      some,
+      positions.filter((at) => at >= start && at < end).map((at) => at - start),
+    );
+  });
   return {
-    ...blockAt(block, positions),
+    ...(chosen.length === 1 ? chosen[0] : concatBlocks(chosen)),
     rows: positions.map((position) => block.rows[position]),
     weights: scaled(block.weights) as Float64Array,
     caps: scaled(block.caps),
@@ -36,5 +52,8 @@ export function concatTerms(blocks: readonly TermBlock[]): TermBlock {
 export function arranged(block: TermBlock): TermBlock {
   if (!("points" in block)) return block;
   const { tree, order } = buildKdTree(block.points, block.rows);
-  return { ...termsAt(block, order), tree: { leafSize: tree.leafSize, boxes: tree.boxes } };
+  return {
+    ...termsAt({ data: block, blocks: [block] }, order),
+    tree: { leafSize: tree.leafSize, boxes: tree.boxes },
+  };
 }

@@ -9,11 +9,11 @@ import { scanVectors, type Visit } from "../../kernels/scan.ts";
 import { withWorkspace } from "../../kernels/workspace.ts";
 import { type EntryShard, RowView } from "../../oracles/shards/row-view.ts";
 import type { Terms as ShardTerms } from "../../oracles/shards/terms.ts";
-import { rowsFrom } from "../../shared/arrays.ts";
+import { concat, rowsFrom } from "../../shared/arrays.ts";
 import { mix } from "../../shared/random.ts";
 import type { Ref, Store } from "../../shared/storage/store.ts";
 import type { Block, PointBlock, VectorBlock } from "../features/blocks.ts";
-import { type RowRange, readRange } from "../features/row-ranges.ts";
+import { type RowRange, viewRange } from "../features/row-ranges.ts";
 import type { KdTree } from "../geometry/kd-tree.ts";
 import { scanPoints } from "../geometry/scan.ts";
 import type { Measure } from "../metrics/base/similarity.ts";
@@ -65,6 +65,8 @@ export class Terms {
     readonly scale: Scale,
     private readonly scanBlock: ScanBlock,
     private readonly store: Store,
+    /** The terms' features, in one block or several. A matrix has none. */
+    readonly blocks: readonly Block[] = [],
   ) {
     this.count = data.rows.length;
   }
@@ -82,16 +84,23 @@ export class Terms {
       const data = { rows: shard.termRows, weights: shard.termWeights, ...limits };
       return new Terms(data, scale, entryScanner(shard), store);
     }
-    const block: TermBlock =
-      "block" in part
-        ? await store.get(part.block)
-        : { ...(await readRange(part.range, store)), rows: rowsFrom(part.range.first, part.count) };
-    return new Terms(
-      { ...block, ...limits },
-      scaleOf(block, part.measure),
-      featureScanner(block, part),
-      store,
+    if ("block" in part) {
+      const block = await store.get(part.block);
+      return new Terms(
+        { ...block, ...limits },
+        scaleOf(block, part.measure),
+        featureScanner([block], part),
+        store,
+        [block],
+      );
+    }
+    const blocks = await viewRange(part.range, store);
+    const weights = concat(
+      Float64Array,
+      blocks.map((block) => block.weights),
     );
+    const data = { rows: rowsFrom(part.range.first, part.count), weights, ...limits };
+    return new Terms(data, scaleOf(blocks[0], part.measure), featureScanner(blocks, part), store, blocks);
   }
 
   /** What a row with this score is worth to a term: their similarity times its weight, within its limits. */
@@ -166,17 +175,22 @@ function scaleOf(block: Block, measure: Measure): Scale {
   return { top: 0, similarityOf: (score) => at(Math.abs(score)), distanceOf };
 }
 
+/** Points are always in one block. */
 function featureScanner(
-  block: TermBlock,
+  blocks: (Block & Pick<TermBlock, "tree">)[],
   { measure, short }: { measure: Measure; short: boolean },
 ): ScanBlock {
+  const [block] = blocks;
   if ("points" in block) {
     const tree = { ...(block.tree as KdTree), points: block.points };
     return (others, ...request) => scanPoints(tree, (others as PointBlock).points, ...request);
   }
   const metric = short ? "short" : metricOf(measure);
   return (others, thresholds, visit) => {
-    const sets = { queries: block.vectors, candidates: (others as VectorBlock).vectors };
+    const sets = {
+      queries: (blocks as VectorBlock[]).map(({ vectors }) => vectors),
+      candidates: (others as VectorBlock).vectors,
+    };
     return withWorkspace((workspace) => scanVectors(workspace, metric, sets, thresholds, visit));
   };
 }
