@@ -1,12 +1,16 @@
 /** The part of a report that compares several runs. */
 import { isDeepStrictEqual } from "node:util";
 import type { Point } from "../driver/finish/details.ts";
-import type { RunData } from "../driver/finish/result.ts";
+import type { Result, RunData } from "../driver/finish/result.ts";
 import { formatDollars, formatNumber, formatSeconds } from "../shared/wording.ts";
 import { figure, section } from "./figure.ts";
 import { html, type Markup, table } from "./html.ts";
 import { dollarsByRound, lambdaByRound, valueByRound } from "./series.ts";
-import { certifiedPercent } from "./summary.ts";
+import { certifiedPercent, isMostlyConstant } from "./summary.ts";
+
+/** How many neighbours a run's value counts, or null for all pairs. The first release chose that by itself for a large job. */
+const neighborsCounted = ({ graph }: Result): number | null =>
+  graph && !graph.searchOnly ? graph.neighbors : null;
 
 export function comparison(runs: readonly RunData[], names: readonly string[]): Markup {
   const [first] = runs;
@@ -17,8 +21,11 @@ export function comparison(runs: readonly RunData[], names: readonly string[]): 
     result.executor,
     formatNumber(result.selected.length) + (result.partial ? " (partial)" : ""),
     formatNumber(result.selected.filter((id) => firstPicks.has(id)).length),
+    result.fit ? `${formatNumber(result.fit.mean)} (${result.fit.measure})` : "",
     formatNumber(result.value),
-    first.result.value > 0 ? `${((100 * result.value) / first.result.value).toFixed(2)}%` : "",
+    first.result.value > 0 && !isMostlyConstant(first.result)
+      ? `${((100 * result.value) / first.result.value).toFixed(2)}%`
+      : "",
     certifiedPercent(result) ?? "",
     formatNumber(result.rounds),
     formatNumber(result.queries),
@@ -31,6 +38,7 @@ export function comparison(runs: readonly RunData[], names: readonly string[]): 
     "executor",
     "picks",
     "also in the first",
+    "mean fit",
     "value",
     "of the first",
     "of the best possible, at least",
@@ -42,6 +50,7 @@ export function comparison(runs: readonly RunData[], names: readonly string[]): 
   const alike = runs.every(
     ({ details, result }) =>
       result.rows === first.result.rows &&
+      neighborsCounted(result) === neighborsCounted(first.result) &&
       isDeepStrictEqual(details.job.objective, first.details.job.objective),
   );
   const overlay = (title: string, y: string, pointsOf: (run: RunData) => Point[], log = false): Markup =>

@@ -3,7 +3,7 @@
 import { greedyOf } from "../algorithms/index.ts";
 import { isBound } from "../driver/cost/ledger.ts";
 import type { Point } from "../driver/finish/details.ts";
-import type { RunData } from "../driver/finish/result.ts";
+import type { Fit, RunData } from "../driver/finish/result.ts";
 import { formatDollars, formatNumber, formatSeconds } from "../shared/wording.ts";
 import { describeGraph } from "../similarity/graph.ts";
 import { costSection } from "./cost-section.ts";
@@ -15,10 +15,8 @@ import {
   certifiedPercent,
   describeBound,
   describeBudgets,
-  describeFit,
   describeGuarantee,
   describeParts,
-  describeRandomFit,
   describeSelection,
   describeWorkers,
   isMostlyConstant,
@@ -44,23 +42,9 @@ function headline({ result, details }: RunData, name: string): Markup {
     ["Spent", describeBudgets(result)],
   ].map(([name, fact]) => (fact ? ` ${name}: ${fact}.` : ""));
   const tiles = [
-    ...(fit
-      ? [
-          [
-            `Mean ${fit.measure}`,
-            formatNumber(fit.mean),
-            `The ${describeFit(fit)}. Random: ${describeRandomFit(fit)}`,
-          ],
-        ]
-      : []),
+    ...(fit ? fitTiles(fit) : []),
     ...(isMostlyConstant(result)
-      ? [
-          [
-            "Value",
-            formatNumber(result.value),
-            ["A constant less the total distance", describeBound(result)].filter(Boolean).join("; "),
-          ],
-        ]
+      ? []
       : [["Value", formatNumber(result.value), `Guarantee: ${describeGuarantee(result)}`]]),
     ...(percent === null
       ? []
@@ -77,6 +61,17 @@ function headline({ result, details }: RunData, name: string): Markup {
   return html`<header><p class="quiet">blockpick · ${details.job.objective.type} · ${settings} · ${started}</p>
 <h1>${name}</h1><p>${describeSelection(result)}${facts.join("")}</p>${notes.map((note) => html`<p class="warning">${note}</p>`)}</header>
 <dl class="tiles">${tiles.map(([term, value, note]) => html`<div><dt>${term}</dt><dd class="figure">${value}</dd><dd class="quiet">${note}</dd></div>`)}</dl>`;
+}
+
+function fitTiles({ measure, unit, mean, worst, rows, random, leastMean }: Fit): string[][] {
+  const how = `To the nearest pick${unit ? `, in ${unit}` : ""}${rows ? ", on a sample" : ""}`;
+  const others = `Random picks: ${formatNumber(random.mean)}, and at worst ${formatNumber(random.worst)}`;
+  return [
+    [`Mean ${measure}`, formatNumber(mean), `${how}. The worst is ${formatNumber(worst)}. ${others}`],
+    ...(leastMean
+      ? [["Best possible", `≥ ${formatNumber(leastMean)}`, "No allowed selection has a lower mean distance"]]
+      : []),
+  ];
 }
 
 function againstGreedy(rounds: number, picks: number): string {

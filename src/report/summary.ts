@@ -57,10 +57,10 @@ const inUnit = (value: number, { unit }: Fit): string => formatNumber(value) + (
 const onSample = (rows?: number): string =>
   rows === undefined ? "" : `, on a sample of ${counted(rows, "row")}`;
 
-export const describeFit = (fit: Fit): string =>
+const describeFit = (fit: Fit): string =>
   `mean ${fit.measure} to the nearest pick ${inUnit(fit.mean, fit)}, worst ${formatNumber(fit.worst)}${onSample(fit.rows)}`;
 
-export const describeRandomFit = (fit: Fit): string =>
+const describeRandomFit = (fit: Fit): string =>
   `mean ${inUnit(fit.random.mean, fit)}, worst ${formatNumber(fit.random.worst)}, for as many random picks${onSample(fit.random.rows)}`;
 
 /** Whether the value is a large constant less the total distance. Any selection is then nearly 100% of the best. */

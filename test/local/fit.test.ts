@@ -91,6 +91,21 @@ test.each([
   expect(written.map((line) => Number(line.split(",")[3]))).toEqual(distances(selected));
 });
 
+test("a row that a table of distances does not link to any pick is warned of", async () => {
+  const objective = { type: "facility-location", matrix: "m.csv", distances: true };
+  const job = { input: { path: "t.csv" }, objective, constraints: atMost(1) };
+  const work = workspace({
+    "m.csv": "source,target,distance\n0,1,5\n1,2,3\n",
+    "t.csv": "n\n0\n1\n2\n3\n",
+    "job.json": job,
+  });
+  const { selected, weights, warnings } = await work.run("job.json");
+  expect([selected, weights]).toEqual([["1"], [3]]);
+  expect(warnings).toEqual([
+    "m.csv: some rows have no distance to any pick. The fit counts each as 10 away.",
+  ]);
+});
+
 test("distances that are taken for similarities are warned of by the key's name, and a negative one is refused", async () => {
   const jobOf = (keys) => ({
     objective: { type: "facility-location", matrix: "m.npy", ...keys },

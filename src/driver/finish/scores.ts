@@ -9,6 +9,7 @@ import type { Size } from "../../oracles/shards/size.ts";
 import { sum } from "../../shared/arrays.ts";
 import type { TaskRunner } from "../../shared/tasks/task.ts";
 import { addTo, newMeter, type Usage } from "../../shared/usage.ts";
+import { formatNumber } from "../../shared/wording.ts";
 import type { SimilaritySpec } from "../../similarity/keys.ts";
 import { passSeconds } from "../../similarity/pass-sizes.ts";
 import { SENT_NUMBERS, type Space, widthOf } from "../../similarity/passes/space.ts";
@@ -104,6 +105,10 @@ async function representing(
   const fit = found && isTotalDistance ? { ...found, constant: space.constant } : found;
   const warning = fit && aimsAtFit && fitWarning(fit, spec);
   if (warning) runner.warn(warning);
+  if (spec.distances && fit && fit.worst >= (space.constant as number))
+    runner.warn(
+      `${spec.matrix}: some rows have no distance to any pick. The fit counts each as ${formatNumber(fit.worst)} away.`,
+    );
   return { figures, fit };
 }
 

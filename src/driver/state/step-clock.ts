@@ -3,8 +3,8 @@
 import type { Task } from "../../shared/tasks/task.ts";
 import type { Step } from "./record.ts";
 
-/** A step is shown only after it has taken this long, so that the many short ones are not. */
-const SHOWN_AFTER_SECONDS = 0.5;
+/** A step is shown only after it has taken this long, so that the many short ones are not. With no task done, it waits longer. */
+const [SHOWN_AFTER_SECONDS, WITHOUT_ESTIMATE_SECONDS] = [0.5, 4];
 
 export class StepClock {
   private now?: Omit<Step, "secondsLeft"> & { task: Task; since: number; doneBefore: number; lastAt: number };
@@ -22,7 +22,8 @@ export class StepClock {
     if (!this.now) return undefined;
     const { doing, done, total, since, doneBefore, lastAt } = this.now;
     const now = performance.now();
-    if (now - since < 1000 * SHOWN_AFTER_SECONDS) return undefined;
+    if (now - since < 1000 * (done > doneBefore ? SHOWN_AFTER_SECONDS : WITHOUT_ESTIMATE_SECONDS))
+      return undefined;
     const end = lastAt + ((lastAt - since) * (total - done)) / (done - doneBefore);
     return { doing, done, total, secondsLeft: done > doneBefore ? Math.max(0, end - now) / 1000 : null };
   }
