@@ -82,8 +82,8 @@ export function forcedRows(): void {
 }
 
 const SCALED: Record<string, { sizes: number[]; make(rows: number): string }> = {
-  places: { sizes: [1100, 11_000, 110_000, 1_100_000], make: (rows) => places(rows).replace(/json$/, "csv") },
-  wide: { sizes: [2300, 23_000, 230_000], make: wideArray },
+  places: { sizes: [800, 8000, 80_000, 800_000], make: (rows) => places(rows).replace(/json$/, "csv") },
+  wide: { sizes: [1300, 13_000, 130_000], make: wideArray },
   "wide, larger": { sizes: [100_000, 1_000_000], make: wideArray },
 };
 

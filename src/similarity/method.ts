@@ -15,6 +15,8 @@ import { partCountOf, passProducts, reducedSize, type Width } from "./pass-sizes
 const RELEASED_BELOW_ROWS = 5000;
 /** Facility location is dense up to this size. Beyond it, a reduced problem is as good and much quicker. */
 const FACILITY_DENSE_BYTES = 2 ** 30;
+/** With few picks, it is dense only up to this many products too. A pair of points costs as much as the second number. */
+const [MAX_DENSE_PRODUCTS, PRODUCTS_PER_POINT_PAIR] = [2 ** 36, 1024];
 /**
  * The picks are many if there is one for this many rows. For wide rows a reduced problem costs more, so the second
  * applies if their neighbours are quick to find.
@@ -70,7 +72,7 @@ export function methodFor(
   const kept = sizeOf(
     spec,
     data,
-    isAlone && !isReleased ? Math.min(denseBytes, FACILITY_DENSE_BYTES) : denseBytes,
+    isAlone && !isReleased ? Math.min(denseBytes, facilityDenseBytes(data, picks, width)) : denseBytes,
   );
   const searchOnly = isAutomatic && kept.graph?.kind !== "dense";
   const passes = (next: Passes["afterGreedy"]): Passes => ({
@@ -98,6 +100,16 @@ export function methodFor(
     graph: kept.graph && { ...kept.graph, searchOnly: true },
     passes: passes(afterGraph(spec, data, picks, width)),
   };
+}
+
+function facilityDenseBytes(
+  { rowCount, termCount }: Data,
+  picks: number,
+  { dimensions, wide }: Width,
+): number {
+  const isFew = picks * (wide ? WIDE_ROWS_PER_PICK : ROWS_PER_PICK) < rowCount;
+  const products = rowCount * termCount * (wide ? dimensions : PRODUCTS_PER_POINT_PAIR);
+  return isFew && products > MAX_DENSE_PRODUCTS ? 0 : FACILITY_DENSE_BYTES;
 }
 
 /** Exchanges are made only if greedy's picks reach this mean similarity. */

@@ -3,7 +3,6 @@
  * picks and the columns. The numbers were chosen with `npm run bench:quality`, and changing one changes selections.
  */
 
-import { power } from "../shared/portable-math.ts";
 import { SECONDS_PER } from "../shared/tasks/cost.ts";
 
 export interface Width {
@@ -16,8 +15,8 @@ export interface Width {
 const PAIR_PRODUCTS = 8;
 /** A pair of points costs this many times as much as a pair of vectors. */
 const POINT_FACTOR = 4;
-/** With a k-d tree, a point costs no more than this many products, times the factor for each dimension. */
-const [TREE_PRODUCTS, TREE_GROWTH] = [1200, 1.5];
+/** With a k-d tree, a point of 1 to 8 dimensions costs no more than about this many products. */
+const TREE_PRODUCTS = [1800, 2700, 4050, 1e4, 2.5e4, 5e4, 1e5, 2e5];
 /** Adding a row to its centre's sum costs about as much as comparing it with this many rows. */
 const CENTRE_UPDATE = 32;
 
@@ -34,10 +33,7 @@ export const clamp = (value: number, least: number, most: number): number =>
 /** The work of comparing each of `rows` rows with `others` rows, counted in products of two numbers. */
 export function passProducts(rows: number, others: number, { dimensions, wide }: Width): number {
   const everyPair = others * (dimensions + PAIR_PRODUCTS);
-  return (
-    rows *
-    (wide ? everyPair : Math.min(POINT_FACTOR * everyPair, TREE_PRODUCTS * power(TREE_GROWTH, dimensions)))
-  );
+  return rows * (wide ? everyPair : Math.min(POINT_FACTOR * everyPair, TREE_PRODUCTS[dimensions - 1]));
 }
 
 export const passSeconds = (rows: number, others: number, width: Width): number =>

@@ -171,7 +171,7 @@ test("report rebuilds the same file, and compares runs", async () => {
   const page = await open(work.path(stdout.trim()), 360);
   const cells = await figure(page, "Results").locator("tbody tr").last().locator("th, td").allTextContents();
   const shared = few.selected.filter((id) => all.selected.includes(id)).length;
-  expect([cells[0], cells[3], cells[4], cells[6]]).toEqual([
+  expect([cells[0], cells[3], cells[4], cells[7]]).toEqual([
     "few",
     "5",
     String(shared),

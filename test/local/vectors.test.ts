@@ -257,6 +257,7 @@ describe("without neighbors", () => {
   test.each([
     [20_000, 128, 100, "facility", "dense", null, "exchange"],
     [20_000, 128, 2500, "facility", "dense", null, null],
+    [20_000, 384, 100, "facility", "reduced", null, "exchange"],
     [4999, 128, 100, "facility", "dense", null, null],
     [20_000, 2, 100, "facility", "reduced", null, "exchange"],
     [20_000, 2, 2500, "facility", "exact", 128, "reorder"],

@@ -4,7 +4,7 @@ import { addPartialAnswer, type PartialAnswer } from "../../oracles/base/queries
 import { allRows } from "../../shared/arrays.ts";
 import { type Ref, readInOrder } from "../../shared/storage/store.ts";
 import { type TaskRunner, task } from "../../shared/tasks/task.ts";
-import { passProducts } from "../../similarity/pass-sizes.ts";
+import { passProducts, type Width } from "../../similarity/pass-sizes.ts";
 import { fetchSets, SENT_NUMBERS, type Space, widthOf } from "../../similarity/passes/space.ts";
 import { type Part, type RowSet, sizeOfSet, Terms } from "../../similarity/passes/terms.ts";
 import { NONE } from "../../table/where.ts";
@@ -12,7 +12,7 @@ import { NONE } from "../../table/where.ts";
 /** Up to this many products, the pass uses 32 bits even if the search used 16. */
 const MAX_FULL_PRECISION = 2 ** 36;
 /** A set that is measured only for its fit takes about this many products at most, but at least this many rows. */
-const [MAX_FIT_PRODUCTS, MIN_FIT_ROWS] = [2 ** 34, 2 ** 14];
+const [MAX_FIT_PRODUCTS, MIN_FIT_ROWS] = [2 ** 34, 2 ** 12];
 
 /** How near the terms are to a set: as a distance if the similarity has one, and otherwise as the similarity. */
 export interface Nearness {
@@ -46,6 +46,13 @@ interface Wanted {
   eachTerm: boolean;
 }
 
+/** A set that is measured only for its fit is compared with one term in this many. */
+export const fitStride = (termCount: number, picks: number, width: Width): number =>
+  Math.max(
+    1,
+    Math.floor(Math.min(passProducts(termCount, picks, width) / MAX_FIT_PRODUCTS, termCount / MIN_FIT_ROWS)),
+  );
+
 export async function measureFigures(
   space: Space,
   sets: readonly Uint32Array[],
@@ -54,7 +61,7 @@ export async function measureFigures(
 ): Promise<Figures> {
   const [termCount, pickCount] = [sizeOfSet(space.terms), sets[0].length];
   const products = passProducts(termCount, pickCount, widthOf(space));
-  const every = Math.max(1, Math.floor(Math.min(products / MAX_FIT_PRODUCTS, termCount / MIN_FIT_ROWS)));
+  const every = fitStride(termCount, pickCount, widthOf(space));
   const fetched = await fetchSets(space, sets, runner);
   const precise = (part: Part): Part =>
     "short" in part && products <= MAX_FULL_PRECISION ? { ...part, short: false } : part;

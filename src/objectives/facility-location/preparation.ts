@@ -16,7 +16,7 @@ import { cellsTask } from "./candidates/cells.ts";
 import { exchangeTask } from "./exchange/faster-pam.ts";
 import { listsTask } from "./exchange/lists.ts";
 import { orderTask } from "./exchange/order.ts";
-import { figuresTask } from "./figures.ts";
+import { figuresTask, fitStride } from "./figures.ts";
 import { K_MEANS_STEPS, reducedShards, reducedShardTask } from "./reduced.ts";
 
 const similarities = similarityPreparation("facility", [
@@ -74,7 +74,15 @@ export const preparation: typeof similarities = {
       (size.graph?.kind === "reduced" ? reducedWaves(spec, size, { rowCount }).length - 1 : 0);
     const measuresAll = afterGreedy !== null || size.graph?.searchOnly;
     return {
-      waves: [...passes, over(figuresTask, termCount, measuresAll ? picks : Math.min(picks, 256))],
+      waves: [
+        ...passes,
+        over(
+          figuresTask,
+          termCount,
+          picks,
+          measuresAll ? termCount : termCount / fitStride(termCount, picks, width),
+        ),
+      ],
       rounds,
     };
   },

@@ -28,6 +28,9 @@ import { type FeatureSource, type MeasuredRows, measured } from "./from-features
 /** The number of rows that the terms are measured against before a first sample is drawn. */
 export const SEEDS = 64;
 
+/** Building a k-d tree costs about as much as comparing its points with this many others. */
+const TREE_COST = 256;
+
 /** The most rows that a pass compares each row with. */
 const othersInPass = ({ picks = 0 }: Passes): number => 4 * picks + 256;
 
@@ -110,16 +113,19 @@ export async function sampledTerms(space: FeatureSpace, count: number, runner: T
   return { rowCount: sizeOfSet(sample), chunks };
 }
 
-/** Estimates passes over `rows` rows, each of which is compared with `others`. */
-export function passWaves(spec: SimilaritySpec, { dimensions = 0, passes }: Size) {
+/** Estimates a pass over `rows` rows, of which `measured` are each compared with `others`. */
+type PassWave = (task: { name: string }, rows: number, others: number, measured?: number) => TaskWave;
+
+export function passWaves(
+  spec: SimilaritySpec,
+  { dimensions = 0, passes }: Size,
+): { width: Width; over: PassWave } {
   const width: Width = { dimensions, wide: isWide(spec, dimensions) };
-  const over = (task: { name: string }, rows: number, others: number): TaskWave =>
-    wave(task, partCountOf(rows, othersInPass(passes as Passes), width), {
-      gets: 3,
-      puts: 1,
-      bytes: rows * (width.wide ? 4 * dimensions : 8 * dimensions + 32),
-      seconds: passSeconds(rows, others, width),
-    });
+  const over: PassWave = (task, rows, others, measured = rows) => {
+    const tasks = partCountOf(rows, othersInPass(passes as Passes), width);
+    const bytes = (rows + tasks * others) * (width.wide ? 4 * dimensions : 8 * dimensions + 32);
+    return wave(task, tasks, { gets: 3, puts: 1, bytes, seconds: passSeconds(measured, others, width) });
+  };
   return { width, over };
 }
 
@@ -129,6 +135,6 @@ export function spaceWaves(spec: SimilaritySpec, size: Size, { chunks, rowCount 
   const hasBox = findSimilarity(spec.similarity)?.extent === "box";
   return [
     ...(hasBox ? [{ ...over(boxTask, rowCount, 1), tasks: chunks }] : []),
-    ...(width.wide ? [] : [over(treeTask, rowCount, Infinity)]),
+    ...(width.wide ? [] : [over(treeTask, rowCount, TREE_COST)]),
   ];
 }
