@@ -35,7 +35,7 @@ export function scanPoints(
       const split = middle(start, end);
       descend(candidate, 2 * node, start, split);
       descend(candidate, 2 * node + 1, split, end);
-      lowest[node] = lowest[2 * node] < lowest[2 * node + 1] ? lowest[2 * node] : lowest[2 * node + 1];
+      lowest[node] = Math.min(lowest[2 * node], lowest[2 * node + 1]);
     } else lowest[node] = scanLeaf(candidate, start, end, gaps);
   }
   function scanLeaf(candidate: number, start: number, end: number, most: number): number {
