@@ -32,7 +32,7 @@ export interface Survey<Content> extends Pick<ReadTable<Content>, "chunks" | "ro
   shards?: number;
   /** The size in bytes of the largest matrix of all pairs that is built unless the job asks for one. */
   denseBytes: number;
-  /** The most picks, counting the included rows. Absent for a run that began under the release's rule: see record.ts. */
+  /** The most picks, counting the included rows. Absent for a run that began with an earlier release: see record.ts. */
   picks?: number;
   /** Set for a part of a mixture. */
   inMixture?: true;

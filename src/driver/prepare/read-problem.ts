@@ -21,7 +21,7 @@ export interface ReadContext {
   spareBytes: number;
   /** The size in bytes of the largest matrix of all pairs that is built unless the job asks for one. */
   denseBytes: number;
-  /** False for a run that began under the release's rule: see `allPairs` in state/record.ts. */
+  /** False for a run that began with an earlier release: see `allPairs` in state/record.ts. */
   allPairs: boolean;
   /** Set if the objective is already prepared, so that its data need not be read. */
   prepared?: Pick<Problem, "rowCount" | "size"> | null;

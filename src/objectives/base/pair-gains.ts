@@ -2,7 +2,7 @@
 
 import type { PairWeights } from "../../oracles/pairs/pair-weights.ts";
 import { type Ref, readInOrder } from "../../shared/storage/store.ts";
-import { type TaskRunner, task } from "../../shared/tasks/task.ts";
+import { type Task, type TaskRunner, task } from "../../shared/tasks/task.ts";
 import { fetchRows, type Space } from "../../similarity/passes/space.ts";
 import { type Part, type RowSet, Terms } from "../../similarity/passes/terms.ts";
 
@@ -16,14 +16,21 @@ export function sumThresholds(terms: Terms): Float64Array {
   return terms.thresholds().map((threshold) => Math.max(threshold, least));
 }
 
-/** Adds up the parts' gains, in order. */
-export async function sumOfGains(
-  parts: readonly Ref<Float64Array>[],
+/** Runs a task on each part of the terms, and adds up the parts' gains in order. */
+export async function sumOfGains<Request>(
+  gainsTask: Task<Request & { part: Part }, Ref<Float64Array>>,
+  request: Request,
+  space: Space,
   count: number,
-  { store }: TaskRunner,
+  runner: TaskRunner,
 ): Promise<Float64Array> {
+  const parts = await runner.each(
+    gainsTask,
+    space.terms.map((part) => ({ ...request, part })),
+  );
   const gains = new Float64Array(count);
-  for await (const some of readInOrder(store, parts)) for (let i = 0; i < count; i++) gains[i] += some[i];
+  for await (const some of readInOrder(runner.store, parts))
+    for (let i = 0; i < count; i++) gains[i] += some[i];
   return gains;
 }
 
@@ -35,14 +42,7 @@ export async function pairGains(
   runner: TaskRunner,
 ): Promise<Float64Array> {
   const set = await fetchRows(space, picks, runner);
-  return sumOfGains(
-    await runner.each(
-      pairGainsTask,
-      space.terms.map((part) => ({ part, set, picks, weights })),
-    ),
-    picks.length,
-    runner,
-  );
+  return sumOfGains(pairGainsTask, { set, picks, weights }, space, picks.length, runner);
 }
 
 export const pairGainsTask = task(

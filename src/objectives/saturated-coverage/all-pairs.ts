@@ -39,14 +39,7 @@ export async function gainsOverAllPairs(
     all,
     factor: (saturation * table.rowCount) / sizeOfSet(all),
   };
-  return sumOfGains(
-    await runner.each(
-      saturatedGainsTask,
-      space.terms.map((part) => ({ ...request, part })),
-    ),
-    picks.length,
-    runner,
-  );
+  return sumOfGains(saturatedGainsTask, request, space, picks.length, runner);
 }
 
 export const saturatedGainsTask = task(
