@@ -1,6 +1,6 @@
 /** Runs the benchmarks' Python scripts, each in a virtual environment of its own. */
 import { spawnSync } from "node:child_process";
-import { ensureVenv } from "../infra/emulator/python.ts";
+import { ensureVenv } from "../scripts/venv.mjs";
 
 /** Each is the script bench/NAME/NAME.py, and says what its requirements are for. */
 const SCRIPTS = { peers: "apricot and submodlib", quality: "faiss and scikit-learn" };

@@ -1,5 +1,6 @@
 /**
  * Installs the dependencies if they are missing or stale, then builds dist/ if its sources have changed.
+ * With --portable it also builds the native kernels for the systems that a package or a stack may run on.
  * Every npm script starts here, so each works in a fresh clone. Plain JavaScript, since it runs before any
  * compiler is installed. It prints only to stderr, which leaves stdout to the command that follows.
  */
@@ -9,6 +10,7 @@ import { chmodSync, cpSync, existsSync, readdirSync, readFileSync, rmSync, write
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { FOR_NODE } from "../src/deploy/bundling.mjs";
+import { buildOwnAddon, buildPortableAddons } from "./native.mjs";
 import { noticesFor } from "./notices.mjs";
 
 const STAMP = "dist/.built";
@@ -38,9 +40,13 @@ function isInstalled() {
 
 function digestOfSources() {
   const sources = readdirSync("src", { recursive: true, encoding: "utf8" })
-    .filter((file) => /\.(ts|mjs|css)$/.test(file))
+    .filter((file) => /\.(ts|mjs|css|c|h)$/.test(file))
     .map((file) => join("src", file));
-  const settings = ["package-lock.json", "tsconfig.json", "scripts/build.mjs", "scripts/notices.mjs"];
+  const settings = [
+    "package-lock.json",
+    "tsconfig.json",
+    ...["build", "native", "notices"].map((name) => `scripts/${name}.mjs`),
+  ];
   const hash = createHash("sha256");
   for (const file of [...sources.sort(), ...settings]) hash.update(file).update(readFileSync(file));
   return hash.digest("hex");
@@ -90,8 +96,9 @@ if (readOrEmpty(STAMP) !== digest) {
   const flags = "-O3 --converge --noAssert --enable simd,threads --runtime stub";
   const memory = "--importMemory --noExportMemory --sharedMemory --maximumMemory 65536";
   run(
-    `node node_modules/assemblyscript/bin/asc.js src/kernels/assembly/index.ts -o dist/kernels/kernels.wasm ${flags} ${memory}`,
+    `node node_modules/assemblyscript/bin/asc.js src/kernels/wasm/assembly/index.ts -o dist/kernels/kernels.wasm ${flags} ${memory}`,
   );
+  buildOwnAddon();
   // Every report carries a copy of these.
   await build({
     entryPoints: ["src/report/browser/charts.ts", "src/report/browser/style.css"],
@@ -112,6 +119,8 @@ if (readOrEmpty(STAMP) !== digest) {
   writeFileSync("dist/NOTICES.txt", noticesFor(bundled));
   writeFileSync(STAMP, digest);
 }
+
+if (process.argv.includes("--portable")) buildPortableAddons();
 
 // The examples' larger tables go into the package, but not into the repository.
 for (const name of ["zipcodes.csv", "airports.csv", "flights-airport.csv"])

@@ -7,8 +7,8 @@ import { delimiter, dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import getPort from "get-port";
+import { ensureVenv } from "../../scripts/venv.mjs";
 import { osls } from "./osls.ts";
-import { ensureVenv } from "./python.ts";
 
 const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 const HOST = "127.0.0.1";

@@ -11,6 +11,8 @@ export interface Inputs extends SideTables {
   modules: readonly ModuleFile[];
   /** The most bytes that the store can hold. */
   spareBytes: number;
+  /** False for a run that began with an earlier release: see `allPairs` in driver/state/record.ts. */
+  allPairs: boolean;
   /** Reads the header of a .npy or .npz file, by its path as the job gives it. */
   openArray(path: string): Promise<NpyArray | NpzMatrix>;
   /** The rows of the input that one of the objective's lists names. */

@@ -1,13 +1,16 @@
 import { allRows } from "../shared/arrays.ts";
-import { Scorer, TILE_QUERIES } from "./scorer.ts";
-import { type Metric, type Vectors, vectorsIn } from "./vectors.ts";
-import type { Workspace } from "./workspace.ts";
+import { kernels } from "./index.ts";
+import type { Heaps } from "./interface.ts";
+import type { Metric, Vectors } from "./vectors.ts";
 
 /** The row number in a result slot that no candidate has filled. */
 export const NOBODY = 0xffffffff;
-/** Heap keys, as in assembly/top.ts: one for an empty slot, with a score of −∞, and the largest possible key. */
+/** Heap keys, as in wasm/assembly/top.ts: one for an empty slot, with a score of −∞, and the largest possible key. */
 const EMPTY_KEY = BigInt.asIntN(64, 0x807fffffn << 32n);
 const LAST_KEY = 2n ** 63n - 1n;
+
+/** Maps a float's bits to an integer that sorts in the same order. Applying it twice gives the bits back. */
+const sortable = (bits: number): number => bits ^ ((bits >> 31) & 0x7fffffff);
 
 /** The result of a search, with `size` slots for each query. */
 export interface TopRows {
@@ -21,73 +24,54 @@ export interface TopRows {
  * in several batches, and their order does not change the result.
  */
 export class TopSearch {
-  private readonly scorer: Scorer;
-  private readonly everyQuery: Uint32Array;
-  private readonly queries: number;
-  private readonly heaps: number;
-  private readonly heapBytes: number;
-  private readonly lines: number;
+  private readonly heaps: Heaps;
 
   /** `ownRows` has each query's own row, which that query skips. */
   constructor(
-    private readonly workspace: Workspace,
-    metric: Metric,
-    queries: Vectors,
-    private readonly size: number,
-    private readonly ownRows?: Uint32Array,
+    private readonly metric: Metric,
+    private readonly queries: Vectors,
+    size: number,
+    ownRows?: Uint32Array,
   ) {
-    this.scorer = new Scorer(workspace, metric, queries.dimensions);
-    this.everyQuery = allRows(queries.count);
-    this.queries = workspace.hold(queries.values);
-    this.lines = workspace.claim(TILE_QUERIES * 4 * this.scorer.blockSize);
-    this.heapBytes = 8 * (size + 1);
-    this.heaps = workspace.claim(queries.count * this.heapBytes);
-    const keys = new BigInt64Array(workspace.buffer, this.heaps, queries.count * (size + 1)).fill(EMPTY_KEY);
+    const keys = new BigInt64Array(queries.count * (size + 1)).fill(EMPTY_KEY);
     for (let end = size; end < keys.length; end += size + 1) keys[end] = LAST_KEY;
+    this.heaps = { size, keys, ownRows };
   }
 
-  /** Scores a batch of candidates, whose row numbers are `rows`, against all the queries or only the listed ones. */
-  search(candidates: Vectors, rows: Uint32Array, queries = this.everyQuery): void {
-    if (this.size === 0 || queries.length === 0) return;
-    const { workspace, scorer, lines, heaps, heapBytes, size, ownRows } = this;
-    const { collect } = workspace.kernels;
-    const { used } = workspace;
-    const lineBytes = 4 * scorer.blockSize;
-    const at = (i: number): number =>
-      this.queries + queries[Math.min(i, queries.length - 1)] * scorer.rowBytes;
-    for (let first = 0; first < candidates.count; first += scorer.blockSize) {
-      const end = Math.min(candidates.count, first + scorer.blockSize);
-      const [panels] = scorer.pack(vectorsIn(candidates, first, end));
-      const labels = workspace.hold(rows.subarray(first, end));
-      for (let i = 0; i < queries.length; i += TILE_QUERIES) {
-        scorer.score(at(i), at(i + 1), at(i + 2), at(i + 3), panels, lines, lineBytes);
-        for (let line = 0; line < TILE_QUERIES && i + line < queries.length; line++) {
-          const query = queries[i + line];
-          const own = ownRows ? ownRows[query] | 0 : -1;
-          collect(lines + line * lineBytes, labels, panels.count, own, heaps + query * heapBytes, size);
-        }
-      }
-      workspace.used = used;
+  /** Leaves out the candidates that score below their query's floor. Call it before any search. */
+  startFrom(floors: Float64Array): void {
+    const { size, keys } = this.heaps;
+    const [words, bits] = [new Int32Array(keys.buffer), new Int32Array(new Float32Array(floors).buffer)];
+    for (let query = 0; query < floors.length; query++) {
+      if (floors[query] === -Infinity) continue;
+      for (let slot = query * (size + 1), end = slot + size; slot < end; slot++)
+        words[2 * slot + 1] = sortable(bits[query]);
     }
   }
 
+  /** Scores a batch of candidates, whose row numbers are `rows`, against all the queries or only the listed ones. */
+  search(candidates: Vectors, rows: Uint32Array, listed?: Uint32Array): void {
+    const { metric, queries, heaps } = this;
+    if (heaps.size > 0 && listed?.length !== 0)
+      kernels().collect({ metric, queries, candidates }, rows, heaps, listed);
+  }
+
   /**
-   * Returns the result. With `sorted`, each query's best comes first. Otherwise the order depends on the order of the
-   * batches.
+   * Returns the result. A query's last slot has its worst score. With `sorted`, its best comes first. Otherwise the order
+   * depends on the batches and on the back end, so nothing may depend on it.
    */
   found({ sorted = false } = {}): TopRows {
-    const { workspace, heaps, heapBytes, size } = this;
-    const count = this.everyQuery.length;
-    const words = new Int32Array(workspace.buffer, heaps, (count * heapBytes) / 4);
+    const [{ size, keys }, { count }] = [this.heaps, this.queries];
+    const words = new Int32Array(keys.buffer);
     const rows = new Uint32Array(count * size);
     const bits = new Int32Array(count * size);
     for (let query = 0; query < count; query++) {
+      const start = query * (size + 1);
       // Keys in ascending order are still a heap.
-      if (sorted) new BigInt64Array(workspace.buffer, heaps + query * heapBytes, size).sort();
-      for (let place = (query + 1) * size - 1, at = (query * heapBytes) / 4; place >= query * size; place--) {
+      if (sorted) keys.subarray(start, start + size).sort();
+      for (let place = (query + 1) * size - 1, at = 2 * start; place >= query * size; place--) {
         rows[place] = ~words[at++];
-        const sortable = words[at++];
-        bits[place] = sortable ^ ((sortable >> 31) & 0x7fffffff);
+        bits[place] = sortable(words[at++]);
       }
     }
     return { size, rows, scores: new Float32Array(bits.buffer) };
@@ -95,17 +79,8 @@ export class TopSearch {
 }
 
 /** Searches all the candidates at once. They are numbered from 0, and each query's best comes first. */
-export function bestAmong(
-  workspace: Workspace,
-  metric: Metric,
-  queries: Vectors,
-  candidates: Vectors,
-  size: number,
-): TopRows {
-  const { used } = workspace;
-  const search = new TopSearch(workspace, metric, queries, size);
+export function bestAmong(metric: Metric, queries: Vectors, candidates: Vectors, size: number): TopRows {
+  const search = new TopSearch(metric, queries, size);
   search.search(candidates, allRows(candidates.count));
-  const found = search.found({ sorted: size > 1 });
-  workspace.used = used;
-  return found;
+  return search.found({ sorted: size > 1 });
 }

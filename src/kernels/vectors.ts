@@ -1,6 +1,6 @@
 import { concat, sum } from "../shared/arrays.ts";
 
-/** Rows of 32-bit floats, one after another. */
+/** Rows of 32-bit words, one after another. They are floats, unless the metric reads them in another way. */
 export interface Vectors {
   count: number;
   dimensions: number;
@@ -14,7 +14,16 @@ export interface Vectors {
  */
 export type Metric = "dot" | "short" | "near" | "far" | "agreements" | "overlaps";
 
-const SHORT_UNIT = 2 ** 15;
+export const SHORT_UNIT = 2 ** 15;
+
+export const roundedUp = (count: number, step: number): number => Math.ceil(count / step) * step;
+
+/** A coordinate of a unit vector, in 16 bits. */
+export const shortOf = (value: number): number =>
+  Math.min(SHORT_UNIT - 1, Math.floor(value * SHORT_UNIT + 0.5));
+
+export const shortsIn = (values: Float32Array): Int16Array =>
+  new Int16Array(values.buffer, values.byteOffset, 2 * values.length);
 
 /**
  * Packs unit vectors into half the memory: each 32-bit word holds two 16-bit integers. A dot product is then accurate
@@ -25,7 +34,7 @@ export function shortened({ count, dimensions, values }: Vectors): Vectors {
   const shorts = new Int16Array(2 * pairs * count);
   for (let vector = 0, from = 0; vector < count; vector++)
     for (let to = 2 * pairs * vector, end = to + dimensions; to < end; to++)
-      shorts[to] = Math.min(SHORT_UNIT - 1, Math.floor(values[from++] * SHORT_UNIT + 0.5));
+      shorts[to] = shortOf(values[from++]);
   return { count, dimensions: pairs, values: new Float32Array(shorts.buffer) };
 }
 
@@ -51,14 +60,15 @@ export function concatVectors(parts: readonly Vectors[]): Vectors {
 /** Each vector's score against itself, rounded as the kernel rounds it, so that a copy of a pick gains nothing. */
 export function selfScores({ count, dimensions, values }: Vectors, metric: Metric): Float32Array {
   if (metric === "agreements" || metric === "overlaps") return new Float32Array(count).fill(1);
-  const shorts = new Int16Array(values.buffer, values.byteOffset, 2 * values.length);
-  return new Float32Array(count).map((_, vector) => {
+  const shorts = shortsIn(values);
+  const scores = new Float32Array(count);
+  for (let vector = 0; vector < count; vector++) {
     const [start, end] = [vector * dimensions, (vector + 1) * dimensions];
     let total = 0;
     if (metric === "dot")
       for (let at = start; at < end; at++) total = Math.fround(total + Math.fround(values[at] * values[at]));
-    if (metric === "short")
-      for (let at = 2 * start; at < 2 * end; at++) total += (shorts[at] / SHORT_UNIT) ** 2;
-    return total;
-  });
+    if (metric === "short") for (let at = 2 * start; at < 2 * end; at++) total += shorts[at] * shorts[at];
+    scores[vector] = metric === "short" ? total / (SHORT_UNIT * SHORT_UNIT) : total;
+  }
+  return scores;
 }

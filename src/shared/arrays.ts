@@ -6,10 +6,19 @@ export const sum = (values: readonly number[]): number => values.reduce((total, 
 
 export const indexes = (length: number): number[] => Array.from({ length }, (_, index) => index);
 
-export const rowsFrom = (first: number, count: number): Uint32Array =>
-  new Uint32Array(count).map((_, i) => first + i);
+export function rowsFrom(first: number, count: number): Uint32Array {
+  const rows = new Uint32Array(count);
+  for (let i = 0; i < count; i++) rows[i] = first + i;
+  return rows;
+}
 
 export const allRows = (rowCount: number): Uint32Array => rowsFrom(0, rowCount);
+
+export function valuesAt<T extends Numbers>(values: T, positions: ArrayLike<number>): T {
+  const found = new (values.constructor as new (length: number) => T)(positions.length);
+  for (let i = 0; i < found.length; i++) found[i] = values[positions[i]];
+  return found;
+}
 
 /** Concatenates arrays into one typed array. */
 export function concat<T extends Numbers>(

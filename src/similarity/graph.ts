@@ -48,13 +48,18 @@ export function rowBytesOf(spec: Measured, dimensions: number): number {
 export const usesDotProduct = ({ similarity }: Measured): boolean =>
   findSimilarity(similarity)?.vectors?.metric === "dot";
 
-/** Whether passes over all rows may compare them in 16 bits. */
-export const mayPassInShorts = (spec: SimilaritySpec, rowCount: number, dimensions: number): boolean =>
+/** Whether all pairs may be compared in 16 bits. */
+const mayUseShorts = (spec: SimilaritySpec, rowCount: number, dimensions: number): boolean =>
   isWide(spec, dimensions) &&
   usesDotProduct(spec) &&
   spec.search !== "exact" &&
   rowCount >= SHORT_FROM_ROWS &&
-  !hasReferences(spec);
+  !hasReferences(spec) &&
+  (spec.weight ?? spec.represent) === undefined;
+
+/** Whether facility location keeps its rows only in 16 bits, which halves their memory and the time to read them. */
+export const storesShorts = (spec: SimilaritySpec, rowCount: number, dimensions: number): boolean =>
+  spec.neighbors === undefined && mayUseShorts(spec, rowCount, dimensions);
 
 /** What the similarities come from. A term is a row to represent. */
 export type Data = { rowCount: number; termCount: number } & (
@@ -65,11 +70,9 @@ export type Data = { rowCount: number; termCount: number } & (
 
 /** The size of all pairs if they fit in `denseBytes`, and otherwise of a neighbour graph. */
 export function sizeOf(spec: SimilaritySpec, data: Data, denseBytes: number): Size {
-  const isLimited = hasReferences(spec);
-  const size =
-    "givenEntries" in data ? givenSize(spec, data) : computedSize(spec, data, denseBytes, isLimited);
+  const size = "givenEntries" in data ? givenSize(spec, data) : computedSize(spec, data, denseBytes);
   // With references, the shards are built a second time to clamp them: see build/references.ts.
-  return isLimited ? { ...size, workingBytes: (size.workingBytes ?? 0) + size.bytes } : size;
+  return hasReferences(spec) ? { ...size, workingBytes: (size.workingBytes ?? 0) + size.bytes } : size;
 }
 
 function givenSize(
@@ -83,7 +86,7 @@ function givenSize(
   return { entryCount, bytes: entryCount * SPARSE_ENTRY_BYTES, mostShards: termCount, workingBytes, graph };
 }
 
-function computedSize(spec: SimilaritySpec, data: Data, denseBytes: number, isLimited: boolean): Size {
+function computedSize(spec: SimilaritySpec, data: Data, denseBytes: number): Size {
   const { rowCount, termCount } = data;
   const automatic = spec.neighbors === undefined;
   const asked = spec.neighbors === "all" ? rowCount : spec.neighbors;
@@ -92,8 +95,7 @@ function computedSize(spec: SimilaritySpec, data: Data, denseBytes: number, isLi
   const rowBytes = rowBytesOf(spec, dimensions);
   const readBytes = (rowCount + (spec.represent ? termCount : 0)) * rowBytes;
   const mayShorten = wide && usesDotProduct(spec) && spec.search !== "exact";
-  const isPlain = !isLimited && (spec.weight ?? spec.represent) === undefined;
-  const short = mayShorten && isPlain && rowCount >= SHORT_FROM_ROWS;
+  const short = mayUseShorts(spec, rowCount, dimensions);
   const entryBytes = "matrixEntryBytes" in data ? data.matrixEntryBytes : short ? 2 : wide ? 4 : 8;
   const pairs = rowCount * termCount;
   const allBytes = pairs * entryBytes;

@@ -1,9 +1,9 @@
 /** What a worker thread runs. Data arrives as views of shared memory, so nothing large is copied. */
 import type { Failure } from "../shared/errors.ts";
 import { Files } from "../shared/storage/files.ts";
-import { memoryStore } from "../shared/storage/store.ts";
 import type { WorkerContext } from "../shared/tasks/task.ts";
 import type { Meter } from "../shared/usage.ts";
+import { memoryStore } from "./memory-store.ts";
 import { catchFailure, runTask } from "./tasks.ts";
 
 /** `used` counts the task's requests to S3. */

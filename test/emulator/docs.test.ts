@@ -2,7 +2,7 @@
 import { existsSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { expect, test } from "vitest";
-import { ensureVenv } from "../../infra/emulator/python.ts";
+import { ensureVenv } from "../../scripts/venv.mjs";
 import { execute, workspace } from "../support/cli.ts";
 
 /** Benchmarks are no tests, LocalStack cannot run here, and the rest of those two pages is `npm run emulator` itself. */

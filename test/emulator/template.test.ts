@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import validate from "asl-validator";
 import { beforeAll, expect, test } from "vitest";
-import { ensureVenv } from "../../infra/emulator/python.ts";
+import { ensureVenv } from "../../scripts/venv.mjs";
 import { DEFAULT_SIZES } from "../../src/driver/executors/lambda-limits.ts";
 import { requestSchema } from "../../src/driver/executors/machine-messages.ts";
 import { execute, workspace } from "../support/cli.ts";

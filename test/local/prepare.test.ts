@@ -3,7 +3,7 @@ import { LocalExecutor } from "../../src/driver/executors/local.ts";
 import { JournalingRunner } from "../../src/driver/executors/task-runner.ts";
 import { buildObjective } from "../../src/driver/prepare/memory-limits.ts";
 import { decode, encode } from "../../src/shared/codec.ts";
-import { memoryStore } from "../../src/shared/storage/store.ts";
+import { memoryStore } from "../../src/worker/memory-store.ts";
 import { BUILT_IN, randomInstance, seeded } from "../support/instances.ts";
 import { range, sum } from "../support/naive.ts";
 import { load, runnerOf } from "../support/solve.ts";

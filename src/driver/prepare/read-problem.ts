@@ -86,6 +86,7 @@ export async function readProblem(
     runner: collectingWarnings(runner, warnings),
     modules,
     spareBytes,
+    allPairs,
     async openArray(path) {
       const array = await runner.once(({ store }) => openArray(fileAt(path), { store, files }));
       sides.set(path, array);

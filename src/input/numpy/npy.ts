@@ -1,5 +1,6 @@
 /** A .npy file of rows and columns, read some rows at a time. */
 
+import { kernels } from "../../kernels/index.ts";
 import { concat, evenRange, indexes } from "../../shared/arrays.ts";
 import { InputError } from "../../shared/errors.ts";
 import {
@@ -98,6 +99,7 @@ export const placeInArray = (row: number, column: number): string =>
   `row ${row + 1}, column ${column + 1} (index [${row}, ${column}])`;
 
 function firstUnusable(values: Floats): number {
+  if (values instanceof Float32Array && kernels().allFinite(values)) return -1;
   for (let at = 0; at < values.length; at++) if (!isUsable(values[at])) return at;
   return -1;
 }

@@ -58,15 +58,17 @@ export const pairGainsTask = task(
     const thresholds = sumThresholds(terms).map((least, term) =>
       reward > 0 || ownPlaces[term] >= 0 ? least : Infinity,
     );
-    const gains = new Float64Array(picks.length);
+    // The kernels fix only the order in which a term meets picks, and a pick meets terms. So each has its own sums.
+    const [gains, paid] = [new Float64Array(picks.length), new Float64Array(picks.length)];
     await terms.scan(set, thresholds, (term, place, score) => {
       const similarity = terms.valueOf(term, score);
       const own = ownPlaces[term];
       gains[place] += reward * similarity;
       // The later of two picks pays for their pair.
-      if (own >= 0) gains[Math.max(place, own)] -= (own === place ? self : penalty) * similarity;
+      if (own > place) paid[own] += penalty * similarity;
+      else if (own >= 0) gains[place] -= (own === place ? self : penalty) * similarity;
     });
-    return store.put(gains);
+    return store.put(gains.map((gain, place) => gain - paid[place]));
   },
   "Measuring the picks on all rows",
 );

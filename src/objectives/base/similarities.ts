@@ -28,13 +28,15 @@ import { DIAMETER_TASKS } from "../../similarity/features/diameter.ts";
 import {
   type FeatureChunk,
   featureTable,
+  inShorts,
   readVectorsTask,
   setOfArray,
   setOfTable,
+  shortenTask,
 } from "../../similarity/features/feature-sets.ts";
 import { NEARNESS_TASKS } from "../../similarity/features/nearness.ts";
 import { takeTask } from "../../similarity/features/vector-rows.ts";
-import { type Data, graphWarnings } from "../../similarity/graph.ts";
+import { type Data, graphWarnings, storesShorts } from "../../similarity/graph.ts";
 import type { SimilaritySpec } from "../../similarity/keys.ts";
 import { DENSE_MATRIX_TASKS, denseMatrixWaves, entryBytesOf } from "../../similarity/matrix/dense-matrix.ts";
 import { SPARSE_MATRIX_TASKS, sparseMatrixWaves } from "../../similarity/matrix/sparse-matrix.ts";
@@ -71,6 +73,7 @@ const TASKS: Task[] = [
   ...NPY_TASKS,
   ...EDGE_TASKS,
   readVectorsTask,
+  shortenTask,
   centreTask,
   takeTask,
   ...DIAMETER_TASKS,
@@ -121,14 +124,16 @@ export const similarityPreparation = (
         inputs,
         { mayRepresentOthers: form !== "pairs" },
       );
+    const isShort = (columns: number): boolean =>
+      form === "facility" && inputs.allPairs && storesShorts(spec, table.rowCount, columns);
     const main = await (vectors
-      ? setOfArray(vectors, spec, inputs, { table, weights })
+      ? setOfArray(vectors, spec, inputs, { table, weights, isShort })
       : setOfTable(
           partOf(table, ({ features }) => features as FeatureChunk),
           spec,
           runner,
         ));
-    return gatherFeatures(spec, main, inputs);
+    return gatherFeatures(spec, isShort(main.dimensions) ? await inShorts(main, runner) : main, inputs);
   },
 
   openSpaces: async (source, size, runner) => [

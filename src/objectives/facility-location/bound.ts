@@ -23,9 +23,8 @@ const SECONDS_PER_TERM = 2e-5;
 
 /** About how long one core takes for a step. */
 export function dualStepSeconds(space: Space, picks: number): number {
-  const { table, dimensions, wide } = (space as FeatureSpace).features;
-  const product =
-    "short" in space.terms[0] && space.terms[0].short ? SECONDS_PER.shortProduct : SECONDS_PER.product;
+  const { table, dimensions, wide, measure } = (space as FeatureSpace).features;
+  const product = measure.similarity.short ? SECONDS_PER.shortProduct : SECONDS_PER.product;
   const perPair =
     (wide ? dimensions * product : 0) + Math.min(1, EXCEEDING / picks) * SECONDS_PER.pairOfPoints;
   return sizeOfSet(space.terms) * (table.rowCount * perPair + SECONDS_PER_TERM);
@@ -107,7 +106,7 @@ export const boundTask = task(
     await visitAbove(all, (_, row, excess) => {
       gains[row] += weight * excess;
     });
-    const error = "short" in part && part.short ? SHORT_ERROR : 0;
+    const error = "measure" in part && part.measure.similarity.short ? SHORT_ERROR : 0;
     const constant =
       weight * state.prices.reduce((total, dual, term) => total + dual + error * weights[term], 0);
     const [bound, duals] = await Promise.all([

@@ -9,8 +9,6 @@ import { fetchSets, SENT_NUMBERS, type Space, widthOf } from "../../similarity/p
 import { type Part, type RowSet, sizeOfSet, Terms } from "../../similarity/passes/terms.ts";
 import { NONE } from "../../table/where.ts";
 
-/** Up to this many products, the pass uses 32 bits even if the search used 16. */
-const MAX_FULL_PRECISION = 2 ** 36;
 /** A set that is measured only for its fit takes about this many products at most, but at least this many rows. */
 const [MAX_FIT_PRODUCTS, MIN_FIT_ROWS] = [2 ** 34, 2 ** 12];
 
@@ -60,16 +58,15 @@ export async function measureFigures(
   runner: TaskRunner,
 ): Promise<Figures> {
   const [termCount, pickCount] = [sizeOfSet(space.terms), sets[0].length];
-  const products = passProducts(termCount, pickCount, widthOf(space));
+
   const every = fitStride(termCount, pickCount, widthOf(space));
   const fetched = await fetchSets(space, sets, runner);
-  const precise = (part: Part): Part =>
-    "short" in part && products <= MAX_FULL_PRECISION ? { ...part, short: false } : part;
+
   const replies = await runner.each(
     figuresTask,
     space.terms.map((part) => ({
       ...wanted,
-      part: precise(part),
+      part,
       sets: fetched,
       every,
       distances: space.constant !== undefined,
@@ -167,7 +164,6 @@ async function alongPicks(
   const places = new Uint32Array(terms.count).fill(NONE);
   const [gains, weights] = [new Float64Array(sizeOfSet(set)), new Float64Array(sizeOfSet(set))];
   const raise = (term: number, place: number, score: number): void => {
-    scores[term] = score;
     const value = terms.valueOf(term, score);
     if (value <= values[term]) return;
     gains[place] += value - values[term];
@@ -175,7 +171,7 @@ async function alongPicks(
     heldScores[term] = score;
     places[term] = place;
   };
-  await terms.scan(set, scores, raise, true);
+  await terms.nearest(set, scores, raise);
   places.forEach((place, term) => {
     if (place !== NONE) weights[place] += termWeights[term];
   });

@@ -1,12 +1,13 @@
 import { createHash } from "node:crypto";
 import { createReadStream, type Stats } from "node:fs";
-import { mkdir, mkdtemp, readFile, rename, rm, rmdir, stat, writeFile } from "node:fs/promises";
+import { mkdir, mkdtemp, open, readFile, rename, rm, rmdir, stat, writeFile } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
 import { InputError, messageOf, RunError } from "../errors.ts";
 import { readVersioned, swapFile } from "./disk-swap.ts";
 import type { ByteRange, FileStat, NamedFile, Storage } from "./storage.ts";
 
 const READ_BYTES = 2 ** 20;
+const MAX_READ_BYTES = 2 ** 30;
 const STAGING_PREFIX = ".blockpick-";
 const CAUSES: Record<string, string> = {
   ENOENT: "no such file",
@@ -83,13 +84,24 @@ async function describe(path: string): Promise<FileStat> {
   return { size: found.size, version: String(found.mtimeMs), checksum: hash.digest("hex") };
 }
 
-async function readRange(path: string, { start, end, version }: ByteRange): Promise<Uint8Array> {
-  // Leave out a start of 0, because a pipe can be read only without one.
-  const options = { start: start || undefined, end: end - 1, highWaterMark: end - start };
-  const chunks: Buffer[] = start < end ? await createReadStream(path, options).toArray() : [];
-  if (version !== undefined && version !== String((await stat(path)).mtimeMs))
-    throw new Error("it changed while it was being read");
-  return chunks.length === 1 ? chunks[0] : Buffer.concat(chunks);
+async function readRange(path: string, { start, end, version, into }: ByteRange): Promise<Uint8Array> {
+  const bytes = into ?? Buffer.allocUnsafeSlow(Math.max(0, end - start));
+  let filled = 0;
+  const file = await open(path);
+  try {
+    while (filled < bytes.length) {
+      // Give no position for a start of 0, because a pipe can be read only without one.
+      const size = Math.min(bytes.length - filled, MAX_READ_BYTES);
+      const { bytesRead } = await file.read(bytes, filled, size, start === 0 ? null : start + filled);
+      if (bytesRead === 0) break;
+      filled += bytesRead;
+    }
+    if (version !== undefined && version !== String((await stat(path)).mtimeMs))
+      throw new Error("it changed while it was being read");
+  } finally {
+    await file.close();
+  }
+  return bytes.subarray(0, filled);
 }
 
 /** Writes every file in full before it replaces any, and keeps the old files until all have been replaced. */

@@ -21,6 +21,28 @@ export interface FileBytes {
 export interface Sources {
   store: Store;
   files: Files;
+  /** With this, one read may return bytes that are overwritten later: see `withSpareBuffer`. */
+  spare?: Spare;
+}
+
+/** Gives a buffer of `size` bytes the first time that it is called, and nothing after that. */
+type Spare = (size: number) => Uint8Array | undefined;
+
+const idleBuffers: Uint8Array[] = [];
+
+/** Lends `work` a buffer that later work will use again, because new memory is slower to get than a file is to read. */
+export async function withSpareBuffer<T>(work: (spare: Spare) => Promise<T>): Promise<T> {
+  let lent: Uint8Array | undefined;
+  try {
+    return await work((size) => {
+      if (lent) return undefined;
+      const idle = idleBuffers.pop();
+      lent = idle && idle.length >= size ? idle : Buffer.allocUnsafeSlow(size + (size >>> 4));
+      return lent.subarray(0, size);
+    });
+  } finally {
+    if (lent) idleBuffers.push(lent);
+  }
 }
 
 /**
@@ -52,12 +74,12 @@ export async function readBytes(
   file: FileBytes,
   start: number,
   wantedEnd: number,
-  { store, files }: Sources,
+  { store, files, spare }: Sources,
 ): Promise<Uint8Array> {
   const end = Math.min(wantedEnd, file.size);
   if (start >= end) return new Uint8Array(0);
   const { location, version, rangeBytes, copies, skipped = 0 } = narrowFile(file, start, end);
-  if (!copies) return files.at(location).read(location, { start, end, version });
+  if (!copies) return files.at(location).read(location, { start, end, version, into: spare?.(end - start) });
   const parts = (await getAll(store, copies)).map((range, i) => {
     const offset = (skipped + i) * rangeBytes;
     return range.subarray(Math.max(0, start - offset), end - offset);

@@ -9,6 +9,8 @@ export interface ByteRange {
   end: number;
   /** The version from `stat`. Reading fails if the file has changed since. */
   version?: string;
+  /** A buffer of the range's size, which the read may fill and return. */
+  into?: Uint8Array;
 }
 
 export interface FileStat {

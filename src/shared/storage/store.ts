@@ -1,7 +1,5 @@
 /** The values that a driver and its workers pass each other: in shared memory on threads, and in S3 on Lambda. */
-import { randomUUID } from "node:crypto";
-import { decode, encode } from "../codec.ts";
-import { type Memory, memoryBehind, newMemory } from "./wasm-memory.ts";
+import type { Memory } from "./wasm-memory.ts";
 
 /** A reference to a stored value. It is plain data, and is small unless it holds the bytes itself. */
 export interface Ref<T = unknown> {
@@ -11,7 +9,7 @@ export interface Ref<T = unknown> {
   bytes?: Uint8Array;
   /** Set when the value is one section of a larger object. */
   within?: { id: string; start: number };
-  /** On threads, the kernel memory that holds `bytes`, if they are in one. */
+  /** On threads, the WebAssembly memory that holds `bytes`, if they are in one. */
   memory?: Memory;
   /** On threads, a brief value itself. It is not encoded, and has no id or size. */
   value?: T;
@@ -28,39 +26,6 @@ export interface Store {
   putSections<T>(values: readonly T[]): Promise<Ref<T>[]>;
   get<T>(ref: Ref<T>): Promise<T>;
 }
-
-/** Only a value of at least this size gets a kernel memory, because each one reserves gigabytes of address space. */
-const KERNEL_MEMORY_FROM = 2 ** 22;
-
-/** The store for threads. A ref holds its value in shared memory, so the value is freed when the ref is. */
-export const memoryStore: Store = {
-  async put(value, { brief = false } = {}) {
-    if (brief) return { id: "", size: 0, value };
-    const bytes = encode(value, (size) => new SharedArrayBuffer(size));
-    return { id: randomUUID(), size: bytes.length, bytes };
-  },
-  async build(outline, fill) {
-    let memory: Memory | undefined;
-    const bytes = encode(outline, (size) => {
-      memory = size < KERNEL_MEMORY_FROM ? undefined : newMemory(size);
-      return memory?.buffer ?? new SharedArrayBuffer(size);
-    });
-    const ref: Ref<typeof outline> = {
-      id: randomUUID(),
-      size: bytes.length,
-      bytes,
-      ...(memory && { memory }),
-    };
-    await fill(await memoryStore.get(ref));
-    return ref;
-  },
-  send: (value) => memoryStore.put(value, { brief: true }),
-  putSections: (values) => Promise.all(values.map((value) => memoryStore.put(value))),
-  async get({ value, bytes, memory }) {
-    if (bytes && memory) memoryBehind.set(bytes.buffer, memory);
-    return value ?? decode(bytes as Uint8Array);
-  },
-};
 
 const READ_AHEAD = 8;
 

@@ -1,25 +1,17 @@
 /** Builds dense shards from vectors. A worker holds its own terms, and one chunk of the rows at a time. */
 
-import { Scorer } from "../../kernels/scorer.ts";
-import { shortened, type Vectors, vectorsIn } from "../../kernels/vectors.ts";
-import { type Workspace, withWorkspace } from "../../kernels/workspace.ts";
+import { kernels } from "../../kernels/index.ts";
+import { SHORT_ONE } from "../../kernels/interface.ts";
+import { shortened, type Vectors } from "../../kernels/vectors.ts";
 import { type DenseShard, denseOutline, strideOf } from "../../oracles/shards/dense-shard.ts";
-import { bytesOf } from "../../shared/codec.ts";
+
 import { type Ref, readInOrder } from "../../shared/storage/store.ts";
 import { type TaskRunner, task } from "../../shared/tasks/task.ts";
 import type { Blocks, VectorBlock } from "../features/blocks.ts";
 import { powerOfTwoNear } from "../features/centring.ts";
 import { type RowRange, readRange, rowRanges } from "../features/row-ranges.ts";
 import type { Measure } from "../metrics/base/similarity.ts";
-import { metricOf, onVectors } from "../metrics/index.ts";
-
-/**
- * The rows to score at a time. Their entries are then still in the processor's cache when they are converted and copied
- * out.
- */
-const ROWS_AT_ONCE = 32;
-/** A similarity of 1, as a 16-bit entry. */
-const SHORT_ONE = 2 ** 15 - 1;
+import { onVectors } from "../metrics/index.ts";
 
 interface Request extends Blocks<VectorBlock> {
   measure: Measure;
@@ -54,53 +46,28 @@ export const vectorPairsTask = task("vector-pairs", async (request: Request, { s
     { ...request.terms, weights },
     short ? 1 / SHORT_ONE : unit,
   );
-  return store.build(outline, ({ offers: entries }) =>
-    withWorkspace(async (workspace) => {
-      const write = entryWriter(workspace, vectors, scaled, request);
-      let done = 0;
-      for await (const block of readInOrder(
-        store,
-        chunks.map(({ content }) => content),
-        1,
-      )) {
-        write(block.vectors, bytesOf(entries.subarray(done * scaled.length)));
-        done += block.vectors.count;
+  const { metric, formula, fromScore } = onVectors(measure.similarity);
+  const conversion = formula(measure);
+  const forPairs = short && metric !== "short" ? shortened : (some: Vectors): Vectors => some;
+  const candidates = forPairs(vectors);
+  const contents = chunks.map(({ content }) => content);
+  return store.build(outline, async ({ offers: entries }) => {
+    let done = 0;
+    for await (const block of readInOrder(store, contents, 1)) {
+      const queries = forPairs(block.vectors);
+      const lines = entries.subarray(done, done + queries.count * scaled.length) as
+        | Float32Array
+        | Uint16Array;
+      done += lines.length;
+      kernels().scoreAll({ metric: short ? "short" : metric, queries, candidates }, lines, scaled.length);
+      if (!(lines instanceof Float32Array)) continue;
+      if (conversion) kernels().toEntries(conversion.name, lines, scaled, conversion.parameter);
+      else {
+        const similarityOf = fromScore(measure);
+        lines.set(
+          lines.map((score, at) => (scaled[at % scaled.length] * weightUnit * similarityOf(score)) / unit),
+        );
       }
-    }),
-  );
-});
-
-/**
- * Returns a function that writes some rows' entries for `terms`. `weights` must be padded with zeros to a shard's row
- * length.
- */
-export function entryWriter(
-  workspace: Workspace,
-  terms: Vectors,
-  weights: Float32Array,
-  { measure, short }: Pick<Request, "measure" | "short">,
-): (rows: Vectors, into: Uint8Array) => void {
-  const { kernels } = workspace;
-  const scored = short ? shortened(terms) : terms;
-  const scorer = new Scorer(workspace, short ? "short" : metricOf(measure), scored.dimensions);
-  const scoreBytes = weights.byteLength;
-  const entryBytes = short ? scoreBytes / 2 : scoreBytes;
-  const panels = scorer.pack(scored);
-  const factors = workspace.hold(weights);
-  const queries = workspace.claim(ROWS_AT_ONCE * scorer.rowBytes);
-  const scores = workspace.hold(new Uint8Array(ROWS_AT_ONCE * scoreBytes));
-  const entries = short ? workspace.claim(ROWS_AT_ONCE * entryBytes) : scores;
-  const toEntries = onVectors(measure.similarity).toEntries(measure, workspace);
-  return (given, into) => {
-    const rows = short ? shortened(given) : given;
-    for (let first = 0; first < rows.count; first += ROWS_AT_ONCE) {
-      const { values, count } = vectorsIn(rows, first, Math.min(rows.count, first + ROWS_AT_ONCE));
-      workspace.write(queries, values);
-      scorer.scoreAll(queries, count, panels, scores, scoreBytes);
-      if (short) kernels.shortEntries(scores, entries, count * scoreBytes, SHORT_ONE);
-      else
-        for (let line = 0; line < count; line++) toEntries(scores + line * scoreBytes, factors, scoreBytes);
-      workspace.bytes.copy(into, first * entryBytes, entries, entries + count * entryBytes);
     }
-  };
-}
+  });
+});

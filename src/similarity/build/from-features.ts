@@ -103,7 +103,12 @@ export async function measured(
       : exactDiameter(contents([table, terms]), runner);
   };
   const similarity = await similarityOf(spec, async () => (await extent()) * unit ** 2);
-  return { measure: { similarity, unit }, table, terms, filed: others };
+  return {
+    measure: { similarity: { ...similarity, ...(main.short && { short: true }) }, unit },
+    table,
+    terms,
+    filed: others,
+  };
 }
 
 /** `known` has the rows if the run has centred them already. `sample` takes the place of the rows to represent. */

@@ -6,7 +6,7 @@ import { type DataSizes, type TaskWave, wave } from "../../shared/tasks/cost.ts"
 import type { TaskRunner } from "../../shared/tasks/task.ts";
 import type { Blocks } from "../features/blocks.ts";
 import { boxTask } from "../features/diameter.ts";
-import { isWide, mayPassInShorts } from "../graph.ts";
+import { isWide } from "../graph.ts";
 import type { SimilaritySpec } from "../keys.ts";
 import { subtractsDistance } from "../method.ts";
 import { findSimilarity, similarityAt, similarityOfScore } from "../metrics/index.ts";
@@ -45,9 +45,9 @@ export async function openSpace(
   const rows = await measured(source, runner, graph);
   const { measure, table, terms } = rows;
   const width = { dimensions: main.dimensions, wide: isWide(spec, main.dimensions) };
-  const scoring = { measure, short: mayPassInShorts(spec, table.rowCount, main.dimensions) };
+
   const parts = (blocks: Blocks): Promise<Part[]> =>
-    partsOf(blocks, scoring, { ...width, others: othersInPass(passes as Passes) }, runner);
+    partsOf(blocks, measure, { ...width, others: othersInPass(passes as Passes) }, runner);
   const seeksCandidates = passes?.afterGreedy || graph?.kind === "reduced";
   const features = {
     ...width,

@@ -2,7 +2,8 @@
 
 import type { Floats } from "../../input/numpy/header.ts";
 import { concatVectors, type Vectors, vectorsAt } from "../../kernels/vectors.ts";
-import { allRows, concat } from "../../shared/arrays.ts";
+import { allRows, concat, valuesAt } from "../../shared/arrays.ts";
+import { blank as blankArray } from "../../shared/codec.ts";
 import type { Ref, Store } from "../../shared/storage/store.ts";
 import type { DataSizes } from "../../shared/tasks/cost.ts";
 import type { Chunk } from "../../table/chunks.ts";
@@ -10,7 +11,8 @@ import { type Box, boxOf } from "../geometry/box.ts";
 import { concatPoints, type Points, pointsAt } from "../geometry/points.ts";
 import { isWide } from "../graph.ts";
 import type { SimilaritySpec } from "../keys.ts";
-import { similarityNamed } from "../metrics/index.ts";
+import type { Similarity } from "../metrics/base/similarity.ts";
+import { onVectors, similarityNamed } from "../metrics/index.ts";
 
 /** Some rows, with each one's weight as a term. */
 export interface PointBlock {
@@ -60,7 +62,7 @@ export function blockLike(like: Block, values: Floats, weights: Float64Array): B
 }
 
 export function blockAt(block: Block, positions: ArrayLike<number>): Block {
-  const weights = new Float64Array(positions).map((position) => block.weights[position]);
+  const weights = valuesAt(block.weights, positions);
   return "points" in block
     ? { points: pointsAt(block.points, positions), weights }
     : { vectors: vectorsAt(block.vectors, positions), weights };
@@ -79,34 +81,57 @@ export interface Stored {
   extent?: { box: Ref<Box>; single: boolean };
 }
 
-/** Encodes rows as the similarity needs them, and stores them. It sets the `weights` of blank rows to 0, in place. */
+/** Encodes rows as the similarity needs them, and stores them. A blank row is stored with a weight of 0. */
 export async function storeBlock(
   values: Floats,
   weights: Float64Array,
-  similarity: SimilaritySpec["similarity"],
+  similarity: Similarity,
   store: Store,
 ): Promise<Stored> {
   const count = weights.length;
   const dimensions = count === 0 ? 1 : values.length / count;
   const blank: number[] = [];
-  const stored = async (block: Omit<PointBlock, "weights"> | Omit<RawBlock, "weights">): Promise<Stored> => {
-    for (const row of blank) weights[row] = 0;
-    return {
-      block: await store.put({ ...block, weights }),
-      blank: { count: blank.length, first: blank[0] ?? 0 },
-    };
+  const clearBlanks = (some: Float64Array): Float64Array => {
+    for (const row of blank) some[row] = 0;
+    return some;
   };
-  const definition = similarityNamed(similarity);
-  if (definition.points && !isWide({ similarity }, dimensions))
-    return stored({
-      points: definition.points.encode({ count, dimensions, coordinates: Float64Array.from(values) }, blank),
-    });
-  if (definition.vectors?.encode)
-    return stored({ vectors: definition.vectors.encode(values, count, dimensions, blank) });
+  const stored = (block: Stored["block"]): Stored => ({
+    block,
+    blank: { count: blank.length, first: blank[0] ?? 0 },
+  });
+  const definition = similarityNamed(similarity.type);
+  if (
+    definition.points &&
+    !isWide({ similarity: similarity.type as SimilaritySpec["similarity"] }, dimensions)
+  ) {
+    const points = definition.points.encode(
+      { count, dimensions, coordinates: new Float64Array(values) },
+      blank,
+    );
+    return stored(await store.put({ points, weights: clearBlanks(weights) }));
+  }
+  const { encode, bytesPerRow } = onVectors(similarity);
+  if (encode) {
+    const words = bytesPerRow(dimensions) / 4;
+    const outline = {
+      vectors: { count, dimensions: words, values: blankArray(Float32Array, count * words) },
+      weights,
+    };
+    return stored(
+      await store.build(outline, async (block) => {
+        encode(values, dimensions, block.vectors.values, blank);
+        clearBlanks(block.weights);
+      }),
+    );
+  }
   const single = values instanceof Float32Array || values.every((value) => Math.fround(value) === value);
   const box = boxOf({ dimensions, coordinates: values }, allRows(count), new Float64Array(2 * dimensions));
-  const vectors = { count, dimensions, values: single ? new Float32Array(values) : values };
-  return { ...(await stored({ vectors })), extent: { box: await store.put(box), single } };
+  const vectors = {
+    count,
+    dimensions,
+    values: single && values instanceof Float64Array ? new Float32Array(values) : values,
+  };
+  return { ...stored(await store.put({ vectors, weights })), extent: { box: await store.put(box), single } };
 }
 
 /** What the cost of comparing rows of features depends on. */

@@ -2,7 +2,7 @@
 
 import { bestAmong, type TopRows } from "../../kernels/top-search.ts";
 import type { Vectors } from "../../kernels/vectors.ts";
-import { withWorkspace } from "../../kernels/workspace.ts";
+
 import { allRows, indexes, sum } from "../../shared/arrays.ts";
 import { spreadRows } from "../../shared/random.ts";
 import { type Ref, readInOrder } from "../../shared/storage/store.ts";
@@ -41,14 +41,13 @@ const diameterTask = task("diameter", async (blocks: Ref<Block>[], { store }) =>
     if ("points" in block)
       largest = largestSquaredDistance((first as PointBlock).points, block.points, largest);
     else
-      for (const score of (await farthest((first as VectorBlock).vectors, block.vectors)).scores)
+      for (const score of farthest((first as VectorBlock).vectors, block.vectors).scores)
         largest = Math.max(largest, score);
   }
   return largest;
 });
 
-const farthest = (queries: Vectors, among: Vectors): Promise<TopRows> =>
-  withWorkspace((workspace) => bestAmong(workspace, "far", queries, among, 1));
+const farthest = (queries: Vectors, among: Vectors): TopRows => bestAmong("far", queries, among, 1);
 
 /**
  * A lower bound in linear time, by farthest-point sweeps: find the rows farthest from a sample, and then repeat from

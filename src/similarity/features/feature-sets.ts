@@ -3,9 +3,12 @@
 import type { Inputs } from "../../input/inputs.ts";
 import type { Floats } from "../../input/numpy/header.ts";
 import { keptChunks, type Rows, rowsIn } from "../../input/numpy/npy.ts";
+import { shortened } from "../../kernels/vectors.ts";
 import { sum } from "../../shared/arrays.ts";
 import { InputError } from "../../shared/errors.ts";
 import { isNumpyPath } from "../../shared/storage/location.ts";
+import { withSpareBuffer } from "../../shared/storage/ranged.ts";
+import type { Ref } from "../../shared/storage/store.ts";
 import { type TaskRunner, task } from "../../shared/tasks/task.ts";
 import { counted, formatBytes } from "../../shared/wording.ts";
 import { isUsable, MAX_NUMBER } from "../../table/cells.ts";
@@ -20,7 +23,7 @@ import {
 import { cellError, raggedCause, WEIGHT_RANGE } from "../../table/errors.ts";
 import type { SimilaritySpec } from "../keys.ts";
 import { similarityNamed } from "../metrics/index.ts";
-import { type Stored, storeBlock } from "./blocks.ts";
+import { type Stored, storeBlock, type VectorBlock } from "./blocks.ts";
 import { readWeights, type SomeWeights, type Weights, weightsBetween } from "./weights.ts";
 
 export interface FeatureSet {
@@ -29,6 +32,8 @@ export interface FeatureSet {
   rowCount: number;
   dimensions: number;
   pieces: Chunk<Stored>[];
+  /** Set if the rows are stored in 16 bits. */
+  short?: true;
 }
 
 export type FeatureChunk = Stored & { widths: number[] };
@@ -54,7 +59,12 @@ export const featureTable: ChunkReader<Columns, FeatureChunk> = {
     const { widths, values } = similarityNamed(similarity).read(table, features);
     const weights = weight ? table.numbers(weight, WEIGHT_RANGE) : new Float64Array(table.rowCount).fill(1);
     return {
-      ...(await storeBlock(inUnits(values, units, sum(widths), table.file), weights, similarity, store)),
+      ...(await storeBlock(
+        inUnits(values, units, sum(widths), table.file),
+        weights,
+        { type: similarity as string },
+        store,
+      )),
       widths,
     };
   },
@@ -96,14 +106,15 @@ export async function setOfArray(
   path: string,
   { similarity, units }: Columns,
   { runner, openArray, spareBytes }: Inputs,
-  beside?: { table: Aligned; weights: Weights },
+  beside?: { table: Aligned; weights: Weights; isShort(columns: number): boolean },
 ): Promise<FeatureSet> {
   const array = await openArray(path);
   const { name } = array.file;
   if (array.kind !== "npy")
     throw new InputError(`${name}: vectors must be a dense .npy array, not a sparse matrix`);
   if (beside) checkRowCount({ name, rows: array.rows }, beside.table);
-  const bytes = 4 * array.rows * array.columns;
+  const short = beside?.isShort(array.columns) || undefined;
+  const bytes = (short ? 2 : 4) * array.rows * array.columns;
   if (bytes > spareBytes) {
     const sizes = `${formatBytes(bytes)}, and this machine can spare ${formatBytes(spareBytes)}`;
     throw new InputError(`${name}: the vectors take ${sizes}. Run the job on AWS.`);
@@ -115,6 +126,7 @@ export async function setOfArray(
       rows,
       similarity,
       units,
+      short,
       weights: weightsBetween(beside?.weights ?? null, firstRow, firstRow + rowCount),
     })),
   );
@@ -124,6 +136,7 @@ export async function setOfArray(
     rowCount: beside?.table.rowCount ?? array.rows,
     dimensions: array.columns,
     pieces: chunks,
+    short,
   };
   await warnOfBlanks(
     set,
@@ -154,18 +167,46 @@ export async function setBeside(
 export const readVectorsTask = task(
   "read-vectors",
   async (
-    { rows, similarity, units, weights }: Columns & { rows: Rows; weights: SomeWeights },
-    context,
-  ): Promise<Stored> => {
-    const values = inUnits(
-      await rowsIn(rows, context, similarityNamed(similarity).range ?? undefined),
+    {
+      rows,
+      similarity,
       units,
-      rows.array.columns,
-      rows.array.file.name,
-    );
-    return storeBlock(values, await readWeights(weights, context.store), similarity, context.store);
-  },
+      short,
+      weights,
+    }: Columns & Pick<FeatureSet, "short"> & { rows: Rows; weights: SomeWeights },
+    context,
+  ): Promise<Stored> =>
+    withSpareBuffer(async (spare) => {
+      const read = await rowsIn(rows, { ...context, spare }, similarityNamed(similarity).range ?? undefined);
+      const values = inUnits(read, units, rows.array.columns, rows.array.file.name);
+      const { store } = context;
+      return storeBlock(
+        values,
+        await readWeights(weights, store),
+        { type: similarity as string, short },
+        store,
+      );
+    }),
 );
+
+/** Stores a set's unit vectors in 16 bits, unless they were read so. */
+export async function inShorts(set: FeatureSet, runner: TaskRunner): Promise<FeatureSet> {
+  if (set.short) return set;
+  const blocks = await runner.each(
+    shortenTask,
+    set.pieces.map(({ content }) => content.block as Ref<VectorBlock>),
+  );
+  const pieces = set.pieces.map((chunk, i) => ({
+    ...chunk,
+    content: { ...chunk.content, block: blocks[i] },
+  }));
+  return { ...set, pieces, short: true };
+}
+
+export const shortenTask = task("shorten-vectors", async (ref: Ref<VectorBlock>, { store }) => {
+  const { vectors, weights } = await store.get(ref);
+  return store.put({ vectors: shortened(vectors), weights });
+});
 
 async function warnOfBlanks(
   { name, pieces: chunks }: FeatureSet,

@@ -1,7 +1,7 @@
 /** How similar each row of one set is to the nearest row of another. The search is exact, whatever `neighbors` says. */
 
 import { bestAmong } from "../../kernels/top-search.ts";
-import { withWorkspace } from "../../kernels/workspace.ts";
+
 import { allRows } from "../../shared/arrays.ts";
 import { type Ref, readInOrder } from "../../shared/storage/store.ts";
 import { type Task, type TaskRunner, task } from "../../shared/tasks/task.ts";
@@ -54,7 +54,7 @@ const nearnessTask = task(
       const found =
         "points" in block
           ? betweenPoints(block, other as PointBlock, measure)
-          : await betweenVectors(block, other as VectorBlock, measure);
+          : betweenVectors(block, other as VectorBlock, measure);
       for (let row = 0; row < best.length; row++)
         best[row] = Math.max(best[row], block.weights[row] * found[row]);
     }
@@ -73,14 +73,8 @@ function betweenPoints(rows: PointBlock, others: PointBlock, { similarity }: Mea
   return found;
 }
 
-async function betweenVectors(
-  rows: VectorBlock,
-  others: VectorBlock,
-  measure: Measure,
-): Promise<Float64Array> {
-  const { scores } = await withWorkspace((workspace) =>
-    bestAmong(workspace, metricOf(measure), rows.vectors, others.vectors, 1),
-  );
+function betweenVectors(rows: VectorBlock, others: VectorBlock, measure: Measure): Float64Array {
+  const { scores } = bestAmong(metricOf(measure), rows.vectors, others.vectors, 1);
   return Float64Array.from(scores, similarityOfScore(measure));
 }
 

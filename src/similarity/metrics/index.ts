@@ -27,8 +27,10 @@ export const similarityNamed = (name: string | undefined): SimilarityDefinition 
 /** How to compare rows that were stored as points, and rows that were stored as vectors. */
 export const onPoints = ({ type }: Similarity): PointComparison =>
   similarityNamed(type).points as PointComparison;
-export const onVectors = ({ type }: Similarity): VectorComparison =>
-  similarityNamed(type).vectors as VectorComparison;
+export function onVectors({ type, short }: Similarity): VectorComparison {
+  const vectors = similarityNamed(type).vectors as VectorComparison;
+  return short ? (vectors.inShorts as VectorComparison) : vectors;
+}
 
 export const metricOf = ({ similarity }: Measure): Metric => onVectors(similarity).metric;
 

@@ -10,15 +10,8 @@
  */
 
 import { bestAmong, type TopRows, TopSearch } from "../../kernels/top-search.ts";
-import {
-  concatVectors,
-  type Metric,
-  shortened,
-  type Vectors,
-  vectorsAt,
-  vectorsIn,
-} from "../../kernels/vectors.ts";
-import { withWorkspace } from "../../kernels/workspace.ts";
+import { concatVectors, type Vectors, vectorsAt, vectorsIn } from "../../kernels/vectors.ts";
+
 import type { Graph } from "../../oracles/shards/size.ts";
 import type { SparseShard } from "../../oracles/shards/sparse-shard.ts";
 import { allRows, concat, groupPositions, indexes, rowsFrom, sum } from "../../shared/arrays.ts";
@@ -29,8 +22,8 @@ import { type Task, type TaskRunner, task } from "../../shared/tasks/task.ts";
 import type { Chunk } from "../../table/chunks.ts";
 import type { Blocks, FeatureSizes, VectorBlock } from "../features/blocks.ts";
 import { joinParts, takeRows, takeTask } from "../features/vector-rows.ts";
-import { metricOf } from "../metrics/index.ts";
-import { cellOf, findCells, type KMeansCells, probe } from "./k-means-cells.ts";
+
+import { cellOf, findCells, type KMeansCells, probe, searchingFor } from "./k-means-cells.ts";
 import {
   budgetFor,
   type Check,
@@ -66,11 +59,6 @@ interface Plan {
 }
 
 type Request = Wanted & { model: Ref<Model> };
-
-/** Dot products are searched on 16-bit vectors. */
-const searchMetric = ({ measure }: Wanted): Metric => (metricOf(measure) === "dot" ? "short" : "near");
-const forSearch = (vectors: Vectors, wanted: Wanted): Vectors =>
-  searchMetric(wanted) === "short" ? shortened(vectors) : vectors;
 
 export async function approximateShards(
   { rowCount, chunks }: Blocks<VectorBlock>,
@@ -118,10 +106,9 @@ const trainTask = task(
   ): Promise<Ref<Model>> => {
     const { testRows, centreCount, count } = input;
     const sample = await joinParts(input.sample, store);
-    const cells = await withWorkspace((workspace) =>
-      findCells(workspace, searchMetric(input), sample, centreCount, count),
-    );
-    const tests = forSearch(await joinParts(input.tests, store), input);
+    const searching = searchingFor(input.measure);
+    const cells = findCells(searching, sample, centreCount, count);
+    const tests = searching.forSearch(await joinParts(input.tests, store));
     return store.put({ cells, tests, testRows });
   },
 );
@@ -145,22 +132,15 @@ const assignTask = task(
   async (input: Request & { chunk: Chunk<Ref<VectorBlock>>; count: number }, { store }) => {
     const { chunk, count, neighbors } = input;
     const [model, given] = await Promise.all([store.get(input.model), store.get(chunk.content)]);
-    const [metric, block] = [searchMetric(input), { ...given, vectors: forSearch(given.vectors, input) }];
+    const { metric, forSearch } = searchingFor(input.measure);
+    const block = { ...given, vectors: forSearch(given.vectors) };
     const rows = rowsFrom(chunk.firstRow, chunk.rowCount);
-    const [nearest, found] = await withWorkspace((workspace) => {
-      const search = new TopSearch(
-        workspace,
-        metric,
-        model.tests,
-        neighbors - 1,
-        new Uint32Array(model.testRows),
-      );
-      search.search(block.vectors, rows);
-      return [
-        bestAmong(workspace, metric, block.vectors, model.cells.centres, 1),
-        search.found({ sorted: true }),
-      ];
-    });
+    const search = new TopSearch(metric, model.tests, neighbors - 1, new Uint32Array(model.testRows));
+    search.search(block.vectors, rows);
+    const [nearest, found] = [
+      bestAmong(metric, block.vectors, model.cells.centres, 1),
+      search.found({ sorted: true }),
+    ];
     const cells = nearest.rows.map((centre, place) => cellOf(model.cells, centre, rows[place]));
     const sizes = new Uint32Array(model.cells.regions.length);
     for (const cell of cells) sizes[cell]++;
@@ -183,9 +163,7 @@ const calibrateTask = task(
   async (input: Request & { evidence: Ref<Evidence>[] }, { store }): Promise<Ref<Plan>> => {
     const { cells, tests, testRows } = await store.get(input.model);
     const evidence = await joinEvidence(input.evidence, store);
-    const ranked = await withWorkspace((workspace) =>
-      bestAmong(workspace, searchMetric(input), tests, cells.centres, cells.centres.count),
-    );
+    const ranked = bestAmong(searchingFor(input.measure).metric, tests, cells.centres, cells.centres.count);
     const most = input.recall ? Infinity : maxRowsSearched(input.neighbors);
     const budget = Math.max(
       MIN_PER_NEIGHBOUR * input.neighbors,
@@ -259,30 +237,23 @@ const searchTask = task(
       store.get(input.plan),
       store.get(contents[own]),
     ]);
-    const metric = searchMetric(input);
-    const found = await withWorkspace(async (workspace) => {
-      // Rank enough centres to fill the budget of rows, even if their cells are half the average size.
-      const { centres } = cells;
-      const depth = Math.min(centres.count, Math.ceil((2 * plan.budget * centres.count) / rowCount) + 4);
-      const visitors = visitorsOf(
-        terms,
-        bestAmong(workspace, metric, terms.vectors, centres, depth),
-        cells,
-        plan,
-      );
-      const search = new TopSearch(workspace, metric, terms.vectors, neighbors - 1, terms.rows);
-      // Search the nearest regions first, so that fewer of the later candidates have to enter a heap.
-      for (const place of indexes(used.length).sort((a, b) => Math.abs(a - own) - Math.abs(b - own))) {
-        const [first, last] = [cells.regions.indexOf(used[place]), cells.regions.lastIndexOf(used[place])];
-        if (visitors.slice(first, last + 1).every(({ length }) => length === 0)) continue;
-        const { vectors, rows } = place === own ? terms : await store.get(contents[place]);
-        for (let cell = first, start = 0; cell <= last; start += plan.sizes[cell++]) {
-          const end = start + plan.sizes[cell];
-          search.search(vectorsIn(vectors, start, end), rows.subarray(start, end), visitors[cell]);
-        }
+    const { metric } = searchingFor(input.measure);
+    // Rank enough centres to fill the budget of rows, even if their cells are half the average size.
+    const { centres } = cells;
+    const depth = Math.min(centres.count, Math.ceil((2 * plan.budget * centres.count) / rowCount) + 4);
+    const visitors = visitorsOf(terms, bestAmong(metric, terms.vectors, centres, depth), cells, plan);
+    const search = new TopSearch(metric, terms.vectors, neighbors - 1, terms.rows);
+    // Search the nearest regions first, so that fewer of the later candidates have to enter a heap.
+    for (const place of indexes(used.length).sort((a, b) => Math.abs(a - own) - Math.abs(b - own))) {
+      const [first, last] = [cells.regions.indexOf(used[place]), cells.regions.lastIndexOf(used[place])];
+      if (visitors.slice(first, last + 1).every(({ length }) => length === 0)) continue;
+      const { vectors, rows } = place === own ? terms : await store.get(contents[place]);
+      for (let cell = first, start = 0; cell <= last; start += plan.sizes[cell++]) {
+        const end = start + plan.sizes[cell];
+        search.search(vectorsIn(vectors, start, end), rows.subarray(start, end), visitors[cell]);
       }
-      return search.found();
-    });
+    }
+    const found = search.found();
     return {
       shard: await store.put(neighbourShard(terms, found, metric, input)),
       hits: hitsAmong(plan.checks, terms.rows, found),

@@ -2,10 +2,12 @@
 
 import { bestAmong } from "../../kernels/top-search.ts";
 import { type Metric, shortened, type Vectors, vectorsAt } from "../../kernels/vectors.ts";
-import type { Workspace } from "../../kernels/workspace.ts";
+
 import { evenRange, indexes } from "../../shared/arrays.ts";
 
-import { MEANS, UNIT_MEANS } from "../metrics/base/centres.ts";
+import type { NewCentreSums } from "../metrics/base/centres.ts";
+import type { Measure } from "../metrics/base/similarity.ts";
+import { onVectors } from "../metrics/index.ts";
 
 const ITERATIONS = 5;
 /**
@@ -15,6 +17,22 @@ const ITERATIONS = 5;
 const CROWDED = 4;
 /** How many of a centre's nearest centres are considered as the next one in the order. */
 const LINKS = 64;
+
+/** How an approximate search compares rows. */
+interface Searching {
+  metric: Metric;
+  /** Turns stored vectors into those that `metric` reads. */
+  forSearch(vectors: Vectors): Vectors;
+  centres: NewCentreSums;
+}
+
+/** Dot products are searched in 16 bits. */
+export function searchingFor({ similarity }: Measure): Searching {
+  const { metric, centres } = onVectors(similarity);
+  return metric === "dot"
+    ? { metric: "short", forSearch: shortened, centres }
+    : { metric, forSearch: (vectors) => vectors, centres };
+}
 
 export interface KMeansCells {
   /** The centres, ordered so that each is near the one before it. */
@@ -32,13 +50,9 @@ export function cellOf({ firsts }: KMeansCells, centre: number, row: number): nu
   return firsts[centre] + (row % (firsts[centre + 1] - firsts[centre]));
 }
 
-/**
- * Runs k-means on the sample. For the metric "short", the sample must be unit vectors, and the centres are returned in
- * 16 bits.
- */
+/** Runs k-means on the sample. It searches with `metric`, and returns the centres, as `forSearch` gives the vectors. */
 export function findCells(
-  workspace: Workspace,
-  metric: Metric,
+  { metric, forSearch, centres: newSums }: Searching,
   sample: Vectors,
   centreCount: number,
   regionCount: number,
@@ -48,15 +62,15 @@ export function findCells(
     indexes(centreCount).map((i) => evenRange(sample.count, i, centreCount)[0]),
   );
   let sizes: number[] = [];
-  const quick = (vectors: Vectors): Vectors => (metric === "short" ? shortened(vectors) : vectors);
-  const queries = quick(sample);
-  for (let step = 0; step < ITERATIONS; step++) {
-    const nearest = bestAmong(workspace, metric, queries, quick(centres), 1).rows;
-    ({ centres, sizes } = means(sample, nearest, centres.count, metric));
-  }
-  centres = quick(centres);
 
-  const order = chain(workspace, metric, centres);
+  const queries = forSearch(sample);
+  for (let step = 0; step < ITERATIONS; step++) {
+    const nearest = bestAmong(metric, queries, forSearch(centres), 1).rows;
+    ({ centres, sizes } = means(sample, nearest, centres.count, newSums));
+  }
+  centres = forSearch(centres);
+
+  const order = chain(metric, centres);
   const meanSize = sample.count / centreCount;
   const firsts = [0];
   const regions: number[] = [];
@@ -77,22 +91,17 @@ export function findCells(
   };
 }
 
-/**
- * The update step of k-means: the mean of each centre's members, scaled to length 1 for "short". A centre with no
- * members is dropped.
- */
+/** The update step of k-means. A centre with no members is dropped. */
 function means(
   { dimensions, values }: Vectors,
   nearest: Uint32Array,
   count: number,
-  metric: Metric,
+  newSums: NewCentreSums,
 ): { centres: Vectors; sizes: number[] } {
-  const sums = (metric === "short" ? UNIT_MEANS : MEANS)(count, dimensions);
+  const sums = newSums(count, dimensions);
   const sizes = new Array<number>(count).fill(0);
-  nearest.forEach((centre, member) => {
-    sizes[centre]++;
-    sums.add(centre, values, member * dimensions, 1);
-  });
+  for (const centre of nearest) sizes[centre]++;
+  sums.add(values, nearest, new Float64Array(nearest.length).fill(1), 0);
   const kept = indexes(count).filter((centre) => sizes[centre] > 0);
   const centres = { count: kept.length, dimensions, values: new Float32Array(kept.length * dimensions) };
   for (const [i, centre] of kept.entries()) sums.write(centre, centres.values, i * dimensions, sizes[centre]);
@@ -102,8 +111,8 @@ function means(
 /**
  * Orders the centres by the nearest-neighbour heuristic: from each centre, it goes to the nearest one not yet visited.
  */
-function chain(workspace: Workspace, metric: Metric, centres: Vectors): number[] {
-  const { size, rows } = bestAmong(workspace, metric, centres, centres, Math.min(LINKS, centres.count));
+function chain(metric: Metric, centres: Vectors): number[] {
+  const { size, rows } = bestAmong(metric, centres, centres, Math.min(LINKS, centres.count));
   const left = new Set(indexes(centres.count));
   const order: number[] = [];
   for (let next: number | undefined = 0; next !== undefined; ) {

@@ -2,7 +2,7 @@
 
 import { NOBODY, type TopRows, TopSearch } from "../../kernels/top-search.ts";
 import { type Metric, selfScores } from "../../kernels/vectors.ts";
-import { withWorkspace } from "../../kernels/workspace.ts";
+
 import { type SparseShard, sparseShard } from "../../oracles/shards/sparse-shard.ts";
 import { rowsFrom } from "../../shared/arrays.ts";
 import type { Ref } from "../../shared/storage/store.ts";
@@ -44,14 +44,12 @@ export const exactSearchTask = task(
     const { chunks, measure, neighbors, range, apart } = request;
     const block = await readRange(range, store);
     const terms = { ...block, rows: rowsFrom(range.first, block.vectors.count) };
-    const found = await withWorkspace(async (workspace) => {
-      const [size, ownRows] = apart ? [neighbors] : [neighbors - 1, terms.rows];
-      const search = new TopSearch(workspace, metricOf(measure), terms.vectors, size, ownRows);
-      for (const { content, firstRow, rowCount } of chunks)
-        search.search((await store.get(content)).vectors, rowsFrom(firstRow, rowCount));
-      return search.found();
-    });
-    return store.put(neighbourShard(terms, found, metricOf(measure), request));
+
+    const [size, ownRows] = apart ? [neighbors] : [neighbors - 1, terms.rows];
+    const search = new TopSearch(metricOf(measure), terms.vectors, size, ownRows);
+    for (const { content, firstRow, rowCount } of chunks)
+      search.search((await store.get(content)).vectors, rowsFrom(firstRow, rowCount));
+    return store.put(neighbourShard(terms, search.found(), metricOf(measure), request));
   },
 );
 

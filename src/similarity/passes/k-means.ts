@@ -106,14 +106,14 @@ function centreMover(
   const totals = new Float64Array(count);
   return {
     add(terms, { centres, pulls }) {
-      let term = 0;
-      for (const { values: rows } of terms.blocks.map(numbersOf)) {
-        for (let at = 0; at < rows.length; at += dimensions, term++) {
-          const centre = centres[term] - first;
-          if (!(pulls[term] > 0 && centre >= 0 && centre < count)) continue;
-          sums.add(centre, rows, at, pulls[term]);
-          totals[centre] += pulls[term];
-        }
+      let start = 0;
+      for (const { count: rowCount, values: rows } of terms.blocks.map(numbersOf)) {
+        sums.add(rows, centres.subarray(start), pulls.subarray(start), first);
+        start += rowCount;
+      }
+      for (let term = 0; term < terms.count; term++) {
+        const centre = centres[term] - first;
+        if (pulls[term] > 0 && centre >= 0 && centre < count) totals[centre] += pulls[term];
       }
     },
     moved() {

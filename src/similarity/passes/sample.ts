@@ -106,8 +106,8 @@ function grouped(blocks: Sample, rows: number): Sample[] {
 
 /** A sample as terms for further passes. `like` is a part that it was drawn from. */
 export function asParts(sample: Sample, like: Part): Part[] {
-  const { measure, short } = like as { measure: Measure; short: boolean };
-  return sample.map(({ content, count }) => ({ block: content, count, measure, short }));
+  const { measure } = like as { measure: Measure };
+  return sample.map(({ content, count }) => ({ block: content, count, measure }));
 }
 
 export const sampleTask = task(

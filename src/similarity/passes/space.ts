@@ -46,7 +46,7 @@ export const maxBlockRows = ({ dimensions }: Width): number => Math.ceil(BLOCK_N
 /** Divides rows into parts, for passes that compare each row with about `others` rows. */
 export async function partsOf(
   blocks: Blocks,
-  scoring: { measure: Measure; short: boolean },
+  measure: Measure,
   size: Width & { others: number },
   runner: TaskRunner,
 ): Promise<Part[]> {
@@ -55,7 +55,7 @@ export async function partsOf(
   return ranges.map((range, i) => {
     const [start, end] = evenRange(blocks.rowCount, i, ranges.length);
     const rows = trees ? { block: trees[i] } : { range: range as RowRange<VectorBlock> };
-    return { ...scoring, ...rows, count: end - start };
+    return { measure, ...rows, count: end - start };
   });
 }
 

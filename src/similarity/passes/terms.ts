@@ -5,8 +5,9 @@
  * Pairs are compared by their score, which ranks them as the similarity does and is quicker to compute.
  */
 
-import { scanVectors, type Visit } from "../../kernels/scan.ts";
-import { withWorkspace } from "../../kernels/workspace.ts";
+import { kernels } from "../../kernels/index.ts";
+import type { Nearest, Visit } from "../../kernels/interface.ts";
+import type { Metric, Vectors } from "../../kernels/vectors.ts";
 import { type EntryShard, RowView } from "../../oracles/shards/row-view.ts";
 import type { Terms as ShardTerms } from "../../oracles/shards/terms.ts";
 import { concat, rowsFrom } from "../../shared/arrays.ts";
@@ -32,7 +33,7 @@ export type TermBlock = Block & Limits & { rows: Uint32Array; tree?: Pick<KdTree
 
 /** Terms that one task can hold. Their similarities come from features, or are the entries of a user's matrix. */
 export type Part = { count: number; limits?: Ref<Limits> } & (
-  | ({ measure: Measure; short: boolean } & ({ block: Ref<TermBlock> } | { range: RowRange<VectorBlock> }))
+  | ({ measure: Measure } & ({ block: Ref<TermBlock> } | { range: RowRange<VectorBlock> }))
   | { shard: Ref<EntryShard & ShardTerms>; constant?: number }
 );
 
@@ -55,7 +56,7 @@ type ScanBlock = (
   thresholds: Float64Array,
   visit: Visit,
   inOrder: boolean,
-) => void | Promise<void>;
+) => void;
 
 export class Terms {
   readonly count: number;
@@ -67,6 +68,8 @@ export class Terms {
     private readonly store: Store,
     /** The terms' features, in one block or several. A matrix has none. */
     readonly blocks: readonly Block[] = [],
+    /** Set if the terms are vectors. */
+    readonly metric?: Metric,
   ) {
     this.count = data.rows.length;
   }
@@ -86,13 +89,7 @@ export class Terms {
     }
     if ("block" in part) {
       const block = await store.get(part.block);
-      return new Terms(
-        { ...block, ...limits },
-        scaleOf(block, part.measure),
-        featureScanner([block], part),
-        store,
-        [block],
-      );
+      return Terms.ofFeatures({ ...block, ...limits }, [block], part.measure, store);
     }
     const blocks = await viewRange(part.range, store);
     const weights = concat(
@@ -100,7 +97,13 @@ export class Terms {
       blocks.map((block) => block.weights),
     );
     const data = { rows: rowsFrom(part.range.first, part.count), weights, ...limits };
-    return new Terms(data, scaleOf(blocks[0], part.measure), featureScanner(blocks, part), store, blocks);
+    return Terms.ofFeatures(data, blocks, part.measure, store);
+  }
+
+  private static ofFeatures(data: Terms["data"], blocks: Block[], measure: Measure, store: Store): Terms {
+    const metric = "vectors" in blocks[0] ? metricOf(measure) : undefined;
+    const scanBlock = metric ? vectorScanner(blocks, metric) : pointScanner(blocks[0] as PointBlock);
+    return new Terms(data, scaleOf(blocks[0], measure), scanBlock, store, blocks, metric);
   }
 
   /** What a row with this score is worth to a term: their similarity times its weight, within its limits. */
@@ -127,33 +130,66 @@ export class Terms {
   /** Thresholds that let any pair through, except that they skip terms without weight, and all but one in `every`. */
   thresholds(every = 1): Float64Array {
     const { rows, weights } = this.data;
-    return weights.map((weight, term) => (weight > 0 && isOneIn(every, rows[term]) ? -Infinity : Infinity));
+    const thresholds = new Float64Array(this.count);
+    for (let term = 0; term < thresholds.length; term++)
+      thresholds[term] = weights[term] > 0 && isOneIn(every, rows[term]) ? -Infinity : Infinity;
+    return thresholds;
+  }
+
+  /** Yields a set's blocks, each with the place of its first row. */
+  async *blocksOf(
+    set: RowSet | Block,
+  ): AsyncGenerator<[block: Block | { rows: Uint32Array }, first: number]> {
+    if (!Array.isArray(set)) return yield [set, 0];
+    for (const [i, { content }] of set.entries())
+      yield [await this.store.get(content), sizeOfSet(set.slice(0, i))];
   }
 
   /** Visits each pair whose score is above the term's threshold. With `inOrder`, a term meets the set's rows in order. */
   async scan(set: RowSet | Block, thresholds: Float64Array, visit: Visit, inOrder = false): Promise<void> {
-    if (!Array.isArray(set)) return this.scanBlock(set, thresholds, visit, inOrder);
-    let before = 0;
-    for (const { content, count } of set) {
-      const first = before;
-      const shifted: Visit = first === 0 ? visit : (term, place, score) => visit(term, first + place, score);
-      await this.scanBlock(await this.store.get(content), thresholds, shifted, inOrder);
-      before += count;
-    }
+    for await (const [block, first] of this.blocksOf(set))
+      this.scanBlock(block, thresholds, shifted(visit, 0, first), inOrder);
   }
 
-  /** For each term, the best score in the set, and that row's place. `scores` starts as the thresholds. */
-  async nearest(
-    set: RowSet | Block,
-    scores = this.thresholds(),
-  ): Promise<{ scores: Float64Array; places: Uint32Array }> {
+  /**
+   * For each term, the best score in the set, and that row's place. `scores` starts as the thresholds. With `visit`, a term
+   * meets the set's rows in order, and `visit` is told of each that is its best so far.
+   */
+  async nearest(set: RowSet | Block, scores = this.thresholds(), visit?: Visit): Promise<Nearest> {
+    const { metric } = this;
     const places = new Uint32Array(this.count);
-    await this.scan(set, scores, (term, place, score) => {
-      scores[term] = score;
-      places[term] = place;
-    });
+    if (!metric) {
+      const raise: Visit = (term, place, score) => {
+        scores[term] = score;
+        places[term] = place;
+        visit?.(term, place, score);
+      };
+      await this.scan(set, scores, raise, Boolean(visit));
+      return { scores, places };
+    }
+    for await (const [block, first] of this.blocksOf(set)) {
+      for (const { vectors: queries, start, end } of vectorRanges(this.blocks)) {
+        const pairs = { metric, queries, candidates: (block as VectorBlock).vectors };
+        const best = { scores: scores.subarray(start, end), places: places.subarray(start, end) };
+        kernels().nearest(pairs, best, first, visit && shifted(visit, start, first));
+      }
+    }
     return { scores, places };
   }
+}
+
+const shifted = (visit: Visit, firstTerm: number, firstPlace: number): Visit =>
+  firstTerm + firstPlace === 0
+    ? visit
+    : (term, place, score) => visit(firstTerm + term, firstPlace + place, score);
+
+/** Each block's vectors, and the range of the terms that they are. */
+export function vectorRanges(blocks: readonly Block[]): { vectors: Vectors; start: number; end: number }[] {
+  let end = 0;
+  return (blocks as VectorBlock[]).map(({ vectors }) => {
+    end += vectors.count;
+    return { vectors, start: end - vectors.count, end };
+  });
 }
 
 /** Chooses one row at random from each run of `every` rows. */
@@ -176,22 +212,17 @@ function scaleOf(block: Block, measure: Measure): Scale {
 }
 
 /** Points are always in one block. */
-function featureScanner(
-  blocks: (Block & Pick<TermBlock, "tree">)[],
-  { measure, short }: { measure: Measure; short: boolean },
-): ScanBlock {
-  const [block] = blocks;
-  if ("points" in block) {
-    const tree = { ...(block.tree as KdTree), points: block.points };
-    return (others, ...request) => scanPoints(tree, (others as PointBlock).points, ...request);
-  }
-  const metric = short ? "short" : metricOf(measure);
+function pointScanner(block: PointBlock & Pick<TermBlock, "tree">): ScanBlock {
+  const tree = { ...(block.tree as KdTree), points: block.points };
+  return (others, ...request) => scanPoints(tree, (others as PointBlock).points, ...request);
+}
+
+function vectorScanner(blocks: readonly Block[], metric: Metric): ScanBlock {
   return (others, thresholds, visit) => {
-    const sets = {
-      queries: (blocks as VectorBlock[]).map(({ vectors }) => vectors),
-      candidates: (others as VectorBlock).vectors,
-    };
-    return withWorkspace((workspace) => scanVectors(workspace, metric, sets, thresholds, visit));
+    for (const { vectors: queries, start, end } of vectorRanges(blocks)) {
+      const pairs = { metric, queries, candidates: (others as VectorBlock).vectors };
+      kernels().scan(pairs, thresholds.subarray(start, end), shifted(visit, start, 0));
+    }
   };
 }
 

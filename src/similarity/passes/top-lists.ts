@@ -1,8 +1,12 @@
 /** Lists each term's best rows in a set. */
 
-import type { RowSet, Terms } from "./terms.ts";
+import { NOBODY, TopSearch } from "../../kernels/top-search.ts";
+import { type Metric, vectorsAt } from "../../kernels/vectors.ts";
+import { allRows, rowsFrom, valuesAt } from "../../shared/arrays.ts";
+import type { VectorBlock } from "../features/blocks.ts";
+import { type RowSet, type Terms, vectorRanges } from "./terms.ts";
 
-/** Term t has `sizes[t]` rows, from index `slots[t]` on. They form a heap, so the first has the lowest score. */
+/** Term t has `sizes[t]` rows, from index `slots[t]` on. The first has the lowest score, and nothing may depend on the order of the others. */
 export interface TopLists {
   slots: Uint32Array;
   sizes: Uint32Array;
@@ -26,7 +30,57 @@ export async function topLists(
   }
   const places = new Uint32Array(length);
   const scores = new Float64Array(places.length);
-  await terms.scan(set, thresholds, (term, place, score) => {
+  const lists = { slots, sizes, places, scores };
+  await (terms.metric ? fillFromVectors : fillByScan)(lists, terms, set, width, thresholds);
+  return lists;
+}
+
+type Fill = (
+  lists: TopLists,
+  terms: Terms,
+  set: RowSet,
+  width: number,
+  thresholds: Float64Array,
+) => Promise<void>;
+
+const fillFromVectors: Fill = async ({ slots, sizes, places, scores }, terms, set, width, thresholds) => {
+  const searches = vectorRanges(terms.blocks).map(({ vectors, start, end }) => {
+    const open = allRows(end - start).filter((i) => thresholds[start + i] < Infinity);
+    const queries = open.length === vectors.count ? vectors : vectorsAt(vectors, open);
+    const search = new TopSearch(terms.metric as Metric, queries, width);
+    search.startFrom(valuesAt(thresholds.subarray(start), open));
+    return { search, start, open };
+  });
+  for await (const [block, first] of terms.blocksOf(set)) {
+    const { vectors } = block as VectorBlock;
+    for (const { search } of searches) search.search(vectors, rowsFrom(first, vectors.count));
+  }
+  for (const { search, start, open } of searches) {
+    const found = search.found();
+    for (let i = 0; i < open.length; i++) {
+      const term = start + open[i];
+      const [slot, threshold] = [slots[term], thresholds[term]];
+      let [size, worst] = [0, slot];
+      for (let at = (i + 1) * width - 1; at >= i * width; at--) {
+        if (found.rows[at] === NOBODY || !(found.scores[at] > threshold)) continue;
+        places[slot + size] = found.rows[at];
+        scores[slot + size] = found.scores[at];
+        if (found.scores[at] < scores[worst]) worst = slot + size;
+        size++;
+      }
+      if (worst !== slot) {
+        [places[slot], places[worst]] = [places[worst], places[slot]];
+        [scores[slot], scores[worst]] = [scores[worst], scores[slot]];
+      }
+      sizes[term] = size;
+      if (size === width) thresholds[term] = scores[slot];
+    }
+  }
+};
+
+/** Each term's list is a heap. */
+const fillByScan: Fill = ({ slots, sizes, places, scores }, terms, set, width, thresholds) =>
+  terms.scan(set, thresholds, (term, place, score) => {
     const heap = slots[term];
     let at = 0;
     if (sizes[term] < width) {
@@ -46,5 +100,3 @@ export async function topLists(
     places[heap + at] = place;
     if (sizes[term] === width) thresholds[term] = scores[heap];
   });
-  return { slots, sizes, places, scores };
-}

@@ -19,7 +19,8 @@ export const pointsByDistance = (fromSquaredDistance: FromSquaredDistance): Poin
 /** The same for wide rows. The kernels' score is the negated squared distance. */
 export const vectorsByDistance = (
   fromSquaredDistance: FromSquaredDistance,
-): Omit<VectorComparison, "toEntries" | "entryUnit"> => ({
+): Omit<VectorComparison, "formula" | "entryUnit"> => ({
+  inShorts: null,
   metric: "near",
   encode: null,
   centres: MEANS,
@@ -36,9 +37,9 @@ export const vectorsByDistance = (
 });
 
 /** For a metric whose score is the similarity itself, once it is clamped between 0 and 1. */
-export const SCORE_IS_SIMILARITY: Pick<VectorComparison, "fromScore" | "toEntries" | "entryUnit"> = {
+export const SCORE_IS_SIMILARITY: Pick<VectorComparison, "fromScore" | "formula" | "entryUnit"> = {
   fromScore: () => (score) => Math.min(1, Math.max(0, score)),
-  toEntries: (_, { kernels }) => kernels.cosineEntries,
+  formula: () => ({ name: "clamped", parameter: 0 }),
   entryUnit: () => 1,
 };
 

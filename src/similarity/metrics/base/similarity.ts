@@ -6,8 +6,8 @@
  */
 
 import type { Floats } from "../../../input/numpy/header.ts";
+import type { Formula } from "../../../kernels/interface.ts";
 import type { Metric, Vectors } from "../../../kernels/vectors.ts";
-import type { Workspace } from "../../../kernels/workspace.ts";
 import type { Range } from "../../../table/errors.ts";
 import type { Features, Table } from "../../../table/table.ts";
 import type { Points } from "../../geometry/points.ts";
@@ -20,6 +20,8 @@ export interface Similarity {
   scale?: number;
   /** The square of the definition's `extent`, if it has one. */
   largest?: number;
+  /** Set if the rows are stored as the definition's `inShorts` says. */
+  short?: true;
 }
 
 /** A similarity between vectors that were scaled: a length of 1 between them is `unit` in the user's units. */
@@ -46,19 +48,21 @@ export interface VectorComparison {
   /** The score by which the kernels rank two vectors. */
   metric: Metric;
   /**
-   * Turns rows into the 32-bit words that the kernels read, and adds to `blank` each row that is similar to nothing.
+   * Writes rows as the 32-bit words that the kernels read, `into` an array of zeros, and adds to `blank` each row that is similar to nothing.
    * Null keeps the coordinates, which are later centred and scaled to fit 32 bits.
    */
-  encode: ((values: Floats, count: number, columns: number, blank: number[]) => Vectors) | null;
+  encode: ((values: Floats, columns: number, into: Float32Array, blank: number[]) => void) | null;
   bytesPerRow(columns: number): number;
   /** How k-means makes a centre from vectors. Points always take their mean. */
   centres: NewCentreSums;
   /** Turns one score into a similarity. */
   fromScore(measure: Measure): (score: number) => number;
-  /** Turns `bytes` of scores at the address `scores` into similarities times `weights`, in place and in `entryUnit`. */
-  toEntries(measure: Measure, workspace: Workspace): (scores: number, weights: number, bytes: number) => void;
+  /** How the kernels turn scores into similarities in `entryUnit`. If it is null, `fromScore` does so, more slowly. */
+  formula(measure: Measure): { name: Formula; parameter: number } | null;
   entryUnit(measure: Measure): number;
   kernel(vectors: Vectors, measure: Measure): PairKernel;
+  /** The same comparison of rows that take 16 bits a number, if they are precise enough. Large tables use it. */
+  inShorts: VectorComparison | null;
 }
 
 /** The distance that a similarity falls with. A result's `fit` is given in it. */

@@ -1,9 +1,23 @@
 /** Cosine similarity: a·b / (|a| |b|), where a negative value counts as 0. A row of zeros is similar to nothing. */
 
-import { UNIT_MEANS } from "../base/centres.ts";
+import { SHORT_UNIT, shortsIn } from "../../../kernels/vectors.ts";
+import { SHORT_UNIT_MEANS, UNIT_MEANS } from "../base/centres.ts";
 import { SCORE_IS_SIMILARITY, sumOverAxes } from "../base/comparisons.ts";
-import type { SimilarityDefinition } from "../base/similarity.ts";
-import { onUnitSphere, unitVectors } from "./unit-vectors.ts";
+import type { SimilarityDefinition, VectorComparison } from "../base/similarity.ts";
+import { onUnitSphere, writeUnitVectors } from "./unit-vectors.ts";
+
+const inShorts: VectorComparison = {
+  ...SCORE_IS_SIMILARITY,
+  metric: "short",
+  centres: SHORT_UNIT_MEANS,
+  encode: (values, columns, into, blank) => writeUnitVectors(values, columns, shortsIn(into), blank),
+  bytesPerRow: (columns) => 4 * Math.ceil(columns / 2),
+  kernel({ dimensions, values }) {
+    const shorts = shortsIn(values);
+    return sumOverAxes(2 * dimensions, (i, j) => (shorts[i] / SHORT_UNIT) * (shorts[j] / SHORT_UNIT));
+  },
+  inShorts: null,
+};
 
 export const cosine: SimilarityDefinition<"cosine"> = {
   type: "cosine",
@@ -26,11 +40,8 @@ export const cosine: SimilarityDefinition<"cosine"> = {
     ...SCORE_IS_SIMILARITY,
     metric: "dot",
     centres: UNIT_MEANS,
-    encode: (values, count, dimensions, blank) => ({
-      count,
-      dimensions,
-      values: unitVectors(values, dimensions, blank),
-    }),
+    encode: writeUnitVectors,
+    inShorts,
     bytesPerRow: (columns) => 4 * columns,
     kernel: ({ dimensions, values }) => sumOverAxes(dimensions, (i, j) => values[i] * values[j]),
   },

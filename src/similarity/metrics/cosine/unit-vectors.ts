@@ -1,4 +1,5 @@
 import type { Floats } from "../../../input/numpy/header.ts";
+import { kernels } from "../../../kernels/index.ts";
 import { euclideanLength } from "../../../shared/portable-math.ts";
 import type { Points } from "../../geometry/points.ts";
 
@@ -21,32 +22,23 @@ export function onUnitSphere({ count, dimensions, coordinates }: Points, blank: 
  * Scales each row to length 1. It rounds to 32 bits first, so that a float that was saved as short text gives the same
  * vector as the float itself.
  */
-export function unitVectors(values: Floats, dimensions: number, blank: number[]): Float32Array {
-  const units = new Float32Array(values);
-  for (let start = 0; start < units.length; start += dimensions) {
-    const end = start + dimensions;
-    let squares = sumOfSquares(units, start, end);
-    if (!(squares > 1e-60 && squares < Infinity)) {
-      const row = values.subarray(start, end);
-      const largest = Math.max(...Array.from(row, Math.abs));
-      if (largest === 0) {
-        blank.push(start / dimensions);
-        continue;
-      }
-      units.set(
-        Array.from(row, (value) => value / largest),
-        start,
-      );
-      squares = sumOfSquares(units, start, end);
-    }
-    const factor = 1 / Math.sqrt(squares);
-    for (let at = start; at < end; at++) units[at] *= factor;
+export function writeUnitVectors(
+  values: Floats,
+  columns: number,
+  into: Float32Array | Int16Array,
+  blank: number[],
+): void {
+  const { scaleRows } = kernels();
+  const squares = new Float64Array(values.length / columns);
+  scaleRows(values instanceof Float32Array ? values : new Float32Array(values), columns, squares, into);
+  const stride = into.length / squares.length;
+  for (let row = 0; row < squares.length; row++) {
+    if (squares[row] > 1e-60 && squares[row] < Infinity) continue;
+    // The row is too short or too long for 32 bits, so it is first divided by its largest number.
+    const numbers = values.subarray(row * columns, (row + 1) * columns);
+    const largest = Math.max(...Array.from(numbers, Math.abs));
+    const scaled = Float32Array.from(numbers, (value) => value / largest);
+    if (largest === 0) blank.push(row);
+    else scaleRows(scaled, columns, new Float64Array(1), into.subarray(row * stride, (row + 1) * stride));
   }
-  return units;
-}
-
-function sumOfSquares(values: Float32Array, start: number, end: number): number {
-  let total = 0;
-  for (let at = start; at < end; at++) total += values[at] * values[at];
-  return total;
 }

@@ -29,10 +29,7 @@ export const euclideanDistance: SimilarityDefinition<"euclidean-distance"> = {
   points: pointsByDistance(fromSquaredDistance),
   vectors: {
     ...vectorsByDistance(fromSquaredDistance),
-    toEntries({ similarity, unit }, { kernels }) {
-      const constant = constantOf(similarity) / unit;
-      return (scores, weights, bytes) => kernels.distanceEntries(scores, weights, bytes, constant);
-    },
+    formula: ({ similarity, unit }) => ({ name: "distance", parameter: constantOf(similarity) / unit }),
     entryUnit: ({ unit }) => unit,
   },
 };

@@ -25,10 +25,10 @@ export const euclidean: SimilarityDefinition<"euclidean"> = {
   points: pointsByDistance(fromSquaredDistance),
   vectors: {
     ...vectorsByDistance(fromSquaredDistance),
-    toEntries({ similarity, unit }, { kernels }) {
-      const rate = Math.min(MAX_FLOAT32, unit / (similarity.scale as number));
-      return (scores, weights, bytes) => kernels.euclideanEntries(scores, weights, bytes, rate);
-    },
+    formula: ({ similarity, unit }) => ({
+      name: "decay",
+      parameter: Math.min(MAX_FLOAT32, unit / (similarity.scale as number)),
+    }),
     entryUnit: () => 1,
   },
 };

@@ -2,7 +2,7 @@
 
 import type { Floats } from "../../../input/numpy/header.ts";
 import { mix } from "../../../shared/random.ts";
-import { type CentreSums, wordReader, wordsIn } from "../base/centres.ts";
+import { type CentreSums, eachMember, wordsIn } from "../base/centres.ts";
 import { SCORE_IS_SIMILARITY, sumOverAxes } from "../base/comparisons.ts";
 import type { SimilarityDefinition } from "../base/similarity.ts";
 
@@ -22,7 +22,8 @@ export const hamming: SimilarityDefinition<"hamming"> = {
     ...SCORE_IS_SIMILARITY,
     metric: "agreements",
     centres: modes,
-    encode: (values, count, dimensions) => ({ count, dimensions, values: codesOf(values) }),
+    encode: (values, _, into) => wordsIn(into).set(codesOf(values)),
+    inShorts: null,
     bytesPerRow: (columns) => 4 * columns,
     kernel(vectors) {
       const words = wordsIn(vectors.values);
@@ -33,30 +34,26 @@ export const hamming: SimilarityDefinition<"hamming"> = {
 };
 
 /** Hashes each number to 32 bits. Whole numbers up to a million never collide, and other numbers very rarely do. */
-function codesOf(values: Floats): Float32Array {
+function codesOf(values: Floats): Uint32Array {
   const words = new Uint32Array(Float64Array.from(values, (value) => value + 0).buffer); // adding 0 turns −0 into 0
-  return new Float32Array(
-    new Uint32Array(values.length).map((_, at) => mix(words[2 * at]) ^ words[2 * at + 1]).buffer,
-  );
+  return new Uint32Array(values.length).map((_, at) => mix(words[2 * at]) ^ words[2 * at + 1]);
 }
 
 /** A centre has the commonest code in each column, as in k-modes. */
 function modes(centreCount: number, dimensions: number): CentreSums {
   const counts = new Array<Map<number, number>>(centreCount * dimensions);
-  const read = wordReader();
+
   return {
-    add(centre, values, at, weight) {
-      const codes = read(values);
+    add: eachMember(centreCount, dimensions, (centre, codes, at, weight) => {
       for (let cell = centre * dimensions, end = cell + dimensions; cell < end; cell++, at++) {
         counts[cell] ??= new Map();
         counts[cell].set(codes[at], (counts[cell].get(codes[at]) ?? 0) + weight);
       }
-    },
+    }),
     write(centre, into, at) {
+      const codes = wordsIn(into);
       for (let axis = 0; axis < dimensions; axis++)
-        [read(into)[at + axis]] = [...counts[centre * dimensions + axis]].reduce((a, b) =>
-          b[1] > a[1] ? b : a,
-        );
+        [codes[at + axis]] = [...counts[centre * dimensions + axis]].reduce((a, b) => (b[1] > a[1] ? b : a));
     },
   };
 }

@@ -1,10 +1,10 @@
 /** Jaccard similarity: the features that both rows have, over those that either has. A feature is present if it is above 0. */
 
 import type { Floats } from "../../../input/numpy/header.ts";
-import type { Vectors } from "../../../kernels/vectors.ts";
+
 import { allRows, countBits } from "../../../shared/arrays.ts";
 import type { Range } from "../../../table/errors.ts";
-import { type CentreSums, wordReader, wordsIn } from "../base/centres.ts";
+import { type CentreSums, eachMember, wordsIn } from "../base/centres.ts";
 import { SCORE_IS_SIMILARITY, sumOverAxes } from "../base/comparisons.ts";
 import type { SimilarityDefinition } from "../base/similarity.ts";
 
@@ -32,7 +32,8 @@ export const jaccard: SimilarityDefinition<"jaccard"> = {
     ...SCORE_IS_SIMILARITY,
     metric: "overlaps",
     centres: commonestBits,
-    encode: bitsOf,
+    encode: writeBits,
+    inShorts: null,
     bytesPerRow: (columns) => 4 * wordsPerRow(columns),
     kernel(vectors) {
       const words = wordsIn(vectors.values);
@@ -44,16 +45,14 @@ export const jaccard: SimilarityDefinition<"jaccard"> = {
 };
 
 /** Packs each row into bits, with a 1 for each feature that is present. */
-function bitsOf(values: Floats, count: number, columns: number, blank: number[]): Vectors {
-  const dimensions = wordsPerRow(columns);
-  const words = new Uint32Array(count * dimensions);
-  for (let row = 0; row < count; row++) {
+function writeBits(values: Floats, columns: number, into: Float32Array, blank: number[]): void {
+  const [dimensions, words] = [wordsPerRow(columns), wordsIn(into)];
+  for (let row = 0; row * columns < values.length; row++) {
     const ofRow = words.subarray(row * dimensions, (row + 1) * dimensions);
     for (let column = 0; column < columns; column++)
       if (values[row * columns + column] !== 0) ofRow[column >>> 5] |= 1 << (column & 31);
     if (!ofRow.some(Boolean)) blank.push(row);
   }
-  return { count, dimensions, values: new Float32Array(words.buffer) };
 }
 
 /**
@@ -63,17 +62,16 @@ function bitsOf(values: Floats, count: number, columns: number, blank: number[])
 function commonestBits(centreCount: number, dimensions: number): CentreSums {
   const width = 32 * dimensions;
   const counts = new Float64Array(centreCount * width);
-  const read = wordReader();
+
   return {
-    add(centre, values, at, weight) {
-      const words = read(values);
+    add: eachMember(centreCount, dimensions, (centre, words, at, weight) => {
       for (let word = 0; word < dimensions; word++)
         for (let left = words[at + word]; left !== 0; left &= left - 1)
           counts[centre * width + 32 * word + 31 - Math.clz32(left & -left)] += weight;
-    },
+    }),
     write(centre, into, at, total) {
       const shares = counts.subarray(centre * width, (centre + 1) * width).map((count) => count / total);
-      const words = read(into).fill(0, at, at + dimensions);
+      const words = wordsIn(into).fill(0, at, at + dimensions);
       let [overlap, union] = [0, shares.reduce((all, share) => all + share, 0)];
       for (const bit of allRows(width).sort((a, b) => shares[b] - shares[a] || a - b)) {
         if (shares[bit] * union <= overlap * (1 - shares[bit])) break;

@@ -22,10 +22,10 @@ export const squaredEuclidean: SimilarityDefinition<"squared-euclidean"> = {
   points: pointsByDistance(fromSquaredDistance),
   vectors: {
     ...vectorsByDistance(fromSquaredDistance),
-    toEntries({ similarity, unit }, { kernels }) {
-      const largest = (similarity.largest as number) / unit ** 2;
-      return (scores, weights, bytes) => kernels.squaredEntries(scores, weights, bytes, largest);
-    },
+    formula: ({ similarity, unit }) => ({
+      name: "squared",
+      parameter: (similarity.largest as number) / unit ** 2,
+    }),
     entryUnit: ({ unit }) => unit ** 2,
   },
 };

@@ -6,15 +6,8 @@
  * arithmetic to the bit, so x86 and arm64 agree, and a score does not depend on the tile in which it was computed.
  */
 
-export {
-  cosineEntries,
-  distanceEntries,
-  euclideanEntries,
-  shortEntries,
-  shorten,
-  squaredEntries,
-} from "./entries";
+export { clampedEntries, decayEntries, distanceEntries, shortEntries, squaredEntries } from "./entries";
 export { fourGains16, fourGains32, gain16, gain32, gain64, raise16, raise32, raise64 } from "./gains";
 export { agreements, overlaps } from "./matches";
 export { distances, dots, pack, shortDots } from "./scores";
-export { collect, nextAbove } from "./top";
+export { collect, nextAtLeast } from "./top";

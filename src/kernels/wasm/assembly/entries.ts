@@ -1,7 +1,7 @@
 /** Each kernel turns a line of scores into similarities times `weights`, in place. `bytes` is a multiple of 16. */
 
 /** For dot products of unit vectors, or any other scores that are similarities already. */
-export function cosineEntries(line: usize, weights: usize, bytes: usize): void {
+export function clampedEntries(line: usize, weights: usize, bytes: usize): void {
   for (let at: usize = 0; at < bytes; at += 16) {
     const similarity = f32x4.pmin(f32x4.splat(1), f32x4.pmax(f32x4.splat(0), v128.load(line + at)));
     v128.store(line + at, f32x4.mul(similarity, v128.load(weights + at)));
@@ -19,25 +19,6 @@ export function shortEntries(line: usize, to: usize, bytes: usize, one: f32): vo
     const low = i32x4.sub(f32x4.add(f32x4.mul(v128.load(line), scale), rounder), rounder);
     const high = i32x4.sub(f32x4.add(f32x4.mul(v128.load(line, 16), scale), rounder), rounder);
     v128.store(to, i16x8.max_s(i16x8.narrow_i32x4_s(low, high), i16x8.splat(0)));
-  }
-}
-
-/**
- * Converts `count` unit vectors to 16-bit integers at `to`, as `shortDots` reads them. It may read and write up to 32
- * bytes past their ends.
- */
-export function shorten(from: usize, count: u32, dimensions: u32, to: usize): void {
-  const scale = f32x4.splat(32768);
-  const rounder = f32x4.splat(ROUNDER);
-  const width = usize(dimensions);
-  for (let vector: u32 = 0; vector < count; vector++, from += width << 2, to += ((width + 1) >> 1) << 2) {
-    for (let axis: usize = 0; axis < width; axis += 8) {
-      const at = from + (axis << 2);
-      const low = i32x4.sub(f32x4.add(f32x4.mul(v128.load(at), scale), rounder), rounder);
-      const high = i32x4.sub(f32x4.add(f32x4.mul(v128.load(at, 16), scale), rounder), rounder);
-      v128.store(to + (axis << 1), i16x8.narrow_i32x4_s(low, high));
-    }
-    store<i16>(to + (width << 1), 0);
   }
 }
 
@@ -59,7 +40,7 @@ export function distanceEntries(line: usize, weights: usize, bytes: usize, const
 }
 
 /** Computes exp(−distance × rate), where `rate` is 1 / scale. The scores are negated squared distances. */
-export function euclideanEntries(line: usize, weights: usize, bytes: usize, rate: f32): void {
+export function decayEntries(line: usize, weights: usize, bytes: usize, rate: f32): void {
   for (let at: usize = 0; at < bytes; at += 16) {
     const similarity = decay(f32x4.mul(f32x4.sqrt(f32x4.abs(v128.load(line + at))), f32x4.splat(rate)));
     v128.store(line + at, f32x4.mul(similarity, v128.load(weights + at)));

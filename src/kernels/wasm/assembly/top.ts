@@ -52,14 +52,14 @@ function replaceWorst(heap: usize, size: u32, key: i64): void {
   store<i64>(heap + at, key);
 }
 
-/** The index of the first score from `from` on that is above `threshold`, or at least `count` if there is none. */
-export function nextAbove(line: usize, from: u32, count: u32, threshold: f32): u32 {
+/** The index of the first score from `from` on that is at least `threshold`, or at least `count` if there is none. */
+export function nextAtLeast(line: usize, from: u32, count: u32, threshold: f32): u32 {
   const limit = f32x4.splat(threshold);
   for (let first = from; first < count; first += 8) {
     const at = line + (usize(first) << 2);
     const passed =
-      i32x4.bitmask(f32x4.gt(v128.load(at), limit)) |
-      (i32x4.bitmask(f32x4.gt(v128.load(at, 16), limit)) << 4);
+      i32x4.bitmask(f32x4.ge(v128.load(at), limit)) |
+      (i32x4.bitmask(f32x4.ge(v128.load(at, 16), limit)) << 4);
     if (passed !== 0) return first + u32(ctz(passed));
   }
   return count;

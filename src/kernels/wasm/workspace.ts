@@ -1,37 +1,38 @@
 /** Loads the WebAssembly that is built from assembly/, and allocates its memory. */
 import { readFileSync } from "node:fs";
-import { builtFile } from "../shared/built.ts";
-import { bytesOf } from "../shared/codec.ts";
-import { RunError } from "../shared/errors.ts";
-import { MAX_PAGES, newMemory, PAGE_BYTES, pagesFor } from "../shared/storage/wasm-memory.ts";
-import { formatBytes } from "../shared/wording.ts";
+import { builtFile } from "../../shared/built.ts";
+import { bytesOf } from "../../shared/codec.ts";
+import { RunError } from "../../shared/errors.ts";
+import { MAX_PAGES, newMemory, PAGE_BYTES, pagesFor } from "../../shared/storage/wasm-memory.ts";
+import { formatBytes } from "../../shared/wording.ts";
+
+import type { Formula } from "../interface.ts";
+import { roundedUp } from "../vectors.ts";
 
 type Kernel<Result = void> = (...numbers: number[]) => Result;
 
 /** The files in assembly/ describe each kernel. */
-export type Kernels = Record<
+export type Exports = Record<
   "pack" | "dots" | "shortDots" | "distances" | "agreements" | "overlaps" | "collect" | `fourGains${16 | 32}`,
   Kernel
 > &
-  Record<`${"cosine" | "short" | "squared" | "euclidean" | "distance"}Entries` | "shorten", Kernel> &
-  Record<`${"gain" | "raise"}${16 | 32 | 64}` | "nextAbove", Kernel<number>>;
+  Record<`${Formula | "short"}Entries`, Kernel> &
+  Record<`${"gain" | "raise"}${16 | 32 | 64}` | "nextAtLeast", Kernel<number>>;
 
 /** Node has this global, but its types come only with the browser's. */
 declare const WebAssembly: {
   Module: new (bytes: Uint8Array) => object;
 
-  Instance: new (module: object, imports: object) => { exports: Kernels };
+  Instance: new (module: object, imports: object) => { exports: Exports };
 };
 
 const LINE_BYTES = 64;
-
-export const roundedUp = (count: number, step: number): number => Math.ceil(count / step) * step;
 
 let compiled: object | undefined;
 
 /** The kernels, and some memory for them to work in. */
 export class Workspace {
-  readonly kernels: Kernels;
+  readonly exports: Exports;
   /** A view of the memory. It is kept here because reading `memory.buffer` each time is slow. */
   bytes: Buffer;
   /** The address after the last allocation. Setting it back frees the later allocations. */
@@ -44,7 +45,7 @@ export class Workspace {
   ) {
     compiled ??= new WebAssembly.Module(readFileSync(builtFile("kernels/kernels.wasm")));
     this.used = memory.grow(pagesFor(room)) * PAGE_BYTES;
-    this.kernels = new WebAssembly.Instance(compiled, { env: { memory } }).exports;
+    this.exports = new WebAssembly.Instance(compiled, { env: { memory } }).exports;
     this.bytes = Buffer.from(memory.buffer);
   }
 
@@ -79,17 +80,11 @@ export class Workspace {
   }
 }
 
-/**
- * Workspaces are reused from task to task, because a WebAssembly memory never shrinks, and new pages are slow to get.
- */
-const idle: Workspace[] = [];
+let common: Workspace | undefined;
 
-export async function withWorkspace<T>(work: (workspace: Workspace) => T | Promise<T>): Promise<T> {
-  const workspace = idle.pop() ?? new Workspace();
-  workspace.used = 0;
-  try {
-    return await work(workspace);
-  } finally {
-    idle.push(workspace);
-  }
+/** One workspace serves every comparison in turn, because a WebAssembly memory never shrinks, and new pages are slow to get. */
+export function emptyWorkspace(): Workspace {
+  common ??= new Workspace();
+  common.used = 0;
+  return common;
 }

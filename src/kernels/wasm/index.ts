@@ -1,0 +1,33 @@
+/** The back end that runs wherever Node does. It copies its input into a WebAssembly memory, a block at a time. */
+
+import { newMemory } from "../../shared/storage/wasm-memory.ts";
+import type { Kernels } from "../interface.ts";
+import { collect, scan, scoreAll, toEntries } from "./compare.ts";
+import { WasmRows } from "./dense.ts";
+import { addRows, allFinite, scaleRows } from "./rows.ts";
+
+/** Only a shard of at least this size gets a memory of its own, because each one reserves gigabytes of address space. */
+const OWN_MEMORY_FROM = 2 ** 22;
+
+export const WASM_KERNELS: Kernels = {
+  name: "wasm",
+  scan,
+  nearest: (pairs, { scores, places }, first, visit) =>
+    scan(pairs, scores, (query, candidate, score) => {
+      scores[query] = score;
+      places[query] = first + candidate;
+      visit?.(query, candidate, score);
+    }),
+  collect,
+  scoreAll,
+  toEntries,
+  openDense: (entries, best) => new WasmRows(entries, best),
+  allFinite,
+  scaleRows,
+  addRows,
+  allocate(bytes, isDense) {
+    if (!isDense || bytes < OWN_MEMORY_FROM) return { buffer: new SharedArrayBuffer(bytes) };
+    const memory = newMemory(bytes);
+    return { buffer: memory.buffer, memory };
+  },
+};
