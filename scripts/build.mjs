@@ -6,10 +6,11 @@
  */
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { chmodSync, cpSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { FOR_NODE } from "../src/deploy/bundling.mjs";
+import { buildCommand, storeCompiledCode } from "./bundle.mjs";
 import { buildOwnAddon, buildPortableAddons } from "./native.mjs";
 import { noticesFor } from "./notices.mjs";
 
@@ -45,7 +46,7 @@ function digestOfSources() {
   const settings = [
     "package-lock.json",
     "tsconfig.json",
-    ...["build", "native", "notices"].map((name) => `scripts/${name}.mjs`),
+    ...readdirSync("scripts").map((name) => `scripts/${name}`),
   ];
   const hash = createHash("sha256");
   for (const file of [...sources.sort(), ...settings]) hash.update(file).update(readFileSync(file));
@@ -67,20 +68,7 @@ if (readOrEmpty(STAMP) !== digest) {
   /** @param {import("esbuild").BuildOptions} options */
   const build = async (options) =>
     bundled.push(...Object.keys((await esbuild.build({ ...options, metafile: true })).metafile.inputs));
-  // Bundled, because finding some 200 modules one by one would take a tenth of a small job's time.
-  await build({
-    ...FOR_NODE,
-    entryPoints: {
-      main: "src/cli/main.ts",
-      program: "src/cli/program.ts", // for tests, which run many commands in one process
-      thread: "src/worker/thread.ts",
-      library: "src/library/index.ts",
-    },
-    outdir: "dist/cli",
-    splitting: true, // what is imported late stays late
-    external: ["@aws-sdk/*", "esbuild", "tinypool"],
-  });
-  chmodSync("dist/cli/main.js", 0o755);
+  await buildCommand(build);
   // Each handler is one file with the SDK inside, so that Lambda runs the versions that the tests ran.
   await build({
     ...FOR_NODE,
@@ -117,6 +105,7 @@ if (readOrEmpty(STAMP) !== digest) {
   for (const file of sources.map((name) => `dist/types/${name}.d.ts`))
     writeFileSync(file, readFileSync(file, "utf8").replaceAll('.ts";', '.js";'));
   writeFileSync("dist/NOTICES.txt", noticesFor(bundled));
+  storeCompiledCode();
   writeFileSync(STAMP, digest);
 }
 

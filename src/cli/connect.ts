@@ -12,7 +12,7 @@ export interface Connection {
 
 /** The AWS parts are imported here, so that a local run loads no AWS SDK. */
 export async function connect({ executor, stage, workers }: Settings, files: Files): Promise<Connection> {
-  if (executor === "local") return { executor: new LocalExecutor(workers, LOCAL_GRAIN, files) };
+  if (executor === "local") return { executor: new LocalExecutor(workers, LOCAL_GRAIN, files, true) };
   const stack = await (await import("../driver/executors/stack.ts")).findStack(stage);
   const { LambdaExecutor } = await import("../driver/executors/lambda.ts");
   return {

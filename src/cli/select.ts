@@ -39,7 +39,8 @@ export async function select(path: string, options: SelectOptions): Promise<void
   const how = checkedAs(fileOptions, "the flags", Object.fromEntries(given), (_, message) =>
     message.replace(/^\w+/, flagOf),
   );
-  const open = async (path: string): Promise<RangedFile> => ranged(await findInput(path, origin, files));
+  const open = async (path: string): Promise<RangedFile> =>
+    ranged(await findInput(path, origin, files, "none"));
   const file = { ...(await open(path)), options: how };
   const vectors = isNumpyPath(path) ? file : options.vectors ? await open(options.vectors) : undefined;
   const reserved = [...[...per, ...atLeast, ...budget].map(({ column }) => column), ...ignore];

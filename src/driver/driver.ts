@@ -189,6 +189,7 @@ export class Driver {
         runner: this.runner(),
         passRunner: this.runner(ending && this.checkpointer),
         ledger,
+        executor,
         ahead,
         stopPoints,
         held,

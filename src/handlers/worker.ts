@@ -1,5 +1,6 @@
 /** The Lambda worker: runs one task of preparation or of a round. */
 import { LRUCache } from "lru-cache";
+import { kernels } from "../kernels/index.ts";
 import { RunError } from "../shared/errors.ts";
 import { Files } from "../shared/storage/files.ts";
 import { Scratch } from "../shared/storage/scratch.ts";
@@ -32,5 +33,5 @@ export async function handler({ version, task, input }: WorkerRequest): Promise<
   const seconds = (performance.now() - since) / 1000;
   meter.workerPeakMb = Math.ceil(process.resourceUsage().maxRSS / 1024);
   console.log(JSON.stringify({ task, seconds, ...("failure" in reply && reply) }));
-  return { ...reply, seconds, used: meter };
+  return { ...reply, seconds, used: meter, kernels: kernels().name };
 }

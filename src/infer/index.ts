@@ -23,6 +23,9 @@ const LONGITUDE = /^(.*[\s_.-])?(lon|lng|long|longitude)([\s_.-]deg)?$/i;
 /** The usual names of the column that a model is to predict. It does not describe the row, so it is not a feature. */
 const ANSWER = /^(labels?|class|target)$/i;
 
+/** An array is sampled by its first rows: this many numbers, but at least this many rows. */
+const [ARRAY_NUMBERS, MIN_ARRAY_ROWS] = [2 ** 17, 1000];
+
 /** What the user has already decided with flags. */
 export interface Wishes extends Chosen {
   id?: string;
@@ -173,11 +176,14 @@ async function numbersOfArray(file: TableFile, runner: TaskRunner, files: Files)
   const array = await openArray(file, sources);
   if (array.kind !== "npy")
     throw new InputError(`${file.name}: select needs a dense .npy array. A sparse matrix needs a job file.`);
-  const [{ content, rowCount }] = await keptChunks(array, undefined, runner);
-  const values = await rowsIn(content, sources);
-  const sample = indexes(rowCount).map((row) => [
-    ...values.subarray(row * array.columns, (row + 1) * array.columns),
-  ]);
+  const [{ content }] = await keptChunks(array, undefined, runner);
+  const end = content.strips
+    ? content.end
+    : Math.min(content.end, Math.max(MIN_ARRAY_ROWS, Math.ceil(ARRAY_NUMBERS / array.columns)));
+  const values = await rowsIn({ ...content, end }, sources);
+  const sample = indexes(end).map((row) =>
+    Array.from(values.subarray(row * array.columns, (row + 1) * array.columns)),
+  );
   return { keys: { vectors: file.name }, sample, alike: true };
 }
 

@@ -67,7 +67,7 @@ export function similarityFor(
       scale: scale ?? rounded(typicalDistance(rows.filter((row) => row.length === 2).map(onGlobe), picks)),
     };
 
-  const spreads = indexes(dimensions).map((column) => spreadOf(rows.map((row) => row[column])));
+  const spreads = indexes(alike ? 0 : dimensions).map((column) => spreadOf(rows.map((row) => row[column])));
   const varying = spreads.filter((spread) => spread > 0);
   // Do not standardise if the user gave a scale, because that scale is in the original units.
   const isUneven = !alike && scale === undefined && Math.max(...varying) > UNEVEN * Math.min(...varying);

@@ -1,6 +1,7 @@
 /** The files that a job names: which version of each it read, and how workers get at the bytes. */
 
 import { InputError } from "../shared/errors.ts";
+import { type ChecksumKind, kindOfChecksum } from "../shared/storage/checksum.ts";
 import type { Files } from "../shared/storage/files.ts";
 import { absolute, relativeTo, shownAs } from "../shared/storage/location.ts";
 import { type FileBytes, rangeBytesFor, rangesOf } from "../shared/storage/ranged.ts";
@@ -22,16 +23,26 @@ export type RangedFile = InputFile & FileBytes;
 export const ranged = (input: InputFile): RangedFile => ({ ...input, rangeBytes: rangeBytesFor(input.size) });
 
 /** Finds a file, and records its size and checksum. `path` is as the job at `jobFile` gives it. */
-export async function findInput(path: string, jobFile: string, files: Files): Promise<InputFile> {
+export async function findInput(
+  path: string,
+  jobFile: string,
+  files: Files,
+  kind: ChecksumKind = "data",
+): Promise<InputFile> {
   const found = relativeTo(jobFile, path);
-  return { path, name: shownAs(found), location: absolute(found), ...(await files.at(found).stat(found)) };
+  return {
+    path,
+    name: shownAs(found),
+    location: absolute(found),
+    ...(await files.at(found).stat(found, kind)),
+  };
 }
 
 /** Checks that each file still has the same contents, and returns the files with their current versions. */
 export function confirmUnchanged(inputs: readonly InputFile[], files: Files): Promise<InputFile[]> {
   return Promise.all(
     inputs.map(async (input) => {
-      const now = await files.at(input.location).stat(input.location);
+      const now = await files.at(input.location).stat(input.location, kindOfChecksum(input.checksum));
       if (now.checksum !== input.checksum) throw changedError(input.location);
       return { ...input, ...now };
     }),

@@ -22,7 +22,17 @@ import {
 import { features, reference, represented } from "./row-lists.ts";
 
 export const TOOLKIT = {
-  z,
+  // Only what schemas use, so that the build can leave out the rest of zod.
+  z: {
+    array: z.array,
+    enum: z.enum,
+    int: z.int,
+    literal: z.literal,
+    record: z.record,
+    strictObject: z.strictObject,
+    string: z.string,
+    union: z.union,
+  },
   amount,
   column,
   columns,

@@ -1,4 +1,5 @@
 /** What a worker thread runs. Data arrives as views of shared memory, so nothing large is copied. */
+import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Failure } from "../shared/errors.ts";
 import { Files } from "../shared/storage/files.ts";
 import type { WorkerContext } from "../shared/tasks/task.ts";
@@ -6,15 +7,32 @@ import type { Meter } from "../shared/usage.ts";
 import { memoryStore } from "./memory-store.ts";
 import { catchFailure, runTask } from "./tasks.ts";
 
-/** `used` counts the task's requests to S3. */
-export type ThreadReply = ({ output: unknown } | { failure: Failure }) & { used: Meter };
+export interface ThreadRequest {
+  name: string;
+  input: unknown;
+  /** A flag in shared memory. Whoever sets it runs the task: a worker thread, or the thread that sent it. */
+  taken: Int32Array;
+}
+
+/** `used` counts the task's requests to S3, and `seconds` leaves out its wait for a thread. */
+export type ThreadReply = ({ output: unknown } | { failure: Failure }) & { used: Meter; seconds: number };
+
+export const take = ({ taken }: ThreadRequest): boolean => Atomics.exchange(taken, 0, 1) === 0;
 
 const warm: WorkerContext["warm"] = new Map();
+let previous: Promise<unknown> = Promise.resolve();
 
-export default async function work({ name, input }: { name: string; input: unknown }): Promise<ThreadReply> {
-  const files = new Files();
-  return {
-    ...(await catchFailure(() => runTask(name, input, { store: memoryStore, files, warm }))),
-    used: files.meter,
-  };
+/** Runs the tasks that it is sent one after another. It returns null for one that another thread has taken by then. */
+export function work(request: ThreadRequest): Promise<ThreadReply | null> {
+  const reply = previous.then(async () => {
+    if (!take(request)) return null;
+    const [files, started] = [new Files(), performance.now()];
+    const outcome = await catchFailure(() =>
+      runTask(request.name, request.input, { store: memoryStore, files, warm }),
+    );
+    return { ...outcome, used: files.meter, seconds: (performance.now() - started) / 1000 };
+  });
+  // Waiting a turn lets this reply leave before the next task begins.
+  previous = reply.then(() => nextTurn());
+  return reply;
 }

@@ -4,6 +4,11 @@ import type { Cache } from "../cache/cache.ts";
 import type { Architecture } from "../cost/cost.ts";
 import type { Limits } from "./fan-out.ts";
 
+/** An executor sets `seconds` if a task took less time than its call, because it waited in a queue. */
+export interface Timing {
+  seconds?: number;
+}
+
 /** Where tasks run. Every executor gives the same answers, bit for bit. */
 export interface Executor extends Limits {
   store: Store;
@@ -14,11 +19,20 @@ export interface Executor extends Limits {
   storeBytes: number;
   /** How many tasks can compute at once. */
   cores: number;
+  /** How many tasks to have under way. It can be above `workers`, if tasks wait in a queue. */
+  atOnce: number;
   architecture: Architecture;
+  /** The back end of the workers' kernels. */
+  kernels: string;
   /** Whether workers can read this file themselves. If not, the driver copies it to the store. */
   canRead(location: string): boolean;
   /** Runs one task. `alone` means that the driver has no other task to wait for. */
-  call<Input, Output>(task: Task<Input, Output>, input: Input, alone: boolean): Promise<Output>;
+  call<Input, Output>(
+    task: Task<Input, Output>,
+    input: Input,
+    alone: boolean,
+    timing?: Timing,
+  ): Promise<Output>;
   close(): Promise<void>;
 }
 

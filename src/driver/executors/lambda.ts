@@ -1,4 +1,5 @@
 import pRetry from "p-retry";
+import { kernels } from "../../kernels/index.ts";
 import { errorFrom, RunError, TransientError } from "../../shared/errors.ts";
 import type { Files } from "../../shared/storage/files.ts";
 import { bucketAndKey, isS3 } from "../../shared/storage/location.ts";
@@ -35,6 +36,9 @@ export class LambdaExecutor implements Executor {
   readonly grain: number;
   readonly taskBytes: number;
   readonly architecture: Architecture;
+  readonly atOnce: number;
+  /** It is the driver's own until a worker has replied. */
+  kernels = kernels().name;
   private readonly invoker: Invoker;
   private readonly meter: Meter;
 
@@ -46,6 +50,7 @@ export class LambdaExecutor implements Executor {
     const { memoryMb, architecture } = stack.worker;
     ({ grain: this.grain, taskBytes: this.taskBytes } = lambdaLimits(workers, memoryMb));
     this.architecture = architecture;
+    this.atOnce = workers;
     this.store = Scratch.inBucket(files, stack.bucket);
     this.cache = new BucketCache(files, stack.bucket);
     this.meter = files.meter;
@@ -91,6 +96,7 @@ export class LambdaExecutor implements Executor {
     }
     const reply: WorkerReply = JSON.parse(payload);
     bill(reply);
+    this.kernels = reply.kernels ?? this.kernels;
     if ("failure" in reply) throw errorFrom(reply.failure);
     return unpack(reply.output, this.store);
   }

@@ -3,7 +3,7 @@ import pLimit from "p-limit";
 import type { Store } from "../../shared/storage/store.ts";
 import type { Task, TaskRunner } from "../../shared/tasks/task.ts";
 import type { Ledger } from "../cost/ledger.ts";
-import type { Executor } from "./executor.ts";
+import type { Executor, Timing } from "./executor.ts";
 
 /** One item for each call on a runner, in order. Each holds the outputs so far, keyed by the index of their input. */
 export type Journal = Record<number, { output: unknown }>[];
@@ -55,10 +55,10 @@ export class JournalingRunner implements TaskRunner {
       if (done[index] || errors.length > 0) return;
       try {
         await this.options.stopPoints?.before();
-        const started = performance.now();
+        const [started, timing]: [number, Timing] = [performance.now(), {}];
         const output = await this.executor
-          .call(task, input, inputs.length === 1)
-          .finally(() => this.ledger.task((performance.now() - started) / 1000));
+          .call(task, input, inputs.length === 1, timing)
+          .finally(() => this.ledger.task(timing.seconds ?? (performance.now() - started) / 1000));
         done[index] = { output };
         this.options.onTasks?.(task, ++finished, inputs.length);
         this.options.stopPoints?.after();
@@ -66,7 +66,7 @@ export class JournalingRunner implements TaskRunner {
         errors[index] = error;
       }
     };
-    const limit = pLimit(Math.min(atOnce, this.executor.workers));
+    const limit = pLimit(Math.min(atOnce, this.executor[task.onlyWaits ? "workers" : "atOnce"]));
     await Promise.all(inputs.map((input, index) => limit(run, input, index)));
     if (errors.length > 0) throw errors.find(Boolean);
     return inputs.map((_, index) => done[index].output as Output);

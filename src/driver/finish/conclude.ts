@@ -26,6 +26,7 @@ import type { Usage } from "../../shared/usage.ts";
 
 import { fileRowOf } from "../../table/chunks.ts";
 import { isBound, type Ledger } from "../cost/ledger.ts";
+import type { Executor } from "../executors/executor.ts";
 import type { StopPoints } from "../executors/task-runner.ts";
 import type { BatchOracle } from "../rounds/batch-oracle.ts";
 import { isSearchOnly } from "../rounds/prepared-parts.ts";
@@ -59,6 +60,7 @@ interface FinishContext {
   /** For the passes over all rows, between whose tasks a finished run can stop. */
   passRunner: TaskRunner;
   ledger: Ledger;
+  executor: Pick<Executor, "kernels">;
   /** The requests that writing the results will take. */
   ahead: Partial<Usage>;
   /** The run may stop between two dual steps. It then resumes from the state in `held`. */
@@ -216,6 +218,7 @@ export async function conclude(selection: Selection, context: FinishContext): Pr
     algorithm: job.algorithm,
     executor: record.settings.executor,
     workers: record.settings.workers,
+    kernels: context.executor.kernels,
     warnings: record.warnings,
     ...(state.compared && { compared: state.compared }),
     ...(selection.exchanges && { exchanged: chosen.filter((row) => !greedyPicks.has(row)).length }),

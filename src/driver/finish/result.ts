@@ -47,6 +47,8 @@ export interface Result extends Spent {
   algorithm: AlgorithmSpec;
   executor: ExecutorName;
   workers: number;
+  /** The back end of the workers' kernels. Release 98a22eb did not write it. */
+  kernels?: string;
   warnings: string[];
   compared?: Compared[];
   /** Set if exchanges or a new order followed greedy: how many of the picks are not greedy's. */

@@ -18,9 +18,9 @@ import type { BoundState } from "./bound-state.ts";
  * Raise this if an algorithm's state, a journal or prepared data would mean something else, and migrate the older
  * versions.
  */
-const VERSION = 5;
-/** Version 4 has none of the fields for passes over all rows, and is otherwise the same. */
-const OLDEST_VERSION = 4;
+const VERSION = 6;
+/** Version 4 has none of the fields for passes over all rows, and is otherwise the same. No release wrote version 5. */
+const READABLE = [4, VERSION];
 
 /**
  * The progress of reading and preparing. It points into the executor's store, and can all be made again from the input.
@@ -61,9 +61,9 @@ export function encodeCheckpoint({ lines, ...rest }: Checkpoint): Uint8Array {
 
 export function decodeCheckpoint(bytes: Uint8Array): Checkpoint {
   const { version, log, ...rest } = decode<Checkpoint & { version: number; log: Uint8Array }>(bytes);
-  if (!(version >= OLDEST_VERSION && version <= VERSION))
+  if (!READABLE.includes(version))
     throw new RunError(
-      `the checkpoint has format ${version}, and this blockpick reads ${OLDEST_VERSION} to ${VERSION}`,
+      `the checkpoint has format ${version}, and this blockpick reads ${READABLE.join(" and ")}`,
     );
   const lines = new TextDecoder().decode(log).split("\n").slice(0, -1);
   return { ...rest, lines: lines.map((line) => JSON.parse(line)) };

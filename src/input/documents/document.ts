@@ -1,6 +1,7 @@
 /** Reads YAML or JSON against a schema. */
 import { type Document, isMap, isNode, isScalar, LineCounter, parseDocument } from "yaml";
 import * as z from "zod";
+import { toDotPath } from "zod/v4/core";
 import { InputError } from "../../shared/errors.ts";
 import { quote, suggest } from "../../shared/wording.ts";
 import { checkNesting, expanded } from "./yaml-limits.ts";
@@ -63,7 +64,7 @@ export function checkedAs<T>(
 }
 
 /** A path as messages give it, such as `constraints[0].max`. */
-const nameOf = (path: Path, noun: string): string => z.core.toDotPath(path) || noun;
+const nameOf = (path: Path, noun: string): string => toDotPath(path) || noun;
 
 /**
  * Finds unknown keys, and suggests known ones. zod finds them too, but suggests nothing, and misses them if `type` is

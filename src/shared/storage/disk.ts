@@ -1,12 +1,12 @@
-import { createHash } from "node:crypto";
-import { createReadStream, type Stats } from "node:fs";
+import type { Stats } from "node:fs";
 import { mkdir, mkdtemp, open, readFile, rename, rm, rmdir, stat, writeFile } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
 import { InputError, messageOf, RunError } from "../errors.ts";
+import { type ChecksumKind, checksummer } from "./checksum.ts";
 import { readVersioned, swapFile } from "./disk-swap.ts";
 import type { ByteRange, FileStat, NamedFile, Storage } from "./storage.ts";
 
-const READ_BYTES = 2 ** 20;
+const READ_BYTES = 2 ** 21;
 const MAX_READ_BYTES = 2 ** 30;
 const STAGING_PREFIX = ".blockpick-";
 const CAUSES: Record<string, string> = {
@@ -36,7 +36,7 @@ const unwritable =
 export const disk: Storage = {
   read: (path, range) => (range ? readRange(path, range) : readFile(path)).catch(unreadable(path)),
 
-  stat: (path) => describe(path).catch(unreadable(path)),
+  stat: (path, kind = "sha256") => describe(path, kind).catch(unreadable(path)),
 
   write: (path, bytes) =>
     mkdir(dirname(path), { recursive: true })
@@ -75,13 +75,33 @@ export const disk: Storage = {
   },
 };
 
-async function describe(path: string): Promise<FileStat> {
+async function describe(path: string, kind: ChecksumKind): Promise<FileStat> {
   const found = await stat(path);
   if (found.isDirectory()) throw new Error(CAUSES.EISDIR);
   if (!found.isFile()) throw new Error("a table is read in ranges, so it cannot be a pipe or a device");
-  const hash = createHash("sha256");
-  for await (const chunk of createReadStream(path, { highWaterMark: READ_BYTES })) hash.update(chunk);
-  return { size: found.size, version: String(found.mtimeMs), checksum: hash.digest("hex") };
+  const checksum = kind === "none" ? "" : await checksumOfFile(path, kind, found.size);
+  return { size: found.size, version: String(found.mtimeMs), checksum };
+}
+
+/** Reads into two buffers in turn, so that one fills while the other is summed. */
+async function checksumOfFile(
+  path: string,
+  kind: Exclude<ChecksumKind, "none">,
+  size: number,
+): Promise<string> {
+  const sum = checksummer(kind, size);
+  const buffers = [0, 1].map(() => Buffer.allocUnsafeSlow(Math.min(size + 1, READ_BYTES)));
+  const file = await open(path);
+  try {
+    for (let turn = 1, read = await file.read(buffers[0]); read.bytesRead > 0; turn++) {
+      const next = file.read(buffers[turn % 2]);
+      sum.update(read.buffer.subarray(0, read.bytesRead));
+      read = await next;
+    }
+  } finally {
+    await file.close();
+  }
+  return sum.digest();
 }
 
 async function readRange(path: string, { start, end, version, into }: ByteRange): Promise<Uint8Array> {

@@ -1,5 +1,5 @@
 import { InputError } from "../errors.ts";
-import { checksumOf } from "./checksum.ts";
+import { type ChecksumKind, checksummer } from "./checksum.ts";
 import { inFolder } from "./location.ts";
 import type { ByteRange, FileStat, NamedFile, Storage, Versioned } from "./storage.ts";
 
@@ -12,9 +12,11 @@ export class MemoryStorage implements Storage {
     return this.at(location).bytes.subarray(range?.start, range?.end);
   }
 
-  async stat(location: string): Promise<FileStat> {
+  async stat(location: string, kind: ChecksumKind = "sha256"): Promise<FileStat> {
     const { bytes, version } = this.at(location);
-    return { size: bytes.length, version, checksum: checksumOf(bytes) };
+    const sum = kind === "none" ? null : checksummer(kind, bytes.length);
+    sum?.update(bytes);
+    return { size: bytes.length, version, checksum: sum?.digest() ?? "" };
   }
 
   async write(location: string, bytes: Uint8Array): Promise<void> {

@@ -1,3 +1,5 @@
+import type { ChecksumKind } from "./checksum.ts";
+
 export interface NamedFile {
   name: string;
   bytes: Uint8Array;
@@ -29,7 +31,8 @@ export interface Versioned {
 /** What disk, memory and S3 all do. Reading a location that is missing or forbidden throws an InputError. */
 export interface Storage {
   read(location: string, range?: ByteRange): Promise<Uint8Array>;
-  stat(location: string): Promise<FileStat>;
+  /** `kind` is "sha256" unless it is given, and does not apply in S3. */
+  stat(location: string, kind?: ChecksumKind): Promise<FileStat>;
   write(location: string, bytes: Uint8Array): Promise<void>;
   /** Removes a file. It is used only to tidy up, so it ignores every failure. */
   remove(location: string): Promise<void>;

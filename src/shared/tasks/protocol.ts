@@ -7,7 +7,7 @@ import type { Meter } from "../usage.ts";
 /**
  * Raise this whenever a driver and a worker from different builds could disagree, on a task's input or on its answer.
  */
-export const PROTOCOL_VERSION = 7;
+export const PROTOCOL_VERSION = 8;
 
 /** A value in base64 if it is small, and otherwise its location in S3. */
 export type Parcel = Omit<Ref, "bytes"> & { base64?: string };
@@ -23,6 +23,8 @@ export type WorkerReply = ({ output: Parcel } | { failure: Failure }) & {
   /** The duration by the worker's own clock, including its start-up after a cold start. */
   seconds: number;
   used: Meter;
+  /** The back end of its kernels. A worker of another version may not say. */
+  kernels?: string;
 };
 
 export async function pack(value: unknown, store: Store): Promise<Parcel> {

@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import { runCommand } from "./program.ts";
+import { parts } from "./bundle.ts";
 
 // It is not an error if the reader of our output stops early, as `head` does.
 for (const stream of [process.stdout, process.stderr]) {
@@ -8,4 +8,4 @@ for (const stream of [process.stdout, process.stderr]) {
   });
 }
 
-await runCommand(process.argv.slice(2));
+await parts.program().runCommand(process.argv.slice(2));

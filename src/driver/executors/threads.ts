@@ -1,0 +1,71 @@
+/**
+ * Shares tasks between worker threads and, if it may, the calling thread. Each new thread has to load the code and
+ * optimise it again, so a short job ends sooner if the caller is one of its workers.
+ */
+import { availableParallelism } from "node:os";
+import { setImmediate as nextTurn } from "node:timers/promises";
+import type { Tinypool } from "tinypool";
+import { builtFile } from "../../shared/built.ts";
+import { type ThreadReply, type ThreadRequest, take } from "../../worker/thread.ts";
+
+export class Threads {
+  /** How many tasks to have under way. A busy caller cannot hand out tasks, so threads then get their next ones early. */
+  readonly atOnce: number;
+  private readonly pool: Promise<Tinypool>;
+  /** The tasks that the caller may still take from the threads, with the latest last. */
+  private readonly offered: (() => Promise<void>)[] = [];
+  private isWorking = false;
+
+  /** Starts a thread for each core at once, so that they boot while the input is read, and any more when they are needed. */
+  constructor(
+    workers: number,
+    private readonly callerWorks: boolean,
+  ) {
+    const count = callerWorks ? workers - 1 : workers;
+    this.atOnce = callerWorks ? 2 * workers : workers;
+    const start = async (): Promise<Tinypool> =>
+      new (await import("tinypool")).Tinypool({
+        filename: builtFile("cli/thread.js"), // the built file, because a thread cannot load TypeScript
+        minThreads: Math.min(count, availableParallelism()),
+        maxThreads: count,
+        concurrentTasksPerWorker: callerWorks ? Infinity : 1,
+        execArgv: [], // threads must not inherit the caller's flags, such as --eval
+        idleTimeout: 2 ** 31 - 1,
+      });
+    this.pool = start();
+    this.pool.catch(() => {}); // the first task reports the failure
+  }
+
+  /** Returns a thread's reply, or that of `runHere` if the caller gets to the task first. */
+  async run(name: string, input: unknown, runHere: () => Promise<ThreadReply>): Promise<ThreadReply> {
+    const pool = await this.pool;
+    const request: ThreadRequest = { name, input, taken: new Int32Array(new SharedArrayBuffer(4)) };
+    return new Promise((resolve, reject) => {
+      let isHere = false;
+      pool.run(request).then(
+        (reply: ThreadReply | null) => reply && resolve(reply),
+        (error: unknown) => isHere || reject(error),
+      );
+      if (!this.callerWorks) return;
+      this.offered.push(async () => {
+        isHere = take(request);
+        if (isHere) await runHere().then(resolve, reject);
+      });
+      if (!this.isWorking) void this.work();
+    });
+  }
+
+  private async work(): Promise<void> {
+    this.isWorking = true;
+    while (this.offered.length > 0) {
+      // First let the replies in, so that the threads get more tasks before this one is busy.
+      await nextTurn();
+      await this.offered.pop()?.();
+    }
+    this.isWorking = false;
+  }
+
+  async close(): Promise<void> {
+    await (await this.pool).destroy();
+  }
+}

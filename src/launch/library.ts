@@ -1,0 +1,3 @@
+import { parts } from "./bundle.ts";
+
+export const { select, InputError, RunError } = parts.library();

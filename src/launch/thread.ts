@@ -1,0 +1,3 @@
+import { parts } from "./bundle.ts";
+
+export default parts.thread().work;
