@@ -13,6 +13,7 @@
 
 import { openFeasible } from "../constraints/intersection/constraints.ts";
 import type { Oracle } from "../oracles/base/oracle.ts";
+import { valuesAt } from "../shared/arrays.ts";
 import { power } from "../shared/portable-math.ts";
 import { draws } from "../shared/random.ts";
 import { type Greedy, greedy, minGainOf, type Setting, type State } from "./algorithm.ts";
@@ -42,6 +43,11 @@ const [FIRST_EPSILON_FRACTION, FULL_EPSILON_ROUND] = [1 / 4, 48];
 interface OrderedState extends State {
   round: number;
   /**
+   * Set once most rows are known to gain nothing, so that a round need not go through them. It lists the others, and in
+   * the fields below a row is then given by its position in this list.
+   */
+  live?: Uint32Array;
+  /**
    * The rows that the next round refreshes, and its sequence, which checkpoints store as `line`. Both are empty when no
    * allowed row gains anything.
    */
@@ -61,10 +67,10 @@ interface OrderedState extends State {
 export const orderedBlocks: Greedy<OrderedState> = greedy<OrderedState>({
   start: (setting) => startAt(NO_ROWS, setting),
 
-  plan({ picks, refresh, line: sequence }) {
+  plan({ picks, live, refresh, line: sequence }) {
     const queries = [
-      { kind: "current", measure: "gain", rows: refresh },
-      { kind: "ordered", measure: "gain", rows: sequence },
+      { kind: "current", measure: "gain", rows: rowsAt(live, refresh) },
+      { kind: "ordered", measure: "gain", rows: rowsAt(live, sequence) },
     ] as const;
     const asked = queries.filter(({ rows }) => rows.length > 0);
     return asked.length === 0 ? { reason: "no-gain" } : { base: picks, queries: asked };
@@ -83,18 +89,27 @@ export const orderedBlocks: Greedy<OrderedState> = greedy<OrderedState>({
     // The first row of a sequence is measured against the picks alone, so its gain is exact. Using it makes sure that
     // the run ends, even if a custom oracle gives different answers to the same question.
     if (sequence.length > 0) [bounds[sequence[0]], fresh[sequence[0]]] = [along[0], 1];
-    const span = openFeasible(setting.constraints, state.picks);
+    const feasible = openFeasible(setting.constraints, state.picks);
+    const span = byPosition(feasible, state.live);
     const left = lastBlock.rows.filter((row) => bounds[row] >= lastBlock.bar && isAllowed(row, bounds, span));
     const stalled = left.length > (1 - setting.epsilon) * lastBlock.rows.length;
     const { kept, lambda, block } = scanSequence(sequence, along, bounds, span, setting.epsilon);
     if (kept.length > 0) fresh.fill(0);
 
     const round = state.round + 1;
-    const known = { round, picks: appended(state.picks, kept), bounds, fresh };
+    const all = {
+      round,
+      picks: appended(state.picks, rowsAt(state.live, new Uint32Array(kept))),
+      live: state.live,
+      bounds,
+      fresh,
+    };
+    // The first round has no sequence, so no other field has rows yet.
+    const known = state.round === 0 ? { ...all, ...onlyLive(bounds, fresh) } : all;
     return {
       state: {
         ...known,
-        ...nextRound(known, { kept: kept.length, stalled }, span, setting),
+        ...nextRound(known, { kept: kept.length, stalled }, byPosition(feasible, known.live), setting),
         lastBlock: kept.length > 0 ? block : lastBlock,
       },
       note: {
@@ -109,6 +124,24 @@ export const orderedBlocks: Greedy<OrderedState> = greedy<OrderedState>({
 
   strength: (epsilon) => ({ kept: 1 - epsilon, floor: 0, holds: "always" }),
 });
+
+const rowsAt = (live: Uint32Array | undefined, positions: Uint32Array): Uint32Array =>
+  live ? valuesAt(live, positions) : positions;
+
+const byPosition = (span: Oracle, live?: Uint32Array): Oracle =>
+  live
+    ? { measure: (at) => span.measure(live[at]), push: (at) => span.push(live[at]), pop: () => span.pop() }
+    : span;
+
+/** Drops the rows that gain nothing, if those are most of the rows. */
+function onlyLive(
+  bounds: Float64Array,
+  fresh: Uint8Array,
+): Partial<Pick<OrderedState, "live" | "bounds" | "fresh">> {
+  const live = rowsWhere(bounds.length, (row) => bounds[row] > 0);
+  if (2 * live.length > bounds.length) return {};
+  return { live, bounds: valuesAt(bounds, live), fresh: valuesAt(fresh, live) };
+}
 
 /** Starts from a feasible set, and adds rows while any row gains. */
 export const orderedBlocksFrom = (picks: Uint32Array): Link<OrderedState> => ({
@@ -182,7 +215,7 @@ function scanSequence(
  * true if most rows of the block before it are still candidates.
  */
 function nextRound(
-  { round, picks, bounds, fresh }: Pick<OrderedState, "round" | "picks" | "bounds" | "fresh">,
+  { round, picks, live, bounds, fresh }: Pick<OrderedState, "round" | "picks" | "live" | "bounds" | "fresh">,
   last: { kept: number; stalled: boolean },
   span: Oracle,
   { constraints, epsilon, seed, oracleCost = "low", relaxed }: Setting,
@@ -206,7 +239,8 @@ function nextRound(
   // When each row overlaps the next one in order of gain, only the first is kept in each round. So after a stall, use a
   // random order.
   const least = last.stalled ? threshold : (1 - SEQUENCE_DEPTH * epsilon) * threshold;
-  const uniform = draws(seed, round);
+  const draw = draws(seed, round);
+  const uniform = (row: number): number => draw(live ? live[row] : row);
   const sequence = near
     .filter((row) => bounds[row] >= least)
     .sort((a, b) => (last.stalled ? 0 : bounds[b] - bounds[a]) || uniform(a) - uniform(b) || a - b);

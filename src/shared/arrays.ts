@@ -1,6 +1,6 @@
 import quickselect from "quickselect";
 
-type Numbers = Uint32Array | Float32Array | Float64Array;
+type Numbers = Uint8Array | Uint32Array | Float32Array | Float64Array;
 
 export const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
 

@@ -68,9 +68,10 @@ export type Data = { rowCount: number; termCount: number } & (
   | { givenEntries: number }
 );
 
-/** The size of all pairs if they fit in `denseBytes`, and otherwise of a neighbour graph. */
-export function sizeOf(spec: SimilaritySpec, data: Data, denseBytes: number): Size {
-  const size = "givenEntries" in data ? givenSize(spec, data) : computedSize(spec, data, denseBytes);
+/** The size of all pairs if they fit in `denseBytes`, and otherwise of a neighbour graph, by default with `neighbours`. */
+export function sizeOf(spec: SimilaritySpec, data: Data, denseBytes: number, neighbours?: number): Size {
+  const size =
+    "givenEntries" in data ? givenSize(spec, data) : computedSize(spec, data, denseBytes, neighbours);
   // With references, the shards are built a second time to clamp them: see build/references.ts.
   return hasReferences(spec) ? { ...size, workingBytes: (size.workingBytes ?? 0) + size.bytes } : size;
 }
@@ -86,7 +87,7 @@ function givenSize(
   return { entryCount, bytes: entryCount * SPARSE_ENTRY_BYTES, mostShards: termCount, workingBytes, graph };
 }
 
-function computedSize(spec: SimilaritySpec, data: Data, denseBytes: number): Size {
+function computedSize(spec: SimilaritySpec, data: Data, denseBytes: number, neighbours?: number): Size {
   const { rowCount, termCount } = data;
   const automatic = spec.neighbors === undefined;
   const asked = spec.neighbors === "all" ? rowCount : spec.neighbors;
@@ -100,7 +101,9 @@ function computedSize(spec: SimilaritySpec, data: Data, denseBytes: number): Siz
   const pairs = rowCount * termCount;
   const allBytes = pairs * entryBytes;
   const byDefault =
-    DEFAULT_NEIGHBOURS.find((count) => count * termCount <= MAX_ENTRIES) ?? Math.min(...DEFAULT_NEIGHBOURS);
+    neighbours ??
+    DEFAULT_NEIGHBOURS.find((count) => count * termCount <= MAX_ENTRIES) ??
+    Math.min(...DEFAULT_NEIGHBOURS);
   const neighbors = asked ?? (allBytes <= denseBytes && spec.search !== "approximate" ? rowCount : byDefault);
   if (neighbors >= rowCount) {
     const isSlowToBuild = dimensions >= CACHED_FROM_COLUMNS || (dimensions > 0 && !wide);

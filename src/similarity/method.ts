@@ -9,22 +9,26 @@ import { SPARSE_ENTRY_BYTES } from "../oracles/shards/sparse-shard.ts";
 import { type Data, isWide, MAX_EXACT_PRODUCTS, rowBytesOf, sizeOf } from "./graph.ts";
 import type { SimilaritySpec } from "./keys.ts";
 import { findSimilarity } from "./metrics/index.ts";
-import { partCountOf, passProducts, reducedSize, type Width } from "./pass-sizes.ts";
+import { clamp, partCountOf, passProducts, reducedSize, type Width } from "./pass-sizes.ts";
 
 /** Below this many rows, a job that release 98a22eb could hold whole selects what it did then. */
 const RELEASED_BELOW_ROWS = 5000;
-/** Facility location is dense up to this size. Beyond it, a reduced problem is as good and much quicker. */
-const FACILITY_DENSE_BYTES = 2 ** 30;
-/** With few picks, it is dense only up to this many products too. A pair of points costs as much as the second number. */
-const [MAX_DENSE_PRODUCTS, PRODUCTS_PER_POINT_PAIR] = [2 ** 36, 1024];
+/** Facility location on points is dense up to this size. Beyond it, a reduced problem is as good and much quicker. */
+const POINT_DENSE_BYTES = 2 ** 30;
+/** With few picks, points are dense only up to this many pairs. Wide rows are dense only up to that many, with any picks. */
+const MAX_DENSE_PAIRS = 2 ** 26;
+/** The picks are many if there is one for this many rows: for points, and for wide rows. */
+const [ROWS_PER_PICK, WIDE_ROWS_PER_PICK] = [16, 32];
 /**
- * The picks are many if there is one for this many rows. For wide rows a reduced problem costs more, so the second
- * applies if their neighbours are quick to find.
+ * A reduced problem compares each wide row with about 8 others for each pick. From this many picks on, finding neighbours
+ * is quicker, and the picks then count as many with one for the second number of rows.
  */
-const [ROWS_PER_PICK, WIDE_ROWS_PER_PICK] = [16, 128];
+const [COSTLY_PICKS, ROWS_PER_COSTLY_PICK] = [2048, 128];
+/** For wide rows, facility location keeps this many neighbours for each row that a pick stands for, between two limits. */
+const [NEIGHBOURS_PER_ROW, MIN_NEIGHBOURS, MAX_NEIGHBOURS] = [1.6, 12, 32];
 /**
  * Under a similarity that is not a distance, greedy is well ahead of k-means with a pick for every 8 rows. With one for
- * every 32 it is too, unless the rows lie near a surface of few dimensions, which shows as a high mean similarity.
+ * every 32, or on a neighbour graph, it is too, unless the rows lie near a surface of few dimensions, which shows as a high mean similarity.
  */
 const [NO_EXCHANGES_FROM, FEW_EXCHANGES_FROM, HIGH_SIMILARITY] = [8, 32, 0.8];
 /** Exchanges follow a search on a neighbour graph only if a pass over all rows takes no more products than this. */
@@ -69,16 +73,20 @@ export function methodFor(
     rowCount < RELEASED_BELOW_ROWS &&
     !subtractsDistance(spec) &&
     sizeOf({ ...spec, search: undefined }, data, denseBytes).graph?.kind === "dense";
+  const isOwn = isAlone && !isReleased;
   const kept = sizeOf(
     spec,
     data,
-    isAlone && !isReleased ? Math.min(denseBytes, facilityDenseBytes(data, picks, width)) : denseBytes,
+    isOwn ? Math.min(denseBytes, facilityDenseBytes(data, picks, width)) : denseBytes,
+    isOwn && width.wide
+      ? clamp((NEIGHBOURS_PER_ROW * rowCount) / picks, MIN_NEIGHBOURS, MAX_NEIGHBOURS)
+      : undefined,
   );
   const searchOnly = isAutomatic && kept.graph?.kind !== "dense";
   const passes = (next: Passes["afterGreedy"]): Passes => ({
     termCount,
     picks,
-    afterGreedy: isAlone && !isReleased ? next : null,
+    afterGreedy: isOwn ? next : null,
     ...(spec.relevance && { scoreShard: -1 }),
   });
   if (!searchOnly)
@@ -88,7 +96,9 @@ export function methodFor(
 
   const comparesAllPairs =
     kept.graph?.kind === "exact" && passProducts(termCount, rowCount, width) > MAX_EXACT_PRODUCTS;
-  const isMany = picks * (width.wide && !comparesAllPairs ? WIDE_ROWS_PER_PICK : ROWS_PER_PICK) >= rowCount;
+  const isCostly = !comparesAllPairs && (picks >= COSTLY_PICKS || !isAlone);
+  const isMany =
+    picks * (width.wide ? (isCostly ? ROWS_PER_COSTLY_PICK : WIDE_ROWS_PER_PICK) : ROWS_PER_PICK) >= rowCount;
   if (!isReleased && !isMany && form !== "pairs") {
     const sampled = isAlone ? null : sampledSize(spec, data, picks, denseBytes);
     const size = sampled ?? (form === "facility" ? sizeOfReduced(spec, data, picks, width) : null);
@@ -102,14 +112,9 @@ export function methodFor(
   };
 }
 
-function facilityDenseBytes(
-  { rowCount, termCount }: Data,
-  picks: number,
-  { dimensions, wide }: Width,
-): number {
-  const isFew = picks * (wide ? WIDE_ROWS_PER_PICK : ROWS_PER_PICK) < rowCount;
-  const products = rowCount * termCount * (wide ? dimensions : PRODUCTS_PER_POINT_PAIR);
-  return isFew && products > MAX_DENSE_PRODUCTS ? 0 : FACILITY_DENSE_BYTES;
+function facilityDenseBytes({ rowCount, termCount }: Data, picks: number, { wide }: Width): number {
+  const isLimited = wide || picks * ROWS_PER_PICK < rowCount;
+  return isLimited && rowCount * termCount > MAX_DENSE_PAIRS ? 0 : POINT_DENSE_BYTES;
 }
 
 /** Exchanges are made only if greedy's picks reach this mean similarity. */
@@ -117,8 +122,14 @@ export function exchangesFrom(
   { similarity, distances }: SimilaritySpec,
   rowCount: number,
   picks: number,
+  onGraph = false,
 ): number {
-  if (distances || findSimilarity(similarity)?.distance || picks * FEW_EXCHANGES_FROM < rowCount) return 0;
+  if (
+    distances ||
+    findSimilarity(similarity)?.distance ||
+    (!onGraph && picks * FEW_EXCHANGES_FROM < rowCount)
+  )
+    return 0;
   return picks * NO_EXCHANGES_FROM < rowCount ? HIGH_SIMILARITY : Infinity;
 }
 

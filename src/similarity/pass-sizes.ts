@@ -3,6 +3,7 @@
  * picks and the columns. The numbers were chosen with `npm run bench:quality`, and changing one changes selections.
  */
 
+import { sum } from "../shared/arrays.ts";
 import { SECONDS_PER } from "../shared/tasks/cost.ts";
 
 export interface Width {
@@ -46,6 +47,9 @@ export function partCountOf(rows: number, others: number, width: Width): number 
   return clamp(Math.max(forMemory, forTime, Math.min(MIN_PARTS, rows / MIN_PART_ROWS)), 1, rows);
 }
 
+/** How many whole steps of k-means some thinned steps come to. */
+export const wholeSteps = (strides: readonly number[]): number => sum(strides.map((stride) => 1 / stride));
+
 /** How many steps of k-means one task can take in a moment. It is 0 if the terms are too large to hold. */
 export function stepsInOneTask(terms: number, centres: number, width: Width): number {
   if (terms * width.dimensions > 2 * MAX_PART_NUMBERS) return 0;
@@ -54,20 +58,43 @@ export function stepsInOneTask(terms: number, centres: number, width: Width): nu
 
 /** A count that grows with the picks: so many for each pick, and so many more. */
 type PerPick = readonly [each: number, more: number];
-const countFor = (picks: number, [each, more]: PerPick): number => each * picks + more;
+const countFor = (picks: number, [each, more]: PerPick): number => Math.ceil(each * picks + more);
 
-/** In many dimensions the rows near a centre differ much in worth, so there each centre gives several candidates. */
+/**
+ * In many dimensions the rows near a centre differ much in worth, and those near a well-placed centre are worth most. So
+ * wide rows have few centres, which a larger sample places with more care, and each centre gives several candidates.
+ */
 const SIZES = {
-  narrow: { centres: [4, 128], candidates: [4, 128], minTerms: 2 ** 13, picksPerList: 4, rivals: [3, 48] },
-  wide: { centres: [2, 32], candidates: [8, 768], minTerms: 2 ** 14, picksPerList: 6, rivals: [6, 256] },
+  narrow: {
+    centres: [4, 128],
+    candidates: [4, 128],
+    terms: [48, 0],
+    minTerms: 2 ** 13,
+    picksPerList: 4,
+    minEntries: 2 ** 19,
+    rivals: [3, 48],
+  },
+  wide: {
+    centres: [1, 24],
+    candidates: [4.5, 450],
+    terms: [80, 2 ** 14],
+    minTerms: 2 ** 14,
+    picksPerList: 2.5,
+    minEntries: 2 ** 18,
+    rivals: [6, 256],
+  },
 } as const;
-/** The sampled terms for each pick, in a reduced problem and in a step of exchanges. The last is the fewest that help. */
-const [TERMS_PER_PICK, EXCHANGE_TERMS_PER_PICK, MIN_EXCHANGE_TERMS_PER_PICK] = [48, 256, 16];
-/** A small reduced problem lists more candidates for each term, until it has this many entries. */
-const MIN_ENTRIES = 2 ** 19;
+/**
+ * Each step of k-means uses one term in this many, chosen afresh. In many dimensions, small batches shake the centres out
+ * of poor places, as in simulated annealing. They reach better ones than whole steps do, in less time.
+ */
+const K_MEANS_STRIDES = { narrow: [1, 1, 1, 1], wide: [8, 8, 8, 8, 8, 8, 8, 8, 4, 4, 2, 1] };
+/** The sampled terms for each pick in a step of exchanges, and the fewest that help. */
+const [EXCHANGE_TERMS_PER_PICK, MIN_EXCHANGE_TERMS_PER_PICK] = [256, 16];
 
 export interface ReducedSize {
   centres: number;
+  strides: number[];
   candidates: number;
   /** The sampled rows to represent, and how many candidates each one lists. */
   terms: number;
@@ -78,16 +105,15 @@ export interface ReducedSize {
 export function reducedSize(rowCount: number, termCount: number, picks: number, width: Width): ReducedSize {
   const sizes = SIZES[width.wide ? "wide" : "narrow"];
   const candidates = Math.min(rowCount, countFor(picks, sizes.candidates));
-  // More centres give better candidates, and each costs a comparison with every row.
-  const affordable = width.wide ? (2 * SPARE_PRODUCTS) / passProducts(rowCount, 1, width) : 0;
-  const centres = Math.min(termCount, clamp(affordable, countFor(picks, sizes.centres), candidates / 2));
-  const terms = Math.min(termCount, Math.max(sizes.minTerms, TERMS_PER_PICK * picks));
+  const centres = Math.min(termCount, countFor(picks, sizes.centres));
+  const terms = Math.min(termCount, Math.max(sizes.minTerms, countFor(picks, sizes.terms)));
+  // A small problem lists more candidates for each term, until it has `minEntries`.
   const listed = clamp(
-    Math.max((sizes.picksPerList * candidates) / picks, MIN_ENTRIES / terms),
+    Math.max((sizes.picksPerList * candidates) / picks, sizes.minEntries / terms),
     1,
     candidates,
   );
-  return { centres, candidates, terms, listed };
+  return { centres, strides: K_MEANS_STRIDES[width.wide ? "wide" : "narrow"], candidates, terms, listed };
 }
 
 /** The steps of exchanges take about this many products together, but there is at least one step. */

@@ -7,9 +7,15 @@ import { shortfallsOf } from "../../constraints/intersection/minimums.ts";
 import type { Problem } from "../../job/problem.ts";
 import type { Job } from "../../job/schema.ts";
 import { feasibleLayers } from "../../objectives/facility-location/candidates/choose.ts";
+import {
+  MAX_EXCHANGED_ENTRIES,
+  shardExchangeTask,
+} from "../../objectives/facility-location/exchange/on-shards.ts";
 import { exchangeStep } from "../../objectives/facility-location/exchange/steps.ts";
 import { including } from "../../oracles/base/queries.ts";
+import type { SparseShard } from "../../oracles/shards/sparse-shard.ts";
 import { allRows } from "../../shared/arrays.ts";
+import type { Ref } from "../../shared/storage/store.ts";
 import type { TaskRunner } from "../../shared/tasks/task.ts";
 import type { SimilaritySpec } from "../../similarity/keys.ts";
 import { afterGraph, exchangesFrom } from "../../similarity/method.ts";
@@ -43,7 +49,7 @@ export async function runExchanges(
   const [part] = batchOracle.parts;
   const {
     space,
-    size: { passes },
+    size: { passes, graph, entryCount },
   } = part;
   // On all pairs, the other algorithms are there to be compared, so their picks stay as they are.
   const isWanted = !job.algorithm.raw && (isSearchOnly(part) || job.algorithm.type === "ordered-blocks");
@@ -60,24 +66,39 @@ export async function runExchanges(
   const [{ termCount }, width] = [passes, widthOf(space)];
   // The constraints may have allowed far fewer picks than the plan assumed, so the sizes follow the picks that were made.
   const countOf = (some: Uint32Array): number => Math.max(1, constraints.included.length + some.length);
+  const spec = part.objective as SimilaritySpec;
+  const isReduced = graph?.kind === "reduced";
+  const leastSimilarity = isReduced ? 0 : exchangesFrom(spec, rowCount, countOf(picks), isSearchOnly(part));
   const onlyReorders =
-    passes.afterGreedy === "reorder" &&
-    afterGraph(part.objective as SimilaritySpec, { rowCount, termCount }, countOf(picks), width) ===
-      "reorder";
+    leastSimilarity === Infinity ||
+    (passes.afterGreedy === "reorder" &&
+      (isReduced || afterGraph(spec, { rowCount, termCount }, countOf(picks), width) === "reorder"));
   const sizeFor = (some: Uint32Array): ExchangeSize => ({
     ...exchangeSize(rowCount, termCount, countOf(some), width),
     ...(onlyReorders && { steps: 0 }),
   });
-  const leastShare = Math.min(1, exchangesFrom(part.objective as SimilaritySpec, rowCount, countOf(picks)));
-  const context = { space, constraints, leastShare, rules: problem.rules, inOrder: !isSearchOnly(part) };
+  const context = { space, constraints, leastSimilarity, rules: problem.rules, inOrder: !isSearchOnly(part) };
   if (sizeFor(picks).steps === 0 && context.inOrder) return;
-  held.exchanges ??= { steps: 0, picks, trial: picks, runnersUp: NO_ROWS, passes: ledger.passes };
+  if (!held.exchanges) {
+    const mayEndOnShards = isSearchOnly(part) && (onlyReorders || leastSimilarity > 0);
+    let trial = picks;
+    if (mayEndOnShards && entryCount <= MAX_EXCHANGED_ENTRIES) {
+      const runner = runnerAfter(ledger.passes);
+      [trial] = await runner.each(shardExchangeTask, [
+        { shards: part.refs as Ref<SparseShard>[], picks, constraints: problem.rules },
+      ]);
+      runner.round("exchange", graph?.sampledRows ?? termCount, trial.length);
+      stepDone();
+    }
+    held.exchanges = { steps: 0, picks: trial, trial, runnersUp: NO_ROWS, passes: ledger.passes };
+  }
+  const first = held.exchanges.picks;
   while (held.exchanges.trial) {
     const size = sizeFor(held.exchanges.trial);
     const runner = runnerAfter(held.exchanges.passes);
     const firstRunnersUp = async (): Promise<Uint32Array> => {
-      const rows = await runner.once(() => runnersUp(picks, constraints, size.candidates, batchOracle));
-      runner.round("runners-up", rowCount, picks.length);
+      const rows = await runner.once(() => runnersUp(first, constraints, size.candidates, batchOracle));
+      runner.round("runners-up", rowCount, first.length);
       return rows;
     };
     const next = await exchangeStep(held.exchanges, { ...context, size, runner, firstRunnersUp });

@@ -5,11 +5,14 @@ import { Table } from "../../table/table.ts";
 import { openArray } from "../numpy/index.ts";
 import type { Format, Layout } from "./format.ts";
 
+const SAMPLED_ROWS = 256;
+
 export const numberedRows: Format<Layout, { rowCount: number }> = {
-  async open(file, runner, sources) {
+  async open(file, runner, sources, { sample }) {
     const rowCount = await runner.once(async () => (await openArray(file, sources)).rows);
     const layout: Layout = { format: "numpy", file: file.name, header: ["row"], lists: [], bodyLines: 0 };
-    return { layout, spans: [{ rowCount }], scale: 1 };
+    const read = sample ? Math.min(rowCount, SAMPLED_ROWS) : rowCount;
+    return { layout, spans: [{ rowCount: read }], scale: rowCount / read };
   },
 
   async *parse({ rowCount }, layout) {

@@ -8,12 +8,26 @@ export const allFinite: Kernels["allFinite"] = (values) => {
   return true;
 };
 
+const lanes = new Float64Array(8);
+
+/** The squares of every eighth column make one sum, so that the native kernels can add them side by side. */
+function sumOfSquares(values: Float32Array, start: number, end: number): number {
+  const whole = end - ((end - start) % 8);
+  for (let lane = 0; lane < 8; lane++) {
+    let sum = 0;
+    for (let at = start + lane; at < whole; at += 8) sum += values[at] * values[at];
+    lanes[lane] = sum;
+  }
+  let total = lanes[0] + lanes[4] + (lanes[2] + lanes[6]) + (lanes[1] + lanes[5] + (lanes[3] + lanes[7]));
+  for (let at = whole; at < end; at++) total += values[at] * values[at];
+  return total;
+}
+
 export const scaleRows: Kernels["scaleRows"] = (values, columns, squares, into) => {
   const isShort = into instanceof Int16Array;
   const stride = isShort ? columns + (columns % 2) : columns;
   for (let row = 0, start = 0; start < values.length; row++, start += columns) {
-    let total = 0;
-    for (let at = start; at < start + columns; at++) total += values[at] * values[at];
+    const total = sumOfSquares(values, start, start + columns);
     squares[row] = total;
     const factor = total > 0 && total < Infinity ? 1 / Math.sqrt(total) : 0;
     let to = row * stride;

@@ -12,6 +12,9 @@ import { NONE } from "../../table/where.ts";
 /** A set that is measured only for its fit takes about this many products at most, but at least this many rows. */
 const [MAX_FIT_PRODUCTS, MIN_FIT_ROWS] = [2 ** 34, 2 ** 12];
 
+/** Random picks differ more from draw to draw than their fit does on a sample of this many rows. */
+const RIVAL_ROWS = 2 ** 14;
+
 /** How near the terms are to a set: as a distance if the similarity has one, and otherwise as the similarity. */
 export interface Nearness {
   mean: number;
@@ -45,11 +48,13 @@ interface Wanted {
 }
 
 /** A set that is measured only for its fit is compared with one term in this many. */
-export const fitStride = (termCount: number, picks: number, width: Width): number =>
-  Math.max(
-    1,
-    Math.floor(Math.min(passProducts(termCount, picks, width) / MAX_FIT_PRODUCTS, termCount / MIN_FIT_ROWS)),
+export function fitStride(termCount: number, picks: number, width: Width, isRival = false): number {
+  const forTime = Math.min(
+    passProducts(termCount, picks, width) / MAX_FIT_PRODUCTS,
+    termCount / MIN_FIT_ROWS,
   );
+  return Math.max(1, Math.floor(Math.max(forTime, isRival ? termCount / RIVAL_ROWS : 0)));
+}
 
 export async function measureFigures(
   space: Space,
@@ -59,7 +64,7 @@ export async function measureFigures(
 ): Promise<Figures> {
   const [termCount, pickCount] = [sizeOfSet(space.terms), sets[0].length];
 
-  const every = fitStride(termCount, pickCount, widthOf(space));
+  const every = sets.map((_, set) => fitStride(termCount, pickCount, widthOf(space), set > 0));
   const fetched = await fetchSets(space, sets, runner);
 
   const replies = await runner.each(
@@ -88,7 +93,7 @@ export async function measureFigures(
       worst: worst?.shown ?? 0,
       rows,
       weight,
-      isSample: every > 1 && !(set === 0 && wanted.gains),
+      isSample: every[set] > 1 && !(set === 0 && wanted.gains),
     };
   });
   return { nearness, terms, ...(wanted.gains && { gains, weights }) };
@@ -119,7 +124,7 @@ interface PartFigures {
 export const figuresTask = task(
   "measure-picks",
   async (
-    input: Wanted & { part: Part; sets: RowSet[]; every: number; distances: boolean },
+    input: Wanted & { part: Part; sets: RowSet[]; every: number[]; distances: boolean },
     { store },
   ): Promise<Ref<PartFigures>> => {
     const terms = await Terms.open(input.part, store);
@@ -127,8 +132,10 @@ export const figuresTask = task(
       ? await alongPicks(terms, input.sets[0], input)
       : { scores: undefined };
     const sums: Sums[] = scores ? [sumsOf(terms, scores)] : [];
-    for (const set of input.sets.slice(sums.length))
-      sums.push(sumsOf(terms, (await terms.nearest(set, terms.thresholds(input.every))).scores));
+    for (let set = sums.length; set < input.sets.length; set++)
+      sums.push(
+        sumsOf(terms, (await terms.nearest(input.sets[set], terms.thresholds(input.every[set]))).scores),
+      );
     const isSmall = !input.gains || (!input.eachTerm && sizeOfSet(input.sets[0]) <= SENT_NUMBERS / 4);
     return isSmall ? store.send({ ...found, sums }) : store.put({ ...found, sums });
   },
@@ -172,9 +179,8 @@ async function alongPicks(
     places[term] = place;
   };
   await terms.nearest(set, scores, raise);
-  places.forEach((place, term) => {
-    if (place !== NONE) weights[place] += termWeights[term];
-  });
+  for (let term = 0; term < places.length; term++)
+    if (places[term] !== NONE) weights[places[term]] += termWeights[term];
   const found = { scores, gains: sparse(gains), weights: sparse(weights) };
   if (!wanted.eachTerm) return found;
   const similarities = values.map((value, term) => (value > 0 ? value / termWeights[term] : 0));

@@ -7,7 +7,7 @@ import { type FeatureSource, relevanceShards } from "../../similarity/build/from
 import { type FeatureSpace, passWaves, SEEDS } from "../../similarity/build/open-space.ts";
 import { graphWarnings } from "../../similarity/graph.ts";
 import type { SimilaritySpec } from "../../similarity/keys.ts";
-import { exchangeSize, reducedSize, stepsInOneTask } from "../../similarity/pass-sizes.ts";
+import { exchangeSize, reducedSize, stepsInOneTask, wholeSteps } from "../../similarity/pass-sizes.ts";
 import { K_MEANS_TASKS, membersTask, settleTask } from "../../similarity/passes/k-means.ts";
 import { measureTask, sampleTask } from "../../similarity/passes/sample.ts";
 import { similarityPreparation } from "../base/similarities.ts";
@@ -15,9 +15,10 @@ import { boundTask } from "./bound.ts";
 import { cellsTask } from "./candidates/cells.ts";
 import { exchangeTask } from "./exchange/faster-pam.ts";
 import { listsTask } from "./exchange/lists.ts";
+import { shardExchangeTask } from "./exchange/on-shards.ts";
 import { orderTask } from "./exchange/order.ts";
 import { figuresTask, fitStride } from "./figures.ts";
-import { K_MEANS_STEPS, reducedShards, reducedShardTask } from "./reduced.ts";
+import { reducedShards, reducedShardTask } from "./reduced.ts";
 
 const similarities = similarityPreparation("facility", [
   ...K_MEANS_TASKS,
@@ -25,6 +26,7 @@ const similarities = similarityPreparation("facility", [
   reducedShardTask,
   listsTask,
   exchangeTask,
+  shardExchangeTask,
   orderTask,
   figuresTask,
   boundTask,
@@ -40,7 +42,7 @@ export const preparation: typeof similarities = {
     const graph = size.graph as Graph;
     if (graph.kind !== "reduced") return similarities.buildShards(source, count, runner, size, context);
     const space = context.spaces[0] as FeatureSpace;
-    const shards = await reducedShards(space, await runner.store.get(context.constraints), graph, runner);
+    const shards = await reducedShards(space, await runner.store.get(context.constraints), size, runner);
     return [...shards, ...(await relevanceShards((source as FeatureSource).spec, space.rows, runner))];
   },
 
@@ -96,13 +98,13 @@ function reducedWaves(
 ): TaskWave[] {
   const { picks = 0, termCount } = size.passes as Passes;
   const { width, over } = passWaves(spec, size);
-  const { centres, candidates, terms } = reducedSize(rowCount, termCount, picks, width);
+  const { centres, strides, candidates, terms } = reducedSize(rowCount, termCount, picks, width);
   return [
     over(measureTask, termCount, SEEDS),
     over(sampleTask, termCount, 1),
-    ...(stepsInOneTask(terms, centres, width) >= K_MEANS_STEPS
-      ? [{ ...over(settleTask, terms, K_MEANS_STEPS * centres), tasks: 1 }]
-      : indexes(K_MEANS_STEPS).map(() => over(membersTask, terms, centres))),
+    ...(stepsInOneTask(terms, centres, width) >= wholeSteps(strides)
+      ? [{ ...over(settleTask, terms, wholeSteps(strides) * centres), tasks: 1 }]
+      : strides.map((stride) => over(membersTask, terms, centres, terms / stride))),
     over(cellsTask, rowCount, centres),
     over(reducedShardTask, terms, candidates),
   ];

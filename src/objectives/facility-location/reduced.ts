@@ -10,32 +10,40 @@
  */
 
 import type { Constraints } from "../../constraints/intersection/constraints.ts";
-import type { Graph } from "../../oracles/shards/size.ts";
+import { NOBODY } from "../../kernels/top-search.ts";
+import type { Graph, Size } from "../../oracles/shards/size.ts";
 import { type SparseShard, sparseShard } from "../../oracles/shards/sparse-shard.ts";
 import type { Ref } from "../../shared/storage/store.ts";
 import { type TaskRunner, task } from "../../shared/tasks/task.ts";
 import { raiseToLocalFloors } from "../../similarity/build/local-floors.ts";
 import { type FeatureSpace, measureSeeds } from "../../similarity/build/open-space.ts";
-import { partCountOf, reducedSize } from "../../similarity/pass-sizes.ts";
+import { clamp, partCountOf, reducedSize } from "../../similarity/pass-sizes.ts";
 import { kMeans } from "../../similarity/passes/k-means.ts";
 import { asParts, drawSamples } from "../../similarity/passes/sample.ts";
 import { fetchRows, maxBlockRows, termsAfter } from "../../similarity/passes/space.ts";
 import { type Part, type RowSet, sizeOfSet, Terms } from "../../similarity/passes/terms.ts";
-import { topLists } from "../../similarity/passes/top-lists.ts";
+import { openTerms, topLists } from "../../similarity/passes/top-lists.ts";
 import { assignCells, rankedCells } from "./candidates/cells.ts";
 import { allowedAlone, chooseCandidates } from "./candidates/choose.ts";
 
-export const K_MEANS_STEPS = 4;
+/**
+ * If the row nearest a centre is still this far from it, as a fraction of the mean gap, the rows have many dimensions.
+ * Moving a pick a little is then not possible, and exchanges with passes over all rows gain very little.
+ */
+const FAR_FIRST_GAP = 0.2;
 
-/** Builds the shards, and records in `graph` how many candidates and terms they have. */
+/**
+ * Builds the shards. It records in the size's `graph` how many candidates and terms they have, and in its `passes` if
+ * exchanges on the shards will do.
+ */
 export async function reducedShards(
   space: FeatureSpace,
   constraints: Constraints,
-  graph: Graph,
+  { graph, passes }: Size,
   runner: TaskRunner,
 ): Promise<Ref<SparseShard>[]> {
   const { features } = space;
-  const { rowCount, included, maxPicks } = constraints;
+  const { rowCount, included, excluded, maxPicks, list, budgets } = constraints;
   const all = await termsAfter(included, space, runner);
   const termCount = sizeOfSet(all);
   const size = reducedSize(rowCount, termCount, included.length + maxPicks, features);
@@ -54,22 +62,38 @@ export async function reducedShards(
   runner.round("sample", termCount);
   const terms = size.terms < termCount && sample.length > 0 ? asParts(sample, all[0]) : all;
 
-  const steps = { least: K_MEANS_STEPS, most: K_MEANS_STEPS, width: features, picks: 0 };
+  const steps = { strides: size.strides, width: features, picks: 0 };
   const centres = await kMeans(terms, start.length > 0 ? start : measured.seeds, steps, runner);
 
   const assigned = await assignCells(space, centres, runner);
-  const rows = await runner.once(async (runner) =>
-    chooseCandidates(
-      await rankedCells(assigned, centres, allowedAlone(constraints), runner),
-      size.candidates,
-      constraints,
-    ),
-  );
+  const isPlain = features.wide && list.length + budgets.length + excluded.length === 0;
+  const { rows, firstGap } = await runner.once(async (runner) => {
+    const share = isPlain ? size.candidates / rowCount : 1;
+    const { cells, sizes, firstGap } = await rankedCells(
+      assigned,
+      centres,
+      allowedAlone(constraints),
+      runner,
+      share,
+    );
+    return {
+      rows: chooseCandidates(
+        { cells, sizes: features.wide ? sizes : undefined },
+        size.candidates,
+        constraints,
+      ),
+      firstGap,
+    };
+  });
+  if (process.env.RHO) console.error(firstGap);
+  const isUniform = !features.candidates && !all[0].limits;
+  if (passes?.afterGreedy && isPlain && isUniform && firstGap >= Number(process.env.RHO ?? FAR_FIRST_GAP))
+    passes.afterGreedy = "reorder";
   runner.round("candidates", rowCount);
 
   const candidates = await fetchRows(space, rows, runner);
-  const listed = Math.max(1, Math.min(rows.length, Math.ceil((size.listed * rows.length) / size.candidates)));
-  Object.assign(graph, { candidates: rows.length, sampledRows: sizeOfSet(terms) });
+  const listed = clamp((size.listed * rows.length) / size.candidates, 1, rows.length);
+  Object.assign(graph as Graph, { candidates: rows.length, sampledRows: sizeOfSet(terms) });
   return runner.each(
     reducedShardTask,
     terms.map((part) => ({ part, candidates, rows, listed, rowCount })),
@@ -88,33 +112,38 @@ export const reducedShardTask = task(
   ): Promise<Ref<SparseShard>> => {
     const terms = await Terms.open(input.part, store);
     const { weights } = terms.data;
-    const { slots, sizes, places, scores } = await topLists(
-      terms,
-      input.candidates,
-      listed,
-      terms.thresholds(),
-    );
+    const thresholds = terms.thresholds();
+    const open = openTerms(thresholds);
+    const { places, scores } = await topLists(terms, open, input.candidates, listed, thresholds);
+    const values = new Float64Array(scores.length);
     const [bests, worsts] = [new Float64Array(terms.count), new Float64Array(terms.count)];
-    for (let term = 0; term < terms.count; term++) {
-      for (let at = slots[term]; at < slots[term] + sizes[term]; at++) {
-        scores[at] = terms.valueOf(term, scores[at]);
-        bests[term] = Math.max(bests[term], scores[at]);
+    for (let i = 0; i < open.length; i++) {
+      let best = 0;
+      let worst = Infinity;
+      for (let at = i * listed; at < (i + 1) * listed; at++) {
+        if (places[at] === NOBODY) continue;
+        const value = terms.valueOf(open[i], scores[at]);
+        values[at] = value;
+        best = Math.max(best, value);
+        worst = Math.min(worst, value);
       }
-      worsts[term] = sizes[term] > 0 ? scores[slots[term]] : 0;
+      bests[open[i]] = best;
+      worsts[open[i]] = Math.min(best, worst);
     }
     const floors = new Float64Array(terms.count);
     if (listed < rows.length) raiseToLocalFloors(floors, { bests, worsts, weights });
 
     const starts = new Uint32Array(terms.count + 1);
     let count = 0;
-    for (let term = 0; term < terms.count; starts[++term] = count) {
-      for (let at = slots[term]; at < slots[term] + sizes[term]; at++) {
-        if (scores[at] <= floors[term]) continue;
+    for (let term = 0, i = 0; term < terms.count; starts[++term] = count) {
+      if (open[i] !== term) continue;
+      for (let at = i++ * listed; at < i * listed; at++) {
+        if (values[at] <= floors[term]) continue;
         places[count] = rows[places[at]];
-        scores[count++] = scores[at] - floors[term];
+        values[count++] = values[at] - floors[term];
       }
     }
-    const entries = { starts, rows: places.subarray(0, count), offers: scores };
+    const entries = { starts, rows: places.subarray(0, count), offers: values };
     return store.put(
       sparseShard(input.rowCount, entries, { termRows: terms.data.rows, termWeights: weights }),
     );

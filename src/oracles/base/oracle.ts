@@ -9,7 +9,7 @@ import { bytesOf } from "../../shared/codec.ts";
  */
 export interface Oracle {
   measure(row: number): number;
-  /** Gives the same numbers as `measure`, for an oracle that is faster at measuring many rows together. */
+  /** Gives the same numbers as `measure`, but may leave out zeros. It is for an oracle that is faster at measuring many rows together. */
   measureAll?(rows: Uint32Array, emit: (index: number, value: number) => void): void;
   push(row: number): void;
   pop(): void;

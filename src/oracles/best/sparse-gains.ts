@@ -19,9 +19,16 @@ export class SparseGains implements BestOracle {
     let gain = 0;
     for (let entry = starts[slot], end = starts[slot + 1]; entry < end; entry++) {
       const rise = entries[entry] - best[terms[entry]];
-      if (rise > 0) gain += rise;
+      gain += rise + Math.abs(rise); // twice the rise if it is positive, with no branch to mispredict
     }
-    return gain;
+    return gain / 2;
+  }
+
+  /** Most rows have no entries in a given shard, so it tests for that first. */
+  measureAll(rows: Uint32Array, emit: (index: number, value: number) => void): void {
+    const { present } = this.shard;
+    for (let i = 0; i < rows.length; i++)
+      if ((present[rows[i] >>> 5] >>> (rows[i] & 31)) & 1) emit(i, this.measure(rows[i]));
   }
 
   push(row: number): void {

@@ -49,14 +49,18 @@ export function sparseShard(rowCount: number, byTerm: EntriesByTerm, about?: Ter
 
   const slots = { present, before };
   const starts = new Uint32Array(slotCount + 1);
-  for (let i = 0; i < rows.length; i++) starts[slotOf(slots, rows[i]) + 1]++;
+  const slotOfEntry = new Uint32Array(rows.length);
+  for (let i = 0; i < rows.length; i++) {
+    slotOfEntry[i] = slotOf(slots, rows[i]);
+    starts[slotOfEntry[i] + 1]++;
+  }
   for (let slot = 0; slot < slotCount; slot++) starts[slot + 1] += starts[slot];
   const next = starts.slice();
   const terms = new Uint32Array(rows.length);
   const entries = new Float64Array(rows.length);
   for (let term = 0; term < termCount; term++) {
     for (let i = byTerm.starts[term]; i < byTerm.starts[term + 1]; i++) {
-      const entry = next[slotOf(slots, rows[i])]++;
+      const entry = next[slotOfEntry[i]]++;
       terms[entry] = term;
       entries[entry] = byTerm.offers[i];
     }

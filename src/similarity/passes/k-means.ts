@@ -4,6 +4,7 @@
  * distances.
  */
 
+import { indexes } from "../../shared/arrays.ts";
 import { bytesOf } from "../../shared/codec.ts";
 import { getAll, type Ref } from "../../shared/storage/store.ts";
 import { type Task, type TaskRunner, task } from "../../shared/tasks/task.ts";
@@ -11,7 +12,7 @@ import { type Block, blockLike, numbersOf } from "../features/blocks.ts";
 import { MEANS } from "../metrics/base/centres.ts";
 import type { Measure } from "../metrics/base/similarity.ts";
 import { onVectors } from "../metrics/index.ts";
-import { stepsInOneTask, type Width } from "../pass-sizes.ts";
+import { stepsInOneTask, type Width, wholeSteps } from "../pass-sizes.ts";
 import { type Part, type RowSet, sizeOfSet, Terms } from "./terms.ts";
 
 /**
@@ -28,9 +29,10 @@ interface Members {
 }
 
 export interface KMeansRequest {
-  /** It takes `least` steps, each of them a round. If one task can quickly take more, it takes up to `most` in one round. */
-  least: number;
-  most: number;
+  /** Each step uses one term in this many, and is a round. If one task can quickly take them all, they are one round. */
+  strides: readonly number[];
+  /** If one task can quickly take more steps on all the terms, it takes up to this many in all. */
+  most?: number;
   width: Width;
   /** The picks so far, for the ledger. */
   picks: number;
@@ -40,26 +42,29 @@ export interface KMeansRequest {
 export async function kMeans(
   parts: Part[],
   start: RowSet,
-  { least, most, width, picks }: KMeansRequest,
+  { strides, most = 0, width, picks }: KMeansRequest,
   runner: TaskRunner,
 ): Promise<RowSet> {
   const termCount = sizeOfSet(parts);
-  const steps = Math.min(most, stepsInOneTask(termCount, sizeOfSet(start), width));
+  const spare = Math.floor(stepsInOneTask(termCount, sizeOfSet(start), width) - wholeSteps(strides));
   const blocks = start.map(({ content }, i) => ({
     block: content as Ref<Block>,
     first: sizeOfSet(start.slice(0, i)),
   }));
   const setOf = (moved: Ref<Block>[]): RowSet => start.map(({ count }, i) => ({ content: moved[i], count }));
-  if (blocks.length === 1 && steps >= least) {
-    const moved = await runner.each(settleTask, [{ parts, block: blocks[0].block, steps }]);
+  if (blocks.length === 1 && spare >= 0) {
+    const more = indexes(Math.min(spare, most - strides.length)).map(() => 1);
+    const moved = await runner.each(settleTask, [
+      { parts, block: blocks[0].block, strides: [...strides, ...more] },
+    ]);
     runner.round("k-means", termCount, picks);
     return setOf(moved);
   }
   let centres = start;
-  for (let step = 0; step < least; step++) {
+  for (const [step, stride] of strides.entries()) {
     const members = await runner.each(
       membersTask,
-      parts.map((part) => ({ part, centres })),
+      parts.map((part) => ({ part, centres, stride, step })),
     );
     const requests = blocks.map(({ first }, i) => ({
       parts,
@@ -87,8 +92,9 @@ function membersOf(
   }
   const pulls = new Float64Array(terms.count);
   for (let term = 0; term < terms.count; term++) {
+    if (!Number.isFinite(scores[term])) continue;
     const gap = Math.max(top - scores[term], (MIN_GAP * gaps[places[term]]) / counts[places[term]]);
-    if (!(Number.isFinite(scores[term]) && gap > 0)) continue;
+    if (!(gap > 0)) continue;
     pulls[term] = (terms.valueOf(term, top - gap * (1 - SLOPE_STEP)) - terms.valueOf(term, top - gap)) / gap;
   }
   return { centres: places, pulls };
@@ -128,9 +134,14 @@ function centreMover(
 
 export const membersTask = task(
   "assign-members",
-  async ({ part, centres }: { part: Part; centres: RowSet }, { store }): Promise<Ref<Members>> => {
+  async (
+    { part, centres, stride, step }: { part: Part; centres: RowSet; stride: number; step: number },
+    { store },
+  ): Promise<Ref<Members>> => {
     const terms = await Terms.open(part, store);
-    return store.put(membersOf(terms, await terms.nearest(centres), sizeOfSet(centres)));
+    return store.put(
+      membersOf(terms, await terms.nearest(centres, terms.thresholds(stride, step)), sizeOfSet(centres)),
+    );
   },
   "Clustering a sample",
 );
@@ -145,19 +156,25 @@ const centresTask = task(
   },
 );
 
-/** Takes up to `steps` steps, and stops early once the centres stay where they are. */
+/** Takes a step for each stride, and stops early once a step on all the terms leaves the centres where they are. */
 export const settleTask = task(
   "settle-centres",
-  async ({ parts, steps, ...input }: { parts: Part[]; block: Ref<Block>; steps: number }, { store }) => {
+  async (
+    { parts, strides, ...input }: { parts: Part[]; block: Ref<Block>; strides: number[] },
+    { store },
+  ) => {
     const opened = await Promise.all(parts.map((part) => Terms.open(part, store)));
     let block = await store.get(input.block);
-    for (let step = 0; step < steps; step++) {
+    for (const [step, stride] of strides.entries()) {
       const mover = centreMover(block, 0, parts);
       for (const terms of opened)
-        mover.add(terms, membersOf(terms, await terms.nearest(block), block.weights.length));
+        mover.add(
+          terms,
+          membersOf(terms, await terms.nearest(block, terms.thresholds(stride, step)), block.weights.length),
+        );
       const before = numbersOf(block).values;
       block = mover.moved();
-      if (bytesOf(before).equals(bytesOf(numbersOf(block).values))) break;
+      if (stride === 1 && bytesOf(before).equals(bytesOf(numbersOf(block).values))) break;
     }
     return store.put(block);
   },

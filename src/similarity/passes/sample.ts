@@ -120,14 +120,14 @@ export const sampleTask = task(
       Terms.open(input.part, store),
       store.get(input.shortfalls),
     ]);
-    const weights = shortfalls.map((_, term) => terms.valueOf(term, terms.scale.top));
+    const probabilities = new Float64Array(terms.count);
     const blocks = input.rates.map((rate, stream) => {
-      const probabilities = weights.map(
-        (weight, term) => rate.weight * weight + rate.shortfall * shortfalls[term],
-      );
+      for (let term = 0; term < probabilities.length; term++)
+        probabilities[term] =
+          rate.weight * terms.valueOf(term, terms.scale.top) + rate.shortfall * shortfalls[term];
       const uniform = draws(terms.data.rows[0], input.round, stream);
       const { positions, factors } = stratified(probabilities, uniform);
-      return termsAt(terms, Uint32Array.from(positions), factors);
+      return termsAt(terms, new Uint32Array(positions), factors);
     });
     const refs = await store.putSections(blocks);
     return refs.map((content, i) => ({ content, count: blocks[i].rows.length }));
@@ -145,14 +145,15 @@ function stratified(
 ): { positions: number[]; factors: number[] } {
   const [positions, factors]: number[][] = [[], []];
   let [end, stretch, point] = [0, 0, uniform(0)];
-  probabilities.forEach((probability, position) => {
+  for (let position = 0; position < probabilities.length; position++) {
+    const probability = probabilities[position];
     let factor = probability >= 1 ? 1 : 0;
     if (probability < 1)
       for (end += probability; point < end; point = ++stretch + uniform(stretch)) factor += 1 / probability;
-    if (factor === 0) return;
+    if (factor === 0) continue;
     positions.push(position);
     factors.push(factor);
-  });
+  }
   return { positions, factors };
 }
 

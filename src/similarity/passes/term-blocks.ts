@@ -1,6 +1,6 @@
 /** Selects, joins and arranges blocks of terms. */
 
-import { concat } from "../../shared/arrays.ts";
+import { concat, valuesAt } from "../../shared/arrays.ts";
 import { blockAt, concatBlocks } from "../features/blocks.ts";
 import { buildKdTree } from "../geometry/kd-tree.ts";
 import type { TermBlock, Terms } from "./terms.ts";
@@ -14,20 +14,22 @@ export function termsAt(
   positions: Uint32Array,
   factors?: readonly number[],
 ): TermBlock {
-  const scaled = (values?: Float64Array): Float64Array | undefined =>
-    values && new Float64Array(positions).map((position, i) => values[position] * (factors ? factors[i] : 1));
-  let end = 0;
+  const scaled = (values?: Float64Array): Float64Array | undefined => {
+    const found = values && valuesAt(values, positions);
+    if (found && factors) for (let i = 0; i < found.length; i++) found[i] *= factors[i];
+    return found;
+  };
+  let [end, next] = [0, 0];
   const chosen = blocks.map((some) => {
     const start = end;
     end += some.weights.length;
-    return blockAt(
-      some,
-      positions.filter((at) => at >= start && at < end).map((at) => at - start),
-    );
+    const own: number[] = [];
+    while (next < positions.length && positions[next] < end) own.push(positions[next++] - start);
+    return blockAt(some, own);
   });
   return {
     ...(chosen.length === 1 ? chosen[0] : concatBlocks(chosen)),
-    rows: positions.map((position) => block.rows[position]),
+    rows: valuesAt(block.rows, positions),
     weights: scaled(block.weights) as Float64Array,
     caps: scaled(block.caps),
     floors: scaled(block.floors),

@@ -127,12 +127,18 @@ export class Terms {
     return top - far;
   }
 
-  /** Thresholds that let any pair through, except that they skip terms without weight, and all but one in `every`. */
-  thresholds(every = 1): Float64Array {
-    const { rows, weights } = this.data;
-    const thresholds = new Float64Array(this.count);
-    for (let term = 0; term < thresholds.length; term++)
-      thresholds[term] = weights[term] > 0 && isOneIn(every, rows[term]) ? -Infinity : Infinity;
+  /**
+   * Thresholds that let any pair through, except that they skip terms without weight. They also skip all but one term,
+   * chosen at random by `seed`, in each run of `every`.
+   */
+  thresholds(every = 1, seed = 0): Float64Array {
+    const { weights } = this.data;
+    const thresholds = new Float64Array(this.count).fill(Infinity);
+    const salt = mix(this.data.rows[0] + mix(seed + 1));
+    for (let start = 0; start < thresholds.length; start += every) {
+      const term = every === 1 ? start : start + (mix(start + salt) % every);
+      if (term < thresholds.length && weights[term] > 0) thresholds[term] = -Infinity;
+    }
     return thresholds;
   }
 
@@ -191,10 +197,6 @@ export function vectorRanges(blocks: readonly Block[]): { vectors: Vectors; star
     return { vectors, start: end - vectors.count, end };
   });
 }
-
-/** Chooses one row at random from each run of `every` rows. */
-const isOneIn = (every: number, row: number): boolean =>
-  every === 1 || mix(Math.floor(row / every) + 1) % every === row % every;
 
 function scaleOf(block: Block, measure: Measure): Scale {
   const { distance } = similarityNamed(measure.similarity.type);

@@ -84,7 +84,7 @@ INLINE Rounded round_row(const Coarse *coarse, const uint32_t *row, int32_t offs
     Words integers = (Words)shifted - bits_of(ROUNDER);
     errors += error * error;
     total += integers;
-    Smalls smalls = __builtin_convertvector((Integers)integers + offset, Smalls);
+    Smalls smalls = __builtin_convertvector(__builtin_convertvector((Integers)integers + offset, Shorts), Smalls);
     memcpy((Small *)out + column, &smalls, sizeof smalls);
   }
   rounded.total = sum_of_integers(total);

@@ -9,8 +9,8 @@
 /* A batch reads the candidates from memory once. Its scores, for up to MAX_SPAN candidates, stay in the cache. */
 #define BATCH (4 * TILE_QUERIES)
 #define MAX_SPAN 8192
-/* Rounding the rows pays only if each is compared with this many others, and has this many columns. */
-#define MIN_COARSE_PAIRS 64
+/* Coarse scores need this many queries, to pay for rounding the candidates, and this many columns. */
+#define MIN_COARSE_QUERIES 64
 #define MIN_COARSE_COLUMNS 32
 /* Scoring one pair again costs about as much as this many exact scores in a tile. */
 #define RESCORING_COST 8
@@ -44,12 +44,15 @@ typedef struct {
 
 INLINE size_t columns_of(const Comparison *job) { return job->metric == SHORT ? 2 * job->words : job->words; }
 
+/* Whether coarse scores are likely to save time. The costs are measured, in cycles for one query. */
 INLINE bool may_be_coarse(const Comparison *job) {
-  const size_t columns = columns_of(job), kept = job->goal == COLLECT ? job->heap_size : job->goal == RECORDS ? 6 : 1;
+  const size_t columns = columns_of(job), kept = job->goal == COLLECT ? job->heap_size : job->goal == RECORDS ? 5 : 1;
+  const bool is_short = job->metric == SHORT;
   if (job->goal == FLOAT_SCORES || job->goal == SHORT_SCORES || job->metric >= AGREEMENTS) return false;
-  if (job->metric == SHORT && COARSE_BITS == 16) return false;
-  return columns >= MIN_COARSE_COLUMNS && columns <= MAX_COARSE_COLUMNS && job->query_count >= MIN_COARSE_PAIRS &&
-         job->candidate_count >= MIN_COARSE_PAIRS + least(kept, 8) * 2 * RESCORING_COST;
+  if (columns < MIN_COARSE_COLUMNS || columns > MAX_COARSE_COLUMNS || job->query_count < MIN_COARSE_QUERIES) return false;
+  const size_t saved = job->candidate_count * columns * ((is_short ? 2 : 6) - COARSE_BITS / 8) / (4 * LANES);
+  const size_t rounding = 200 + columns, rescoring = is_short ? 160 + columns / 5 : 80 + columns;
+  return saved > rounding + (is_short ? kept : kept + 3) * rescoring;
 }
 
 FUNCTION uint32_t *pack_candidates(const Comparison *job, Allocations *all) {
@@ -84,6 +87,9 @@ INLINE size_t next_batch(const Comparison *job, size_t position, Batch *batch) {
     const uint32_t query = job->listed ? job->listed[position] : (uint32_t)position;
     if (job->thresholds && job->thresholds[query] == INFINITY) continue;
     batch->rows[batch->count] = job->queries + query * job->words;
+    // Queries may be far apart. Asking for them all at once overlaps the waits.
+    for (size_t line = 0; line < 4; line++) __builtin_prefetch((const void *)((uintptr_t)batch->rows[batch->count] + 64 * line));
+    if (job->heaps) __builtin_prefetch(job->heaps + query * (job->heap_size + 1));
     batch->queries[batch->count++] = query;
   }
   return position;

@@ -12,8 +12,23 @@ FUNCTION bool all_finite(const float *values, size_t count) {
   return largest < bits_of(INFINITY);
 }
 
-/* A row's squares must be added in order, so several rows are summed side by side. */
-#define ROWS_AT_ONCE 8
+typedef float EightFloats __attribute__((vector_size(32)));
+typedef double EightDoubles __attribute__((vector_size(64)));
+
+/* The squares of every eighth column make one sum, and the columns after the last whole eight are added at the end. */
+INLINE double sum_of_squares(const float *row, size_t columns) {
+  EightDoubles sums = {0};
+  size_t column = 0;
+  for (; column + 8 <= columns; column += 8) {
+    EightFloats floats;
+    memcpy(&floats, row + column, sizeof floats);
+    const EightDoubles doubles = __builtin_convertvector(floats, EightDoubles);
+    sums += doubles * doubles;
+  }
+  double total = ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]));
+  for (; column < columns; column++) total += (double)row[column] * row[column];
+  return total;
+}
 
 INLINE void scale_row(const float *row, size_t columns, double squares, void *out, bool shorts) {
   const double factor = squares > 0 && squares < INFINITY ? 1 / sqrt(squares) : 0;
@@ -22,9 +37,9 @@ INLINE void scale_row(const float *row, size_t columns, double squares, void *ou
     return;
   }
   for (size_t i = 0; i < columns; i++) {
-    // Rounds half up. The first sum is exact unless the value is tiny, and makes it positive, so the cast rounds down.
-    const float scaled = factor > 0 ? (float)(row[i] * factor) * 32768 : 0;
-    const int32_t rounded = (int32_t)((double)scaled + 65536.5) - 65536;
+    // Rounds to the nearest integer, and then moves a tie that went down up.
+    const float scaled = factor > 0 ? (float)(row[i] * factor) * 32768 : 0, nearest = scaled + ROUNDER - ROUNDER;
+    const int32_t rounded = (int32_t)nearest + (scaled - nearest == 0.5f);
     ((int16_t *)out)[i] = (int16_t)(rounded > 32767 ? 32767 : rounded);
   }
   if (columns % 2 == 1) ((int16_t *)out)[columns] = 0;
@@ -32,16 +47,9 @@ INLINE void scale_row(const float *row, size_t columns, double squares, void *ou
 
 FUNCTION void scale_rows(const float *values, size_t count, size_t columns, double *squares, void *out, bool shorts) {
   const size_t out_bytes = shorts ? 2 * rounded_up(columns, 2) : 4 * columns;
-  for (size_t first = 0; first < count; first += ROWS_AT_ONCE) {
-    const float *rows[ROWS_AT_ONCE];
-    double sums[ROWS_AT_ONCE] = {0};
-    for (size_t i = 0; i < ROWS_AT_ONCE; i++) rows[i] = values + least(first + i, count - 1) * columns;
-    for (size_t column = 0; column < columns; column++)
-      UNROLLED for (int i = 0; i < ROWS_AT_ONCE; i++) sums[i] += (double)rows[i][column] * rows[i][column];
-    for (size_t i = 0; i < ROWS_AT_ONCE && first + i < count; i++) {
-      squares[first + i] = sums[i];
-      scale_row(rows[i], columns, sums[i], (char *)out + (first + i) * out_bytes, shorts);
-    }
+  for (size_t row = 0; row < count; row++) {
+    squares[row] = sum_of_squares(values + row * columns, columns);
+    scale_row(values + row * columns, columns, squares[row], (char *)out + row * out_bytes, shorts);
   }
 }
 

@@ -1,6 +1,5 @@
 /** Assigns every row of the table to its nearest centre, and ranks the rows of each centre's cell. */
 
-import { concat } from "../../../shared/arrays.ts";
 import { type Ref, readInOrder } from "../../../shared/storage/store.ts";
 import { type TaskRunner, task } from "../../../shared/tasks/task.ts";
 import type { Space } from "../../../similarity/passes/space.ts";
@@ -10,6 +9,16 @@ import { type Part, type RowSet, sizeOfSet, Terms } from "../../../similarity/pa
 export interface Assigned {
   cells: Uint32Array;
   gaps: Uint32Array;
+}
+
+/** A gap is stored as the high word of its double, which sorts as the number does, to about six digits. */
+const GAP = new Float64Array(1);
+const GAP_WORDS = new Uint32Array(GAP.buffer);
+
+function gapFrom(word: number): number {
+  GAP_WORDS[0] = 0;
+  GAP_WORDS[1] = word;
+  return GAP[0];
 }
 
 export function assignCells(space: Space, centres: RowSet, runner: TaskRunner): Promise<Ref<Assigned>[]> {
@@ -26,50 +35,78 @@ export const cellsTask = task(
     const terms = await Terms.open(part, store);
     const { rows } = terms.data;
     const { scores, places } = await terms.nearest(centres, new Float64Array(terms.count).fill(-Infinity));
-    const first = rows.reduce((a, b) => Math.min(a, b));
-    // The high word of a positive double sorts as the number does, to about six digits.
-    const words = new Uint32Array(scores.map((score) => Math.max(0, terms.scale.top - score)).buffer);
+    let first = rows[0];
+    for (let term = 0; term < rows.length; term++) first = Math.min(first, rows[term]);
     const [cells, gaps] = [new Uint32Array(terms.count), new Uint32Array(terms.count)];
-    rows.forEach((row, term) => {
-      cells[row - first] = places[term];
-      gaps[row - first] = words[2 * term + 1];
-    });
+    for (let term = 0; term < rows.length; term++) {
+      GAP[0] = Math.max(0, terms.scale.top - scores[term]);
+      cells[rows[term] - first] = places[term];
+      gaps[rows[term] - first] = GAP_WORDS[1];
+    }
     return store.put({ cells, gaps });
   },
   "Seeking candidates among all rows",
 );
 
-/** For each cell, those of its rows that are allowed, with the nearest to the centre first. */
+export interface RankedCells {
+  /** For each cell, those of its rows that are allowed, with the nearest to the centre first. */
+  cells: Uint32Array[];
+  /** For each cell, the number of all its rows. */
+  sizes: Uint32Array;
+  /** The gap of a cell's first row, as a fraction of the mean gap. It is near 0 where the rows have few dimensions. */
+  firstGap: number;
+}
+
+/** With a `share`, each cell lists only about that fraction of its rows, which is much quicker. */
 export async function rankedCells(
   assigned: readonly Ref<Assigned>[],
   centres: RowSet,
   isAllowed: (row: number) => boolean,
   { store }: TaskRunner,
-): Promise<Uint32Array[]> {
+  share = 1,
+): Promise<RankedCells> {
   const parts: Assigned[] = [];
   for await (const part of readInOrder(store, assigned)) parts.push(part);
-  const cells = concat(
-    Uint32Array,
-    parts.map((part) => part.cells),
-  );
-  const ends = new Uint32Array(sizeOfSet(centres) + 1);
-  for (let row = 0; row < cells.length; row++) ends[cells[row] + 1]++;
-  for (let cell = 1; cell < ends.length; cell++) ends[cell] += ends[cell - 1];
-  const starts = ends.slice(0, -1);
+  const sizes = new Uint32Array(sizeOfSet(centres));
+  let allGaps = 0;
+  for (const { cells, gaps } of parts)
+    for (let i = 0; i < cells.length; i++) {
+      sizes[cells[i]]++;
+      allGaps += gapFrom(gaps[i]);
+    }
+  // Each cell has room for twice the rows that it keeps. When that is full, it drops the worse half.
+  const depths = sizes.map((size) => Math.min(size, Math.ceil(share * size) + 1));
+  const starts = new Uint32Array(sizes.length + 1);
+  for (let cell = 0; cell < sizes.length; cell++)
+    starts[cell + 1] = starts[cell] + Math.min(sizes[cell], 2 * depths[cell]);
+  const [ends, limits] = [starts.slice(), new Float64Array(sizes.length).fill(Infinity)];
   // A key has the gap in its high half and the row in its low half, so the built-in sort needs no comparator.
-  const keys = new BigUint64Array(cells.length);
+  const keys = new BigUint64Array(starts[sizes.length]);
   const halves = new Uint32Array(keys.buffer);
+  const keepBest = (cell: number): void => {
+    keys.subarray(starts[cell], ends[cell]).sort();
+    ends[cell] = Math.min(ends[cell], starts[cell] + depths[cell]);
+  };
   let row = 0;
-  for (const { gaps } of parts)
+  for (const { cells, gaps } of parts)
     for (let i = 0; i < gaps.length; i++, row++) {
-      if (!isAllowed(row)) continue;
-      const at = 2 * ends[cells[row]]++;
+      const cell = cells[i];
+      if (gaps[i] >= limits[cell] || !isAllowed(row)) continue;
+      if (ends[cell] === starts[cell + 1]) {
+        keepBest(cell);
+        limits[cell] = halves[2 * ends[cell] - 1];
+      }
+      const at = 2 * ends[cell]++;
       halves[at] = row;
       halves[at + 1] = gaps[i];
     }
-  return Array.from(starts, (start, cell) => {
-    keys.subarray(start, ends[cell]).sort();
-    for (let at = start; at < ends[cell]; at++) cells[at] = halves[2 * at];
-    return cells.subarray(start, ends[cell]);
+  const rows = new Uint32Array(keys.length);
+  let firstGaps = 0;
+  const cells = Array.from(sizes, (size, cell) => {
+    keepBest(cell);
+    for (let at = starts[cell]; at < ends[cell]; at++) rows[at] = halves[2 * at];
+    if (ends[cell] > starts[cell]) firstGaps += size * gapFrom(halves[2 * starts[cell] + 1]);
+    return rows.subarray(starts[cell], ends[cell]);
   });
+  return { cells, sizes, firstGap: allGaps > 0 ? firstGaps / allGaps : 0 };
 }

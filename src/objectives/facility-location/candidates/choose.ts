@@ -17,13 +17,22 @@ export function allowedAlone(constraints: Constraints): (row: number) => boolean
   return (row) => alone.measure(row) === 0;
 }
 
-/** Every cell's first row, then every cell's second row, and so on. */
-function interleaved(cells: readonly Uint32Array[]): Uint32Array {
+/**
+ * Every cell's first row, then every cell's second row, and so on. With `sizes`, a cell's later rows come at a pace in
+ * proportion to its size.
+ */
+function interleaved(cells: readonly Uint32Array[], sizes?: Uint32Array): Uint32Array {
   const order = new Uint32Array(sum(cells.map(({ length }) => length)));
-  let open = cells.filter(({ length }) => length > 0);
-  for (let rank = 0, at = 0; open.length > 0; rank++) {
-    for (const rows of open) order[at++] = rows[rank];
-    if (open.some(({ length }) => length === rank + 1)) open = open.filter(({ length }) => length > rank + 1);
+  const meanSize = sizes ? sum([...sizes]) / sizes.length : 0;
+  let open = cells.map((rows, cell) => ({ rows, taken: 0, pace: sizes ? sizes[cell] / meanSize : 1 }));
+  for (let turn = 0, at = 0; at < order.length; turn++) {
+    let hasEnded = false;
+    for (const cell of open) {
+      const due = Math.min(cell.rows.length, turn === 0 ? 1 : Math.round((turn + 1) * cell.pace));
+      while (cell.taken < due) order[at++] = cell.rows[cell.taken++];
+      hasEnded ||= cell.taken === cell.rows.length;
+    }
+    if (hasEnded) open = open.filter(({ rows, taken }) => taken < rows.length);
   }
   return order;
 }
@@ -45,12 +54,12 @@ export function feasibleLayers(constraints: Constraints, order: Uint32Array, cou
 
 /** About `count` rows, and more under constraints. Each cell has its best rows first. */
 export function chooseCandidates(
-  cells: readonly Uint32Array[],
+  { cells, sizes }: { cells: readonly Uint32Array[]; sizes?: Uint32Array },
   count: number,
   constraints: Constraints,
 ): Uint32Array {
   const { list, budgets, reserve } = constraints;
-  const order = interleaved(cells);
+  const order = interleaved(cells, sizes);
   const chosen = feasibleLayers(constraints, order, LAYERS);
   for (const row of [...order.subarray(0, count), ...(reserve?.rows ?? [])]) chosen.add(row);
   for (const matroid of list) {

@@ -17,7 +17,7 @@ const [MAX_SWEEPS, FEW_EXCHANGES] = [12, 0.01];
 /** An exchange must gain this fraction of the candidate's entries, and this one of its terms' bases. Less could be rounding. */
 const [VALUE_NOISE, BASE_NOISE] = [1e-6, 1e-13];
 
-class Search {
+export class Search {
   readonly picked: Uint8Array;
   /** For each unpicked place, what its best exchange changed the value by, when it was last tried. */
   readonly changes: Float64Array;
@@ -143,6 +143,10 @@ class Search {
   }
 }
 
+export function improve(search: Search, pickCount: number, maxSweeps: number): void {
+  for (let sweep = 0; sweep < maxSweeps && search.sweep() > FEW_EXCHANGES * pickCount; ) sweep++;
+}
+
 interface Request {
   lists: Ref<Lists>[];
   /** The picks, and then the candidates. */
@@ -166,7 +170,7 @@ export const exchangeTask = task(
       .map((picks) => new Search(lists, rows, picks, constraints))
       .reduce((first, second) => (second.value > first.value ? second : first));
     search.survey();
-    for (let sweep = 0; sweep < MAX_SWEEPS && search.sweep() > FEW_EXCHANGES * pickCount; ) sweep++;
+    improve(search, pickCount, MAX_SWEEPS);
     const { picked, changes } = search;
     const others = allRows(rows.length).filter((place) => !picked[place]);
     return {

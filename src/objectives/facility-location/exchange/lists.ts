@@ -1,10 +1,11 @@
 /** The similarities that exchanges and reordering work on: for each term, a short list of rows. */
 
+import { NOBODY } from "../../../kernels/top-search.ts";
 import { concat, sum } from "../../../shared/arrays.ts";
 import { getAll, type Ref, type Store } from "../../../shared/storage/store.ts";
 import { type TaskRunner, task } from "../../../shared/tasks/task.ts";
 import { type Part, type RowSet, sizeOfSet, Terms } from "../../../similarity/passes/terms.ts";
-import { topLists } from "../../../similarity/passes/top-lists.ts";
+import { openTerms, topLists } from "../../../similarity/passes/top-lists.ts";
 
 /**
  * Term t has the entries from `starts[t]` up to `starts[t + 1]`. An entry's place is its row's index among the picks
@@ -39,36 +40,39 @@ export const listsTask = task(
   async ({ part, picks, candidates, every }: Request & { part: Part }, { store }): Promise<Ref<Lists>> => {
     const terms = await Terms.open(part, store);
     const thresholds = terms.thresholds(every);
-    const found = [await topLists(terms, picks.set, picks.listed, thresholds)];
-    if (candidates) found.push(await topLists(terms, candidates.set, candidates.listed, thresholds));
-    const unit =
-      thresholds.reduce((most, _, term) => Math.max(most, terms.valueOf(term, terms.scale.top)), 0) || 1;
-    const offsets = [0, sizeOfSet(picks.set)];
-    const length = found.reduce((all, { sizes }) => sizes.reduce((total, size) => total + size, all), 0);
+    const open = openTerms(thresholds);
+    const found = [await topLists(terms, open, picks.set, picks.listed, thresholds)];
+    if (candidates) found.push(await topLists(terms, open, candidates.set, candidates.listed, thresholds));
+    let unit = 0;
+    for (let i = 0; i < open.length; i++) unit = Math.max(unit, terms.valueOf(open[i], terms.scale.top));
+    unit ||= 1;
+    const length = sum(found.map(({ places }) => places.length));
     const [places, values] = [new Uint32Array(length), new Float32Array(length)];
-    const [starts, bases] = [[0], [] as number[]];
-    let count = 0;
-    for (let term = 0; term < terms.count; term++) {
-      if (found.every(({ sizes }) => sizes[term] === 0)) continue;
-      const { slots, sizes, scores } = found[0];
+    const [starts, bases] = [new Uint32Array(open.length + 1), new Float64Array(open.length)];
+    const offsets = [0, sizeOfSet(picks.set)];
+    let [count, listed] = [0, 0];
+    for (let i = 0; i < open.length; i++) {
       let best = -Infinity;
-      for (let at = slots[term]; at < slots[term] + sizes[term]; at++) best = Math.max(best, scores[at]);
-      const base = terms.valueOf(term, best);
-      for (let i = 0; i < found.length; i++) {
-        const lists = found[i];
-        for (let at = lists.slots[term], end = at + lists.sizes[term]; at < end; at++) {
-          places[count] = offsets[i] + lists.places[at];
-          values[count++] = (terms.valueOf(term, lists.scores[at]) - base) / unit;
+      for (let at = i * picks.listed; at < (i + 1) * picks.listed; at++)
+        if (found[0].places[at] !== NOBODY) best = Math.max(best, found[0].scores[at]);
+      const base = terms.valueOf(open[i], best);
+      for (let list = 0; list < found.length; list++) {
+        const { width, places: own, scores } = found[list];
+        for (let at = i * width; at < (i + 1) * width; at++) {
+          if (own[at] === NOBODY) continue;
+          places[count] = offsets[list] + own[at];
+          values[count++] = (terms.valueOf(open[i], scores[at]) - base) / unit;
         }
       }
-      starts.push(count);
-      bases.push(base / unit);
+      if (count === starts[listed]) continue;
+      bases[listed] = base / unit;
+      starts[++listed] = count;
     }
     return store.put({
-      starts: Uint32Array.from(starts),
-      places,
-      values,
-      bases: Float64Array.from(bases),
+      starts: starts.subarray(0, listed + 1),
+      places: places.subarray(0, count),
+      values: values.subarray(0, count),
+      bases: bases.subarray(0, listed),
       unit,
     });
   },

@@ -67,12 +67,12 @@ export async function proposals(
 
   const most =
     MAX_K_MEANS_STEPS[similarityNamed(features.measure.similarity.type).distance ? "distance" : "other"];
-  const request = { least: 1, most, width: features, picks: picks.length };
+  const request = { strides: [1], most, width: features, picks: picks.length };
   const centres = [...(picks.length > 0 ? await kMeans(terms, set, request, runner) : []), ...far];
   if (centres.length === 0) return { terms, nearCentres: picks, moved: picks };
   const assigned = await assignCells(space, centres, runner);
   const found = await runner.once(async (runner) => {
-    const cells = await rankedCells(assigned, centres, allowedAlone(constraints), runner);
+    const { cells } = await rankedCells(assigned, centres, allowedAlone(constraints), runner);
     return {
       nearCentres: nearestRows(cells, picks, size.perCentre, constraints),
       moved: movedPicks(cells, picks, constraints),

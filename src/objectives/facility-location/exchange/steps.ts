@@ -4,14 +4,16 @@
  */
 
 import type { Constraints } from "../../../constraints/intersection/constraints.ts";
+import { concat } from "../../../shared/arrays.ts";
 import { spreadRows } from "../../../shared/random.ts";
 import type { Ref } from "../../../shared/storage/store.ts";
 import type { TaskRunner } from "../../../shared/tasks/task.ts";
 import type { ExchangeSize } from "../../../similarity/pass-sizes.ts";
 import { measureSet } from "../../../similarity/passes/sample.ts";
-import { fetchRows, type Space, termsAfter, widthOf } from "../../../similarity/passes/space.ts";
+import { fetchRows, type Space, termsAfter } from "../../../similarity/passes/space.ts";
 import { sizeOfSet } from "../../../similarity/passes/terms.ts";
 import { allowedAlone } from "../candidates/choose.ts";
+import { measureFigures } from "../figures.ts";
 import { exchangeTask } from "./faster-pam.ts";
 import { makeLists } from "./lists.ts";
 import { greedyOrder } from "./order.ts";
@@ -43,8 +45,8 @@ export interface ExchangeContext {
   rules: Ref<Constraints>;
   /** Whether the picks are in greedy's order on all pairs, so that they need a new order only if they change. */
   inOrder: boolean;
-  /** The search begins only if greedy's picks have this fraction of the value that all rows together would have. */
-  leastShare: number;
+  /** The search begins only if the rows' mean similarity to their nearest picks is at least this. */
+  leastSimilarity: number;
   /** Finds the first step's runners-up. */
   firstRunnersUp(): Promise<Uint32Array>;
   runner: TaskRunner;
@@ -55,21 +57,20 @@ export async function exchangeStep(state: ExchangeState, context: ExchangeContex
   const { steps, value = -Infinity } = state;
   const trial = state.trial as Uint32Array;
   const terms = await termsAfter(constraints.included, space, runner);
+  if (steps === 0 && !(size.steps > 0 && (await isNearEnough(trial, context))))
+    return {
+      ...state,
+      picks: context.inOrder ? trial : await greedyOrder(terms, trial, space, runner),
+      trial: null,
+    };
   const set = await fetchRows(space, trial, runner);
-  if (size.steps === 0 && steps === 0) {
-    const order = await greedyOrder(terms, set, widthOf(space), runner);
-    return { ...state, picks: order.map((place) => trial[place]), trial: null };
-  }
   const measured = await measureSet(terms, set, runner);
   const isBetter = measured.value > value;
   const picks = isBetter ? trial : state.picks;
   const known = { ...state, steps: steps + 1, picks, value: Math.max(value, measured.value) };
   runner.round("measure", sizeOfSet(terms), picks.length);
 
-  const isPromising =
-    steps === 0
-      ? measured.value >= context.leastShare * (measured.value + measured.shortfall)
-      : measured.value - value > MIN_PROGRESS * measured.shortfall;
+  const isPromising = steps === 0 || measured.value - value > MIN_PROGRESS * measured.shortfall;
   if (steps < size.steps && measured.shortfall > 0 && isPromising) {
     const runnersUp = steps === 0 ? await context.firstRunnersUp() : state.runnersUp;
     const found = await search({ ...known, runnersUp, set, measured }, context);
@@ -78,13 +79,20 @@ export async function exchangeStep(state: ExchangeState, context: ExchangeContex
   }
   const isGreedySet = steps === 0 || (steps === 1 && !isBetter);
   if (isGreedySet && context.inOrder) return { ...known, trial: null };
-  const order = await greedyOrder(
-    terms,
-    isBetter ? set : await fetchRows(space, picks, runner),
-    widthOf(space),
-    runner,
-  );
-  return { ...known, picks: order.map((place) => picks[place]), trial: null };
+  return { ...known, picks: await greedyOrder(terms, picks, space, runner), trial: null };
+}
+
+/** It measures a sample of the rows, if all would take long. */
+async function isNearEnough(
+  picks: Uint32Array,
+  { space, constraints, leastSimilarity, runner }: ExchangeContext,
+): Promise<boolean> {
+  if (leastSimilarity === 0) return true;
+  const all = concat(Uint32Array, [constraints.included, picks]);
+  const [{ mean, rows }] = (await measureFigures(space, [all], { gains: false, eachTerm: false }, runner))
+    .nearness;
+  runner.round("measure", rows, picks.length);
+  return mean >= leastSimilarity;
 }
 
 type Start = ExchangeState & Pick<Current, "set" | "measured">;
