@@ -40,7 +40,7 @@ export async function buildCommand(build) {
   const escaped = (/** @type {string} */ letter) =>
     `\\u${letter.charCodeAt(0).toString(16).padStart(4, "0")}`;
   const text = readFileSync(BUNDLE, "utf8").replace(/[\u0080-\uffff]/g, escaped);
-  writeFileSync(BUNDLE, text.replaceAll('await import("', 'await importOutside("'));
+  writeFileSync(BUNDLE, text.replace(/\bimport\((?="[\w@])/g, "importOutside("));
 
   for (const name of ["main", ...Object.keys(PARTS)])
     await build({ ...FOR_NODE, banner: {}, entryPoints: [`src/launch/${name}.ts`], outdir: "dist/cli" });

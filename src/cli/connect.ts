@@ -10,9 +10,22 @@ export interface Connection {
   machineOf?: Stack;
 }
 
-/** The AWS parts are imported here, so that a local run loads no AWS SDK. */
-export async function connect({ executor, stage, workers }: Settings, files: Files): Promise<Connection> {
-  if (executor === "local") return { executor: new LocalExecutor(workers, LOCAL_GRAIN, files, true) };
+/** A job on less input than this usually ends before a thread has warmed up. It runs alone for this long first. */
+const [SMALL_INPUT_BYTES, ALONE_MS] = [2 ** 22, 700];
+
+/**
+ * The AWS parts are imported here, so that a local run loads no AWS SDK. Give `inputBytes` if the user left the number
+ * of workers to us.
+ */
+export async function connect(
+  { executor, stage, workers }: Settings,
+  files: Files,
+  inputBytes = Infinity,
+): Promise<Connection> {
+  // With two cores, V8's compiler keeps the second one busy at first.
+  const aloneMs = workers === 2 && inputBytes < SMALL_INPUT_BYTES ? ALONE_MS : 0;
+  if (executor === "local")
+    return { executor: new LocalExecutor(workers, LOCAL_GRAIN, files, { callerWorks: true, aloneMs }) };
   const stack = await (await import("../driver/executors/stack.ts")).findStack(stage);
   const { LambdaExecutor } = await import("../driver/executors/lambda.ts");
   return {

@@ -15,6 +15,7 @@ import {
 import { RunFolder } from "../driver/state/run-folder.ts";
 import type { Job } from "../job/schema.ts";
 import { checkDestination } from "../report/destination.ts";
+import { sum } from "../shared/arrays.ts";
 import { Files } from "../shared/storage/files.ts";
 import { counted } from "../shared/wording.ts";
 import { connect } from "./connect.ts";
@@ -49,7 +50,11 @@ export async function run(jobFile: string, options: RunOptions, given?: Job): Pr
     else if (!hasResults(earlier))
       warn(`an unfinished run in ${out} (${earlier.status}, ${counted(earlier.standing.rounds, "round")})`);
   };
-  const connection = await connect(settings, files);
+  const connection = await connect(
+    settings,
+    files,
+    options.workers ? undefined : sum(opened.inputs.map(({ size }) => size)),
+  );
   try {
     // The stack's functions may write only under runs/ in its bucket. For any other --out, the run goes there, and its
     // results are fetched.

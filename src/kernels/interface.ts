@@ -48,6 +48,23 @@ export interface DenseRows {
   reset(): void;
 }
 
+/** A k-d tree, as similarity/geometry/kd-tree.ts builds it. */
+export interface Tree {
+  points: { dimensions: number; coordinates: Float64Array };
+  leafSize: number;
+  rows: Uint32Array;
+  boxes: Float64Array;
+  earliest: Uint32Array;
+}
+
+/** For each point, `size` rows and their squared distances. The first `open` of them are a heap, with the worst on top. */
+export interface NeighbourLists {
+  size: number;
+  open: number;
+  rows: Uint32Array;
+  distances: Float64Array;
+}
+
 export interface Kernels {
   name: string;
 
@@ -67,6 +84,12 @@ export interface Kernels {
 
   /** `best` has the caller's own copy of the best entries. It is read at first, and again after each `reset`. */
   openDense(entries: Entries, best: Float64Array): DenseRows;
+
+  /**
+   * Puts the tree's rows into each point's list, where they are nearer than its worst, or as near and earlier. With `isOwn`,
+   * the points are the tree's own, and each skips itself.
+   */
+  searchTree(points: Float64Array, tree: Tree, lists: NeighbourLists, isOwn: boolean): void;
 
   allFinite(values: Float32Array): boolean;
   /**

@@ -33,15 +33,15 @@ export class LocalExecutor implements Executor {
   private readonly context: WorkerContext;
   private readonly threads?: Threads;
 
-  /** Without `callerWorks`, the calling thread runs only lone tasks, so that its other work is seldom held up. */
+  /** `Threads` explains the options. Without `callerWorks`, the calling thread runs only lone tasks, so that its other work is seldom held up. */
   constructor(
     readonly workers: number,
     readonly grain = LOCAL_GRAIN,
     files = new Files(),
-    callerWorks = false,
+    { callerWorks = false, aloneMs = 0 } = {},
   ) {
     this.context = { store: memoryStore, files, warm: new Map() };
-    if (workers > 1) this.threads = new Threads(workers, callerWorks);
+    if (workers > 1) this.threads = new Threads(workers, callerWorks, aloneMs);
     this.atOnce = this.threads?.atOnce ?? 1;
   }
 

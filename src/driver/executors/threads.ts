@@ -11,28 +11,38 @@ import { type ThreadReply, type ThreadRequest, take } from "../../worker/thread.
 export class Threads {
   /** How many tasks to have under way. A busy caller cannot hand out tasks, so threads then get their next ones early. */
   readonly atOnce: number;
-  private readonly pool: Promise<Tinypool>;
+  private pool?: Promise<Tinypool>;
   /** The tasks that the caller may still take from the threads, with the latest last. */
   private readonly offered: (() => Promise<void>)[] = [];
   private isWorking = false;
 
-  /** Starts a thread for each core at once, so that they boot while the input is read, and any more when they are needed. */
+  /**
+   * With `callerWorks`, the caller is one of the workers. It then works alone for its first `aloneMs`, because a job that
+   * is done by then would only be slowed by a thread.
+   */
   constructor(
-    workers: number,
+    private readonly workers: number,
     private readonly callerWorks: boolean,
+    private aloneMs = 0,
   ) {
-    const count = callerWorks ? workers - 1 : workers;
     this.atOnce = callerWorks ? 2 * workers : workers;
-    const start = async (): Promise<Tinypool> =>
-      new (await import("tinypool")).Tinypool({
-        filename: builtFile("cli/thread.js"), // the built file, because a thread cannot load TypeScript
-        minThreads: Math.min(count, availableParallelism()),
-        maxThreads: count,
-        concurrentTasksPerWorker: callerWorks ? Infinity : 1,
-        execArgv: [], // threads must not inherit the caller's flags, such as --eval
-        idleTimeout: 2 ** 31 - 1,
-      });
-    this.pool = start();
+    if (aloneMs === 0) this.start();
+  }
+
+  /** Starts a thread for each core at once, so that they boot while the input is read, and any more when they are needed. */
+  private start(): void {
+    const count = this.callerWorks ? this.workers - 1 : this.workers;
+    this.pool = import("tinypool").then(
+      ({ Tinypool }) =>
+        new Tinypool({
+          filename: builtFile("cli/thread.js"), // the built file, because a thread cannot load TypeScript
+          minThreads: Math.min(count, availableParallelism()),
+          maxThreads: count,
+          concurrentTasksPerWorker: this.callerWorks ? Infinity : 1,
+          execArgv: [], // threads must not inherit the caller's flags, such as --eval
+          idleTimeout: 2 ** 31 - 1,
+        }),
+    );
     this.pool.catch(() => {}); // the first task reports the failure
   }
 
@@ -42,7 +52,7 @@ export class Threads {
     const request: ThreadRequest = { name, input, taken: new Int32Array(new SharedArrayBuffer(4)) };
     return new Promise((resolve, reject) => {
       let isHere = false;
-      pool.run(request).then(
+      pool?.run(request).then(
         (reply: ThreadReply | null) => reply && resolve(reply),
         (error: unknown) => isHere || reject(error),
       );
@@ -60,12 +70,15 @@ export class Threads {
     while (this.offered.length > 0) {
       // First let the replies in, so that the threads get more tasks before this one is busy.
       await nextTurn();
+      const started = performance.now();
       await this.offered.pop()?.();
+      this.aloneMs -= performance.now() - started;
+      if (!this.pool && this.aloneMs <= 0) this.start();
     }
     this.isWorking = false;
   }
 
   async close(): Promise<void> {
-    await (await this.pool).destroy();
+    await (await this.pool)?.destroy();
   }
 }

@@ -21,6 +21,7 @@ interface Addon extends Pick<Kernels, "name" | "allFinite" | "scaleRows" | "addR
   gain(entries: Entries, best: Entries, row: number): number;
   gains(entries: Entries, best: Entries, rows: Uint32Array, into: Float64Array): void;
   raise(entries: Entries, best: Entries, row: number, terms: Uint32Array): number;
+  searchTree(...arrays: (number | ArrayBufferView)[]): void;
   willFill(bytes: Uint8Array): void;
 }
 
@@ -97,6 +98,11 @@ function backEndOf(addon: Addon): Kernels {
       compare(into instanceof Float32Array ? "floatScores" : "shortScores", pairs, stride, into),
     toEntries: (formula, ...rest) => addon.toEntries(FORMULAS.indexOf(formula), ...rest),
     openDense: (entries, best) => openDense(addon, entries, best),
+    searchTree: (points, { points: own, leafSize, rows, boxes, earliest }, lists, isOwn) =>
+      addon.searchTree(
+        ...[own.dimensions, own.coordinates, leafSize, rows, boxes, earliest],
+        ...[points, Number(isOwn), lists.size, lists.open, lists.rows, lists.distances],
+      ),
     allocate(bytes) {
       const buffer = new SharedArrayBuffer(bytes);
       if (bytes >= HUGE_FROM_BYTES) addon.willFill(new Uint8Array(buffer));

@@ -6,6 +6,8 @@ import { collect, scan, scoreAll, toEntries } from "./compare.ts";
 import { WasmRows } from "./dense.ts";
 import { addRows, allFinite, scaleRows } from "./rows.ts";
 
+import { searchTree } from "./tree.ts";
+
 /** Only a shard of at least this size gets a memory of its own, because each one reserves gigabytes of address space. */
 const OWN_MEMORY_FROM = 2 ** 22;
 
@@ -22,6 +24,7 @@ export const WASM_KERNELS: Kernels = {
   scoreAll,
   toEntries,
   openDense: (entries, best) => new WasmRows(entries, best),
+  searchTree,
   allFinite,
   scaleRows,
   addRows,

@@ -34,6 +34,10 @@ const TREE_COST = 256;
 /** The most rows that a pass compares each row with. */
 const othersInPass = ({ picks = 0 }: Passes): number => 4 * picks + 256;
 
+/** Whether the passes do more than measure the picks' fit. */
+const isScanned = (spec: SimilaritySpec, { graph, passes }: Pick<Size, "graph" | "passes">): boolean =>
+  Boolean(passes?.afterGreedy || graph?.searchOnly) || (subtractsDistance(spec) && graph?.neighbors === null);
+
 export type FeatureSpace = Space & { features: NonNullable<Space["features"]>; rows: MeasuredRows };
 
 export async function openSpace(
@@ -47,7 +51,12 @@ export async function openSpace(
   const width = { dimensions: main.dimensions, wide: isWide(spec, main.dimensions) };
 
   const parts = (blocks: Blocks): Promise<Part[]> =>
-    partsOf(blocks, measure, { ...width, others: othersInPass(passes as Passes) }, runner);
+    partsOf(
+      blocks,
+      measure,
+      { ...width, others: othersInPass(passes as Passes), scanned: isScanned(spec, { graph, passes }) },
+      runner,
+    );
   const seeksCandidates = passes?.afterGreedy || graph?.kind === "reduced";
   const features = {
     ...width,
@@ -135,6 +144,6 @@ export function spaceWaves(spec: SimilaritySpec, size: Size, { chunks, rowCount 
   const hasBox = findSimilarity(spec.similarity)?.extent === "box";
   return [
     ...(hasBox ? [{ ...over(boxTask, rowCount, 1), tasks: chunks }] : []),
-    ...(width.wide ? [] : [over(treeTask, rowCount, TREE_COST)]),
+    ...(width.wide || !isScanned(spec, size) ? [] : [over(treeTask, rowCount, TREE_COST)]),
   ];
 }

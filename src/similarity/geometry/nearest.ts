@@ -1,13 +1,16 @@
+import { kernels } from "../../kernels/index.ts";
+import type { Nearest, NeighbourLists } from "../../kernels/interface.ts";
+import { allRows } from "../../shared/arrays.ts";
 import { squaredDistanceToBox } from "./box.ts";
-import { type KdTree, middle, type Outline } from "./kd-tree.ts";
-import { squaredDistance } from "./points.ts";
+import { buildKdTree, type KdTree, type Outline } from "./kd-tree.ts";
+import type { Points } from "./points.ts";
 
 /**
  * Finds the `size` nearest rows to every point of one tree. A point's own row always counts, and ties go to the
  * earliest row. With `apart`, the points are not candidates themselves, so all their neighbours come from other trees.
  * Other trees are searched one at a time, so it never needs all the points at once.
  */
-export class NearestSearch {
+export class NearestSearch implements NeighbourLists {
   /**
    * The `size` neighbours of each position, and their squared distances. Each position's list is a heap, with the worst
    * on top.
@@ -18,26 +21,24 @@ export class NearestSearch {
    * How many of each position's slots the search fills. Unless the points are apart, the last slot holds the point's
    * own row.
    */
-  private readonly open: number;
-  private position = 0;
-  private heap = 0;
+  readonly open: number;
 
   /**
    * It searches `own` at once, unless `apart` is set. All the searched trees together must have at least `size` points.
    */
   constructor(
     private readonly own: KdTree,
-    private readonly size: number,
+    readonly size: number,
     { apart = false } = {},
   ) {
     this.open = apart ? size : size - 1;
     this.rows = new Uint32Array(own.points.count * size);
     this.distances = new Float64Array(this.rows.length).fill(Infinity);
     if (apart) return;
-    own.rows.forEach((row, position) => {
-      this.rows[(position + 1) * size - 1] = row;
+    for (let position = 0; position < own.rows.length; position++) {
+      this.rows[(position + 1) * size - 1] = own.rows[position];
       this.distances[(position + 1) * size - 1] = 0;
-    });
+    }
     this.search(own);
   }
 
@@ -51,68 +52,43 @@ export class NearestSearch {
 
   /** Whether a tree could hold a better neighbour for any point. */
   needs({ box, earliest }: Outline): boolean {
-    if (this.open === 0) return false;
-    return this.own.rows.some((_, position) => {
-      this.heap = position * this.size;
-      return this.beatsWorst(squaredDistanceToBox(this.own.points, position, box, 0), earliest);
-    });
+    const { own, rows, distances, size } = this;
+    for (let position = 0; this.open > 0 && position < own.rows.length; position++) {
+      const distance = squaredDistanceToBox(own.points, position, box, 0);
+      const worst = position * size;
+      if (distance < distances[worst] || (distance === distances[worst] && earliest < rows[worst]))
+        return true;
+    }
+    return false;
   }
 
   search(tree: KdTree): void {
-    if (this.open === 0) return;
-    for (this.position = 0; this.position < this.own.points.count; this.position++) {
-      this.heap = this.position * this.size;
-      if (this.beatsWorst(this.distanceToNode(tree, 1), tree.earliest[1]))
-        this.visit(tree, 1, 0, tree.points.count);
-    }
-  }
-
-  private visit(tree: KdTree, node: number, start: number, end: number): void {
-    const { points, leafSize, rows, earliest } = tree;
-    if (end - start <= leafSize) {
-      const { own, position } = this;
-      for (let other = start; other < end; other++) {
-        const distance = squaredDistance(own.points, position, points, other);
-        if (this.beatsWorst(distance, rows[other]) && (tree !== own || other !== position))
-          this.replaceWorst(distance, rows[other]);
-      }
-      return;
-    }
-    const split = middle(start, end);
-    const left = 2 * node;
-    const toLeft = this.distanceToNode(tree, left);
-    const toRight = this.distanceToNode(tree, left + 1);
-    const leftFirst = toLeft <= toRight;
-    if (leftFirst && this.beatsWorst(toLeft, earliest[left])) this.visit(tree, left, start, split);
-    if (this.beatsWorst(toRight, earliest[left + 1])) this.visit(tree, left + 1, split, end);
-    if (!leftFirst && this.beatsWorst(toLeft, earliest[left])) this.visit(tree, left, start, split);
-  }
-
-  private distanceToNode({ boxes }: KdTree, node: number): number {
-    return squaredDistanceToBox(this.own.points, this.position, boxes, node);
-  }
-
-  private beatsWorst(distance: number, row: number): boolean {
-    return precedes(distance, row, this.distances[this.heap], this.rows[this.heap]);
-  }
-
-  private replaceWorst(distance: number, row: number): void {
-    const { rows, distances, heap } = this;
-    const end = heap + this.open;
-    let at = heap;
-    for (let child = heap + 1; child < end; child = 2 * at - heap + 1) {
-      if (child + 1 < end && precedes(distances[child], rows[child], distances[child + 1], rows[child + 1]))
-        child++;
-      if (!precedes(distance, row, distances[child], rows[child])) break;
-      rows[at] = rows[child];
-      distances[at] = distances[child];
-      at = child;
-    }
-    rows[at] = row;
-    distances[at] = distance;
+    if (this.open > 0) kernels().searchTree(this.own.points.coordinates, tree, this, tree === this.own);
   }
 }
 
-function precedes(distance: number, row: number, otherDistance: number, otherRow: number): boolean {
-  return distance < otherDistance || (distance === otherDistance && row < otherRow);
+/**
+ * Finds each point's nearest candidate, with ties going to the earliest. A score is a negated squared distance. If the
+ * point's own is lower, it gets that score, and the place `first` plus the candidate's number.
+ */
+export function nearestPoints(
+  points: Points,
+  candidates: Points,
+  { scores, places }: Nearest,
+  first: number,
+): void {
+  const { tree } = buildKdTree(candidates, allRows(candidates.count));
+  const lists = {
+    size: 1,
+    open: 1,
+    rows: new Uint32Array(points.count),
+    distances: new Float64Array(points.count),
+  };
+  for (let point = 0; point < points.count; point++) lists.distances[point] = -scores[point];
+  kernels().searchTree(points.coordinates, tree, lists, false);
+  for (let point = 0; point < points.count; point++) {
+    if (lists.distances[point] === -scores[point]) continue;
+    scores[point] = 0 - lists.distances[point];
+    places[point] = first + lists.rows[point];
+  }
 }

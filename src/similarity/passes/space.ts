@@ -6,14 +6,7 @@ import { allRows, evenRange, groupPositions, indexes, rowsFrom, sum } from "../.
 import { getAll, type Ref } from "../../shared/storage/store.ts";
 import { type Task, type TaskRunner, task } from "../../shared/tasks/task.ts";
 import { chunkOf } from "../../table/chunks.ts";
-import {
-  type Block,
-  type Blocks,
-  blockAt,
-  concatBlocks,
-  numbersOf,
-  type VectorBlock,
-} from "../features/blocks.ts";
+import { type Block, type Blocks, blockAt, concatBlocks, numbersOf } from "../features/blocks.ts";
 
 import { type RowRange, readRange, rowRanges } from "../features/row-ranges.ts";
 import type { REFERENCE_KEYS } from "../keys.ts";
@@ -43,18 +36,21 @@ export const widthOf = ({ features }: Space): Width => features ?? { dimensions:
 
 export const maxBlockRows = ({ dimensions }: Width): number => Math.ceil(BLOCK_NUMBERS / dimensions);
 
-/** Divides rows into parts, for passes that compare each row with about `others` rows. */
+/**
+ * Divides rows into parts, for passes that compare each row with about `others` rows. Points need trees if they are to be
+ * `scanned`, and not only to find their nearest rows.
+ */
 export async function partsOf(
   blocks: Blocks,
   measure: Measure,
-  size: Width & { others: number },
+  size: Width & { others: number; scanned: boolean },
   runner: TaskRunner,
 ): Promise<Part[]> {
   const ranges = rowRanges(blocks, partCountOf(blocks.rowCount, size.others, size));
-  const trees = size.wide ? undefined : await runner.each(treeTask, ranges);
+  const trees = size.wide || !size.scanned ? undefined : await runner.each(treeTask, ranges);
   return ranges.map((range, i) => {
     const [start, end] = evenRange(blocks.rowCount, i, ranges.length);
-    const rows = trees ? { block: trees[i] } : { range: range as RowRange<VectorBlock> };
+    const rows = trees ? { block: trees[i] } : { range };
     return { measure, ...rows, count: end - start };
   });
 }

@@ -6,8 +6,8 @@
  */
 
 import { kernels } from "../../kernels/index.ts";
-import type { Nearest, Visit } from "../../kernels/interface.ts";
-import type { Metric, Vectors } from "../../kernels/vectors.ts";
+import type { Nearest, Pairs, Visit } from "../../kernels/interface.ts";
+import type { Metric } from "../../kernels/vectors.ts";
 import { type EntryShard, RowView } from "../../oracles/shards/row-view.ts";
 import type { Terms as ShardTerms } from "../../oracles/shards/terms.ts";
 import { concat, rowsFrom } from "../../shared/arrays.ts";
@@ -16,6 +16,7 @@ import type { Ref, Store } from "../../shared/storage/store.ts";
 import type { Block, PointBlock, VectorBlock } from "../features/blocks.ts";
 import { type RowRange, viewRange } from "../features/row-ranges.ts";
 import type { KdTree } from "../geometry/kd-tree.ts";
+import { nearestPoints } from "../geometry/nearest.ts";
 import { scanPoints } from "../geometry/scan.ts";
 import type { Measure } from "../metrics/base/similarity.ts";
 import { metricOf, similarityAt, similarityNamed, similarityOfScore } from "../metrics/index.ts";
@@ -33,7 +34,7 @@ export type TermBlock = Block & Limits & { rows: Uint32Array; tree?: Pick<KdTree
 
 /** Terms that one task can hold. Their similarities come from features, or are the entries of a user's matrix. */
 export type Part = { count: number; limits?: Ref<Limits> } & (
-  | ({ measure: Measure } & ({ block: Ref<TermBlock> } | { range: RowRange<VectorBlock> }))
+  | ({ measure: Measure } & ({ block: Ref<TermBlock> } | { range: RowRange<Block> }))
   | { shard: Ref<EntryShard & ShardTerms>; constant?: number }
 );
 
@@ -164,7 +165,7 @@ export class Terms {
   async nearest(set: RowSet | Block, scores = this.thresholds(), visit?: Visit): Promise<Nearest> {
     const { metric } = this;
     const places = new Uint32Array(this.count);
-    if (!metric) {
+    if (!metric && (visit || this.blocks.length === 0)) {
       const raise: Visit = (term, place, score) => {
         scores[term] = score;
         places[term] = place;
@@ -174,10 +175,11 @@ export class Terms {
       return { scores, places };
     }
     for await (const [block, first] of this.blocksOf(set)) {
-      for (const { vectors: queries, start, end } of vectorRanges(this.blocks)) {
-        const pairs = { metric, queries, candidates: (block as VectorBlock).vectors };
+      for (const { own, start, end } of rangesOf(this.blocks)) {
         const best = { scores: scores.subarray(start, end), places: places.subarray(start, end) };
-        kernels().nearest(pairs, best, first, visit && shifted(visit, start, first));
+        if (metric)
+          kernels().nearest(pairsOf(metric, own, block), best, first, visit && shifted(visit, start, first));
+        else nearestPoints((own as PointBlock).points, (block as PointBlock).points, best, first);
       }
     }
     return { scores, places };
@@ -189,14 +191,20 @@ const shifted = (visit: Visit, firstTerm: number, firstPlace: number): Visit =>
     ? visit
     : (term, place, score) => visit(firstTerm + term, firstPlace + place, score);
 
-/** Each block's vectors, and the range of the terms that they are. */
-export function vectorRanges(blocks: readonly Block[]): { vectors: Vectors; start: number; end: number }[] {
+/** Each block, and the range of the terms that it has. */
+export function rangesOf(blocks: readonly Block[]): { own: Block; start: number; end: number }[] {
   let end = 0;
-  return (blocks as VectorBlock[]).map(({ vectors }) => {
-    end += vectors.count;
-    return { vectors, start: end - vectors.count, end };
+  return blocks.map((own) => {
+    end += own.weights.length;
+    return { own, start: end - own.weights.length, end };
   });
 }
+
+const pairsOf = (metric: Metric, terms: Block, others: Block | { rows: Uint32Array }): Pairs => ({
+  metric,
+  queries: (terms as VectorBlock).vectors,
+  candidates: (others as VectorBlock).vectors,
+});
 
 function scaleOf(block: Block, measure: Measure): Scale {
   const { distance } = similarityNamed(measure.similarity.type);
@@ -213,7 +221,7 @@ function scaleOf(block: Block, measure: Measure): Scale {
   return { top: 0, similarityOf: (score) => at(Math.abs(score)), distanceOf };
 }
 
-/** Points are always in one block. */
+/** Points that are scanned are always in one block. */
 function pointScanner(block: PointBlock & Pick<TermBlock, "tree">): ScanBlock {
   const tree = { ...(block.tree as KdTree), points: block.points };
   return (others, ...request) => scanPoints(tree, (others as PointBlock).points, ...request);
@@ -221,10 +229,8 @@ function pointScanner(block: PointBlock & Pick<TermBlock, "tree">): ScanBlock {
 
 function vectorScanner(blocks: readonly Block[], metric: Metric): ScanBlock {
   return (others, thresholds, visit) => {
-    for (const { vectors: queries, start, end } of vectorRanges(blocks)) {
-      const pairs = { metric, queries, candidates: (others as VectorBlock).vectors };
-      kernels().scan(pairs, thresholds.subarray(start, end), shifted(visit, start, 0));
-    }
+    for (const { own, start, end } of rangesOf(blocks))
+      kernels().scan(pairsOf(metric, own, others), thresholds.subarray(start, end), shifted(visit, start, 0));
   };
 }
 

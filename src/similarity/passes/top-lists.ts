@@ -4,7 +4,7 @@ import { NOBODY, TopSearch } from "../../kernels/top-search.ts";
 import { concatVectors, type Metric, vectorsAt } from "../../kernels/vectors.ts";
 import { rowsFrom, valuesAt } from "../../shared/arrays.ts";
 import type { VectorBlock } from "../features/blocks.ts";
-import { type RowSet, type Terms, vectorRanges } from "./terms.ts";
+import { type RowSet, rangesOf, type Terms } from "./terms.ts";
 
 /**
  * The lists of some terms, one after another, with `width` slots each. An empty slot has the place NOBODY. Nothing may
@@ -35,9 +35,10 @@ export function topLists(
 }
 
 const listsByKernels: typeof topLists = async (terms, open, set, width, thresholds) => {
-  const queries = vectorRanges(terms.blocks).map(({ vectors, start, end }) => {
-    const own = open.filter((term) => term >= start && term < end).map((term) => term - start);
-    return own.length === vectors.count ? vectors : vectorsAt(vectors, own);
+  const queries = rangesOf(terms.blocks).map(({ own, start, end }) => {
+    const { vectors } = own as VectorBlock;
+    const positions = open.filter((term) => term >= start && term < end).map((term) => term - start);
+    return positions.length === vectors.count ? vectors : vectorsAt(vectors, positions);
   });
   const search = new TopSearch(
     terms.metric as Metric,

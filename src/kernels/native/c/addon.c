@@ -8,8 +8,9 @@
 #include <sys/mman.h>
 
 #include "processor.h"
+#include "tree.h"
 
-#define MAX_ARGUMENTS 10
+#define MAX_ARGUMENTS 12
 
 /* A typed array. `data` is null if the argument is not one. */
 typedef struct {
@@ -202,6 +203,29 @@ static napi_value raise_best(napi_env env, napi_callback_info info) {
   return is_valid(&call) ? number_value(env, call.kernels->raise(&dense, row, terms)) : NULL;
 }
 
+/* searchTree(dimensions, coordinates, leafSize, rows, boxes, earliest, points, isOwn, size, open, rows, distances) */
+static napi_value search_tree_for(napi_env env, napi_callback_info info) {
+  Call call = call_of(env, info);
+  TreeSearch search = {.dimensions = count_of(&call, 0, 1, UINT32_MAX), .leaf_size = count_of(&call, 2, 1, UINT32_MAX)};
+  const Array rows = array_of(&call, 3, 4, 0), points = array_of(&call, 6, 8, 0);
+  size_t nodes = 2;
+  for (size_t room = search.leaf_size; room < rows.length; room *= 2) nodes *= 2;
+  search.count = rows.length;
+  search.rows = rows.data;
+  search.coordinates = array_of(&call, 1, 8, rows.length * search.dimensions).data;
+  search.boxes = array_of(&call, 4, 8, 2 * nodes * search.dimensions).data;
+  search.earliest = array_of(&call, 5, 4, nodes).data;
+  search.points = points.data;
+  search.point_count = points.length / search.dimensions;
+  search.is_own = count_of(&call, 7, 0, 1);
+  search.size = count_of(&call, 8, 1, UINT32_MAX);
+  search.open = count_of(&call, 9, 1, search.size);
+  search.found_rows = array_of(&call, 10, 4, search.point_count * search.size).data;
+  search.distances = array_of(&call, 11, 8, search.point_count * search.size).data;
+  if (is_valid(&call)) search_tree(&search);
+  return NULL;
+}
+
 /* allFinite(values) */
 static napi_value all_finite(napi_env env, napi_callback_info info) {
   Call call = call_of(env, info);
@@ -264,7 +288,7 @@ static const struct {
 } FUNCTIONS[] = {
     {"compare", compare},      {"toEntries", to_entries}, {"gain", gain},        {"gains", gains},
     {"raise", raise_best},     {"allFinite", all_finite}, {"addRows", add_rows}, {"scaleRows", scale_rows},
-    {"willFill", will_fill},
+    {"willFill", will_fill},   {"searchTree", search_tree_for},
 };
 
 NAPI_MODULE_INIT() {
