@@ -13,7 +13,7 @@
 
 import { openFeasible } from "../constraints/intersection/constraints.ts";
 import type { Oracle } from "../oracles/base/oracle.ts";
-import { valuesAt } from "../shared/arrays.ts";
+import { highestFirst, valuesAt } from "../shared/arrays.ts";
 import { power } from "../shared/portable-math.ts";
 import { draws } from "../shared/random.ts";
 import { type Greedy, greedy, minGainOf, type Setting, type State } from "./algorithm.ts";
@@ -91,7 +91,9 @@ export const orderedBlocks: Greedy<OrderedState> = greedy<OrderedState>({
     if (sequence.length > 0) [bounds[sequence[0]], fresh[sequence[0]]] = [along[0], 1];
     const feasible = openFeasible(setting.constraints, state.picks);
     const span = byPosition(feasible, state.live);
-    const left = lastBlock.rows.filter((row) => bounds[row] >= lastBlock.bar && isAllowed(row, bounds, span));
+    const left = reaching(lastBlock.bar, lastBlock.rows, bounds).filter((row) =>
+      isAllowed(row, bounds, span),
+    );
     const stalled = left.length > (1 - setting.epsilon) * lastBlock.rows.length;
     const { kept, lambda, block } = scanSequence(sequence, along, bounds, span, setting.epsilon);
     if (kept.length > 0) fresh.fill(0);
@@ -183,13 +185,11 @@ function scanSequence(
   span: Oracle,
   epsilon: number,
 ): { kept: number[]; lambda: number; block: OrderedState["lastBlock"] } {
-  const byBound = sequence.toSorted((a, b) => bounds[b] - bounds[a]);
-  const held = Float64Array.from(sequence, (row) => bounds[row]);
-  for (const row of sequence) bounds[row] = 0;
+  const byBound = highestFirst(sequence, bounds);
+  const held = valuesAt(bounds, sequence);
+  for (let i = 0; i < sequence.length; i++) bounds[sequence[i]] = 0;
   const outside = largestAllowed(bounds, span);
-  sequence.forEach((row, i) => {
-    bounds[row] = held[i];
-  });
+  for (let i = 0; i < sequence.length; i++) bounds[sequence[i]] = held[i];
   let top = 0;
   const largest = (): number => {
     while (top < sequence.length && !isAllowed(byBound[top], bounds, span)) top++;
@@ -199,14 +199,15 @@ function scanSequence(
   let now = largest();
   let lambda = now;
   const threshold = minGainOf(lambda, epsilon);
-  const block = { rows: sequence.filter((row) => bounds[row] >= threshold), bar: threshold };
+  const block = { rows: reaching(threshold, sequence, bounds), bar: threshold };
   const kept: number[] = [];
-  sequence.forEach((row, i) => {
-    if (gains[i] < minGainOf(now, epsilon) || !isAllowed(row, bounds, span)) return;
-    kept.push(row);
-    span.push(row);
-    [lambda, now] = [now, largest()];
-  });
+  for (let i = 0; i < sequence.length; i++) {
+    if (gains[i] < minGainOf(now, epsilon) || !isAllowed(sequence[i], bounds, span)) continue;
+    kept.push(sequence[i]);
+    span.push(sequence[i]);
+    lambda = now;
+    now = largest();
+  }
   return { kept, lambda, block };
 }
 
@@ -241,9 +242,11 @@ function nextRound(
   const least = last.stalled ? threshold : (1 - SEQUENCE_DEPTH * epsilon) * threshold;
   const draw = draws(seed, round);
   const uniform = (row: number): number => draw(live ? live[row] : row);
-  const sequence = near
-    .filter((row) => bounds[row] >= least)
-    .sort((a, b) => (last.stalled ? 0 : bounds[b] - bounds[a]) || uniform(a) - uniform(b) || a - b);
+  const inRandomOrder = (a: number, b: number): number => uniform(a) - uniform(b) || a - b;
+  const promising = reaching(least, near, bounds);
+  const sequence = last.stalled
+    ? promising.sort(inRandomOrder)
+    : highestFirst(promising, bounds, inRandomOrder);
   const cuts = [
     oracleCost !== "low" ? SEQUENCE_PER_PICK * (constraints.maxPicks - picks.length) : Infinity,
     oracleCost === "high" || relaxed ? SEQUENCE_PER_KEPT_ROW * last.kept : Infinity,
@@ -259,6 +262,14 @@ function nextRound(
 function isAllowed(row: number, bounds: Float64Array, span: Oracle): boolean {
   if (span.measure(row) > 0) bounds[row] = 0;
   return bounds[row] > 0;
+}
+
+/** Those of `rows` whose bound is at least `least`. */
+function reaching(least: number, rows: Uint32Array, bounds: Float64Array): Uint32Array {
+  const found = new Uint32Array(rows.length);
+  let count = 0;
+  for (let i = 0; i < rows.length; i++) if (bounds[rows[i]] >= least) found[count++] = rows[i];
+  return found.slice(0, count);
 }
 
 function largestAllowed(bounds: Float64Array, span: Oracle): number {

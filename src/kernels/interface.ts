@@ -6,10 +6,10 @@
 import type { Memory } from "../shared/storage/wasm-memory.ts";
 import type { Metric, Vectors } from "./vectors.ts";
 
-/** Every query with every candidate. */
+/** Every query with every candidate. The queries may be in several parts, and are numbered through them all. */
 export interface Pairs {
   metric: Metric;
-  queries: Vectors;
+  queries: readonly Vectors[];
   candidates: Vectors;
 }
 
@@ -46,6 +46,21 @@ export interface DenseRows {
   raise(row: number): Uint32Array;
   /** Says that the best entries have changed in some other way. */
   reset(): void;
+}
+
+/**
+ * The entries of a sparse shard, grouped by row. Most rows have none in a given shard, so a bitmap says which rows are
+ * present. A present row's slot is the number of present rows before it. The stored name of the entries' values is `offers`.
+ */
+export interface SparseRows {
+  /** A bitmap with one bit for each row. */
+  present: Uint32Array;
+  /** For each word of `present`, the number of bits set in the words before it. */
+  before: Uint32Array;
+  /** For each slot, where its entries start in `terms` and `offers`. */
+  starts: Uint32Array;
+  terms: Uint32Array;
+  offers: Float32Array | Float64Array;
 }
 
 /** A k-d tree, as similarity/geometry/kd-tree.ts builds it. */
@@ -86,6 +101,18 @@ export interface Kernels {
   openDense(entries: Entries, best: Float64Array): DenseRows;
 
   /**
+   * Writes each gain that is not 0, with its row's place in `rows`, and returns their number. With `inOrder`, each row
+   * then raises `best`.
+   */
+  sparseGains(
+    shard: SparseRows,
+    best: Float64Array,
+    rows: Uint32Array,
+    inOrder: boolean,
+    into: { places: Uint32Array; values: Float64Array },
+  ): number;
+
+  /**
    * Puts the tree's rows into each point's list, where they are nearer than its worst, or as near and earlier. With `isOwn`,
    * the points are the tree's own, and each skips itself.
    */
@@ -117,6 +144,8 @@ export interface Kernels {
    * the `memory` that lets `openDense` read it in place.
    */
   allocate(bytes: number, isDense: boolean): { buffer: SharedArrayBuffer; memory?: Memory };
+  /** Gives the system back the memory that the process has freed, if the back end can. */
+  releaseFreed(): void;
 }
 
 export const SHORT_ONE = 2 ** 15 - 1;

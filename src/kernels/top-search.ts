@@ -1,7 +1,7 @@
 import { allRows } from "../shared/arrays.ts";
 import { kernels } from "./index.ts";
 import type { Heaps } from "./interface.ts";
-import type { Metric, Vectors } from "./vectors.ts";
+import { countIn, type Metric, type Vectors } from "./vectors.ts";
 
 /** The row number in a result slot that no candidate has filled. */
 export const NOBODY = 0xffffffff;
@@ -25,15 +25,19 @@ export interface TopRows {
  */
 export class TopSearch {
   private readonly heaps: Heaps;
+  private readonly queries: readonly Vectors[];
+  private readonly count: number;
 
   /** `ownRows` has each query's own row, which that query skips. */
   constructor(
     private readonly metric: Metric,
-    private readonly queries: Vectors,
+    queries: Vectors | readonly Vectors[],
     size: number,
     ownRows?: Uint32Array,
   ) {
-    const keys = new BigInt64Array(queries.count * (size + 1)).fill(EMPTY_KEY);
+    this.queries = [queries].flat();
+    this.count = countIn(this.queries);
+    const keys = new BigInt64Array(this.count * (size + 1)).fill(EMPTY_KEY);
     for (let end = size; end < keys.length; end += size + 1) keys[end] = LAST_KEY;
     this.heaps = { size, keys, ownRows };
   }
@@ -61,7 +65,7 @@ export class TopSearch {
    * depends on the batches and on the back end, so nothing may depend on it.
    */
   found({ sorted = false } = {}): TopRows {
-    const [{ size, keys }, { count }] = [this.heaps, this.queries];
+    const [{ size, keys }, count] = [this.heaps, this.count];
     const words = new Int32Array(keys.buffer);
     const rows = new Uint32Array(count * size);
     const bits = new Int32Array(count * size);

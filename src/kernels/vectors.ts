@@ -1,4 +1,5 @@
-import { concat, sum } from "../shared/arrays.ts";
+import { sum } from "../shared/arrays.ts";
+import { blank, bytesOf } from "../shared/codec.ts";
 
 /** Rows of 32-bit words, one after another. They are floats, unless the metric reads them in another way. */
 export interface Vectors {
@@ -42,20 +43,50 @@ export function vectorsIn({ dimensions, values }: Vectors, start: number, end: n
   return { count: end - start, dimensions, values: values.subarray(start * dimensions, end * dimensions) };
 }
 
-export function vectorsAt({ dimensions, values }: Vectors, positions: ArrayLike<number>): Vectors {
-  const chosen = new Float32Array(positions.length * dimensions);
-  for (let i = 0; i < positions.length; i++)
-    chosen.set(values.subarray(positions[i] * dimensions, (positions[i] + 1) * dimensions), i * dimensions);
-  return { count: positions.length, dimensions, values: chosen };
+export const countIn = (parts: readonly Vectors[]): number => sum(parts.map(({ count }) => count));
+
+/** Some vectors, or only those at `positions`. */
+export interface Chosen {
+  vectors: Vectors;
+  positions?: ArrayLike<number>;
 }
 
-export function concatVectors(parts: readonly Vectors[]): Vectors {
-  const values = concat(
-    Float32Array,
-    parts.map((part) => part.values),
-  );
-  return { count: sum(parts.map((part) => part.count)), dimensions: parts[0].dimensions, values };
+const countOf = ({ vectors, positions }: Chosen): number => positions?.length ?? vectors.count;
+
+function copyInto(into: Float32Array, parts: readonly Chosen[]): Float32Array {
+  const target = bytesOf(into);
+  let at = 0;
+  for (const { vectors, positions } of parts) {
+    const [source, rowBytes] = [bytesOf(vectors.values), 4 * vectors.dimensions];
+    if (!positions) at += source.copy(target, at);
+    // Between shared memories, a Buffer copies several times faster than `set`.
+    else
+      for (let i = 0; i < positions.length; i++)
+        at += source.copy(target, at, positions[i] * rowBytes, (positions[i] + 1) * rowBytes);
+  }
+  return into;
 }
+
+function joinVectors(parts: readonly Chosen[]): Vectors {
+  const [count, { dimensions }] = [sum(parts.map(countOf)), parts[0].vectors];
+  return { count, dimensions, values: copyInto(new Float32Array(count * dimensions), parts) };
+}
+
+/** The same vectors, for a value that goes straight to a store's `put`. They are copied only once, to their place there. */
+export function vectorsToStore(parts: readonly Chosen[]): Vectors {
+  const [count, { dimensions }] = [sum(parts.map(countOf)), parts[0].vectors];
+  return {
+    count,
+    dimensions,
+    values: blank(Float32Array, count * dimensions, (into) => copyInto(into, parts)),
+  };
+}
+
+export const vectorsAt = (vectors: Vectors, positions: ArrayLike<number>): Vectors =>
+  joinVectors([{ vectors, positions }]);
+
+export const concatVectors = (parts: readonly Vectors[]): Vectors =>
+  joinVectors(parts.map((vectors) => ({ vectors })));
 
 /** Each vector's score against itself, rounded as the kernel rounds it, so that a copy of a pick gains nothing. */
 export function selfScores({ count, dimensions, values }: Vectors, metric: Metric): Float32Array {

@@ -69,3 +69,29 @@ export function countBits(word: number): number {
   const nibbles = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
   return Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
 }
+
+/**
+ * Sorts rows by their values, the highest first, and rows of equal value by `onTie`. The values must be finite. It is
+ * several times quicker than a sort with a comparator: the built-in sort of numbers orders the rows by the high half of
+ * each value, with the row in the low half, and only the rows that it leaves together are compared.
+ */
+export function highestFirst(
+  rows: Uint32Array,
+  values: ArrayLike<number>,
+  onTie = (a: number, b: number): number => a - b,
+): Uint32Array {
+  const keys = new Float64Array(rows.length);
+  const halves = new Uint32Array(keys.buffer);
+  for (let i = 0; i < rows.length; i++) {
+    keys[i] = 0 - values[rows[i]];
+    halves[2 * i] = rows[i];
+  }
+  keys.sort();
+  const sorted = new Uint32Array(rows.length);
+  for (let start = 0, end = 0; start < rows.length; start = end) {
+    for (; end < rows.length && halves[2 * end + 1] === halves[2 * start + 1]; end++)
+      sorted[end] = halves[2 * end];
+    if (end - start > 1) sorted.subarray(start, end).sort((a, b) => values[b] - values[a] || onTie(a, b));
+  }
+  return sorted;
+}

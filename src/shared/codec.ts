@@ -33,15 +33,20 @@ class Blank {
   constructor(
     readonly type: (typeof ARRAYS)[keyof typeof ARRAYS],
     readonly length: number,
+    readonly fill?: (array: never) => void,
   ) {}
 }
 
 /**
- * A placeholder that `encode` writes as an array of zeros, so that no such array has to be allocated first. It has no
- * other use.
+ * A placeholder that `encode` writes as an array of zeros, or lets `fill` write in place, so that no such array has to be
+ * allocated first. It has no other use.
  */
-export function blank<Type extends Blank["type"]>(type: Type, length: number): Type["prototype"] {
-  return new Blank(type, length) as unknown as Type["prototype"];
+export function blank<Type extends Blank["type"]>(
+  type: Type,
+  length: number,
+  fill?: (array: Type["prototype"]) => void,
+): Type["prototype"] {
+  return new Blank(type, length, fill) as unknown as Type["prototype"];
 }
 
 /**
@@ -59,6 +64,7 @@ export function encode(
   allocate = (size: number): ArrayBufferLike => new ArrayBuffer(size),
 ): Uint8Array {
   const arrays: { bytes: Buffer; offset: number }[] = [];
+  const blanks: { item: Blank; offset: number }[] = [];
   let size = 0;
   const placed = (item: unknown): unknown => {
     if (typeof item === "number" && !Number.isFinite(item)) throw new TypeError(`cannot encode ${item}`);
@@ -66,6 +72,7 @@ export function encode(
     if (isPlace(item)) return { $array: null, entries: placed(Object.entries(item)) };
     if (item instanceof Blank) {
       const offset = size;
+      blanks.push({ item, offset });
       size += aligned(item.length * item.type.BYTES_PER_ELEMENT);
       return { $array: item.type.name, offset, length: item.length };
     }
@@ -86,6 +93,8 @@ export function encode(
   new Uint32Array(output.buffer, 0, 3).set([MAGIC, VERSION, header.length]);
   output.set(header, PREAMBLE);
   for (const { bytes, offset } of arrays) bytes.copy(output, body + offset);
+  for (const { item, offset } of blanks)
+    item.fill?.(new (item.type as ViewType)(output.buffer, body + offset, item.length) as never);
   return output;
 }
 

@@ -68,7 +68,7 @@ export type Data = { rowCount: number; termCount: number } & (
   | { givenEntries: number }
 );
 
-/** The size of all pairs if they fit in `denseBytes`, and otherwise of a neighbour graph, by default with `neighbours`. */
+/** The size of all pairs if they fit in `denseBytes`, and otherwise of a neighbour graph, by default with at most `neighbours`. */
 export function sizeOf(spec: SimilaritySpec, data: Data, denseBytes: number, neighbours?: number): Size {
   const size =
     "givenEntries" in data ? givenSize(spec, data) : computedSize(spec, data, denseBytes, neighbours);
@@ -100,10 +100,9 @@ function computedSize(spec: SimilaritySpec, data: Data, denseBytes: number, neig
   const entryBytes = "matrixEntryBytes" in data ? data.matrixEntryBytes : short ? 2 : wide ? 4 : 8;
   const pairs = rowCount * termCount;
   const allBytes = pairs * entryBytes;
-  const byDefault =
-    neighbours ??
-    DEFAULT_NEIGHBOURS.find((count) => count * termCount <= MAX_ENTRIES) ??
-    Math.min(...DEFAULT_NEIGHBOURS);
+  const affordable =
+    DEFAULT_NEIGHBOURS.find((count) => count * termCount <= MAX_ENTRIES) ?? Math.min(...DEFAULT_NEIGHBOURS);
+  const byDefault = Math.min(affordable, neighbours ?? Infinity);
   const neighbors = asked ?? (allBytes <= denseBytes && spec.search !== "approximate" ? rowCount : byDefault);
   if (neighbors >= rowCount) {
     const isSlowToBuild = dimensions >= CACHED_FROM_COLUMNS || (dimensions > 0 && !wide);

@@ -9,7 +9,14 @@ import { SPARSE_ENTRY_BYTES } from "../oracles/shards/sparse-shard.ts";
 import { type Data, isWide, MAX_EXACT_PRODUCTS, rowBytesOf, sizeOf } from "./graph.ts";
 import type { SimilaritySpec } from "./keys.ts";
 import { findSimilarity } from "./metrics/index.ts";
-import { clamp, partCountOf, passProducts, reducedSize, type Width } from "./pass-sizes.ts";
+import {
+  clamp,
+  MAX_EXCHANGED_ENTRIES,
+  partCountOf,
+  passProducts,
+  reducedSize,
+  type Width,
+} from "./pass-sizes.ts";
 
 /** Below this many rows, a job that release 98a22eb could hold whole selects what it did then. */
 const RELEASED_BELOW_ROWS = 5000;
@@ -24,8 +31,11 @@ const [ROWS_PER_PICK, WIDE_ROWS_PER_PICK] = [16, 32];
  * is quicker, and the picks then count as many with one for the second number of rows.
  */
 const [COSTLY_PICKS, ROWS_PER_COSTLY_PICK] = [2048, 128];
-/** For wide rows, facility location keeps this many neighbours for each row that a pick stands for, between two limits. */
-const [NEIGHBOURS_PER_ROW, MIN_NEIGHBOURS, MAX_NEIGHBOURS] = [1.6, 12, 32];
+/**
+ * For wide rows, facility location keeps this many neighbours for each row that a pick stands for, between two limits.
+ * Exchanges on the shards make up for short lists, so the last limit applies if they will follow.
+ */
+const [NEIGHBOURS_PER_ROW, MIN_NEIGHBOURS, MAX_NEIGHBOURS, MAX_EXCHANGED_NEIGHBOURS] = [1.6, 16, 64, 32];
 /**
  * Under a similarity that is not a distance, greedy is well ahead of k-means with a pick for every 8 rows. With one for
  * every 32, or on a neighbour graph, it is too, unless the rows lie near a surface of few dimensions, which shows as a high mean similarity.
@@ -78,9 +88,7 @@ export function methodFor(
     spec,
     data,
     isOwn ? Math.min(denseBytes, facilityDenseBytes(data, picks, width)) : denseBytes,
-    isOwn && width.wide
-      ? clamp((NEIGHBOURS_PER_ROW * rowCount) / picks, MIN_NEIGHBOURS, MAX_NEIGHBOURS)
-      : undefined,
+    isOwn && width.wide ? neighboursFor(data, picks) : undefined,
   );
   const searchOnly = isAutomatic && kept.graph?.kind !== "dense";
   const passes = (next: Passes["afterGreedy"]): Passes => ({
@@ -110,6 +118,15 @@ export function methodFor(
     graph: kept.graph && { ...kept.graph, searchOnly: true },
     passes: passes(afterGraph(spec, data, picks, width)),
   };
+}
+
+function neighboursFor({ rowCount, termCount }: Data, picks: number): number {
+  const isExchanged = termCount * MAX_EXCHANGED_NEIGHBOURS <= MAX_EXCHANGED_ENTRIES;
+  return clamp(
+    (NEIGHBOURS_PER_ROW * rowCount) / picks,
+    MIN_NEIGHBOURS,
+    isExchanged ? MAX_EXCHANGED_NEIGHBOURS : MAX_NEIGHBOURS,
+  );
 }
 
 function facilityDenseBytes({ rowCount, termCount }: Data, picks: number, { wide }: Width): number {

@@ -28,6 +28,9 @@ const SPARE_PRODUCTS = 2 ** 33;
 /** The most similarities that one task holds, for exchanges or for reordering. */
 export const MAX_LISTED = 2 ** 23;
 
+/** Exchanges on the shards are one task, which is slow once they have more entries than this. */
+export const MAX_EXCHANGED_ENTRIES = 2 ** 22;
+
 export const clamp = (value: number, least: number, most: number): number =>
   Math.max(least, Math.min(most, Math.ceil(value)));
 

@@ -4,6 +4,7 @@ import type { Failure } from "../shared/errors.ts";
 import { Files } from "../shared/storage/files.ts";
 import type { WorkerContext } from "../shared/tasks/task.ts";
 import type { Meter } from "../shared/usage.ts";
+import { releaseIfGrown } from "./freed-memory.ts";
 import { memoryStore } from "./memory-store.ts";
 import { catchFailure, runTask } from "./tasks.ts";
 
@@ -33,6 +34,6 @@ export function work(request: ThreadRequest): Promise<ThreadReply | null> {
     return { ...outcome, used: files.meter, seconds: (performance.now() - started) / 1000 };
   });
   // Waiting a turn lets this reply leave before the next task begins.
-  previous = reply.then(() => nextTurn());
+  previous = reply.then(() => nextTurn()).then(releaseIfGrown);
   return reply;
 }

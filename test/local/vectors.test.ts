@@ -3,10 +3,10 @@ import { describe, expect, test } from "vitest";
 import { LocalExecutor } from "../../src/driver/executors/local.ts";
 import { JournalingRunner } from "../../src/driver/executors/task-runner.ts";
 import { buildObjective, misfit, roomIn } from "../../src/driver/prepare/memory-limits.ts";
+import { slotOf } from "../../src/kernels/slots.ts";
 import { bestAmong } from "../../src/kernels/top-search.ts";
-import { withWorkspace } from "../../src/kernels/workspace.ts";
+
 import { DenseGains } from "../../src/oracles/best/dense-gains.ts";
-import { slotOf } from "../../src/oracles/shards/sparse-shard.ts";
 import { decode, encode } from "../../src/shared/codec.ts";
 import { DENSE_BYTES } from "../../src/similarity/graph.ts";
 import { methodFor } from "../../src/similarity/method.ts";
@@ -53,9 +53,7 @@ test("the search kernel ranks as a sort does, with ties to the earliest row, at 
     };
     for (const [metric, score] of Object.entries(scores)) {
       for (const size of [1, 2, 7, rows.length]) {
-        const found = await withWorkspace((space) =>
-          bestAmong(space, metric, packed(queries), packed(rows), size),
-        );
+        const found = bestAmong(metric, packed(queries), packed(rows), size);
         const wanted = queries.flatMap((query) =>
           rows
             .map((vector, row) => [row, score(query, vector)])

@@ -6,6 +6,7 @@ import { availableParallelism } from "node:os";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Tinypool } from "tinypool";
 import { builtFile } from "../../shared/built.ts";
+import { releaseIfGrown } from "../../worker/freed-memory.ts";
 import { type ThreadReply, type ThreadRequest, take } from "../../worker/thread.ts";
 
 export class Threads {
@@ -72,6 +73,7 @@ export class Threads {
       await nextTurn();
       const started = performance.now();
       await this.offered.pop()?.();
+      releaseIfGrown();
       this.aloneMs -= performance.now() - started;
       if (!this.pool && this.aloneMs <= 0) this.start();
     }

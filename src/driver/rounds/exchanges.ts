@@ -1,25 +1,22 @@
 /** Runs the exchanges that follow greedy in facility location, one checkpointed step after another. */
 
-import { NO_ROWS } from "../../algorithms/rows.ts";
+import { NO_ROWS, rowsWhere } from "../../algorithms/rows.ts";
 import type { Constraints } from "../../constraints/intersection/constraints.ts";
-import { highestWorthFirst } from "../../constraints/intersection/exchanges.ts";
+
 import { shortfallsOf } from "../../constraints/intersection/minimums.ts";
 import type { Problem } from "../../job/problem.ts";
 import type { Job } from "../../job/schema.ts";
 import { feasibleLayers } from "../../objectives/facility-location/candidates/choose.ts";
-import {
-  MAX_EXCHANGED_ENTRIES,
-  shardExchangeTask,
-} from "../../objectives/facility-location/exchange/on-shards.ts";
+import { shardExchangeTask } from "../../objectives/facility-location/exchange/on-shards.ts";
 import { exchangeStep } from "../../objectives/facility-location/exchange/steps.ts";
 import { including } from "../../oracles/base/queries.ts";
 import type { SparseShard } from "../../oracles/shards/sparse-shard.ts";
-import { allRows } from "../../shared/arrays.ts";
+import { highestFirst } from "../../shared/arrays.ts";
 import type { Ref } from "../../shared/storage/store.ts";
 import type { TaskRunner } from "../../shared/tasks/task.ts";
 import type { SimilaritySpec } from "../../similarity/keys.ts";
 import { afterGraph, exchangesFrom } from "../../similarity/method.ts";
-import { type ExchangeSize, exchangeSize } from "../../similarity/pass-sizes.ts";
+import { type ExchangeSize, exchangeSize, MAX_EXCHANGED_ENTRIES } from "../../similarity/pass-sizes.ts";
 import { widthOf } from "../../similarity/passes/space.ts";
 import { everyGain } from "../../worker/modular-bounds.ts";
 import type { Ledger } from "../cost/ledger.ts";
@@ -117,8 +114,9 @@ async function runnersUp(
   const { rowCount, included } = constraints;
   const [gains] = (await batchOracle.ask(including({ base: picks, queries: everyGain(rowCount) }, included)))
     .answers;
-  const order = allRows(rowCount)
-    .filter((row) => gains[row] > 0)
-    .sort(highestWorthFirst(gains));
+  const order = highestFirst(
+    rowsWhere(rowCount, (row) => gains[row] > 0),
+    gains,
+  );
   return Uint32Array.from(new Set([...feasibleLayers(constraints, order, 2), ...order.subarray(0, count)]));
 }

@@ -15,12 +15,13 @@ const FOUND_PAIRS = 2048;
 const HUGE_FROM_BYTES = 2 ** 22;
 
 /** One instruction set's functions, as c/addon.c exports them. */
-interface Addon extends Pick<Kernels, "name" | "allFinite" | "scaleRows" | "addRows"> {
+interface Addon extends Pick<Kernels, "name" | "allFinite" | "scaleRows" | "addRows" | "releaseFreed"> {
   compare(goal: number, metric: number, words: number, ...arrays: unknown[]): void;
   toEntries(formula: number, lines: Float32Array, weights: Float32Array, parameter: number): void;
   gain(entries: Entries, best: Entries, row: number): number;
   gains(entries: Entries, best: Entries, rows: Uint32Array, into: Float64Array): void;
   raise(entries: Entries, best: Entries, row: number, terms: Uint32Array): number;
+  sparseGains(...arrays: (number | ArrayBufferView)[]): number;
   searchTree(...arrays: (number | ArrayBufferView)[]): void;
   willFill(bytes: Uint8Array): void;
 }
@@ -57,7 +58,7 @@ function openDense(addon: Addon, entries: Entries, known: Float64Array): DenseRo
 }
 
 function backEndOf(addon: Addon): Kernels {
-  const { name, allFinite, scaleRows, addRows } = addon;
+  const { name, allFinite, scaleRows, addRows, releaseFreed } = addon;
   const compare = (
     goal: (typeof GOALS)[number],
     { metric, queries, candidates }: Pairs,
@@ -66,8 +67,8 @@ function backEndOf(addon: Addon): Kernels {
     addon.compare(
       GOALS.indexOf(goal),
       METRICS.indexOf(metric),
-      queries.dimensions,
-      queries.values,
+      candidates.dimensions,
+      queries.map(({ values }) => values),
       candidates.values,
       ...rest,
     );
@@ -76,6 +77,7 @@ function backEndOf(addon: Addon): Kernels {
     allFinite,
     scaleRows,
     addRows,
+    releaseFreed,
     scan(pairs, thresholds, visit) {
       // An earlier visit may have raised the threshold since the addon found the pair.
       const ifStillAbove: Visit = (query, candidate, score) => {
@@ -98,6 +100,8 @@ function backEndOf(addon: Addon): Kernels {
       compare(into instanceof Float32Array ? "floatScores" : "shortScores", pairs, stride, into),
     toEntries: (formula, ...rest) => addon.toEntries(FORMULAS.indexOf(formula), ...rest),
     openDense: (entries, best) => openDense(addon, entries, best),
+    sparseGains: ({ present, before, starts, terms, offers }, best, rows, inOrder, { places, values }) =>
+      addon.sparseGains(present, before, starts, terms, offers, best, rows, Number(inOrder), places, values),
     searchTree: (points, { points: own, leafSize, rows, boxes, earliest }, lists, isOwn) =>
       addon.searchTree(
         ...[own.dimensions, own.coordinates, leafSize, rows, boxes, earliest],

@@ -3,7 +3,7 @@
 import { allRows } from "../../shared/arrays.ts";
 import { bytesOf } from "../../shared/codec.ts";
 import { type Kernels, type Pairs, SHORT_ONE } from "../interface.ts";
-import { type Metric, roundedUp, vectorsIn } from "../vectors.ts";
+import { countIn, type Metric, roundedUp, vectorsIn } from "../vectors.ts";
 import { emptyWorkspace, type Workspace } from "./workspace.ts";
 
 /** A tile is `TILE_QUERIES` queries against `PANEL` candidates. */
@@ -35,24 +35,26 @@ function scoreTile(
       exports[metric](query, panels, panelCount, words, out + line * lineBytes);
 }
 
-/** Copies the rows of `from` that `listed` names to consecutive places at `address`, or with `back` the other way. */
+/**
+ * Copies the rows that `listed` names to consecutive places at `address`, or with `back` the other way. The rows are
+ * numbered through all the `parts`.
+ */
 function copyRows(
   { bytes }: Workspace,
-  from: Buffer,
+  parts: readonly Buffer[],
   rowBytes: number,
   listed: Uint32Array,
   address: number,
   back = false,
 ): void {
   for (let start = 0, end = 1; start < listed.length; start = end++) {
-    while (listed[end] === listed[end - 1] + 1) end++;
-    const [outside, inside, size] = [
-      listed[start] * rowBytes,
-      address + start * rowBytes,
-      (end - start) * rowBytes,
-    ];
-    if (back) bytes.copy(from, outside, inside, inside + size);
-    else from.copy(bytes, inside, outside, outside + size);
+    let [part, outside] = [0, listed[start] * rowBytes];
+    while (outside >= parts[part].length) outside -= parts[part++].length;
+    const room = (parts[part].length - outside) / rowBytes;
+    while (listed[end] === listed[end - 1] + 1 && end - start < room) end++;
+    const [inside, size] = [address + start * rowBytes, (end - start) * rowBytes];
+    if (back) bytes.copy(parts[part], outside, inside, inside + size);
+    else parts[part].copy(bytes, inside, outside, outside + size);
   }
 }
 
@@ -61,7 +63,7 @@ function batchScorer(
   workspace: Workspace,
   { metric, queries, candidates }: Pairs,
 ): (batch: Uint32Array, take: TakeLine) => void {
-  const words = queries.dimensions;
+  const words = candidates.dimensions;
   const rowBytes = 4 * words;
   const blockSize = Math.max(4 * PANEL, roundedUp(BLOCK_BYTES / rowBytes, 4 * PANEL));
   const panels = workspace.claim(roundedUp(candidates.count, PANEL) * rowBytes);
@@ -72,7 +74,7 @@ function batchScorer(
     workspace.write(copies, values);
     workspace.exports.pack(copies, count, words, panels + first * rowBytes);
   }
-  const queryBytes = bytesOf(queries.values);
+  const queryBytes = queries.map(({ values }) => bytesOf(values));
   return (batch, take) => {
     copyRows(workspace, queryBytes, rowBytes, batch, copies);
     for (let first = 0; first < candidates.count; first += blockSize) {
@@ -112,13 +114,13 @@ export const scan: Kernels["scan"] = (pairs, thresholds, visit) => {
         visit(query, first + next, floats[start + next]);
     }
   };
-  const open = allRows(pairs.queries.count).filter((query) => thresholds[query] < Infinity);
+  const open = allRows(countIn(pairs.queries)).filter((query) => thresholds[query] < Infinity);
   for (const batch of batchesOf(open)) score(batch, take);
 };
 
 export const collect: Kernels["collect"] = (pairs, rows, { size, keys, ownRows }, listed) => {
   const workspace = emptyWorkspace();
-  const [heapBytes, keyBytes] = [8 * (size + 1), bytesOf(keys)];
+  const [heapBytes, keyBytes] = [8 * (size + 1), [bytesOf(keys)]];
   const [labels, heaps] = [workspace.hold(rows), workspace.claim(BATCH * heapBytes)];
   const score = batchScorer(workspace, pairs);
   const take: TakeLine = (query, line, first, count, slot) =>
@@ -130,7 +132,7 @@ export const collect: Kernels["collect"] = (pairs, rows, { size, keys, ownRows }
       heaps + slot * heapBytes,
       size,
     );
-  for (const batch of batchesOf(listed ?? allRows(pairs.queries.count))) {
+  for (const batch of batchesOf(listed ?? allRows(countIn(pairs.queries)))) {
     copyRows(workspace, keyBytes, heapBytes, batch, heaps);
     score(batch, take);
     copyRows(workspace, keyBytes, heapBytes, batch, heaps, true);
@@ -145,7 +147,7 @@ export const scoreAll: Kernels["scoreAll"] = (pairs, into, stride) => {
     if (entryBytes === 2) workspace.exports.shortEntries(line, line, 4 * count, SHORT_ONE);
     workspace.bytes.copy(out, (query * stride + first) * entryBytes, line, line + count * entryBytes);
   };
-  for (const batch of batchesOf(allRows(pairs.queries.count))) score(batch, take);
+  for (const batch of batchesOf(allRows(countIn(pairs.queries)))) score(batch, take);
 };
 
 export const toEntries: Kernels["toEntries"] = (formula, lines, weights, parameter) => {

@@ -6,6 +6,7 @@ import { collect, scan, scoreAll, toEntries } from "./compare.ts";
 import { WasmRows } from "./dense.ts";
 import { addRows, allFinite, scaleRows } from "./rows.ts";
 
+import { sparseGains } from "./sparse.ts";
 import { searchTree } from "./tree.ts";
 
 /** Only a shard of at least this size gets a memory of its own, because each one reserves gigabytes of address space. */
@@ -24,10 +25,12 @@ export const WASM_KERNELS: Kernels = {
   scoreAll,
   toEntries,
   openDense: (entries, best) => new WasmRows(entries, best),
+  sparseGains,
   searchTree,
   allFinite,
   scaleRows,
   addRows,
+  releaseFreed() {},
   allocate(bytes, isDense) {
     if (!isDense || bytes < OWN_MEMORY_FROM) return { buffer: new SharedArrayBuffer(bytes) };
     const memory = newMemory(bytes);

@@ -53,14 +53,14 @@ export async function reducedShards(
   const [sample, start] = await drawSamples(
     measured,
     [
-      { count: size.terms, blockRows, byShortfall: 0.5 },
+      { count: size.terms < termCount ? size.terms : 0, blockRows, byShortfall: 0.5 },
       { count: size.centres, blockRows: maxBlockRows(features), byShortfall: 0.5 },
     ],
     0,
     runner,
   );
   runner.round("sample", termCount);
-  const terms = size.terms < termCount && sample.length > 0 ? asParts(sample, all[0]) : all;
+  const terms = sample.length > 0 ? asParts(sample, all[0]) : all;
 
   const steps = { strides: size.strides, width: features, picks: 0 };
   const centres = await kMeans(terms, start.length > 0 ? start : measured.seeds, steps, runner);

@@ -1,8 +1,6 @@
 /** Builds every kind of query from an oracle's three methods. */
-import type { Oracle } from "./oracle.ts";
+import type { Emit, Oracle } from "./oracle.ts";
 import { answerLength, type PartialAnswer, type Query, type QueryMeasure, queryCount } from "./queries.ts";
-
-export type Emit = (index: number, value: number) => void;
 
 /** Answers one query, and leaves the oracle as it found it. */
 export function ask(oracle: Oracle, query: Query, emit: Emit): void {
@@ -12,11 +10,8 @@ export function ask(oracle: Oracle, query: Query, emit: Emit): void {
       measureAll(oracle, rows, 0, emit);
       break;
     case "ordered":
-      for (let i = 0; i < rows.length; i++) {
-        emit(i, oracle.measure(rows[i]));
-        oracle.push(rows[i]);
-      }
-      popMany(oracle, rows.length);
+      if (oracle.measureAlong) oracle.measureAlong(rows, emit);
+      else measureAlong(oracle, rows, emit);
       break;
     case "leave-one-out":
       if (rows.length > 0) leaveOneOut(oracle, rows, 0, rows.length, emit);
@@ -52,8 +47,16 @@ function leaveOneOut(oracle: Oracle, rows: Uint32Array, start: number, end: numb
   popMany(oracle, middle - start);
 }
 
+function measureAlong(oracle: Oracle, rows: Uint32Array, emit: Emit): void {
+  for (let i = 0; i < rows.length; i++) {
+    emit(i, oracle.measure(rows[i]));
+    oracle.push(rows[i]);
+  }
+  popMany(oracle, rows.length);
+}
+
 function measureAll(oracle: Oracle, rows: Uint32Array, offset: number, emit: Emit): void {
-  if (oracle.measureAll) oracle.measureAll(rows, (i, value) => emit(offset + i, value));
+  if (oracle.measureAll) oracle.measureAll(rows, offset === 0 ? emit : (i, value) => emit(offset + i, value));
   else for (let i = 0; i < rows.length; i++) emit(offset + i, oracle.measure(rows[i]));
 }
 

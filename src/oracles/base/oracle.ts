@@ -10,7 +10,9 @@ import { bytesOf } from "../../shared/codec.ts";
 export interface Oracle {
   measure(row: number): number;
   /** Gives the same numbers as `measure`, but may leave out zeros. It is for an oracle that is faster at measuring many rows together. */
-  measureAll?(rows: Uint32Array, emit: (index: number, value: number) => void): void;
+  measureAll?(rows: Uint32Array, emit: Emit): void;
+  /** The same for measuring each row after those before it. It leaves the oracle as it was. */
+  measureAlong?(rows: Uint32Array, emit: Emit): void;
   push(row: number): void;
   pop(): void;
 }
@@ -91,3 +93,5 @@ export function pushAllowed(oracle: Oracle, rows: Iterable<number>): Uint32Array
     return true;
   });
 }
+
+export type Emit = (index: number, value: number) => void;

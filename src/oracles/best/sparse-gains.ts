@@ -1,5 +1,12 @@
-import { type SparseShard, slotOf } from "../shards/sparse-shard.ts";
+import { kernels } from "../../kernels/index.ts";
+import { slotOf } from "../../kernels/slots.ts";
+import type { Emit } from "../base/oracle.ts";
+import type { SparseShard } from "../shards/sparse-shard.ts";
 import { BestEntries, type BestOracle } from "./best-entries.ts";
+
+/** All the shards of a thread share these, which grow as needed. */
+let found = { places: new Uint32Array(0), values: new Float64Array(0) };
+let spareBest = new Float64Array(0);
 
 export class SparseGains implements BestOracle {
   readonly state: BestEntries;
@@ -19,16 +26,28 @@ export class SparseGains implements BestOracle {
     let gain = 0;
     for (let entry = starts[slot], end = starts[slot + 1]; entry < end; entry++) {
       const rise = entries[entry] - best[terms[entry]];
-      gain += rise + Math.abs(rise); // twice the rise if it is positive, with no branch to mispredict
+      if (rise > 0) gain += rise;
     }
-    return gain / 2;
+    return gain;
   }
 
-  /** Most rows have no entries in a given shard, so it tests for that first. */
-  measureAll(rows: Uint32Array, emit: (index: number, value: number) => void): void {
-    const { present } = this.shard;
-    for (let i = 0; i < rows.length; i++)
-      if ((present[rows[i] >>> 5] >>> (rows[i] & 31)) & 1) emit(i, this.measure(rows[i]));
+  measureAll(rows: Uint32Array, emit: Emit): void {
+    this.emitGains(rows, this.state.best, false, emit);
+  }
+
+  measureAlong(rows: Uint32Array, emit: Emit): void {
+    const { best } = this.state;
+    if (spareBest.length < best.length) spareBest = new Float64Array(best.length);
+    spareBest.set(best);
+    this.emitGains(rows, spareBest, true, emit);
+  }
+
+  private emitGains(rows: Uint32Array, best: Float64Array, inOrder: boolean, emit: Emit): void {
+    if (found.places.length < rows.length)
+      found = { places: new Uint32Array(rows.length), values: new Float64Array(rows.length) };
+    const { places, values } = found;
+    const count = kernels().sparseGains(this.shard, best, rows, inOrder, found);
+    for (let i = 0; i < count; i++) emit(places[i], values[i]);
   }
 
   push(row: number): void {

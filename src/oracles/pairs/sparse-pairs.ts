@@ -1,7 +1,8 @@
+import { slotOf } from "../../kernels/slots.ts";
 import type { Edges } from "../../table/edges.ts";
 import type { Extension } from "../base/multilinear.ts";
 import { RowView } from "../shards/row-view.ts";
-import { type SparseShard, slotOf, sparseShard } from "../shards/sparse-shard.ts";
+import { type SparseShard, sparseShard } from "../shards/sparse-shard.ts";
 import type { PairWeights } from "./pair-weights.ts";
 
 /** A shard of edges. A term is an edge, and each of its two ends has one entry, which holds the edge's weight. */
@@ -24,7 +25,7 @@ export function edgesIn(shard: SparseShard): CutShard {
       ends[2 * entry + 1] = (shard.termRows as Uint32Array)[view.termAt(entry)];
     }
   }
-  return cutShard(view.rowCount, { ends, weights: shard.offers });
+  return cutShard(view.rowCount, { ends, weights: shard.offers as Float64Array });
 }
 
 export class SparsePairs implements Extension {

@@ -1,5 +1,6 @@
+import { slotOf } from "../../kernels/slots.ts";
 import { type DenseShard, strideOf } from "./dense-shard.ts";
-import { type SparseShard, slotOf } from "./sparse-shard.ts";
+import type { SparseShard } from "./sparse-shard.ts";
 
 /**
  * A shard of a matrix of rows by terms, in either layout. A term is one summand of the objective, such as a row to

@@ -59,7 +59,11 @@ export const vectorPairsTask = task("vector-pairs", async (request: Request, { s
         | Float32Array
         | Uint16Array;
       done += lines.length;
-      kernels().scoreAll({ metric: short ? "short" : metric, queries, candidates }, lines, scaled.length);
+      kernels().scoreAll(
+        { metric: short ? "short" : metric, queries: [queries], candidates },
+        lines,
+        scaled.length,
+      );
       if (!(lines instanceof Float32Array)) continue;
       if (conversion) kernels().toEntries(conversion.name, lines, scaled, conversion.parameter);
       else {

@@ -10,11 +10,11 @@
  */
 
 import { bestAmong, type TopRows, TopSearch } from "../../kernels/top-search.ts";
-import { concatVectors, type Vectors, vectorsAt, vectorsIn } from "../../kernels/vectors.ts";
+import { type Vectors, vectorsIn, vectorsToStore } from "../../kernels/vectors.ts";
 
 import type { Graph } from "../../oracles/shards/size.ts";
 import type { SparseShard } from "../../oracles/shards/sparse-shard.ts";
-import { allRows, concat, groupPositions, indexes, rowsFrom, sum } from "../../shared/arrays.ts";
+import { concat, groupPositions, indexes, rowsFrom, sum, valuesAt } from "../../shared/arrays.ts";
 import { spreadRows } from "../../shared/random.ts";
 import { getAll, type Ref } from "../../shared/storage/store.ts";
 import { SECONDS_PER, type TaskWave, wave } from "../../shared/tasks/cost.ts";
@@ -74,6 +74,24 @@ export async function approximateShards(
   const [model] = await runner.each(trainTask, [{ ...wanted, sample, tests, testRows, centreCount, count }]);
 
   const request = { ...wanted, model };
+  const { plan, used, contents } = await sortByRegion(chunks, request, count, runner);
+  const built = await runner.each(
+    searchTask,
+    contents.map((_, own) => ({ ...request, plan, contents, used, own })),
+  );
+
+  const rows = testRows.length >>> 1;
+  const value = sum(built.map(({ hits }) => hits)) / (rows * (wanted.neighbors - 1));
+  return { shards: built.map(({ shard }) => shard), recall: { value, rows } };
+}
+
+/** Steps 2 to 4. The chunks' sections are as large as the table, and are no longer held once it returns. */
+async function sortByRegion(
+  chunks: Chunk<Ref<VectorBlock>>[],
+  request: Request,
+  count: number,
+  runner: TaskRunner,
+): Promise<{ plan: Ref<Plan>; used: number[]; contents: Ref<Section>[] }> {
   const sorted = await runner.each(
     assignTask,
     chunks.map((chunk) => ({ ...request, chunk, count })),
@@ -83,18 +101,14 @@ export async function approximateShards(
   ]);
   const members = indexes(count).map((region) => sorted.flatMap(({ sections }) => sections[region] ?? []));
   const used = indexes(count).filter((region) => members[region].length > 0);
-  const contents = await runner.each(
-    collectTask,
-    used.map((region) => members[region]),
-  );
-  const built = await runner.each(
-    searchTask,
-    contents.map((_, own) => ({ ...request, plan, contents, used, own })),
-  );
-
-  const rows = testRows.length >>> 1;
-  const value = sum(built.map(({ hits }) => hits)) / (rows * (wanted.neighbors - 1));
-  return { shards: built.map(({ shard }) => shard), recall: { value, rows } };
+  return {
+    plan,
+    used,
+    contents: await runner.each(
+      collectTask,
+      used.map((region) => members[region]),
+    ),
+  };
 }
 
 const trainTask = task(
@@ -113,13 +127,15 @@ const trainTask = task(
   },
 );
 
-function sectionAt({ vectors, weights, rows, cells }: Section, places: ArrayLike<number>): Section {
-  const at = new Uint32Array(places);
+/** Some rows of several sections, in the order given, to be stored. */
+function sectionOf(parts: readonly { section: Section; positions: ArrayLike<number> }[]): Section {
+  const joined = <Key extends "weights" | "rows" | "cells">(key: Key): Section[Key][] =>
+    parts.map(({ section, positions }) => valuesAt(section[key], positions));
   return {
-    vectors: vectorsAt(vectors, at),
-    weights: new Float64Array(at).map((place) => weights[place]),
-    rows: at.map((place) => rows[place]),
-    cells: at.map((place) => cells[place]),
+    vectors: vectorsToStore(parts.map(({ section, positions }) => ({ vectors: section.vectors, positions }))),
+    weights: concat(Float64Array, joined("weights")),
+    rows: concat(Uint32Array, joined("rows")),
+    cells: concat(Uint32Array, joined("cells")),
   };
 }
 
@@ -148,7 +164,7 @@ const assignTask = task(
 
     const bins = groupPositions(rows.length, count, (place) => model.cells.regions[cells[place]]);
     const refs = await store.putSections<unknown>([
-      ...bins.map((places) => sectionAt({ ...block, rows, cells }, places)),
+      ...bins.map((positions) => sectionOf([{ section: { ...block, rows, cells }, positions }])),
       { truth, sizes },
     ]);
     const sections = bins.map((places, region) =>
@@ -176,27 +192,15 @@ const calibrateTask = task(
 /** Joins a region's sections, sorted by cell and then by row. */
 const collectTask = task("collect-cells", async (refs: Ref<Section>[], { store }): Promise<Ref<Section>> => {
   const sections = await getAll(store, refs);
-  const all = {
-    vectors: concatVectors(sections.map(({ vectors }) => vectors)),
-    weights: concat(
-      Float64Array,
-      sections.map(({ weights }) => weights),
-    ),
-    rows: concat(
-      Uint32Array,
-      sections.map(({ rows }) => rows),
-    ),
-    cells: concat(
-      Uint32Array,
-      sections.map(({ cells }) => cells),
-    ),
-  };
-  return store.put(
-    sectionAt(
-      all,
-      allRows(all.rows.length).sort((a, b) => all.cells[a] - all.cells[b] || a - b),
-    ),
-  );
+  const runs = new Map<number, { section: Section; positions: number[] }[]>();
+  for (const section of sections)
+    section.cells.forEach((cell, position) => {
+      const ofCell = runs.get(cell) ?? [];
+      runs.set(cell, ofCell);
+      if (ofCell.at(-1)?.section !== section) ofCell.push({ section, positions: [] });
+      ofCell[ofCell.length - 1].positions.push(position);
+    });
+  return store.put(sectionOf([...runs].sort(([a], [b]) => a - b).flatMap(([, ofCell]) => ofCell)));
 });
 
 /** For each cell, the terms that search it. */

@@ -65,7 +65,8 @@ export function neighbourShard(
   const own = selfScores(vectors, metric);
   const starts = new Uint32Array(vectors.count + 1);
   const rows = new Uint32Array(vectors.count * (found.size + 1));
-  const entries = new Float64Array(rows.length);
+  // Rows in 16 bits have no weights, so their entries are scores, which 32 bits hold exactly.
+  const entries = new (measure.similarity.short ? Float32Array : Float64Array)(rows.length);
   let entry = 0;
   for (let term = 0; term < vectors.count; term++) {
     if (!apart) {

@@ -1,9 +1,26 @@
-/** Selects, joins and arranges blocks of terms. */
+/** Selects, joins and arranges blocks of terms. A block of vectors that it returns is fit only to be stored. */
 
+import { vectorsToStore } from "../../kernels/vectors.ts";
 import { concat, valuesAt } from "../../shared/arrays.ts";
-import { blockAt, concatBlocks } from "../features/blocks.ts";
+import type { Block, PointBlock, VectorBlock } from "../features/blocks.ts";
 import { buildKdTree } from "../geometry/kd-tree.ts";
+import { concatPoints, pointsAt } from "../geometry/points.ts";
 import type { TermBlock, Terms } from "./terms.ts";
+
+function featuresOf(
+  parts: readonly { block: Block; positions?: number[] }[],
+): Omit<PointBlock, "weights"> | Omit<VectorBlock, "weights"> {
+  if ("vectors" in parts[0].block)
+    return {
+      vectors: vectorsToStore(
+        parts.map(({ block, positions }) => ({ vectors: (block as VectorBlock).vectors, positions })),
+      ),
+    };
+  const points = parts.map(({ block, positions }) =>
+    positions ? pointsAt((block as PointBlock).points, positions) : (block as PointBlock).points,
+  );
+  return { points: concatPoints(points) };
+}
 
 /**
  * The terms at some positions. Each one's weight and limits are multiplied by its factor. If the features are in several
@@ -25,10 +42,10 @@ export function termsAt(
     end += some.weights.length;
     const own: number[] = [];
     while (next < positions.length && positions[next] < end) own.push(positions[next++] - start);
-    return blockAt(some, own);
+    return { block: some, positions: own };
   });
   return {
-    ...(chosen.length === 1 ? chosen[0] : concatBlocks(chosen)),
+    ...featuresOf(chosen),
     rows: valuesAt(block.rows, positions),
     weights: scaled(block.weights) as Float64Array,
     caps: scaled(block.caps),
@@ -47,7 +64,17 @@ export function concatTerms(blocks: readonly TermBlock[]): TermBlock {
     Uint32Array,
     blocks.map((block) => block.rows),
   );
-  return { ...concatBlocks(blocks), rows, caps: joined("caps"), floors: joined("floors") };
+  const weights = concat(
+    Float64Array,
+    blocks.map((block) => block.weights),
+  );
+  return {
+    ...featuresOf(blocks.map((block) => ({ block }))),
+    weights,
+    rows,
+    caps: joined("caps"),
+    floors: joined("floors"),
+  };
 }
 
 /** Makes a block ready to be scanned. Points are put in the order of a k-d tree, and vectors stay as they are. */

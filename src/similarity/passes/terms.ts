@@ -7,7 +7,7 @@
 
 import { kernels } from "../../kernels/index.ts";
 import type { Nearest, Pairs, Visit } from "../../kernels/interface.ts";
-import type { Metric } from "../../kernels/vectors.ts";
+import type { Metric, Vectors } from "../../kernels/vectors.ts";
 import { type EntryShard, RowView } from "../../oracles/shards/row-view.ts";
 import type { Terms as ShardTerms } from "../../oracles/shards/terms.ts";
 import { concat, rowsFrom } from "../../shared/arrays.ts";
@@ -17,6 +17,7 @@ import type { Block, PointBlock, VectorBlock } from "../features/blocks.ts";
 import { type RowRange, viewRange } from "../features/row-ranges.ts";
 import type { KdTree } from "../geometry/kd-tree.ts";
 import { nearestPoints } from "../geometry/nearest.ts";
+import { concatPoints } from "../geometry/points.ts";
 import { scanPoints } from "../geometry/scan.ts";
 import type { Measure } from "../metrics/base/similarity.ts";
 import { metricOf, similarityAt, similarityNamed, similarityOfScore } from "../metrics/index.ts";
@@ -155,7 +156,7 @@ export class Terms {
   /** Visits each pair whose score is above the term's threshold. With `inOrder`, a term meets the set's rows in order. */
   async scan(set: RowSet | Block, thresholds: Float64Array, visit: Visit, inOrder = false): Promise<void> {
     for await (const [block, first] of this.blocksOf(set))
-      this.scanBlock(block, thresholds, shifted(visit, 0, first), inOrder);
+      this.scanBlock(block, thresholds, shifted(visit, first), inOrder);
   }
 
   /**
@@ -175,34 +176,34 @@ export class Terms {
       return { scores, places };
     }
     for await (const [block, first] of this.blocksOf(set)) {
-      for (const { own, start, end } of rangesOf(this.blocks)) {
-        const best = { scores: scores.subarray(start, end), places: places.subarray(start, end) };
-        if (metric)
-          kernels().nearest(pairsOf(metric, own, block), best, first, visit && shifted(visit, start, first));
-        else nearestPoints((own as PointBlock).points, (block as PointBlock).points, best, first);
-      }
+      if (metric)
+        kernels().nearest(
+          pairsOf(metric, this.blocks, block),
+          { scores, places },
+          first,
+          visit && shifted(visit, first),
+        );
+      else
+        nearestPoints(
+          concatPoints(this.blocks.map((own) => (own as PointBlock).points)),
+          (block as PointBlock).points,
+          { scores, places },
+          first,
+        );
     }
     return { scores, places };
   }
 }
 
-const shifted = (visit: Visit, firstTerm: number, firstPlace: number): Visit =>
-  firstTerm + firstPlace === 0
-    ? visit
-    : (term, place, score) => visit(firstTerm + term, firstPlace + place, score);
+const shifted = (visit: Visit, first: number): Visit =>
+  first === 0 ? visit : (term, place, score) => visit(term, first + place, score);
 
-/** Each block, and the range of the terms that it has. */
-export function rangesOf(blocks: readonly Block[]): { own: Block; start: number; end: number }[] {
-  let end = 0;
-  return blocks.map((own) => {
-    end += own.weights.length;
-    return { own, start: end - own.weights.length, end };
-  });
-}
+export const vectorsOf = (blocks: readonly Block[]): Vectors[] =>
+  blocks.map((block) => (block as VectorBlock).vectors);
 
-const pairsOf = (metric: Metric, terms: Block, others: Block | { rows: Uint32Array }): Pairs => ({
+const pairsOf = (metric: Metric, terms: readonly Block[], others: Block | { rows: Uint32Array }): Pairs => ({
   metric,
-  queries: (terms as VectorBlock).vectors,
+  queries: vectorsOf(terms),
   candidates: (others as VectorBlock).vectors,
 });
 
@@ -227,12 +228,10 @@ function pointScanner(block: PointBlock & Pick<TermBlock, "tree">): ScanBlock {
   return (others, ...request) => scanPoints(tree, (others as PointBlock).points, ...request);
 }
 
-function vectorScanner(blocks: readonly Block[], metric: Metric): ScanBlock {
-  return (others, thresholds, visit) => {
-    for (const { own, start, end } of rangesOf(blocks))
-      kernels().scan(pairsOf(metric, own, others), thresholds.subarray(start, end), shifted(visit, start, 0));
-  };
-}
+const vectorScanner =
+  (blocks: readonly Block[], metric: Metric): ScanBlock =>
+  (others, thresholds, visit) =>
+    kernels().scan(pairsOf(metric, blocks, others), thresholds, visit);
 
 /** A score is an entry without the term's weight. */
 function entryScanner(shard: EntryShard & ShardTerms): ScanBlock {

@@ -1,10 +1,10 @@
 /** Lists each term's best rows in a set. */
 
 import { NOBODY, TopSearch } from "../../kernels/top-search.ts";
-import { concatVectors, type Metric, vectorsAt } from "../../kernels/vectors.ts";
+import { type Metric, vectorsAt } from "../../kernels/vectors.ts";
 import { rowsFrom, valuesAt } from "../../shared/arrays.ts";
 import type { VectorBlock } from "../features/blocks.ts";
-import { type RowSet, rangesOf, type Terms } from "./terms.ts";
+import { type RowSet, type Terms, vectorsOf } from "./terms.ts";
 
 /**
  * The lists of some terms, one after another, with `width` slots each. An empty slot has the place NOBODY. Nothing may
@@ -35,16 +35,20 @@ export function topLists(
 }
 
 const listsByKernels: typeof topLists = async (terms, open, set, width, thresholds) => {
-  const queries = rangesOf(terms.blocks).map(({ own, start, end }) => {
-    const { vectors } = own as VectorBlock;
-    const positions = open.filter((term) => term >= start && term < end).map((term) => term - start);
-    return positions.length === vectors.count ? vectors : vectorsAt(vectors, positions);
+  let next = 0;
+  let end = 0;
+  const queries = vectorsOf(terms.blocks).map((vectors) => {
+    const [start, first] = [end, next];
+    end += vectors.count;
+    while (next < open.length && open[next] < end) next++;
+    return next - first === vectors.count
+      ? vectors
+      : vectorsAt(
+          vectors,
+          open.slice(first, next).map((term) => term - start),
+        );
   });
-  const search = new TopSearch(
-    terms.metric as Metric,
-    queries.length === 1 ? queries[0] : concatVectors(queries),
-    width,
-  );
+  const search = new TopSearch(terms.metric as Metric, queries, width);
   search.startFrom(valuesAt(thresholds, open));
   for await (const [block, first] of terms.blocksOf(set)) {
     const { vectors } = block as VectorBlock;

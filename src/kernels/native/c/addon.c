@@ -5,10 +5,16 @@
  */
 #define NAPI_VERSION 8
 #include <node_api.h>
+#include <stdlib.h>
 #include <sys/mman.h>
 
 #include "processor.h"
 #include "tree.h"
+
+#ifdef __GLIBC__
+/* It is weak, so that the addon also loads with a C library that lacks it. */
+extern int malloc_trim(size_t) __attribute__((weak));
+#endif
 
 #define MAX_ARGUMENTS 12
 
@@ -42,16 +48,18 @@ static bool is_valid(Call *call) {
   return call->valid;
 }
 
-static Array any_array(Call *call, int index) {
+static Array array_in(napi_env env, napi_value value) {
   Array array = {0};
   napi_typedarray_type type;
-  if (napi_get_typedarray_info(call->env, call->arguments[index], &type, &array.length, &array.data, NULL, NULL) != napi_ok)
+  if (napi_get_typedarray_info(env, value, &type, &array.length, &array.data, NULL, NULL) != napi_ok)
     return (Array){0};
   const bool is_wide = type == napi_float64_array || type == napi_bigint64_array;
   const bool is_short = type == napi_uint16_array || type == napi_int16_array;
   array.item_bytes = is_wide ? 8 : is_short ? 2 : type >= napi_int32_array ? 4 : 1;
   return array;
 }
+
+static Array any_array(Call *call, int index) { return array_in(call->env, call->arguments[index]); }
 
 /* An array of at least `length` items of `item_bytes`. */
 static Array array_of(Call *call, int index, size_t item_bytes, size_t length) {
@@ -94,6 +102,22 @@ static bool flush(Comparison *job) {
   return napi_call_function(env, running->take_found, running->take_found, 1, &count, NULL) == napi_ok;
 }
 
+/* Reads the list of the queries' parts, and counts the queries. The caller frees the result. */
+static Part *parts_of(Call *call, int index, size_t words, size_t *count) {
+  uint32_t length = 0;
+  expect(call, napi_get_array_length(call->env, call->arguments[index], &length) == napi_ok);
+  Part *parts = malloc(((size_t)length + 1) * sizeof *parts);
+  expect(call, parts);
+  for (uint32_t i = 0; call->valid && i < length; i++) {
+    napi_value item = NULL;
+    napi_get_element(call->env, call->arguments[index], i, &item);
+    const Array rows = array_in(call->env, item);
+    expect(call, rows.item_bytes == 4);
+    parts[i] = (Part){rows.data, *count += rows.length / words};
+  }
+  return parts;
+}
+
 /* compare(goal, metric, words, queries, candidates, …), where the other arguments depend on the goal. */
 static napi_value compare(napi_env env, napi_callback_info info) {
   Running running = {.call = call_of(env, info)};
@@ -102,9 +126,10 @@ static napi_value compare(napi_env env, napi_callback_info info) {
   job->goal = (Goal)count_of(call, 0, SCAN, SHORT_SCORES);
   job->metric = (Metric)count_of(call, 1, DOT, OVERLAPS);
   job->words = count_of(call, 2, 1, UINT32_MAX);
-  const Array queries = array_of(call, 3, 4, 0), candidates = array_of(call, 4, 4, 0);
-  const size_t count = job->query_count = queries.length / job->words;
-  job->queries = queries.data;
+  Part *parts = parts_of(call, 3, job->words, &job->query_count);
+  const Array candidates = array_of(call, 4, 4, 0);
+  const size_t count = job->query_count;
+  job->parts = parts;
   job->candidates = candidates.data;
   job->candidate_count = candidates.length / job->words;
 
@@ -139,6 +164,7 @@ static napi_value compare(napi_env env, napi_callback_info info) {
   bool has_thrown = false;
   if (is_valid(call) && !call->kernels->compare(job) && napi_is_exception_pending(env, &has_thrown) == napi_ok && !has_thrown)
     napi_throw_range_error(env, "ERR_MEMORY_ALLOCATION_FAILED", "the kernels' memory allocation failed");
+  free(parts);
   return NULL;
 }
 
@@ -201,6 +227,33 @@ static napi_value raise_best(napi_env env, napi_callback_info info) {
   const size_t row = count_of(&call, 2, 0, count - 1);
   uint32_t *terms = array_of(&call, 3, 4, call.valid ? dense.row_bytes / dense.entry_bytes : 0).data;
   return is_valid(&call) ? number_value(env, call.kernels->raise(&dense, row, terms)) : NULL;
+}
+
+/* sparseGains(present, before, starts, terms, entries, best, rows, inOrder, places, values) */
+static napi_value sparse_gains(napi_env env, napi_callback_info info) {
+  Call call = call_of(env, info);
+  const Array present = array_of(&call, 0, 4, 0), starts = array_of(&call, 2, 4, 1), terms = array_of(&call, 3, 4, 0);
+  const Array best = array_of(&call, 5, 8, 0), rows = array_of(&call, 6, 4, 0);
+  const size_t entry_bytes = any_array(&call, 4).item_bytes == 4 ? 4 : 8;
+  const SparseRows shard = {
+      .present = present.data,
+      .before = array_of(&call, 1, 4, present.length).data,
+      .starts = starts.data,
+      .terms = terms.data,
+      .entries = array_of(&call, 4, entry_bytes, terms.length).data,
+      .entry_bytes = entry_bytes,
+      .best = best.data,
+      .word_count = present.length,
+      .slot_count = starts.length - 1,
+      .entry_count = terms.length,
+      .term_count = best.length,
+  };
+  const bool in_order = count_of(&call, 7, 0, 1);
+  uint32_t *places = array_of(&call, 8, 4, rows.length).data;
+  double *values = array_of(&call, 9, 8, rows.length).data;
+  const int64_t count = call.valid ? call.kernels->sparse_gains(&shard, rows.data, rows.length, in_order, places, values) : -1;
+  expect(&call, count >= 0);
+  return is_valid(&call) ? number_value(env, (double)count) : NULL;
 }
 
 /* searchTree(dimensions, coordinates, leafSize, rows, boxes, earliest, points, isOwn, size, open, rows, distances) */
@@ -282,13 +335,22 @@ static napi_value will_fill(napi_env env, napi_callback_info info) {
   return NULL;
 }
 
+/* releaseFreed() */
+static napi_value release_freed(napi_env env, napi_callback_info info) {
+  (void)env, (void)info;
+#ifdef __GLIBC__
+  if (malloc_trim) malloc_trim(0);
+#endif
+  return NULL;
+}
+
 static const struct {
   const char *name;
   napi_callback run;
 } FUNCTIONS[] = {
     {"compare", compare},      {"toEntries", to_entries}, {"gain", gain},        {"gains", gains},
     {"raise", raise_best},     {"allFinite", all_finite}, {"addRows", add_rows}, {"scaleRows", scale_rows},
-    {"willFill", will_fill},   {"searchTree", search_tree_for},
+    {"willFill", will_fill},   {"searchTree", search_tree_for}, {"sparseGains", sparse_gains}, {"releaseFreed", release_freed},
 };
 
 NAPI_MODULE_INIT() {

@@ -33,8 +33,8 @@ static void *allocate(Allocations *all, size_t bytes) {
 typedef struct {
   size_t count;
   uint32_t queries[BATCH];
-  /* The rows that the tiles read. A last tile that is not full repeats a row. */
-  const uint32_t *rows[BATCH];
+  /* The queries' own rows, and those that the tiles read, which may be rounded. A last tile that is not full repeats one. */
+  const uint32_t *own[BATCH], *rows[BATCH];
   CoarseQuery coarse[BATCH];
   /* Each query's scores and maxima, `stride` and `panels` apart. */
   float *scores;
@@ -81,12 +81,19 @@ INLINE void score_span(const Comparison *job, Batch *batch, const Coarse *coarse
   }
 }
 
+INLINE const uint32_t *row_of(const Comparison *job, size_t query) {
+  size_t start = 0;
+  const Part *part = job->parts;
+  while (query >= part->end) start = part++->end;
+  return part->rows + (query - start) * job->words;
+}
+
 /* Fills the batch with the next queries that can still find anything, and returns the position after them. */
 INLINE size_t next_batch(const Comparison *job, size_t position, Batch *batch) {
   for (batch->count = 0; batch->count < BATCH && position < job->query_count; position++) {
     const uint32_t query = job->listed ? job->listed[position] : (uint32_t)position;
     if (job->thresholds && job->thresholds[query] == INFINITY) continue;
-    batch->rows[batch->count] = job->queries + query * job->words;
+    batch->own[batch->count] = batch->rows[batch->count] = row_of(job, query);
     // Queries may be far apart. Asking for them all at once overlaps the waits.
     for (size_t line = 0; line < 4; line++) __builtin_prefetch((const void *)((uintptr_t)batch->rows[batch->count] + 64 * line));
     if (job->heaps) __builtin_prefetch(job->heaps + query * (job->heap_size + 1));
@@ -131,15 +138,17 @@ INLINE bool compare_with(Comparison *job, Allocations *all) {
     }
     for (size_t i = batch.count; i < BATCH; i++) batch.rows[i] = batch.rows[0], batch.coarse[i] = batch.coarse[0];
 
-    // The next batch's rows are fetched from memory while this one's products run.
+    // If the rows follow each other, the next batch's are fetched from memory while this one's products run.
     const size_t steps = rounded_up(count, PANEL) / PANEL * (is_coarse ? coarse.words : job->words);
-    Prefetch prefetch = {(uintptr_t)job->queries + 4 * position * job->words, 0};
-    if (!job->listed) prefetch.step = least(64, 4 * TILE_QUERIES * job->words / steps + 1);
+    const uint32_t *last = batch.own[batch.count - 1];
+    Prefetch prefetch = {(uintptr_t)(last + job->words), 0};
+    if (batch.queries[batch.count - 1] - batch.queries[0] < BATCH)
+      prefetch.step = least(64, 4 * TILE_QUERIES * job->words / steps + 1);
     for (size_t first = 0; first < count; first += span, prefetch.step = 0) {
       const size_t end = least(count, first + span);
       score_span(job, &batch, is_coarse ? &coarse : NULL, panels, first, end, prefetch);
       for (size_t i = 0; i < batch.count; i++) {
-        const Line line = {batch.queries[i], first, end - first, batch.scores + i * batch.stride,
+        const Line line = {batch.queries[i], batch.own[i], first, end - first, batch.scores + i * batch.stride,
                            batch.maxima + i * batch.panels, is_coarse ? batch.coarse[i].error : 0};
         if (!take_line(job, &line)) return false;
       }

@@ -8,6 +8,7 @@
 
 typedef struct {
   uint32_t query;
+  const uint32_t *row;
   /* The scores of `count` candidates from `first` on, padded with −∞ to whole panels. */
   size_t first, count;
   const float *scores;
@@ -96,8 +97,8 @@ INLINE bool take_pair(const Goal goal, Comparison *job, Pair pair) {
 }
 
 /* Scores up to PAIRS_AT_ONCE candidates exactly, because their coarse scores did not rule them out, and uses them. */
-INLINE bool take_rescored(const Goal goal, Comparison *job, uint32_t query, const uint32_t *candidates, size_t count) {
-  const uint32_t *row = job->queries + query * job->words, *rows[PAIRS_AT_ONCE];
+INLINE bool take_rescored(const Goal goal, Comparison *job, const Line *line, const uint32_t *candidates, size_t count) {
+  const uint32_t query = line->query, *row = line->row, *rows[PAIRS_AT_ONCE];
   float scores[PAIRS_AT_ONCE];
   for (size_t i = 0; i < PAIRS_AT_ONCE; i++) rows[i] = job->candidates + candidates[least(i, count - 1)] * job->words;
   if (job->metric != SHORT) score_floats(job->metric, row, rows, job->words, scores);
@@ -140,13 +141,13 @@ INLINE bool search_line(const Goal goal, Comparison *job, const Line *line) {
         __builtin_prefetch(job->candidates + pair.candidate * job->words);
         waiting[waiting_count++] = pair.candidate;
         if (waiting_count < PAIRS_AT_ONCE) continue;
-        if (!take_rescored(goal, job, query, waiting, waiting_count)) return false;
+        if (!take_rescored(goal, job, line, waiting, waiting_count)) return false;
         waiting_count = 0;
       }
       floor = larger(floor, lowered(threshold_of(goal, job, query), error));
     }
   }
-  return waiting_count == 0 || take_rescored(goal, job, query, waiting, waiting_count);
+  return waiting_count == 0 || take_rescored(goal, job, line, waiting, waiting_count);
 }
 
 /* As `shortEntries` in ../../wasm/assembly/entries.ts. */

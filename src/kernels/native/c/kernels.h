@@ -21,12 +21,19 @@ typedef struct {
   float score;
 } Pair;
 
+/* Some of the queries. `end` counts these and all before them. */
+typedef struct {
+  const uint32_t *rows;
+  size_t end;
+} Part;
+
 /* A comparison of some queries with all of some candidates. Both are rows of `words` 32-bit words. */
 typedef struct Comparison {
   Metric metric;
   Goal goal;
   size_t words, query_count, candidate_count;
-  const uint32_t *queries, *candidates;
+  const Part *parts;
+  const uint32_t *candidates;
 
   /* SCAN, RECORDS and NEAREST. The last two raise the thresholds, and set `places` to `first_place` + the candidate. */
   double *thresholds;
@@ -57,12 +64,22 @@ typedef struct {
 } DenseRows;
 
 typedef struct {
+  const uint32_t *present, *before, *starts, *terms;
+  const void *entries;
+  double *best;
+  size_t entry_bytes, word_count, slot_count, entry_count, term_count;
+} SparseRows;
+
+typedef struct {
   const char *name;
   /* Returns false if there is no memory, or if `flush` did. */
   bool (*compare)(Comparison *);
   void (*to_entries)(Formula, float *line, const float *weights, size_t count, float parameter);
   double (*gain)(const DenseRows *, size_t row);
   uint32_t (*raise)(const DenseRows *, size_t row, uint32_t *terms);
+  /* Returns the number of gains, or −1 if the shard points outside its arrays. */
+  int64_t (*sparse_gains)(const SparseRows *, const uint32_t *rows, size_t count, bool in_order, uint32_t *places,
+                          double *values);
   bool (*all_finite)(const float *values, size_t count);
   void (*scale_rows)(const float *values, size_t count, size_t columns, double *squares, void *out, bool shorts);
   void (*add_row)(double *sums, const void *row, size_t columns, double weight, size_t item_bytes);

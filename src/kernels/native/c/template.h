@@ -15,5 +15,6 @@
 #include "compare.h"
 #include "dense.h"
 #include "rows.h"
+#include "sparse.h"
 
-const Kernels KERNELS = {NAME, compare, to_entries, gain, raise_best, all_finite, scale_rows, add_row};
+const Kernels KERNELS = {NAME, compare, to_entries, gain, raise_best, sparse_gains, all_finite, scale_rows, add_row};

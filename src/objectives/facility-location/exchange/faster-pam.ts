@@ -6,7 +6,7 @@
 
 import type { Constraints } from "../../../constraints/intersection/constraints.ts";
 import { Swaps } from "../../../constraints/intersection/swaps.ts";
-import { allRows } from "../../../shared/arrays.ts";
+import { allRows, highestFirst } from "../../../shared/arrays.ts";
 import type { Ref } from "../../../shared/storage/store.ts";
 import { task } from "../../../shared/tasks/task.ts";
 import { NONE } from "../../../table/where.ts";
@@ -63,10 +63,13 @@ export class Search {
     this.cheapestFirst = places
       .filter((place) => picked[place])
       .sort((a, b) => losses[a] - losses[b] || a - b);
-    const mostPromisingFirst = places
-      .filter((place) => !picked[place])
-      .sort((a, b) => changes[b] - changes[a] || a - b);
-    return mostPromisingFirst.filter((place) => this.tryRow(place)).length;
+    let count = 0;
+    for (const place of highestFirst(
+      places.filter((place) => !picked[place]),
+      changes,
+    ))
+      if (this.tryRow(place)) count++;
+    return count;
   }
 
   /** Measures every unpicked row, and makes no exchange. */
@@ -79,8 +82,9 @@ export class Search {
     const { lists, best, second, holder, losses, regained, picked, rows, swaps } = this;
     const { firsts, terms, values } = lists.byPlace;
     const touched: number[] = [];
-    let [gain, noise] = [0, 0];
-    for (let at = firsts[place]; at < firsts[place + 1]; at++) {
+    let gain = 0;
+    let noise = 0;
+    for (let at = firsts[place], end = firsts[place + 1]; at < end; at++) {
       const term = terms[at];
       const value = values[at];
       if (value <= second[term]) continue;
@@ -175,7 +179,7 @@ export const exchangeTask = task(
     const others = allRows(rows.length).filter((place) => !picked[place]);
     return {
       picks: rows.filter((_, place) => picked[place]),
-      runnersUp: others.sort((a, b) => changes[b] - changes[a] || a - b).map((place) => rows[place]),
+      runnersUp: highestFirst(others, changes).map((place) => rows[place]),
     };
   },
 );

@@ -12,9 +12,6 @@ import { allowedAlone } from "../candidates/choose.ts";
 import { improve, Search } from "./faster-pam.ts";
 import type { JoinedLists } from "./lists.ts";
 
-/** One task holds all the shards, and two more copies of their entries. So it is used only up to this many. */
-export const MAX_EXCHANGED_ENTRIES = 2 ** 24;
-
 /** Later sweeps gain next to nothing. */
 const SWEEPS = 3;
 
