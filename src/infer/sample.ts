@@ -2,7 +2,7 @@
 
 import { indexes, sum } from "../shared/arrays.ts";
 import { hashOf, spreadRows } from "../shared/random.ts";
-import { type Cell, isBlank, listIn, numberIn, textOf } from "../table/cells.ts";
+import { type Cell, isBlank, isList, listIn, numberIn, textOf } from "../table/cells.ts";
 import type { ChunkReader } from "../table/chunks.ts";
 
 const ROWS_PER_CHUNK = 2000;
@@ -22,9 +22,10 @@ export const isIdName = (name: string): boolean =>
   /(^|[\s_.-])(id|uid|uuid|guid|key|code|zip|index|idx)$/i.test(name) || /[a-z](Id|ID)$/.test(name);
 
 function sampled(cell: Cell): Sampled {
-  const numbers = listIn(cell)?.map((item) => numberIn(item));
+  const list = listIn(cell);
+  const numbers = list && Array.from(list, (item) => numberIn(item));
   if (numbers?.every(Number.isFinite)) return numbers;
-  return Array.isArray(cell) ? { items: true } : textOf(cell);
+  return isList(cell) ? { items: true } : textOf(cell);
 }
 
 export const sampleReader: ChunkReader<null, SampleChunk> = {
@@ -38,7 +39,9 @@ export const sampleReader: ChunkReader<null, SampleChunk> = {
       hashes: columns.map((column) => {
         if (column > 1 && !isIdName(header[column])) return null;
         const cells = indexes(rowCount).map((row) => cellAt(row, column));
-        return cells.some(isBlank) ? null : Float64Array.from(cells, (cell) => hashOf(textOf(cell)));
+        return cells.some((cell) => isList(cell) || isBlank(cell))
+          ? null
+          : Float64Array.from(cells, (cell) => hashOf(textOf(cell)));
       }),
     };
   },

@@ -2,7 +2,7 @@
 
 import { InputError } from "../shared/errors.ts";
 import { listed } from "../shared/wording.ts";
-import type { Kernels } from "./interface.ts";
+import type { Kernels } from "./base/interface.ts";
 import { nativeKernels } from "./native/index.ts";
 import { WASM_KERNELS } from "./wasm/index.ts";
 

@@ -1,7 +1,7 @@
 import { allRows } from "../shared/arrays.ts";
+import type { Heaps } from "./base/interface.ts";
+import { countIn, type Metric, type Vectors } from "./base/vectors.ts";
 import { kernels } from "./index.ts";
-import type { Heaps } from "./interface.ts";
-import { countIn, type Metric, type Vectors } from "./vectors.ts";
 
 /** The row number in a result slot that no candidate has filled. */
 export const NOBODY = 0xffffffff;

@@ -4,6 +4,10 @@ import { quote } from "../shared/wording.ts";
 /** A cell as its file has it: text in CSV, and in JSON Lines and Parquet also a number, a list, or nothing. */
 export type Cell = string | number | bigint | boolean | object | null | undefined;
 
+/** A list from Parquet may be a typed array of floats. */
+export const isList = (cell: Cell): cell is readonly Cell[] =>
+  Array.isArray(cell) || cell instanceof Float32Array || cell instanceof Float64Array;
+
 /** A decimal number. `Number()` alone would also accept "", "0x10" and "Infinity". */
 const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?$/;
 /** The largest number allowed in a cell. It keeps a weighted sum of squared distances finite. */
@@ -23,7 +27,7 @@ export function textOf(cell: Cell): string {
 function jsonOf(cell: Cell): string {
   if (typeof cell === "bigint") return String(cell);
   if (cell instanceof Uint8Array) return JSON.stringify(textOf(cell));
-  if (Array.isArray(cell)) return `[${cell.map(jsonOf).join(",")}]`;
+  if (isList(cell)) return `[${Array.from(cell, jsonOf).join(",")}]`;
   if (typeof cell !== "object" || cell === null) return JSON.stringify(cell ?? null);
   const entries = Object.entries(cell).map(([key, item]) => `${JSON.stringify(key)}:${jsonOf(item)}`);
   return `{${entries.join(",")}}`;
@@ -31,7 +35,7 @@ function jsonOf(cell: Cell): string {
 
 /** The items of a list of numbers, or of text such as "[1, 2]" or "[1 2]", which is how pandas saves one as CSV. */
 export function listIn(cell: Cell): readonly Cell[] | undefined {
-  if (Array.isArray(cell)) return cell;
+  if (isList(cell)) return cell;
   const text = typeof cell === "string" ? cell.trim() : "";
   if (!text.startsWith("[") || !text.endsWith("]")) return undefined;
   const inside = text.slice(1, -1).trim();
@@ -69,12 +73,11 @@ export const isUsable = (value: number): boolean => Math.abs(value) <= MAX_NUMBE
 export const isNumeric = (cell: Cell): boolean =>
   isUsable(numberIn(cell, ".")) || isUsable(numberIn(cell, ","));
 
-export const isBlank = (cell: Cell): boolean =>
-  (Array.isArray(cell) ? cell : textOf(cell).trim()).length === 0;
+export const isBlank = (cell: Cell): boolean => (isList(cell) ? cell : textOf(cell).trim()).length === 0;
 
 /** Whether a cell is empty, or is one of the words that programs write for a missing number. */
 export const isMissing = (cell: Cell): boolean =>
-  !Array.isArray(cell) && /^(|#?N\/?A|NaN|null|None|<NA>)$/i.test(textOf(cell).trim());
+  !isList(cell) && /^(|#?N\/?A|NaN|null|None|<NA>)$/i.test(textOf(cell).trim());
 
 /** Why a cell's number is not usable. */
 export function whyUnusable(cell: Cell): string {

@@ -5,6 +5,7 @@ import { quote, suggest } from "../shared/wording.ts";
 import {
   type Cell,
   isBlank,
+  isList,
   isMissing,
   isUsable,
   listIn,
@@ -108,7 +109,7 @@ export class Table {
     for (let row = 0; row < this.rowCount; row++) {
       const cell = this.cellAt(row, index);
       if (!allowEmpty && isBlank(cell)) throw this.emptyError(row, column, isBlank, hint);
-      visit(Array.isArray(cell) ? cell.map(textOf) : textOf(cell).split(separator), row);
+      visit(isList(cell) ? Array.from(cell, textOf) : textOf(cell).split(separator), row);
     }
   }
 
@@ -135,7 +136,7 @@ export class Table {
     for (let row = 0, at = 0; row < this.rowCount; row++) {
       for (let i = 0; i < columns.length; i++) {
         const cell = this.cellAt(row, places[i]);
-        const number = Array.isArray(cell) ? Number.NaN : numberIn(cell, this.about.notation);
+        const number = isList(cell) ? Number.NaN : numberIn(cell, this.about.notation);
         if (widths[i] === 1 && isUsable(number)) values[at] = number;
         else {
           const list = listIn(cell) ?? (isUsable(number) ? [number] : undefined);
@@ -167,8 +168,10 @@ export class Table {
     if (list.length === 0) throw this.error(row, column, "the list is empty");
     if (list.length !== into.length)
       throw this.error(row, column, raggedCause(list.length, this.place(row - 1), into.length));
+    const isTyped = ArrayBuffer.isView(list);
+    if (isTyped) into.set(list as readonly number[]);
     for (let i = 0; i < list.length; i++) {
-      into[i] = numberIn(list[i]);
+      if (!isTyped) into[i] = numberIn(list[i]);
       if (isUsable(into[i])) continue;
       throw this.error(row, column, `at place ${i + 1} of the list, ${whyUnusable(list[i] ?? "null")}`);
     }

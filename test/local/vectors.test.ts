@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { LocalExecutor } from "../../src/driver/executors/local.ts";
 import { JournalingRunner } from "../../src/driver/executors/task-runner.ts";
 import { buildObjective, misfit, roomIn } from "../../src/driver/prepare/memory-limits.ts";
-import { slotOf } from "../../src/kernels/slots.ts";
+import { slotOf } from "../../src/kernels/base/slots.ts";
 import { bestAmong } from "../../src/kernels/top-search.ts";
 
 import { DenseGains } from "../../src/oracles/best/dense-gains.ts";
@@ -253,14 +253,18 @@ test("no task of an approximate search holds the input, and the search reads onl
 
 describe("without neighbors", () => {
   test.each([
-    [20_000, 128, 100, "facility", "dense", null, "exchange"],
-    [20_000, 128, 2500, "facility", "dense", null, null],
+    [8000, 128, 100, "facility", "dense", null, "exchange"],
+    [10_000, 128, 100, "facility", "reduced", null, "exchange"],
+    [10_000, 128, 2500, "facility", "dense", null, null],
+    [20_000, 128, 1000, "facility", "exact", 32, "exchange"],
+    [20_000, 128, 2500, "facility", "exact", 16, "reorder"],
     [20_000, 384, 100, "facility", "reduced", null, "exchange"],
     [4999, 128, 100, "facility", "dense", null, null],
     [20_000, 2, 100, "facility", "reduced", null, "exchange"],
     [20_000, 2, 2500, "facility", "exact", 128, "reorder"],
     [100_000, 128, 100, "facility", "reduced", null, "exchange"],
-    [100_000, 128, 1000, "facility", "approximate", 128, "exchange"],
+    [100_000, 128, 1000, "facility", "reduced", null, "exchange"],
+    [300_000, 128, 3000, "facility", "approximate", 64, "exchange"],
     [1_000_000, 128, 50_000, "facility", "approximate", 32, "reorder"],
     [100_000, 128, 100, "terms", "sampled", null, null],
     [100_000, 128, 100, "pairs", "approximate", 128, null],

@@ -106,7 +106,7 @@ export async function solve(loaded, changes, stopAfter = Infinity) {
   const record = newRecord("test.json", { executor: "local", workers: executor.workers });
   const { result, details, representatives } = await conclude(
     { record, job, problem, constraints, state: held.state, ending },
-    { ...context, passRunner: runner, held: {}, stopPoints: { before() {}, after() {} } },
+    { ...context, executor, passRunner: runner, held: {}, stopPoints: { before() {}, after() {} } },
   );
   const picks = job.input?.id ? [...constraints.included, ...held.state.picks] : result.selected.map(Number);
   return {

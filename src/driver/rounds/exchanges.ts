@@ -9,9 +9,10 @@ import type { Job } from "../../job/schema.ts";
 import { feasibleLayers } from "../../objectives/facility-location/candidates/choose.ts";
 import { shardExchangeTask } from "../../objectives/facility-location/exchange/on-shards.ts";
 import { exchangeStep } from "../../objectives/facility-location/exchange/steps.ts";
+import { measureFigures } from "../../objectives/facility-location/figures.ts";
 import { including } from "../../oracles/base/queries.ts";
 import type { SparseShard } from "../../oracles/shards/sparse-shard.ts";
-import { highestFirst } from "../../shared/arrays.ts";
+import { concat, highestFirst } from "../../shared/arrays.ts";
 import type { Ref } from "../../shared/storage/store.ts";
 import type { TaskRunner } from "../../shared/tasks/task.ts";
 import type { SimilaritySpec } from "../../similarity/keys.ts";
@@ -74,7 +75,7 @@ export async function runExchanges(
     ...exchangeSize(rowCount, termCount, countOf(some), width),
     ...(onlyReorders && { steps: 0 }),
   });
-  const context = { space, constraints, leastSimilarity, rules: problem.rules, inOrder: !isSearchOnly(part) };
+  const context = { space, constraints, rules: problem.rules, inOrder: !isSearchOnly(part) };
   if (sizeFor(picks).steps === 0 && context.inOrder) return;
   if (!held.exchanges) {
     const mayEndOnShards = isSearchOnly(part) && (onlyReorders || leastSimilarity > 0);
@@ -98,7 +99,21 @@ export async function runExchanges(
       runner.round("runners-up", rowCount, first.length);
       return rows;
     };
-    const next = await exchangeStep(held.exchanges, { ...context, size, runner, firstRunnersUp });
+    const isWorthSearching = async (some: Uint32Array): Promise<boolean> => {
+      if (leastSimilarity === 0) return true;
+      const all = concat(Uint32Array, [constraints.included, some]);
+      const [{ mean, rows }] = (await measureFigures(space, [all], { gains: false, eachTerm: false }, runner))
+        .nearness;
+      runner.round("measure", rows, some.length);
+      return mean >= leastSimilarity;
+    };
+    const next = await exchangeStep(held.exchanges, {
+      ...context,
+      size,
+      runner,
+      firstRunnersUp,
+      isWorthSearching,
+    });
     held.exchanges = { ...next, passes: ledger.passes };
     stepDone();
   }

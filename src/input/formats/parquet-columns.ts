@@ -2,18 +2,31 @@
  * Reads a Parquet column a page at a time. The library's own readers decode a whole row group at once. A row group
  * often has a million rows, which for embeddings takes gigabytes.
  */
-import { crc32 } from "node:zlib";
-import type { CompressionCodec, SchemaTree } from "hyparquet";
+import { brotliDecompressSync, crc32, gunzipSync } from "node:zlib";
+import { decompress as decompressZstd } from "fzstd";
+import type { CompressionCodec, Compressors, SchemaTree } from "hyparquet";
 import { assembleNested } from "hyparquet/src/assemble.js";
 import { parquetHeader, readPage } from "hyparquet/src/column.js";
 import { convert, DEFAULT_PARSERS } from "hyparquet/src/convert.js";
 import { getMaxRepetitionLevel, getTreePath } from "hyparquet/src/schema.js";
 import type { ColumnDecoder, DecodedArray } from "hyparquet/src/types.js";
-import { compressors } from "hyparquet-compressors";
 import { sum } from "../../shared/arrays.ts";
 import { InputError, isExplained, messageOf } from "../../shared/errors.ts";
 import { printable, quote } from "../../shared/wording.ts";
 import { type Cell, textOf } from "../../table/cells.ts";
+
+import { addFloatLists, isFloatList, readerOf } from "./parquet-floats.ts";
+
+/** The library needs WebAssembly, which does not load under a limit on the address space. Snappy is built in then. */
+const loadCompressors = (): Promise<Compressors> =>
+  import("hyparquet-compressors").then(
+    ({ compressors }) => compressors,
+    () => ({
+      GZIP: (bytes) => gunzipSync(bytes),
+      BROTLI: (bytes) => brotliDecompressSync(bytes),
+      ZSTD: (bytes) => decompressZstd(bytes),
+    }),
+  );
 
 /** Room for a page's header, with its statistics. */
 const HEADER_BYTES = 2 ** 16;
@@ -91,7 +104,10 @@ export class ColumnReader {
     const { node } = this;
     try {
       const data = new Map<string, DecodedArray>();
-      for (const [path, leaf] of this.leaves) data.set(path, await leaf.take(count));
+      for (const [path, leaf] of this.leaves) {
+        if (leaf.hasFloatLists) return await leaf.take(count);
+        data.set(path, await leaf.take(count));
+      }
       assembleNested(data, node, PARSERS);
       return data.get(node.path.join(".")) as Cell[];
     } catch (error) {
@@ -103,6 +119,8 @@ export class ColumnReader {
 }
 
 class LeafReader {
+  /** If set, its rows are the column's cells already. */
+  readonly hasFloatLists: boolean;
   private readonly pages: AsyncGenerator<void>;
   /**
    * The rows that are decoded and not yet taken. A list may continue in the next page, so the last row may be
@@ -122,6 +140,7 @@ class LeafReader {
     this.repeats = getMaxRepetitionLevel(schemaPath) > 0;
     if (schemaPath.length === 2 && !this.repeats && element.converted_type === "DECIMAL")
       this.scale = element.scale ?? 0;
+    this.hasFloatLists = isFloatList(schemaPath);
     this.pages = this.decode(chunks);
   }
 
@@ -139,6 +158,7 @@ class LeafReader {
     const { element: given, path: pathInSchema } = schemaPath.at(-1) as SchemaTree;
     const element =
       this.scale === undefined ? given : { ...given, converted_type: undefined, logical_type: undefined };
+    const compressors = await loadCompressors();
     for (const { start, end, codec } of chunks) {
       const settings = { pathInSchema, schemaPath, element, type: element.type, codec };
       const decoder = { ...settings, compressors, parsers: PARSERS, utf8: false } as ColumnDecoder;
@@ -153,6 +173,11 @@ class LeafReader {
         if (header.crc !== undefined && crc32(page) !== header.crc >>> 0)
           throw new Error("a page fails its checksum");
         if ((header.data_page_header ?? header.data_page_header_v2)?.num_values === 0) continue;
+        if (this.hasFloatLists && header.type !== "DICTIONARY_PAGE") {
+          addFloatLists(this.rows, page, header, decoder, dictionary);
+          yield;
+          continue;
+        }
         const { data = [] } = readPage(
           readerOf(page),
           header,
@@ -168,11 +193,6 @@ class LeafReader {
     }
   }
 }
-
-const readerOf = (bytes: Uint8Array): { view: DataView; offset: number } => ({
-  view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length),
-  offset: 0,
-});
 
 /** Returns a reader that fetches ahead, for a caller that moves forward through a column chunk. */
 function windowOver(end: number, read: ReadRange): (at: number, length: number) => Promise<Uint8Array> {

@@ -1,8 +1,8 @@
 /** Loads the addon that is built from c/, and gives its functions the shape of a back end. */
 import { createRequire } from "node:module";
 import { builtFile } from "../../shared/built.ts";
-import type { DenseRows, Entries, Formula, Kernels, Pairs, Visit } from "../interface.ts";
-import type { Metric } from "../vectors.ts";
+import type { DenseRows, Entries, Formula, Kernels, Pairs, Visit } from "../base/interface.ts";
+import type { Metric } from "../base/vectors.ts";
 
 /** The addon takes each of these as its position in the list. c/kernels.h has the same lists. */
 const METRICS: Metric[] = ["dot", "short", "near", "far", "agreements", "overlaps"];

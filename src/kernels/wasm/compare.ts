@@ -2,8 +2,8 @@
 
 import { allRows } from "../../shared/arrays.ts";
 import { bytesOf } from "../../shared/codec.ts";
-import { type Kernels, type Pairs, SHORT_ONE } from "../interface.ts";
-import { countIn, type Metric, roundedUp, vectorsIn } from "../vectors.ts";
+import { type Kernels, type Pairs, SHORT_ONE } from "../base/interface.ts";
+import { countIn, type Metric, roundedUp, vectorsIn } from "../base/vectors.ts";
 import { emptyWorkspace, type Workspace } from "./workspace.ts";
 
 /** A tile is `TILE_QUERIES` queries against `PANEL` candidates. */

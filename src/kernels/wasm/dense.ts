@@ -2,7 +2,7 @@
 
 import { bytesOf } from "../../shared/codec.ts";
 import { memoryBehind } from "../../shared/storage/wasm-memory.ts";
-import type { DenseRows, Entries } from "../interface.ts";
+import type { DenseRows, Entries } from "../base/interface.ts";
 import { type Exports, Workspace } from "./workspace.ts";
 
 /**

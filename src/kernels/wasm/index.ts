@@ -1,7 +1,7 @@
 /** The back end that runs wherever Node does. It copies its input into a WebAssembly memory, a block at a time. */
 
 import { newMemory } from "../../shared/storage/wasm-memory.ts";
-import type { Kernels } from "../interface.ts";
+import type { Kernels } from "../base/interface.ts";
 import { collect, scan, scoreAll, toEntries } from "./compare.ts";
 import { WasmRows } from "./dense.ts";
 import { addRows, allFinite, scaleRows } from "./rows.ts";

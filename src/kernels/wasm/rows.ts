@@ -1,7 +1,7 @@
 /** Work on single rows. It takes little time beside comparing them, so it is plain JavaScript. */
 
-import type { Kernels } from "../interface.ts";
-import { shortOf } from "../vectors.ts";
+import type { Kernels } from "../base/interface.ts";
+import { shortOf } from "../base/vectors.ts";
 
 export const allFinite: Kernels["allFinite"] = (values) => {
   for (let at = 0; at < values.length; at++) if (!Number.isFinite(values[at])) return false;

@@ -1,7 +1,7 @@
 /** Gains on sparse shards. Their entries are scattered, which leaves no use for vectors, so it is plain JavaScript. */
 
-import type { Kernels } from "../interface.ts";
-import { slotOf } from "../slots.ts";
+import type { Kernels } from "../base/interface.ts";
+import { slotOf } from "../base/slots.ts";
 
 export const sparseGains: Kernels["sparseGains"] = (shard, best, rows, inOrder, { places, values }) => {
   const { starts, terms, offers: entries } = shard;

@@ -1,6 +1,6 @@
 /** The search of a k-d tree. It branches at every step, so it is plain JavaScript. */
 
-import type { Kernels, NeighbourLists, Tree } from "../interface.ts";
+import type { Kernels, NeighbourLists, Tree } from "../base/interface.ts";
 
 function precedes(distance: number, row: number, otherDistance: number, otherRow: number): boolean {
   return distance < otherDistance || (distance === otherDistance && row < otherRow);

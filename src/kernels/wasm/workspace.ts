@@ -6,8 +6,8 @@ import { RunError } from "../../shared/errors.ts";
 import { MAX_PAGES, newMemory, PAGE_BYTES, pagesFor } from "../../shared/storage/wasm-memory.ts";
 import { formatBytes } from "../../shared/wording.ts";
 
-import type { Formula } from "../interface.ts";
-import { roundedUp } from "../vectors.ts";
+import type { Formula } from "../base/interface.ts";
+import { roundedUp } from "../base/vectors.ts";
 
 type Kernel<Result = void> = (...numbers: number[]) => Result;
 

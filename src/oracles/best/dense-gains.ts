@@ -1,5 +1,6 @@
+import type { DenseRows } from "../../kernels/base/interface.ts";
 import { kernels } from "../../kernels/index.ts";
-import type { DenseRows } from "../../kernels/interface.ts";
+import type { Emit } from "../base/oracle.ts";
 import { type DenseShard, strideOf } from "../shards/dense-shard.ts";
 import { BestEntries, type BestOracle } from "./best-entries.ts";
 
@@ -20,10 +21,19 @@ export class DenseGains implements BestOracle {
     return this.shard.unit * this.rows.gain(row);
   }
 
-  measureAll(rows: Uint32Array, emit: (index: number, value: number) => void): void {
+  measureAll(rows: Uint32Array, emit: Emit): void {
     const gains = new Float64Array(rows.length);
     this.rows.gains(rows, gains);
     for (let i = 0; i < gains.length; i++) emit(i, this.shard.unit * gains[i]);
+  }
+
+  measureAlong(rows: Uint32Array, emit: Emit): void {
+    for (let i = 0; i < rows.length; i++) {
+      const gain = this.rows.gain(rows[i]);
+      emit(i, this.shard.unit * gain);
+      if (gain > 0) this.rows.raise(rows[i]);
+    }
+    this.rows.reset();
   }
 
   push(row: number): void {

@@ -1,5 +1,5 @@
+import { slotOf } from "../../kernels/base/slots.ts";
 import { kernels } from "../../kernels/index.ts";
-import { slotOf } from "../../kernels/slots.ts";
 import type { Emit } from "../base/oracle.ts";
 import type { SparseShard } from "../shards/sparse-shard.ts";
 import { BestEntries, type BestOracle } from "./best-entries.ts";

@@ -1,4 +1,4 @@
-import { slotOf } from "../../kernels/slots.ts";
+import { slotOf } from "../../kernels/base/slots.ts";
 import type { Edges } from "../../table/edges.ts";
 import type { Extension } from "../base/multilinear.ts";
 import { RowView } from "../shards/row-view.ts";

@@ -1,4 +1,4 @@
-import { roundedUp } from "../../kernels/vectors.ts";
+import { roundedUp } from "../../kernels/base/vectors.ts";
 import { rowsFrom } from "../../shared/arrays.ts";
 import { blank } from "../../shared/codec.ts";
 import type { Terms } from "./terms.ts";

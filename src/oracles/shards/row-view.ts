@@ -1,4 +1,4 @@
-import { slotOf } from "../../kernels/slots.ts";
+import { slotOf } from "../../kernels/base/slots.ts";
 import { type DenseShard, strideOf } from "./dense-shard.ts";
 import type { SparseShard } from "./sparse-shard.ts";
 

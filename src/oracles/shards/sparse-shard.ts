@@ -1,5 +1,5 @@
-import type { SparseRows } from "../../kernels/interface.ts";
-import { slotOf } from "../../kernels/slots.ts";
+import type { SparseRows } from "../../kernels/base/interface.ts";
+import { slotOf } from "../../kernels/base/slots.ts";
 import { countBits } from "../../shared/arrays.ts";
 import type { Terms } from "./terms.ts";
 

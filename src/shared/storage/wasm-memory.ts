@@ -1,5 +1,7 @@
 /** WebAssembly memory that threads can share. A large shard is built in it, so the kernels read it without a copy. */
 
+import { RunError } from "../errors.ts";
+
 /** Node has this global, but its types come only with the browser's. */
 declare const WebAssembly: {
   Memory: new (limits: { initial: number; maximum: number; shared: true }) => Memory;
@@ -18,8 +20,15 @@ export const MAX_PAGES = 2 ** 16;
 export const pagesFor = (bytes: number): number => Math.ceil(bytes / PAGE_BYTES);
 
 /** Memory that both the kernels and other threads can read. */
-export const newMemory = (bytes: number): Memory =>
-  new WebAssembly.Memory({ initial: pagesFor(bytes), maximum: MAX_PAGES, shared: true });
+export function newMemory(bytes: number, maxPages = MAX_PAGES): Memory {
+  try {
+    return new WebAssembly.Memory({ initial: pagesFor(bytes), maximum: maxPages, shared: true });
+  } catch {
+    throw new RunError(
+      "WebAssembly needs 10 GB of address space for each of its memories, and this process may not have that. Raise ulimit -v, or set NODE_OPTIONS=--disable-wasm-trap-handler.",
+    );
+  }
+}
 
 /** The memory behind each buffer that this thread knows to be a kernel memory. */
 export const memoryBehind = new WeakMap<ArrayBufferLike, Memory>();

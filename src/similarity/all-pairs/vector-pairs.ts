@@ -1,8 +1,8 @@
 /** Builds dense shards from vectors. A worker holds its own terms, and one chunk of the rows at a time. */
 
+import { SHORT_ONE } from "../../kernels/base/interface.ts";
+import { shortened, type Vectors } from "../../kernels/base/vectors.ts";
 import { kernels } from "../../kernels/index.ts";
-import { SHORT_ONE } from "../../kernels/interface.ts";
-import { shortened, type Vectors } from "../../kernels/vectors.ts";
 import { type DenseShard, denseOutline, strideOf } from "../../oracles/shards/dense-shard.ts";
 
 import { type Ref, readInOrder } from "../../shared/storage/store.ts";

@@ -1,7 +1,7 @@
 /** Turns rows of numbers into blocks for the searches: points if the rows are narrow, and vectors if they are wide. */
 
 import type { Floats } from "../../input/numpy/header.ts";
-import { concatVectors, type Vectors, vectorsAt } from "../../kernels/vectors.ts";
+import { concatVectors, type Vectors, vectorsAt } from "../../kernels/base/vectors.ts";
 import { allRows, concat, valuesAt } from "../../shared/arrays.ts";
 import { blank as blankArray } from "../../shared/codec.ts";
 import type { Ref, Store } from "../../shared/storage/store.ts";

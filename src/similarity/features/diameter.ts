@@ -1,7 +1,7 @@
 /** Measures how far apart the rows lie, for the similarities that depend on it. Each result is a squared distance. */
 
+import type { Vectors } from "../../kernels/base/vectors.ts";
 import { bestAmong, type TopRows } from "../../kernels/top-search.ts";
-import type { Vectors } from "../../kernels/vectors.ts";
 
 import { allRows, indexes, sum } from "../../shared/arrays.ts";
 import { spreadRows } from "../../shared/random.ts";

@@ -3,7 +3,7 @@
 import type { Inputs } from "../../input/inputs.ts";
 import type { Floats } from "../../input/numpy/header.ts";
 import { keptChunks, type Rows, rowsIn } from "../../input/numpy/npy.ts";
-import { shortened } from "../../kernels/vectors.ts";
+import { shortened } from "../../kernels/base/vectors.ts";
 import { sum } from "../../shared/arrays.ts";
 import { InputError } from "../../shared/errors.ts";
 import { isNumpyPath } from "../../shared/storage/location.ts";

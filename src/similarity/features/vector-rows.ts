@@ -1,6 +1,6 @@
 /** Fetches chosen rows from a table of vectors. */
 
-import { concatVectors, type Vectors, vectorsAt } from "../../kernels/vectors.ts";
+import { concatVectors, type Vectors, vectorsAt } from "../../kernels/base/vectors.ts";
 import { getAll, type Ref, type Store } from "../../shared/storage/store.ts";
 import { type TaskRunner, task } from "../../shared/tasks/task.ts";
 import { type Chunk, placesByChunk } from "../../table/chunks.ts";

@@ -1,5 +1,5 @@
+import type { Nearest, NeighbourLists } from "../../kernels/base/interface.ts";
 import { kernels } from "../../kernels/index.ts";
-import type { Nearest, NeighbourLists } from "../../kernels/interface.ts";
 import { allRows } from "../../shared/arrays.ts";
 import { squaredDistanceToBox } from "./box.ts";
 import { buildKdTree, type KdTree, type Outline } from "./kd-tree.ts";

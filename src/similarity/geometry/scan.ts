@@ -1,6 +1,6 @@
 /** Finds the pairs of points that are nearer than a threshold. A pair's score is its negated squared distance. */
 
-import type { Visit } from "../../kernels/interface.ts";
+import type { Visit } from "../../kernels/base/interface.ts";
 
 import { type KdTree, middle } from "./kd-tree.ts";
 import type { Points } from "./points.ts";

@@ -1,6 +1,6 @@
 /** Looks up a similarity's definition. */
 
-import type { Metric } from "../../kernels/vectors.ts";
+import type { Metric } from "../../kernels/base/vectors.ts";
 import type {
   Measure,
   PointComparison,

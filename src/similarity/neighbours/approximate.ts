@@ -9,8 +9,8 @@
  * 5. Each region searches its own cells, and then the nearby cells of other regions, one region at a time.
  */
 
+import { type Vectors, vectorsIn, vectorsToStore } from "../../kernels/base/vectors.ts";
 import { bestAmong, type TopRows, TopSearch } from "../../kernels/top-search.ts";
-import { type Vectors, vectorsIn, vectorsToStore } from "../../kernels/vectors.ts";
 
 import type { Graph } from "../../oracles/shards/size.ts";
 import type { SparseShard } from "../../oracles/shards/sparse-shard.ts";

@@ -1,7 +1,7 @@
 /** Divides space into cells by k-means on a sample. A row's neighbours are then sought in the cells nearest to it. */
 
+import { type Metric, shortened, type Vectors, vectorsAt } from "../../kernels/base/vectors.ts";
 import { bestAmong } from "../../kernels/top-search.ts";
-import { type Metric, shortened, type Vectors, vectorsAt } from "../../kernels/vectors.ts";
 
 import { evenRange, indexes } from "../../shared/arrays.ts";
 

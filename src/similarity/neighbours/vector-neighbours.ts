@@ -1,7 +1,7 @@
 /** Exact nearest neighbours of vectors. A worker compares its own terms with every chunk of the rows. */
 
+import { type Metric, selfScores } from "../../kernels/base/vectors.ts";
 import { NOBODY, type TopRows, TopSearch } from "../../kernels/top-search.ts";
-import { type Metric, selfScores } from "../../kernels/vectors.ts";
 
 import { type SparseShard, sparseShard } from "../../oracles/shards/sparse-shard.ts";
 import { rowsFrom } from "../../shared/arrays.ts";

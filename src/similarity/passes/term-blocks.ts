@@ -1,6 +1,6 @@
 /** Selects, joins and arranges blocks of terms. A block of vectors that it returns is fit only to be stored. */
 
-import { vectorsToStore } from "../../kernels/vectors.ts";
+import { vectorsToStore } from "../../kernels/base/vectors.ts";
 import { concat, valuesAt } from "../../shared/arrays.ts";
 import type { Block, PointBlock, VectorBlock } from "../features/blocks.ts";
 import { buildKdTree } from "../geometry/kd-tree.ts";

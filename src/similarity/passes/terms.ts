@@ -5,9 +5,9 @@
  * Pairs are compared by their score, which ranks them as the similarity does and is quicker to compute.
  */
 
+import type { Nearest, Pairs, Visit } from "../../kernels/base/interface.ts";
+import type { Metric, Vectors } from "../../kernels/base/vectors.ts";
 import { kernels } from "../../kernels/index.ts";
-import type { Nearest, Pairs, Visit } from "../../kernels/interface.ts";
-import type { Metric, Vectors } from "../../kernels/vectors.ts";
 import { type EntryShard, RowView } from "../../oracles/shards/row-view.ts";
 import type { Terms as ShardTerms } from "../../oracles/shards/terms.ts";
 import { concat, rowsFrom } from "../../shared/arrays.ts";

@@ -1,7 +1,7 @@
 /** Lists each term's best rows in a set. */
 
+import { type Metric, vectorsAt } from "../../kernels/base/vectors.ts";
 import { NOBODY, TopSearch } from "../../kernels/top-search.ts";
-import { type Metric, vectorsAt } from "../../kernels/vectors.ts";
 import { rowsFrom, valuesAt } from "../../shared/arrays.ts";
 import type { VectorBlock } from "../features/blocks.ts";
 import { type RowSet, type Terms, vectorsOf } from "./terms.ts";

@@ -1,5 +1,5 @@
 /*
- * What the addon asks of each instruction set. ../../interface.ts describes the operations.
+ * What the addon asks of each instruction set. ../../base/interface.ts describes the operations.
  *
  * Each instruction set has a file that defines a few vector operations, and then includes template.h. Results must
  * equal the WebAssembly kernels' bit for bit. So the build forbids fused multiply-add, and floats are added in the

@@ -3,7 +3,7 @@
 
 #include "kernels.h"
 
-/* `Tree` and `NeighbourLists` in ../../interface.ts describe the fields. */
+/* `Tree` and `NeighbourLists` in ../../base/interface.ts describe the fields. */
 typedef struct {
   size_t dimensions, leaf_size, count;
   const double *coordinates, *boxes;

@@ -4,7 +4,7 @@
  */
 
 import type { Constraints } from "../../../constraints/intersection/constraints.ts";
-import { concat } from "../../../shared/arrays.ts";
+
 import { spreadRows } from "../../../shared/random.ts";
 import type { Ref } from "../../../shared/storage/store.ts";
 import type { TaskRunner } from "../../../shared/tasks/task.ts";
@@ -13,7 +13,7 @@ import { measureSet } from "../../../similarity/passes/sample.ts";
 import { fetchRows, type Space, termsAfter } from "../../../similarity/passes/space.ts";
 import { sizeOfSet } from "../../../similarity/passes/terms.ts";
 import { allowedAlone } from "../candidates/choose.ts";
-import { measureFigures } from "../figures.ts";
+
 import { exchangeTask } from "./faster-pam.ts";
 import { makeLists } from "./lists.ts";
 import { greedyOrder } from "./order.ts";
@@ -45,8 +45,8 @@ export interface ExchangeContext {
   rules: Ref<Constraints>;
   /** Whether the picks are in greedy's order on all pairs, so that they need a new order only if they change. */
   inOrder: boolean;
-  /** The search begins only if the rows' mean similarity to their nearest picks is at least this. */
-  leastSimilarity: number;
+  /** Whether to search at all from these picks. If not, they are only put in order. */
+  isWorthSearching(picks: Uint32Array): Promise<boolean>;
   /** Finds the first step's runners-up. */
   firstRunnersUp(): Promise<Uint32Array>;
   runner: TaskRunner;
@@ -57,7 +57,7 @@ export async function exchangeStep(state: ExchangeState, context: ExchangeContex
   const { steps, value = -Infinity } = state;
   const trial = state.trial as Uint32Array;
   const terms = await termsAfter(constraints.included, space, runner);
-  if (steps === 0 && !(size.steps > 0 && (await isNearEnough(trial, context))))
+  if (steps === 0 && !(size.steps > 0 && (await context.isWorthSearching(trial))))
     return {
       ...state,
       picks: context.inOrder ? trial : await greedyOrder(terms, trial, space, runner),
@@ -80,19 +80,6 @@ export async function exchangeStep(state: ExchangeState, context: ExchangeContex
   const isGreedySet = steps === 0 || (steps === 1 && !isBetter);
   if (isGreedySet && context.inOrder) return { ...known, trial: null };
   return { ...known, picks: await greedyOrder(terms, picks, space, runner), trial: null };
-}
-
-/** It measures a sample of the rows, if all would take long. */
-async function isNearEnough(
-  picks: Uint32Array,
-  { space, constraints, leastSimilarity, runner }: ExchangeContext,
-): Promise<boolean> {
-  if (leastSimilarity === 0) return true;
-  const all = concat(Uint32Array, [constraints.included, picks]);
-  const [{ mean, rows }] = (await measureFigures(space, [all], { gains: false, eachTerm: false }, runner))
-    .nearness;
-  runner.round("measure", rows, picks.length);
-  return mean >= leastSimilarity;
 }
 
 type Start = ExchangeState & Pick<Current, "set" | "measured">;

@@ -1,8 +1,8 @@
 /** The update step of k-means: how the members of a cluster make its centre. */
 
 import type { Floats } from "../../../input/numpy/header.ts";
+import { shortOf, shortsIn } from "../../../kernels/base/vectors.ts";
 import { kernels } from "../../../kernels/index.ts";
-import { shortOf, shortsIn } from "../../../kernels/vectors.ts";
 
 export interface CentreSums {
   /**

@@ -6,8 +6,8 @@
  */
 
 import type { Floats } from "../../../input/numpy/header.ts";
-import type { Formula } from "../../../kernels/interface.ts";
-import type { Metric, Vectors } from "../../../kernels/vectors.ts";
+import type { Formula } from "../../../kernels/base/interface.ts";
+import type { Metric, Vectors } from "../../../kernels/base/vectors.ts";
 import type { Range } from "../../../table/errors.ts";
 import type { Features, Table } from "../../../table/table.ts";
 import type { Points } from "../../geometry/points.ts";

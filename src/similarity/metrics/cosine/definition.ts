@@ -1,6 +1,6 @@
 /** Cosine similarity: a·b / (|a| |b|), where a negative value counts as 0. A row of zeros is similar to nothing. */
 
-import { SHORT_UNIT, shortsIn } from "../../../kernels/vectors.ts";
+import { SHORT_UNIT, shortsIn } from "../../../kernels/base/vectors.ts";
 import { SHORT_UNIT_MEANS, UNIT_MEANS } from "../base/centres.ts";
 import { SCORE_IS_SIMILARITY, sumOverAxes } from "../base/comparisons.ts";
 import type { SimilarityDefinition, VectorComparison } from "../base/similarity.ts";

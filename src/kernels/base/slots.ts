@@ -1,4 +1,4 @@
-import { countBits } from "../shared/arrays.ts";
+import { countBits } from "../../shared/arrays.ts";
 import type { SparseRows } from "./interface.ts";
 
 /** The row's slot in a sparse shard, or -1 if it is absent. */

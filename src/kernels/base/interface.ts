@@ -3,7 +3,7 @@
  * selection does not depend on which one ran. All numbers that they are given must be finite.
  */
 
-import type { Memory } from "../shared/storage/wasm-memory.ts";
+import type { Memory } from "../../shared/storage/wasm-memory.ts";
 import type { Metric, Vectors } from "./vectors.ts";
 
 /** Every query with every candidate. The queries may be in several parts, and are numbered through them all. */

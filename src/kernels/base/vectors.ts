@@ -1,5 +1,5 @@
-import { sum } from "../shared/arrays.ts";
-import { blank, bytesOf } from "../shared/codec.ts";
+import { sum } from "../../shared/arrays.ts";
+import { blank, bytesOf } from "../../shared/codec.ts";
 
 /** Rows of 32-bit words, one after another. They are floats, unless the metric reads them in another way. */
 export interface Vectors {
@@ -20,8 +20,7 @@ export const SHORT_UNIT = 2 ** 15;
 export const roundedUp = (count: number, step: number): number => Math.ceil(count / step) * step;
 
 /** A coordinate of a unit vector, in 16 bits. */
-export const shortOf = (value: number): number =>
-  Math.min(SHORT_UNIT - 1, Math.floor(value * SHORT_UNIT + 0.5));
+export const shortOf = (value: number): number => Math.min(32767, Math.floor(value * 32768 + 0.5));
 
 export const shortsIn = (values: Float32Array): Int16Array =>
   new Int16Array(values.buffer, values.byteOffset, 2 * values.length);
