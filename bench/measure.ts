@@ -37,7 +37,12 @@ export function measureCommand(args: string[], cli = CLI): Run {
   const out = join(DATA, `out-${process.pid}`);
   const command = ["--import", REPORT_PEAK, cli, ...args, "--out", out];
   const started = performance.now();
-  const stdout = execFileSync(process.execPath, command, { encoding: "utf8", stdio: "pipe" });
+  // Extra certificates, which few users' machines have, take Node about 40 ms to load before it runs anything.
+  const stdout = execFileSync(process.execPath, command, {
+    encoding: "utf8",
+    stdio: "pipe",
+    env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined },
+  });
   const seconds = (performance.now() - started) / 1000;
 
   const read = (name: string): string => readFileSync(join(out, name), "utf8");

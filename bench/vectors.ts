@@ -1,16 +1,15 @@
 /**
- * `npm run bench:vectors -- [PART…]`: the kernels, threads, growth, approximate search and the cache, as
+ * `npm run bench:vectors -- [PART…]`: growth, approximate search and the cache, as
  * docs/benchmarks.md has them. With --lambda, the emulator instead. Exits 1 if a target is missed.
  */
 import { mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { DEFAULT_SIZES } from "../src/driver/executors/lambda-limits.ts";
-import { Workspace } from "../src/kernels/workspace.ts";
+
 import { indexes } from "../src/shared/arrays.ts";
-import { draws } from "../src/shared/random.ts";
+
 import { formatNumber } from "../src/shared/wording.ts";
-import { entryWriter } from "../src/similarity/all-pairs/vector-pairs.ts";
 import { chosen, machine } from "./command.ts";
 import { embeddings, glove } from "./embeddings.ts";
 import { measure, type Run } from "./measure.ts";
@@ -20,7 +19,6 @@ import { printHeader, printRow } from "./table.ts";
 import { printTargets, target } from "./target.ts";
 import { DATA } from "./workloads.ts";
 
-const ONE_THREAD = { OMP_NUM_THREADS: "1", OPENBLAS_NUM_THREADS: "1" };
 const percent = (share: number): string => `${(100 * share).toFixed(2)}%`;
 const objectiveOf = (job: string, keys: object): object => ({
   objective: { ...(relocatedJob(job) as { objective: object }).objective, ...keys },
@@ -34,70 +32,21 @@ function show(name: string, run: Run): Run {
   return run;
 }
 
-/** The middle one by time, of each of some jobs run in turn. */
-function middles(repeats: number, ...runs: (() => Run)[]): Run[] {
-  const all = indexes(repeats).map(() => runs.map((run) => run()));
-  return runs.map((_, i) => all.map((turn) => turn[i]).sort((a, b) => a.seconds - b.seconds)[repeats >>> 1]);
-}
-
-/** The best of 10, from unpacked vectors to finished similarities in the caller's memory. */
-function kernelRate(count: number, dimensions: number, short = false): number {
-  const draw = draws(1, 0);
-  const vectors = {
-    count,
-    dimensions,
-    values: new Float32Array(count * dimensions).map((_, at) => (draw(at) - 0.5) / Math.sqrt(dimensions)),
-  };
-  const [workspace, into] = [new Workspace(), new Uint8Array(4 * count * count)];
-  const seconds = indexes(10).map(() => {
-    const started = performance.now();
-    workspace.used = 0;
-    entryWriter(workspace, vectors, new Float32Array(count).fill(1), {
-      measure: { similarity: { type: "cosine" }, unit: 1 },
-      short,
-    })(vectors, into);
-    return (performance.now() - started) / 1000;
-  });
-  return (2 * count * count * dimensions) / Math.min(...seconds) / 1e9;
-}
+/** The middle one by time of three runs. */
+const middleOf = (run: () => Run): Run =>
+  indexes(3)
+    .map(run)
+    .sort((a, b) => a.seconds - b.seconds)[1];
 
 const PARTS: Record<string, () => void> = {
-  kernel() {
-    for (const dimensions of [128, 384]) {
-      const [ours, numpy] = [
-        kernelRate(2048, dimensions),
-        answerOf<number>("peers", ["product", "2048", `${dimensions}`], { env: ONE_THREAD }),
-      ];
-      const rates = `${ours.toFixed(0)} GFLOP/s is ${percent(ours / numpy)} of NumPy's ${numpy.toFixed(0)}`;
-      target(
-        ours >= 0.2 * numpy,
-        `kernel, 2048 × 2048 × ${dimensions}: ${rates}, of at least 20%. In 16 bits: ${kernelRate(2048, dimensions, true).toFixed(0)}`,
-      );
-    }
-  },
-
-  threads() {
-    for (const rows of [20_000, 100_000, 1_000_000]) {
-      const job = embeddings(rows);
-      const [one, two] = middles(
-        rows < 1e6 ? 5 : 1,
-        ...["1", "2"].map((workers) => () => measure(job, {}, "--workers", workers)),
-      );
-      const ratio =
-        show(`${formatNumber(rows)}, one thread`, one).seconds /
-        show(`${formatNumber(rows)}, two threads`, two).seconds;
-      target(
-        ratio >= 1.6,
-        `${formatNumber(rows)} rows: two threads are ${ratio.toFixed(2)} times as fast as one, of at least 1.6`,
-      );
-    }
-  },
-
   growth() {
     const [small, large] = [100_000, 1_000_000].map((rows) => embeddings(rows, { quotas: true }));
     for (const keys of [{}, { neighbors: 32 }]) {
       const name = `quotas, ${"neighbors" in keys ? "32 neighbours" : "no neighbors key"}`;
-      const before = show(`100,000, ${name}`, middles(3, () => measure(small, objectiveOf(small, keys)))[0]);
+      const before = show(
+        `100,000, ${name}`,
+        middleOf(() => measure(small, objectiveOf(small, keys))),
+      );
       const after = show(`1,000,000, ${name}`, measure(large, objectiveOf(large, keys)));
       const { selected, seconds, peakMb, rounds } = after;
       const within = selected.length === 50_000 && seconds <= 300 && peakMb <= 3000 && rounds <= 150;

@@ -1,128 +1,34 @@
 /**
- * `npm run bench:peers -- [--all] [WORKLOAD…]`: blockpick, apricot and submodlib in turn, as whole processes on the
- * same files. With --all, it tries each peer's other optimizers too. Exits 1 if a target is missed.
+ * `npm run bench:peers -- [--all] [PART…]`: blockpick against other tools, as whole processes in turn on the same files.
+ * A part is a group below, or one of its workloads. With --all, it tries apricot's and submodlib's other optimizers too.
+ * Exits 1 if a target is missed.
  */
-import { mkdirSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
-import { indexes } from "../../src/shared/arrays.ts";
-import { formatNumber } from "../../src/shared/wording.ts";
+import { mkdirSync } from "node:fs";
 import { chosen, machine } from "../command.ts";
-import { embeddings } from "../embeddings.ts";
-import { measure, median } from "../measure.ts";
-import { answerOf, python } from "../python.ts";
-import { relocatedJob } from "../relocate.ts";
-import { printHeader, printRow } from "../table.ts";
-import { printTargets, target } from "../target.ts";
-import { DATA, WORKLOADS } from "../workloads.ts";
+import { EMBEDDINGS } from "../quality/data.ts";
+import { printTargets } from "../target.ts";
+import { DATA } from "../workloads.ts";
+import { GREEDY_JOBS, greedyRows } from "./greedy.ts";
+import { kMeansRows } from "./k-means.ts";
+import { againstRelease, productRows, threadRows } from "./machine.ts";
 
-const REPEATS = 3;
-/** A peer that takes longer than this is run once, and one that takes the most is stopped. */
-const [SLOW_SECONDS, MAX_SECONDS] = [25, 90];
-/** Each peer's fastest exact greedy, and its fastest optimizer of all, which samples the rows and gives up some value. */
-const EXACT = ["apricot:lazy", "submodlib:LazyGreedy"];
-const SAMPLING = ["apricot:stochastic", "submodlib:StochasticGreedy"];
-const OTHERS = ["apricot:two-stage", "apricot:approximate-lazy", "submodlib:LazierThanLazyGreedy"];
-
-/** Without ids, so that every tool names a row by its number. */
-const JOBS: Record<string, () => object> = {
-  "embeddings-10000": () => relocatedJob(embeddings(10_000)),
-  "embeddings-20000": () => relocatedJob(embeddings(20_000)),
-  cities() {
-    const job = relocatedJob(WORKLOADS.cities()) as { input: { path: string } };
-    return { ...job, input: { path: job.input.path }, constraints: [{ type: "cardinality", max: 10_000 }] };
-  },
+const GROUPS: Record<string, string[]> = {
+  "k-means": Object.keys(EMBEDDINGS),
+  greedy: Object.keys(GREEDY_JOBS),
+  product: [],
+  threads: [],
+  release: [],
 };
 
-interface Trial {
-  picks: number[];
-  seconds: number;
-  peakMb: number;
-  compileSeconds?: number;
-}
+const { names, flag: all } = chosen(Object.entries(GROUPS).flat(2), "all");
+const workloadsOf = (group: string): string[] =>
+  GROUPS[group].filter((name) => names.includes(group) || names.includes(name));
 
-function trial(tool: string, job: string): Trial | string {
-  if (tool === "blockpick") {
-    const run = measure(job, {});
-    return { ...run, picks: run.selected.map(Number) };
-  }
-  const reply = python<Trial & { peakKb: number }>("peers", ["select", job, tool], {
-    timeoutSeconds: MAX_SECONDS,
-  });
-  if ("failure" in reply) return reply.failure;
-  return { ...reply.answer, seconds: reply.seconds, peakMb: (reply.answer.peakKb * 1024) / 1e6 };
-}
-
-function compare(name: string, tools: string[]): void {
-  const job = join(DATA, "peers.json");
-  writeFileSync(job, JSON.stringify(JOBS[name]()));
-  const trials = tools.map((): Trial[] => []);
-  const failures: string[] = [];
-  for (const _ of indexes(REPEATS)) {
-    tools.forEach((tool, i) => {
-      if (failures[i] || trials[i][0]?.seconds > SLOW_SECONDS) return;
-      const found = trial(tool, job);
-      if (typeof found === "string") failures[i] = found;
-      else trials[i].push(found);
-    });
-  }
-
-  const finished = tools.flatMap((tool, i) =>
-    failures[i] ? [] : [{ tool, runs: trials[i], file: join(DATA, `picks-${i}.json`) }],
-  );
-  for (const { file, runs } of finished) writeFileSync(file, JSON.stringify(runs[0].picks));
-  const values = answerOf<number[]>("peers", ["evaluate", job, ...finished.map(({ file }) => file)]);
-  const [ours, ...peers] = finished.map(({ tool, runs }, i) => ({
-    tool,
-    value: values[i],
-    seconds: median(runs, (run) => run.seconds),
-    compiling: median(runs, (run) => run.compileSeconds ?? 0),
-    peakMb: median(runs, (run) => run.peakMb),
-  }));
-  for (const { tool, value, seconds, compiling, peakMb } of [ours, ...peers]) {
-    const times = [
-      seconds.toFixed(2),
-      compiling ? compiling.toFixed(2) : "",
-      (seconds / ours.seconds).toFixed(1),
-    ];
-    printRow([
-      name,
-      tool.replace(":", ", "),
-      ...times,
-      formatNumber(Math.round(peakMb)),
-      formatNumber(value),
-    ]);
-  }
-  failures.forEach(
-    (failure, i) => void printRow([name, tools[i].replace(":", ", "), failure, "", "", "", ""]),
-  );
-
-  peers.sort((a, b) => a.seconds - b.seconds);
-  const fastestExact = peers.find(({ tool }) => EXACT.includes(tool));
-  if (!fastestExact) throw new Error(`${name}: no peer's exact greedy finished`);
-  for (const peer of new Set([fastestExact, peers[0]])) {
-    const against = `${name}, against ${peer.tool}:`;
-    const percent = (key: "peakMb" | "value"): string => `${((100 * ours[key]) / peer[key]).toFixed(2)}%`;
-    const [ratio, bare] = [peer.seconds, peer.seconds - peer.compiling].map(
-      (seconds) => seconds / ours.seconds,
-    );
-    target(
-      ratio >= 4,
-      `${against} ${ratio.toFixed(1)} times as fast, of at least 4 (${bare.toFixed(1)} without its compiling)`,
-    );
-    target(ours.peakMb <= peer.peakMb, `${against} ${percent("peakMb")} of its memory, of at most 100%`);
-    target(
-      ours.value >= 0.995 * peer.value,
-      `${against} ${percent("value")} of its value, of at least 99.5%`,
-    );
-  }
-}
-
-const { names, flag: all } = chosen(Object.keys(JOBS), "all");
 mkdirSync(DATA, { recursive: true });
-console.log(`Medians of ${REPEATS} runs. ${machine()}\n`);
-printHeader(
-  ["workload", "tool", "process, s", "of which compiling", "times blockpick's", "peak MB", "value"],
-  2,
-);
-for (const name of names) compare(name, ["blockpick", ...EXACT, ...SAMPLING, ...(all ? OTHERS : [])]);
+console.log(machine());
+kMeansRows(workloadsOf("k-means"));
+greedyRows(workloadsOf("greedy"), all);
+if (names.includes("product")) productRows();
+if (names.includes("threads")) threadRows();
+if (names.includes("release")) againstRelease();
 printTargets();

@@ -35,7 +35,7 @@ const FORCED: Record<string, () => string> = {
     );
   },
   cities() {
-    const groups = groupsOf(11_000);
+    const groups = groupsOf(8000);
     const rows = largestCities()
       .slice(0, groups.length)
       .map((city, row) => ({ ...city, group: groups[row] }));

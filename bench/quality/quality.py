@@ -1,10 +1,13 @@
-"""Runs the rivals of bench:quality, and scores any tool's picks over all rows. It shares no code with blockpick.
+"""Runs the k-means rivals, and scores any tool's picks over all rows. It shares no code with blockpick.
 
 Each command reads one JSON request from standard input, and prints one JSON answer.
 """
 
 import json
+import os
+import resource
 import sys
+import threading
 import time
 from collections.abc import Callable
 from typing import Any
@@ -65,6 +68,16 @@ def faiss_picks(rows: Rows, count: int, seed: int) -> Picks:
     return faiss.knn(means.centroids, rows, 1, faiss.METRIC_INNER_PRODUCT)[1][:, 0]
 
 
+def superkmeans_picks(rows: Rows, count: int, seed: int) -> Picks:
+    """With its defaults, except that it takes every row where its usual sample would have fewer rows than centres."""
+    import faiss
+    from superkmeans import SuperKMeans
+
+    fraction = 1.0 if count > 0.3 * len(rows) else None
+    centres = SuperKMeans(count, rows.shape[1], angular=True, sampling_fraction=fraction).train(rows)
+    return faiss.knn(centres, rows, 1, faiss.METRIC_INNER_PRODUCT)[1][:, 0]
+
+
 def sklearn_picks(rows: Rows, count: int, seed: int) -> Picks:
     from sklearn.cluster import KMeans
     from sklearn.metrics import pairwise_distances_argmin
@@ -78,6 +91,7 @@ def random_picks(rows: Rows, count: int, seed: int) -> Picks:
 
 RIVALS: dict[str, Callable[[Rows, int, int], Picks]] = {
     "faiss": faiss_picks,
+    "superkmeans": superkmeans_picks,
     "scikit-learn": sklearn_picks,
     "random": random_picks,
 }
@@ -93,6 +107,23 @@ def rival(request: Request) -> Request:
     picks = np.concatenate([group[pick(rows[group] if len(groups) > 1 else rows, count, seed)] for group in groups])
     seconds = time.perf_counter() - started
     return {"picks": picks.tolist(), "seconds": seconds, "fit": mean_fit(request, rows, picks)}
+
+
+def race(request: Request) -> Request:
+    """Only makes the picks, so that the whole process can be timed. After `seconds` it stops, with no picks."""
+
+    def peak() -> Request:
+        return {"peakKb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss}
+
+    def stop() -> None:
+        print(json.dumps(peak()), flush=True)
+        os._exit(0)
+
+    timer = threading.Timer(request["seconds"], stop)
+    timer.daemon = True
+    timer.start()
+    picks = RIVALS[request["rival"]](read_rows(request), request["picks"], request["seed"])
+    return {"picks": picks.tolist(), **peak()}
 
 
 def score(request: Request) -> Request:
@@ -137,7 +168,9 @@ def write_mnist(request: Request) -> Request:
     return {}
 
 
-COMMANDS = {command.__name__: command for command in [rival, score, row_numbers, accuracy, write_wide, write_mnist]}
+COMMANDS = {
+    command.__name__: command for command in [rival, race, score, row_numbers, accuracy, write_wide, write_mnist]
+}
 
 if __name__ == "__main__":
     print(json.dumps(COMMANDS[sys.argv[1]](json.load(sys.stdin))))

@@ -52,18 +52,23 @@ export function rival(
   });
 }
 
-/** What the release picks from an array. The first call builds the release from this repository's history. */
+/** The release's command. The first call builds it from this repository's history. */
+export function releaseCommand(): string {
+  const folder = join(".cache", RELEASE);
+  if (!existsSync(join(folder, CLI))) {
+    mkdirSync(folder, { recursive: true });
+    execSync(`git archive ${RELEASE} | tar -x -C ${folder} && npm ci --prefix ${folder}`, {
+      stdio: ["ignore", 2, 2],
+    });
+  }
+  return join(folder, CLI);
+}
+
+/** What the release picks from an array. */
 export function released(path: string, count: number): Trial {
   return remembered({ release: RELEASE, path, count }, () => {
-    const folder = join(".cache", RELEASE);
-    if (!existsSync(join(folder, CLI))) {
-      mkdirSync(folder, { recursive: true });
-      execSync(`git archive ${RELEASE} | tar -x -C ${folder} && npm ci --prefix ${folder}`, {
-        stdio: ["ignore", 2, 2],
-      });
-    }
     const args = ["select", path, "-k", `${count}`, "--similarity", "cosine"];
-    const { selected, seconds } = measureCommand(args, join(folder, CLI));
+    const { selected, seconds } = measureCommand(args, releaseCommand());
     const picks = selected.map(Number);
     return { picks, seconds, fit: fitOf({ path }, picks) };
   });

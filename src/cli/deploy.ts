@@ -6,6 +6,7 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { modulesIn } from "../deploy/modules.ts";
 import { writeService } from "../deploy/service.ts";
+import { addonFile } from "../kernels/native/index.ts";
 import { InputError, RunError } from "../shared/errors.ts";
 import { shellWord } from "../shared/wording.ts";
 import type { DeployOptions } from "./options.ts";
@@ -33,6 +34,10 @@ export async function deploy({
   const folder = write ?? mkdtempSync(join(tmpdir(), "blockpick-stack-"));
   try {
     for (const name of await writeService(folder, modules)) process.stderr.write(`Bundled ${name}\n`);
+    if (!remove && !existsSync(addonFile("linux-arm64")))
+      process.stderr.write(
+        "Warning: this copy of blockpick has no native kernels for arm64, so the workers will run on WebAssembly, which is slower. Deploy from the package that npm pack makes, or with npm run deploy.\n",
+      );
     if (write) {
       process.stdout.write(`cd ${shellWord(write)} && npx osls ${args.map(shellWord).join(" ")}\n`);
       return;

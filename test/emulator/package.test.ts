@@ -3,7 +3,7 @@ import { execFileSync } from "node:child_process";
 import { cpSync, existsSync, mkdirSync, readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { execute, workspace } from "../support/cli.ts";
 import { outcome } from "../support/solve.ts";
 
@@ -46,7 +46,8 @@ async function repositoryIn(folder) {
   return `git+${pathToFileURL(folder)}`;
 }
 
-async function installed(work, source) {
+/** `kernels` is the back end that the installed package must use, if not this checkout's. */
+async function installed(work, source, kernels = undefined) {
   const app = work.path("app");
   mkdirSync(app);
   await succeed(app, "npm", "install", "--prefix", app, "--no-audit", "--no-fund", source);
@@ -56,7 +57,11 @@ async function installed(work, source) {
   const threaded = JSON.parse(
     await blockpick("run", `${EXAMPLES}/embeddings.yaml`, "--workers", "2", "--json"),
   );
-  expect([outcome(threaded), threaded.workers]).toEqual([outcome(expected), 2]);
+  expect([outcome(threaded), threaded.workers, threaded.kernels]).toEqual([
+    outcome(expected),
+    2,
+    kernels ?? expected.kernels,
+  ]);
   expect(await blockpick("run", `${EXAMPLES}/zipcodes.yaml`)).toContain("Selected 2,000 of 42,049 rows");
   const viaLibrary = await succeed(app, process.execPath, "--input-type=module", "--eval", LIBRARY);
   expect(JSON.parse(viaLibrary)).toEqual([expected.selected, 7]);
@@ -89,6 +94,11 @@ test("from npm pack it runs, has its types, schema and licences, and deploys wit
     expect.stringMatching(/^papaparse \d/m),
   ]);
 
+  // Each addon is for its own processor, by the machine's number in its ELF header, and the stack carries both.
+  await blockpick("deploy", "--write", "stack");
+  const machineOf = (system) => readFileSync(join(app, `stack/dist/kernels/${system}.node`)).readUInt16LE(18);
+  expect(["linux-x64", "linux-arm64"].map(machineOf)).toEqual([62, 183]);
+
   const job = `${EXAMPLES}/route-matching.yaml`;
   await blockpick("deploy", "--stage", "packed", "--module", job);
   const run = async (...args) =>
@@ -98,9 +108,11 @@ test("from npm pack it runs, has its types, schema and licences, and deploys wit
   await expect(run("--executor", "lambda", "--stage", "packed")).rejects.toThrow("blockpick-packed-worker");
 });
 
-test("from a git URL it builds itself, and runs", { timeout: 900_000 }, async () => {
+test("from a git URL it builds itself, and runs, even with no C compiler", { timeout: 900_000 }, async () => {
   const work = workspace();
-  const { blockpick } = await installed(work, await repositoryIn(work.path("repository")));
+  env.CC = "no-such-compiler";
+  onTestFinished(() => delete env.CC);
+  const { blockpick } = await installed(work, await repositoryIn(work.path("repository")), "wasm");
   await blockpick("deploy", "--write", "stack");
   expect(work.list("app/stack")).toEqual(["dist", "infra", "serverless.yml"]);
 });

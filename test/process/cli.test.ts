@@ -242,7 +242,13 @@ test("a local run loads no AWS SDK", async () => {
       if (name.startsWith("@aws-sdk/")) throw new Error("loaded " + name);
       return next(name, context);
     }`,
-    "register.mjs": `import { register } from "node:module"; register("./hooks.mjs", import.meta.url);`,
+    "register.mjs": `import Module, { register } from "node:module";
+      register("./hooks.mjs", import.meta.url);
+      const load = Module._load;
+      Module._load = (name, ...rest) => {
+        if (name.startsWith("@aws-sdk/")) throw new Error("loaded " + name);
+        return load(name, ...rest);
+      };`,
   });
   const guarded = (...args) =>
     execute(

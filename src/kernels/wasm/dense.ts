@@ -37,12 +37,16 @@ const newArea = (workspace: Workspace, full: number): KernelArea => ({
 
 function areaFor({ buffer }: Entries, rowBytes: number): KernelArea {
   const memory = memoryBehind.get(buffer);
-  if (!memory) {
-    commonArea ??= newArea(new Workspace(), COMMON_AREA_BYTES);
-    return commonArea;
+  try {
+    if (memory && !inPlaceAreas.has(memory))
+      inPlaceAreas.set(memory, newArea(new Workspace(memory, 3 * rowBytes), 0));
+  } catch {
+    // The memory has no room for another thread, so this one copies the rows.
   }
-  if (!inPlaceAreas.has(memory)) inPlaceAreas.set(memory, newArea(new Workspace(memory, 3 * rowBytes), 0));
-  return inPlaceAreas.get(memory) as KernelArea;
+  const inPlace = memory && inPlaceAreas.get(memory);
+  if (inPlace) return inPlace;
+  commonArea ??= newArea(new Workspace(), COMMON_AREA_BYTES);
+  return commonArea;
 }
 
 export class WasmRows implements DenseRows {

@@ -9,8 +9,8 @@ import { addRows, allFinite, scaleRows } from "./rows.ts";
 import { sparseGains } from "./sparse.ts";
 import { searchTree } from "./tree.ts";
 
-/** Only a shard of at least this size gets a memory of its own, because each one reserves gigabytes of address space. */
-const OWN_MEMORY_FROM = 2 ** 22;
+/** A smaller shard gets no memory of its own, because each reserves gigabytes of address space. A larger would not fit one. */
+const [OWN_MEMORY_FROM, OWN_MEMORY_UP_TO] = [2 ** 22, 2 ** 32 - 2 ** 16];
 
 export const WASM_KERNELS: Kernels = {
   name: "wasm",
@@ -32,8 +32,10 @@ export const WASM_KERNELS: Kernels = {
   addRows,
   releaseFreed() {},
   allocate(bytes, isDense) {
-    if (!isDense || bytes < OWN_MEMORY_FROM) return { buffer: new SharedArrayBuffer(bytes) };
-    const memory = newMemory(bytes);
+    if (!isDense || bytes < OWN_MEMORY_FROM || bytes > OWN_MEMORY_UP_TO)
+      return { buffer: new SharedArrayBuffer(bytes) };
+    // Each thread that reads the shard adds a few rows' room to it.
+    const memory = newMemory(bytes, 2 * bytes);
     return { buffer: memory.buffer, memory };
   },
 };

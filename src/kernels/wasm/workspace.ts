@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { builtFile } from "../../shared/built.ts";
 import { bytesOf } from "../../shared/codec.ts";
 import { RunError } from "../../shared/errors.ts";
-import { MAX_PAGES, newMemory, PAGE_BYTES, pagesFor } from "../../shared/storage/wasm-memory.ts";
+import { newMemory, PAGE_BYTES, pagesFor } from "../../shared/storage/wasm-memory.ts";
 import { formatBytes } from "../../shared/wording.ts";
 
 import type { Formula } from "../base/interface.ts";
@@ -27,6 +27,8 @@ declare const WebAssembly: {
 };
 
 const LINE_BYTES = 64;
+/** The most that a workspace of its own can hold. More would take address space that a limit may not allow. */
+const MAX_BYTES = 2 ** 30;
 
 let compiled: object | undefined;
 
@@ -40,7 +42,7 @@ export class Workspace {
 
   /** Given a memory that holds other data, it adds `room` bytes at the end, and must allocate no more than that. */
   constructor(
-    private readonly memory = newMemory(0),
+    private readonly memory = newMemory(0, MAX_BYTES),
     room = 0,
   ) {
     compiled ??= new WebAssembly.Module(readFileSync(builtFile("kernels/kernels.wasm")));
@@ -57,9 +59,9 @@ export class Workspace {
   claim(bytes: number): number {
     const start = this.used;
     const end = start + roundedUp(bytes, LINE_BYTES);
-    if (pagesFor(end) >= MAX_PAGES)
-      throw new RunError(`one task needs ${formatBytes(end)} for its vectors. Raise shards in the job.`);
     if (end > this.bytes.length) {
+      if (end > MAX_BYTES)
+        throw new RunError(`one task needs ${formatBytes(end)} for its vectors. Raise shards in the job.`);
       this.memory.grow(pagesFor(end - this.bytes.length));
       this.bytes = Buffer.from(this.memory.buffer);
     }

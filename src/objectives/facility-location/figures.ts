@@ -13,7 +13,7 @@ import { NONE } from "../../table/where.ts";
 const [MAX_FIT_PRODUCTS, MIN_FIT_ROWS] = [2 ** 34, 2 ** 12];
 
 /** Random picks differ more from draw to draw than their fit does on a sample of this many rows. */
-const RIVAL_ROWS = 2 ** 14;
+const RIVAL_ROWS = 2 ** 15;
 
 /** How near the terms are to a set: as a distance if the similarity has one, and otherwise as the similarity. */
 export interface Nearness {

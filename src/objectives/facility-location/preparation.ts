@@ -16,7 +16,7 @@ import { cellsTask } from "./candidates/cells.ts";
 import { exchangeTask } from "./exchange/faster-pam.ts";
 import { listsTask } from "./exchange/lists.ts";
 import { shardExchangeTask } from "./exchange/on-shards.ts";
-import { orderTask } from "./exchange/order.ts";
+import { denseOrderTask, orderTask } from "./exchange/order.ts";
 import { figuresTask, fitStride } from "./figures.ts";
 import { reducedShards, reducedShardTask } from "./reduced.ts";
 
@@ -28,6 +28,7 @@ const similarities = similarityPreparation("facility", [
   exchangeTask,
   shardExchangeTask,
   orderTask,
+  denseOrderTask,
   figuresTask,
   boundTask,
 ]);

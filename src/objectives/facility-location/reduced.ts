@@ -28,7 +28,8 @@ import { allowedAlone, chooseCandidates } from "./candidates/choose.ts";
 
 /**
  * If the row nearest a centre is still this far from it, as a fraction of the mean gap, the rows have many dimensions.
- * Moving a pick a little is then not possible, and exchanges with passes over all rows gain very little.
+ * Exchanges on the shards then beat k-means, and those with passes over all rows would take three times as long, to
+ * remove about 1% of the distance that is left.
  */
 const FAR_FIRST_GAP = 0.2;
 
@@ -85,9 +86,9 @@ export async function reducedShards(
       firstGap,
     };
   });
-  if (process.env.RHO) console.error(firstGap);
+
   const isUniform = !features.candidates && !all[0].limits;
-  if (passes?.afterGreedy && isPlain && isUniform && firstGap >= Number(process.env.RHO ?? FAR_FIRST_GAP))
+  if (passes?.afterGreedy && isPlain && isUniform && firstGap >= FAR_FIRST_GAP)
     passes.afterGreedy = "reorder";
   runner.round("candidates", rowCount);
 

@@ -134,7 +134,11 @@ async function swapIn(folder: string, files: readonly NamedFile[]): Promise<void
   };
   const clear = (): Promise<void> => rm(staging, { recursive: true, force: true });
   try {
-    for (const { name, bytes } of files) await writeFile(join(staging, name), bytes, { flush: true });
+    // Each waits for the disk, so they are written together. All must end before any failure is handled.
+    const written = await Promise.allSettled(
+      files.map(({ name, bytes }) => writeFile(join(staging, name), bytes, { flush: true })),
+    );
+    for (const outcome of written) if (outcome.status === "rejected") throw outcome.reason;
     for (const { name } of files) {
       const target = join(folder, name);
       if ((await statOrNull(target))?.isFile()) await move(target, join(staging, `earlier-${name}`));

@@ -14,18 +14,18 @@ export interface Memory {
 }
 
 export const PAGE_BYTES = 2 ** 16;
-
-export const MAX_PAGES = 2 ** 16;
+const MAX_PAGES = 2 ** 16;
 
 export const pagesFor = (bytes: number): number => Math.ceil(bytes / PAGE_BYTES);
 
-/** Memory that both the kernels and other threads can read. */
-export function newMemory(bytes: number, maxPages = MAX_PAGES): Memory {
+/** Memory that both the kernels and other threads can read. It can grow to `maxBytes`. */
+export function newMemory(bytes: number, maxBytes: number): Memory {
+  const maximum = Math.min(MAX_PAGES, pagesFor(maxBytes));
   try {
-    return new WebAssembly.Memory({ initial: pagesFor(bytes), maximum: maxPages, shared: true });
+    return new WebAssembly.Memory({ initial: pagesFor(bytes), maximum, shared: true });
   } catch {
     throw new RunError(
-      "WebAssembly needs 10 GB of address space for each of its memories, and this process may not have that. Raise ulimit -v, or set NODE_OPTIONS=--disable-wasm-trap-handler.",
+      "WebAssembly needs 10 GB of address space for each of its memories, and did not get that. Raise ulimit -v, or set NODE_OPTIONS=--disable-wasm-trap-handler.",
     );
   }
 }

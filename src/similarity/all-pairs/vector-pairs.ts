@@ -35,36 +35,53 @@ export function vectorPairShards(
 
 export const vectorPairsTask = task("vector-pairs", async (request: Request, { store }) => {
   const { rowCount, chunks, measure, short } = request;
-  const { vectors, weights } = await readRange(request.terms, store);
-  const weightUnit = powerOfTwoNear(weights.reduce((a, b) => Math.max(a, b)));
-  const unit = weightUnit * onVectors(measure.similarity).entryUnit(measure);
-  const scaled = new Float32Array(strideOf(vectors.count));
-  scaled.set(weights.map((weight) => weight / weightUnit));
-  const outline = denseOutline(
-    short ? Uint16Array : Float32Array,
+  const { outline, writeRows } = denseBuilder(
+    await readRange(request.terms, store),
+    request.terms.first,
     rowCount,
-    { ...request.terms, weights },
-    short ? 1 / SHORT_ONE : unit,
+    { measure, short },
   );
-  const { metric, formula, fromScore } = onVectors(measure.similarity);
-  const conversion = formula(measure);
-  const forPairs = short && metric !== "short" ? shortened : (some: Vectors): Vectors => some;
-  const candidates = forPairs(vectors);
   const contents = chunks.map(({ content }) => content);
   return store.build(outline, async ({ offers: entries }) => {
     let done = 0;
-    for await (const block of readInOrder(store, contents, 1)) {
-      const queries = forPairs(block.vectors);
-      const lines = entries.subarray(done, done + queries.count * scaled.length) as
+    for await (const { vectors } of readInOrder(store, contents, 1)) {
+      writeRows(vectors, done, entries);
+      done += vectors.count;
+    }
+  });
+});
+
+/** The outline of a dense shard for some terms, and a function that writes the entries of some rows, from row `first` on. */
+export function denseBuilder(
+  { vectors, weights }: VectorBlock,
+  firstTerm: number,
+  rowCount: number,
+  { measure, short }: Pick<Request, "measure" | "short">,
+): { outline: DenseShard; writeRows(rows: Vectors, first: number, into: DenseShard["offers"]): void } {
+  const { metric, formula, fromScore, entryUnit } = onVectors(measure.similarity);
+  const weightUnit = powerOfTwoNear(weights.reduce((a, b) => Math.max(a, b)));
+  const unit = weightUnit * entryUnit(measure);
+  const scaled = new Float32Array(strideOf(vectors.count));
+  for (let term = 0; term < weights.length; term++) scaled[term] = weights[term] / weightUnit;
+  const forPairs = short && metric !== "short" ? shortened : (some: Vectors): Vectors => some;
+  const [candidates, conversion] = [forPairs(vectors), formula(measure)];
+  return {
+    outline: denseOutline(
+      short ? Uint16Array : Float32Array,
+      rowCount,
+      { first: firstTerm, weights },
+      short ? 1 / SHORT_ONE : unit,
+    ),
+    writeRows(rows, first, into) {
+      const lines = into.subarray(first * scaled.length, (first + rows.count) * scaled.length) as
         | Float32Array
         | Uint16Array;
-      done += lines.length;
       kernels().scoreAll(
-        { metric: short ? "short" : metric, queries: [queries], candidates },
+        { metric: short ? "short" : metric, queries: [forPairs(rows)], candidates },
         lines,
         scaled.length,
       );
-      if (!(lines instanceof Float32Array)) continue;
+      if (!(lines instanceof Float32Array)) return;
       if (conversion) kernels().toEntries(conversion.name, lines, scaled, conversion.parameter);
       else {
         const similarityOf = fromScore(measure);
@@ -72,6 +89,6 @@ export const vectorPairsTask = task("vector-pairs", async (request: Request, { s
           lines.map((score, at) => (scaled[at % scaled.length] * weightUnit * similarityOf(score)) / unit),
         );
       }
-    }
-  });
-});
+    },
+  };
+}
