@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import "./compiler-flags.ts";
 import { parts } from "./bundle.ts";
 
 // It is not an error if the reader of our output stops early, as `head` does.

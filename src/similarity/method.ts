@@ -21,10 +21,10 @@ import {
 /** Below this many rows, a job that release 98a22eb could hold whole selects what it did then. */
 const RELEASED_BELOW_ROWS = 5000;
 /**
- * With many picks, facility location is dense up to this size: on points, and on wide rows. Beyond it, a neighbour graph
- * is as good and much quicker. Up to the last number of pairs, it is dense with any picks.
+ * Facility location is dense up to this many pairs or, for many picks of points, up to this size. Beyond that, the other
+ * methods are as good and much quicker.
  */
-const [POINT_DENSE_BYTES, WIDE_DENSE_BYTES, ALWAYS_DENSE_PAIRS] = [2 ** 30, 2.1e8, 2 ** 26];
+const [MAX_DENSE_PAIRS, POINT_DENSE_BYTES] = [2 ** 26, 2 ** 30];
 /** The picks are many if there is one for this many rows: for points, and for wide rows. */
 const [ROWS_PER_PICK, WIDE_ROWS_PER_PICK] = [16, 32];
 /**
@@ -131,9 +131,8 @@ function neighboursFor({ rowCount, termCount }: Data, picks: number): number {
 }
 
 function facilityDenseBytes({ rowCount, termCount }: Data, picks: number, { wide }: Width): number {
-  if (rowCount * termCount <= ALWAYS_DENSE_PAIRS) return Infinity;
-  if (picks * (wide ? WIDE_ROWS_PER_PICK : ROWS_PER_PICK) < rowCount) return 0;
-  return wide ? WIDE_DENSE_BYTES : POINT_DENSE_BYTES;
+  const isLimited = wide || picks * ROWS_PER_PICK < rowCount;
+  return isLimited && rowCount * termCount > MAX_DENSE_PAIRS ? 0 : POINT_DENSE_BYTES;
 }
 
 /** Exchanges are made only if greedy's picks reach this mean similarity. */

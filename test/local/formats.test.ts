@@ -1,3 +1,4 @@
+import Papa from "papaparse";
 import { describe, expect, test } from "vitest";
 import { lookUpRows } from "../../src/input/read-table.ts";
 import { workspace } from "../support/cli.ts";
@@ -214,6 +215,22 @@ describe("selection.csv", () => {
       ],
     });
   });
+
+  test.each(["dictionary", "v2", "split"])(
+    "keeps Parquet's lists of floats, with their nulls, in the layout %s",
+    async (layout) => {
+      const job = { input: { path: "t.parquet", id: "id" }, objective: { type: "coverage", items: "id" } };
+      const { csv } = await csvOf({ "t.parquet": fixture(`lists-${layout}.parquet`) }, job);
+      const found = Object.fromEntries(
+        Papa.parse(csv.join("\n"), { header: true }).data.map(({ id, floats }) => [id, floats]),
+      );
+      // As test/fixtures/make.py writes them.
+      const listOf = (i) => range(i % 9).map((j) => ((i + j) % 37 === 0 ? null : i + j / 4));
+      expect(found).toEqual(
+        Object.fromEntries(range(300).map((i) => [`r${i}`, i % 11 === 5 ? "" : JSON.stringify(listOf(i))])),
+      );
+    },
+  );
 
   test("a column of Parquet that only a list of rows names is read", async () => {
     const job = {

@@ -1,7 +1,10 @@
 /** Runs that stop at a cap, and what resume accepts and refuses. */
+import { createHash } from "node:crypto";
 import { cpSync, mkdirSync, utimesSync } from "node:fs";
 import { expect, test } from "vitest";
+import { confirmUnchanged, findInput } from "../../src/input/input-file.ts";
 import { disk } from "../../src/shared/storage/disk.ts";
+import { Files } from "../../src/shared/storage/files.ts";
 import { siteFiles, workspace } from "../support/cli.ts";
 import { range } from "../support/naive.ts";
 import { ALL_ALGORITHMS, outcome } from "../support/solve.ts";
@@ -140,4 +143,32 @@ test("amplified under minimums, stopped and resumed in each of its stages, ends 
   for (const round of stops.slice(1)) await work.json("resume", "out", "--max-rounds", String(round - 1));
   const resumed = await work.json("resume", "out");
   expect([outcome(resumed), resumed.fractional]).toEqual([outcome(whole), whole.fractional]);
+});
+
+test("a large file is known by its contents, under its quick checksum and under the SHA-256 that the release stored", async () => {
+  const bytes = Buffer.alloc(2 ** 22 + 3, "some bytes");
+  const work = workspace({ "large.bin": bytes });
+  const [files, location] = [new Files(), work.path("large.bin")];
+  const quick = await findInput(location, "job.json", files);
+  const released = { ...quick, checksum: createHash("sha256").update(bytes).digest("hex") };
+  files.memory.put("same bytes", bytes);
+  expect([quick.checksum, (await files.memory.stat("same bytes", "data")).checksum]).toEqual([
+    expect.stringMatching(/^gmac:/),
+    quick.checksum,
+  ]);
+
+  utimesSync(location, 1, 1);
+  for (const input of [quick, released])
+    expect(await confirmUnchanged([input], files)).toMatchObject([{ checksum: input.checksum }]);
+  const flipped = (at) => Buffer.from(bytes).fill(0, at, at + 1);
+  for (const changed of [
+    flipped(0),
+    flipped(2 ** 21),
+    flipped(bytes.length - 1),
+    Buffer.concat([bytes, Buffer.alloc(1)]),
+  ]) {
+    work.write("large.bin", changed);
+    for (const input of [quick, released])
+      await expect(confirmUnchanged([input], files)).rejects.toThrow("has changed");
+  }
 });

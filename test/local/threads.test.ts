@@ -38,6 +38,18 @@ test.each([...KINDS, "cut"])("amplified on %s gives the same bits on 1, 2 and 7 
   expect(new Set(results[0][1].chances).size).toBeGreaterThan(1);
 });
 
+test.each([0, 1, 60_000])(
+  "a caller that works too, alone for its first %i ms, gives the same bits",
+  async (aloneMs) => {
+    const instance = randomInstance("geo with neighbors", 11, 300);
+    const executor = new LocalExecutor(3, 1, undefined, { callerWorks: true, aloneMs });
+    const shared = await solve(await load(instance, 9, { executor, rangeBytes: 1000 }), {}).finally(() =>
+      executor.close(),
+    );
+    expect(outcome(shared)).toEqual(outcome(await solve(await load(instance, 9), {})));
+  },
+);
+
 const prepared = { shardSizes: range(6).map(() => 100), entriesPerRow: 10 };
 const limits = { workers: 3, grain: 1000, taskBytes: Infinity };
 

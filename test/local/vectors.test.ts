@@ -255,7 +255,7 @@ describe("without neighbors", () => {
   test.each([
     [8000, 128, 100, "facility", "dense", null, "exchange"],
     [10_000, 128, 100, "facility", "reduced", null, "exchange"],
-    [10_000, 128, 2500, "facility", "dense", null, null],
+    [8000, 128, 2500, "facility", "dense", null, null],
     [20_000, 128, 1000, "facility", "exact", 32, "exchange"],
     [20_000, 128, 2500, "facility", "exact", 16, "reorder"],
     [20_000, 384, 100, "facility", "reduced", null, "exchange"],

@@ -1,6 +1,7 @@
 /** Whole runs on each back end of the kernels, under a memory checker, and under a limit on the address space. */
 import { execFileSync } from "node:child_process";
 import { existsSync } from "node:fs";
+import { resolve } from "node:path";
 import { describe, expect, test } from "vitest";
 import { compileAddon } from "../../scripts/native.mjs";
 import { usableKernels } from "../../src/kernels/index.ts";
@@ -46,6 +47,19 @@ describe.runIf(process.platform === "linux")("with 8 GB of address space", () =>
     const { status, stderr } = await runOn(workspace(files), NAMES[0], job, LIMIT);
     expect(status, stderr).toBe(0);
   });
+
+  test.runIf(NAMES.length > 1).each(["snappy", "zstd", "gzip", "brotli"])(
+    "Parquet with %s is read",
+    async (codec) => {
+      const objective = { type: "facility-location", features: "embedding", similarity: "cosine" };
+      const work = workspace({
+        "job.json": { input: { path: resolve(`test/fixtures/${codec}.parquet`) }, objective },
+      });
+      const { status, stdout, stderr } = await runOn(work, NAMES[0], "job.json", LIMIT);
+      expect(status, stderr).toBe(0);
+      expect(outcome(JSON.parse(stdout))).toEqual(outcome(await work.run("job.json")));
+    },
+  );
 
   test("WebAssembly says in one line what it needs, and that advice works", async () => {
     const [work, job] = [workspace(files), "dense-cosine.json"];

@@ -225,7 +225,7 @@ function* denseGains() {
             }
             const raised = row < 0 ? [] : [rows.raise(row).slice()];
             for (const term of raised[0] ?? []) best[term] = all[row * stride + term];
-            rows.gains(Uint32Array.of(8, 1, 2, 3, 4, 4, 0), gains);
+            rows.gains(Uint32Array.of(8, 1, 2, 3, 4, 4, 0), gains, row === 3);
             return [...raised, gains, Float64Array.of(rows.gain(5))];
           });
         },

@@ -41,7 +41,8 @@ export type Entries = Uint16Array | Float32Array | Float64Array;
 export interface DenseRows {
   /** The sum of how far the row's entries exceed the best ones. */
   gain(row: number): number;
-  gains(rows: Uint32Array, into: Float64Array): void;
+  /** With `inOrder`, each row also raises the best entries, after its gain is measured. */
+  gains(rows: Uint32Array, into: Float64Array, inOrder?: boolean): void;
   /** Raises the best entries to the row's, and returns the terms that rose. The next call overwrites that list. */
   raise(row: number): Uint32Array;
   /** Says that the best entries have changed in some other way. */

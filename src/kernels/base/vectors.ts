@@ -19,8 +19,13 @@ export const SHORT_UNIT = 2 ** 15;
 
 export const roundedUp = (count: number, step: number): number => Math.ceil(count / step) * step;
 
-/** A coordinate of a unit vector, in 16 bits. */
-export const shortOf = (value: number): number => Math.min(32767, Math.floor(value * 32768 + 0.5));
+/** A coordinate of a unit vector, in 16 bits. The offset makes it positive, so that `| 0` rounds it down. */
+export const shortOf = (value: number): number => Math.min(32767, ((value * 32768 + 65536.5) | 0) - 65536);
+
+/** Writes a vector in 16 bits. It must have length 1 once it is multiplied by `factor`. */
+export function writeShorts(values: Float32Array | Float64Array, factor: number, into: Int16Array): void {
+  for (let axis = 0; axis < values.length; axis++) into[axis] = shortOf(factor * values[axis]);
+}
 
 export const shortsIn = (values: Float32Array): Int16Array =>
   new Int16Array(values.buffer, values.byteOffset, 2 * values.length);
@@ -32,9 +37,12 @@ export const shortsIn = (values: Float32Array): Int16Array =>
 export function shortened({ count, dimensions, values }: Vectors): Vectors {
   const pairs = Math.ceil(dimensions / 2);
   const shorts = new Int16Array(2 * pairs * count);
-  for (let vector = 0, from = 0; vector < count; vector++)
-    for (let to = 2 * pairs * vector, end = to + dimensions; to < end; to++)
-      shorts[to] = shortOf(values[from++]);
+  for (let vector = 0; vector < count; vector++)
+    writeShorts(
+      values.subarray(vector * dimensions, (vector + 1) * dimensions),
+      1,
+      shorts.subarray(2 * pairs * vector),
+    );
   return { count, dimensions: pairs, values: new Float32Array(shorts.buffer) };
 }
 

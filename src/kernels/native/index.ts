@@ -19,7 +19,7 @@ interface Addon extends Pick<Kernels, "name" | "allFinite" | "scaleRows" | "addR
   compare(goal: number, metric: number, words: number, ...arrays: unknown[]): void;
   toEntries(formula: number, lines: Float32Array, weights: Float32Array, parameter: number): void;
   gain(entries: Entries, best: Entries, row: number): number;
-  gains(entries: Entries, best: Entries, rows: Uint32Array, into: Float64Array): void;
+  gains(entries: Entries, best: Entries, rows: Uint32Array, into: Float64Array, terms?: Uint32Array): void;
   raise(entries: Entries, best: Entries, row: number, terms: Uint32Array): number;
   sparseGains(...arrays: (number | ArrayBufferView)[]): number;
   searchTree(...arrays: (number | ArrayBufferView)[]): void;
@@ -49,7 +49,7 @@ function openDense(addon: Addon, entries: Entries, known: Float64Array): DenseRo
   };
   return {
     gain: (row) => addon.gain(entries, current(), row),
-    gains: (rows, into) => addon.gains(entries, current(), rows, into),
+    gains: (rows, into, inOrder) => addon.gains(entries, current(), rows, into, inOrder ? terms : undefined),
     raise: (row) => terms.subarray(0, addon.raise(entries, current(), row, terms)),
     reset() {
       isStale = true;

@@ -83,9 +83,9 @@ export class WasmRows implements DenseRows {
     return this.gainAt(this.addressOf(row), this.best, this.rowBytes);
   }
 
-  gains(rows: Uint32Array, into: Float64Array): void {
+  gains(rows: Uint32Array, into: Float64Array, inOrder = false): void {
     this.sync();
-    const { fourGains } = this;
+    const fourGains = inOrder ? undefined : this.fourGains;
     const gains = new Float64Array(this.area.workspace.buffer, this.out, ROWS_AT_ONCE);
     let first = 0;
     const address = (i: number): number => this.addressOf(rows[first + i], i);
@@ -93,7 +93,10 @@ export class WasmRows implements DenseRows {
       fourGains(address(0), address(1), address(2), address(3), this.best, this.rowBytes, this.out);
       for (let i = 0; i < ROWS_AT_ONCE; i++) into[first + i] = gains[i];
     }
-    for (; first < rows.length; first++) into[first] = this.gain(rows[first]);
+    for (; first < rows.length; first++) {
+      into[first] = this.gain(rows[first]);
+      if (inOrder && into[first] > 0) this.raise(rows[first]);
+    }
   }
 
   raise(row: number): Uint32Array {

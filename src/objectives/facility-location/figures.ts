@@ -53,7 +53,7 @@ export function fitStride(termCount: number, picks: number, width: Width, isRiva
     passProducts(termCount, picks, width) / MAX_FIT_PRODUCTS,
     termCount / MIN_FIT_ROWS,
   );
-  return Math.max(1, Math.floor(Math.max(forTime, isRival ? termCount / RIVAL_ROWS : 0)));
+  return Math.max(1, Math.floor(Math.max(forTime, isRival ? Math.round(termCount / RIVAL_ROWS) : 0)));
 }
 
 export async function measureFigures(

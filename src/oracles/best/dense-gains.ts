@@ -22,18 +22,18 @@ export class DenseGains implements BestOracle {
   }
 
   measureAll(rows: Uint32Array, emit: Emit): void {
-    const gains = new Float64Array(rows.length);
-    this.rows.gains(rows, gains);
-    for (let i = 0; i < gains.length; i++) emit(i, this.shard.unit * gains[i]);
+    this.emitGains(rows, false, emit);
   }
 
   measureAlong(rows: Uint32Array, emit: Emit): void {
-    for (let i = 0; i < rows.length; i++) {
-      const gain = this.rows.gain(rows[i]);
-      emit(i, this.shard.unit * gain);
-      if (gain > 0) this.rows.raise(rows[i]);
-    }
+    this.emitGains(rows, true, emit);
     this.rows.reset();
+  }
+
+  private emitGains(rows: Uint32Array, inOrder: boolean, emit: Emit): void {
+    const gains = new Float64Array(rows.length);
+    this.rows.gains(rows, gains, inOrder);
+    for (let i = 0; i < gains.length; i++) emit(i, this.shard.unit * gains[i]);
   }
 
   push(row: number): void {

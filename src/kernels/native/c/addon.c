@@ -199,9 +199,9 @@ static napi_value gain(napi_env env, napi_callback_info info) {
 }
 
 /* The start of the next row is fetched ahead, up to this many bytes. The processor then follows on by itself. */
-#define PREFETCHED_BYTES 1024
+#define PREFETCHED_BYTES 4096
 
-/* gains(entries, best, rows, out) */
+/* gains(entries, best, rows, out, terms). With room for `terms`, each row also raises the best entries. */
 static napi_value gains(napi_env env, napi_callback_info info) {
   Call call = call_of(env, info);
   size_t count;
@@ -209,12 +209,15 @@ static napi_value gains(napi_env env, napi_callback_info info) {
   const Array listed = array_of(&call, 2, 4, 0);
   const uint32_t *rows = listed.data;
   double *out = array_of(&call, 3, 8, listed.length).data;
+  uint32_t *terms = NULL;
+  if (call.valid && any_array(&call, 4).item_bytes) terms = array_of(&call, 4, 4, dense.row_bytes / dense.entry_bytes).data;
   for (size_t i = 0; call.valid && i < listed.length; i++) expect(&call, rows[i] < count);
   if (!is_valid(&call)) return NULL;
   for (size_t i = 0; i < listed.length; i++) {
     for (size_t at = 0; i + 1 < listed.length && at < dense.row_bytes && at < PREFETCHED_BYTES; at += 64)
       __builtin_prefetch(dense.entries + rows[i + 1] * dense.row_bytes + at);
     out[i] = call.kernels->gain(&dense, rows[i]);
+    if (terms && out[i] > 0) call.kernels->raise(&dense, rows[i], terms);
   }
   return NULL;
 }

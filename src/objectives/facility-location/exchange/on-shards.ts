@@ -13,7 +13,7 @@ import { improve, Search } from "./faster-pam.ts";
 import type { JoinedLists } from "./lists.ts";
 
 /** Later sweeps gain next to nothing. */
-const SWEEPS = 3;
+const SWEEPS = 2;
 
 /** Calls `visit` for each row that has entries in the shard, in order. */
 function eachRow({ present }: SparseShard, visit: (row: number, slot: number) => void): void {

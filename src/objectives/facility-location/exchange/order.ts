@@ -26,7 +26,7 @@ const MAX_WHOLE_PAIRS = 2 ** 20;
  * It can afford far more if the kernels hold the pairs as a dense matrix, and not as lists.
  */
 const FIRST_STAGE = { lists: { pairs: 2 ** 18, picks: 64 }, dense: { pairs: 2 ** 23, picks: 256 } };
-const MAX_FIRST_TERMS = 2 ** 13;
+
 /** Each stage orders this many times as many picks as the last, and chooses them from at least this many times their number. */
 const GROWTH = 4;
 const [TERMS_PER_PICK, MIN_TERMS] = [12, 2 ** 12];
@@ -55,10 +55,10 @@ function orderStages(pickCount: number, termCount: number, width: Width, isDense
     while (pickCount >= 2 * stride * GROWTH * count) stride *= 2;
     const among = Math.ceil(pickCount / stride);
     const listed = clamp((ORDERED_PER_LIST * among) / done, 1, among);
-    const wanted =
-      done === 0
-        ? Math.min(MAX_FIRST_TERMS, first.pairs / listed)
-        : Math.max(MIN_TERMS, TERMS_PER_PICK * count);
+    const wanted = Math.min(
+      Math.max(MIN_TERMS, TERMS_PER_PICK * count),
+      done === 0 ? first.pairs / listed : Infinity,
+    );
     const terms = isSmall ? termCount : clamp(wanted, 1, termCount);
     if ((done > 0 && terms * listed > MAX_LISTED) || passProducts(terms, among, width) > MAX_STAGE_PRODUCTS)
       break;

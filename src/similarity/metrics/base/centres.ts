@@ -1,7 +1,7 @@
 /** The update step of k-means: how the members of a cluster make its centre. */
 
 import type { Floats } from "../../../input/numpy/header.ts";
-import { shortOf, shortsIn } from "../../../kernels/base/vectors.ts";
+import { shortsIn, writeShorts } from "../../../kernels/base/vectors.ts";
 import { kernels } from "../../../kernels/index.ts";
 
 export interface CentreSums {
@@ -30,9 +30,9 @@ const sumsDividedBy =
       write(centre, into, at, total) {
         const sum = sums.subarray(centre * columns, (centre + 1) * columns);
         const [divisor, row] = [divisorOf(sum, total), numbersIn(into.subarray(at, at + dimensions))];
-        if (divisor > 0)
-          for (let axis = 0; axis < columns; axis++)
-            row[axis] = isShort ? shortOf(sum[axis] / divisor) : sum[axis] / divisor;
+        if (!(divisor > 0)) return;
+        if (isShort) writeShorts(sum, 1 / divisor, row as Int16Array);
+        else for (let axis = 0; axis < columns; axis++) row[axis] = sum[axis] / divisor;
       },
     };
   };
