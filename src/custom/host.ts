@@ -6,6 +6,7 @@ import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from "
 import { LRUCache } from "lru-cache";
 import { builtFile } from "../shared/built.ts";
 import { InputError, messageOf, RunError } from "../shared/errors.ts";
+import { THREAD_OPTIONS } from "../shared/thread-options.ts";
 import { givenAs } from "./in-process.ts";
 import { codeFor } from "./locate.ts";
 import {
@@ -65,7 +66,7 @@ class Host implements Answerer {
     this.worker = new Worker(builtFile("handlers/module-thread.mjs"), {
       workerData,
       transferList: [port2],
-      execArgv: [],
+      ...THREAD_OPTIONS,
     });
     this.worker.on("error", (error) => {
       this.crash = error;

@@ -41,6 +41,11 @@ export const isExplained = (error: unknown): error is InputError | RunError =>
  */
 export function failureOf(error: unknown): Failure {
   if (isExplained(error)) return { name: error.name, message: error.message };
+  if (error instanceof RangeError && /allocation failed/i.test(error.message))
+    return {
+      name: "RunError",
+      message: "there is not enough memory for this job. If ulimit -v is set, raise it.",
+    };
   return { name: "Error", message: (error instanceof Error && error.stack) || messageOf(error) };
 }
 

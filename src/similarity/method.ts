@@ -39,7 +39,8 @@ const [COSTLY_PICKS, ROWS_PER_COSTLY_PICK] = [2048, 128];
 const [NEIGHBOURS_PER_ROW, MIN_NEIGHBOURS, MAX_NEIGHBOURS, MAX_EXCHANGED_NEIGHBOURS] = [1.6, 16, 64, 32];
 /**
  * Under a similarity that is not a distance, greedy is well ahead of k-means with a pick for every 8 rows. With one for
- * every 32, or on a neighbour graph, it is too, unless the rows lie near a surface of few dimensions, which shows as a high mean similarity.
+ * every 32, or every 128 on a neighbour graph, it is too. The exception is rows that lie near a surface of few dimensions,
+ * which shows as a high mean similarity.
  */
 const [NO_EXCHANGES_FROM, FEW_EXCHANGES_FROM, HIGH_SIMILARITY] = [8, 32, 0.8];
 /** Exchanges follow a search on a neighbour graph only if a pass over all rows takes no more products than this. */
@@ -145,7 +146,7 @@ export function exchangesFrom(
   if (
     distances ||
     findSimilarity(similarity)?.distance ||
-    (!onGraph && picks * FEW_EXCHANGES_FROM < rowCount)
+    picks * (onGraph ? ROWS_PER_COSTLY_PICK : FEW_EXCHANGES_FROM) < rowCount
   )
     return 0;
   return picks * NO_EXCHANGES_FROM < rowCount ? HIGH_SIMILARITY : Infinity;

@@ -54,6 +54,18 @@ test.each([
   },
 );
 
+test("copies of one row, however many, leave the other rows their candidates", async () => {
+  const withCopies = [...spreadOut, ...range(4 * ROWS).map(() => spreadOut[0])];
+  const totals = [];
+  for (const vectors of [spreadOut, withCopies]) {
+    const { selected } = await workspace({ "v.npy": npy(vectors), "job.json": jobOf(120) }).run("job.json");
+    const rows = new Set(selected.map((row) => (row < ROWS ? Number(row) : 0)));
+    expect(rows.size).toBe(120);
+    totals.push(totalOf([...rows].map(cosinesIn(spreadOut))));
+  }
+  expect(totals[1]).toBeGreaterThan(0.99 * totals[0]);
+});
+
 test("exchanges on the shards keep the included rows, and a run that stops around them ends the same", async () => {
   const include = { ids: range(10).map(String) };
   const work = workspace({ "v.npy": npy(spreadOut), "job.json": jobOf(300, { include }) });

@@ -12,10 +12,10 @@ import { outcome } from "../support/solve.ts";
 const NAMES = usableKernels().map(({ name }) => name);
 const { files, jobs } = backEndJobs();
 
-const runOn = (work, kernels, job, shell = "") =>
+const runOn = (work, kernels, job, shell = "", workers = "2") =>
   execute(
     "sh",
-    ["-c", `${shell} exec "$@"`, "sh", process.execPath, CLI, "run", job, "--json", "--workers", "2"],
+    ["-c", `${shell} exec "$@"`, "sh", process.execPath, CLI, "run", job, "--json", "--workers", workers],
     {
       cwd: work.path("."),
       env: { ...process.env, BLOCKPICK_KERNELS: kernels },
@@ -43,8 +43,8 @@ test("a back end that cannot run here is refused, with those that can", async ()
 describe.runIf(process.platform === "linux")("with 8 GB of address space", () => {
   const LIMIT = "ulimit -v 8000000;";
 
-  test.runIf(NAMES.length > 1).each(jobs)("%s runs on the native kernels", async (job) => {
-    const { status, stderr } = await runOn(workspace(files), NAMES[0], job, LIMIT);
+  test.runIf(NAMES.length > 1).each(jobs)("%s runs on the native kernels with 16 threads", async (job) => {
+    const { status, stderr } = await runOn(workspace(files), NAMES[0], job, LIMIT, "16");
     expect(status, stderr).toBe(0);
   });
 

@@ -6,8 +6,12 @@ import { availableParallelism } from "node:os";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Tinypool } from "tinypool";
 import { builtFile } from "../../shared/built.ts";
+import { THREAD_OPTIONS } from "../../shared/thread-options.ts";
 import { releaseIfGrown } from "../../worker/freed-memory.ts";
 import { type ThreadReply, type ThreadRequest, take } from "../../worker/thread.ts";
+
+/** A task that the caller has taken stays in a thread's queue until that thread skips it, so this is far above `atOnce`. */
+const MAX_SENT_TO_A_THREAD = 2 ** 16;
 
 export class Threads {
   /** How many tasks to have under way. A busy caller cannot hand out tasks, so threads then get their next ones early. */
@@ -39,8 +43,8 @@ export class Threads {
           filename: builtFile("cli/thread.js"), // the built file, because a thread cannot load TypeScript
           minThreads: Math.min(count, availableParallelism()),
           maxThreads: count,
-          concurrentTasksPerWorker: this.callerWorks ? Infinity : 1,
-          execArgv: [], // threads must not inherit the caller's flags, such as --eval
+          concurrentTasksPerWorker: this.callerWorks ? MAX_SENT_TO_A_THREAD : 1,
+          ...THREAD_OPTIONS,
           idleTimeout: 2 ** 31 - 1,
         }),
     );

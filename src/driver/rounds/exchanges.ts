@@ -67,10 +67,11 @@ export async function runExchanges(
   const spec = part.objective as SimilaritySpec;
   const isReduced = graph?.kind === "reduced";
   const leastSimilarity = isReduced ? 0 : exchangesFrom(spec, rowCount, countOf(picks), isSearchOnly(part));
-  const onlyReorders =
-    leastSimilarity === Infinity ||
-    (passes.afterGreedy === "reorder" &&
-      (isReduced || afterGraph(spec, { rowCount, termCount }, countOf(picks), width) === "reorder"));
+  // If greedy ran out of a reduced problem's candidates, only passes can find more.
+  const stillHolds = isReduced
+    ? picks.length === constraints.maxPicks
+    : afterGraph(spec, { rowCount, termCount }, countOf(picks), width) === "reorder";
+  const onlyReorders = leastSimilarity === Infinity || (passes.afterGreedy === "reorder" && stillHolds);
   const sizeFor = (some: Uint32Array): ExchangeSize => ({
     ...exchangeSize(rowCount, termCount, countOf(some), width),
     ...(onlyReorders && { steps: 0 }),

@@ -67,30 +67,24 @@ export async function reducedShards(
   const centres = await kMeans(terms, start.length > 0 ? start : measured.seeds, steps, runner);
 
   const assigned = await assignCells(space, centres, runner);
+  // Constraints may need rows from far down a cell's ranking.
   const isPlain = features.wide && list.length + budgets.length + excluded.length === 0;
   const { rows, firstGap } = await runner.once(async (runner) => {
-    const share = isPlain ? size.candidates / rowCount : 1;
-    const { cells, sizes, firstGap } = await rankedCells(
+    const count = isPlain ? size.candidates : Infinity;
+    const { cells, shares, firstGap } = await rankedCells(
       assigned,
       centres,
       allowedAlone(constraints),
       runner,
-      share,
+      count,
     );
-    return {
-      rows: chooseCandidates(
-        { cells, sizes: features.wide ? sizes : undefined },
-        size.candidates,
-        constraints,
-      ),
-      firstGap,
-    };
+    const ranked = features.wide ? { cells, shares } : { cells };
+    return { rows: chooseCandidates(ranked, size.candidates, constraints), firstGap };
   });
-
-  const isUniform = !features.candidates && !all[0].limits;
-  if (passes?.afterGreedy && isPlain && isUniform && firstGap >= FAR_FIRST_GAP)
-    passes.afterGreedy = "reorder";
   runner.round("candidates", rowCount);
+  const hasOtherRows = features.candidates || all[0].limits;
+  if (passes?.afterGreedy && isPlain && !hasOtherRows && firstGap >= FAR_FIRST_GAP)
+    passes.afterGreedy = "reorder";
 
   const candidates = await fetchRows(space, rows, runner);
   const listed = clamp((size.listed * rows.length) / size.candidates, 1, rows.length);

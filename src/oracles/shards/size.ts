@@ -57,7 +57,7 @@ export interface Passes {
   /** The rows to represent, and the most picks, counting the included rows. A user's matrix has no `picks`. */
   termCount: number;
   picks?: number;
-  /** Exchanges, only a new order for the picks, or nothing. */
+  /** Exchanges with passes, a new order for the picks after any exchanges on the shards, or nothing. */
   afterGreedy: "exchange" | "reorder" | null;
   /** The index of a shard of plain scores, which passes do not measure. A negative index counts from the end. */
   scoreShard?: number;

@@ -1,5 +1,6 @@
 /** Assigns every row of the table to its nearest centre, and ranks the rows of each centre's cell. */
 
+import { sum } from "../../../shared/arrays.ts";
 import { type Ref, readInOrder } from "../../../shared/storage/store.ts";
 import { type TaskRunner, task } from "../../../shared/tasks/task.ts";
 import type { Space } from "../../../similarity/passes/space.ts";
@@ -51,31 +52,46 @@ export const cellsTask = task(
 export interface RankedCells {
   /** For each cell, those of its rows that are allowed, with the nearest to the centre first. */
   cells: Uint32Array[];
-  /** For each cell, the number of all its rows. */
-  sizes: Uint32Array;
+  /** Each cell's share of the candidates. It goes mostly by its rows' distances from the centre, so copies count for little. */
+  shares: Float64Array;
   /** The gap of a cell's first row, as a fraction of the mean gap. It is near 0 where the rows have few dimensions. */
   firstGap: number;
 }
 
-/** With a `share`, each cell lists only about that fraction of its rows, which is much quicker. */
+/** This much of a cell's share goes by its number of rows. */
+const SHARE_BY_ROWS = 0.1;
+
+/** With a `count`, each cell lists only its share of about that many rows, which is much quicker. */
 export async function rankedCells(
   assigned: readonly Ref<Assigned>[],
   centres: RowSet,
   isAllowed: (row: number) => boolean,
   { store }: TaskRunner,
-  share = 1,
+  count = Infinity,
 ): Promise<RankedCells> {
   const parts: Assigned[] = [];
   for await (const part of readInOrder(store, assigned)) parts.push(part);
   const sizes = new Uint32Array(sizeOfSet(centres));
+  const distances = new Float64Array(sizes.length);
   let allGaps = 0;
   for (const { cells, gaps } of parts)
     for (let i = 0; i < cells.length; i++) {
+      const gap = gapFrom(gaps[i]);
       sizes[cells[i]]++;
-      allGaps += gapFrom(gaps[i]);
+      distances[cells[i]] += Math.sqrt(gap);
+      allGaps += gap;
     }
+  const [rowCount, allDistances] = [sum([...sizes]), sum([...distances])];
+  const shares = distances.map((distance, cell) => {
+    const byRows = sizes[cell] / rowCount;
+    return allDistances > 0
+      ? SHARE_BY_ROWS * byRows + ((1 - SHARE_BY_ROWS) * distance) / allDistances
+      : byRows;
+  });
   // Each cell has room for twice the rows that it keeps. When that is full, it drops the worse half.
-  const depths = sizes.map((size) => Math.min(size, Math.ceil(share * size) + 1));
+  const depths = sizes.map((size, cell) =>
+    size === 0 ? 0 : Math.min(size, Math.ceil(count * shares[cell]) + 1),
+  );
   const starts = new Uint32Array(sizes.length + 1);
   for (let cell = 0; cell < sizes.length; cell++)
     starts[cell + 1] = starts[cell] + Math.min(sizes[cell], 2 * depths[cell]);
@@ -108,5 +124,5 @@ export async function rankedCells(
     if (ends[cell] > starts[cell]) firstGaps += size * gapFrom(halves[2 * starts[cell] + 1]);
     return rows.subarray(starts[cell], ends[cell]);
   });
-  return { cells, sizes, firstGap: allGaps > 0 ? firstGaps / allGaps : 0 };
+  return { cells, shares, firstGap: allGaps > 0 ? firstGaps / allGaps : 0 };
 }

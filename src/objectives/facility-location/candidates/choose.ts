@@ -18,13 +18,13 @@ export function allowedAlone(constraints: Constraints): (row: number) => boolean
 }
 
 /**
- * Every cell's first row, then every cell's second row, and so on. With `sizes`, a cell's later rows come at a pace in
- * proportion to its size.
+ * Every cell's first row, then every cell's second row, and so on. With `shares`, a cell's later rows come at a pace in
+ * proportion to its share.
  */
-function interleaved(cells: readonly Uint32Array[], sizes?: Uint32Array): Uint32Array {
+function interleaved(cells: readonly Uint32Array[], shares?: Float64Array): Uint32Array {
   const order = new Uint32Array(sum(cells.map(({ length }) => length)));
-  const meanSize = sizes ? sum([...sizes]) / sizes.length : 0;
-  let open = cells.map((rows, cell) => ({ rows, taken: 0, pace: sizes ? sizes[cell] / meanSize : 1 }));
+
+  let open = cells.map((rows, cell) => ({ rows, taken: 0, pace: shares ? shares[cell] * cells.length : 1 }));
   for (let turn = 0, at = 0; at < order.length; turn++) {
     let hasEnded = false;
     for (const cell of open) {
@@ -54,12 +54,12 @@ export function feasibleLayers(constraints: Constraints, order: Uint32Array, cou
 
 /** About `count` rows, and more under constraints. Each cell has its best rows first. */
 export function chooseCandidates(
-  { cells, sizes }: { cells: readonly Uint32Array[]; sizes?: Uint32Array },
+  { cells, shares }: { cells: readonly Uint32Array[]; shares?: Float64Array },
   count: number,
   constraints: Constraints,
 ): Uint32Array {
   const { list, budgets, reserve } = constraints;
-  const order = interleaved(cells, sizes);
+  const order = interleaved(cells, shares);
   const chosen = feasibleLayers(constraints, order, LAYERS);
   for (const row of [...order.subarray(0, count), ...(reserve?.rows ?? [])]) chosen.add(row);
   for (const matroid of list) {
