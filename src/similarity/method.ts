@@ -81,10 +81,9 @@ export function methodFor(
   }
 
   const width = { dimensions: data.dimensions, wide: isWide(spec, data.dimensions) };
-  const isReleased =
-    rowCount < RELEASED_BELOW_ROWS &&
-    !subtractsDistance(spec) &&
-    sizeOf({ ...spec, search: undefined }, data, denseBytes).graph?.kind === "dense";
+  const wasDense = (search: SimilaritySpec["search"]): boolean =>
+    !subtractsDistance(spec) && sizeOf({ ...spec, search }, data, denseBytes).graph?.kind === "dense";
+  const isReleased = rowCount < RELEASED_BELOW_ROWS && wasDense(undefined);
   const isOwn = isAlone && !isReleased;
   const kept = sizeOf(
     spec,
@@ -97,6 +96,8 @@ export function methodFor(
     termCount,
     picks,
     afterGreedy: isOwn ? next : null,
+    // Release 98a22eb held all the pairs of such a job, and so gave it an upper bound.
+    ...(searchOnly && form === "facility" && wasDense(spec.search) && { isBounded: true }),
     ...(spec.relevance && { scoreShard: -1 }),
   });
   if (!searchOnly)

@@ -111,3 +111,16 @@ test("rows in 16 bits select the same from a table's column as from an array", a
   });
   expect(outcome(await work.run("table.json"))).toEqual(outcome(await work.run("array.json")));
 });
+
+test("a job that the first release held whole still has an upper bound, though all pairs are not kept", async () => {
+  const objective = { type: "facility-location", vectors: "v.npy", similarity: "cosine" };
+  const work = workspace({
+    "v.npy": npy(clustered(seeded(3), 8300, 12, { centres: 30, spread: 1 })),
+    "job.json": { objective, constraints: atMost(40) },
+    "all.json": { objective: { ...objective, neighbors: "all" }, constraints: atMost(40) },
+  });
+  const [searched, dense] = [await work.run("job.json"), await work.run("all.json")];
+  expect([searched.graph.kind, dense.graph.kind]).toEqual(["reduced", "dense"]);
+  expect(searched.upperBound).toBeGreaterThan(Math.max(searched.value, dense.value));
+  expect(searched.upperBound).toBeLessThan(1.02 * dense.upperBound);
+});

@@ -11,7 +11,7 @@ import {
   singlesOf,
   traitsOf,
 } from "../../objectives/index.ts";
-import { shardCountOf, sizesIn } from "../../oracles/shards/size.ts";
+import { needsCertify, shardCountOf, sizesIn } from "../../oracles/shards/size.ts";
 import { sum } from "../../shared/arrays.ts";
 import { logOneMinus } from "../../shared/portable-math.ts";
 import { rangeCountFor } from "../../shared/storage/ranged.ts";
@@ -222,9 +222,7 @@ export function estimate(
   const [first, later, bound] = roundWaves(job, sizes, shards, allRounds + 1, queries, limits);
   const custom = singlesOf(job.objective).find(isCustom);
   if (custom) later.tasks = batchCount(Math.ceil(oracleCalls / (allRounds + 1)), custom, workers);
-  const isBounded =
-    isMonotone(job.objective) &&
-    (dualStepsOf(job) > 0 || !sizesIn(size).some(({ graph }) => graph?.searchOnly));
+  const isBounded = isMonotone(job.objective) && (dualStepsOf(job) > 0 || !sizesIn(size).some(needsCertify));
   const boundRounds = isBounded ? 1 + dualStepsOf(job) : 0;
   const { reading, building, passes, passRounds } = preparationWaves(job, sizes);
   const waves = [...reading, ...building, ...passes, first, later, bound];

@@ -3,6 +3,7 @@
 import type { Job } from "../../job/schema.ts";
 import { dualStepSeconds } from "../../objectives/facility-location/bound.ts";
 import { isMonotone, singlesOf, traitsOf } from "../../objectives/index.ts";
+import { needsCertify } from "../../oracles/shards/size.ts";
 import { sum } from "../../shared/arrays.ts";
 import { formatSeconds } from "../../shared/wording.ts";
 import type { Space } from "../../similarity/passes/space.ts";
@@ -37,8 +38,10 @@ export function boundPlan(
     return without(null, "an objective that is not monotone has no upper bound");
   if (shortcuts.some(({ objective }) => !traitsOf(objective).dualBound))
     return without(null, "only facility location has a bound when all pairs do not fit in memory");
-  if (asked === 0)
-    return without(shortcuts.length > 0 ? null : 0, "only coverage and facility location have a dual bound");
+  if (asked === 0) {
+    const isCostly = shortcuts.some(({ size }) => needsCertify(size));
+    return without(isCostly ? null : 0, "only coverage and facility location have a dual bound");
+  }
   if (shortcuts.length === 0 || job.certify !== true) return { steps: asked };
 
   const seconds = sum(shortcuts.map(({ space }) => dualStepSeconds(space as Space, Math.max(1, picks))));

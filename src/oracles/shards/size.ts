@@ -51,6 +51,10 @@ export function shardCountOf(size: Size, asked?: number): number {
 export const keepsFeatures = (size: Size): boolean =>
   sizesIn(size).some(({ passes }) => passes?.picks !== undefined);
 
+/** Whether a bound needs `certify`, because it takes a long pass over all pairs. */
+export const needsCertify = ({ graph, passes }: Size): boolean =>
+  Boolean(graph?.searchOnly && !passes?.isBounded);
+
 export const sizesIn = (size: Size): Size[] => size.parts?.map((part) => part.size) ?? [size];
 
 export interface Passes {
@@ -59,6 +63,8 @@ export interface Passes {
   picks?: number;
   /** Exchanges with passes, a new order for the picks after any exchanges on the shards, or nothing. */
   afterGreedy: "exchange" | "reorder" | null;
+  /** Set if the run bounds the best value without `certify`, even though its shards are only a shortcut. */
+  isBounded?: true;
   /** The index of a shard of plain scores, which passes do not measure. A negative index counts from the end. */
   scoreShard?: number;
   /** For a matrix of distances, the constant that they are subtracted from. */
