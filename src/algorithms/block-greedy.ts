@@ -6,6 +6,7 @@
 
 import { openSpan } from "../constraints/intersection/constraints.ts";
 import { type Answers, gainsAndSpans, type Query } from "../oracles/base/queries.ts";
+import { rowsWhere } from "../shared/arrays.ts";
 import { log, logOneMinus, power } from "../shared/portable-math.ts";
 import {
   type Ending,
@@ -25,7 +26,7 @@ import {
   pruneQueries,
   type RateEstimate,
 } from "./greedy-sample.ts";
-import { appended, NO_ROWS, rowsWhere } from "./rows.ts";
+import { appended, NO_ROWS } from "./rows.ts";
 
 type Step =
   | { kind: "filter" }

@@ -13,12 +13,12 @@
 
 import { openFeasible } from "../constraints/intersection/constraints.ts";
 import type { Oracle } from "../oracles/base/oracle.ts";
-import { highestFirst, valuesAt } from "../shared/arrays.ts";
+import { highestFirst, rowsWhere, valuesAt } from "../shared/arrays.ts";
 import { power } from "../shared/portable-math.ts";
 import { draws } from "../shared/random.ts";
 import { type Greedy, greedy, minGainOf, type Setting, type State } from "./algorithm.ts";
 import type { Link } from "./chain.ts";
-import { appended, NO_ROWS, rowsWhere } from "./rows.ts";
+import { appended, NO_ROWS } from "./rows.ts";
 
 /**
  * A refresh covers the rows whose bound is within this many factors of 1 − ε below λ. That keeps λ up to date in most

@@ -14,6 +14,13 @@ export function rowsFrom(first: number, count: number): Uint32Array {
 
 export const allRows = (rowCount: number): Uint32Array => rowsFrom(0, rowCount);
 
+export function rowsWhere(rowCount: number, test: (row: number) => boolean): Uint32Array {
+  const rows = new Uint32Array(rowCount);
+  let count = 0;
+  for (let row = 0; row < rowCount; row++) if (test(row)) rows[count++] = row;
+  return count === rowCount ? rows : rows.slice(0, count);
+}
+
 export function valuesAt<T extends Numbers>(values: T, positions: ArrayLike<number>): T {
   const found = new (values.constructor as new (length: number) => T)(positions.length);
   for (let i = 0; i < found.length; i++) found[i] = values[positions[i]];

@@ -29,9 +29,11 @@ const [MAX_DENSE_PAIRS, POINT_DENSE_BYTES] = [2 ** 26, 2 ** 30];
 const [ROWS_PER_PICK, WIDE_ROWS_PER_PICK] = [16, 32];
 /**
  * A reduced problem compares each wide row with about 8 others for each pick. From this many picks on, finding neighbours
- * is quicker, and the picks then count as many with one for the second number of rows.
+ * is quicker.
  */
-const [COSTLY_PICKS, ROWS_PER_COSTLY_PICK] = [2048, 128];
+const COSTLY_PICKS = 2048;
+/** That many picks use a neighbour graph if there is one for this many rows. */
+const ROWS_PER_COSTLY_PICK = 128;
 /**
  * For wide rows, facility location keeps this many neighbours for each row that a pick stands for, between two limits.
  * Exchanges on the shards make up for short lists, so the last limit applies if they will follow.
@@ -42,7 +44,8 @@ const [NEIGHBOURS_PER_ROW, MIN_NEIGHBOURS, MAX_NEIGHBOURS, MAX_EXCHANGED_NEIGHBO
  * every 32, or every 128 on a neighbour graph, it is too. The exception is rows that lie near a surface of few dimensions,
  * which shows as a high mean similarity.
  */
-const [NO_EXCHANGES_FROM, FEW_EXCHANGES_FROM, HIGH_SIMILARITY] = [8, 32, 0.8];
+const [NO_EXCHANGES_FROM, FEW_EXCHANGES_FROM, FEW_EXCHANGES_ON_GRAPH_FROM] = [8, 32, 128];
+const HIGH_SIMILARITY = 0.8;
 /** Exchanges follow a search on a neighbour graph only if a pass over all rows takes no more products than this. */
 const MAX_GRAPH_PASS = 2 ** 39;
 /** The fewest sampled terms that are worth comparing all rows with, and the most that are needed. */
@@ -147,7 +150,7 @@ export function exchangesFrom(
   if (
     distances ||
     findSimilarity(similarity)?.distance ||
-    picks * (onGraph ? ROWS_PER_COSTLY_PICK : FEW_EXCHANGES_FROM) < rowCount
+    picks * (onGraph ? FEW_EXCHANGES_ON_GRAPH_FROM : FEW_EXCHANGES_FROM) < rowCount
   )
     return 0;
   return picks * NO_EXCHANGES_FROM < rowCount ? HIGH_SIMILARITY : Infinity;

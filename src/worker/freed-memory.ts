@@ -1,7 +1,9 @@
 import { kernels } from "../kernels/index.ts";
 
-/** Memory is released each time that the process grows by this much or by a sixteenth, once it is past the second size. */
-const [GROWTH_BYTES, SMALL_BYTES] = [2 ** 25, 2 ** 28];
+/** Freed memory is released each time that the process grows by this much, or by a sixteenth if that is more. */
+const GROWTH_BYTES = 2 ** 25;
+/** A process below this size releases nothing. */
+const SMALL_BYTES = 2 ** 28;
 
 let lastBytes = SMALL_BYTES;
 

@@ -1,11 +1,11 @@
 import type { Ending } from "../../algorithms/algorithm.ts";
-import { rowsWhere } from "../../algorithms/rows.ts";
 import { type ConstraintSpec, constraintOf } from "../../constraints/index.ts";
 import {
   type Constraints,
   openFeasible,
   withoutBudgets,
 } from "../../constraints/intersection/constraints.ts";
+import { rowsWhere } from "../../shared/arrays.ts";
 import { counted, formatNumber } from "../../shared/wording.ts";
 
 /** A cap limits a run's rounds or cost, whereas a constraint limits its selection. */

@@ -1,6 +1,6 @@
 /** Runs the exchanges that follow greedy in facility location, one checkpointed step after another. */
 
-import { NO_ROWS, rowsWhere } from "../../algorithms/rows.ts";
+import { NO_ROWS } from "../../algorithms/rows.ts";
 import type { Constraints } from "../../constraints/intersection/constraints.ts";
 
 import { shortfallsOf } from "../../constraints/intersection/minimums.ts";
@@ -12,7 +12,7 @@ import { exchangeStep } from "../../objectives/facility-location/exchange/steps.
 import { measureFigures } from "../../objectives/facility-location/figures.ts";
 import { including } from "../../oracles/base/queries.ts";
 import type { SparseShard } from "../../oracles/shards/sparse-shard.ts";
-import { concat, highestFirst } from "../../shared/arrays.ts";
+import { concat, highestFirst, rowsWhere } from "../../shared/arrays.ts";
 import type { Ref } from "../../shared/storage/store.ts";
 import type { TaskRunner } from "../../shared/tasks/task.ts";
 import type { SimilaritySpec } from "../../similarity/keys.ts";
@@ -67,11 +67,12 @@ export async function runExchanges(
   const spec = part.objective as SimilaritySpec;
   const isReduced = graph?.kind === "reduced";
   const leastSimilarity = isReduced ? 0 : exchangesFrom(spec, rowCount, countOf(picks), isSearchOnly(part));
-  // If greedy ran out of a reduced problem's candidates, only passes can find more.
-  const stillHolds = isReduced
+  // The plan to skip the passes was made before greedy ran, so check it against greedy's picks. If greedy ran out of a
+  // reduced problem's candidates, only passes can find more.
+  const canSkipPasses = isReduced
     ? picks.length === constraints.maxPicks
     : afterGraph(spec, { rowCount, termCount }, countOf(picks), width) === "reorder";
-  const onlyReorders = leastSimilarity === Infinity || (passes.afterGreedy === "reorder" && stillHolds);
+  const onlyReorders = leastSimilarity === Infinity || (passes.afterGreedy === "reorder" && canSkipPasses);
   const sizeFor = (some: Uint32Array): ExchangeSize => ({
     ...exchangeSize(rowCount, termCount, countOf(some), width),
     ...(onlyReorders && { steps: 0 }),

@@ -16,7 +16,7 @@ const OVERRUN = 64;
 /** Is given the address of one query's scores, for `count` candidates from `first` on. `slot` is its place in the batch. */
 type TakeLine = (query: number, line: number, first: number, count: number, slot: number) => void;
 
-/** Writes four lines of scores, `lineBytes` apart, for the queries that are `rowBytes` apart from `queries` on. */
+/** Writes four lines of scores, `lineBytes` apart, for the four queries that start at the address `queries`. */
 function scoreTile(
   { exports }: Workspace,
   metric: Metric,

@@ -13,7 +13,7 @@ import { NONE } from "../../table/where.ts";
 const [MAX_FIT_PRODUCTS, MIN_FIT_ROWS] = [2 ** 34, 2 ** 12];
 
 /** Random picks differ more from draw to draw than their fit does on a sample of this many rows. */
-const RIVAL_ROWS = 2 ** 15;
+const RANDOM_FIT_ROWS = 2 ** 15;
 
 /** How near the terms are to a set: as a distance if the similarity has one, and otherwise as the similarity. */
 export interface Nearness {
@@ -48,12 +48,12 @@ interface Wanted {
 }
 
 /** A set that is measured only for its fit is compared with one term in this many. */
-export function fitStride(termCount: number, picks: number, width: Width, isRival = false): number {
+export function fitStride(termCount: number, picks: number, width: Width, isRandom = false): number {
   const forTime = Math.min(
     passProducts(termCount, picks, width) / MAX_FIT_PRODUCTS,
     termCount / MIN_FIT_ROWS,
   );
-  return Math.max(1, Math.floor(Math.max(forTime, isRival ? Math.round(termCount / RIVAL_ROWS) : 0)));
+  return Math.max(1, Math.floor(Math.max(forTime, isRandom ? Math.round(termCount / RANDOM_FIT_ROWS) : 0)));
 }
 
 export async function measureFigures(

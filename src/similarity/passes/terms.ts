@@ -175,23 +175,16 @@ export class Terms {
       await this.scan(set, scores, raise, Boolean(visit));
       return { scores, places };
     }
-    for await (const [block, first] of this.blocksOf(set)) {
-      if (metric)
-        kernels().nearest(
-          pairsOf(metric, this.blocks, block),
-          { scores, places },
-          first,
-          visit && shifted(visit, first),
-        );
-      else
-        nearestPoints(
-          concatPoints(this.blocks.map((own) => (own as PointBlock).points)),
-          (block as PointBlock).points,
-          { scores, places },
-          first,
-        );
+    const best = { scores, places };
+    if (metric) {
+      for await (const [block, first] of this.blocksOf(set))
+        kernels().nearest(pairsOf(metric, this.blocks, block), best, first, visit && shifted(visit, first));
+      return best;
     }
-    return { scores, places };
+    const points = concatPoints(this.blocks.map((own) => (own as PointBlock).points));
+    for await (const [block, first] of this.blocksOf(set))
+      nearestPoints(points, (block as PointBlock).points, best, first);
+    return best;
   }
 }
 

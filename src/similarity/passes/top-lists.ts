@@ -2,7 +2,7 @@
 
 import { type Metric, vectorsAt } from "../../kernels/base/vectors.ts";
 import { NOBODY, TopSearch } from "../../kernels/top-search.ts";
-import { rowsFrom, valuesAt } from "../../shared/arrays.ts";
+import { rowsFrom, rowsWhere, valuesAt } from "../../shared/arrays.ts";
 import type { VectorBlock } from "../features/blocks.ts";
 import { type RowSet, type Terms, vectorsOf } from "./terms.ts";
 
@@ -17,11 +17,8 @@ export interface TopLists {
 }
 
 /** The terms that a scan would not skip. */
-export function openTerms(thresholds: Float64Array): Uint32Array {
-  const open: number[] = [];
-  for (let term = 0; term < thresholds.length; term++) if (thresholds[term] < Infinity) open.push(term);
-  return new Uint32Array(open);
-}
+export const openTerms = (thresholds: Float64Array): Uint32Array =>
+  rowsWhere(thresholds.length, (term) => thresholds[term] < Infinity);
 
 /** Keeps up to `width` rows for each `open` term, among those above its threshold. It raises the thresholds of full lists. */
 export function topLists(
