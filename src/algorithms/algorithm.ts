@@ -70,6 +70,7 @@ export type Ending =
   | { reason: "no-gain" }
   | { reason: "floor"; floor: number; pruned: number }
   | { reason: "pruned"; pruned: number }
+  | { reason: "out-of-rounds" }
   | { reason: "rounded" }
   | { reason: "exchanged" };
 

@@ -13,7 +13,7 @@ import {
   singlesOf,
   traitsOf,
 } from "../objectives/index.ts";
-import type { Algorithm, Setting, State } from "./algorithm.ts";
+import type { Algorithm, Greedy, Setting, State } from "./algorithm.ts";
 import { amplified } from "./amplified.ts";
 import { bestOf } from "./best-of.ts";
 import { blockGreedy } from "./block-greedy.ts";
@@ -21,6 +21,7 @@ import { costBenefitGreedy } from "./cost-benefit.ts";
 import { assuming, budgetGuarantee, type Guarantee } from "./guarantees.ts";
 import { lazyGreedy } from "./lazy-greedy.ts";
 import { orderedBlocks } from "./ordered-blocks.ts";
+import { pacedBlocks } from "./paced-blocks.ts";
 import { subsampled } from "./subsampled.ts";
 
 const GREEDY = { "ordered-blocks": orderedBlocks, "block-greedy": blockGreedy, "lazy-greedy": lazyGreedy };
@@ -28,12 +29,16 @@ const GREEDY = { "ordered-blocks": orderedBlocks, "block-greedy": blockGreedy, "
 const COSTLIEST_FIRST: readonly OracleCost[] = ["high", "medium", "low"];
 const DEFAULT_SAMPLES = 16;
 const MAX_DEFAULT_STEPS = 100;
+/** The rounds of `effort: quick`, and the fewest that a run of greedy keeps when other work takes some of them. */
+const [QUICK_ROUNDS, MIN_QUICK_ROUNDS] = [20, 6];
 
 type Entrant = "plain" | "subsampled" | "amplified" | "per cost" | "per cost and place";
 
 /** The number of steps ℓ for `amplified`. */
 export const stepsOf = ({ steps, epsilon }: AlgorithmSpec): number =>
   steps ?? Math.min(MAX_DEFAULT_STEPS, Math.ceil(1 / epsilon));
+
+export const quickRoundsOf = ({ rounds }: AlgorithmSpec): number => rounds ?? QUICK_ROUNDS;
 
 export const samplesOf = ({ samples }: AlgorithmSpec): number => samples ?? DEFAULT_SAMPLES;
 
@@ -51,7 +56,7 @@ const isBudgetAlone = ({ budgets, list, limit }: Constraints): boolean =>
  * data, so plain greedy runs too. Without the compiled constraints, as in a dry run, it judges by the job's keys.
  */
 export function entrantsOf(
-  { algorithm: { type, raw }, objective, constraints: specs }: Job,
+  { algorithm: { type, raw }, objective, effort, constraints: specs }: Job,
   constraints?: Constraints,
 ): Entrant[] {
   if (raw) return [type === "subsampled" || type === "amplified" ? type : "plain"];
@@ -64,15 +69,29 @@ export function entrantsOf(
     : isAlone
       ? ["plain", "per cost"]
       : ["plain", "per cost", "per cost and place"];
-  if (type === "lazy-greedy" || type === "block-greedy") return plain;
+  if (type === "lazy-greedy" || type === "block-greedy" || effort === "quick") return plain;
   const entrants: Entrant[] =
     type === "subsampled" || !isMonotone(objective) ? [...plain, "subsampled"] : plain;
   return type === "amplified" ? [...entrants, type] : entrants;
 }
 
-export function algorithmFor(job: Job, constraints: Constraints): { algorithm: Algorithm; setting: Setting } {
+/** Shares the rounds of `effort: quick` among the runs of greedy. Meeting minimums and comparing the sets take some too. */
+function roundsOfEachRun(job: Job, constraints: Constraints, passes: number): number {
+  const [all, runs] = [quickRoundsOf(job.algorithm), entrantsOf(job, constraints).length];
+  const each = Math.floor((all - passes - Number(runs > 1)) / runs);
+  const forMinimums = Number(treesWithMinimums(constraints).length > 0);
+  return Math.max(each - forMinimums, Math.min(all, MIN_QUICK_ROUNDS));
+}
+
+/** `passes` is the number of rounds that the run spends outside the algorithm. */
+export function algorithmFor(
+  job: Job,
+  constraints: Constraints,
+  passes = 0,
+): { algorithm: Algorithm; setting: Setting } {
   const { algorithm: spec, objective } = job;
-  const base = GREEDY[greedyOf(spec)];
+  const base: Greedy =
+    job.effort === "quick" ? pacedBlocks(roundsOfEachRun(job, constraints, passes)) : GREEDY[greedyOf(spec)];
   const all: Record<Entrant, Algorithm> = {
     plain: base,
     subsampled: subsampled(base),
@@ -117,7 +136,8 @@ export function guaranteesOf(
       fractional: proven(state.fractional?.guarantee),
     };
   // The proofs above assume matroids, so they do not hold under a budget.
-  const holds = setting.monotone && isBudgetAlone(constraints) && !job.algorithm.raw;
+  const holds =
+    setting.monotone && isBudgetAlone(constraints) && !job.algorithm.raw && job.effort !== "quick";
   const strength = GREEDY[greedyOf(job.algorithm)].strength(setting.epsilon);
   return { set: holds ? proven(budgetGuarantee(strength)) : null, fractional: null };
 }

@@ -17,7 +17,7 @@ import type { Outcome } from "./finish/result.ts";
 import { scoringUsage } from "./finish/scores.ts";
 import { Preparation } from "./prepare/preparation.ts";
 import { BatchOracle } from "./rounds/batch-oracle.ts";
-import { runExchanges } from "./rounds/exchanges.ts";
+import { quickExchangeRounds, runExchanges } from "./rounds/exchanges.ts";
 import { runRounds } from "./rounds/loop.ts";
 import { preparedParts } from "./rounds/prepared-parts.ts";
 import { CapReached, capped } from "./state/caps.ts";
@@ -137,7 +137,7 @@ export class Driver {
     const { record } = run;
     const problem = await this.read();
     const constraints = await executor.store.get(problem.rules);
-    const { algorithm, setting } = algorithmFor(this.job, constraints);
+
     const withCaps = capped(this.checkpointer, ledger, record.settings);
     let batchOracle: BatchOracle | undefined;
     let ending: Ending | undefined;
@@ -153,6 +153,8 @@ export class Driver {
         problem,
         this.runner(mustScore ? this.checkpointer : withCaps, passesAfter(0)),
       );
+      const passes = ledger.passes + quickExchangeRounds(batchOracle.parts);
+      const { algorithm, setting } = algorithmFor(this.job, constraints, passes);
       const reason = await runRounds(algorithm, setting, checkpoint, {
         batchOracle,
         ledger,

@@ -4,6 +4,7 @@ import { constraintSchema } from "../constraints/schema.ts";
 import { arrayOf } from "../objectives/index.ts";
 import { objectiveSchema } from "../objectives/schema.ts";
 import { MAX_SHARDS } from "../oracles/shards/size.ts";
+import { EFFORTS } from "../schema/efforts.ts";
 import { column, flag, fraction, path, wholeNumber } from "../schema/fields.ts";
 import { fileKeys, optionsByPath } from "../schema/file-options.ts";
 import { rowList } from "../schema/row-lists.ts";
@@ -19,6 +20,8 @@ const algorithm = z
     steps: wholeNumber(1).max(1000, "must be at most 1000").optional(),
     samples: wholeNumber(1).max(10_000, "must be at most 10000").optional(),
     raw: flag.optional(),
+    rounds: wholeNumber(2).optional(),
+    moves: wholeNumber(1).optional(),
   })
   .superRefine(({ type, base, steps }, context) => {
     const refuse = (key: string, types: string): void =>
@@ -49,6 +52,8 @@ export const jobSchema = z
     constraints: z.array(constraintSchema, "must be a list").default([]),
     include: rowList.optional(),
     exclude: rowList.optional(),
+    fill: flag.optional(),
+    effort: z.enum(EFFORTS).optional(),
     algorithm: algorithm.prefault({}),
     certify: z
       .union([z.boolean(), z.int().min(0, CERTIFY_RULE).max(10_000, CERTIFY_RULE)], CERTIFY_RULE)
@@ -58,6 +63,14 @@ export const jobSchema = z
   .refine(({ input, objective }) => input !== undefined || arrayOf(objective) !== undefined, {
     path: ["input"],
     message: "must give the table's path",
+  })
+  .superRefine(({ effort, algorithm }, context) => {
+    const refuse = (key: keyof typeof algorithm, message: string): void =>
+      context.addIssue({ code: "custom", path: ["algorithm", key], message });
+    if (algorithm.rounds && effort !== "quick") refuse("rounds", "must be left out unless effort is quick");
+    if (algorithm.moves && effort !== "best") refuse("moves", "must be left out unless effort is best");
+    if (effort === "quick" && algorithm.type !== "ordered-blocks")
+      refuse("type", "must be ordered-blocks when effort is quick");
   });
 
 export type Job = z.output<typeof jobSchema>;

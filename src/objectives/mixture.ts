@@ -55,12 +55,12 @@ const mixture: PreparationSteps<MixtureSpec, unknown[], { spec: SingleSpec; sour
     return spaces;
   },
 
-  async buildShards(sources, _count, runner, { parts = [] }, { constraints, spaces }) {
+  async buildShards(sources, _count, runner, { parts = [] }, { spaces, ...context }) {
     const built: Prepared[] = [];
     for (const [i, { spec, source }] of sources.entries())
       built.push(
         await singleFor(spec).buildShards(source, parts[i].shards, runner, parts[i].size, {
-          constraints,
+          ...context,
           spaces: [spaces[i]],
         }),
       );

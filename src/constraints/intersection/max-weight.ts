@@ -9,6 +9,7 @@ import { type Budget, totalCost } from "../base/budgets.ts";
 import { kindOf, type Matroid } from "../index.ts";
 import { type Constraints, openFeasible, withoutBudgets } from "./constraints.ts";
 import { highestWorthFirst } from "./exchanges.ts";
+import { allowedAlone } from "./layers.ts";
 
 /** Rows, each with a fraction in `shares`. Under a budget the optimum of the relaxation is a mix of two sets. */
 export interface FractionalSet {
@@ -26,8 +27,8 @@ const MIN_SORTED = 64;
  * this returns the smallest.
  */
 export function maxWeightIndependentSet(constraints: Constraints, weights: Float64Array): WeightedSet {
-  const alone = openFeasible({ ...constraints, reserve: undefined });
-  const rows = allRows(constraints.rowCount).filter((row) => weights[row] > 0 && alone.measure(row) === 0);
+  const isAllowed = allowedAlone(constraints);
+  const rows = allRows(constraints.rowCount).filter((row) => weights[row] > 0 && isAllowed(row));
   const lists =
     constraints.p === 1
       ? [constraints.list]

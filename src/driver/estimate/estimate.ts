@@ -1,6 +1,6 @@
 /** A model of what a job will take, for --dry-run and for the table in docs/cost.md, which gives each constant's source. */
 
-import { entrantsOf, greedyOf, samplesOf, stepsOf } from "../../algorithms/index.ts";
+import { entrantsOf, greedyOf, quickRoundsOf, samplesOf, stepsOf } from "../../algorithms/index.ts";
 import { readingWaves } from "../../input/chunk-tasks.ts";
 import type { Job } from "../../job/schema.ts";
 import {
@@ -76,7 +76,12 @@ export interface Estimate extends SizeEstimate {
  * The rounds and queries of one run of greedy. They are fitted to the workloads in docs/benchmarks.md, because neither
  * block algorithm has a useful proven bound.
  */
-function oneRun({ algorithm }: Job, { picks, rowCount }: SizeEstimate): [rounds: number, queries: number] {
+function oneRun(job: Job, { picks, rowCount }: SizeEstimate): [rounds: number, queries: number] {
+  const { algorithm } = job;
+  if (job.effort === "quick") {
+    const rounds = Math.min(picks + 1, Math.ceil(quickRoundsOf(algorithm) / entrantsOf(job).length));
+    return [rounds, rounds * rowCount];
+  }
   const [type, { epsilon }] = [greedyOf(algorithm), algorithm];
   if (type === "lazy-greedy") return [picks, 3 * rowCount];
   if (type === "block-greedy")
@@ -273,7 +278,7 @@ export function estimate(
     ...sizes,
     shards,
     workers: maxBusy,
-    rounds: Math.min(rounds + passRounds, maxRounds ?? Infinity),
+    rounds: Math.min(rounds + (job.effort === "quick" ? 0 : passRounds), maxRounds ?? Infinity),
     boundRounds,
     invocations,
     ...(oracleCalls > 0 && { oracleCalls }),

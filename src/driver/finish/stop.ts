@@ -62,6 +62,7 @@ export function capStop(reason: Cap): Stop {
 function causeOf(ending: Ending, searchOnly: boolean): string {
   if (ending.reason === "no-gain")
     return `${searchOnly ? "the search found none that" : "none"} adds anything to the value`;
+  if (ending.reason === "out-of-rounds") return "effort quick has used all its rounds";
   if (ending.reason === "rounded")
     return "the selection is drawn from a fractional one, and is not topped up";
   if (ending.reason === "exchanged") return "picks made way for minimums, and the selection is not topped up";

@@ -70,6 +70,11 @@ export async function buildObjective(
   return {
     spaces,
     shards:
-      cached ?? (await preparation.buildShards(source, count, runner, size, { constraints: rules, spaces })),
+      cached ??
+      (await preparation.buildShards(source, count, runner, size, {
+        constraints: rules,
+        spaces,
+        isQuick: job.effort === "quick",
+      })),
   };
 }

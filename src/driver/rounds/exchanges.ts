@@ -2,11 +2,11 @@
 
 import { NO_ROWS } from "../../algorithms/rows.ts";
 import type { Constraints } from "../../constraints/intersection/constraints.ts";
+import { feasibleLayers } from "../../constraints/intersection/layers.ts";
 
 import { shortfallsOf } from "../../constraints/intersection/minimums.ts";
 import type { Problem } from "../../job/problem.ts";
 import type { Job } from "../../job/schema.ts";
-import { feasibleLayers } from "../../objectives/facility-location/candidates/choose.ts";
 import { shardExchangeTask } from "../../objectives/facility-location/exchange/on-shards.ts";
 import { exchangeStep } from "../../objectives/facility-location/exchange/steps.ts";
 import { measureFigures } from "../../objectives/facility-location/figures.ts";
@@ -33,6 +33,10 @@ interface Context {
   stepDone(): void;
 }
 
+/** The rounds to keep back under `effort: quick`, for the exchanges on the shards and for putting the picks in order. */
+export const quickExchangeRounds = ([{ size }]: BatchOracle["parts"]): number =>
+  size.graph?.searchOnly && size.passes?.afterGreedy ? 3 : 0;
+
 /** Leaves the best picks so far in `held.exchanges`. It does nothing for a job that takes no exchanges. */
 export async function runExchanges(
   {
@@ -50,7 +54,9 @@ export async function runExchanges(
     size: { passes, graph, entryCount },
   } = part;
   // On all pairs, the other algorithms are there to be compared, so their picks stay as they are.
-  const isWanted = !job.algorithm.raw && (isSearchOnly(part) || job.algorithm.type === "ordered-blocks");
+  const isQuick = job.effort === "quick";
+  const isWanted =
+    !job.algorithm.raw && (isSearchOnly(part) || (job.algorithm.type === "ordered-blocks" && !isQuick));
   if (
     !space ||
     !passes?.afterGreedy ||
@@ -72,7 +78,8 @@ export async function runExchanges(
   const canSkipPasses = isReduced
     ? picks.length === constraints.maxPicks
     : afterGraph(spec, { rowCount, termCount }, countOf(picks), width) === "reorder";
-  const onlyReorders = leastSimilarity === Infinity || (passes.afterGreedy === "reorder" && canSkipPasses);
+  const onlyReorders =
+    isQuick || leastSimilarity === Infinity || (passes.afterGreedy === "reorder" && canSkipPasses);
   const sizeFor = (some: Uint32Array): ExchangeSize => ({
     ...exchangeSize(rowCount, termCount, countOf(some), width),
     ...(onlyReorders && { steps: 0 }),

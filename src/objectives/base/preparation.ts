@@ -20,6 +20,8 @@ export interface BuildContext {
   constraints: Ref<Constraints>;
   /** What `openSpaces` returned. */
   spaces: (Space | null)[];
+  /** Whether the job asks for few rounds. Only shards that are `quickToBuild` may depend on it. */
+  isQuick: boolean;
 }
 
 /**

@@ -43,7 +43,8 @@ export const preparation: typeof similarities = {
     const graph = size.graph as Graph;
     if (graph.kind !== "reduced") return similarities.buildShards(source, count, runner, size, context);
     const space = context.spaces[0] as FeatureSpace;
-    const shards = await reducedShards(space, await runner.store.get(context.constraints), size, runner);
+    const constraints = await runner.store.get(context.constraints);
+    const shards = await reducedShards(space, { constraints, isQuick: context.isQuick }, size, runner);
     return [...shards, ...(await relevanceShards((source as FeatureSource).spec, space.rows, runner))];
   },
 

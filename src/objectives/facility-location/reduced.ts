@@ -10,6 +10,7 @@
  */
 
 import type { Constraints } from "../../constraints/intersection/constraints.ts";
+import { allowedAlone } from "../../constraints/intersection/layers.ts";
 import { NOBODY } from "../../kernels/top-search.ts";
 import type { Graph, Size } from "../../oracles/shards/size.ts";
 import { type SparseShard, sparseShard } from "../../oracles/shards/sparse-shard.ts";
@@ -24,7 +25,7 @@ import { fetchRows, maxBlockRows, termsAfter } from "../../similarity/passes/spa
 import { type Part, type RowSet, sizeOfSet, Terms } from "../../similarity/passes/terms.ts";
 import { openTerms, topLists } from "../../similarity/passes/top-lists.ts";
 import { assignCells, rankedCells } from "./candidates/cells.ts";
-import { allowedAlone, chooseCandidates } from "./candidates/choose.ts";
+import { chooseCandidates } from "./candidates/choose.ts";
 
 /**
  * If the row nearest a centre is still this far from it, as a fraction of the mean gap, the rows have many dimensions.
@@ -32,6 +33,8 @@ import { allowedAlone, chooseCandidates } from "./candidates/choose.ts";
  * remove about 1% of the distance that is left.
  */
 const FAR_FIRST_GAP = 0.2;
+/** Under `effort: quick`, k-means takes only its last steps, because each may be a round. */
+const QUICK_STEPS = 4;
 
 /**
  * Builds the shards. It records in the size's `graph` how many candidates and terms they have, and in its `passes` if
@@ -39,7 +42,7 @@ const FAR_FIRST_GAP = 0.2;
  */
 export async function reducedShards(
   space: FeatureSpace,
-  constraints: Constraints,
+  { constraints, isQuick }: { constraints: Constraints; isQuick: boolean },
   { graph, passes }: Size,
   runner: TaskRunner,
 ): Promise<Ref<SparseShard>[]> {
@@ -63,7 +66,7 @@ export async function reducedShards(
   runner.round("sample", termCount);
   const terms = sample.length > 0 ? asParts(sample, all[0]) : all;
 
-  const steps = { strides: size.strides, width: features, picks: 0 };
+  const steps = { strides: size.strides.slice(isQuick ? -QUICK_STEPS : 0), width: features, picks: 0 };
   const centres = await kMeans(terms, start.length > 0 ? start : measured.seeds, steps, runner);
 
   const assigned = await assignCells(space, centres, runner);

@@ -1,7 +1,8 @@
 /** Chooses candidates from ranked rows, so that the constraints leave good rows to pick. */
 
 import { budgetFraction } from "../../../constraints/base/budgets.ts";
-import { type Constraints, openFeasible } from "../../../constraints/intersection/constraints.ts";
+import type { Constraints } from "../../../constraints/intersection/constraints.ts";
+import { feasibleLayers } from "../../../constraints/intersection/layers.ts";
 import { sum } from "../../../shared/arrays.ts";
 
 /** Candidates always include this many disjoint sets that are each feasible and full. */
@@ -10,12 +11,6 @@ const LAYERS = 4;
 const ROWS_FOR_GROUPS = 4096;
 /** Under a budget, a cell's next row is a candidate if it costs less than this fraction of the last one. */
 const CHEAPER = 0.7;
-
-/** Tests whether any feasible set can have a row. */
-export function allowedAlone(constraints: Constraints): (row: number) => boolean {
-  const alone = openFeasible({ ...constraints, reserve: undefined });
-  return (row) => alone.measure(row) === 0;
-}
 
 /**
  * Every cell's first row, then every cell's second row, and so on. With `shares`, a cell's later rows come at a pace in
@@ -35,21 +30,6 @@ function interleaved(cells: readonly Uint32Array[], shares?: Float64Array): Uint
     if (hasEnded) open = open.filter(({ rows, taken }) => taken < rows.length);
   }
   return order;
-}
-
-/** Fills `count` disjoint feasible sets in turn, each with the earliest rows of `order` that it can take. */
-export function feasibleLayers(constraints: Constraints, order: Uint32Array, count: number): Set<number> {
-  const taken = new Set<number>();
-  for (let layer = 0; layer < count; layer++) {
-    const feasible = openFeasible(constraints);
-    for (let i = 0, size = 0; i < order.length && size < constraints.maxPicks; i++) {
-      if (feasible.measure(order[i]) > 0 || taken.has(order[i])) continue;
-      feasible.push(order[i]);
-      taken.add(order[i]);
-      size++;
-    }
-  }
-  return taken;
 }
 
 /** About `count` rows, and more under constraints. Each cell has its best rows first. */

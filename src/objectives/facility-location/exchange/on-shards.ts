@@ -4,11 +4,11 @@
  */
 
 import type { Constraints } from "../../../constraints/intersection/constraints.ts";
+import { allowedAlone } from "../../../constraints/intersection/layers.ts";
 import type { SparseShard } from "../../../oracles/shards/sparse-shard.ts";
 import { countBits, sum } from "../../../shared/arrays.ts";
 import { getAll, type Ref } from "../../../shared/storage/store.ts";
 import { task } from "../../../shared/tasks/task.ts";
-import { allowedAlone } from "../candidates/choose.ts";
 import { improve, Search } from "./faster-pam.ts";
 import type { JoinedLists } from "./lists.ts";
 

@@ -1,6 +1,7 @@
 /** Seeks, among all rows, those that may replace a pick: the rows nearest to where k-means would move it. */
 
 import type { Constraints } from "../../../constraints/intersection/constraints.ts";
+import { allowedAlone } from "../../../constraints/intersection/layers.ts";
 import { Swaps } from "../../../constraints/intersection/swaps.ts";
 import type { TaskRunner } from "../../../shared/tasks/task.ts";
 import type { FeatureSpace } from "../../../similarity/build/open-space.ts";
@@ -11,7 +12,6 @@ import { asParts, drawSamples, type Measured } from "../../../similarity/passes/
 import { maxBlockRows, type Space } from "../../../similarity/passes/space.ts";
 import { type Part, type RowSet, sizeOfSet } from "../../../similarity/passes/terms.ts";
 import { assignCells, rankedCells } from "../candidates/cells.ts";
-import { allowedAlone } from "../candidates/choose.ts";
 
 /** Terms that are far from every pick are drawn as further centres: this many, and this many for each pick. */
 const [MIN_FAR_CENTRES, FAR_CENTRES_PER_PICK] = [16, 0.25];

@@ -4,6 +4,7 @@
  */
 
 import type { Constraints } from "../../../constraints/intersection/constraints.ts";
+import { allowedAlone } from "../../../constraints/intersection/layers.ts";
 
 import { spreadRows } from "../../../shared/random.ts";
 import type { Ref } from "../../../shared/storage/store.ts";
@@ -12,7 +13,6 @@ import type { ExchangeSize } from "../../../similarity/pass-sizes.ts";
 import { measureSet } from "../../../similarity/passes/sample.ts";
 import { fetchRows, type Space, termsAfter } from "../../../similarity/passes/space.ts";
 import { sizeOfSet } from "../../../similarity/passes/terms.ts";
-import { allowedAlone } from "../candidates/choose.ts";
 
 import { exchangeTask } from "./faster-pam.ts";
 import { makeLists } from "./lists.ts";
