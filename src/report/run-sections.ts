@@ -18,6 +18,7 @@ import {
   describeGuarantee,
   describeParts,
   describeSelection,
+  describeWithin,
   describeWorkers,
   isMostlyConstant,
 } from "./summary.ts";
@@ -38,6 +39,7 @@ function headline({ result, details }: RunData, name: string): Markup {
   const percent = certifiedPercent(result);
   const facts = [
     ["Similarities", result.graph && describeGraph(result.graph)],
+    ["Covered", fit && describeWithin(fit)],
     ["Parts", describeParts(result)],
     ["Spent", describeBudgets(result)],
   ].map(([name, fact]) => (fact ? ` ${name}: ${fact}.` : ""));

@@ -19,6 +19,7 @@ export function summary(result: Result, out: string): string {
   const greedyRounds =
     algorithm.type === "lazy-greedy" ? "" : ` (greedy takes one a pick: ${formatNumber(selected.length)})`;
   return factSheet(describeSelection(result), {
+    covered: result.fit && describeWithin(result.fit),
     fit: result.fit && describeFit(result.fit),
     random: result.fit && describeRandomFit(result.fit),
     value:
@@ -59,6 +60,10 @@ const onSample = (rows?: number): string =>
 
 const describeFit = (fit: Fit): string =>
   `mean ${fit.measure} to the nearest pick ${inUnit(fit.mean, fit)}, worst ${formatNumber(fit.worst)}${onSample(fit.rows)}`;
+
+export const describeWithin = (fit: Fit): string | undefined =>
+  fit.within &&
+  `${percentOf(fit.within.share)} within ${inUnit(fit.within.radius, fit)} of a pick, against ${percentOf(fit.within.randomShare)} for random picks`;
 
 const describeRandomFit = (fit: Fit): string =>
   `mean ${inUnit(fit.random.mean, fit)}, worst ${formatNumber(fit.random.worst)}, for as many random picks${onSample(fit.random.rows)}`;

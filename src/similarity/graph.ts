@@ -55,7 +55,7 @@ const mayUseShorts = (spec: SimilaritySpec, rowCount: number, dimensions: number
   spec.search !== "exact" &&
   rowCount >= SHORT_FROM_ROWS &&
   !hasReferences(spec) &&
-  (spec.weight ?? spec.represent) === undefined;
+  (spec.weight ?? spec.represent ?? spec.radius) === undefined;
 
 /** Whether facility location keeps its rows only in 16 bits, which halves their memory and the time to read them. */
 export const storesShorts = (spec: SimilaritySpec, rowCount: number, dimensions: number): boolean =>
@@ -167,6 +167,7 @@ export function describeGraph({
   sampledRows,
   candidates,
 }: Graph): string {
+  if (kind === "radius") return "all pairs within the radius";
   if (sampledRows !== undefined) {
     const among = candidates === undefined ? "" : `${counted(candidates, "candidate")} and `;
     return `all pairs, searched with ${among}a sample of ${counted(sampledRows, "row")}`;

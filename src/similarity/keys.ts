@@ -60,9 +60,10 @@ export const termKeys = (toolkit: Toolkit) => ({
 });
 
 export function facilityKeys(toolkit: Toolkit) {
-  const { amount, flag, reference } = toolkit;
+  const { amount, flag, positive, reference } = toolkit;
   return {
     ...termKeys(toolkit),
+    radius: positive.optional(),
     query: reference.optional(),
     owned: reference.optional(),
     avoid: reference.optional(),
@@ -75,31 +76,45 @@ export function facilityKeys(toolkit: Toolkit) {
 export type SimilaritySpec = z.output<z.ZodObject<ReturnType<typeof facilityKeys>>>;
 
 export function checkSimilarities(spec: SimilaritySpec, context: z.RefinementCtx): void {
-  const { features, matrix, similarity, scale } = spec;
+  const { matrix, similarity, scale } = spec;
   const { refuse, leaveOut, oneOf } = refusals(spec, context);
   oneOf(["features", "vectors", "matrix"], "must be a list of columns");
   if (!matrix || isNumpyPath(matrix)) leaveOut(PAIR_KEYS, "unless matrix is a table of pairs");
   if (spec.represent) leaveOut(["weight"], "when there is represent, which has a weight of its own");
   else leaveOut(["relevance"], "unless there is represent");
   checkOtherFiles(spec, context);
+  if (spec.radius)
+    leaveOut(["matrix", "scale", "neighbors", "search", "recall", "relevance"], "when there is radius");
   if (matrix) {
     leaveOut(["similarity", "scale", "units", "search", "recall"], "when there is matrix");
     if (spec.distances) leaveOut(["diagonal"], "for distances, since a row is at distance 0 from itself");
     return;
   }
   leaveOut(["diagonal", "distances"], "unless there is matrix");
+  checkFeatures(spec, context);
+  const definition = findSimilarity(similarity);
+  if (definition?.scale && (scale ?? spec.radius) === undefined) {
+    const unit = definition.scale.unit ? ` in ${definition.scale.unit}` : "";
+    refuse("scale", `must be the distance${unit} at which ${similarity} similarity falls to 1/e`);
+  }
+
+  const exactOnly = spec.represent ? "represent" : definition?.points === null && similarity;
+  if (exactOnly && spec.search === "approximate" && spec.neighbors !== undefined)
+    refuse("search", `must be exact with ${exactOnly} and neighbors`);
+}
+
+/** Checks that the features suit the similarity. */
+export function checkFeatures(
+  spec: Pick<SimilaritySpec, "features" | "similarity" | "units">,
+  context: z.RefinementCtx,
+): void {
+  const { features, similarity } = spec;
+  const { refuse, leaveOut } = refusals(spec, context);
   const definition = findSimilarity(similarity);
   if (!similarity) refuse("similarity", `must be one of ${SIMILARITY_NAMES.map(quote).join(", ")}`);
   if (definition?.fixedColumns && features?.length !== definition.fixedColumns.count)
     refuse("features", definition.fixedColumns.rule);
-  if (definition?.scale && scale === undefined) {
-    const unit = definition.scale.unit ? ` in ${definition.scale.unit}` : "";
-    refuse("scale", `must be the distance${unit} at which ${similarity} similarity falls to 1/e`);
-  }
   if (definition?.takesUnits === false) leaveOut(["units"], `for ${similarity} similarity`);
-  const exactOnly = spec.represent ? "represent" : definition?.points === null && similarity;
-  if (exactOnly && spec.search === "approximate" && spec.neighbors !== undefined)
-    refuse("search", `must be exact with ${exactOnly} and neighbors`);
 }
 
 function checkOtherFiles(spec: SimilaritySpec, context: z.RefinementCtx): void {

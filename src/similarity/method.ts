@@ -61,8 +61,8 @@ export type Form = "facility" | "terms" | "pairs";
 type Context = Pick<Survey<unknown>, "denseBytes" | "picks" | "inMixture">;
 
 /** Whether the similarity is a constant less a distance. */
-export const subtractsDistance = ({ similarity, distances }: SimilaritySpec): boolean =>
-  Boolean(distances ?? findSimilarity(similarity)?.distance?.subtracted);
+export const subtractsDistance = ({ similarity, distances, radius }: SimilaritySpec): boolean =>
+  !radius && Boolean(distances ?? findSimilarity(similarity)?.distance?.subtracted);
 
 export function methodFor(
   spec: SimilaritySpec,

@@ -38,13 +38,15 @@ export function fitOf(
 ): Fit | undefined {
   if (own.rows === 0 || (!features && hasReferences(spec))) return undefined;
   const distance = findSimilarity(spec.similarity)?.distance;
-  const mean = (key: "mean" | "worst"): number => sum(random.map((set) => set[key])) / random.length;
+  const mean = (key: "mean" | "worst" | "within"): number =>
+    sum(random.map((set) => set[key])) / random.length;
   return {
-    measure: distance || spec.distances ? "distance" : "similarity",
+    measure: distance || spec.distances || spec.radius ? "distance" : "similarity",
     ...((distance?.unit || (distance && spec.units)) && { unit: distance.unit ?? "scaled units" }),
     mean: own.mean,
     worst: own.worst,
     ...(own.isSample && { rows: own.rows }),
+    ...(spec.radius && { within: { radius: spec.radius, share: own.within, randomShare: mean("within") } }),
     random: {
       mean: mean("mean"),
       worst: mean("worst"),

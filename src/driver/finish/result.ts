@@ -17,6 +17,8 @@ export interface Fit {
   mean: number;
   worst: number;
   rows?: number;
+  /** Set under a radius: the fraction of the rows' weight that is within it, for the picks and for random picks. */
+  within?: { radius: number; share: number; randomShare: number };
   /** The averages over `sets` sets of random picks. */
   random: { mean: number; worst: number; sets: number; rows?: number };
   /** Set if the value is the rows' total weight times this constant less `mean`. */

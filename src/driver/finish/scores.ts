@@ -25,9 +25,11 @@ export interface Scores extends Pick<Result, "value" | "gains" | "parts" | "fit"
   figures?: Figures;
 }
 
-/** Exchanges compare sets by passes, and those keep more digits of a distance than shards do. */
+/** Exchanges compare sets by passes, and those keep more digits of a distance than shards do. A radius's shards keep no distances. */
 const isPassed = (part: PreparedPart): boolean =>
-  isSearchOnly(part) || Boolean(part.space?.features && part.size.passes?.afterGreedy);
+  isSearchOnly(part) ||
+  part.size.graph?.kind === "radius" ||
+  Boolean(part.space?.features && part.size.passes?.afterGreedy);
 
 /** `picks` has the included rows first. */
 export async function scoresOf(
@@ -98,8 +100,9 @@ async function representing(
     { gains, eachTerm: Boolean(spec.representatives) },
     runner,
   );
-  // Other parts of the value, and a query, draw the picks away from the bulk of the rows on purpose.
-  const aimsAtFit = job.objective.type !== "mixture" && !(spec.query ?? spec.avoid ?? spec.relevance);
+  // Other parts of the value, a query and a radius draw the picks away from the bulk of the rows on purpose.
+  const aimsAtFit =
+    job.objective.type !== "mixture" && !(spec.query ?? spec.avoid ?? spec.relevance ?? spec.radius);
   const isTotalDistance = gains && aimsAtFit && !spec.owned && space.constant !== undefined;
   const found = picks.length > 0 ? fitOf(spec, space, figures.nearness) : undefined;
   const fit = found && isTotalDistance ? { ...found, constant: space.constant } : found;

@@ -157,7 +157,9 @@ export const similarityPreparation = (
       ? denseMatrixWaves({ ...sizes, chunks })
       : [
           ...(size.passes ? spaceWaves(spec, size, { ...sizes, chunks }) : []),
-          ...(size.graph?.kind === "reduced" ? [] : featureWaves(spec, size, { ...sizes, chunks })),
+          ...(size.graph?.kind === "reduced" || spec.radius
+            ? []
+            : featureWaves(spec, size, { ...sizes, chunks })),
         ];
   },
 });

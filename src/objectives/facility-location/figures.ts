@@ -19,6 +19,8 @@ const RANDOM_FIT_ROWS = 2 ** 15;
 export interface Nearness {
   mean: number;
   worst: number;
+  /** Under a radius, the fraction of the weight that is within it. */
+  within: number;
   /** The number of terms that were measured, and their total weight. */
   rows: number;
   weight: number;
@@ -67,6 +69,7 @@ export async function measureFigures(
   const every = sets.map((_, set) => fitStride(termCount, pickCount, widthOf(space), set > 0));
   const fetched = await fetchSets(space, sets, runner);
 
+  const hasRadius = Boolean(space.features?.measure.similarity.radius);
   const replies = await runner.each(
     figuresTask,
     space.terms.map((part) => ({
@@ -74,7 +77,8 @@ export async function measureFigures(
       part,
       sets: fetched,
       every,
-      distances: space.constant !== undefined,
+      distances: space.constant !== undefined || hasRadius,
+      hasRadius,
     })),
   );
 
@@ -87,10 +91,11 @@ export async function measureFigures(
     if (reply.terms) terms.push(reply.terms);
   }
   const nearness = sets.map((_, set): Nearness => {
-    const { total, weight, rows, worst } = sums.map((ofPart) => ofPart[set]).reduce(plus);
+    const { total, within, weight, rows, worst } = sums.map((ofPart) => ofPart[set]).reduce(plus);
     return {
       mean: weight > 0 ? total / weight : 0,
       worst: worst?.shown ?? 0,
+      within: weight > 0 ? within / weight : 0,
       rows,
       weight,
       isSample: every[set] > 1 && !(set === 0 && wanted.gains),
@@ -102,6 +107,7 @@ export async function measureFigures(
 /** `worst` has the lowest score, and that score as people read it. */
 interface Sums {
   total: number;
+  within: number;
   weight: number;
   rows: number;
   worst: { score: number; shown: number } | null;
@@ -109,6 +115,7 @@ interface Sums {
 
 const plus = (a: Sums, b: Sums): Sums => ({
   total: a.total + b.total,
+  within: a.within + b.within,
   weight: a.weight + b.weight,
   rows: a.rows + b.rows,
   worst: !a.worst || (b.worst && b.worst.score < a.worst.score) ? b.worst : a.worst,
@@ -124,18 +131,18 @@ interface PartFigures {
 export const figuresTask = task(
   "measure-picks",
   async (
-    input: Wanted & { part: Part; sets: RowSet[]; every: number[]; distances: boolean },
+    input: Wanted & { part: Part; sets: RowSet[]; every: number[]; distances: boolean; hasRadius: boolean },
     { store },
   ): Promise<Ref<PartFigures>> => {
     const terms = await Terms.open(input.part, store);
     const { scores, ...found } = input.gains
       ? await alongPicks(terms, input.sets[0], input)
       : { scores: undefined };
-    const sums: Sums[] = scores ? [sumsOf(terms, scores)] : [];
-    for (let set = sums.length; set < input.sets.length; set++)
-      sums.push(
-        sumsOf(terms, (await terms.nearest(input.sets[set], terms.thresholds(input.every[set]))).scores),
-      );
+    const sums: Sums[] = scores ? [sumsOf(terms, scores, input.hasRadius)] : [];
+    for (let set = sums.length; set < input.sets.length; set++) {
+      const nearest = await terms.nearest(input.sets[set], terms.thresholds(input.every[set]));
+      sums.push(sumsOf(terms, nearest.scores, input.hasRadius));
+    }
     const isSmall = !input.gains || (!input.eachTerm && sizeOfSet(input.sets[0]) <= SENT_NUMBERS / 4);
     return isSmall ? store.send({ ...found, sums }) : store.put({ ...found, sums });
   },
@@ -143,27 +150,29 @@ export const figuresTask = task(
 );
 
 /** A row that is owned counts as a pick here, because it serves its terms as one does. */
-function sumsOf({ data: { weights, owned }, scale }: Terms, scores: Float64Array): Sums {
+function sumsOf({ data: { weights, owned }, scale }: Terms, scores: Float64Array, hasRadius: boolean): Sums {
   const shown = scale.distanceOf ?? scale.similarityOf;
-  let [total, weight, rows, lowest] = [0, 0, 0, Infinity];
+  let [total, within, weight, rows, lowest] = [0, 0, 0, 0, Infinity];
   for (let term = 0; term < scores.length; term++) {
     if (scores[term] === Infinity) continue;
     const best = owned ? Math.max(scores[term], owned[term]) : scores[term];
     // In a sparse matrix, a term may have no entry for any pick.
     const score = best === -Infinity ? 0 : best;
     total += weights[term] * shown(score);
+    if (hasRadius) within += weights[term] * scale.similarityOf(score);
     weight += weights[term];
     rows++;
     if (score < lowest) lowest = score;
   }
-  return { total, weight, rows, worst: rows > 0 ? { score: lowest, shown: shown(lowest) } : null };
+  return { total, within, weight, rows, worst: rows > 0 ? { score: lowest, shown: shown(lowest) } : null };
 }
 
-/** Goes through the picks in order. A term belongs to the first pick that gives it its final value. */
+/** Goes through the picks in order. A term belongs to the first pick that gives it its final value. Under a radius,
+ * where many do, it belongs to the nearest. */
 async function alongPicks(
   terms: Terms,
   set: RowSet,
-  wanted: { eachTerm: boolean; distances: boolean },
+  wanted: { eachTerm: boolean; distances: boolean; hasRadius: boolean },
 ): Promise<Omit<PartFigures, "sums"> & { scores: Float64Array }> {
   const { rows, weights: termWeights } = terms.data;
   const scores = terms.thresholds();
@@ -172,7 +181,7 @@ async function alongPicks(
   const [gains, weights] = [new Float64Array(sizeOfSet(set)), new Float64Array(sizeOfSet(set))];
   const raise = (term: number, place: number, score: number): void => {
     const value = terms.valueOf(term, score);
-    if (value <= values[term]) return;
+    if (value <= values[term] && !(wanted.hasRadius && value > 0)) return;
     gains[place] += value - values[term];
     values[term] = value;
     heldScores[term] = score;

@@ -10,7 +10,7 @@ import type { SimilaritySpec } from "../../similarity/keys.ts";
 import { exchangeSize, reducedSize, stepsInOneTask, wholeSteps } from "../../similarity/pass-sizes.ts";
 import { K_MEANS_TASKS, membersTask, settleTask } from "../../similarity/passes/k-means.ts";
 import { measureTask, sampleTask } from "../../similarity/passes/sample.ts";
-import { similarityPreparation } from "../base/similarities.ts";
+import { dataOf, similarityPreparation } from "../base/similarities.ts";
 import { boundTask } from "./bound.ts";
 import { cellsTask } from "./candidates/cells.ts";
 import { exchangeTask } from "./exchange/faster-pam.ts";
@@ -18,6 +18,7 @@ import { listsTask } from "./exchange/lists.ts";
 import { shardExchangeTask } from "./exchange/on-shards.ts";
 import { denseOrderTask, orderTask } from "./exchange/order.ts";
 import { figuresTask, fitStride } from "./figures.ts";
+import { countPairsTask, radiusShards, radiusShardTask, radiusSize } from "./radius.ts";
 import { reducedShards, reducedShardTask } from "./reduced.ts";
 
 const similarities = similarityPreparation("facility", [
@@ -31,6 +32,8 @@ const similarities = similarityPreparation("facility", [
   denseOrderTask,
   figuresTask,
   boundTask,
+  countPairsTask,
+  radiusShardTask,
 ]);
 
 export const preparation: typeof similarities = {
@@ -39,10 +42,14 @@ export const preparation: typeof similarities = {
   // With many picks a neighbour graph searches well, and the result's fit shows it if not.
   warnings: (spec, problem) => (problem.size.graph?.searchOnly ? [] : graphWarnings(spec, problem)),
 
+  size: (spec, survey) =>
+    spec.radius ? radiusSize(spec, dataOf(spec, survey), survey.picks) : similarities.size(spec, survey),
+
   async buildShards(source, count, runner, size, context) {
-    const graph = size.graph as Graph;
+    const [graph, space] = [size.graph as Graph, context.spaces[0] as FeatureSpace];
+    if (graph.kind === "radius")
+      return radiusShards(space, size, (source as FeatureSource).main.name, runner);
     if (graph.kind !== "reduced") return similarities.buildShards(source, count, runner, size, context);
-    const space = context.spaces[0] as FeatureSpace;
     const constraints = await runner.store.get(context.constraints);
     const shards = await reducedShards(space, { constraints, isQuick: context.isQuick }, size, runner);
     return [...shards, ...(await relevanceShards((source as FeatureSource).spec, space.rows, runner))];
@@ -51,6 +58,7 @@ export const preparation: typeof similarities = {
   estimate: (spec, size, sizes) => [
     ...similarities.estimate(spec, size, sizes),
     ...(size.graph?.kind === "reduced" ? reducedWaves(spec, size, sizes) : []),
+    ...(spec.radius ? [passWaves(spec, size).over(radiusShardTask, sizes.rowCount, sizes.rowCount)] : []),
   ],
 
   estimateLater(spec, size, { rowCount }) {

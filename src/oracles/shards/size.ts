@@ -75,9 +75,10 @@ export interface Passes {
 export interface Graph {
   /**
    * All pairs, neighbours found exactly or approximately, or the entries of a sparse matrix. "sampled" is all rows against
-   * a sample of the rows to represent, and "reduced" is some candidates against such a sample.
+   * a sample of the rows to represent, and "reduced" is some candidates against such a sample. "radius" is the pairs
+   * within the job's radius.
    */
-  kind: "dense" | "exact" | "approximate" | "given" | "sampled" | "reduced";
+  kind: "dense" | "exact" | "approximate" | "given" | "sampled" | "reduced" | "radius";
   neighbors: number | null;
   /** Whether blockpick chose the number of neighbours, because the job has no `neighbors`. */
   automatic: boolean;

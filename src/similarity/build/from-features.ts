@@ -205,10 +205,11 @@ async function vectorShards(
 
 /** Gives the similarity its parameters. The schema has already checked that the job has those it needs. */
 async function similarityOf(
-  { similarity, scale }: SimilaritySpec,
+  { similarity, scale, radius }: SimilaritySpec,
   extent: () => Promise<number>,
 ): Promise<Similarity> {
   const definition = similarityNamed(similarity);
+  if (radius) return { type: definition.type, radius };
   return {
     type: definition.type,
     ...(definition.scale && { scale }),

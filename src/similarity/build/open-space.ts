@@ -36,7 +36,8 @@ const othersInPass = ({ picks = 0 }: Passes): number => 4 * picks + 256;
 
 /** Whether the passes do more than measure the picks' fit. */
 const isScanned = (spec: SimilaritySpec, { graph, passes }: Pick<Size, "graph" | "passes">): boolean =>
-  Boolean(passes?.afterGreedy || graph?.searchOnly) || (subtractsDistance(spec) && graph?.neighbors === null);
+  Boolean(passes?.afterGreedy || graph?.searchOnly || spec.radius) ||
+  (subtractsDistance(spec) && graph?.neighbors === null);
 
 export type FeatureSpace = Space & { features: NonNullable<Space["features"]>; rows: MeasuredRows };
 

@@ -20,7 +20,8 @@ import { nearestPoints } from "../geometry/nearest.ts";
 import { concatPoints } from "../geometry/points.ts";
 import { scanPoints } from "../geometry/scan.ts";
 import type { Measure } from "../metrics/base/similarity.ts";
-import { metricOf, similarityAt, similarityNamed, similarityOfScore } from "../metrics/index.ts";
+import { metricOf } from "../metrics/index.ts";
+import { type Scale, scaleOf } from "./scale.ts";
 
 /** Each term's cap and floor, times its weight, as in build/references.ts. */
 export interface Limits {
@@ -44,14 +45,6 @@ export type RowSet = { content: Ref<Block | { rows: Uint32Array }>; count: numbe
 
 export const sizeOfSet = (set: readonly { count: number }[]): number =>
   set.reduce((total, { count }) => total + count, 0);
-
-interface Scale {
-  /** The score of a row against itself. */
-  top: number;
-  similarityOf(score: number): number;
-  /** Null if the similarity is not read as a distance. */
-  distanceOf: ((score: number) => number) | null;
-}
 
 type ScanBlock = (
   others: Block | { rows: Uint32Array },
@@ -199,21 +192,6 @@ const pairsOf = (metric: Metric, terms: readonly Block[], others: Block | { rows
   queries: vectorsOf(terms),
   candidates: (others as VectorBlock).vectors,
 });
-
-function scaleOf(block: Block, measure: Measure): Scale {
-  const { distance } = similarityNamed(measure.similarity.type);
-  const squaredUnit = measure.unit ** 2;
-  const distanceOf =
-    distance && ((score: number): number => distance.fromSquared(Math.abs(score) * squaredUnit));
-  if ("vectors" in block)
-    return {
-      top: metricOf(measure) === "near" ? 0 : 1,
-      similarityOf: similarityOfScore(measure),
-      distanceOf,
-    };
-  const at = similarityAt(measure.similarity);
-  return { top: 0, similarityOf: (score) => at(Math.abs(score)), distanceOf };
-}
 
 /** Points that are scanned are always in one block. */
 function pointScanner(block: PointBlock & Pick<TermBlock, "tree">): ScanBlock {

@@ -20,6 +20,8 @@ export interface Similarity {
   scale?: number;
   /** The square of the definition's `extent`, if it has one. */
   largest?: number;
+  /** If set, the similarity is 1 up to this distance and 0 beyond it. Only passes can compare such rows. */
+  radius?: number;
   /** Set if the rows are stored as the definition's `inShorts` says. */
   short?: true;
 }
