@@ -64,7 +64,15 @@ export function named(link: Link, run: string): Link {
 }
 
 /** The numbers of the random streams that belong to no round. Step i of `amplified` takes stream i. */
-export const STREAMS = { subsampled: -1, thinning: -2, swaps: -3, value: -4, random: -5 };
+export const STREAMS = {
+  subsampled: -1,
+  thinning: -2,
+  swaps: -3,
+  value: -4,
+  random: -5,
+  annealing: -6,
+  fill: -7,
+};
 
 /** Derives an independent seed for one stream from the job's seed. */
 export const seedFor = (seed: number, stream: number): number => draws(seed, -2, stream)(0) * 2 ** 32;

@@ -1,13 +1,12 @@
 /** Takes a run from its checkpoint to its results. The command, the library and Step Functions all use it. */
 
-import type { Ending, State } from "../algorithms/algorithm.ts";
-import { algorithmFor } from "../algorithms/index.ts";
-import { NO_ROWS } from "../algorithms/rows.ts";
+import type { Ending } from "../algorithms/algorithm.ts";
 import { treesWithMinimums } from "../constraints/intersection/constraints.ts";
 import type { Problem } from "../job/problem.ts";
 import type { Job } from "../job/schema.ts";
 import { failureOf, TransientError } from "../shared/errors.ts";
 import type { NamedFile } from "../shared/storage/storage.ts";
+import { choosePicks } from "./choose-picks.ts";
 import { costOf } from "./cost/cost.ts";
 import { type Books, Ledger } from "./cost/ledger.ts";
 import type { Executor } from "./executors/executor.ts";
@@ -17,8 +16,6 @@ import type { Outcome } from "./finish/result.ts";
 import { scoringUsage } from "./finish/scores.ts";
 import { Preparation } from "./prepare/preparation.ts";
 import { BatchOracle } from "./rounds/batch-oracle.ts";
-import { quickExchangeRounds, runExchanges } from "./rounds/exchanges.ts";
-import { runRounds } from "./rounds/loop.ts";
 import { preparedParts } from "./rounds/prepared-parts.ts";
 import { CapReached, capped } from "./state/caps.ts";
 import type { Checkpoint, PreparedData } from "./state/checkpoint.ts";
@@ -139,6 +136,7 @@ export class Driver {
     const constraints = await executor.store.get(problem.rules);
 
     const withCaps = capped(this.checkpointer, ledger, record.settings);
+    const stopPoints = capped(this.checkpointer, ledger, { maxCost: record.settings.maxCost });
     let batchOracle: BatchOracle | undefined;
     let ending: Ending | undefined;
     try {
@@ -153,39 +151,26 @@ export class Driver {
         problem,
         this.runner(mustScore ? this.checkpointer : withCaps, passesAfter(0)),
       );
-      const passes = ledger.passes + quickExchangeRounds(batchOracle.parts);
-      const { algorithm, setting } = algorithmFor(this.job, constraints, passes);
-      const reason = await runRounds(algorithm, setting, checkpoint, {
+      ending = await choosePicks({ job: this.job, problem, constraints }, checkpoint, {
         batchOracle,
         ledger,
-        stopPoints: withCaps,
+        stopPoints: { rounds: withCaps, search: stopPoints },
+        runner: (some, before) => this.runner(some, before === undefined ? undefined : passesAfter(before)),
+        prepared: this.data,
       });
-      await runExchanges(
-        { job: this.job, problem, constraints, picks: (checkpoint.state as State).picks },
-        checkpoint,
-        {
-          batchOracle,
-          ledger,
-          runnerAfter: (passes) => this.runner(withCaps, passesAfter(passes)),
-          stepDone: () => {
-            this.data.journal = [];
-          },
-        },
-      );
-      ending = reason;
     } catch (error) {
       if (!(error instanceof CapReached)) throw error;
       if (!batchOracle) ledger.phase("prepare", problem.rowCount);
       record.cap = error.cap;
     }
     await this.preparation.settled;
-    const state = checkpoint.state ?? { picks: NO_ROWS };
+
     const ahead = run.requestsToPublish(this.options.outputs.namesFor(this.job).length);
-    const stopPoints = capped(this.checkpointer, ledger, { maxCost: record.settings.maxCost });
+
     // A partial run may later go on to other picks, so its bound is not stored.
     const held = ending ? this.data : {};
     return conclude(
-      { record, job: this.job, problem, constraints, state, exchanges: checkpoint.exchanges, ending },
+      { ...checkpoint, record, job: this.job, problem, constraints, ending },
       {
         batchOracle,
         runner: this.runner(),

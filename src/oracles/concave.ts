@@ -3,9 +3,10 @@
  * have for it.
  */
 
-import { logOnePlus } from "../shared/portable-math.ts";
+import { decay, logOnePlus, oneMinusDecay } from "../shared/portable-math.ts";
 import { type Aggregation, sampledGains, type Tangent } from "./base/aggregation.ts";
 import type { Oracle } from "./base/oracle.ts";
+import { entriesByTerm } from "./moves/move-shard.ts";
 import { type EntryShard, RowView } from "./shards/row-view.ts";
 
 /** A concave function φ with φ(0) = 0. Only `min` uses the cap. */
@@ -32,11 +33,13 @@ export const CURVES = {
     rise: (load, value, cap) => (load >= FULL * cap ? 0 : Math.min(value, cap - load)),
     slope: (load, cap) => (load >= FULL * cap ? 0 : 1),
   },
+  /** 1 − exp(−load). With −ln(1 − p) as the entries, it is the probability that some row covers the term. */
+  covered: { rise: (load, value) => decay(load) * oneMinusDecay(value), slope: (load) => decay(load) },
 } satisfies Record<string, Curve>;
 
 /** The curve, and each term's constants, for one shard. */
 export interface Curves {
-  curve: Curve;
+  curve: keyof typeof CURVES;
   weights: Float64Array;
   caps: Float64Array;
   /** Each term's load if every row were picked. */
@@ -50,13 +53,21 @@ export const sumOfConcave = (curvesOf: (shard: EntryShard) => Curves): Aggregati
     return sampledGains(() => new ConcaveGains(shard, curves), relaxation);
   },
   bound: { tangent: (shard, picks) => tangentAt(picks, shard, curvesOf(shard)) },
+  moves: {
+    kind: "load",
+    of(shard) {
+      const { curve, weights, caps } = curvesOf(shard);
+      return { kind: "load", byTerm: entriesByTerm(shard), curve, weights, caps };
+    },
+  },
 });
 
 /**
  * Replaces φ by its tangent at the load under the picks, for all smaller loads. The new curve lies above φ and is still
  * concave, so a set raises it by no more than its rows would one at a time.
  */
-function tangentAt(picks: Uint32Array, shard: EntryShard, { curve, weights, caps }: Curves): Tangent {
+function tangentAt(picks: Uint32Array, shard: EntryShard, { weights, caps, ...curves }: Curves): Tangent {
+  const curve: Curve = CURVES[curves.curve];
   const view = new RowView(shard);
   const loads = view.totals(picks);
   const slopes = loads.map((load, term) => (load > 0 ? curve.slope(load, caps[term]) : 0));
@@ -96,7 +107,8 @@ class ConcaveGains implements Oracle {
 
   measure(row: number): number {
     const { view, loads } = this;
-    const { curve, weights, caps } = this.curves;
+    const { weights, caps } = this.curves;
+    const curve: Curve = CURVES[this.curves.curve];
     const { entries } = view;
     view.seek(row);
     let gain = 0;

@@ -1,4 +1,4 @@
-import type { BoundLine, PhaseLine } from "../driver/cost/ledger.ts";
+import type { BoundLine, PhaseLine, SearchLine } from "../driver/cost/ledger.ts";
 import type { Progress, Step } from "../driver/state/record.ts";
 import { counted, formatNumber, formatSeconds } from "../shared/wording.ts";
 
@@ -25,12 +25,21 @@ export class ProgressDisplay {
   private shownStep = "";
   private barShown = false;
   private bounds = 0;
+  private moves = 0;
   /** The seconds of the rounds since the last phase ended. Preparing a reduced problem takes several. */
   private roundSeconds = 0;
 
   constructor(private readonly output: Output) {}
 
-  phase(line: PhaseLine | BoundLine): void {
+  phase(line: PhaseLine | BoundLine | SearchLine): void {
+    if (line.kind === "search") {
+      this.moves += line.moves;
+      this.show(
+        "search",
+        `Local search: ${counted(this.moves, "move")} have gained ${formatNumber(line.gain)}`,
+      );
+      return;
+    }
     if (line.kind === "bound") {
       // Skip the first bound, which the summary shows. Each later one comes from a dual step.
       if (this.bounds++ > 0)

@@ -43,11 +43,13 @@ const resultSchema = z.object({
       ...numbers("mean", "worst"),
       random: z.object({ ...numbers("mean", "worst"), rows: z.number().optional() }),
       rows: z.number().optional(),
+      within: z.object(numbers("radius", "share", "randomShare")).optional(),
       constant: z.number().optional(),
       leastMean: z.number().optional(),
     })
     .optional(),
   upperBound: z.number().nullable(),
+  search: z.object({ method: z.string(), ...numbers("moves", "gain", "time", "dollars") }).optional(),
   parts: z.array(z.object({ type: z.string(), ...numbers("weight", "value") })).optional(),
   budgets: z.array(z.object({ cost: z.string(), ...numbers("max", "spent") })).optional(),
   guarantee,
@@ -67,6 +69,7 @@ const resultSchema = z.object({
 
 const phaseSchema = z.object({ version, ...spent, kind: z.string() });
 const boundSchema = phaseSchema.extend(numbers("rows", "upperBound"));
+const searchSchema = phaseSchema.extend(numbers("moves", "gain", "selected"));
 const roundSchema = phaseSchema.extend({
   ...numbers("round", "lambda", "sampled", "kept", "selected", "queries"),
   delta: z.number().optional(),
@@ -126,7 +129,13 @@ export async function readRun(folder: string, files: Files): Promise<RunData> {
 
   const log = inFolder(folder, "rounds.jsonl");
   const schemaFor = (line: unknown): z.ZodType =>
-    "round" in Object(line) ? roundSchema : Object(line).kind === "bound" ? boundSchema : phaseSchema;
+    "round" in Object(line)
+      ? roundSchema
+      : Object(line).kind === "bound"
+        ? boundSchema
+        : Object(line).kind === "search"
+          ? searchSchema
+          : phaseSchema;
   const lines = (await readText(log, files))
     .split(/\r\n|\n|\r/)
     .flatMap((text, i) =>
@@ -134,7 +143,8 @@ export async function readRun(folder: string, files: Files): Promise<RunData> {
     );
   const rounds = lines.filter((line) => "round" in line);
   // A partial run may have added picks after its last round, to meet its minimums. Included rows need no round.
-  const added = result.gains.length - (rounds.at(-1)?.selected ?? result.gains.length);
+  const added =
+    result.gains.length - (lines.findLast((line) => "selected" in line)?.selected ?? result.gains.length);
   const agrees = rounds.length === result.rounds && (added === 0 || result.partial);
   if (!agrees || lines.at(-1)?.kind !== "write")
     throw new InputError(`${log}: it is cut short, or is not the log of the result.json beside it`);

@@ -1,7 +1,7 @@
 /** The report on one run. */
 
 import { greedyOf } from "../algorithms/index.ts";
-import { isBound } from "../driver/cost/ledger.ts";
+import { isBound, isSearch } from "../driver/cost/ledger.ts";
 import type { Point } from "../driver/finish/details.ts";
 import type { Fit, RunData } from "../driver/finish/result.ts";
 import { formatDollars, formatNumber, formatSeconds } from "../shared/wording.ts";
@@ -17,6 +17,7 @@ import {
   describeBudgets,
   describeGuarantee,
   describeParts,
+  describeSearch,
   describeSelection,
   describeWithin,
   describeWorkers,
@@ -27,6 +28,7 @@ export function runReport(run: RunData, name: string): Markup {
   return html`<article>
 ${headline(run, name)}
 ${section("Rounds", [...progressFigures(run), ...blockFigures(run), boundFigure(run)])}
+${searchSection(run)}
 ${picksSection(run)}
 ${costSection(run)}
 </article>`;
@@ -35,13 +37,20 @@ ${costSection(run)}
 function headline({ result, details }: RunData, name: string): Markup {
   const { algorithm, cost, selected, fit } = result;
   const started = `${new Date(details.startedAt).toISOString().slice(0, 16).replace("T", " ")} UTC`;
-  const settings = `${algorithm.type}, ε = ${algorithm.epsilon}, seed ${algorithm.seed}`;
+  const settings = [
+    result.effort === "quick" ? "" : `${algorithm.type}, ε = ${algorithm.epsilon}`,
+    result.effort && `effort ${result.effort}`,
+    `seed ${algorithm.seed}`,
+  ]
+    .filter(Boolean)
+    .join(", ");
   const percent = certifiedPercent(result);
   const facts = [
     ["Similarities", result.graph && describeGraph(result.graph)],
     ["Covered", fit && describeWithin(fit)],
     ["Parts", describeParts(result)],
     ["Spent", describeBudgets(result)],
+    ["Local search", describeSearch(result)],
   ].map(([name, fact]) => (fact ? ` ${name}: ${fact}.` : ""));
   const tiles = [
     ...(fit ? fitTiles(fit) : []),
@@ -50,7 +59,13 @@ function headline({ result, details }: RunData, name: string): Markup {
       : [["Value", formatNumber(result.value), `Guarantee: ${describeGuarantee(result)}`]]),
     ...(percent === null
       ? []
-      : [["Of the best possible", `≥ ${percent}`, `The value is ${describeBound(result)}`]]),
+      : [
+          [
+            "Of the best possible",
+            `≥ ${percent}`,
+            result.optimal ? "The selection is optimal" : `The value is ${describeBound(result)}`,
+          ],
+        ]),
     ["Rounds", formatNumber(result.rounds), againstGreedy(result.rounds, selected.length)],
     ["Time", formatSeconds(result.time), `On ${describeWorkers(result)}`],
     [
@@ -129,6 +144,20 @@ function prefixFigure(run: RunData): Markup {
     "Mean distance by picks",
     "mean distance",
     values.map(([picks, worth]) => [picks, Math.max(0, constant - worth / weight)]),
+  );
+}
+
+function searchSection({ result, lines }: RunData): Markup | false {
+  let moves = 0;
+  const points = lines.filter(isSearch).map((line): Point => {
+    moves += line.moves;
+    return [moves, line.gain];
+  });
+  const note = `${describeSearch(result)}. These steps follow the rounds, and are not among them.`;
+  const series = [{ name: "", points: thinned([[0, 0], ...points] as Point[]) }];
+  return (
+    points.length > 0 &&
+    section("Local search", figure("Gain by moves", note, { type: "line", x: "moves", y: "gain", series }))
   );
 }
 

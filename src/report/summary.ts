@@ -35,6 +35,7 @@ export function summary(result: Result, out: string): string {
     queries:
       formatNumber(result.queries) +
       (oracleCalls ? ` (${counted(oracleCalls, "call")} to the objective)` : ""),
+    search: describeSearch(result),
     bounding:
       bounding &&
       bounding.rounds > 1 &&
@@ -85,16 +86,24 @@ export function certifiedPercent(result: Result): string | null {
 export function describeBound(result: Result): string | undefined {
   const { upperBound, bounding, fit } = result;
   if (upperBound === null) return undefined;
+  const condition = bounding?.assumes ? `, if ${bounding.assumes}` : "";
+  if (result.optimal) return `the selection is optimal: no allowed one is worth more${condition}`;
   if (fit?.leastMean !== undefined)
     return fit.leastMean > 0
       ? `no allowed selection has a mean distance below ${inUnit(fit.leastMean, fit)}`
       : undefined;
-  const condition = bounding?.assumes ? `, if ${bounding.assumes}` : "";
   return `at least ${certifiedPercent(result)} of the best possible, which is at most ${formatNumber(upperBound)}${condition}`;
 }
 
 const describeSpending = ({ time, dollars }: { time: number; dollars: number }): string =>
   formatSeconds(time) + (dollars > 0 ? ` and an estimated ${formatDollars(dollars)}` : "");
+
+export function describeSearch({ search }: Result): string | undefined {
+  if (!search) return undefined;
+  const outcome =
+    search.gain > 0 ? `added ${formatNumber(search.gain)} to the value` : "found no better selection";
+  return `${counted(search.moves, "move")} of ${search.method} ${outcome}, in ${describeSpending(search)}`;
+}
 
 export const describeParts = ({ parts }: Result): string | undefined =>
   parts

@@ -121,6 +121,8 @@ export function reducedSize(rowCount: number, termCount: number, picks: number, 
 
 /** The steps of exchanges take about this many products together, but there is at least one step. */
 const [EXCHANGE_PRODUCTS, MAX_EXCHANGE_STEPS] = [2 ** 37, 5];
+/** Under `effort: best` they may take this many times as much. */
+const THOROUGH = 4;
 /** A term lists this many times its fair share of the candidates, which is their number over the picks'. */
 const EXCHANGE_SHARES = 4;
 /** The lists of spare candidates take at most this fraction of `MAX_LISTED`. */
@@ -137,7 +139,14 @@ export interface ExchangeSize {
   perCentre: number;
 }
 
-export function exchangeSize(rowCount: number, termCount: number, picks: number, width: Width): ExchangeSize {
+export function exchangeSize(
+  rowCount: number,
+  termCount: number,
+  picks: number,
+  width: Width,
+  isThorough = false,
+): ExchangeSize {
+  const times = isThorough ? THOROUGH : 1;
   const sizes = SIZES[width.wide ? "wide" : "narrow"];
   const terms = Math.min(
     termCount,
@@ -153,7 +162,7 @@ export function exchangeSize(rowCount: number, termCount: number, picks: number,
     passProducts(rowCount + termCount, picks, width) + passProducts(terms, candidates + 2 * picks, width);
   const isUseful = terms >= Math.min(termCount, MIN_EXCHANGE_TERMS_PER_PICK * picks);
   return {
-    steps: isUseful ? clamp(EXCHANGE_PRODUCTS / products, 1, MAX_EXCHANGE_STEPS) : 0,
+    steps: isUseful ? clamp((times * EXCHANGE_PRODUCTS) / products, 1, times * MAX_EXCHANGE_STEPS) : 0,
     terms,
     candidates,
     listed: clamp((EXCHANGE_SHARES * candidates) / picks, 1, Math.min(room, candidates)),

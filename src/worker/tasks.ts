@@ -9,6 +9,7 @@ import { type Failure, failureOf, RunError } from "../shared/errors.ts";
 import type { Task, WorkerContext } from "../shared/tasks/task.ts";
 import type { ChunkReader } from "../table/chunks.ts";
 import { ID_JOIN_TASKS } from "../table/id-join.ts";
+import { ANNEALING_TASKS } from "./annealing.ts";
 import { answerTask } from "./answer.ts";
 import { assignTask } from "./assignment.ts";
 import { dualStepTask } from "./dual-step.ts";
@@ -31,6 +32,7 @@ const TASKS: Task[] = [
   modularBoundsTask,
   dualStepTask,
   assignTask,
+  ...ANNEALING_TASKS,
 ];
 
 export function runTask(name: string, input: unknown, context: WorkerContext): Promise<unknown> {

@@ -125,5 +125,14 @@ export const QUOTA_TREE: MatroidKind<QuotaTree> = {
   matroidsAt: ({ groupOf }, row) => (groupOf[row] === ROOT ? 0 : 1),
   maxPicks: (tree) => extentsOf(tree).most[ROOT],
   matchoid: null,
+  limits: ({ groupOf, parent, min, max }) => ({
+    min,
+    max,
+    groupsOf(row) {
+      const groups: number[] = [];
+      for (let group = groupOf[row]; group !== ROOT; group = parent[group]) groups.push(group);
+      return groups;
+    },
+  }),
   unproven: null,
 };

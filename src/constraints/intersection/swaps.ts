@@ -12,7 +12,7 @@ import { type Constraints, openFeasible, withoutBudgets } from "./constraints.ts
  */
 const MAX_PUSHES = 2 ** 21;
 
-/** The picks in each group of some quota trees. In every method, `pick` leaves and `row` enters. `pick` may be NONE. */
+/** The picks in each group of some quota trees. In every method, `pick` leaves and `row` enters. Either may be NONE. */
 export class GroupCounts {
   private readonly trees: (QuotaTree & { counts: Uint32Array })[];
 
@@ -37,7 +37,8 @@ export class GroupCounts {
     for (const { groupOf, parent, counts } of this.trees) {
       for (let group = pick === NONE ? NONE : groupOf[pick]; group !== NONE; group = parent[group])
         counts[group]--;
-      for (let group = groupOf[row]; group !== NONE; group = parent[group]) counts[group]++;
+      for (let group = row === NONE ? NONE : groupOf[row]; group !== NONE; group = parent[group])
+        counts[group]++;
     }
   }
 }
@@ -84,20 +85,20 @@ export class Swaps {
     this.others = { ...withoutBudgets(constraints), limit: null, list: others };
   }
 
-  /** Tests the size limit, the quotas and the budgets, which is quick. With `pick` NONE, `row` is only added. */
+  /** Tests the size limit, the quotas and the budgets, which is quick. Either `pick` or `row` may be NONE. */
   fits(pick: number, row: number): boolean {
     const { maxPicks, budgets } = this.constraints;
     if (pick === NONE && this.picks.size >= maxPicks) return false;
     return (
       this.groups.keepsMinimums(pick, row) &&
       this.groups.keepsMaximums(pick, row) &&
-      budgets.every(({ costs, max }, i) => this.spent[i] + costs[row] - (costs[pick] ?? 0) <= max)
+      budgets.every(({ costs, max }, i) => this.spent[i] + (costs[row] ?? 0) - (costs[pick] ?? 0) <= max)
     );
   }
 
   allows(pick: number, row: number): boolean {
     if (!this.fits(pick, row)) return false;
-    if (this.others.list.length === 0) return true;
+    if (this.others.list.length === 0 || row === NONE) return true;
     if (this.pushes > MAX_PUSHES) return false;
     this.opened ??= this.open([...this.picks]);
     if (this.opened.measure(row) === 0) return true;
@@ -106,10 +107,10 @@ export class Swaps {
 
   swap(pick: number, row: number): void {
     this.picks.delete(pick);
-    this.picks.add(row);
+    if (row !== NONE) this.picks.add(row);
     this.groups.swap(pick, row);
     this.constraints.budgets.forEach(({ costs }, i) => {
-      this.spent[i] += costs[row] - (costs[pick] ?? 0);
+      this.spent[i] += (costs[row] ?? 0) - (costs[pick] ?? 0);
     });
     this.opened = undefined;
   }

@@ -2,7 +2,7 @@
 
 import { allRows } from "../../shared/arrays.ts";
 import { quote } from "../../shared/wording.ts";
-import { describeScope } from "../../table/where.ts";
+import { describeScope, NONE } from "../../table/where.ts";
 import type { ConstraintDefinition } from "../base/constraint.ts";
 import { boundsFor } from "../base/group-limits.ts";
 import { Degrees, isPartite, type Matching, matchingOf, maxMatched, namesAt } from "./degrees.ts";
@@ -38,6 +38,11 @@ export const matching: ConstraintDefinition<Spec, Matching> = {
       split: (data) => data.ends.map((names) => ({ ...data, ends: [names] })),
       maxPicksAmong: maxMatched,
     },
+    limits: ({ ends, max }) => ({
+      min: new Float64Array(max.length),
+      max,
+      groupsOf: (row) => ends.map((names) => names[row]).filter((name) => name !== NONE),
+    }),
     unproven: null,
   },
 };

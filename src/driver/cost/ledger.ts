@@ -55,8 +55,20 @@ export interface BoundLine extends LineBase {
   upperBound: number;
 }
 
+/** A step of the local search of `effort: best`. It is not counted among the selection's rounds. */
+export interface SearchLine extends LineBase {
+  kind: "search";
+  moves: number;
+  /** How much more the best set so far is worth than the one that the search began with. */
+  gain: number;
+  /** The size of the selection after the step. */
+  selected: number;
+}
+
 /** A line of rounds.jsonl. */
-export type LogLine = PhaseLine | RoundLine | BoundLine;
+export type LogLine = PhaseLine | RoundLine | BoundLine | SearchLine;
+
+export const isSearch = (line: LogLine): line is SearchLine => line.kind === "search";
 
 export const isBound = (line: LogLine): line is BoundLine => line.kind === "bound";
 
@@ -154,6 +166,10 @@ export class Ledger {
     this.add({ version: LOG_VERSION, kind: "bound", rows, upperBound, ...this.close() });
   }
 
+  search(moves: number, gain: number, selected: number): void {
+    this.add({ version: LOG_VERSION, kind: "search", moves, gain, selected, ...this.close() });
+  }
+
   round(note: Note, selected: number, queriesByKind: QueryCounts): void {
     const counts = { selected, queries: sum(Object.values(queriesByKind)), queriesByKind };
     this.add({ version: LOG_VERSION, round: this.rounds + 1, ...note, ...counts, ...this.close() });
@@ -203,7 +219,8 @@ export class Ledger {
     this.lines.push(line);
     addTo(addTo(this.closed, cost), { invocations, retries, coldStarts, oracleCalls, workerPeakMb });
     this.closedSeconds += time;
-    if ("round" in line || isBound(line)) this.maxRoundCost = Math.max(this.maxRoundCost, cost.dollars);
+    if ("round" in line || isBound(line) || isSearch(line))
+      this.maxRoundCost = Math.max(this.maxRoundCost, cost.dollars);
     if (!("round" in line)) return;
     this.rounds++;
     if (line.queriesByKind.pass !== undefined) this.passes++;

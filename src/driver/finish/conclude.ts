@@ -1,8 +1,9 @@
 /** After the last round: bounds the optimum, scores the picks, fetches their rows, and closes the ledger. */
 import { parse } from "node:path";
-import type { Ending, Fractional, Setting, State } from "../../algorithms/algorithm.ts";
+import type { Ending, Fractional, Setting } from "../../algorithms/algorithm.ts";
 import { STREAMS, sampled } from "../../algorithms/chain.ts";
 import { algorithmFor, assumptionsOf, guaranteesOf } from "../../algorithms/index.ts";
+import { NO_ROWS } from "../../algorithms/rows.ts";
 import { totalCost } from "../../constraints/base/budgets.ts";
 import type { Constraints } from "../../constraints/intersection/constraints.ts";
 import {
@@ -14,8 +15,6 @@ import { lookUpRows } from "../../input/read-table.ts";
 import { shownColumnsOf } from "../../job/main-table.ts";
 import type { Problem } from "../../job/problem.ts";
 import type { Job } from "../../job/schema.ts";
-
-import type { ExchangeState } from "../../objectives/facility-location/exchange/steps.ts";
 import { startsWith } from "../../oracles/base/oracle.ts";
 import { withCertain } from "../../oracles/base/queries.ts";
 import { sizesIn } from "../../oracles/shards/size.ts";
@@ -23,15 +22,16 @@ import { concat, sum } from "../../shared/arrays.ts";
 import { RunError } from "../../shared/errors.ts";
 import type { TaskRunner } from "../../shared/tasks/task.ts";
 import type { Usage } from "../../shared/usage.ts";
-
 import { fileRowOf } from "../../table/chunks.ts";
-import { isBound, type Ledger } from "../cost/ledger.ts";
+import { isBound, isSearch, type Ledger, type LogLine } from "../cost/ledger.ts";
 import type { Executor } from "../executors/executor.ts";
 import type { StopPoints } from "../executors/task-runner.ts";
 import type { BatchOracle } from "../rounds/batch-oracle.ts";
 import { isSearchOnly } from "../rounds/prepared-parts.ts";
+import type { SearchState } from "../search/state.ts";
 import type { BoundState } from "../state/bound-state.ts";
 import { CapReached } from "../state/caps.ts";
+import { type Choices, latestPicks } from "../state/checkpoint.ts";
 import type { RunRecord } from "../state/record.ts";
 import { boundPlan } from "./bound-plan.ts";
 import { backdropRows, type Details, quotaUse, scatterOf } from "./details.ts";
@@ -39,16 +39,13 @@ import { representation } from "./representation.ts";
 import type { Outcome, Result } from "./result.ts";
 import { boundBeside, type Scores, scoresOf } from "./scores.ts";
 import { capStop, explainStop } from "./stop.ts";
-import { runBound, upperBoundOf } from "./upper-bound.ts";
+import { meetsBound, runBound, upperBoundOf } from "./upper-bound.ts";
 
-interface Selection {
+interface Selection extends Choices {
   record: RunRecord;
   job: Job;
   problem: Problem;
   constraints: Constraints;
-  state: State;
-  /** Set if exchanges followed greedy. */
-  exchanges?: ExchangeState;
   /** Absent when a cap stopped the run. */
   ending?: Ending;
 }
@@ -72,8 +69,9 @@ interface FinishContext {
  * Returns picks that meet every minimum. If a cap stopped the run early, the missing rows are added without measuring
  * their gains.
  */
-function meetingMinimums({ constraints, state, exchanges, ending }: Selection): Uint32Array {
-  const { picks } = exchanges ?? state;
+function meetingMinimums(selection: Selection): Uint32Array {
+  const { constraints, ending } = selection;
+  const picks = latestPicks(selection);
   const final =
     ending || shortfallsOf(constraints, picks).length === 0 ? picks : completeMinimums(constraints, picks);
   const short = shortfallsOf(constraints, final);
@@ -110,14 +108,16 @@ function valueOfFractional(
  * bound so far.
  */
 async function boundOf(
-  { job, constraints, ending }: Selection,
+  { job, constraints, ending, search }: Selection,
   picks: Uint32Array,
   { batchOracle, runner, ledger, stopPoints, held }: FinishContext,
 ): Promise<Pick<Result, "upperBound" | "bounding">> {
   const { steps, warning } = boundPlan(job, batchOracle?.parts ?? [], picks.length);
   const searchOnly = batchOracle?.parts.some(isSearchOnly);
+  const isWhole = Boolean(search?.isWhole) && !searchOnly;
   if (batchOracle && steps !== null && (ending || !searchOnly)) {
-    await runBound(picks, constraints, ending ? steps : 0, held, { batchOracle, ledger, stopPoints }).catch(
+    const wanted = { steps: ending ? steps : 0, isWhole, toProve: job.effort === "best" };
+    await runBound(picks, constraints, wanted, held, { batchOracle, ledger, stopPoints }).catch(
       (error: unknown) => {
         if (!(error instanceof CapReached)) throw error;
         runner.warn("The dual steps stopped at --max-cost, so the upper bound could be tighter.");
@@ -130,7 +130,7 @@ async function boundOf(
   const lines = ledger.lines.filter(isBound);
   const assumes = assumptionsOf(job, constraints).join(", and ");
   return {
-    upperBound: upperBoundOf(held.bounding),
+    upperBound: upperBoundOf(held.bounding, isWhole),
     bounding: {
       rounds: lines.length,
       queries: sum(lines.map(({ rows }) => rows)),
@@ -141,8 +141,22 @@ async function boundOf(
   };
 }
 
+function searchFigures({ method, before }: SearchState, all: readonly LogLine[]): Result["search"] {
+  const lines = all.filter(isSearch);
+  return {
+    method,
+    moves: sum(lines.map(({ moves }) => moves)),
+    gain: before === undefined ? 0 : lines[lines.length - 1].gain,
+    time: sum(lines.map(({ time }) => time)),
+    dollars: sum(lines.map(({ cost }) => cost.dollars)),
+  };
+}
+
 export async function conclude(selection: Selection, context: FinishContext): Promise<Outcome> {
-  const { record, job, problem, constraints, state, ending } = selection;
+  const { record, job, problem, constraints, state = { picks: NO_ROWS }, search } = selection;
+  // The local search leaves no row that gains and fits.
+  const ending: Ending | undefined =
+    selection.ending && search?.method === "annealing" ? { reason: "no-gain" } : selection.ending;
   const { batchOracle, runner, ledger, ahead } = context;
   const { setting } = algorithmFor(job, constraints);
   const chosen = meetingMinimums(selection);
@@ -187,7 +201,13 @@ export async function conclude(selection: Selection, context: FinishContext): Pr
   // What is proven of a search on a shortcut does not hold for all pairs.
   const searchOnly = batchOracle?.parts.some(isSearchOnly);
   const guarantees = ending && !searchOnly ? guaranteesOf(job, constraints, state) : undefined;
-  const greedyPicks = new Set(state.picks);
+  // The rows that fill a selection may lower an objective that is not monotone.
+  const mayHaveFallen =
+    !setting.monotone && selection.filled?.state?.picks.length !== state.picks.length && job.fill;
+  const greedyPicks = new Set([
+    ...state.picks,
+    ...(selection.filled?.state?.picks.subarray(state.picks.length) ?? []),
+  ]);
   const graph = sizesIn(problem.size).find((size) => size.graph)?.graph;
   const result: Result = {
     version: 1,
@@ -196,7 +216,8 @@ export async function conclude(selection: Selection, context: FinishContext): Pr
     partial: !ending,
     ...bound,
     upperBound,
-    guarantee: guarantees?.set ?? null,
+    ...(meetsBound(value, upperBound, context.held.bounding) && { optimal: true }),
+    guarantee: (!mayHaveFallen && guarantees?.set) || null,
     stop: ending
       ? explainStop(chosen, ending, constraints, job.constraints, searchOnly)
       : capStop(record.cap === "maxCost" ? "max-cost" : "max-rounds"),
@@ -215,13 +236,17 @@ export async function conclude(selection: Selection, context: FinishContext): Pr
       })),
     }),
     p: constraints.p,
+    ...(job.effort && { effort: job.effort }),
     algorithm: job.algorithm,
     executor: record.settings.executor,
     workers: record.settings.workers,
     kernels: context.executor.kernels,
     warnings: record.warnings,
     ...(state.compared && { compared: state.compared }),
-    ...(selection.exchanges && { exchanged: chosen.filter((row) => !greedyPicks.has(row)).length }),
+    ...(search && { search: searchFigures(search, ledger.lines) }),
+    ...((selection.exchanges ?? search) && {
+      exchanged: chosen.filter((row) => !greedyPicks.has(row)).length,
+    }),
     selected: Array.from(picks, idOf),
     gains,
     ...(weights && { weights }),

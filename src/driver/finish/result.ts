@@ -4,6 +4,7 @@ import type { Compared } from "../../algorithms/algorithm.ts";
 import type { Guarantee } from "../../algorithms/guarantees.ts";
 import type { AlgorithmSpec } from "../../job/schema.ts";
 import type { Graph } from "../../oracles/shards/size.ts";
+import type { Effort } from "../../schema/efforts.ts";
 import type { LogLine, Spent } from "../cost/ledger.ts";
 import type { ExecutorName } from "../executors/executor.ts";
 import type { Details } from "./details.ts";
@@ -34,6 +35,10 @@ export interface Result extends Spent {
   fit?: Fit;
   partial: boolean;
   upperBound: number | null;
+  /** Set if the value meets the upper bound, apart from rounding. */
+  optimal?: true;
+  /** The local search of `effort: best`. `rounds` and `queries` do not include it. `gain` is what it added to the value. */
+  search?: { method: "annealing" | "exchanges"; moves: number; gain: number; time: number; dollars: number };
   /** What computing the upper bound took. `rounds` and `queries` do not include it. */
   bounding?: { rounds: number; queries: number; time: number; dollars: number; assumes?: string };
   guarantee: Guarantee | null;
@@ -46,6 +51,7 @@ export interface Result extends Spent {
   parts?: { type: string; weight: number; value: number }[];
   budgets?: { cost: string; max: number; spent: number }[];
   p: number;
+  effort?: Effort;
   algorithm: AlgorithmSpec;
   executor: ExecutorName;
   workers: number;

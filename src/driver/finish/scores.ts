@@ -1,10 +1,10 @@
-/** Measures the final picks on the objective that the job names: on the shards if they hold it, and otherwise by passes. */
+/** Measures the final picks: their gains, each part's value, and their fit. */
 
 import type { Constraints } from "../../constraints/intersection/constraints.ts";
 import type { Job } from "../../job/schema.ts";
 import { SHORT_ERROR } from "../../objectives/facility-location/bound.ts";
 import { type Figures, measureFigures } from "../../objectives/facility-location/figures.ts";
-import { definitionOf, traitsOf } from "../../objectives/index.ts";
+import { traitsOf } from "../../objectives/index.ts";
 import type { Size } from "../../oracles/shards/size.ts";
 import { sum } from "../../shared/arrays.ts";
 import type { TaskRunner } from "../../shared/tasks/task.ts";
@@ -16,7 +16,8 @@ import { SENT_NUMBERS, type Space, widthOf } from "../../similarity/passes/space
 import { sizeOfSet } from "../../similarity/passes/terms.ts";
 import { DEFAULT_SIZES } from "../executors/lambda-limits.ts";
 import type { BatchOracle } from "../rounds/batch-oracle.ts";
-import { isSearchOnly, type PreparedPart, withoutPassed } from "../rounds/prepared-parts.ts";
+import { type PreparedPart, withoutPassed } from "../rounds/prepared-parts.ts";
+import { isPassed, trueGains } from "../rounds/true-gains.ts";
 import { fitOf, fitWarning, randomSetCount, randomSets } from "./fit.ts";
 import type { Result } from "./result.ts";
 
@@ -24,12 +25,6 @@ export interface Scores extends Pick<Result, "value" | "gains" | "parts" | "fit"
   /** What a pass found for the first facility location part. */
   figures?: Figures;
 }
-
-/** Exchanges compare sets by passes, and those keep more digits of a distance than shards do. A radius's shards keep no distances. */
-const isPassed = (part: PreparedPart): boolean =>
-  isSearchOnly(part) ||
-  part.size.graph?.kind === "radius" ||
-  Boolean(part.space?.features && part.size.passes?.afterGreedy);
 
 /** `picks` has the included rows first. */
 export async function scoresOf(
@@ -41,20 +36,11 @@ export async function scoresOf(
 ): Promise<Scores> {
   const facility = batchOracle.parts.find(({ objective }) => traitsOf(objective).representsRows);
   const represented = facility?.space ? await representing(job, facility, constraints, picks, runner) : {};
-  const byPasses = new Map<PreparedPart, number[]>();
-  for (const part of batchOracle.parts.filter(isPassed)) {
-    const known = part === facility ? represented.figures?.gains : undefined;
-    byPasses.set(part, [...(known ?? (await gainsByPasses(part, picks, runner)))]);
-  }
-
+  const byPasses = new Map<PreparedPart, Float64Array>();
+  if (facility && isPassed(facility) && represented.figures?.gains)
+    byPasses.set(facility, represented.figures.gains);
   // The gains that an algorithm saw are only lower bounds, so measure them again from the empty set.
-  const sharded = batchOracle.only(withoutPassed(batchOracle.parts, isPassed));
-  const gains = await sharded.gainsAlong(picks);
-  let value = await sharded.valueAt(picks, undefined, gains);
-  for (const [{ weight }, some] of byPasses) {
-    for (let i = 0; i < gains.length; i++) gains[i] += weight * some[i];
-    value += weight * sum(some);
-  }
+  const { gains, value } = await trueGains(picks, batchOracle, runner, byPasses);
   if (job.objective.type !== "mixture") return { ...represented, gains, value };
 
   const parts = [];
@@ -63,23 +49,10 @@ export async function scoresOf(
     parts.push({
       type: part.objective.type,
       weight: part.weight,
-      value: own + sum(byPasses.get(part) ?? []),
+      value: own + sum([...(byPasses.get(part) ?? [])]),
     });
   }
   return { ...represented, gains, value, parts };
-}
-
-async function gainsByPasses(
-  { objective, space }: PreparedPart,
-  picks: Uint32Array,
-  runner: TaskRunner,
-): Promise<Float64Array> {
-  const own = await definitionOf(objective).gainsOverAllPairs?.(objective, space as Space, picks, runner);
-  return (
-    own ??
-    ((await measureFigures(space as Space, [picks], { gains: true, eachTerm: false }, runner))
-      .gains as Float64Array)
-  );
 }
 
 async function representing(

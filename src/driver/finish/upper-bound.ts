@@ -41,8 +41,22 @@ const PATIENCE = 4;
  */
 const [MARGIN, COARSE_MARGIN] = [1e-10, 2e-6];
 
-export const upperBoundOf = ({ value, least, margin }: BoundState): number =>
-  Math.max(value, least) * (1 + margin);
+/** With `isWhole`, every set's value is a whole number, so the bound is rounded down. */
+export function upperBoundOf({ value, least, margin }: BoundState, isWhole: boolean): number {
+  const bound = Math.max(value, least) * (1 + margin);
+  return isWhole ? Math.floor(bound) : bound;
+}
+
+/** Whether the value is the best possible, apart from the rounding that the bound allows for. */
+export const meetsBound = (value: number, upperBound: number | null, bounding?: BoundState): boolean =>
+  upperBound !== null && bounding !== undefined && upperBound <= value * (1 + 2 * bounding.margin);
+
+interface Wanted {
+  steps: number;
+  isWhole: boolean;
+  /** Whether to go on with the steps for as long as they might prove the picks optimal. */
+  toProve: boolean;
+}
 
 /**
  * Runs the rounds of the bound. `picks` has the included rows first. If the run stops between two rounds, `held` has
@@ -51,31 +65,29 @@ export const upperBoundOf = ({ value, least, margin }: BoundState): number =>
 export async function runBound(
   picks: Uint32Array,
   constraints: Constraints,
-  steps: number,
+  { steps, isWhole, toProve }: Wanted,
   held: { bounding?: BoundState },
   { batchOracle, ledger, stopPoints }: { batchOracle: BatchOracle; ledger: Ledger; stopPoints: StopPoints },
 ): Promise<void> {
   const record = (bounding: BoundState): void => {
     held.bounding = bounding;
-    ledger.bound(constraints.rowCount, upperBoundOf(bounding));
+    ledger.bound(constraints.rowCount, upperBoundOf(bounding, isWhole));
     stopPoints.after();
   };
   const closeEnough = batchOracle.parts.some(({ space }) => space?.constant)
     ? CLOSE_TO_CONSTANT
     : CLOSE_ENOUGH;
+  const isClose = (now: BoundState): boolean =>
+    toProve
+      ? meetsBound(now.value, upperBoundOf(now, isWhole), now)
+      : now.least <= now.value * (1 + closeEnough);
   if (!held.bounding) record(await firstBound(picks, constraints, steps > 0, batchOracle));
-  for (let now = held.bounding; now?.pricing && wantsStep(now, steps, closeEnough); now = held.bounding) {
+  for (let now = held.bounding; now?.pricing && !isClose(now); now = held.bounding) {
+    if (now.pricing.steps >= steps || now.pricing.aim < MIN_STEP_SIZE) return;
     await stopPoints.before();
     record(await dualStep(now, now.pricing, picks, constraints, batchOracle));
   }
 }
-
-const wantsStep = (
-  { value, least, pricing: dual }: BoundState,
-  steps: number,
-  closeEnough: number,
-): boolean =>
-  dual !== undefined && dual.steps < steps && dual.aim >= MIN_STEP_SIZE && least > value * (1 + closeEnough);
 
 function addTo(modular: ModularBound, { constant, weights }: PartialBound, rowCount: number): void {
   modular.constant += constant;

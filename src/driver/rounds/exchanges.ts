@@ -37,14 +37,18 @@ interface Context {
 export const quickExchangeRounds = ([{ size }]: BatchOracle["parts"]): number =>
   size.graph?.searchOnly && size.passes?.afterGreedy ? 3 : 0;
 
-/** Leaves the best picks so far in `held.exchanges`. It does nothing for a job that takes no exchanges. */
+/**
+ * Leaves the best picks so far in `held.exchanges`. It does nothing for a job that takes no exchanges. `isThorough`
+ * allows more steps, and takes them even where they gain little.
+ */
 export async function runExchanges(
   {
     job,
     problem,
     constraints,
     picks,
-  }: { job: Job; problem: Problem; constraints: Constraints; picks: Uint32Array },
+    isThorough = false,
+  }: { job: Job; problem: Problem; constraints: Constraints; picks: Uint32Array; isThorough?: boolean },
   held: Pick<Checkpoint, "exchanges">,
   { batchOracle, ledger, runnerAfter, stepDone }: Context,
 ): Promise<void> {
@@ -72,16 +76,19 @@ export async function runExchanges(
   const countOf = (some: Uint32Array): number => Math.max(1, constraints.included.length + some.length);
   const spec = part.objective as SimilaritySpec;
   const isReduced = graph?.kind === "reduced";
-  const leastSimilarity = isReduced ? 0 : exchangesFrom(spec, rowCount, countOf(picks), isSearchOnly(part));
+  const leastSimilarity =
+    isReduced || isThorough ? 0 : exchangesFrom(spec, rowCount, countOf(picks), isSearchOnly(part));
   // The plan to skip the passes was made before greedy ran, so check it against greedy's picks. If greedy ran out of a
   // reduced problem's candidates, only passes can find more.
   const canSkipPasses = isReduced
     ? picks.length === constraints.maxPicks
     : afterGraph(spec, { rowCount, termCount }, countOf(picks), width) === "reorder";
   const onlyReorders =
-    isQuick || leastSimilarity === Infinity || (passes.afterGreedy === "reorder" && canSkipPasses);
+    isQuick ||
+    leastSimilarity === Infinity ||
+    (passes.afterGreedy === "reorder" && canSkipPasses && !isThorough);
   const sizeFor = (some: Uint32Array): ExchangeSize => ({
-    ...exchangeSize(rowCount, termCount, countOf(some), width),
+    ...exchangeSize(rowCount, termCount, countOf(some), width, isThorough),
     ...(onlyReorders && { steps: 0 }),
   });
   const context = { space, constraints, rules: problem.rules, inOrder: !isSearchOnly(part) };

@@ -1,6 +1,7 @@
 /** A checkpoint: everything besides run.json that a driver needs to resume a run. */
 
 import type { State } from "../../algorithms/algorithm.ts";
+import { NO_ROWS } from "../../algorithms/rows.ts";
 import type { RangedFile } from "../../input/input-file.ts";
 import type { Problem } from "../../job/problem.ts";
 import type { Prepared } from "../../objectives/base/preparation.ts";
@@ -12,6 +13,8 @@ import type { Space } from "../../similarity/passes/space.ts";
 import type { Entry } from "../cache/cache.ts";
 import { type LogLine, logText } from "../cost/ledger.ts";
 import type { Journal } from "../executors/task-runner.ts";
+import type { AnnealingPlan } from "../search/annealing.ts";
+import type { SearchState } from "../search/state.ts";
 import type { BoundState } from "./bound-state.ts";
 
 /**
@@ -37,16 +40,28 @@ export interface PreparedData {
   shards?: Prepared;
   /** For each part of the objective, the rows that passes need. */
   spaces?: (Space | null)[];
+  annealing?: AnnealingPlan;
   /** The progress of the upper bound, once the selection has ended. */
   bounding?: BoundState;
 }
 
-export interface Checkpoint {
-  lines: readonly LogLine[];
-  data?: PreparedData;
+/** The progress of each step that chooses picks, in the order in which they run. */
+export interface Choices {
   state?: State;
   /** Set once exchanges have begun. `passes` counts the run's rounds that were passes, before the step under way. */
   exchanges?: ExchangeState & { passes: number };
+  /** Set once the rounds of `fill` have begun, and once the local search has. */
+  filled?: { state?: State };
+  search?: SearchState;
+}
+
+/** The picks of the last step that has begun, without the included rows. */
+export const latestPicks = ({ state, exchanges, filled, search }: Choices): Uint32Array =>
+  (search ?? filled?.state ?? exchanges ?? state)?.picks ?? NO_ROWS;
+
+export interface Checkpoint extends Choices {
+  lines: readonly LogLine[];
+  data?: PreparedData;
   /**
    * The result files. They are stored here before they are written, so that any driver that writes them writes the same
    * bytes.

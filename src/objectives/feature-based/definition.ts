@@ -3,7 +3,7 @@
  * More of a feature that the picks already have adds little, so it rewards picks with different features.
  */
 
-import { CURVES, sumOfConcave } from "../../oracles/concave.ts";
+import { sumOfConcave } from "../../oracles/concave.ts";
 import { RowView } from "../../oracles/shards/row-view.ts";
 import {
   type ColumnContent,
@@ -43,7 +43,7 @@ export const featureBased: ObjectiveDefinition<Spec, ColumnContent, ColumnSource
     sumOfConcave((shard) => {
       const totals = new RowView(shard).totals();
       return {
-        curve: CURVES[concave],
+        curve: concave,
         weights: columnWeights(shard, weights),
         caps: totals.map(() => cap),
         totals,

@@ -6,7 +6,9 @@
 import { type Aggregation, exactGains } from "../../oracles/base/aggregation.ts";
 import { Distinct } from "../../oracles/base/oracle.ts";
 import { ExpectedBest } from "../../oracles/best/expected-best.ts";
+import { entriesByTerm } from "../../oracles/moves/move-shard.ts";
 import type { EntryShard } from "../../oracles/shards/row-view.ts";
+import { logOneMinus } from "../../shared/portable-math.ts";
 import {
   type ColumnContent,
   type ColumnSource,
@@ -16,6 +18,9 @@ import {
 import { type ObjectiveDefinition, shardOracle } from "../base/objective.ts";
 import { ProbabilityGains } from "./gains.ts";
 import { type Spec, schema } from "./schema.ts";
+
+/** A load that leaves a column uncovered with a probability too small for 64 bits to add to 1. */
+const CERTAIN_LOAD = 40;
 
 export const probabilisticCoverage: ObjectiveDefinition<Spec, ColumnContent, ColumnSource> = {
   type: "probabilistic-coverage",
@@ -48,6 +53,18 @@ export const probabilisticCoverage: ObjectiveDefinition<Spec, ColumnContent, Col
           : new Distinct(new ProbabilityGains(shard, weights));
       },
       bound: "singletons",
+      moves: {
+        kind: "load",
+        of: (shard) => ({
+          kind: "load",
+          byTerm: entriesByTerm(shard, (probability) =>
+            probability < 1 ? -logOneMinus(probability) : CERTAIN_LOAD,
+          ),
+          curve: "covered",
+          weights: columnWeights(shard, settings.weights),
+          caps: new Float64Array(shard.termCount),
+        }),
+      },
     }),
   ),
 };

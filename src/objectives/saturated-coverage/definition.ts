@@ -3,7 +3,7 @@
  * the similarities between i and the rows of S. A row stops counting once the picks cover it well enough.
  */
 
-import { CURVES, sumOfConcave } from "../../oracles/concave.ts";
+import { sumOfConcave } from "../../oracles/concave.ts";
 import { RowView } from "../../oracles/shards/row-view.ts";
 import { type ObjectiveDefinition, shardOracle } from "../base/objective.ts";
 import {
@@ -44,7 +44,7 @@ export const saturatedCoverage: ObjectiveDefinition<Spec, SimilarityContent, Sim
       const view = new RowView(shard);
       const totals = view.totals();
       return {
-        curve: CURVES.min,
+        curve: "min",
         weights: totals.map(() => view.unit),
         caps: totals.map((total) => saturation * total),
         totals,

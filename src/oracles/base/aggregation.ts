@@ -3,6 +3,7 @@
  * Shards know nothing of this, so several objectives can share one kind of shard.
  */
 
+import type { MoveRequest, MoveShard } from "../moves/move-shard.ts";
 import { CERTAIN, type Extension, RelaxedGains } from "./multilinear.ts";
 import { Distinct, type Oracle } from "./oracle.ts";
 import type { Relaxation } from "./queries.ts";
@@ -31,6 +32,8 @@ export interface Aggregation<Data extends Shard = Shard> {
    * - `tangent`: by a bound that the aggregation works out at the picks.
    */
   bound: "dual" | "modular" | "singletons" | { tangent(shard: Data, picks: Uint32Array): Tangent };
+  /** How to convert the shard for annealing, if a move can be scored cheaply. Without it, `effort: best` makes plain exchanges. */
+  moves?: { kind: MoveShard["kind"]; of(shard: Data, request: MoveRequest): MoveShard };
 }
 
 /** Gains from a multilinear extension in closed form. Without a relaxation they are the gains of f itself. */

@@ -1,4 +1,5 @@
 import { type Aggregation, exactGains } from "../base/aggregation.ts";
+import { bestMoves } from "../moves/move-shard.ts";
 import type { EntryShard } from "../shards/row-view.ts";
 import type { BestOracle } from "./best-entries.ts";
 import { DenseGains } from "./dense-gains.ts";
@@ -13,4 +14,5 @@ export const SUM_OF_BEST: Aggregation<EntryShard> = {
   open: (shard, relaxation) =>
     relaxation ? exactGains(new ExpectedBest(shard), relaxation) : openBest(shard),
   bound: "dual",
+  moves: { kind: "best", of: bestMoves },
 };

@@ -1,4 +1,5 @@
 import { type Aggregation, exactGains } from "../base/aggregation.ts";
+import { pairMoves } from "../moves/move-shard.ts";
 import type { EntryShard } from "../shards/row-view.ts";
 import { DensePairs } from "./dense-pairs.ts";
 import type { PairWeights } from "./pair-weights.ts";
@@ -11,4 +12,11 @@ export const sumOverPairs = (weights: PairWeights): Aggregation<EntryShard | Cut
     return exactGains(new SparsePairs(shard.kind === "cut" ? shard : edgesIn(shard), weights), relaxation);
   },
   bound: "singletons",
+  moves: {
+    kind: "pairs",
+    of: (shard) =>
+      shard.kind === "cut"
+        ? pairMoves({ ...shard, kind: "sparse" }, true, weights)
+        : pairMoves(shard, false, weights),
+  },
 });

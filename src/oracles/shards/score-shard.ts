@@ -1,4 +1,4 @@
-import { concat } from "../../shared/arrays.ts";
+import { allRows, concat } from "../../shared/arrays.ts";
 import { getAll, type Ref } from "../../shared/storage/store.ts";
 import { task } from "../../shared/tasks/task.ts";
 import { type Aggregation, exactGains } from "../base/aggregation.ts";
@@ -17,6 +17,15 @@ export const SUM_OF_SCORES: Aggregation<ScoreShard> = {
   open: ({ scores }, relaxation) =>
     exactGains({ holds: () => true, slope: (row) => scores[row], setProbability() {} }, relaxation),
   bound: "modular",
+  moves: {
+    kind: "pairs",
+    of: ({ scores }) => ({
+      kind: "pairs",
+      own: { rows: allRows(scores.length), values: scores },
+      ends: new Uint32Array(0),
+      costs: new Float64Array(0),
+    }),
+  },
 };
 
 export const joinScoresTask = task(

@@ -4,6 +4,7 @@
  * many picks, the early stages choose among an even sample.
  */
 
+import { lazyOrder } from "../../../oracles/base/lazy-order.ts";
 import { DenseGains } from "../../../oracles/best/dense-gains.ts";
 import { allRows } from "../../../shared/arrays.ts";
 import { decode, encode } from "../../../shared/codec.ts";
@@ -16,7 +17,6 @@ import type { Measure } from "../../../similarity/metrics/base/similarity.ts";
 import { clamp, MAX_LISTED, passProducts, type Width } from "../../../similarity/pass-sizes.ts";
 import { fetchSets, type Space, widthOf } from "../../../similarity/passes/space.ts";
 import { type Part, type RowSet, sizeOfSet } from "../../../similarity/passes/terms.ts";
-import { lazyOrder } from "./lazy-order.ts";
 import { joinLists, type Lists, makeLists } from "./lists.ts";
 
 /** Up to this many pairs of a term and a pick, one stage orders all the picks on all the terms. */

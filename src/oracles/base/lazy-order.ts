@@ -1,6 +1,6 @@
 import TinyQueue from "tinyqueue";
-import type { Oracle } from "../../../oracles/base/oracle.ts";
-import { indexes } from "../../../shared/arrays.ts";
+import { indexes } from "../../shared/arrays.ts";
+import type { Oracle } from "./oracle.ts";
 
 /** Extends `start`, an order of some of the places below `placeCount`, to `count` places by lazy greedy. */
 export function lazyOrder(

@@ -1,0 +1,144 @@
+/** The driver's side of annealing: whether a job can have it, how much, and its stages. */
+
+import type { Constraints } from "../../constraints/intersection/constraints.ts";
+import type { Search } from "../../local-search/anneal.ts";
+import { aggregationOf, isCustom, oracleSettingsOf } from "../../objectives/index.ts";
+import type { Shard } from "../../oracles/base/aggregation.ts";
+import type { MoveShard } from "../../oracles/moves/move-shard.ts";
+import { concat, indexes, sum } from "../../shared/arrays.ts";
+import { draws } from "../../shared/random.ts";
+import type { Ref } from "../../shared/storage/store.ts";
+import type { TaskRunner } from "../../shared/tasks/task.ts";
+import { annealTask, type Converted, convertTask, type LandscapeRefs } from "../../worker/annealing.ts";
+import type { PreparedPart } from "../rounds/prepared-parts.ts";
+
+/** The most entries that a search holds for one part of the objective. Each takes 24 bytes, or twice that for a pair. */
+const MAX_ENTRIES = 2 ** 23;
+/** A term of all pairs lists this many times as many rows as a pick stands for: if there is room, and at least. */
+const [LISTED_PER_PICK, MIN_LISTED_PER_PICK] = [10, 4];
+const MIN_LISTED = 8;
+
+/** The work of a move, counted in entries of a sum of best entries: for any move, and for each entry of its row. */
+const MOVE_WORK = 30;
+const ENTRY_WORK: Record<MoveShard["kind"], number> = { best: 1, load: 4, pairs: 0.05 };
+/** Beyond this many entries, a move waits for memory, and takes up to this many times as long. */
+const [CACHED_ENTRIES, MAX_SLOWDOWN] = [2 ** 17, 3];
+/** The default work of all the searches together, and the most in one task. A core does about 2e8 a second. */
+export const DEFAULT_WORK = 4e9;
+const STAGE_WORK = 2e8;
+/** A small job needs no more moves than this for each exchange of a pick and a row. */
+const MOVES_PER_EXCHANGE = 500;
+/** Each search's first temperature, as a multiple of the usual one. A large job has few moves for each pick, and gains most in a cool search. */
+const HEATS = [1, 0.5, 0.25, 0.1];
+const MAX_SEARCHES = 64;
+
+/** The converted shards, and the work that they are given. */
+export interface AnnealingPlan {
+  refs: LandscapeRefs;
+  searches: number;
+  stages: number;
+  movesPerStage: number;
+  isWhole: boolean;
+}
+
+/** How many rows each term of a part lists, or 0 if the part cannot be annealed. */
+function listedFor({ objective, size, rowCount }: PreparedPart, picks: number): number {
+  const moves = !isCustom(objective) && aggregationOf(objective, { kind: "" }).moves;
+  if (!moves) return 0;
+  const { entryCount, graph } = size;
+  const isDense = graph?.kind === "dense" || graph?.kind === "sampled";
+  if (moves.kind !== "best" || !isDense)
+    return entryCount <= MAX_ENTRIES ? rowCount : moves.kind === "best" ? shortLists(size) : 0;
+  const perPick = rowCount / Math.max(1, picks);
+  const listed = Math.min(MAX_ENTRIES / (entryCount / rowCount), LISTED_PER_PICK * perPick + MIN_LISTED);
+  return listed >= Math.min(rowCount, MIN_LISTED_PER_PICK * perPick) ? Math.ceil(listed) : 0;
+}
+
+/** A neighbour graph that is too large can be cut to each term's nearest rows. */
+function shortLists({ entryCount, graph }: PreparedPart["size"]): number {
+  const listed = Math.floor(((graph?.neighbors ?? 0) * MAX_ENTRIES) / entryCount);
+  return listed >= MIN_LISTED ? listed : 0;
+}
+
+/** A user's own matroid is too slow to ask about every move. */
+export const canAnneal = (parts: readonly PreparedPart[], { list }: Constraints, picks: number): boolean =>
+  list.every(({ type }) => type !== "module") && parts.every((part) => listedFor(part, picks) > 0);
+
+interface Request {
+  parts: readonly PreparedPart[];
+  constraints: Constraints;
+  rules: Ref<Constraints>;
+  picks: Uint32Array;
+  leastPicks: number;
+  moves?: number;
+}
+
+export async function planAnnealing(request: Request, runner: TaskRunner): Promise<AnnealingPlan> {
+  const { parts, constraints, leastPicks } = request;
+  const all = concat(Uint32Array, [constraints.included, request.picks]);
+  const picks = await runner.store.put(all);
+  const byPart: Converted[][] = [];
+  for (const part of parts) {
+    const settings = { objective: oracleSettingsOf(part.objective), listed: listedFor(part, all.length) };
+    byPart.push(
+      await runner.each(
+        convertTask,
+        part.refs.map((shard) => ({ ...settings, picks, shard: shard as Ref<Shard> })),
+      ),
+    );
+  }
+  const models = byPart.flatMap((shards, i) =>
+    [...new Set(shards.map(({ kind }) => kind))].map((kind) => ({
+      shards: shards.filter((shard) => shard.kind === kind).map(({ ref }) => ref),
+      weight: parts[i].weight,
+    })),
+  );
+
+  const { rowCount } = constraints;
+  const pickCount = Math.max(1, all.length);
+  const entryWork = byPart
+    .flat()
+    .map(
+      ({ kind, entries, pickEntries }) =>
+        (ENTRY_WORK[kind] * (entries / rowCount + pickEntries / pickCount)) / 2,
+    );
+  const allEntries = sum(byPart.flat().map(({ entries }) => entries));
+  const slowdown = Math.min(MAX_SLOWDOWN, Math.max(1, Math.sqrt(allEntries / CACHED_ENTRIES)));
+  const moveWork = slowdown * (MOVE_WORK * models.length + sum(entryWork));
+  const byDefault = Math.min(DEFAULT_WORK / moveWork, MOVES_PER_EXCHANGE * rowCount * (pickCount + 1));
+  const { moves = byDefault } = request;
+  // More moves make the searches longer and more numerous, in equal measure.
+  const searches = Math.min(
+    MAX_SEARCHES,
+    HEATS.length * Math.max(1, Math.round(Math.sqrt(moves / byDefault))),
+  );
+  const stages = Math.ceil((moves * moveWork) / searches / STAGE_WORK);
+  return {
+    refs: { models, constraints: request.rules, leastPicks },
+    searches,
+    stages,
+    movesPerStage: Math.ceil(moves / searches / stages),
+    isWhole: byPart.every(
+      (shards, i) => Number.isInteger(parts[i].weight) && shards.every((shard) => shard.isWhole),
+    ),
+  };
+}
+
+/** Runs one stage of every search. Before the first stage, `earlier` is the picks to start from. */
+export function annealStage(
+  { refs, searches, stages, movesPerStage }: AnnealingPlan,
+  stage: number,
+  earlier: Search[] | Uint32Array,
+  seed: number,
+  runner: TaskRunner,
+): Promise<Search[]> {
+  const span = { moves: movesPerStage, from: stage / stages, to: (stage + 1) / stages };
+  return runner.each(
+    annealTask,
+    indexes(searches).map((i) => ({
+      refs,
+      stage: { ...span, seed: draws(seed, stage)(i) * 2 ** 32 },
+      search: Array.isArray(earlier) ? earlier[i] : { picks: earlier, heat: HEATS[i % HEATS.length] },
+    })),
+  );
+}
