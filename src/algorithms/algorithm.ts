@@ -71,6 +71,7 @@ export type Ending =
   | { reason: "floor"; floor: number; pruned: number }
   | { reason: "pruned"; pruned: number }
   | { reason: "out-of-rounds" }
+  | { reason: "min-distance" }
   | { reason: "rounded" }
   | { reason: "exchanged" };
 

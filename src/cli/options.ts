@@ -1,7 +1,9 @@
 import { InvalidArgumentError } from "commander";
 import type { ExecutorName } from "../driver/executors/executor.ts";
 import type { Wishes } from "../infer/index.ts";
+import type { Effort } from "../schema/efforts.ts";
 import type { FileOptions } from "../schema/file-options.ts";
+import { PERCENTAGE } from "../shared/percentage.ts";
 import { numberIn } from "../table/cells.ts";
 
 /** What both `run` and `resume` take. */
@@ -20,6 +22,7 @@ export interface RunOptions extends DriveOptions {
   prices?: string;
   dryRun?: boolean;
   cache: boolean;
+  effort?: Effort;
 }
 
 export interface Pair {
@@ -27,11 +30,13 @@ export interface Pair {
   number: number;
 }
 
-export interface SelectOptions
-  extends RunOptions,
-    FileOptions,
-    Pick<Wishes, "id" | "features" | "items" | "weight" | "similarity" | "scale" | "neighbors"> {
-  picks?: number;
+export interface SelectOptions extends RunOptions, FileOptions, Omit<Wishes, "reserved" | "picks" | "units"> {
+  picks?: number | string;
+  /** For each --stratify, its columns. */
+  stratify?: string[][];
+  fill?: boolean;
+  includeFile?: string;
+  excludeFile?: string;
   per?: Pair[];
   atLeast?: Pair[];
   budget?: Pair[];
@@ -63,6 +68,12 @@ export function parseCount(text: string): number {
   return Number(text);
 }
 
+export function parsePicks(text: string): number | string {
+  if (PERCENTAGE.test(text) && Number.parseFloat(text) > 0) return text;
+  if (/^[1-9]\d{0,8}$/.test(text)) return Number(text);
+  throw new InvalidArgumentError("It must be a whole number, 1 or more, or a percentage up to 100%.");
+}
+
 export function parseWhole(text: string): number {
   if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError("It must be a whole number, 0 or more.");
   return Number(text);
@@ -84,6 +95,13 @@ export function parseAmount(text: string): number {
   const amount = numberIn(text);
   if (!(amount >= 0 && amount < Infinity)) throw new InvalidArgumentError("It must be a number, 0 or more.");
   return amount;
+}
+
+export function parseDistance(text: string): number {
+  const distance = numberIn(text);
+  if (!(distance > 0 && distance < Infinity))
+    throw new InvalidArgumentError("It must be a number above 0, with no unit.");
+  return distance;
 }
 
 /** Wraps a parser so that its flag can be given several times, and the values are collected in a list. */

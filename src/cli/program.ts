@@ -2,16 +2,20 @@
 
 import { createRequire } from "node:module";
 import { Command, CommanderError, Option } from "commander";
+import { SELECT_OBJECTIVES } from "../infer/objectives.ts";
+import { EFFORTS } from "../schema/efforts.ts";
 import { failureOf, InputError } from "../shared/errors.ts";
 import { SIMILARITY_NAMES } from "../similarity/metrics/index.ts";
 import {
   gathering,
   parseAmount,
   parseCount,
+  parseDistance,
   parseDollars,
   parseLocation,
   parseNames,
   parsePair,
+  parsePicks,
   parseWhole,
 } from "./options.ts";
 
@@ -44,6 +48,12 @@ function withDriveOptions(command: Command): Command {
 function withRunOptions(command: Command): Command {
   command
     .optionsGroup("Running:")
+    .addOption(
+      new Option(
+        "--effort <level>",
+        "quick: at most about 20 rounds; best: a local search after greedy",
+      ).choices(EFFORTS),
+    )
     .option(
       "--out <folder>",
       "where to write, on disk or in S3 (default: blockpick-out/<name>)",
@@ -79,7 +89,13 @@ function newProgram(): Command {
       .description("Pick rows from a table, with no job file.")
       .argument("<file>", "CSV, Parquet, JSON or .npy, on disk or in S3", parseLocation)
       .optionsGroup("Constraints:")
-      .option("-k, --picks <n>", "the most rows to pick", parseCount)
+      .option("-k, --picks <n>", "the most rows to pick, or a percentage such as 10%", parsePicks)
+      .option("--fill", "pick as many rows as are allowed, even if the last add nothing")
+      .option(
+        "--stratify <columns>",
+        "give each value of a column, or each combination of several, its share of -k",
+        gathering((text) => [parseNames(text)]),
+      )
       .option(
         "--per <column=n>",
         "at most n picks for each value of a column",
@@ -97,6 +113,30 @@ function newProgram(): Command {
       )
       .option("--include <ids>", "rows that must be picked, with commas between", gathering(parseNames))
       .option("--exclude <ids>", "rows that must not be", gathering(parseNames))
+      .option(
+        "--include-file <file>",
+        "the same as --include, from a table or a list with an id on each line",
+        parseLocation,
+      )
+      .option("--exclude-file <file>", "the same for --exclude", parseLocation)
+      .optionsGroup("What the picks are for:")
+      .addOption(
+        new Option("--objective <name>", "by default facility-location, or coverage for text").choices(
+          Object.keys(SELECT_OBJECTIVES),
+        ),
+      )
+      .option(
+        "--radius <distance>",
+        "reach the most rows within this distance, in km for places",
+        parseDistance,
+      )
+      .option(
+        "--min-distance <distance>",
+        "remove near-duplicates: no two picks are nearer than this",
+        parseDistance,
+      )
+      .option("--weight <column>", "how much it matters that each row is represented")
+      .option("--represent <file>", "represent this table's rows, and take --weight from it", parseLocation)
       .optionsGroup("Chosen from the table unless given:")
       .option("--id <column>", "the column of ids")
       .option(
@@ -125,7 +165,7 @@ function newProgram(): Command {
       .option("--comment <mark>", "pass over the lines that start with this")
       .option("--empty-cells <what>", '"drop" leaves out the rows that lack a cell, and counts them')
       .optionsGroup("The job:")
-      .option("--weight <column>", "how much it matters that each row is represented")
+      .option("--representatives", "also write representatives.csv: which pick stands for each row")
       .option("--certify", "tighten the bound on the best possible value")
       .option("--seed <n>", "for breaking ties", parseWhole)
       .option("--save-job <file>", "also write the job that does the same", parseLocation),

@@ -18,19 +18,14 @@ import { flagOf } from "../table/errors.ts";
 import { localRunner } from "./local-runner.ts";
 import type { Pair, SelectOptions } from "./options.ts";
 import { run } from "./run.ts";
+import { checkFlags, listInFile, objectiveAsked } from "./select-flags.ts";
 
 /** Without -k, the scale of a similarity that has one is chosen as if for this many picks. */
 const DEFAULT_PICKS = 100;
 
 export async function select(path: string, options: SelectOptions): Promise<void> {
-  const { picks, per = [], atLeast = [], budget = [], ignore = [], saveJob } = options;
-  if (picks === undefined && per.length + budget.length === 0)
-    throw new InputError("say how many rows to pick, with -k, --per or --budget.");
-  if (options.items && (options.vectors ?? options.features ?? options.weight ?? options.similarity))
-    throw new InputError(
-      "--items selects by coverage, which takes no --features, --vectors, --weight or --similarity.",
-    );
-  if (options.vectors && options.features) throw new InputError("--vectors takes the place of --features.");
+  const { picks, per = [], atLeast = [], budget = [], ignore = [], stratify = [], saveJob } = options;
+  checkFlags(options);
 
   // Paths are resolved as if a job file of this name were in the working folder.
   const origin = basename(path).replace(/\.gz$/i, "");
@@ -43,26 +38,50 @@ export async function select(path: string, options: SelectOptions): Promise<void
     ranged(await findInput(path, origin, files, "none"));
   const file = { ...(await open(path)), options: how };
   const vectors = isNumpyPath(path) ? file : options.vectors ? await open(options.vectors) : undefined;
-  const reserved = [...[...per, ...atLeast, ...budget].map(({ column }) => column), ...ignore];
+  const reserved = [
+    ...[...per, ...atLeast, ...budget].map(({ column }) => column),
+    ...stratify.flat(),
+    ...ignore,
+  ];
   const runner = localRunner(new LocalExecutor(1), LIST_PRICES, files);
   const choice = await choose(
     file,
     vectors,
-    { ...options, reserved, picks: picks ?? DEFAULT_PICKS },
+    { ...options, objective: objectiveAsked(options), reserved, picks: picks ?? DEFAULT_PICKS },
     runner,
     files,
   );
 
-  const written = jobOf(path, how, choice, options);
+  const lists: Lists = {};
+  for (const key of ["include", "exclude"] as const) {
+    const listPath = options[`${key}File`];
+    const found = listPath && (await listInFile(await open(listPath), choice.id ?? "row", runner, files));
+    lists[key] = found ? found.list : options[key];
+    if (found && found.options) lists.files = { ...lists.files, [listPath]: found.options };
+  }
+
+  const written = jobOf(path, how, { ...choice, lists }, options);
   const job = checkedAs(jobSchema, "the job", written);
   process.stderr.write(factSheet(`Chosen for ${file.name}:`, choice.facts));
   if (saveJob) await save(written, saveJob, files);
   await run(origin, options, job);
 }
 
+/** The job's keys for the rows to include and to exclude. */
+interface Lists {
+  include?: object;
+  exclude?: object;
+  files?: object;
+}
+
 /** Builds the job as plain data, without the keys that are not set. */
-function jobOf(path: string, how: object, { id, objective }: Choice, options: SelectOptions): object {
-  const { picks, per = [], atLeast = [], budget = [], include, exclude, certify, seed } = options;
+function jobOf(
+  path: string,
+  how: object,
+  { id, objective, lists }: Choice & { lists: Lists },
+  options: SelectOptions,
+): object {
+  const { picks, per = [], atLeast = [], budget = [], stratify = [], fill, effort, certify, seed } = options;
   const numberFor = (pairs: Pair[], by: string): number | undefined =>
     pairs.findLast(({ column }) => column === by)?.number;
   const groups = new Set([...per, ...atLeast].map(({ column }) => column));
@@ -74,11 +93,14 @@ function jobOf(path: string, how: object, { id, objective }: Choice, options: Se
       min: numberFor(atLeast, by),
       max: numberFor(per, by),
     })),
+    ...stratify.map((columns) => ({ type: "stratify", by: columns.length > 1 ? columns : columns[0] })),
     ...budget.map(({ column, number }) => ({ type: "budget", cost: column, max: number })),
   ];
   const input = isNumpyPath(path) ? undefined : { path, id, ...how };
   const algorithm = seed === undefined ? undefined : { seed };
-  return JSON.parse(JSON.stringify({ input, objective, constraints, include, exclude, certify, algorithm }));
+  return JSON.parse(
+    JSON.stringify({ input, objective, constraints, ...lists, fill, effort, certify, algorithm }),
+  );
 }
 
 /**

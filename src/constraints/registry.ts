@@ -7,3 +7,4 @@ export { linear } from "./linear/definition.ts";
 export { matching } from "./matching/definition.ts";
 export { moduleConstraint } from "./module/definition.ts";
 export { partition } from "./partition/definition.ts";
+export { stratify } from "./stratify/definition.ts";

@@ -142,7 +142,10 @@ export class Driver {
     try {
       // Scoring picks needs the shards. So if the run has picks, or must have some, a cap cannot stop the preparation.
       const mustScore =
-        checkpoint.state || constraints.included.length > 0 || treesWithMinimums(constraints).length > 0;
+        checkpoint.state ||
+        checkpoint.spread ||
+        constraints.included.length > 0 ||
+        treesWithMinimums(constraints).length > 0;
       const passesAfter = (before: number): RunnerOptions["passes"] => ({
         before,
         included: constraints.included.length,

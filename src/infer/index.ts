@@ -9,12 +9,15 @@ import { keptChunks, rowsIn } from "../input/numpy/npy.ts";
 import { noRowsError, readTable } from "../input/read-table.ts";
 import { indexes } from "../shared/arrays.ts";
 import { InputError } from "../shared/errors.ts";
+import { countAmong } from "../shared/percentage.ts";
 import type { Files } from "../shared/storage/files.ts";
 import type { TaskRunner } from "../shared/tasks/task.ts";
 import { counted, formatNumber, listed, quote } from "../shared/wording.ts";
+import type { SimilaritySpec } from "../similarity/keys.ts";
 import { findSimilarity } from "../similarity/metrics/index.ts";
 import type { Table } from "../table/table.ts";
 import { type Column, columnsIn, idAmong } from "./columns.ts";
+import { SELECT_OBJECTIVES, type SelectObjective, takesFlag } from "./objectives.ts";
 import { sampleReader } from "./sample.ts";
 import { type Chosen, similarityFor } from "./similarity.ts";
 
@@ -27,15 +30,19 @@ const ANSWER = /^(labels?|class|target)$/i;
 const [ARRAY_NUMBERS, MIN_ARRAY_ROWS] = [2 ** 17, 1000];
 
 /** What the user has already decided with flags. */
-export interface Wishes extends Chosen {
+export interface Wishes extends Chosen, Pick<SimilaritySpec, "radius" | "representatives"> {
+  objective?: SelectObjective;
+  minDistance?: number;
+  /** Another table, whose rows are to be represented. `weight` is then one of its columns. */
+  represent?: string;
   id?: string;
   features?: string[];
   items?: string;
   weight?: string;
   /** Columns that must not be features, because they have another use or are to be ignored. */
   reserved: string[];
-  /** About how many rows will be picked. */
-  picks: number;
+  /** About how many rows will be picked, or a percentage of them. */
+  picks: number | string;
 }
 
 export interface Choice {
@@ -67,7 +74,8 @@ export async function choose(
   const { head } = table;
   const columns = columnsIn(table, file.options?.headerLine !== undefined);
   const called = (name: string): Column => columns[head.indexOf(name)];
-  const reserved = [...wishes.reserved, ...(wishes.weight ? [wishes.weight] : [])].map(called);
+  const { objective: type = "facility-location", weight, represent } = wishes;
+  const reserved = [...wishes.reserved, ...(weight && !represent ? [weight] : [])].map(called);
   const wanted = wishes.features && featuresNamed(wishes.features, head).map(called);
   const others = columns.filter(
     (column) => !reserved.includes(column) && !wanted?.includes(column) && column.name !== wishes.items,
@@ -82,10 +90,14 @@ export async function choose(
         .map(({ name }) => quote(name)),
     ) || undefined;
 
-  const used = vectors ? [] : wishes.items ? [called(wishes.items)] : (wanted ?? featuresAmong(free));
+  const used = vectors
+    ? []
+    : wishes.items
+      ? [called(wishes.items)]
+      : (wanted ?? featuresAmong(free.filter((column) => suits(column, wishes.objective))));
   if (!vectors && used.length === 0)
     throw new InputError(
-      `${file.name}: no column looks like a feature. Name some with --features. The columns are ${listed(head.header.map(quote))}.`,
+      `${file.name}: no column looks like ${type === "coverage" ? "a list of items. Name one with --items" : "a feature. Name some with --features"}. The columns are ${listed(head.header.map(quote))}.`,
     );
   if (wishes.items || (!wanted && ["words", "items"].includes(used[0]?.holds))) {
     const { separator } = used[0];
@@ -95,7 +107,7 @@ export async function choose(
       objective,
       facts: {
         ...facts,
-        objective: `cover the most distinct items in ${quote(used[0].name)}${separator ? `, split at "${separator}"` : ""}`,
+        objective: `${SELECT_OBJECTIVES.coverage.aim} in ${quote(used[0].name)}${separator ? `, split at "${separator}"` : ""}`,
         "left out": leftOut(used),
       },
     };
@@ -104,25 +116,38 @@ export async function choose(
   const { keys, sample, alike, isGeo, similarity } = vectors
     ? await numbersOfArray(vectors, runner, files)
     : numbersOf(used);
-  const { picks, weight, scale, neighbors } = wishes;
-  const chosen = similarityFor(sample, {
-    picks,
-    alike,
-    isGeo,
-    asked: { similarity: wishes.similarity ?? similarity, scale },
-  });
+  const picks = countAmong(table.rowCount * table.scale, wishes.picks);
+  const { scale, neighbors, radius, minDistance, representatives } = wishes;
+  const chosen = takesFlag(type, "similarity")
+    ? similarityFor(sample, {
+        picks,
+        alike,
+        isGeo,
+        asked: { similarity: wishes.similarity ?? similarity, scale },
+        use: type === "spread" || radius ? "distance" : type === "facility-location" ? "nearest" : "sum",
+        keepsUnits: (radius ?? minDistance) !== undefined,
+      })
+    : undefined;
+  const terms = represent ? { represent: { path: represent, weight } } : { weight };
 
   return {
     id: id?.name,
-    objective: { type: "facility-location", ...keys, ...chosen, neighbors, weight },
+    objective: { type, ...keys, ...chosen, neighbors, radius, minDistance, ...terms, representatives },
     facts: {
       ...facts,
-      objective: "leave every row near a pick (facility location)",
+      objective: radius
+        ? `leave the most rows within ${formatNumber(radius)} of a pick`
+        : SELECT_OBJECTIVES[type].aim,
       features:
         "features" in keys
           ? describeColumns(keys.features)
           : `the ${counted(sample[0].length, "column")} of ${keys.vectors}`,
-      similarity: describeSimilarity(chosen),
+      ...(chosen && {
+        [type === "spread" || radius ? "distance" : "similarity"]: describeSimilarity(
+          chosen,
+          type === "spread" || Boolean(radius),
+        ),
+      }),
       "left out": file === vectors ? undefined : leftOut(used),
     },
   };
@@ -136,6 +161,13 @@ function featuresNamed(names: readonly string[], head: Table): string[] {
     const ends = [first, last].map((end) => head.indexOf(end));
     return head.header.slice(Math.min(...ends), Math.max(...ends) + 1);
   });
+}
+
+/** Whether a column could serve the objective that the user named, if any. */
+function suits({ holds }: Column, objective?: SelectObjective): boolean {
+  if (!objective) return true;
+  if (holds === "words" || holds === "items") return objective === "coverage";
+  return objective !== "coverage" && (holds !== "categories" || takesFlag(objective, "similarity"));
 }
 
 /** Chooses the features: the columns of the first kind, in the order below, that the table has. */
@@ -192,9 +224,15 @@ const describeColumns = (names: readonly string[]): string =>
     ? `${names.length} columns, from ${quote(names[0])} to ${quote(names[names.length - 1])}`
     : names.map(quote).join(", ");
 
-function describeSimilarity({ similarity, scale, units }: Chosen): string {
-  const unit = findSimilarity(similarity)?.scale?.unit;
+function describeSimilarity({ similarity, scale, units }: Chosen, asDistance: boolean): string {
+  const { distance, scale: scaled } = findSimilarity(similarity) ?? {};
+  const unit = scaled?.unit;
+  const name = !asDistance
+    ? similarity
+    : distance
+      ? similarity + (distance.unit ? `, in ${distance.unit}` : "")
+      : `1 − ${similarity}`;
   const falls =
     scale === undefined ? "" : `, with a scale of ${formatNumber(scale)}${unit ? ` ${unit}` : ""}`;
-  return `${similarity}${falls}${units ? ", after dividing each feature by its standard deviation" : ""}`;
+  return `${name}${falls}${units ? ", after dividing each feature by its standard deviation" : ""}`;
 }

@@ -44,22 +44,36 @@ function typicalDistance(all: readonly number[][], picks: number): number {
 const onGlobe = ([latitude, longitude]: number[]): number[] =>
   pointOnGlobe(latitude, longitude).map((value) => EARTH_RADIUS_KM * value);
 
-/**
- * Chooses the similarity and its settings. `alike` says that all the numbers are of one kind, as pixels are. They are
- * then not standardised, because a column that varies little should count for little.
- */
+interface Circumstances {
+  picks: number;
+  /** Whether all the numbers are of one kind, as pixels are. They are then not standardised, because a column that varies little should count for little. */
+  alike: boolean;
+  isGeo?: boolean;
+  asked: Chosen;
+  /** What the objective needs: only distances, each row's nearest pick, or a sum of similarities, in which far rows must count for little. */
+  use: "distance" | "nearest" | "sum";
+  /** Whether the user gave a distance, which is in the columns' own units. */
+  keepsUnits: boolean;
+}
+
+/** Chooses the similarity and its settings. */
 export function similarityFor(
   sample: readonly number[][],
-  { picks, alike, isGeo, asked }: { picks: number; alike: boolean; isGeo?: boolean; asked: Chosen },
+  { picks, alike, isGeo, asked, use, keepsUnits }: Circumstances,
 ): Chosen {
   const rows = sample.filter((row) => row.length === sample[0].length && row.every(Number.isFinite));
   const dimensions = sample[0].length;
   const isEmbedding =
     alike && dimensions >= EMBEDDING_FROM && rows.some((row) => row.some((value) => value < 0));
   const { scale } = asked;
-  const byDistance = `${isGeo ? "geo" : "euclidean"}${scale === undefined ? "-distance" : ""}` as const;
+  const byDistance =
+    `${isGeo ? "geo" : "euclidean"}${scale === undefined && use === "nearest" ? "-distance" : ""}` as const;
   const { similarity = isEmbedding ? "cosine" : byDistance } = asked;
-  if (findSimilarity(similarity)?.points === null || similarity === "geo-distance")
+  if (
+    findSimilarity(similarity)?.points === null ||
+    similarity === "geo-distance" ||
+    (similarity === "geo" && use === "distance")
+  )
     return { similarity, scale };
   if (similarity === "geo")
     return {
@@ -70,9 +84,10 @@ export function similarityFor(
   const spreads = indexes(alike ? 0 : dimensions).map((column) => spreadOf(rows.map((row) => row[column])));
   const varying = spreads.filter((spread) => spread > 0);
   // Do not standardise if the user gave a scale, because that scale is in the original units.
-  const isUneven = !alike && scale === undefined && Math.max(...varying) > UNEVEN * Math.min(...varying);
+  const isUneven =
+    !alike && scale === undefined && !keepsUnits && Math.max(...varying) > UNEVEN * Math.min(...varying);
   const units = isUneven ? spreads.map((spread) => rounded(spread) || 1) : undefined;
-  if (similarity !== "euclidean") return { similarity, scale, units };
+  if (similarity !== "euclidean" || use === "distance") return { similarity, scale, units };
   const scaled = units ? rows.map((row) => row.map((value, i) => value / units[i])) : rows;
   return { similarity, scale: scale ?? rounded(typicalDistance(scaled, picks)), units };
 }

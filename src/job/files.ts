@@ -67,7 +67,7 @@ export function findModules(job: Job, jobFile: string, files: Files): Promise<Mo
 
 /** Copies a valid job with each path replaced by `change(path)`. The job may be as written, with no defaults filled in. */
 export function withJobPaths(job: object, change: (path: string) => string): object {
-  const { objective, constraints } = job as Pick<Job, "objective"> & Partial<Job>;
+  const { objective, constraints, files } = job as Pick<Job, "objective"> & Partial<Job>;
   const inSingle = (spec: SingleSpec): object => withPaths(spec, definitionOf(spec).files, change);
   return {
     ...withPaths(job, JOB_FILES, change),
@@ -78,6 +78,9 @@ export function withJobPaths(job: object, change: (path: string) => string): obj
             parts: objective.parts.map((part) => ({ ...part, objective: inSingle(part.objective) })),
           }
         : inSingle(objective),
+    ...(files && {
+      files: Object.fromEntries(Object.entries(files).map(([path, how]) => [change(path), how])),
+    }),
     ...(constraints && {
       constraints: constraints.map((spec) => withPaths(spec, constraintOf(spec).files, change)),
     }),

@@ -2,6 +2,7 @@ import { type Document, isCollection, isMap, isSeq, visit } from "yaml";
 import { parseAs } from "../input/documents/document.ts";
 import { readDocument } from "../input/documents/small-file.ts";
 import { OBJECTIVES } from "../objectives/index.ts";
+import { InputError } from "../shared/errors.ts";
 import type { Files } from "../shared/storage/files.ts";
 import { type Job, jobSchema } from "./schema.ts";
 
@@ -38,4 +39,15 @@ function keepCellsAsText({ contents }: Document): void {
       },
     });
   }
+}
+
+/** The job under --effort, if that is given. Its keys for another effort no longer apply. */
+export function withEffort(job: Job, effort: Job["effort"], file: string): Job {
+  if (!effort || effort === job.effort) return job;
+  const { rounds: _rounds, moves: _moves, ...algorithm } = job.algorithm;
+  if (effort === "quick" && algorithm.type !== "ordered-blocks")
+    throw new InputError(
+      `${file}: --effort quick needs the algorithm ordered-blocks, and the job has ${algorithm.type}.`,
+    );
+  return { ...job, effort, algorithm };
 }

@@ -1,7 +1,8 @@
 /** The job file's schema. docs/job-file.md describes each key. */
 import * as z from "zod";
+import { isSizeLimit } from "../constraints/build/read.ts";
 import { constraintSchema } from "../constraints/schema.ts";
-import { arrayOf } from "../objectives/index.ts";
+import { arrayOf, isSpread } from "../objectives/index.ts";
 import { objectiveSchema } from "../objectives/schema.ts";
 import { MAX_SHARDS } from "../oracles/shards/size.ts";
 import { EFFORTS } from "../schema/efforts.ts";
@@ -64,13 +65,28 @@ export const jobSchema = z
     path: ["input"],
     message: "must give the table's path",
   })
-  .superRefine(({ effort, algorithm }, context) => {
+  .superRefine(({ effort, algorithm, objective, constraints, fill }, context) => {
     const refuse = (key: keyof typeof algorithm, message: string): void =>
       context.addIssue({ code: "custom", path: ["algorithm", key], message });
     if (algorithm.rounds && effort !== "quick") refuse("rounds", "must be left out unless effort is quick");
     if (algorithm.moves && effort !== "best") refuse("moves", "must be left out unless effort is best");
     if (effort === "quick" && algorithm.type !== "ordered-blocks")
       refuse("type", "must be ordered-blocks when effort is quick");
+    else if (isSpread(objective) && algorithm.type !== "ordered-blocks")
+      refuse("type", "must be left out for spread, which has an algorithm of its own");
+    if (fill && "minDistance" in objective)
+      context.addIssue({
+        code: "custom",
+        path: ["fill"],
+        message: "must be left out when there is minDistance",
+      });
+    const stratified = constraints.findIndex(({ type }) => type === "stratify");
+    if (stratified >= 0 && !constraints.some(isSizeLimit))
+      context.addIssue({
+        code: "custom",
+        path: ["constraints", stratified],
+        message: "must go with a cardinality constraint that has no where, whose picks it divides",
+      });
   });
 
 export type Job = z.output<typeof jobSchema>;

@@ -138,6 +138,7 @@ export type SingleObjective =
             features?: (string | number) | readonly (string | number)[];
             weight?: string | number;
           };
+      radius?: number;
       /**
        * Rows to aim the selection at.
        */
@@ -519,7 +520,7 @@ export type Constraint =
     }
   | {
       type: "cardinality";
-      max: number;
+      max: number | string;
       /**
        * Only the rows that have these cells.
        */
@@ -619,6 +620,19 @@ export type Constraint =
         [k: string]: string | number | boolean | readonly (string | number | boolean)[];
       };
     }
+  | {
+      type: "stratify";
+      /**
+       * The column of groups, or several.
+       */
+      by: (string | number) | readonly (string | number)[];
+      /**
+       * Only the rows that have these cells.
+       */
+      where?: {
+        [k: string]: string | number | boolean | readonly (string | number | boolean)[];
+      };
+    }
   | (CustomConstraint & {where?: Where});
 export type RowList =
   | (readonly (string | number)[] | string)
@@ -697,6 +711,8 @@ export interface Job {
    * Rows that must not be picked.
    */
   exclude?: RowList;
+  fill?: boolean;
+  effort?: "quick" | "normal" | "best";
   algorithm?: Algorithm;
   /**
    * Tightens the upper bound, in up to 100 more rounds or as many as you give.
@@ -746,4 +762,6 @@ export interface Algorithm {
   steps?: number;
   samples?: number;
   raw?: boolean;
+  rounds?: number;
+  moves?: number;
 }

@@ -105,7 +105,9 @@ function selectionOf({ result, numbers, representatives }: Outcome): Selection {
     }),
     value,
     ...(result.fit && { fit: result.fit }),
+    ...(result.spread && { spread: result.spread }),
     upperBound,
+    ...(result.optimal && { optimal: true }),
     guarantee: guarantee && {
       ratio: guarantee.ratio,
       holds: guarantee.holds,

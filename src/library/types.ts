@@ -59,7 +59,7 @@ export interface Selection {
   indexes: number[];
   /** What each pick adds to the value of those before it. */
   gains: number[];
-  /** For facility location, how many rows each pick represents. */
+  /** For facility location and spread, how many rows each pick represents. */
   weights?: number[];
   /** With `representatives: true`, for each row to represent, its pick's position in `selected`, or -1. */
   representatives?: number[];
@@ -71,7 +71,13 @@ export interface Selection {
     mean: number;
     worst: number;
     random: { mean: number; worst: number };
+    /** With `radius`: the fraction of the rows' weight that is within it, for the picks and for random picks. */
+    within?: { radius: number; share: number; randomShare: number };
   };
+  /** For spread: the largest distance from a row to its pick, and the least distance between two picks. */
+  spread?: { radius: number; leastGap: number; leastRadius?: number; unit?: string; approximate?: true };
+  /** Set if the value meets the upper bound, so that no allowed selection is worth more. */
+  optimal?: true;
   /** No allowed selection is worth more than this. Null if the objective is not monotone, or a large job has no `certify`. */
   upperBound: number | null;
   /** The fraction of the best possible value that is proven for any such job, or null. */

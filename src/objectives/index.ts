@@ -47,6 +47,10 @@ export const singlesOf = (spec: ObjectiveSpec): SingleSpec[] =>
 
 export const isCustom = (spec: SingleSpec): spec is CustomSpec => definitionOf(spec).oracle === "custom";
 
+/** Whether the picks are farthest points. Such an objective cannot be part of a mixture. */
+export const isSpread = (spec: Pick<ObjectiveSpec, "type">): boolean =>
+  findObjective(spec.type)?.oracle === "farthest";
+
 export const isMonotone = (spec: ObjectiveSpec): boolean =>
   singlesOf(spec).every((single) => traitsOf(single).monotone);
 

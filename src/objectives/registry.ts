@@ -11,3 +11,4 @@ export { moduleObjective } from "./module/definition.ts";
 export { probabilisticCoverage } from "./probabilistic-coverage/definition.ts";
 export { saturatedCoverage } from "./saturated-coverage/definition.ts";
 export { score } from "./score/definition.ts";
+export { spread } from "./spread/definition.ts";

@@ -3,11 +3,14 @@
 import * as z from "zod";
 import { amount } from "../schema/fields.ts";
 import { TOOLKIT, unionOf } from "../schema/toolkit.ts";
-import { OBJECTIVES, type ObjectiveSpec } from "./index.ts";
+import { isSpread, OBJECTIVES, type ObjectiveSpec } from "./index.ts";
 
 const singles = OBJECTIVES.map(({ schema }) => schema(TOOLKIT));
 
-const part = z.strictObject({ weight: amount.default(1), objective: unionOf(singles) });
+const part = z.strictObject({
+  weight: amount.default(1),
+  objective: unionOf(singles.filter((_, i) => !isSpread(OBJECTIVES[i]))),
+});
 
 const mixture = z.strictObject({
   type: z.literal("mixture"),

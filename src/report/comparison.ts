@@ -6,7 +6,7 @@ import { formatDollars, formatNumber, formatSeconds } from "../shared/wording.ts
 import { figure, section } from "./figure.ts";
 import { html, type Markup, table } from "./html.ts";
 import { dollarsByRound, lambdaByRound, valueByRound } from "./series.ts";
-import { certifiedPercent, isMostlyConstant } from "./summary.ts";
+import { certifiedPercent, describeMethod, isMostlyConstant } from "./summary.ts";
 
 /** How many neighbours a run's value counts, or null for all pairs. The first release chose that by itself for a large job. */
 const neighborsCounted = ({ graph }: Result): number | null =>
@@ -17,7 +17,7 @@ export function comparison(runs: readonly RunData[], names: readonly string[]): 
   const firstPicks = new Set(first.result.selected);
   const rows = runs.map(({ result }, i) => [
     names[i],
-    result.algorithm.type,
+    describeMethod(result),
     result.executor,
     formatNumber(result.selected.length) + (result.partial ? " (partial)" : ""),
     formatNumber(result.selected.filter((id) => firstPicks.has(id)).length),

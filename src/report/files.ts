@@ -53,13 +53,18 @@ function selectionCsv({ result: { gains, weights }, header, rows }: Outcome): st
 
 /** The file has only a header if a cap stopped the run before the similarities were built. */
 function representativesCsv({ result: { selected }, representatives }: Outcome): string {
-  const { ids = [], places = [], similarities = [], distances } = representatives ?? {};
+  const { ids = [], places = [], similarities, distances } = representatives ?? { similarities: [] };
   return csv([
-    [ids ? "id" : "row", "representative", "similarity", ...(distances ? ["distance"] : [])],
+    [
+      ids ? "id" : "row",
+      "representative",
+      ...(similarities ? ["similarity"] : []),
+      ...(distances ? ["distance"] : []),
+    ],
     ...Array.from(places, (place, row) => [
       ids ? inert(ids[row]) : row,
       inert(selected[place] ?? ""),
-      similarities[row],
+      ...(similarities ? [similarities[row]] : []),
       ...(distances ? [place === NONE ? "" : distances[row]] : []),
     ]),
   ]);

@@ -102,7 +102,9 @@ export function describeStep({ doing, done, total, secondsLeft }: Step): string 
 function describeRound({ rounds, selected, target, lambda, run, kind }: RoundProgress): string {
   const picked = `${formatNumber(selected)} of ${formatNumber(target)} picked`;
   const name = run ?? (lambda > 0 ? undefined : kind);
-  return `Round ${formatNumber(rounds)}${name ? ` (${name})` : ""}: ${picked}${lambda > 0 ? `, gain threshold ${formatNumber(lambda)}` : ""}`;
+  const threshold =
+    kind === "farthest" || kind === "include" || kind === "neighbours" ? "distance" : "gain threshold";
+  return `Round ${formatNumber(rounds)}${name ? ` (${name})` : ""}: ${picked}${lambda > 0 ? `, ${threshold} ${formatNumber(lambda)}` : ""}`;
 }
 
 function describePhase({ kind, rows, cached }: PhaseLine): string | undefined {

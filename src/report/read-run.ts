@@ -48,6 +48,7 @@ const resultSchema = z.object({
       leastMean: z.number().optional(),
     })
     .optional(),
+  spread: z.object({ ...numbers("radius", "leastGap"), unit: z.string().optional() }).optional(),
   upperBound: z.number().nullable(),
   search: z.object({ method: z.string(), ...numbers("moves", "gain", "time", "dollars") }).optional(),
   parts: z.array(z.object({ type: z.string(), ...numbers("weight", "value") })).optional(),

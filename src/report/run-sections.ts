@@ -16,6 +16,7 @@ import {
   describeBound,
   describeBudgets,
   describeGuarantee,
+  describeMethod,
   describeParts,
   describeSearch,
   describeSelection,
@@ -35,28 +36,38 @@ ${costSection(run)}
 }
 
 function headline({ result, details }: RunData, name: string): Markup {
-  const { algorithm, cost, selected, fit } = result;
+  const { algorithm, cost, selected, fit, spread } = result;
   const started = `${new Date(details.startedAt).toISOString().slice(0, 16).replace("T", " ")} UTC`;
-  const settings = [
-    result.effort === "quick" ? "" : `${algorithm.type}, ε = ${algorithm.epsilon}`,
-    result.effort && `effort ${result.effort}`,
-    `seed ${algorithm.seed}`,
-  ]
-    .filter(Boolean)
-    .join(", ");
+  const hasEpsilon = !result.spread && result.effort !== "quick";
+  const settings = `${describeMethod(result)}${hasEpsilon ? `, ε = ${algorithm.epsilon}` : ""}, seed ${algorithm.seed}`;
   const percent = certifiedPercent(result);
   const facts = [
-    ["Similarities", result.graph && describeGraph(result.graph)],
+    ["Similarities", result.graph && !result.spread && describeGraph(result.graph)],
     ["Covered", fit && describeWithin(fit)],
     ["Parts", describeParts(result)],
     ["Spent", describeBudgets(result)],
     ["Local search", describeSearch(result)],
   ].map(([name, fact]) => (fact ? ` ${name}: ${fact}.` : ""));
   const tiles = [
+    ...(spread
+      ? [
+          [
+            "Radius",
+            formatNumber(spread.radius),
+            `No row is farther from a pick${spread.unit ? `, in ${spread.unit}` : ""}`,
+          ],
+        ]
+      : []),
     ...(fit ? fitTiles(fit) : []),
     ...(isMostlyConstant(result)
       ? []
-      : [["Value", formatNumber(result.value), `Guarantee: ${describeGuarantee(result)}`]]),
+      : [
+          [
+            spread ? "Least gap" : "Value",
+            formatNumber(result.value),
+            `Guarantee: ${describeGuarantee(result)}`,
+          ],
+        ]),
     ...(percent === null
       ? []
       : [
@@ -102,6 +113,15 @@ function againstGreedy(rounds: number, picks: number): string {
 function progressFigures(run: RunData): Markup[] {
   const { name } = run.details;
   if (run.result.rounds === 0) return [figure("Value by round", "The run took no rounds.")];
+  if (run.result.spread)
+    return [
+      figure("Least gap by picks", "The least distance between two of the first picks.", {
+        type: "line",
+        x: "picks",
+        y: "distance",
+        series: [{ name, points: thinned(valueByPicks(run).slice(1)) }],
+      }),
+    ];
   const replaced = run.lines.some((line) => line.replaced)
     ? " It starts where they replaced an earlier set."
     : "";
@@ -208,7 +228,7 @@ function blockFigures(run: RunData): Markup[] {
       sampling ? "Sample rate δ by block" : "Share kept by block",
       sampling
         ? "The probability that each candidate was sampled. The scale is logarithmic."
-        : `${greedyOf(run.result.algorithm)} tries every candidate, so δ is always 1. This is the share that it kept.`,
+        : `${run.result.spread ? "spread" : greedyOf(run.result.algorithm)} tries every candidate, so δ is always 1. This is the share that it kept.`,
       {
         type: "line",
         x: "block",

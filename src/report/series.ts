@@ -23,11 +23,14 @@ function inRuns<T>(items: readonly T[]): T[][] {
   return indexes(Math.ceil(items.length / size) || 0).map((run) => items.slice(run * size, (run + 1) * size));
 }
 
+const emptyValue = ({ value, gains, spread }: RunData["result"]): number => (spread ? 0 : value - sum(gains));
+
 /** The value of the first pick, of the first two, and so on. */
 export function valueByPicks({ result }: RunData): Point[] {
-  let total = result.value - sum(result.gains);
+  let total = emptyValue(result);
   return result.gains.map((gain, i) => {
-    total += gain;
+    // The value of spread is the least distance between two picks.
+    total = !result.spread ? total + gain : i < 2 ? gain : Math.min(total, gain);
     return [i + 1, total];
   });
 }
@@ -38,7 +41,7 @@ export function valueByPicks({ result }: RunData): Point[] {
  */
 export function valueByRound(run: RunData): Point[] {
   const { result, lines } = run;
-  const totals = [result.value - sum(result.gains), ...valueByPicks(run).map(([, total]) => total)];
+  const totals = [emptyValue(result), ...valueByPicks(run).map(([, total]) => total)];
   const since = lines.findLastIndex(({ replaced }) => replaced);
   const points = lines
     .slice(Math.max(0, since))

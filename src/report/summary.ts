@@ -19,15 +19,17 @@ export function summary(result: Result, out: string): string {
   const greedyRounds =
     algorithm.type === "lazy-greedy" ? "" : ` (greedy takes one a pick: ${formatNumber(selected.length)})`;
   return factSheet(describeSelection(result), {
+    ...describeSpread(result),
     covered: result.fit && describeWithin(result.fit),
     fit: result.fit && describeFit(result.fit),
     random: result.fit && describeRandomFit(result.fit),
     value:
+      !result.spread &&
       formatNumber(result.value) + (isMostlyConstant(result) ? " (a constant less the total distance)" : ""),
     bound: describeBound(result),
     parts: describeParts(result),
     budget: describeBudgets(result),
-    similarity: result.graph && describeGraph(result.graph),
+    similarity: result.graph && !result.spread && describeGraph(result.graph),
     "best of": describeChoice(result),
     exchanged:
       Boolean(result.exchanged) && `${formatNumber(result.exchanged ?? 0)} of the picks are not greedy's`,
@@ -40,9 +42,9 @@ export function summary(result: Result, out: string): string {
       bounding &&
       bounding.rounds > 1 &&
       `${counted(bounding.rounds, "more round")} for the bound, in ${describeSpending(bounding)}`,
-    guarantee: !isMostlyConstant(result) && describeGuarantee(result),
+    guarantee: !isMostlyConstant(result) && !result.optimal && describeGuarantee(result),
     fractional: describeFractional(result),
-    time: `${result.time.toFixed(2)} s, ${algorithm.type} on ${describeWorkers(result)}`,
+    time: `${result.time.toFixed(2)} s, ${describeMethod(result)} on ${describeWorkers(result)}`,
     cost: cost.estimated && describeCost(cost),
     memory:
       result.workerPeakMb !== undefined && `${formatNumber(result.workerPeakMb)} MB at most in a worker`,
@@ -51,11 +53,29 @@ export function summary(result: Result, out: string): string {
   });
 }
 
+export function describeMethod({ algorithm, effort, spread }: Result): string {
+  const method = spread ? "farthest points" : effort === "quick" ? "paced blocks" : algorithm.type;
+  return effort ? `${method} at effort ${effort}` : method;
+}
+
 export function describeSelection({ selected, rows, stop }: Result): string {
   return `Selected ${formatNumber(selected.length)} of ${counted(rows, "row")}. ${stop.message}`;
 }
 
-const inUnit = (value: number, { unit }: Fit): string => formatNumber(value) + (unit ? ` ${unit}` : "");
+function describeSpread({ spread }: Result): Record<string, string> {
+  if (!spread) return {};
+  const { radius, leastGap, leastRadius, approximate } = spread;
+  const bound = leastRadius
+    ? `, and no selection of this size has a radius below ${formatNumber(leastRadius)}`
+    : "";
+  return {
+    radius: `no row is over ${inUnit(radius, spread)} from a pick${bound}`,
+    "least gap": `${inUnit(leastGap, spread)} between two picks${approximate ? ", among the pairs that an approximate search found" : ""}`,
+  };
+}
+
+const inUnit = (value: number, { unit }: Pick<Fit, "unit">): string =>
+  formatNumber(value) + (unit ? ` ${unit}` : "");
 const onSample = (rows?: number): string =>
   rows === undefined ? "" : `, on a sample of ${counted(rows, "row")}`;
 

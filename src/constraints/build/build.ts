@@ -10,7 +10,7 @@ import { nest, type Quota } from "../base/nesting.ts";
 import { hasMinimums } from "../base/quota-tree.ts";
 import { type ConstraintSpec, constraintOf, isMatchoid, kindOf, type Matroid } from "../index.ts";
 import type { Constraints } from "../intersection/constraints.ts";
-import { isSizeLimit, withoutSizeLimits } from "./read.ts";
+import { sizeLimitOf, withoutSizeLimits } from "./read.ts";
 
 /** The quotas and budgets as the job gives them, so that the result can report their use. */
 export interface QuotasAndBudgets {
@@ -25,7 +25,7 @@ export function buildConstraints(
   rowCount: number,
   modules: readonly ModuleFile[],
 ): { constraints: Constraints; written: QuotasAndBudgets } {
-  const limit = Math.min(...specs.filter(isSizeLimit).map(({ max }) => max));
+  const limit = sizeLimitOf(specs, rowCount);
   const compiled = withoutSizeLimits(specs).flatMap((spec, i, all) => {
     const isRepeat = all.slice(0, i).some((earlier) => isDeepStrictEqual(earlier, spec));
     return isRepeat ? [] : compile(spec, allData[i], { rowCount, limit, modules });

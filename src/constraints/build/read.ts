@@ -2,6 +2,7 @@
 
 import { numbered } from "../../custom/rows.ts";
 import { concat } from "../../shared/arrays.ts";
+import { countAmong } from "../../shared/percentage.ts";
 import { type Ref, readInOrder, type Store } from "../../shared/storage/store.ts";
 import type { ReadTable } from "../../table/chunks.ts";
 import { Names } from "../../table/names.ts";
@@ -13,6 +14,10 @@ import { type ConstraintSpec, constraintOf } from "../index.ts";
 /** Whether a constraint is the size limit of the whole selection, which needs no column. */
 export const isSizeLimit = (spec: ConstraintSpec): spec is ConstraintSpec & { type: "cardinality" } =>
   spec.type === "cardinality" && !spec.where;
+
+/** The size limit for a table of this many rows, or Infinity. */
+export const sizeLimitOf = (specs: readonly ConstraintSpec[], rowCount: number): number =>
+  Math.min(...specs.filter(isSizeLimit).map(({ max }) => countAmong(rowCount, max)));
 
 export const withoutSizeLimits = (specs: readonly ConstraintSpec[]): ConstraintSpec[] =>
   specs.filter((spec) => !isSizeLimit(spec));

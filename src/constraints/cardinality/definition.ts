@@ -3,6 +3,7 @@
  * the whole selection, which is kept apart and is never read or compiled.
  */
 
+import { countAmong } from "../../shared/percentage.ts";
 import { counted } from "../../shared/wording.ts";
 import { describeScope } from "../../table/where.ts";
 import type { ConstraintDefinition } from "../base/constraint.ts";
@@ -15,14 +16,15 @@ export const cardinality: ConstraintDefinition<Spec> = {
   files: {},
   family: "quota",
   groups: () => null,
-  describe: ({ max }) => `the limit of ${counted(max, "pick")}`,
+  describe: ({ max }) =>
+    `the limit of ${typeof max === "number" ? counted(max, "pick") : `${max} of the rows`}`,
   read: () => ({}),
   compile: (spec, { rows, byRow }) => ({
     layers: [
       {
         groupOf: byRow(rows.map(() => 0)),
         min: Float64Array.of(0),
-        max: Float64Array.of(spec.max),
+        max: Float64Array.of(countAmong(rows.length, spec.max)),
         nameOf: () => `the rows${describeScope(spec)}`,
       },
     ],

@@ -3,7 +3,7 @@
 import { ranged } from "../../input/input-file.ts";
 import { lookUpRows } from "../../input/read-table.ts";
 import { shownColumnsOf } from "../../job/main-table.ts";
-import { isCustom, isMonotone, isNonNegative, singlesOf } from "../../objectives/index.ts";
+import { isCustom, isMonotone, isNonNegative, isSpread, singlesOf } from "../../objectives/index.ts";
 import type { Files } from "../../shared/storage/files.ts";
 import type { TaskRunner } from "../../shared/tasks/task.ts";
 import type { Executor } from "../executors/executor.ts";
@@ -52,7 +52,8 @@ export async function checkJob(
     meter: files.meter,
   });
   const findings = [
-    ...(await checkObjective(batchOracle, constraints, effort)),
+    // Spread's guarantee does not rest on submodularity.
+    ...(isSpread(job.objective) ? [] : await checkObjective(batchOracle, constraints, effort)),
     ...(await checkMatroids(constraints, effort)),
   ];
 

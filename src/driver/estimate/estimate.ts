@@ -7,6 +7,7 @@ import {
   definitionOf,
   isCustom,
   isMonotone,
+  isSpread,
   needsSampling,
   singlesOf,
   traitsOf,
@@ -26,6 +27,7 @@ import { LOCAL_GRAIN, spareMemory } from "../executors/local.ts";
 import { dualStepsOf } from "../finish/bound-plan.ts";
 import { misfit } from "../prepare/memory-limits.ts";
 import { batchCount } from "../rounds/custom/evaluators.ts";
+import { searchWave } from "../search/annealing.ts";
 import type { Settings } from "../state/record.ts";
 import type { SizeEstimate } from "./size-estimate.ts";
 
@@ -78,6 +80,7 @@ export interface Estimate extends SizeEstimate {
  */
 function oneRun(job: Job, { picks, rowCount }: SizeEstimate): [rounds: number, queries: number] {
   const { algorithm } = job;
+  if (isSpread(job.objective)) return [0, rowCount];
   if (job.effort === "quick") {
     const rounds = Math.min(picks + 1, Math.ceil(quickRoundsOf(algorithm) / entrantsOf(job).length));
     return [rounds, rounds * rowCount];
@@ -135,7 +138,7 @@ export function preparationWaves(
       entryCount: size.entryCount,
     };
     const { preparation } = definitionOf(single);
-    const request = [single, size, { ...input, ...output }] as const;
+    const request = [single, size, { ...input, ...output, picks: sizes.picks }] as const;
     return { building: preparation.estimate(...request), later: preparation.estimateLater?.(...request) };
   });
   return {
@@ -230,7 +233,8 @@ export function estimate(
   const isBounded = isMonotone(job.objective) && (dualStepsOf(job) > 0 || !sizesIn(size).some(needsCertify));
   const boundRounds = isBounded ? 1 + dualStepsOf(job) : 0;
   const { reading, building, passes, passRounds } = preparationWaves(job, sizes);
-  const waves = [...reading, ...building, ...passes, first, later, bound];
+  const search = job.effort === "best" ? [searchWave(job, sizes)] : [];
+  const waves = [...reading, ...building, ...passes, ...search, first, later, bound];
   const total = (of: (wave: Wave) => number): number =>
     sum(waves.map((wave) => of(wave) * (wave === later ? rounds : wave === bound ? boundRounds : 1)));
 
@@ -278,7 +282,11 @@ export function estimate(
     ...sizes,
     shards,
     workers: maxBusy,
-    rounds: Math.min(rounds + (job.effort === "quick" ? 0 : passRounds), maxRounds ?? Infinity),
+    rounds: Math.min(
+      rounds + passRounds,
+      job.effort === "quick" ? quickRoundsOf(job.algorithm) : Infinity,
+      maxRounds ?? Infinity,
+    ),
     boundRounds,
     invocations,
     ...(oracleCalls > 0 && { oracleCalls }),

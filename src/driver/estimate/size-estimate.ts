@@ -1,6 +1,7 @@
 /** Estimates the sizes that a job's cost depends on, from the start of its table. */
 
 import { maxAffordable } from "../../constraints/base/budgets.ts";
+import { sizeLimitOf } from "../../constraints/build/read.ts";
 import { formatNameOf } from "../../input/formats/index.ts";
 import { type RangedFile, ranged } from "../../input/input-file.ts";
 import type { Sides } from "../../input/inputs.ts";
@@ -62,7 +63,7 @@ export async function estimateSize(
   }
   // The start of a table may not show all its groups, so assume that they grow with it.
   const picks = Math.min(
-    constraints.limit ?? Infinity,
+    sizeLimitOf(job.constraints, rowCount),
     Math.round(constraints.maxPicks * scale),
     ...constraints.budgets.map(maxAffordable),
   );

@@ -2,7 +2,8 @@
 import { parse } from "node:path";
 import type { Ending, Fractional, Setting } from "../../algorithms/algorithm.ts";
 import { STREAMS, sampled } from "../../algorithms/chain.ts";
-import { algorithmFor, assumptionsOf, guaranteesOf } from "../../algorithms/index.ts";
+import type { Guarantee } from "../../algorithms/guarantees.ts";
+import { algorithmFor, assumptionsOf } from "../../algorithms/index.ts";
 import { NO_ROWS } from "../../algorithms/rows.ts";
 import { totalCost } from "../../constraints/base/budgets.ts";
 import type { Constraints } from "../../constraints/intersection/constraints.ts";
@@ -15,6 +16,7 @@ import { lookUpRows } from "../../input/read-table.ts";
 import { shownColumnsOf } from "../../job/main-table.ts";
 import type { Problem } from "../../job/problem.ts";
 import type { Job } from "../../job/schema.ts";
+import type { PassContext } from "../../objectives/spread/passes.ts";
 import { startsWith } from "../../oracles/base/oracle.ts";
 import { withCertain } from "../../oracles/base/queries.ts";
 import { sizesIn } from "../../oracles/shards/size.ts";
@@ -23,18 +25,19 @@ import { RunError } from "../../shared/errors.ts";
 import type { TaskRunner } from "../../shared/tasks/task.ts";
 import type { Usage } from "../../shared/usage.ts";
 import { fileRowOf } from "../../table/chunks.ts";
-import { isBound, isSearch, type Ledger, type LogLine } from "../cost/ledger.ts";
+import { isBound, type Ledger } from "../cost/ledger.ts";
 import type { Executor } from "../executors/executor.ts";
 import type { StopPoints } from "../executors/task-runner.ts";
 import type { BatchOracle } from "../rounds/batch-oracle.ts";
 import { isSearchOnly } from "../rounds/prepared-parts.ts";
-import type { SearchState } from "../search/state.ts";
+import { spreadScores } from "../spread/figures.ts";
 import type { BoundState } from "../state/bound-state.ts";
 import { CapReached } from "../state/caps.ts";
 import { type Choices, latestPicks } from "../state/checkpoint.ts";
 import type { RunRecord } from "../state/record.ts";
 import { boundPlan } from "./bound-plan.ts";
 import { backdropRows, type Details, quotaUse, scatterOf } from "./details.ts";
+import { afterGreedy, greedyGuarantees } from "./provenance.ts";
 import { representation } from "./representation.ts";
 import type { Outcome, Result } from "./result.ts";
 import { boundBeside, type Scores, scoresOf } from "./scores.ts";
@@ -71,7 +74,7 @@ interface FinishContext {
  */
 function meetingMinimums(selection: Selection): Uint32Array {
   const { constraints, ending } = selection;
-  const picks = latestPicks(selection);
+  const picks = latestPicks(selection, constraints);
   const final =
     ending || shortfallsOf(constraints, picks).length === 0 ? picks : completeMinimums(constraints, picks);
   const short = shortfallsOf(constraints, final);
@@ -141,15 +144,16 @@ async function boundOf(
   };
 }
 
-function searchFigures({ method, before }: SearchState, all: readonly LogLine[]): Result["search"] {
-  const lines = all.filter(isSearch);
-  return {
-    method,
-    moves: sum(lines.map(({ moves }) => moves)),
-    gain: before === undefined ? 0 : lines[lines.length - 1].gain,
-    time: sum(lines.map(({ time }) => time)),
-    dollars: sum(lines.map(({ cost }) => cost.dollars)),
-  };
+/** Measures the picks. Spread proves its guarantee from the same figures. */
+async function measure(
+  { job, problem, constraints, spread }: Selection,
+  picks: Uint32Array,
+  { batchOracle, runner, passRunner }: FinishContext,
+): Promise<Scores & { guarantee?: Guarantee | null }> {
+  if (!batchOracle) return { gains: [], value: 0 };
+  if (!spread) return scoresOf(job, constraints, picks, batchOracle, passRunner);
+  const space = batchOracle.parts[0].space as PassContext["space"];
+  return spreadScores(job, picks, spread, { space, constraints, rules: problem.rules, runner });
 }
 
 export async function conclude(selection: Selection, context: FinishContext): Promise<Outcome> {
@@ -164,9 +168,7 @@ export async function conclude(selection: Selection, context: FinishContext): Pr
   const picks = concat(Uint32Array, [constraints.included, chosen]);
   const bound = await boundOf(selection, picks, context);
 
-  const scores: Scores = batchOracle
-    ? await scoresOf(job, constraints, picks, batchOracle, context.passRunner)
-    : { gains: [], value: 0 };
+  const scores = await measure(selection, picks, context);
   const { gains, value, parts } = scores;
   const { upperBound, fit } = boundBeside(bound.upperBound, scores, problem.size);
   const whole = state.fractional && wholeFractional(state.fractional, constraints);
@@ -200,24 +202,19 @@ export async function conclude(selection: Selection, context: FinishContext): Pr
 
   // What is proven of a search on a shortcut does not hold for all pairs.
   const searchOnly = batchOracle?.parts.some(isSearchOnly);
-  const guarantees = ending && !searchOnly ? guaranteesOf(job, constraints, state) : undefined;
-  // The rows that fill a selection may lower an objective that is not monotone.
-  const mayHaveFallen =
-    !setting.monotone && selection.filled?.state?.picks.length !== state.picks.length && job.fill;
-  const greedyPicks = new Set([
-    ...state.picks,
-    ...(selection.filled?.state?.picks.subarray(state.picks.length) ?? []),
-  ]);
+  const isProven = ending && !searchOnly && !selection.spread;
+  const guarantees = isProven ? greedyGuarantees(job, constraints, selection) : undefined;
   const graph = sizesIn(problem.size).find((size) => size.graph)?.graph;
   const result: Result = {
     version: 1,
     value,
     ...(fit && { fit }),
+    ...(scores.spread && { spread: scores.spread }),
     partial: !ending,
     ...bound,
     upperBound,
     ...(meetsBound(value, upperBound, context.held.bounding) && { optimal: true }),
-    guarantee: (!mayHaveFallen && guarantees?.set) || null,
+    guarantee: scores.guarantee ?? guarantees?.set ?? null,
     stop: ending
       ? explainStop(chosen, ending, constraints, job.constraints, searchOnly)
       : capStop(record.cap === "maxCost" ? "max-cost" : "max-rounds"),
@@ -243,10 +240,7 @@ export async function conclude(selection: Selection, context: FinishContext): Pr
     kernels: context.executor.kernels,
     warnings: record.warnings,
     ...(state.compared && { compared: state.compared }),
-    ...(search && { search: searchFigures(search, ledger.lines) }),
-    ...((selection.exchanges ?? search) && {
-      exchanged: chosen.filter((row) => !greedyPicks.has(row)).length,
-    }),
+    ...afterGreedy(selection, constraints, chosen, ledger.lines),
     selected: Array.from(picks, idOf),
     gains,
     ...(weights && { weights }),

@@ -1,4 +1,4 @@
-/** Works out which rows each pick represents, for facility location. In a mixture, the first such part is used. */
+/** Works out which rows each pick represents, for facility location and spread. In a mixture, the first such part is used. */
 
 import { fetchIds } from "../../input/read-table.ts";
 import type { Problem } from "../../job/problem.ts";
@@ -19,8 +19,8 @@ export interface Representatives {
   ids: string[] | null;
   /** The position of the row's pick in the selection, or NONE. */
   places: Uint32Array;
-  similarities: Float64Array;
-  /** Set if the similarity is a constant less a distance. */
+  /** Spread has only distances. Facility location has them if its similarity is a constant less one, or under a radius. */
+  similarities?: Float64Array;
   distances?: Float64Array;
 }
 
@@ -43,12 +43,13 @@ export async function representation(
   if (!spec.representatives) return { weights: [...weights] };
 
   const length = sum(terms.map(({ rows }) => rows.length));
-  const [places, similarities] = [new Uint32Array(length), new Float64Array(length)];
+  const places = new Uint32Array(length);
+  const similarities = terms[0]?.similarities && new Float64Array(length);
   const distances = terms[0]?.distances && new Float64Array(length);
   for (const some of terms) {
     some.rows.forEach((row, term) => {
       places[row] = some.places[term];
-      similarities[row] = some.similarities[term];
+      if (similarities && some.similarities) similarities[row] = some.similarities[term];
       if (distances && some.distances) distances[row] = some.distances[term];
     });
   }
@@ -58,7 +59,7 @@ export async function representation(
       : await fetchIds(table, job.input?.id, indexes(rowCount), batchOracle.context.runner);
   return {
     weights: [...weights],
-    representatives: { ids, places, similarities, ...(distances && { distances }) },
+    representatives: { ids, places, ...(similarities && { similarities }), ...(distances && { distances }) },
   };
 }
 

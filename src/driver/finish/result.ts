@@ -33,6 +33,8 @@ export interface Result extends Spent {
   version: 1;
   value: number;
   fit?: Fit;
+  /** For the objective `spread`. `leastRadius` is proven: no allowed selection has a smaller radius. */
+  spread?: { radius: number; leastGap: number; leastRadius?: number; unit?: string; approximate?: true };
   partial: boolean;
   upperBound: number | null;
   /** Set if the value meets the upper bound, apart from rounding. */

@@ -21,7 +21,7 @@ import { isPassed, trueGains } from "../rounds/true-gains.ts";
 import { fitOf, fitWarning, randomSetCount, randomSets } from "./fit.ts";
 import type { Result } from "./result.ts";
 
-export interface Scores extends Pick<Result, "value" | "gains" | "parts" | "fit"> {
+export interface Scores extends Pick<Result, "value" | "gains" | "parts" | "fit" | "spread"> {
   /** What a pass found for the first facility location part. */
   figures?: Figures;
 }

@@ -49,9 +49,11 @@ export function explainStop(
       : { reason: "rules", message: "Any other row would break a constraint." };
   }
 
+  const advice =
+    ending.reason === "no-gain" && constraints.limit !== null ? " To pick more anyway, use --fill." : "";
   return {
     reason: ending.reason,
-    message: `The constraints allow ${counted(allowed, "more row")}, but ${causeOf(ending, searchOnly)}.`,
+    message: `The constraints allow ${counted(allowed, "more row")}, but ${causeOf(ending, searchOnly)}.${advice}`,
   };
 }
 
@@ -62,6 +64,7 @@ export function capStop(reason: Cap): Stop {
 function causeOf(ending: Ending, searchOnly: boolean): string {
   if (ending.reason === "no-gain")
     return `${searchOnly ? "the search found none that" : "none"} adds anything to the value`;
+  if (ending.reason === "min-distance") return "each is nearer to a pick than minDistance";
   if (ending.reason === "out-of-rounds") return "effort quick has used all its rounds";
   if (ending.reason === "rounded")
     return "the selection is drawn from a fractional one, and is not topped up";

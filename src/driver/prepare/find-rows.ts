@@ -72,7 +72,13 @@ async function rowsById(
       const unknown = (await getAll(store, lists)).flat().filter((_, i) => rows[i] === UNKNOWN);
       const place = file ? `${file.head.file}, ${(await file.locate(first, runner)).place}` : head.file;
       const lacks = `${key} has ${counted(unknown.length, "id")} that no row${file ? ` of ${head.file}` : ""} has`;
-      const message = `${place}: ${lacks}: ${listed(unknown.map(quote))}${id === undefined ? NUMBERED_HINT : ""}.`;
+      const isFileName = !file && ids.length === 1 && /\.(txt|csv|tsv|jsonl?|parquet)$/i.test(ids[0]);
+      const hint = isFileName
+        ? `. To read the ids from that file, use --${key}-file`
+        : id === undefined
+          ? NUMBERED_HINT
+          : "";
+      const message = `${place}: ${lacks}: ${listed(unknown.map(quote))}${hint}.`;
       if (effect !== "exclude") throw new InputError(message);
       runner.warn(message);
     }

@@ -1,13 +1,16 @@
 /** The driver's side of annealing: whether a job can have it, how much, and its stages. */
 
 import type { Constraints } from "../../constraints/intersection/constraints.ts";
+import type { Job } from "../../job/schema.ts";
 import type { Search } from "../../local-search/anneal.ts";
 import { aggregationOf, isCustom, oracleSettingsOf } from "../../objectives/index.ts";
 import type { Shard } from "../../oracles/base/aggregation.ts";
 import type { MoveShard } from "../../oracles/moves/move-shard.ts";
+import { SPARSE_ENTRY_BYTES } from "../../oracles/shards/sparse-shard.ts";
 import { concat, indexes, sum } from "../../shared/arrays.ts";
 import { draws } from "../../shared/random.ts";
 import type { Ref } from "../../shared/storage/store.ts";
+import type { Wave } from "../../shared/tasks/cost.ts";
 import type { TaskRunner } from "../../shared/tasks/task.ts";
 import { annealTask, type Converted, convertTask, type LandscapeRefs } from "../../worker/annealing.ts";
 import type { PreparedPart } from "../rounds/prepared-parts.ts";
@@ -23,9 +26,9 @@ const MOVE_WORK = 30;
 const ENTRY_WORK: Record<MoveShard["kind"], number> = { best: 1, load: 4, pairs: 0.05 };
 /** Beyond this many entries, a move waits for memory, and takes up to this many times as long. */
 const [CACHED_ENTRIES, MAX_SLOWDOWN] = [2 ** 17, 3];
-/** The default work of all the searches together, and the most in one task. A core does about 2e8 a second. */
+/** The default work of all the searches together, the most in one task, and about what a core does in a second. */
 export const DEFAULT_WORK = 4e9;
-const STAGE_WORK = 2e8;
+const [STAGE_WORK, WORK_PER_SECOND] = [2e8, 2e8];
 /** A small job needs no more moves than this for each exchange of a pick and a row. */
 const MOVES_PER_EXCHANGE = 500;
 /** Each search's first temperature, as a multiple of the usual one. A large job has few moves for each pick, and gains most in a cool search. */
@@ -141,4 +144,18 @@ export function annealStage(
       search: Array.isArray(earlier) ? earlier[i] : { picks: earlier, heat: HEATS[i % HEATS.length] },
     })),
   );
+}
+
+/** For --dry-run: about what the local search costs at most. Its real size is known only once greedy has run. */
+export function searchWave(
+  { algorithm }: Job,
+  { rowCount, picks, size }: Pick<PreparedPart, "rowCount" | "size"> & { picks: number },
+): Wave {
+  const moveWork = MOVE_WORK + Math.min(size.entryCount, MAX_ENTRIES) / rowCount;
+  const moves =
+    algorithm.moves ?? Math.min(DEFAULT_WORK / moveWork, MOVES_PER_EXCHANGE * rowCount * (picks + 1));
+  const work = moves * moveWork;
+  const bytes = HEATS.length * SPARSE_ENTRY_BYTES * Math.min(size.entryCount, MAX_ENTRIES);
+  const tasks = HEATS.length * Math.ceil(work / HEATS.length / STAGE_WORK);
+  return { tasks, seconds: work / WORK_PER_SECOND, gets: tasks, puts: tasks, bytes };
 }

@@ -2,6 +2,7 @@
 
 import type { State } from "../../algorithms/algorithm.ts";
 import { NO_ROWS } from "../../algorithms/rows.ts";
+import type { Constraints } from "../../constraints/intersection/constraints.ts";
 import type { RangedFile } from "../../input/input-file.ts";
 import type { Problem } from "../../job/problem.ts";
 import type { Prepared } from "../../objectives/base/preparation.ts";
@@ -15,6 +16,7 @@ import { type LogLine, logText } from "../cost/ledger.ts";
 import type { Journal } from "../executors/task-runner.ts";
 import type { AnnealingPlan } from "../search/annealing.ts";
 import type { SearchState } from "../search/state.ts";
+import type { SpreadState } from "../spread/state.ts";
 import type { BoundState } from "./bound-state.ts";
 
 /**
@@ -53,11 +55,18 @@ export interface Choices {
   /** Set once the rounds of `fill` have begun, and once the local search has. */
   filled?: { state?: State };
   search?: SearchState;
+  /** The objective `spread` has this in place of all the others. */
+  spread?: SpreadState;
 }
 
 /** The picks of the last step that has begun, without the included rows. */
-export const latestPicks = ({ state, exchanges, filled, search }: Choices): Uint32Array =>
-  (search ?? filled?.state ?? exchanges ?? state)?.picks ?? NO_ROWS;
+export function latestPicks(
+  { state, exchanges, filled, search, spread }: Choices,
+  { included }: Constraints,
+): Uint32Array {
+  if (spread) return (spread.thinned ?? spread.farthest).picks.subarray(included.length);
+  return (search ?? filled?.state ?? exchanges ?? state)?.picks ?? NO_ROWS;
+}
 
 export interface Checkpoint extends Choices {
   lines: readonly LogLine[];

@@ -1,7 +1,7 @@
 import type { ModuleFile } from "../../custom/protocol.ts";
 import type { InputFile } from "../../input/input-file.ts";
 import { findInputs, findModules } from "../../job/files.ts";
-import { readJob } from "../../job/job-file.ts";
+import { readJob, withEffort } from "../../job/job-file.ts";
 import type { Job } from "../../job/schema.ts";
 import { InputError } from "../../shared/errors.ts";
 import type { Files } from "../../shared/storage/files.ts";
@@ -15,16 +15,18 @@ export interface OpenJob {
   prices: Prices;
   /** Set if the job was given as data, and has no file. */
   inline?: true;
+  /** Set if --effort was given, which replaces the job file's. */
+  effort?: Job["effort"];
 }
 
 /** Reads the job, unless it is `given`, and the prices. It records which version of each file the run will use. */
 export async function openJob(
   jobFile: string,
-  { executor, prices }: { executor: ExecutorName; prices?: string },
+  { executor, prices, effort }: { executor: ExecutorName; prices?: string; effort?: Job["effort"] },
   files: Files,
   given?: Job,
 ): Promise<OpenJob> {
-  const job = given ?? (await readJob(jobFile, files));
+  const job = withEffort(given ?? (await readJob(jobFile, files)), effort, jobFile);
   if (executor !== "local" && job.algorithm.type === "lazy-greedy") {
     throw new InputError(
       `${jobFile}: lazy-greedy picks one row at a time, and runs only with --executor local.`,
@@ -36,5 +38,6 @@ export async function openJob(
     inputs: await findInputs(job, jobFile, files),
     modules: await findModules(job, jobFile, files),
     ...(given && { inline: true }),
+    ...(effort && { effort }),
   };
 }

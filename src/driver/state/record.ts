@@ -70,6 +70,8 @@ export interface RunRecord {
   jobFile: string;
   /** Set if the job was given as data. `jobFile` is then only its name. */
   inline?: true;
+  /** Set if --effort replaced the job file's. */
+  effort?: Job["effort"];
   /** Absent until the job file has been read. */
   job?: Job;
   inputs?: InputFile[];

@@ -1,7 +1,7 @@
 /** Takes over a run that has stopped. */
 import { isDeepStrictEqual } from "node:util";
 import { changedError, confirmUnchanged, type InputFile } from "../../input/input-file.ts";
-import { readJob } from "../../job/job-file.ts";
+import { readJob, withEffort } from "../../job/job-file.ts";
 import { InputError } from "../../shared/errors.ts";
 import type { Files } from "../../shared/storage/files.ts";
 import { SCRATCH_TRUSTED_MS } from "../../shared/storage/scratch.ts";
@@ -67,14 +67,15 @@ function resumedAs({ status, cap, settings }: RunRecord, changes: Changes): Part
 }
 
 async function confirmSameJob(
-  { jobFile, inline, job, modules = [] }: RunRecord,
+  { jobFile, inline, effort, job, modules = [] }: RunRecord,
   inputs: InputFile[],
   files: Files,
 ): Promise<InputFile[]> {
   // The run has its own copy of the job, so a missing job file is fine. One that differs is refused.
   const isThere =
     !inline && (await files.at(jobFile).read(jobFile, { start: 0, end: 1 }).then(Boolean, unlessInput));
-  if (isThere && !isDeepStrictEqual(await readJob(jobFile, files), job)) throw changedError(jobFile);
+  if (isThere && !isDeepStrictEqual(withEffort(await readJob(jobFile, files), effort, jobFile), job))
+    throw changedError(jobFile);
   for (const { location, checksum } of modules) {
     if (checksum !== null && checksum !== (await files.at(location).stat(location)).checksum)
       throw changedError(location);

@@ -68,8 +68,11 @@ export interface ObjectiveDefinition<Spec extends { type: string }, Content, Sou
   keysOutsideCache: readonly (keyof Spec)[];
   traits(spec: Spec): Traits;
   preparation: ShardPreparation<Spec, Content, Source>;
-  /** "custom" means that the driver asks the user's own code for the values of whole sets. */
-  oracle: ShardOracle<Spec> | "custom";
+  /**
+   * "custom" means that the driver asks the user's own code for the values of whole sets. "farthest" means that it picks
+   * farthest points, and runs no greedy algorithm.
+   */
+  oracle: ShardOracle<Spec> | "custom" | "farthest";
   /** Each pick's gain after those before it, over all pairs. It is needed if the shards may be `searchOnly`, unless the objective `representsRows`. */
   gainsOverAllPairs?(spec: Spec, space: Space, picks: Uint32Array, runner: TaskRunner): Promise<Float64Array>;
   /** For --dry-run: the cost of one gain, counted in sparse entries, if that is more than the `entries` of a row. */

@@ -62,7 +62,11 @@ export interface ShardPreparation<Spec, Content, Source> extends PreparationStep
   /** The cost of the steps, for --dry-run. */
   estimate(spec: Spec, size: Size, sizes: DataSizes): TaskWave[];
   /** The cost of the passes over all rows that follow greedy. `rounds` says how many of them are adaptive rounds. */
-  estimateLater?(spec: Spec, size: Size, sizes: DataSizes): { waves: TaskWave[]; rounds: number };
+  estimateLater?(
+    spec: Spec,
+    size: Size,
+    sizes: DataSizes & { picks: number },
+  ): { waves: TaskWave[]; rounds: number };
   /** What to tell the user about a choice that `size` made for them. */
   warnings?(spec: Spec, problem: ProblemSize): string[];
 }

@@ -5,6 +5,7 @@ import { allRows } from "../../shared/arrays.ts";
 import { type Ref, readInOrder } from "../../shared/storage/store.ts";
 import { type TaskRunner, task } from "../../shared/tasks/task.ts";
 import { passProducts, type Width } from "../../similarity/pass-sizes.ts";
+import { distanceOfScore } from "../../similarity/passes/scale.ts";
 import { fetchSets, SENT_NUMBERS, type Space, widthOf } from "../../similarity/passes/space.ts";
 import { type Part, type RowSet, sizeOfSet, Terms } from "../../similarity/passes/terms.ts";
 import { NONE } from "../../table/where.ts";
@@ -31,7 +32,7 @@ export interface Nearness {
 export interface TermPicks {
   rows: Uint32Array;
   places: Uint32Array;
-  similarities: Float64Array;
+  similarities?: Float64Array;
   distances?: Float64Array;
 }
 
@@ -47,6 +48,8 @@ export interface Figures {
 interface Wanted {
   gains: boolean;
   eachTerm: boolean;
+  /** Set if all the sets are random, to compare spread with. They are then measured by its distance. */
+  isBaseline?: boolean;
 }
 
 /** A set that is measured only for its fit is compared with one term in this many. */
@@ -66,7 +69,9 @@ export async function measureFigures(
 ): Promise<Figures> {
   const [termCount, pickCount] = [sizeOfSet(space.terms), sets[0].length];
 
-  const every = sets.map((_, set) => fitStride(termCount, pickCount, widthOf(space), set > 0));
+  const every = sets.map((_, set) =>
+    fitStride(termCount, pickCount, widthOf(space), set > 0 || wanted.isBaseline),
+  );
   const fetched = await fetchSets(space, sets, runner);
 
   const hasRadius = Boolean(space.features?.measure.similarity.radius);
@@ -135,6 +140,8 @@ export const figuresTask = task(
     { store },
   ): Promise<Ref<PartFigures>> => {
     const terms = await Terms.open(input.part, store);
+    if (input.isBaseline && "measure" in input.part)
+      terms.scale.distanceOf = distanceOfScore(input.part.measure, Boolean(terms.metric));
     const { scores, ...found } = input.gains
       ? await alongPicks(terms, input.sets[0], input)
       : { scores: undefined };

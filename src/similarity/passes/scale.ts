@@ -6,8 +6,8 @@ import { metricOf, onPoints, similarityAt, similarityNamed, similarityOfScore } 
 
 /** Two distances that differ by this fraction count as equal, so that rounding does not decide what is within a limit. */
 const SLACK = { points: 1e-9, vectors: 1e-6 };
-/** In 32 bits, the cosine of a row and its copy may be this far from 1. */
-const COSINE_NOISE = 1e-5;
+/** The cosine of a row and its copy may be this far from 1: in 32 bits, and in 16. */
+const [COSINE_NOISE, SHORT_COSINE_NOISE] = [1e-5, 1e-4];
 
 export interface Scale {
   /** The score of a row against itself. */
@@ -24,7 +24,8 @@ export function distanceOfScore(measure: Measure, wide: boolean): (score: number
   const { distance } = similarityNamed(measure.similarity.type);
   const squaredUnit = measure.unit ** 2;
   if (distance) return (score) => distance.fromSquared(Math.abs(score) * squaredUnit);
-  if (wide) return (score) => (1 - score > COSINE_NOISE ? 1 - score : 0);
+  const noise = measure.similarity.short ? SHORT_COSINE_NOISE : COSINE_NOISE;
+  if (wide) return (score) => (1 - score > noise ? 1 - score : 0);
   const kernel = onPoints(measure.similarity).kernel(measure.similarity);
   return (score) => 1 - kernel(Math.abs(score));
 }
