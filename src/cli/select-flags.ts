@@ -45,8 +45,8 @@ export function checkFlags(options: SelectOptions): void {
       throw new InputError(`give --${list} or --${list}-file, and not both.`);
 }
 
-/** A .txt file has one id on each line. Only a tab could split such a line. */
-const PLAIN_LIST: FileOptions = { format: "csv", delimiter: "tab" };
+/** A .txt file has one id on each line. Only a tab could split such a line, and blank lines are skipped. */
+const PLAIN_LIST: FileOptions = { format: "csv", delimiter: "tab", emptyCells: "drop" };
 
 /**
  * Works out how to read a file of ids. It is a table with the column `id`, or else one column with no header. `id` is

@@ -139,6 +139,13 @@ const DISTANCES = [
   [{ similarity: "euclidean-distance" }, wide],
 ];
 
+const RADII = [
+  [{ similarity: "euclidean", radius: 2 }, onGrid],
+  [{ similarity: "geo-distance", radius: 700 }, onGlobe],
+  [{ similarity: "euclidean", radius: 4.5 }, wide],
+  [{ similarity: "hamming", radius: 0.5 }, categories],
+];
+
 /** An objective over any of some similarities, with or without neighbours. `keysOf` may add tables of more points. */
 const overSimilarities =
   (keysOf, choices = [...SIMILARITIES, ...COARSE]) =>
@@ -158,7 +165,8 @@ const overSimilarities =
       ...settings,
       ...keysOf(random, size, table),
     };
-    if (objective.type !== "log-determinant" && random.chance(0.5)) objective.neighbors = random.whole(1, 5);
+    if (objective.type !== "log-determinant" && !objective.radius && random.chance(0.5))
+      objective.neighbors = random.whole(1, 5);
     return {
       objective,
       tables,
@@ -263,6 +271,13 @@ export const EVERY_MONOTONE = {
   "a mixture of concave objectives": mixtureOf("feature-based", "weighted coverage", "geo with neighbors"),
   "a mixture with a module": mixtureOf("monotone module", "probabilistic coverage"),
   "total distance": overSimilarities(weighted, DISTANCES),
+  "coverage within a radius": overSimilarities(
+    (random, size, table) => ({
+      ...(random.chance(0.5) ? represent(random, table) : weighted(random)),
+      ...(random.chance(0.3) && reference(random, size, table, "owned")),
+    }),
+    RADII,
+  ),
 };
 
 export const EVERY_OBJECTIVE = {

@@ -20,7 +20,11 @@ export function distanceOf({ similarity }) {
   return similarity.includes("euclidean") ? (a, b) => Math.sqrt(squared(a, b)) : undefined;
 }
 
-export function similarityOf({ similarity, scale }, vectors) {
+export function similarityOf({ similarity, scale, radius }, vectors) {
+  if (radius) {
+    const distance = distanceOf({ similarity }) ?? ((a, b) => 1 - similarityOf({ similarity })(a, b));
+    return (a, b) => Number(distance(a, b) <= radius);
+  }
   if (similarity === "geo-distance") return (a, b) => Math.PI * 6371 - haversineKm(a, b);
   if (similarity === "euclidean-distance") {
     const corner = (outer) => vectors.reduce((a, b) => a.map((x, i) => outer(x, b[i])));

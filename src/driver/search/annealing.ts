@@ -29,8 +29,8 @@ const [CACHED_ENTRIES, MAX_SLOWDOWN] = [2 ** 17, 3];
 /** The default work of all the searches together, the most in one task, and about what a core does in a second. */
 export const DEFAULT_WORK = 4e9;
 const [STAGE_WORK, WORK_PER_SECOND] = [2e8, 2e8];
-/** A small job needs no more moves than this for each exchange of a pick and a row. */
-const MOVES_PER_EXCHANGE = 500;
+/** A small job needs no more moves than so many for each exchange of a pick and a row, and so many for the prices to settle. */
+const [MOVES_PER_EXCHANGE, MIN_MOVES] = [500, 400_000];
 /** Each search's first temperature, as a multiple of the usual one. A large job has few moves for each pick, and gains most in a cool search. */
 const HEATS = [1, 0.5, 0.25, 0.1];
 const MAX_SEARCHES = 64;
@@ -43,6 +43,9 @@ export interface AnnealingPlan {
   movesPerStage: number;
   isWhole: boolean;
 }
+
+const defaultMoves = (moveWork: number, rowCount: number, picks: number): number =>
+  Math.min(DEFAULT_WORK / moveWork, MIN_MOVES + MOVES_PER_EXCHANGE * rowCount * picks);
 
 /** How many rows each term of a part lists, or 0 if the part cannot be annealed. */
 function listedFor({ objective, size, rowCount }: PreparedPart, picks: number): number {
@@ -108,7 +111,7 @@ export async function planAnnealing(request: Request, runner: TaskRunner): Promi
   const allEntries = sum(byPart.flat().map(({ entries }) => entries));
   const slowdown = Math.min(MAX_SLOWDOWN, Math.max(1, Math.sqrt(allEntries / CACHED_ENTRIES)));
   const moveWork = slowdown * (MOVE_WORK * models.length + sum(entryWork));
-  const byDefault = Math.min(DEFAULT_WORK / moveWork, MOVES_PER_EXCHANGE * rowCount * (pickCount + 1));
+  const byDefault = defaultMoves(moveWork, rowCount, pickCount);
   const { moves = byDefault } = request;
   // More moves make the searches longer and more numerous, in equal measure.
   const searches = Math.min(
@@ -152,8 +155,7 @@ export function searchWave(
   { rowCount, picks, size }: Pick<PreparedPart, "rowCount" | "size"> & { picks: number },
 ): Wave {
   const moveWork = MOVE_WORK + Math.min(size.entryCount, MAX_ENTRIES) / rowCount;
-  const moves =
-    algorithm.moves ?? Math.min(DEFAULT_WORK / moveWork, MOVES_PER_EXCHANGE * rowCount * (picks + 1));
+  const moves = algorithm.moves ?? defaultMoves(moveWork, rowCount, picks);
   const work = moves * moveWork;
   const bytes = HEATS.length * SPARSE_ENTRY_BYTES * Math.min(size.entryCount, MAX_ENTRIES);
   const tasks = HEATS.length * Math.ceil(work / HEATS.length / STAGE_WORK);
