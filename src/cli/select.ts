@@ -55,9 +55,11 @@ export async function select(path: string, options: SelectOptions): Promise<void
   const lists: Lists = {};
   for (const key of ["include", "exclude"] as const) {
     const listPath = options[`${key}File`];
-    const found = listPath && (await listInFile(await open(listPath), choice.id ?? "row", runner, files));
-    lists[key] = found ? found.list : options[key];
-    if (found && found.options) lists.files = { ...lists.files, [listPath]: found.options };
+    lists[key] = options[key];
+    if (!listPath) continue;
+    const found = await listInFile(await open(listPath), choice.id ?? "row", runner, files);
+    lists[key] = found.list;
+    if (found.options) lists.files = { ...lists.files, [listPath]: found.options };
   }
 
   const written = jobOf(path, how, { ...choice, lists }, options);

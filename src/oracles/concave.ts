@@ -6,7 +6,7 @@
 import { decay, logOnePlus, oneMinusDecay } from "../shared/portable-math.ts";
 import { type Aggregation, sampledGains, type Tangent } from "./base/aggregation.ts";
 import type { Oracle } from "./base/oracle.ts";
-import { entriesByTerm } from "./moves/move-shard.ts";
+import { entriesByTerm } from "./shards/by-term.ts";
 import { type EntryShard, RowView } from "./shards/row-view.ts";
 
 /** A concave function φ with φ(0) = 0. Only `min` uses the cap. */

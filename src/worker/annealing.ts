@@ -1,17 +1,17 @@
-/** The tasks of annealing. Each search holds the whole objective, in the form of oracles/moves/move-shard.ts. */
+/** The tasks of annealing. Each search holds the whole objective, in the form of oracles/base/move-shard.ts. */
 
+import { beginSearch, runStage, type Search, type Stage, tidy } from "../annealing/anneal.ts";
+import { limitData } from "../annealing/limits.ts";
+import { bestModel } from "../annealing/models/best-model.ts";
+import { loadModel } from "../annealing/models/load-model.ts";
+import { ModelSum, type OpenModel } from "../annealing/models/model.ts";
+import { pairModel } from "../annealing/models/pair-model.ts";
+import type { Landscape } from "../annealing/walk.ts";
 import type { Constraints } from "../constraints/intersection/constraints.ts";
 import { allowedAlone } from "../constraints/intersection/layers.ts";
-import { beginSearch, runStage, type Search, type Stage, tidy } from "../local-search/anneal.ts";
-import { limitData } from "../local-search/limits.ts";
-import { bestModel } from "../local-search/models/best-model.ts";
-import { loadModel } from "../local-search/models/load-model.ts";
-import { ModelSum, type OpenModel } from "../local-search/models/model.ts";
-import { pairModel } from "../local-search/models/pair-model.ts";
-import type { Landscape } from "../local-search/walk.ts";
 import { aggregationOf, type OracleSettings } from "../objectives/index.ts";
 import type { Aggregation, Shard } from "../oracles/base/aggregation.ts";
-import type { MoveShard } from "../oracles/moves/move-shard.ts";
+import type { MoveShard } from "../oracles/base/move-shard.ts";
 import { rowsWhere, sum } from "../shared/arrays.ts";
 import { getAll, type Ref } from "../shared/storage/store.ts";
 import { type Task, task, type WorkerContext } from "../shared/tasks/task.ts";

@@ -1,10 +1,10 @@
 /** `effort: best`: annealing, plain exchanges, and the proof that picks are optimal. */
 import { describe, expect, test } from "vitest";
+import { bestModel } from "../../src/annealing/models/best-model.ts";
+import { loadModel } from "../../src/annealing/models/load-model.ts";
+import { ModelSum } from "../../src/annealing/models/model.ts";
+import { pairModel } from "../../src/annealing/models/pair-model.ts";
 import { canAnneal, planAnnealing } from "../../src/driver/search/annealing.ts";
-import { bestModel } from "../../src/local-search/models/best-model.ts";
-import { loadModel } from "../../src/local-search/models/load-model.ts";
-import { ModelSum } from "../../src/local-search/models/model.ts";
-import { pairModel } from "../../src/local-search/models/pair-model.ts";
 import { getAll } from "../../src/shared/storage/store.ts";
 import { measurer, tableOf } from "../support/all-pairs.ts";
 import { siteFiles, workspace } from "../support/cli.ts";

@@ -49,9 +49,17 @@ test.each([
     "line 2, column 1: objective.scale is missing. It must be the distance in km",
   ],
   [JOB.replace("x, 2020", "x"), "objective.features must be two columns for geo similarity"],
-  [JOB.replace("max: 5", "max: -1"), "constraints[0].max must be a whole number, 0 or more, not -1."],
-  [JOB.replace("max: 5", "max: 2.5"), "must be a whole number, 0 or more, not 2.5."],
-  [JOB.replace("max: 5", 'max: "5"'), 'must be a whole number, 0 or more, not "5".'],
+  [
+    JOB.replace("max: 5", "max: -1"),
+    "constraints[0].max must be a percentage up to 100% or a whole number, 0 or more, not -1.",
+  ],
+  [JOB.replace("max: 5", "max: 2.5"), "a whole number, 0 or more, not 2.5."],
+  [JOB.replace("max: 5", 'max: "5"'), 'a whole number, 0 or more, not "5".'],
+  [JOB.replace("max: 5", "max: 120%"), 'a whole number, 0 or more, not "120%".'],
+  [
+    JOB.replace("cardinality, max: 5", "stratify, by: g"),
+    "constraints[0] must go with a cardinality constraint",
+  ],
   ...["0", "1", "-0.1", "7"].map((epsilon) => [
     `${JOB}algorithm: { epsilon: ${epsilon} }`,
     `line 9, column 14: algorithm.epsilon must be a number above 0 and below 1, not ${epsilon}.`,

@@ -46,8 +46,10 @@ describe.each(BUILT_IN)("%s", (kind) => {
       });
       journal = decode(encode(journal));
     }
-    // A score alone is one task.
-    expect(stops).toBeGreaterThanOrEqual(/^(signed )?score$/.test(kind) ? 0 : 3);
+    // A score alone is one task, and so few rows within a radius are three.
+    expect(stops).toBeGreaterThanOrEqual(
+      /^(signed )?score$/.test(kind) ? 0 : kind.includes("radius") ? 2 : 3,
+    );
     expect(hexOf(built.shards)).toEqual(hexOf(shards));
     expect(ledger.pending().meter.invocations).toBe(straight.ledger.pending().meter.invocations);
   });

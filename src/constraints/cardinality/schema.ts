@@ -2,7 +2,7 @@ import type { Parsed, Toolkit } from "../../schema/toolkit.ts";
 
 import { PERCENTAGE } from "../../shared/percentage.ts";
 
-const MAX_RULE = 'must be a whole number, 0 or more, or a percentage up to 100, such as "10%"';
+const MAX_RULE = "must be a percentage up to 100% or a whole number, 0 or more";
 
 export const schema = ({ z, where }: Toolkit) =>
   z.strictObject({

@@ -1,4 +1,5 @@
 /** After the last round: bounds the optimum, scores the picks, fetches their rows, and closes the ledger. */
+
 import { parse } from "node:path";
 import type { Ending, Fractional, Setting } from "../../algorithms/algorithm.ts";
 import { STREAMS, sampled } from "../../algorithms/chain.ts";
@@ -30,7 +31,6 @@ import type { Executor } from "../executors/executor.ts";
 import type { StopPoints } from "../executors/task-runner.ts";
 import type { BatchOracle } from "../rounds/batch-oracle.ts";
 import { isSearchOnly } from "../rounds/prepared-parts.ts";
-import { spreadScores } from "../spread/figures.ts";
 import type { BoundState } from "../state/bound-state.ts";
 import { CapReached } from "../state/caps.ts";
 import { type Choices, latestPicks } from "../state/checkpoint.ts";
@@ -41,8 +41,9 @@ import { afterGreedy, greedyGuarantees } from "./provenance.ts";
 import { representation } from "./representation.ts";
 import type { Outcome, Result } from "./result.ts";
 import { boundBeside, type Scores, scoresOf } from "./scores.ts";
+import { spreadScores } from "./spread-scores.ts";
 import { capStop, explainStop } from "./stop.ts";
-import { meetsBound, runBound, upperBoundOf } from "./upper-bound.ts";
+import { isOptimal, runBound, upperBoundOf } from "./upper-bound.ts";
 
 interface Selection extends Choices {
   record: RunRecord;
@@ -213,7 +214,7 @@ export async function conclude(selection: Selection, context: FinishContext): Pr
     partial: !ending,
     ...bound,
     upperBound,
-    ...(meetsBound(value, upperBound, context.held.bounding) && { optimal: true }),
+    ...(isOptimal(value, upperBound, fit, context.held.bounding) && { optimal: true }),
     guarantee: scores.guarantee ?? guarantees?.set ?? null,
     stop: ending
       ? explainStop(chosen, ending, constraints, job.constraints, searchOnly)

@@ -22,6 +22,7 @@ import type { StopPoints } from "../executors/task-runner.ts";
 import type { BatchOracle } from "../rounds/batch-oracle.ts";
 import { assignShards, inShards, isSearchOnly, withoutPassed } from "../rounds/prepared-parts.ts";
 import type { BoundState, ModularBound } from "../state/bound-state.ts";
+import type { Fit } from "./result.ts";
 
 /**
  * Stop the dual steps once the bound is within this fraction of the value. The second applies if most of the value is a
@@ -48,8 +49,18 @@ export function upperBoundOf({ value, least, margin }: BoundState, isWhole: bool
 }
 
 /** Whether the value is the best possible, apart from the rounding that the bound allows for. */
-export const meetsBound = (value: number, upperBound: number | null, bounding?: BoundState): boolean =>
+const meetsBound = (value: number, upperBound: number | null, bounding?: BoundState): boolean =>
   upperBound !== null && bounding !== undefined && upperBound <= value * (1 + 2 * bounding.margin);
+
+/** If most of the value is a constant, that rounding could hide a real gap. So the bound on the mean distance must be met too. */
+export const isOptimal = (
+  value: number,
+  upperBound: number | null,
+  fit?: Fit,
+  bounding?: BoundState,
+): boolean =>
+  meetsBound(value, upperBound, bounding) &&
+  (fit?.leastMean === undefined || fit.leastMean >= fit.mean * (1 - CLOSE_ENOUGH));
 
 interface Wanted {
   steps: number;

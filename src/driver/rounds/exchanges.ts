@@ -8,7 +8,7 @@ import { shortfallsOf } from "../../constraints/intersection/minimums.ts";
 import type { Problem } from "../../job/problem.ts";
 import type { Job } from "../../job/schema.ts";
 import { shardExchangeTask } from "../../objectives/facility-location/exchange/on-shards.ts";
-import { exchangeStep } from "../../objectives/facility-location/exchange/steps.ts";
+import { type ExchangeState, exchangeStep } from "../../objectives/facility-location/exchange/steps.ts";
 import { measureFigures } from "../../objectives/facility-location/figures.ts";
 import { including } from "../../oracles/base/queries.ts";
 import type { SparseShard } from "../../oracles/shards/sparse-shard.ts";
@@ -21,9 +21,14 @@ import { type ExchangeSize, exchangeSize, MAX_EXCHANGED_ENTRIES } from "../../si
 import { widthOf } from "../../similarity/passes/space.ts";
 import { everyGain } from "../../worker/modular-bounds.ts";
 import type { Ledger } from "../cost/ledger.ts";
-import type { Checkpoint } from "../state/checkpoint.ts";
+
 import type { BatchOracle } from "./batch-oracle.ts";
 import { isSearchOnly } from "./prepared-parts.ts";
+
+export interface HeldExchanges {
+  /** Set once exchanges have begun. `passes` counts the run's rounds that were passes, before the step under way. */
+  exchanges?: ExchangeState & { passes: number };
+}
 
 interface Context {
   batchOracle: BatchOracle;
@@ -49,7 +54,7 @@ export async function runExchanges(
     picks,
     isThorough = false,
   }: { job: Job; problem: Problem; constraints: Constraints; picks: Uint32Array; isThorough?: boolean },
-  held: Pick<Checkpoint, "exchanges">,
+  held: HeldExchanges,
   { batchOracle, ledger, runnerAfter, stepDone }: Context,
 ): Promise<void> {
   const [part] = batchOracle.parts;

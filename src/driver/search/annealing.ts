@@ -1,11 +1,11 @@
 /** The driver's side of annealing: whether a job can have it, how much, and its stages. */
 
+import type { Search } from "../../annealing/anneal.ts";
 import type { Constraints } from "../../constraints/intersection/constraints.ts";
 import type { Job } from "../../job/schema.ts";
-import type { Search } from "../../local-search/anneal.ts";
 import { aggregationOf, isCustom, oracleSettingsOf } from "../../objectives/index.ts";
 import type { Shard } from "../../oracles/base/aggregation.ts";
-import type { MoveShard } from "../../oracles/moves/move-shard.ts";
+import type { MoveShard } from "../../oracles/base/move-shard.ts";
 import { SPARSE_ENTRY_BYTES } from "../../oracles/shards/sparse-shard.ts";
 import { concat, indexes, sum } from "../../shared/arrays.ts";
 import { draws } from "../../shared/random.ts";

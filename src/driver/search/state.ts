@@ -1,9 +1,9 @@
-import type { Search } from "../../local-search/anneal.ts";
-import type { ExchangeState } from "../../objectives/facility-location/exchange/steps.ts";
+import type { Search } from "../../annealing/anneal.ts";
+import type { HeldExchanges } from "../rounds/exchanges.ts";
 import type { PlainState } from "./plain-exchanges.ts";
 
 /** The progress of the local search. Checkpoints store it. Included rows are in none of its lists. */
-export interface SearchState {
+export interface SearchState extends HeldExchanges {
   method: "annealing" | "exchanges";
   /** The picks that it began with, until a better set has been checked on the true objective. */
   picks: Uint32Array;
@@ -11,9 +11,8 @@ export interface SearchState {
   stages?: number;
   searches?: Search[];
   plain?: PlainState;
-  /** The best set of either, and the exchanges on all rows that may follow. */
+  /** The best set of either. Exchanges on all rows may then go on from it. */
   found?: Uint32Array;
-  exchanges?: ExchangeState & { passes: number };
   /** Set once the search has ended: the value that it began with. */
   before?: number;
   /** Whether the shards give every set a whole number as its value. */

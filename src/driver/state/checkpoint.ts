@@ -6,7 +6,6 @@ import type { Constraints } from "../../constraints/intersection/constraints.ts"
 import type { RangedFile } from "../../input/input-file.ts";
 import type { Problem } from "../../job/problem.ts";
 import type { Prepared } from "../../objectives/base/preparation.ts";
-import type { ExchangeState } from "../../objectives/facility-location/exchange/steps.ts";
 import { decode, encode } from "../../shared/codec.ts";
 import { RunError } from "../../shared/errors.ts";
 import type { NamedFile } from "../../shared/storage/storage.ts";
@@ -14,6 +13,7 @@ import type { Space } from "../../similarity/passes/space.ts";
 import type { Entry } from "../cache/cache.ts";
 import { type LogLine, logText } from "../cost/ledger.ts";
 import type { Journal } from "../executors/task-runner.ts";
+import type { HeldExchanges } from "../rounds/exchanges.ts";
 import type { AnnealingPlan } from "../search/annealing.ts";
 import type { SearchState } from "../search/state.ts";
 import type { SpreadState } from "../spread/state.ts";
@@ -47,11 +47,9 @@ export interface PreparedData {
   bounding?: BoundState;
 }
 
-/** The progress of each step that chooses picks, in the order in which they run. */
-export interface Choices {
+/** The progress of each step that chooses picks. */
+export interface Choices extends HeldExchanges {
   state?: State;
-  /** Set once exchanges have begun. `passes` counts the run's rounds that were passes, before the step under way. */
-  exchanges?: ExchangeState & { passes: number };
   /** Set once the rounds of `fill` have begun, and once the local search has. */
   filled?: { state?: State };
   search?: SearchState;

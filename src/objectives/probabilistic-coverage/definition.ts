@@ -6,7 +6,7 @@
 import { type Aggregation, exactGains } from "../../oracles/base/aggregation.ts";
 import { Distinct } from "../../oracles/base/oracle.ts";
 import { ExpectedBest } from "../../oracles/best/expected-best.ts";
-import { entriesByTerm } from "../../oracles/moves/move-shard.ts";
+import { entriesByTerm } from "../../oracles/shards/by-term.ts";
 import type { EntryShard } from "../../oracles/shards/row-view.ts";
 import { logOneMinus } from "../../shared/portable-math.ts";
 import {

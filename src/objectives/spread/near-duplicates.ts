@@ -5,7 +5,8 @@
  */
 
 import { openFeasible } from "../../constraints/intersection/constraints.ts";
-import { type Grouped, transposed } from "../../oracles/moves/move-shard.ts";
+import type { Grouped } from "../../oracles/base/move-shard.ts";
+import { transposed } from "../../oracles/shards/by-term.ts";
 import { RowView } from "../../oracles/shards/row-view.ts";
 import type { SparseShard } from "../../oracles/shards/sparse-shard.ts";
 import { allRows, concat, highestFirst } from "../../shared/arrays.ts";

@@ -3,7 +3,7 @@
  * Shards know nothing of this, so several objectives can share one kind of shard.
  */
 
-import type { MoveRequest, MoveShard } from "../moves/move-shard.ts";
+import type { MoveRequest, MoveShard } from "./move-shard.ts";
 import { CERTAIN, type Extension, RelaxedGains } from "./multilinear.ts";
 import { Distinct, type Oracle } from "./oracle.ts";
 import type { Relaxation } from "./queries.ts";

@@ -1,9 +1,9 @@
 import { type Aggregation, exactGains } from "../base/aggregation.ts";
-import { bestMoves } from "../moves/move-shard.ts";
 import type { EntryShard } from "../shards/row-view.ts";
 import type { BestOracle } from "./best-entries.ts";
 import { DenseGains } from "./dense-gains.ts";
 import { ExpectedBest } from "./expected-best.ts";
+import { bestMoves } from "./moves.ts";
 import { SparseGains } from "./sparse-gains.ts";
 
 export const openBest = (shard: EntryShard, initial?: ArrayLike<number>): BestOracle =>

@@ -1,7 +1,7 @@
 import { type Aggregation, exactGains } from "../base/aggregation.ts";
-import { pairMoves } from "../moves/move-shard.ts";
 import type { EntryShard } from "../shards/row-view.ts";
 import { DensePairs } from "./dense-pairs.ts";
+import { pairMoves } from "./moves.ts";
 import type { PairWeights } from "./pair-weights.ts";
 import { type CutShard, edgesIn, SparsePairs } from "./sparse-pairs.ts";
 

@@ -1,5 +1,6 @@
-import { type BestMoves, type Grouped, transposed } from "../../oracles/moves/move-shard.ts";
-import type { Random } from "../random.ts";
+import type { BestMoves, Grouped } from "../../oracles/base/move-shard.ts";
+import { transposed } from "../../oracles/shards/by-term.ts";
+import type { Random } from "../../shared/xorshift.ts";
 import { concatGroups, type Model, type OpenModel } from "./model.ts";
 
 const NOBODY = -1;

@@ -1,6 +1,7 @@
-import { type Grouped, type PairMoves, transposed } from "../../oracles/moves/move-shard.ts";
+import type { Grouped, PairMoves } from "../../oracles/base/move-shard.ts";
+import { transposed } from "../../oracles/shards/by-term.ts";
 import { concat } from "../../shared/arrays.ts";
-import type { Random } from "../random.ts";
+import type { Random } from "../../shared/xorshift.ts";
 import type { Model, OpenModel } from "./model.ts";
 
 const NOBODY = -1;

@@ -1,7 +1,8 @@
+import type { Grouped, LoadMoves } from "../../oracles/base/move-shard.ts";
 import { CURVES, type Curve } from "../../oracles/concave.ts";
-import { type Grouped, type LoadMoves, transposed } from "../../oracles/moves/move-shard.ts";
+import { transposed } from "../../oracles/shards/by-term.ts";
 import { concat } from "../../shared/arrays.ts";
-import type { Random } from "../random.ts";
+import type { Random } from "../../shared/xorshift.ts";
 import { concatGroups, type Model, type OpenModel } from "./model.ts";
 
 interface Loads {

@@ -3,9 +3,9 @@
 import { kindOf } from "../constraints/index.ts";
 import { type Constraints, openFeasible } from "../constraints/intersection/constraints.ts";
 import type { Oracle } from "../oracles/base/oracle.ts";
+import type { Random } from "../shared/xorshift.ts";
 import { type LimitData, Limits } from "./limits.ts";
 import type { Model, OpenModel } from "./models/model.ts";
-import type { Random } from "./random.ts";
 
 /** What all the searches of a job share. */
 export interface Landscape {

@@ -6,8 +6,8 @@
 import { lazyOrder } from "../oracles/base/lazy-order.ts";
 import { highestFirst } from "../shared/arrays.ts";
 import { decay, log } from "../shared/portable-math.ts";
+import { Random } from "../shared/xorshift.ts";
 import { BestSet } from "./best-set.ts";
-import { Random } from "./random.ts";
 import { type Landscape, Walk } from "./walk.ts";
 
 /** The first temperature is what the move at this quantile of some trial moves would change, times the search's heat. */

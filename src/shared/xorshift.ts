@@ -1,12 +1,12 @@
-import { indexes } from "../shared/arrays.ts";
-import { log } from "../shared/portable-math.ts";
+import { indexes } from "./arrays.ts";
+import { log } from "./portable-math.ts";
 
 const QUANTILES = 1024;
 const EXPONENTIAL = Float64Array.from(indexes(QUANTILES), (i) => -log((i + 0.5) / QUANTILES));
 
 /**
  * Marsaglia's xorshift generator. A search draws several numbers for each move, and this is quicker than the hashes of
- * shared/random.ts. It is seeded afresh for each task, so it is never stored.
+ * random.ts. It is seeded afresh for each task, so it is never stored.
  */
 export class Random {
   private readonly state = new Int32Array(1);

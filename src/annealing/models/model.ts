@@ -1,8 +1,8 @@
 /** What annealing needs of an objective: a set that any row can enter or leave, with cheap gains. */
 
-import type { Grouped } from "../../oracles/moves/move-shard.ts";
+import type { Grouped } from "../../oracles/base/move-shard.ts";
 import { concat, sum } from "../../shared/arrays.ts";
-import type { Random } from "../random.ts";
+import type { Random } from "../../shared/xorshift.ts";
 
 /** A move lifts one pick at most. It then measures rows in that pick's place, and ends with `restore` or `drop`. */
 export interface Model {

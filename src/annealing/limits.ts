@@ -6,7 +6,7 @@
 
 import { kindOf } from "../constraints/index.ts";
 import type { Constraints } from "../constraints/intersection/constraints.ts";
-import type { Grouped } from "../oracles/moves/move-shard.ts";
+import type { Grouped } from "../oracles/base/move-shard.ts";
 import { sum } from "../shared/arrays.ts";
 
 /** The prices aim to leave some limit broken this often. */
@@ -85,9 +85,7 @@ export class Limits {
   }
 
   private excess(limit: number, used: number): number {
-    const over = used - this.data.max[limit];
-    const under = this.data.min[limit] - used;
-    return over > 0 ? over : under > 0 ? under : 0;
+    return Math.max(0, used - this.data.max[limit], this.data.min[limit] - used);
   }
 
   /** How much adding a row (`sign` 1) or removing it (−1) would raise the total price. */

@@ -11,10 +11,10 @@ import { allRows } from "../../shared/arrays.ts";
 import { counted, formatNumber } from "../../shared/wording.ts";
 import { findSimilarity } from "../../similarity/metrics/index.ts";
 import { NONE } from "../../table/where.ts";
-import { fitOf, randomSets } from "../finish/fit.ts";
-import type { Scores } from "../finish/scores.ts";
-import { measuredWith } from "./rounds.ts";
-import type { SpreadState } from "./state.ts";
+import { measuredWith } from "../spread/rounds.ts";
+import type { SpreadState } from "../spread/state.ts";
+import { fitOf, randomSets } from "./fit.ts";
+import type { Scores } from "./scores.ts";
 
 /**
  * Gonzalez's proof needs a metric, and a size limit that is reached and is the only constraint. One less the cosine is
