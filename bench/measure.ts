@@ -32,9 +32,9 @@ export function measure(jobFile: string, changes: object, ...args: string[]): Ru
   return measureCommand(["run", changed, ...args]);
 }
 
-/** Runs `run` or `select` with these arguments. `cli` may be another build of the command. */
-export function measureCommand(args: string[], cli = CLI): Run {
-  const out = join(DATA, `out-${process.pid}`);
+/** Runs `run` or `select` with these arguments. `cli` may be another build of the command. The results stay only if `keptIn` is given. */
+export function measureCommand(args: string[], cli = CLI, keptIn?: string): Run {
+  const out = keptIn ?? join(DATA, `out-${process.pid}`);
   const command = ["--import", REPORT_PEAK, cli, ...args, "--out", out];
   const started = performance.now();
   // Extra certificates, which few users' machines have, take Node about 40 ms to load before it runs anything.
@@ -52,7 +52,7 @@ export function measureCommand(args: string[], cli = CLI): Run {
     .map((line): LogLine => JSON.parse(line));
   const peakMb = (Number(/peak (\d+)$/.exec(stdout)?.[1]) * 1024) / 1e6;
   const result = JSON.parse(read("result.json"));
-  rmSync(out, { recursive: true });
+  if (!keptIn) rmSync(out, { recursive: true });
   return { ...result, log: lines.filter((line) => "round" in line), seconds, peakMb };
 }
 

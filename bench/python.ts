@@ -3,7 +3,11 @@ import { spawnSync } from "node:child_process";
 import { ensureVenv } from "../scripts/venv.mjs";
 
 /** Each is the script bench/NAME/NAME.py, and says what its requirements are for. */
-const SCRIPTS = { peers: "apricot and submodlib", quality: "faiss, SuperKMeans and scikit-learn" };
+const SCRIPTS = {
+  effort: "SciPy and Matplotlib",
+  peers: "apricot and submodlib",
+  quality: "faiss, SuperKMeans and scikit-learn",
+};
 
 // Some machines set these, and they would hold the rivals' BLAS to an older processor's code.
 for (const name of ["OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE"]) delete process.env[name];

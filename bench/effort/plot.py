@@ -1,0 +1,21 @@
+"""Draws the chart of value against rounds."""
+
+import matplotlib
+from instances import Request
+from matplotlib.figure import Figure
+
+
+def plot(request: Request) -> Request:
+    """`lines` and `marks` have points of rounds and a fraction of greedy's value, by their labels."""
+    matplotlib.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "rounds"})
+    figure = Figure(figsize=(7, 4), layout="constrained")
+    axes = figure.subplots()
+    for label, points in request["lines"].items():
+        axes.plot([rounds for rounds, _ in points], [100 * share for _, share in points], "o-", label=label, markersize=4)
+    for label, (rounds, share) in request["marks"].items():
+        axes.plot(rounds, 100 * share, "kx", label=label)
+    axes.set(xlabel="rounds", ylabel="% of greedy's value", xlim=(0, None), ylim=(94, 100.5))
+    axes.grid(alpha=0.3)
+    axes.legend(loc="lower right")
+    figure.savefig(request["to"], metadata={"Date": None, "Creator": None})
+    return {}
