@@ -12,15 +12,21 @@ CHECKED_PICKS = 2000
 
 
 def farthest(request: Request) -> Request:
-    """Picks from row 0 on, with one matrix-vector product for each pick. The time includes reading the file."""
+    """Picks from row 0 on. A `tuned` loop takes one matrix-vector product for each pick, in place of subtracting it."""
     started = time.perf_counter()
     rows = np.load(request["path"])
     lengths = np.einsum("ij,ij->i", rows, rows)
     nearest = np.full(len(rows), np.inf, np.float32)
     picks = []
     for _ in range(request["count"]):
-        picks.append(int(nearest.argmax()))
-        np.minimum(nearest, lengths - 2 * (rows @ rows[picks[-1]]) + lengths[picks[-1]], out=nearest)
+        pick = int(nearest.argmax())
+        picks.append(pick)
+        if request["tuned"]:
+            squared = lengths - 2 * (rows @ rows[pick]) + lengths[pick]
+        else:
+            gaps = rows - rows[pick]
+            squared = np.einsum("ij,ij->i", gaps, gaps)
+        np.minimum(nearest, squared, out=nearest)
     return {"picks": picks, "seconds": time.perf_counter() - started}
 
 

@@ -14,32 +14,37 @@ const [ROWS, MIN_DISTANCE] = [1_000_000, 0.05];
 /** The cosines of so many rows are computed in 16 bits. */
 const PRECISION = 1e-4;
 
+interface Timed {
+  picks: number[];
+  seconds: number;
+}
+
 export function spreadRows(): void {
   const { path } = mnist();
+  const loop = (tuned: boolean): Timed => ask("farthest", { path, count: PICKS, tuned });
   const turns = Array.from({ length: REPEATS }, () => ({
     ours: measureCommand(["select", path, "-k", String(PICKS), "--objective", "spread"]),
-    loop: ask<{ picks: number[]; seconds: number }>("farthest", { path, count: PICKS }),
+    tuned: loop(true),
   }));
-  const [{ ours, loop }] = turns;
-  const [ourSeconds, loopSeconds] = [
-    median(turns, (turn) => turn.ours.seconds),
-    median(turns, (turn) => turn.loop.seconds),
-  ];
-  const [ourRadius, loopRadius] = [ours.selected.map(Number), loop.picks].map((picks) =>
-    ask<number>("radius", { path, picks }),
-  );
+  const [{ ours, tuned }] = turns;
+  const radiusOf = (picks: number[]): number => ask("radius", { path, picks });
+  const [radius, seconds] = [radiusOf(ours.selected.map(Number)), median(turns, (turn) => turn.ours.seconds)];
+  const loops = {
+    "a plain NumPy loop": loop(false),
+    "a NumPy loop on BLAS": { ...tuned, seconds: median(turns, (turn) => turn.tuned.seconds) },
+  };
   console.log();
   printHeader(["2,000 of 60,000 MNIST rows", "radius", "passes", "s"]);
-  printRow(["NumPy loop", formatNumber(loopRadius), formatNumber(PICKS), loopSeconds.toFixed(1)]);
-  printRow(["blockpick", formatNumber(ourRadius), String(ours.rounds), ourSeconds.toFixed(1)]);
-  target(
-    ourRadius <= 1.01 * loopRadius,
-    `spread's radius is ${(ourRadius / loopRadius).toFixed(4)} times the loop's`,
-  );
-  target(
-    loopSeconds >= 10 * ourSeconds,
-    `spread is ${(loopSeconds / ourSeconds).toFixed(1)} times as fast as the loop`,
-  );
+  printRow(["blockpick", formatNumber(radius), String(ours.rounds), seconds.toFixed(1)]);
+  for (const [name, theirs] of Object.entries(loops)) {
+    const [theirRadius, times] = [radiusOf(theirs.picks), theirs.seconds / seconds];
+    printRow([name, formatNumber(theirRadius), formatNumber(PICKS), theirs.seconds.toFixed(1)]);
+    target(
+      radius <= 1.01 * theirRadius,
+      `spread's radius is ${(radius / theirRadius).toFixed(4)} times that of ${name}`,
+    );
+    target(times >= 10, `spread is ${times.toFixed(1)} times as fast as ${name}`);
+  }
 }
 
 export function duplicateRows(): void {

@@ -52,10 +52,7 @@ export function beginSearch(landscape: Landscape, picks: Uint32Array, heat: numb
   walk.onTrial = (change) => {
     if (Math.abs(change) > 1e-12 * Math.abs(walk.value)) changes.push(Math.abs(change));
   };
-  while (walk.moves < Math.min(TRIAL_MOVES, 100 * landscape.allowed.length)) {
-    walk.tryReplacing(0);
-    walk.tryAdding(0);
-  }
+  while (walk.moves < Math.min(TRIAL_MOVES, 100 * landscape.allowed.length)) walk.step(0, () => {});
   const quantile = (values: number[], fraction: number): number =>
     Float64Array.from(values).sort()[Math.floor(fraction * values.length)];
   const usualLoss = quantile(losses, 0.5) ?? quantile(changes, 0.5) ?? 1;
@@ -74,18 +71,14 @@ export function runStage(landscape: Landscape, search: Search, { seed, moves, fr
   const walk = new Walk(landscape, search.picks, search.prices.slice(), new Random(seed));
   const best = new BestSet(walk, search.best, search.bestValue, landscape.constraints.rowCount);
   const { limits } = walk;
+  const noteBest = (): void => best.update();
   const period = Math.max(MIN_PERIOD, limits.prices.length);
   while (walk.moves < moves) {
     const done = from + ((to - from) * walk.moves) / moves;
     const isDescent = done >= DESCENT_FROM;
     const temperature = isDescent ? 0 : search.firstTemperature * decay(done * log(COOLING));
     walk.isStrict = isDescent && limits.broken === 0;
-    for (let step = 0; step < period; step++) {
-      walk.tryReplacing(temperature);
-      best.update();
-      walk.tryAdding(temperature);
-      best.update();
-    }
+    for (let step = 0; step < period; step++) walk.step(temperature, noteBest);
     limits.reprice(search.usualLoss);
   }
   return {

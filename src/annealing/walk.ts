@@ -19,8 +19,8 @@ export interface Landscape {
 
 /** A row is tried in a pick's place because it is a neighbour of that pick this often. Other rows are tried at random. */
 const NEIGHBOUR_SHARE = 0.75;
-/** How many rows are tried in a pick's place, under constraints and without any. */
-const [TRIES, FREE_TRIES] = [6, 1];
+/** In each step, how many rows are tried in a pick's place, and without constraints how many are tried alone. */
+const [TRIES, FLIPS] = [6, 128];
 /** A row that came within this many temperatures of being accepted is remembered. Such rows get this share of the random tries. */
 const [NEAR_MISS, NEAR_MISS_SHARE] = [6, 0.4];
 const NOBODY = -1;
@@ -40,6 +40,8 @@ export class Walk {
   /** Each row's place in `picks`. */
   private readonly places: Int32Array;
   private readonly nearMisses: Uint32Array;
+  /** The place among the allowed rows of the next one to try alone. */
+  private turn: number;
   /** The matroids that are not limits, with the picks pushed in their order. */
   private readonly matroids?: Oracle;
   /** The rows that have entered or left since `takeChanges` was last called. */
@@ -61,6 +63,7 @@ export class Walk {
     this.places = new Int32Array(rowCount).fill(NOBODY);
     this.isChanged = new Uint8Array(rowCount);
     this.nearMisses = new Uint32Array(2 * picks.length + 16).map(() => allowed[random.below(allowed.length)]);
+    this.turn = random.below(allowed.length);
     for (const row of included) this.model.add(row);
     for (const row of picks) this.enter(row, this.model.gain(row));
   }
@@ -91,19 +94,40 @@ export class Walk {
     this.noteChange(row);
   }
 
-  /** Tries to add a random row. By Metropolis's rule, a move that loses d is made with probability exp(−d / temperature). */
-  tryAdding(temperature: number): void {
-    const row = this.anyRow();
+  /** Makes a few moves. By Metropolis's rule, one that loses d is made with probability exp(−d / temperature). */
+  step(temperature: number, afterMove: () => void): void {
+    const { picks, random, limits, matroids } = this;
+    const { allowed } = this.landscape;
+    if (picks.length > 0) this.tryReplacing(picks[random.below(picks.length)], TRIES, temperature);
+    afterMove();
+    this.tryAdding(this.anyRow(), temperature);
+    afterMove();
+    // Without constraints, single rows can enter and leave. Taking them in turn is quicker than at random, and works better.
+    for (let flips = limits.prices.length > 0 || matroids ? 0 : FLIPS; flips > 0; flips--) {
+      const row = allowed[this.turn];
+      this.turn = this.turn + 1 < allowed.length ? this.turn + 1 : 0;
+      const isPicked = this.has(row);
+      const change = isPicked ? -this.model.lift(row) : this.model.gain(row);
+      this.moves++;
+      if (!this.accepts(change, 0, true, temperature)) {
+        if (isPicked) this.model.restore(row);
+        continue;
+      }
+      if (isPicked) this.leave(row, -change);
+      else this.enter(row, change);
+      afterMove();
+    }
+  }
+
+  private tryAdding(row: number, temperature: number): void {
     const gain = this.worthOf(row, 0, 0, temperature);
     if (!Number.isNaN(gain)) this.enter(row, gain);
   }
 
-  /** Tries to remove a random pick, and then to put each of a few rows in its place. */
-  tryReplacing(temperature: number): void {
-    const { picks, model, limits, random, matroids } = this;
-    if (picks.length === 0) return;
-    const pick = picks[random.below(picks.length)];
-    let tries = limits.prices.length > 0 ? TRIES : FREE_TRIES;
+  /** Tries to remove a pick, and then to put each of a few rows in its place. */
+  private tryReplacing(pick: number, rowCount: number, temperature: number): void {
+    const { model, limits, random, matroids } = this;
+    let tries = rowCount;
     // Taking a pick out of a matroid costs as much as many tries, so it gets that many.
     if (matroids) tries += this.popFromMatroids(pick, matroids);
     const loss = model.lift(pick);
@@ -124,15 +148,21 @@ export class Walk {
       matroids?.push(pick);
       return;
     }
-    model.drop(pick);
-    this.value -= loss;
-    const last = picks.pop() as number;
-    if (last !== pick) picks[this.places[pick]] = last;
-    this.places[last] = this.places[pick];
-    this.places[pick] = NOBODY;
-    this.noteChange(pick);
+    this.leave(pick, loss);
     this.remember(pick);
     if (!leaves) this.enter(row, gain);
+  }
+
+  /** Removes a pick that has been lifted, and taken out of the constraints. */
+  private leave(pick: number, loss: number): void {
+    const { picks, places } = this;
+    this.model.drop(pick);
+    this.value -= loss;
+    const last = picks.pop() as number;
+    if (last !== pick) picks[places[pick]] = last;
+    places[last] = places[pick];
+    places[pick] = NOBODY;
+    this.noteChange(pick);
   }
 
   /** The row's gain if the move that adds it is accepted, and otherwise NaN. `loss` and `price` are for the lifted pick. */

@@ -8,6 +8,7 @@ import { newRecord } from "../driver/state/record.ts";
 import { RunFolder } from "../driver/state/run-folder.ts";
 import { checkedAs } from "../input/documents/document.ts";
 import { jobSchema } from "../job/schema.ts";
+import { isSpread } from "../objectives/index.ts";
 import { checkDestination } from "../report/destination.ts";
 import { OUTPUTS } from "../report/files.ts";
 import { InputError, RunError } from "../shared/errors.ts";
@@ -63,9 +64,11 @@ async function outcomeOf(
     inline ? checkedAs(jobSchema, "the job", stage.job(given)) : undefined,
   );
   if (out !== undefined) await checkDestination(out, jobFile, opened, files);
-  // block-greedy has the workers test the constraints, but a custom constraint is a closure, which cannot leave this
-  // thread.
-  const isAlone = stage.hasCustomConstraint && greedyOf(opened.job.algorithm) === "block-greedy";
+  // block-greedy and the exchanges of spread have the workers test the constraints. But a custom constraint is a closure,
+  // which cannot leave this thread.
+  const { algorithm, objective, effort } = opened.job;
+  const workersTest = greedyOf(algorithm) === "block-greedy" || (isSpread(objective) && effort === "best");
+  const isAlone = stage.hasCustomConstraint && workersTest;
   const workers = isAlone ? 1 : workersFor("local", options);
   const record = newRecord(jobFile, { executor: "local", stage: "", workers, cache }, opened);
 

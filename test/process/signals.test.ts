@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
-import { workspace } from "../support/cli.ts";
+import { siteFiles, workspace } from "../support/cli.ts";
 import { exampleJob } from "../support/examples.ts";
 import { seeded } from "../support/instances.ts";
 import { range, sum } from "../support/naive.ts";
@@ -103,4 +103,15 @@ describe("a run of some 2,000 rounds", () => {
     expect([outcome(JSON.parse(work.read("out/result.json"))), work.list("out")]).toEqual([whole, FINISHED]);
     expect((await work.blockpick("cancel", "out")).stdout).toBe("Nothing to cancel: the run is done.\n");
   });
+});
+
+test("Ctrl-C stops a local search between its stages, and resume gives the picks of an unbroken run", async () => {
+  const work = workspace(siteFiles({ effort: "best", certify: false, algorithm: { moves: 2.5e7 } }));
+  const whole = await work.run("job.json", "--out", "whole");
+  const run = work.start("run", "job.json", "--out", "out", "--workers", "1");
+  await run.says(/Local search/);
+  run.kill("SIGINT");
+  expect((await run.ended).status).toBe(130);
+  const resumed = await work.json("resume", "out", "--workers", "2");
+  expect([resumed.selected, resumed.search.moves]).toEqual([whole.selected, whole.search.moves]);
 });

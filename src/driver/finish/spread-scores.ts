@@ -75,7 +75,7 @@ export async function spreadScores(
     !state.thinned && picks.length > 0
       ? await measureFigures(
           space,
-          randomSets(constraints, chosen, job.algorithm.seed),
+          randomSets(constraints, chosen, job.algorithm.seed).map((set) => set.toSorted()),
           { gains: false, eachTerm: false, isBaseline: true },
           runner,
         )

@@ -21,13 +21,13 @@ const MAX_ENTRIES = 2 ** 23;
 const [LISTED_PER_PICK, MIN_LISTED_PER_PICK] = [10, 4];
 const MIN_LISTED = 8;
 
-/** The work of a move, counted in entries of a sum of best entries: for any move, and for each entry of its row. */
-const MOVE_WORK = 30;
+/** The work of a move, counted in entries of a sum of best entries: for any move with constraints and without, and for each entry of its row. */
+const [MOVE_WORK, FREE_MOVE_WORK] = [30, 6];
 const ENTRY_WORK: Record<MoveShard["kind"], number> = { best: 1, load: 4, pairs: 0.05 };
 /** Beyond this many entries, a move waits for memory, and takes up to this many times as long. */
 const [CACHED_ENTRIES, MAX_SLOWDOWN] = [2 ** 17, 3];
 /** The default work of all the searches together, the most in one task, and about what a core does in a second. */
-export const DEFAULT_WORK = 4e9;
+export const DEFAULT_WORK = 3e9;
 const [STAGE_WORK, WORK_PER_SECOND] = [2e8, 2e8];
 /** A small job needs no more moves than so many for each exchange of a pick and a row, and so many for the prices to settle. */
 const [MOVES_PER_EXCHANGE, MIN_MOVES] = [500, 400_000];
@@ -110,7 +110,9 @@ export async function planAnnealing(request: Request, runner: TaskRunner): Promi
     );
   const allEntries = sum(byPart.flat().map(({ entries }) => entries));
   const slowdown = Math.min(MAX_SLOWDOWN, Math.max(1, Math.sqrt(allEntries / CACHED_ENTRIES)));
-  const moveWork = slowdown * (MOVE_WORK * models.length + sum(entryWork));
+  const isFree =
+    constraints.limit === null && constraints.list.length + constraints.budgets.length + leastPicks === 0;
+  const moveWork = slowdown * ((isFree ? FREE_MOVE_WORK : MOVE_WORK) * models.length + sum(entryWork));
   const byDefault = defaultMoves(moveWork, rowCount, pickCount);
   const { moves = byDefault } = request;
   // More moves make the searches longer and more numerous, in equal measure.

@@ -27,6 +27,7 @@ import type { SpreadState } from "./state.ts";
 
 /** Under `effort: quick`, each of this many last rounds takes its share of the picks that are left, farthest or not. */
 const HURRIED_ROUNDS = 5;
+const FIRST_BLOCK_ROWS = 64;
 
 export interface SpreadContext extends PassContext {
   job: Job;
@@ -76,9 +77,11 @@ export async function runSpread(held: SpreadState, context: SpreadContext): Prom
 
   const neighbours = shards.length > 0 ? await readNeighbours(shards, minDistance, context) : undefined;
   const isCrowded = neighbours && ((row: number): boolean => neighbours.farthest[row] < minDistance);
-  const size = blockRowsOf(space);
   for (;;) {
     const { farthest } = held;
+    // Before the first pick all rows are equally far, so a block that lacks any of them can give only one pick.
+    const isFirst = farthest.picks.length === 0 && rowCount > blockRowsOf(space) && job.effort !== "quick";
+    const size = isFirst ? FIRST_BLOCK_ROWS : blockRowsOf(space);
     const rows = farthestRows(farthest, size + 1, minDistance, context, isCrowded);
     if (rows.length === 0) break;
     const picks = farthest.picks.subarray(included.length);
@@ -92,7 +95,7 @@ export async function runSpread(held: SpreadState, context: SpreadContext): Prom
       atLeast:
         roundsLeft > HURRIED_ROUNDS ? 0 : (constraints.maxPicks - picks.length) / Math.max(1, roundsLeft),
     };
-    const block = rows.slice(0, size);
+    const block = rows.slice(0, size).sort();
     await round("farthest", block.length, async () => ({
       farthest: await pickAmong(farthest, block, choice, context),
     }));

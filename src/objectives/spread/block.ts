@@ -9,7 +9,7 @@
 import { type Constraints, openFeasible } from "../../constraints/intersection/constraints.ts";
 import { kernels } from "../../kernels/index.ts";
 import { strideOf } from "../../oracles/shards/dense-shard.ts";
-import { rowsWhere, selectFirst } from "../../shared/arrays.ts";
+import { rowsWhere, selectFirst, valuesAt } from "../../shared/arrays.ts";
 import type { Ref } from "../../shared/storage/store.ts";
 import { task } from "../../shared/tasks/task.ts";
 import { type Block, blockAt } from "../../similarity/features/blocks.ts";
@@ -43,6 +43,8 @@ export interface BlockRequest {
 /** `distances` has each new pick's distance from the earlier ones. `isExact` is false if `atLeast` forced a pick. */
 export interface BlockPicks {
   picks: Uint32Array;
+  /** The new picks' features. */
+  block: Ref<Block>;
   distances: Float64Array;
   isExact: boolean;
 }
@@ -109,7 +111,7 @@ export const blockTask = task(
         const at = group[best];
         if (!isOpen(at)) continue;
         isExact &&= beatsOutside(at);
-        picks.push(rows[at]);
+        picks.push(at);
         distances.push(distanceOf(scores[at]));
         added.push(at);
         feasible?.push(rows[at]);
@@ -119,7 +121,12 @@ export const blockTask = task(
       }
       if (next !== undefined) await terms.nearest(blockAt(block, added), scores);
     }
-    return { picks: new Uint32Array(picks), distances: new Float64Array(distances), isExact };
+    return {
+      picks: valuesAt(rows, picks),
+      block: await store.put(blockAt(block, picks)),
+      distances: new Float64Array(distances),
+      isExact,
+    };
   },
   "Picking the farthest rows",
 );

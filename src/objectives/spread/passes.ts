@@ -93,7 +93,7 @@ export async function pickAmong(
   const first = state.picks.length;
   for (const [i, row] of found.picks.entries()) [scores[row], places[row]] = [Infinity, first + i];
 
-  const set = await fetchRows(space, found.picks, runner);
+  const set: RowSet = found.picks.length > 0 ? [{ content: found.block, count: found.picks.length }] : [];
   const starts = space.terms.map((_, i) => sizeOfSet(space.terms.slice(0, i)));
   const sections = await runner.store.putSections(
     space.terms.map(({ count }, i) => scores.subarray(starts[i], starts[i] + count)),

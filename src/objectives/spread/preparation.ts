@@ -4,7 +4,7 @@ import type { Size } from "../../oracles/shards/size.ts";
 import { indexes } from "../../shared/arrays.ts";
 import { formatNumber } from "../../shared/wording.ts";
 import type { FeatureSource } from "../../similarity/build/from-features.ts";
-import { passWaves } from "../../similarity/build/open-space.ts";
+import { openSpace, passWaves } from "../../similarity/build/open-space.ts";
 import { type Data, isWide, rowBytesOf, sizeOf } from "../../similarity/graph.ts";
 import type { SimilaritySpec } from "../../similarity/keys.ts";
 import { findSimilarity } from "../../similarity/metrics/index.ts";
@@ -49,7 +49,13 @@ export const preparation: ShardPreparation<Spec, SimilarityContent, FeatureSourc
   tasks: similarities.tasks,
   readers: similarities.readers,
   readChunk: (table, spec, ...rest) => similarities.readChunk(table, measuredAs(spec), ...rest),
-  openSpaces: similarities.openSpaces,
+
+  async openSpaces(source, size, runner) {
+    // Only a graph stores similarities. Without one, "euclidean" spares the pass that finds their constant.
+    const isPlain = !size.graph && source.spec.similarity === "euclidean-distance";
+    const spec: SimilaritySpec = isPlain ? { ...source.spec, similarity: "euclidean" } : source.spec;
+    return [await openSpace({ ...source, spec }, size, runner)];
+  },
 
   gather(spec, table, inputs) {
     const { minDistance } = spec;

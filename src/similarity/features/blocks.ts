@@ -2,12 +2,12 @@
 
 import type { Floats } from "../../input/numpy/header.ts";
 import { concatVectors, type Vectors, vectorsAt } from "../../kernels/base/vectors.ts";
-import { allRows, concat, valuesAt } from "../../shared/arrays.ts";
+import { concat, valuesAt } from "../../shared/arrays.ts";
 import { blank as blankArray } from "../../shared/codec.ts";
 import type { Ref, Store } from "../../shared/storage/store.ts";
 import type { DataSizes } from "../../shared/tasks/cost.ts";
 import type { Chunk } from "../../table/chunks.ts";
-import { type Box, boxOf } from "../geometry/box.ts";
+import { type Box, boxOfRows } from "../geometry/box.ts";
 import { concatPoints, type Points, pointsAt } from "../geometry/points.ts";
 import { isWide } from "../graph.ts";
 import type { SimilaritySpec } from "../keys.ts";
@@ -125,7 +125,7 @@ export async function storeBlock(
     );
   }
   const single = values instanceof Float32Array || values.every((value) => Math.fround(value) === value);
-  const box = boxOf({ dimensions, coordinates: values }, allRows(count), new Float64Array(2 * dimensions));
+  const box = boxOfRows(values, dimensions);
   const vectors = {
     count,
     dimensions,

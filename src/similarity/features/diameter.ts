@@ -3,12 +3,12 @@
 import type { Vectors } from "../../kernels/base/vectors.ts";
 import { bestAmong, type TopRows } from "../../kernels/top-search.ts";
 
-import { allRows, indexes, sum } from "../../shared/arrays.ts";
+import { indexes, sum } from "../../shared/arrays.ts";
 import { spreadRows } from "../../shared/random.ts";
 import { type Ref, readInOrder } from "../../shared/storage/store.ts";
 import { type TaskWave, wave } from "../../shared/tasks/cost.ts";
 import { type Task, type TaskRunner, task } from "../../shared/tasks/task.ts";
-import { type Box, boxAround, boxOf } from "../geometry/box.ts";
+import { type Box, boxAround, boxOfRows } from "../geometry/box.ts";
 import { largestSquaredDistance } from "../geometry/diameter.ts";
 import {
   type Block,
@@ -91,8 +91,8 @@ export async function boxDiagonal(blocks: Ref<Block>[], runner: TaskRunner): Pro
 }
 
 export const boxTask = task("bounding-box", async (ref: Ref<Block>, { store }): Promise<Box> => {
-  const { count, dimensions, values } = numbersOf(await store.get(ref));
-  return boxOf({ dimensions, coordinates: values }, allRows(count), new Float64Array(2 * dimensions));
+  const { dimensions, values } = numbersOf(await store.get(ref));
+  return boxOfRows(values, dimensions);
 });
 
 export const DIAMETER_TASKS: Task[] = [diameterTask, sweepTask, boxTask];

@@ -23,6 +23,22 @@ export function boxOf(
   return box;
 }
 
+/**
+ * The smallest box around all the rows. It reads them in the order of memory, which for wide rows is several times
+ * quicker than `boxOf`.
+ */
+export function boxOfRows(values: Float32Array | Float64Array, dimensions: number): Box {
+  const box = new Float64Array(2 * dimensions).map((_, side) => (side % 2 === 0 ? Infinity : -Infinity));
+  for (let start = 0; start < values.length; start += dimensions) {
+    for (let at = start, side = 0; side < box.length; at++, side += 2) {
+      const value = values[at];
+      if (value < box[side]) box[side] = value;
+      if (value > box[side + 1]) box[side + 1] = value;
+    }
+  }
+  return box;
+}
+
 /** The smallest box around two boxes. */
 export const boxAround = (a: Box, b: Box): Box =>
   a.map((end, at) => (at % 2 === 0 ? Math.min(end, b[at]) : Math.max(end, b[at])));

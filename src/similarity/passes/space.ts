@@ -1,12 +1,29 @@
 /** The driver's side of passes over all rows: it divides the rows into parts, and fetches the rows to compare them with. */
 
+import { vectorsToStore } from "../../kernels/base/vectors.ts";
 import type { EntryShard } from "../../oracles/shards/row-view.ts";
 import type { Terms as ShardTerms } from "../../oracles/shards/terms.ts";
-import { allRows, evenRange, groupPositions, indexes, rowsFrom, sum } from "../../shared/arrays.ts";
+import {
+  allRows,
+  concat,
+  evenRange,
+  groupPositions,
+  indexes,
+  rowsFrom,
+  sum,
+  valuesAt,
+} from "../../shared/arrays.ts";
 import { getAll, type Ref } from "../../shared/storage/store.ts";
 import { type Task, type TaskRunner, task } from "../../shared/tasks/task.ts";
 import { chunkOf } from "../../table/chunks.ts";
-import { type Block, type Blocks, blockAt, concatBlocks, numbersOf } from "../features/blocks.ts";
+import {
+  type Block,
+  type Blocks,
+  blockAt,
+  concatBlocks,
+  numbersOf,
+  type VectorBlock,
+} from "../features/blocks.ts";
 
 import { type RowRange, readRange, rowRanges } from "../features/row-ranges.ts";
 import type { REFERENCE_KEYS } from "../keys.ts";
@@ -125,25 +142,51 @@ export const fetchRows = async (
   runner: TaskRunner,
 ): Promise<RowSet> => (await fetchSets(space, [rows], runner))[0];
 
-const isSmall = (blocks: readonly Block[]): boolean =>
-  sum(blocks.map((block) => numbersOf(block).values.length)) <= SENT_NUMBERS;
+const isSmall = (like: Block, rowCount: number): boolean =>
+  rowCount * numbersOf(like).dimensions <= SENT_NUMBERS;
+
+/** Some rows of some blocks, in order. Many vectors are copied only once, so such a block is fit only to be stored. */
+function gathered(runs: readonly { block: Block; positions: ArrayLike<number> }[], isSent: boolean): Block {
+  if (isSent || "points" in runs[0].block)
+    return concatBlocks(runs.map(({ block, positions }) => blockAt(block, positions)));
+  return {
+    vectors: vectorsToStore(
+      runs.map(({ block, positions }) => ({ vectors: (block as VectorBlock).vectors, positions })),
+    ),
+    weights: concat(
+      Float64Array,
+      runs.map(({ block, positions }) => valuesAt(block.weights, positions)),
+    ),
+  };
+}
 
 const takeRowsTask = task(
   "take-rows",
-  async ({ block, lists }: { block: Ref<Block>; lists: Uint32Array[] }, { store }) => {
-    const whole = await store.get(block);
-    const blocks = lists.map((positions) => blockAt(whole, positions));
-    return isSmall(blocks) ? Promise.all(blocks.map((some) => store.send(some))) : store.putSections(blocks);
+  async ({ lists, ...input }: { block: Ref<Block>; lists: Uint32Array[] }, { store }) => {
+    const block = await store.get(input.block);
+    const isSent = isSmall(block, sum(lists.map(({ length }) => length)));
+    const blocks = lists.map((positions) => gathered([{ block, positions }], isSent));
+    return isSent ? Promise.all(blocks.map((some) => store.send(some))) : store.putSections(blocks);
   },
 );
 
 /** Joins blocks, and moves each row to its place. */
 const orderRowsTask = task(
   "order-rows",
-  async ({ blocks, places }: { blocks: Ref<Block>[]; places: Uint32Array }, { store }) => {
-    const positions = allRows(places.length).sort((a, b) => places[a] - places[b]);
-    const block = blockAt(concatBlocks(await getAll(store, blocks)), positions);
-    return isSmall([block]) ? store.send(block) : store.put(block);
+  async ({ places, ...input }: { blocks: Ref<Block>[]; places: Uint32Array }, { store }) => {
+    const blocks = await getAll(store, input.blocks);
+    const isSent = isSmall(blocks[0], places.length);
+    // Rows that were asked for in the table's order are in place already.
+    const runs = places.every((place, at) => place === at)
+      ? blocks.map((block) => ({ block, positions: allRows(block.weights.length) }))
+      : [
+          {
+            block: concatBlocks(blocks),
+            positions: allRows(places.length).sort((a, b) => places[a] - places[b]),
+          },
+        ];
+    const block = gathered(runs, isSent);
+    return isSent ? store.send(block) : store.put(block);
   },
 );
 
