@@ -32,7 +32,10 @@ export function measure(jobFile: string, changes: object, ...args: string[]): Ru
   return measureCommand(["run", changed, ...args]);
 }
 
-/** Runs `run` or `select` with these arguments. `cli` may be another build of the command. The results stay only if `keptIn` is given. */
+/**
+ * Runs `run` or `select` with these arguments. `cli` may be another build of the command. The results stay only if
+ * `keptIn` is given.
+ */
 export function measureCommand(args: string[], cli = CLI, keptIn?: string): Run {
   const out = keptIn ?? join(DATA, `out-${process.pid}`);
   const command = ["--import", REPORT_PEAK, cli, ...args, "--out", out];

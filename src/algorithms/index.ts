@@ -75,7 +75,9 @@ export function entrantsOf(
   return type === "amplified" ? [...entrants, type] : entrants;
 }
 
-/** Shares the rounds of `effort: quick` among the runs of greedy. Meeting minimums and comparing the sets take some too. */
+/**
+ * Shares the rounds of `effort: quick` among the runs of greedy. Meeting minimums and comparing the sets take some too.
+ */
 function roundsOfEachRun(job: Job, constraints: Constraints, passes: number): number {
   const [all, runs] = [quickRoundsOf(job.algorithm), entrantsOf(job, constraints).length];
   const each = Math.floor((all - passes - Number(runs > 1)) / runs);

@@ -126,7 +126,10 @@ export const pacedBlocks = (rounds: number): Greedy<PacedState> => ({
   },
 });
 
-/** The rows of a sequence that would complete the picks, with the largest lower bound first. `isFull` says that no row then fits. */
+/**
+ * The rows of a sequence that would complete the picks, with the largest lower bound first. `isFull` says that no row
+ * then fits.
+ */
 function completionOf(
   picks: Uint32Array,
   sequence: Uint32Array,
@@ -154,7 +157,10 @@ function keptCount(completion: Uint32Array, lower: Float64Array, lambda: number,
   );
 }
 
-/** Chooses the next round's rows. The selection can be completed with rows that gain `floor` or more, so it skips the others. */
+/**
+ * Chooses the next round's rows. The selection can be completed with rows that gain `floor` or more, so it skips the
+ * others.
+ */
 function nextRound(
   known: Pick<PacedState, "picks" | "bounds" | "roundsLeft"> & { lower: Float64Array; floor: number },
   { constraints, seed, oracleCost = "low" }: Setting,

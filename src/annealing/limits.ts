@@ -11,7 +11,10 @@ import { sum } from "../shared/arrays.ts";
 
 /** The prices aim to leave some limit broken this often. */
 const BROKEN_SHARE = 0.4;
-/** A broken limit's price rises by this fraction at a time. It stays within a factor of `PRICE_RANGE` of the usual price. */
+/**
+ * A broken limit's price rises by this fraction at a time. It stays within a factor of `PRICE_RANGE` of the usual
+ * price.
+ */
 const [PRICE_RISE, PRICE_RANGE] = [0.02, 1e3];
 
 export interface LimitData {

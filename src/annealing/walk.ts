@@ -21,7 +21,10 @@ export interface Landscape {
 const NEIGHBOUR_SHARE = 0.75;
 /** In each step, how many rows are tried in a pick's place, and without constraints how many are tried alone. */
 const [TRIES, FLIPS] = [6, 128];
-/** A row that came within this many temperatures of being accepted is remembered. Such rows get this share of the random tries. */
+/**
+ * A row that came within this many temperatures of being accepted is remembered. Such rows get this share of the random
+ * tries.
+ */
 const [NEAR_MISS, NEAR_MISS_SHARE] = [6, 0.4];
 const NOBODY = -1;
 
@@ -165,7 +168,9 @@ export class Walk {
     this.noteChange(pick);
   }
 
-  /** The row's gain if the move that adds it is accepted, and otherwise NaN. `loss` and `price` are for the lifted pick. */
+  /**
+   * The row's gain if the move that adds it is accepted, and otherwise NaN. `loss` and `price` are for the lifted pick.
+   */
   private worthOf(row: number, loss: number, price: number, temperature: number): number {
     const { limits } = this;
     this.moves++;

@@ -1,4 +1,7 @@
-/** The objectives that `select` offers: those that need no key beyond the columns. --help loads this file, so it imports nothing. */
+/**
+ * The objectives that `select` offers: those that need no key beyond the columns. --help loads this file, so it imports
+ * nothing.
+ */
 
 /** The flags that only some objectives take, by their names among the command's options. */
 export const OBJECTIVE_FLAGS = [

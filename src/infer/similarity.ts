@@ -46,11 +46,17 @@ const onGlobe = ([latitude, longitude]: number[]): number[] =>
 
 interface Circumstances {
   picks: number;
-  /** Whether all the numbers are of one kind, as pixels are. They are then not standardised, because a column that varies little should count for little. */
+  /**
+   * Whether all the numbers are of one kind, as pixels are. They are then not standardised, because a column that
+   * varies little should count for little.
+   */
   alike: boolean;
   isGeo?: boolean;
   asked: Chosen;
-  /** What the objective needs: only distances, each row's nearest pick, or a sum of similarities, in which far rows must count for little. */
+  /**
+   * What the objective needs: only distances, each row's nearest pick, or a sum of similarities, in which far rows must
+   * count for little.
+   */
   use: "distance" | "nearest" | "sum";
   /** Whether the user gave a distance, which is in the columns' own units. */
   keepsUnits: boolean;

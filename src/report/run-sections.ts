@@ -23,6 +23,7 @@ import {
   describeWithin,
   describeWorkers,
   isMostlyConstant,
+  percentOf,
 } from "./summary.ts";
 
 export function runReport(run: RunData, name: string): Markup {
@@ -43,7 +44,7 @@ function headline({ result, details }: RunData, name: string): Markup {
   const percent = certifiedPercent(result);
   const facts = [
     ["Similarities", result.graph && !result.spread && describeGraph(result.graph)],
-    ["Covered", fit && describeWithin(fit)],
+
     ["Parts", describeParts(result)],
     ["Spent", describeBudgets(result)],
     ["Local search", describeSearch(result)],
@@ -58,6 +59,7 @@ function headline({ result, details }: RunData, name: string): Markup {
           ],
         ]
       : []),
+    ...(fit?.within ? [["Covered", percentOf(fit.within.share), describeWithin(fit)]] : []),
     ...(fit ? fitTiles(fit) : []),
     ...(isMostlyConstant(result)
       ? []
@@ -73,7 +75,7 @@ function headline({ result, details }: RunData, name: string): Markup {
       : [
           [
             "Of the best possible",
-            `≥ ${percent}`,
+            result.optimal ? "100%" : `≥ ${percent}`,
             result.optimal ? "The selection is optimal" : `The value is ${describeBound(result)}`,
           ],
         ]),

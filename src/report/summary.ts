@@ -93,7 +93,7 @@ const describeRandomFit = (fit: Fit): string =>
 export const isMostlyConstant = ({ fit }: Result): boolean => fit?.constant !== undefined;
 
 /** Formats a fraction as a percentage. It rounds down, because rounding up would claim more than is proven. */
-const percentOf = (fraction: number): string => `${Math.floor(fraction * 1000 + 1e-6) / 10}%`;
+export const percentOf = (fraction: number): string => `${Math.floor(fraction * 1000 + 1e-6) / 10}%`;
 
 /** The selection's value as a percentage of the upper bound, or null if there is no bound or the percentage says nothing. */
 export function certifiedPercent(result: Result): string | null {

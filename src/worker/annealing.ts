@@ -11,10 +11,13 @@ import type { Constraints } from "../constraints/intersection/constraints.ts";
 import { allowedAlone } from "../constraints/intersection/layers.ts";
 import { aggregationOf, type OracleSettings } from "../objectives/index.ts";
 import type { Aggregation, Shard } from "../oracles/base/aggregation.ts";
-import type { MoveShard } from "../oracles/base/move-shard.ts";
+import type { MoveRequest, MoveShard } from "../oracles/base/move-shard.ts";
 import { rowsWhere, sum } from "../shared/arrays.ts";
 import { getAll, type Ref } from "../shared/storage/store.ts";
 import { type Task, task, type WorkerContext } from "../shared/tasks/task.ts";
+
+/** Which entries of a sum of best entries a search holds. */
+export type Kept = Omit<MoveRequest, "picks">;
 
 /** A converted shard. `entries` counts its entries, and `pickEntries` those that belong to the picks. */
 export interface Converted {
@@ -29,12 +32,12 @@ export interface Converted {
 export const convertTask = task(
   "convert-for-moves",
   async (
-    input: { shard: Ref<Shard>; objective: OracleSettings; picks: Ref<Uint32Array>; listed: number },
+    input: { shard: Ref<Shard>; objective: OracleSettings; picks: Ref<Uint32Array>; kept: Kept },
     { store },
   ): Promise<Converted> => {
     const [shard, picks] = await Promise.all([store.get(input.shard), store.get(input.picks)]);
     const moves = aggregationOf(input.objective, shard).moves as NonNullable<Aggregation["moves"]>;
-    const converted = moves.of(shard, { picks, listed: input.listed });
+    const converted = moves.of(shard, { ...input.kept, picks });
     const rows = converted.kind === "pairs" ? converted.ends : converted.byTerm.indexes;
     const isPicked = new Set(picks);
     return {

@@ -5,6 +5,7 @@ import { loadModel } from "../../src/annealing/models/load-model.ts";
 import { ModelSum } from "../../src/annealing/models/model.ts";
 import { pairModel } from "../../src/annealing/models/pair-model.ts";
 import { canAnneal, planAnnealing } from "../../src/driver/search/annealing.ts";
+import { bestMoves } from "../../src/oracles/best/moves.ts";
 import { getAll } from "../../src/shared/storage/store.ts";
 import { measurer, tableOf } from "../support/all-pairs.ts";
 import { siteFiles, workspace } from "../support/cli.ts";
@@ -171,4 +172,25 @@ test.each([
 ])("%j is refused", async (keys, message) => {
   const { status, stderr } = await workspace(siteFiles(keys)).blockpick("run", "job.json");
   expect([status, stderr]).toEqual([2, expect.stringContaining(message)]);
+});
+
+test("lists that are cut, or drawn from a sample of the rows, keep the picks' value and overrate no set", async () => {
+  for (const [kind, kept] of [
+    ["dense cosine", { listed: 2, share: 1 }],
+    ["weighted coverage", { listed: 30, share: 0.5 }],
+  ]) {
+    const instance = { ...randomInstance(kind, 1, 30), constraints: [] };
+    const { shards, executor } = await load(instance, 1);
+    const picks = Uint32Array.of(3, 11, 20);
+    const open = bestModel([bestMoves(await executor.store.get(shards[0]), { ...kept, picks })], 1, 30);
+    const modelled = (set) => {
+      const model = open();
+      return sum(set.map((row) => [model.gain(row), model.add(row)][0]));
+    };
+    const f = objectiveOf(instance);
+    const errors = range(30).map(
+      (row) => f([3, 11, row]) - f([...picks]) - modelled([3, 11, row]) + modelled([...picks]),
+    );
+    expect([Math.min(...errors) > -1e-9, Math.max(...errors) > 1e-6], kind).toEqual([true, true]);
+  }
 });

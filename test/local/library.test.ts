@@ -189,12 +189,20 @@ test.each([
   expect([error instanceof InputError, error.message]).toEqual([true, expect.stringContaining(message)]);
 });
 
-test.each(["spread", "facility-location"])("%s at effort best keeps a custom constraint, on any threads", async (type) => {
-  const job = {
-    objective: { type, vectors: VECTORS.slice(0, 30), similarity: "cosine" },
-    constraints: [{ type: "custom", independent: (ids) => new Set(ids.map((id) => id % 4)).size === ids.length }],
-    effort: "best",
-  };
-  const { indexes, spread } = await select(job, { workers: 2 });
-  expect([indexes.map((row) => row % 4).sort(), Boolean(spread)]).toEqual([[0, 1, 2, 3], type === "spread"]);
-});
+test.each(["spread", "facility-location"])(
+  "%s at effort best keeps a custom constraint, on any threads",
+  async (type) => {
+    const job = {
+      objective: { type, vectors: VECTORS.slice(0, 30), similarity: "cosine" },
+      constraints: [
+        { type: "custom", independent: (ids) => new Set(ids.map((id) => id % 4)).size === ids.length },
+      ],
+      effort: "best",
+    };
+    const { indexes, spread } = await select(job, { workers: 2 });
+    expect([indexes.map((row) => row % 4).sort(), Boolean(spread)]).toEqual([
+      [0, 1, 2, 3],
+      type === "spread",
+    ]);
+  },
+);

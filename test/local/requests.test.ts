@@ -78,7 +78,10 @@ test("fill adds rows that add nothing, after the others, and the summary suggest
 
 test.each(range(sweep(72, 18)))("seed %i: after fill, no other row fits", async (seed) => {
   const instance = feasibleInstance(["coverage", "cut", "signed score"][seed % 3], seed, 9);
-  const { picks } = await runWhole(instance, { fill: true });
+  const { picks } = await runWhole(instance, {
+    fill: true,
+    ...(seed % 2 && { effort: "best", certify: false }),
+  });
   expect(isFeasible(instance, picks)).toBe(true);
   expect(range(9).filter((row) => !picks.includes(row) && isFeasible(instance, [...picks, row]))).toEqual([]);
 });

@@ -6,7 +6,10 @@ import { feasibleSets } from "./naive-constraints.ts";
 
 const GENERATORS = Object.values(CONSTRAINTS).map(([, constraintsOf]) => constraintsOf);
 
-/** An instance that has a feasible set, under the kind of constraint that the seed chooses, and perhaps budgets and lists. */
+/**
+ * An instance that has a feasible set, under the kind of constraint that the seed chooses, and perhaps budgets and
+ * lists.
+ */
 export function feasibleInstance(objective, seed, size) {
   for (let tries = 0; ; tries++) {
     const own = seed + 1000 * tries;

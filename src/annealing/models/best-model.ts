@@ -17,7 +17,10 @@ export function bestModel(shards: readonly BestMoves[], weight: number, rowCount
 /** A sum of best entries. Each term knows its best two picks, so lifting one needs no search. */
 class BestModel implements Model {
   private readonly isPicked: Uint8Array;
-  /** For each term, the entries of its best two picks, and those picks. `level` is its best entry without the lifted pick. */
+  /**
+   * For each term, the entries of its best two picks, and those picks. `level` is its best entry without the lifted
+   * pick.
+   */
   private readonly level: Float64Array;
   private readonly best: Float64Array;
   private readonly second: Float64Array;

@@ -30,7 +30,10 @@ export function pairModel(shards: readonly PairMoves[], weight: number, rowCount
   return () => new PairModel(links, own.slice());
 }
 
-/** A sum over rows and pairs of rows. It keeps every row's gain up to date, so only a move that is made reads all a row's links. */
+/**
+ * A sum over rows and pairs of rows. It keeps every row's gain up to date, so only a move that is made reads all a
+ * row's links.
+ */
 class PairModel implements Model {
   private lifted = NOBODY;
 

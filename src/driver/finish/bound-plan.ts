@@ -11,7 +11,10 @@ import type { Space } from "../../similarity/passes/space.ts";
 import { isSearchOnly, type PreparedPart } from "../rounds/prepared-parts.ts";
 
 const DEFAULT_STEPS = 100;
-/** To prove its picks optimal, a small job with `effort: best` takes up to this many steps, which read so many entries in all. */
+/**
+ * To prove its picks optimal, a small job with `effort: best` takes up to this many steps, which read so many entries
+ * in all.
+ */
 const [MAX_PROOF_STEPS, PROOF_ENTRIES] = [500, 2 ** 27];
 /**
  * What `certify: true` spends on passes over all pairs, in seconds of one core by the cost model: on a first bound, and on

@@ -1,4 +1,7 @@
-/** Works out which rows each pick represents, for facility location and spread. In a mixture, the first such part is used. */
+/**
+ * Works out which rows each pick represents, for facility location and spread. In a mixture, the first such part is
+ * used.
+ */
 
 import { fetchIds } from "../../input/read-table.ts";
 import type { Problem } from "../../job/problem.ts";
@@ -19,7 +22,9 @@ export interface Representatives {
   ids: string[] | null;
   /** The position of the row's pick in the selection, or NONE. */
   places: Uint32Array;
-  /** Spread has only distances. Facility location has them if its similarity is a constant less one, or under a radius. */
+  /**
+   * Spread has only distances. Facility location has them if its similarity is a constant less one, or under a radius.
+   */
   similarities?: Float64Array;
   distances?: Float64Array;
 }

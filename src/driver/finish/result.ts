@@ -39,7 +39,9 @@ export interface Result extends Spent {
   upperBound: number | null;
   /** Set if the value meets the upper bound, apart from rounding. */
   optimal?: true;
-  /** The local search of `effort: best`. `rounds` and `queries` do not include it. `gain` is what it added to the value. */
+  /**
+   * The local search of `effort: best`. `rounds` and `queries` do not include it. `gain` is what it added to the value.
+   */
   search?: { method: "annealing" | "exchanges"; moves: number; gain: number; time: number; dollars: number };
   /** What computing the upper bound took. `rounds` and `queries` do not include it. */
   bounding?: { rounds: number; queries: number; time: number; dollars: number; assumes?: string };

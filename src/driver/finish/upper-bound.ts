@@ -34,6 +34,7 @@ const [CLOSE_ENOUGH, CLOSE_TO_CONSTANT] = [1e-4, 1e-9];
  * after each better bound, and halves whenever PATIENCE steps in a row find none.
  */
 const [MIN_STEP_SIZE, FIRST_STEP_SIZE, MAX_STEP_SIZE] = [2 ** -10, 0.5, 8];
+
 const GROWTH = 1.1;
 const PATIENCE = 4;
 /**
@@ -52,7 +53,10 @@ export function upperBoundOf({ value, least, margin }: BoundState, isWhole: bool
 const meetsBound = (value: number, upperBound: number | null, bounding?: BoundState): boolean =>
   upperBound !== null && bounding !== undefined && upperBound <= value * (1 + 2 * bounding.margin);
 
-/** If most of the value is a constant, that rounding could hide a real gap. So the bound on the mean distance must be met too. */
+/**
+ * If most of the value is a constant, that rounding could hide a real gap. So the bound on the mean distance must be
+ * met too.
+ */
 export const isOptimal = (
   value: number,
   upperBound: number | null,

@@ -12,7 +12,13 @@ import { draws } from "../../shared/random.ts";
 import type { Ref } from "../../shared/storage/store.ts";
 import type { Wave } from "../../shared/tasks/cost.ts";
 import type { TaskRunner } from "../../shared/tasks/task.ts";
-import { annealTask, type Converted, convertTask, type LandscapeRefs } from "../../worker/annealing.ts";
+import {
+  annealTask,
+  type Converted,
+  convertTask,
+  type Kept,
+  type LandscapeRefs,
+} from "../../worker/annealing.ts";
 import type { PreparedPart } from "../rounds/prepared-parts.ts";
 
 /** The most entries that a search holds for one part of the objective. Each takes 24 bytes, or twice that for a pair. */
@@ -21,7 +27,10 @@ const MAX_ENTRIES = 2 ** 23;
 const [LISTED_PER_PICK, MIN_LISTED_PER_PICK] = [10, 4];
 const MIN_LISTED = 8;
 
-/** The work of a move, counted in entries of a sum of best entries: for any move with constraints and without, and for each entry of its row. */
+/**
+ * The work of a move, counted in entries of a sum of best entries: for any move with constraints and without, and for
+ * each entry of its row.
+ */
 const [MOVE_WORK, FREE_MOVE_WORK] = [30, 6];
 const ENTRY_WORK: Record<MoveShard["kind"], number> = { best: 1, load: 4, pairs: 0.05 };
 /** Beyond this many entries, a move waits for memory, and takes up to this many times as long. */
@@ -29,9 +38,15 @@ const [CACHED_ENTRIES, MAX_SLOWDOWN] = [2 ** 17, 3];
 /** The default work of all the searches together, the most in one task, and about what a core does in a second. */
 export const DEFAULT_WORK = 3e9;
 const [STAGE_WORK, WORK_PER_SECOND] = [2e8, 2e8];
-/** A small job needs no more moves than so many for each exchange of a pick and a row, and so many for the prices to settle. */
+/**
+ * A small job needs no more moves than so many for each exchange of a pick and a row, and so many for the prices to
+ * settle.
+ */
 const [MOVES_PER_EXCHANGE, MIN_MOVES] = [500, 400_000];
-/** Each search's first temperature, as a multiple of the usual one. A large job has few moves for each pick, and gains most in a cool search. */
+/**
+ * Each search's first temperature, as a multiple of the usual one. A large job has few moves for each pick, and gains
+ * most in a cool search.
+ */
 const HEATS = [1, 0.5, 0.25, 0.1];
 const MAX_SEARCHES = 64;
 
@@ -47,28 +62,30 @@ export interface AnnealingPlan {
 const defaultMoves = (moveWork: number, rowCount: number, picks: number): number =>
   Math.min(DEFAULT_WORK / moveWork, MIN_MOVES + MOVES_PER_EXCHANGE * rowCount * picks);
 
-/** How many rows each term of a part lists, or 0 if the part cannot be annealed. */
-function listedFor({ objective, size, rowCount }: PreparedPart, picks: number): number {
+/** Which of a part's entries a search holds, or null if the part cannot be annealed. */
+function keptOf({ objective, size, rowCount }: PreparedPart, picks: number): Kept | null {
   const moves = !isCustom(objective) && aggregationOf(objective, { kind: "" }).moves;
-  if (!moves) return 0;
+  if (!moves) return null;
   const { entryCount, graph } = size;
-  const isDense = graph?.kind === "dense" || graph?.kind === "sampled";
-  if (moves.kind !== "best" || !isDense)
-    return entryCount <= MAX_ENTRIES ? rowCount : moves.kind === "best" ? shortLists(size) : 0;
+  const room = MAX_ENTRIES / entryCount;
   const perPick = rowCount / Math.max(1, picks);
-  const listed = Math.min(MAX_ENTRIES / (entryCount / rowCount), LISTED_PER_PICK * perPick + MIN_LISTED);
-  return listed >= Math.min(rowCount, MIN_LISTED_PER_PICK * perPick) ? Math.ceil(listed) : 0;
-}
-
-/** A neighbour graph that is too large can be cut to each term's nearest rows. */
-function shortLists({ entryCount, graph }: PreparedPart["size"]): number {
-  const listed = Math.floor(((graph?.neighbors ?? 0) * MAX_ENTRIES) / entryCount);
-  return listed >= MIN_LISTED ? listed : 0;
+  if (moves.kind === "best" && (graph?.kind === "dense" || graph?.kind === "sampled")) {
+    const listed = Math.min(room * rowCount, LISTED_PER_PICK * perPick + MIN_LISTED);
+    return listed >= Math.min(rowCount, MIN_LISTED_PER_PICK * perPick)
+      ? { listed: Math.ceil(listed), share: 1 }
+      : null;
+  }
+  if (room >= 1) return { listed: rowCount, share: 1 };
+  if (moves.kind !== "best") return null;
+  // A neighbour graph is cut to each term's nearest rows. Other entries come from a sample of the rows.
+  const listed = Math.floor(room * (graph?.neighbors ?? 0));
+  if (listed >= MIN_LISTED) return { listed, share: 1 };
+  return room * perPick >= MIN_LISTED_PER_PICK ? { listed: rowCount, share: room } : null;
 }
 
 /** A user's own matroid is too slow to ask about every move. */
 export const canAnneal = (parts: readonly PreparedPart[], { list }: Constraints, picks: number): boolean =>
-  list.every(({ type }) => type !== "module") && parts.every((part) => listedFor(part, picks) > 0);
+  list.every(({ type }) => type !== "module") && parts.every((part) => keptOf(part, picks));
 
 interface Request {
   parts: readonly PreparedPart[];
@@ -85,7 +102,7 @@ export async function planAnnealing(request: Request, runner: TaskRunner): Promi
   const picks = await runner.store.put(all);
   const byPart: Converted[][] = [];
   for (const part of parts) {
-    const settings = { objective: oracleSettingsOf(part.objective), listed: listedFor(part, all.length) };
+    const settings = { objective: oracleSettingsOf(part.objective), kept: keptOf(part, all.length) as Kept };
     byPart.push(
       await runner.each(
         convertTask,

@@ -6,12 +6,13 @@ import {
   keepFeasible,
   withoutBudgets,
 } from "../../constraints/intersection/constraints.ts";
+import { feasibleLayers } from "../../constraints/intersection/layers.ts";
 import { shortfallsOf } from "../../constraints/intersection/minimums.ts";
 import type { Problem } from "../../job/problem.ts";
 import type { Job } from "../../job/schema.ts";
 import { greedyOrder } from "../../objectives/facility-location/exchange/order.ts";
 import { definitionOf, isCustom, traitsOf } from "../../objectives/index.ts";
-import { concat, sum } from "../../shared/arrays.ts";
+import { allRows, concat, sum } from "../../shared/arrays.ts";
 import type { TaskRunner } from "../../shared/tasks/task.ts";
 import { termsAfter } from "../../similarity/passes/space.ts";
 import { tidyTask } from "../../worker/annealing.ts";
@@ -28,7 +29,10 @@ import type { SearchState } from "./state.ts";
 
 /** A new set must be worth more by this fraction. Less could be rounding. */
 const ROUNDING = 1e-12;
-/** By default, plain exchanges have the moves for this many sweeps over all picks and all rows, if that is not too much work. */
+/**
+ * By default, plain exchanges have the moves for this many sweeps over all picks and all rows, if that is not too much
+ * work.
+ */
 const SWEEPS = 10;
 /** The work of a gain through the oracle, in the units of `DEFAULT_WORK`: for any gain, and for each of its entries. */
 const [GAIN_WORK, ENTRY_WORK] = [100, 4];
@@ -56,7 +60,10 @@ interface Context {
   prepared: { annealing?: AnnealingPlan };
 }
 
-/** Leaves its progress in `held.search`. When it returns, that has the picks, which are never worth less than those given. */
+/**
+ * Leaves its progress in `held.search`. When it returns, that has the picks, which are never worth less than those
+ * given.
+ */
 export async function runLocalSearch(
   start: Start,
   held: { search?: SearchState },
@@ -79,7 +86,8 @@ export async function runLocalSearch(
     context,
   );
 
-  const found = await polish({ ...start, picks: state.found }, state, context);
+  const polished = await polish({ ...start, picks: state.found }, state, context);
+  const found = start.job.fill ? refilled(polished, start) : polished;
   const worthOf = async (some: Uint32Array): Promise<number> =>
     (await trueGains(concat(Uint32Array, [constraints.included, some]), context.batchOracle, context.runner))
       .value;
@@ -94,6 +102,12 @@ export async function runLocalSearch(
     isBetter ? after - before : 0,
     constraints.included.length + held.search.picks.length,
   );
+}
+
+/** The new picks may leave room, as under a budget. It goes first to the earlier picks. */
+function refilled(found: Uint32Array, { constraints, picks }: Start): Uint32Array {
+  const order = concat(Uint32Array, [picks, allRows(constraints.rowCount)]);
+  return concat(Uint32Array, [found, [...feasibleLayers(constraints, order, 1, found)]]);
 }
 
 async function anneal(start: Start, state: SearchState, context: Context): Promise<Uint32Array> {

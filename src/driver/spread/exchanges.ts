@@ -1,4 +1,7 @@
-/** `effort: best` for the objective `spread`: searches for exchanges in a pool of rows, and checks the best set on all rows. */
+/**
+ * `effort: best` for the objective `spread`: searches for exchanges in a pool of rows, and checks the best set on all
+ * rows.
+ */
 
 import { STREAMS, seedFor } from "../../algorithms/chain.ts";
 import { shortfallsOf } from "../../constraints/intersection/minimums.ts";
@@ -17,7 +20,10 @@ import type { SpreadState } from "./state.ts";
 /** A search compares all the pairs of its pool. At most half of the pool may be picks. */
 const MAX_POOL = 4096;
 const MIN_SEARCHES = 4;
-/** A move is one row that is tried. By default there are this many, or this many steps for each exchange of a pick and a row. */
+/**
+ * A move is one row that is tried. By default there are this many, or this many steps for each exchange of a pick and a
+ * row.
+ */
 const [DEFAULT_MOVES, STEPS_PER_EXCHANGE] = [1e8, 20];
 
 export async function exchangeSpread(held: SpreadState, context: SpreadContext): Promise<void> {

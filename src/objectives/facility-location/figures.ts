@@ -174,8 +174,10 @@ function sumsOf({ data: { weights, owned }, scale }: Terms, scores: Float64Array
   return { total, within, weight, rows, worst: rows > 0 ? { score: lowest, shown: shown(lowest) } : null };
 }
 
-/** Goes through the picks in order. A term belongs to the first pick that gives it its final value. Under a radius,
- * where many do, it belongs to the nearest. */
+/**
+ * Goes through the picks in order. A term belongs to the first pick that gives it its final value. Under a radius, where
+ * many do, it belongs to the nearest.
+ */
 async function alongPicks(
   terms: Terms,
   set: RowSet,

@@ -23,7 +23,10 @@ export interface Neighbours {
   farthest: Float64Array;
 }
 
-/** Picks with the distances of all rows. `places` has the pick that was found for each row, which may not be its nearest. */
+/**
+ * Picks with the distances of all rows. `places` has the pick that was found for each row, which may not be its
+ * nearest.
+ */
 export type Thinned = Pick<Farthest, "picks" | "gaps" | "places"> & { distances: Float64Array };
 
 type Shards = readonly Ref<SparseShard>[];

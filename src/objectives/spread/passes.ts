@@ -1,4 +1,7 @@
-/** The rounds of spread. Each picks within a block of the farthest rows, and then measures every row against the new picks. */
+/**
+ * The rounds of spread. Each picks within a block of the farthest rows, and then measures every row against the new
+ * picks.
+ */
 
 import { type Constraints, openFeasible } from "../../constraints/intersection/constraints.ts";
 import type { Nearest } from "../../kernels/base/interface.ts";
@@ -18,7 +21,10 @@ export interface Farthest {
   /** The picks, with the included rows first, and each one's distance from those before it. */
   picks: Uint32Array;
   gaps: Float64Array;
-  /** For each row, the score of its nearest pick and that pick's place. A pick, and a row of zeros under cosine, has Infinity. */
+  /**
+   * For each row, the score of its nearest pick and that pick's place. A pick, and a row of zeros under cosine, has
+   * Infinity.
+   */
   scores: Float64Array;
   places: Uint32Array;
   /** Whether every pick that was chosen was the farthest allowed row. */

@@ -1,4 +1,7 @@
-/** Spread needs only its rows, for passes. To remove the near-duplicates of many wide rows, it also builds a neighbour graph. */
+/**
+ * Spread needs only its rows, for passes. To remove the near-duplicates of many wide rows, it also builds a neighbour
+ * graph.
+ */
 
 import type { Size } from "../../oracles/shards/size.ts";
 import { indexes } from "../../shared/arrays.ts";
@@ -19,7 +22,10 @@ import type { Spec } from "./schema.ts";
 /** If comparing every row with every pick could take more products than this, near-duplicates are sought on a graph. */
 const MAX_EXACT_PRODUCTS = 2 ** 40;
 const NEIGHBOURS = 16;
-/** With a `minDistance`, cosines take 16 bits only for this many rows, and for a distance that is far above their rounding. */
+/**
+ * With a `minDistance`, cosines take 16 bits only for this many rows, and for a distance that is far above their
+ * rounding.
+ */
 const [SHORT_FROM_ROWS, SHORT_FROM_DISTANCE] = [200_000, 1e-3];
 /** About how many picks one pass measures, and how many rounds a run takes besides one for so many picks. */
 const [PICKS_PER_PASS, FIRST_ROUNDS] = [1024, 10];

@@ -32,7 +32,10 @@ export interface Aggregation<Data extends Shard = Shard> {
    * - `tangent`: by a bound that the aggregation works out at the picks.
    */
   bound: "dual" | "modular" | "singletons" | { tangent(shard: Data, picks: Uint32Array): Tangent };
-  /** How to convert the shard for annealing, if a move can be scored cheaply. Without it, `effort: best` makes plain exchanges. */
+  /**
+   * How to convert the shard for annealing, if a move can be scored cheaply. Without it, `effort: best` makes plain
+   * exchanges.
+   */
   moves?: { kind: MoveShard["kind"]; of(shard: Data, request: MoveRequest): MoveShard };
 }
 

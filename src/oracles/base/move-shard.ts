@@ -24,7 +24,10 @@ export interface LoadMoves {
   caps: Float64Array;
 }
 
-/** Each row adds its own value. A link, whose two rows are next to each other in `ends`, takes off its cost if both are picked. */
+/**
+ * Each row adds its own value. A link, whose two rows are next to each other in `ends`, takes off its cost if both are
+ * picked.
+ */
 export interface PairMoves {
   kind: "pairs";
   own: { rows: Uint32Array; values: Float64Array };
@@ -39,4 +42,6 @@ export interface MoveRequest {
   picks: Uint32Array;
   /** How many of its best rows a term of best entries lists. */
   listed: number;
+  /** The fraction of the rows that such terms list at all, drawn at random. */
+  share: number;
 }

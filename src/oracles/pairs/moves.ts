@@ -4,7 +4,9 @@ import { entriesByTerm } from "../shards/by-term.ts";
 import { type EntryShard, RowView } from "../shards/row-view.ts";
 import type { PairWeights } from "./pair-weights.ts";
 
-/** With `isEdges`, a term is an edge, with an entry for each end. Otherwise each entry links its row to its term's row. */
+/**
+ * With `isEdges`, a term is an edge, with an entry for each end. Otherwise each entry links its row to its term's row.
+ */
 export function pairMoves(shard: EntryShard, isEdges: boolean, weights: PairWeights): PairMoves {
   const { reward, penalty, self } = weights;
   const { unit, rowCount } = new RowView(shard);
