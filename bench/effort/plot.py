@@ -11,7 +11,8 @@ def plot(request: Request) -> Request:
     figure = Figure(figsize=(7, 4), layout="constrained")
     axes = figure.subplots()
     for label, points in request["lines"].items():
-        axes.plot([rounds for rounds, _ in points], [100 * share for _, share in points], "o-", label=label, markersize=4)
+        counts, shares = zip(*points, strict=True)
+        axes.plot(counts, [100 * share for share in shares], "o-", label=label, markersize=4)
     for label, (rounds, share) in request["marks"].items():
         axes.plot(rounds, 100 * share, "kx", label=label)
     axes.set(xlabel="rounds", ylabel="% of greedy's value", xlim=(0, None), ylim=(94, 100.5))

@@ -59,7 +59,7 @@ def write_duplicates(request: Request) -> Request:
 
 
 def check_duplicates(request: Request) -> Request:
-    """Finds the largest cosine distance from a row to its representative, and counts the sampled picks too near another."""
+    """Finds the largest cosine distance from a row to its pick, and counts the sampled picks too near another."""
     rows = np.load(request["path"], "r")
     with open(request["representatives"]) as file:
         chosen = np.array([line["representative"] for line in csv.DictReader(file)], int)

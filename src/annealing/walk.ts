@@ -101,7 +101,7 @@ export class Walk {
   step(temperature: number, afterMove: () => void): void {
     const { picks, random, limits, matroids } = this;
     const { allowed } = this.landscape;
-    if (picks.length > 0) this.tryReplacing(picks[random.below(picks.length)], TRIES, temperature);
+    if (picks.length > 0) this.tryReplacing(picks[random.below(picks.length)], temperature);
     afterMove();
     this.tryAdding(this.anyRow(), temperature);
     afterMove();
@@ -128,9 +128,9 @@ export class Walk {
   }
 
   /** Tries to remove a pick, and then to put each of a few rows in its place. */
-  private tryReplacing(pick: number, rowCount: number, temperature: number): void {
+  private tryReplacing(pick: number, temperature: number): void {
     const { model, limits, random, matroids } = this;
-    let tries = rowCount;
+    let tries = TRIES;
     // Taking a pick out of a matroid costs as much as many tries, so it gets that many.
     if (matroids) tries += this.popFromMatroids(pick, matroids);
     const loss = model.lift(pick);

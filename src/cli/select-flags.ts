@@ -27,12 +27,13 @@ export function checkFlags(options: SelectOptions): void {
   if (stratify && picks === undefined)
     throw new InputError("--stratify divides the picks of -k, so it needs -k.");
   const objective = objectiveAsked(options);
+  // Release 98a22eb accepted these two beside --items, where they have no effect.
+  const given =
+    options.items && !options.objective ? { ...options, scale: undefined, neighbors: undefined } : options;
   const stray =
-    objective && OBJECTIVE_FLAGS.find((flag) => options[flag] !== undefined && !takesFlag(objective, flag));
+    objective && OBJECTIVE_FLAGS.find((flag) => given[flag] !== undefined && !takesFlag(objective, flag));
   if (stray) {
-    const cause = options.objective
-      ? ""
-      : `, which ${options.items ? "--items" : minDistance ? "--min-distance" : "the other flags"} selects by`;
+    const cause = options.objective ? "" : ", which another of the flags implies";
     throw new InputError(`${flagOf(stray)} does not apply to the objective ${objective}${cause}.`);
   }
   if (options.vectors && options.features) throw new InputError("--vectors takes the place of --features.");

@@ -70,17 +70,15 @@ test("the local search is billed apart, stops at --max-cost, and resumes to the 
   const work = workspace(
     siteFiles({ effort: "best", certify: false, algorithm: { epsilon: 0.6, moves: 2e7 } }),
   );
-  const whole = await work.run("job.json", ...stack.on("step-functions"));
+  const inSteps = await work.run("job.json", ...stack.on("step-functions"));
+  const whole = await work.run("job.json", ...stack.on("lambda"));
+  expect(found(inSteps)).toEqual(found(whole));
   const lines = work.log().filter(({ kind }) => kind === "search");
   expect(lines.length).toBeGreaterThan(2);
   expect(whole.search.dollars).toBe(sum(lines.map(({ cost }) => cost.dollars)));
 
-  const cap = await work.run(
-    "job.json",
-    ...stack.on("lambda"),
-    "--max-cost",
-    String(0.9 * whole.search.dollars),
-  );
+  const halfway = whole.cost.dollars - whole.search.dollars / 2;
+  const cap = await work.run("job.json", ...stack.on("lambda"), "--max-cost", String(halfway));
   expect([cap.partial, cap.rounds, cap.search.moves < whole.search.moves]).toEqual([
     true,
     whole.rounds,
