@@ -3,30 +3,24 @@
  * random, so that the added rows are a fair sample of those that are left.
  */
 
-import { openFeasible } from "../constraints/intersection/constraints.ts";
-import { feasibleLayers } from "../constraints/intersection/layers.ts";
-import { highestFirst, rowsWhere } from "../shared/arrays.ts";
+import { allowedRows, feasibleLayers } from "../constraints/intersection/layers.ts";
+import { highestFirst } from "../shared/arrays.ts";
 import { draws } from "../shared/random.ts";
-import type { Algorithm, Setting, State } from "./algorithm.ts";
+import type { Algorithm } from "./algorithm.ts";
 import { STREAMS, seedFor } from "./chain.ts";
 import { appended } from "./rows.ts";
-
-function openRows({ picks }: State, { constraints }: Setting): Uint32Array {
-  const feasible = openFeasible(constraints, picks);
-  return rowsWhere(constraints.rowCount, (row) => feasible.measure(row) === 0);
-}
 
 export const filling = (picks: Uint32Array): Algorithm => ({
   start: () => ({ picks }),
 
   plan(state, setting) {
-    const rows = openRows(state, setting);
+    const rows = allowedRows(setting.constraints, state.picks);
     if (rows.length === 0) return { reason: "no-gain" };
     return { base: state.picks, queries: [{ kind: "current", measure: "gain", rows }] };
   },
 
   reduce(state, [answers], setting) {
-    const rows = openRows(state, setting);
+    const rows = allowedRows(setting.constraints, state.picks);
     const gains = new Float64Array(setting.constraints.rowCount);
     for (let i = 0; i < rows.length; i++) gains[rows[i]] = answers[i];
     const uniform = draws(seedFor(setting.seed, STREAMS.fill), 0);

@@ -12,6 +12,7 @@
  */
 
 import { openFeasible } from "../constraints/intersection/constraints.ts";
+import { allowedRows } from "../constraints/intersection/layers.ts";
 import type { Oracle } from "../oracles/base/oracle.ts";
 import { highestFirst, rowsWhere, valuesAt } from "../shared/arrays.ts";
 import { power } from "../shared/portable-math.ts";
@@ -161,11 +162,10 @@ const withEarlyEpsilon = (setting: Setting, round: number): Setting => ({
 });
 
 function startAt(picks: Uint32Array, { constraints }: Setting): OrderedState {
-  const span = openFeasible(constraints, picks);
   return {
     round: 0,
     picks,
-    refresh: rowsWhere(constraints.rowCount, (row) => span.measure(row) === 0),
+    refresh: allowedRows(constraints, picks),
     line: NO_ROWS,
     bounds: new Float64Array(constraints.rowCount),
     fresh: new Uint8Array(constraints.rowCount),

@@ -8,7 +8,7 @@
  */
 
 import { openFeasible } from "../constraints/intersection/constraints.ts";
-import { feasibleLayers } from "../constraints/intersection/layers.ts";
+import { allowedRows, feasibleLayers } from "../constraints/intersection/layers.ts";
 import { highestFirst, rowsWhere } from "../shared/arrays.ts";
 import { decay, log } from "../shared/portable-math.ts";
 import { draws } from "../shared/random.ts";
@@ -49,11 +49,10 @@ interface PacedState extends State {
 
 export const pacedBlocks = (rounds: number): Greedy<PacedState> => ({
   start({ constraints }) {
-    const feasible = openFeasible(constraints);
     return {
       picks: NO_ROWS,
       roundsLeft: rounds,
-      refresh: rowsWhere(constraints.rowCount, (row) => feasible.measure(row) === 0),
+      refresh: allowedRows(constraints),
       sequence: NO_ROWS,
       bounds: new Float64Array(constraints.rowCount),
       earned: 0,

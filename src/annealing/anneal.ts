@@ -10,7 +10,7 @@ import { Random } from "../shared/xorshift.ts";
 import { BestSet } from "./best-set.ts";
 import { type Landscape, Walk } from "./walk.ts";
 
-/** The first temperature is what the move at this quantile of some trial moves would change, times the search's heat. */
+/** The first temperature is what the move at this quantile of some trial moves would change, times the search's factor. */
 const [TRIAL_MOVES, TRIAL_QUANTILE] = [20_000, 0.2];
 /** The temperature falls by this factor in all, and is 0 for the last part of the search. */
 const [COOLING, DESCENT_FROM] = [20, 0.98];
@@ -39,7 +39,12 @@ export interface Stage {
 }
 
 /** Measures some moves from `picks`, to fit the temperature and the prices to the objective's scale. */
-export function beginSearch(landscape: Landscape, picks: Uint32Array, heat: number, seed: number): Search {
+export function beginSearch(
+  landscape: Landscape,
+  picks: Uint32Array,
+  temperatureFactor: number,
+  seed: number,
+): Search {
   const { units } = landscape.limits;
   const walk = new Walk(landscape, picks, new Float64Array(units.length), new Random(seed));
   const losses = Array.from(picks, (pick) => {
@@ -59,7 +64,7 @@ export function beginSearch(landscape: Landscape, picks: Uint32Array, heat: numb
   return {
     picks,
     prices: units.map((unit) => usualLoss / unit),
-    firstTemperature: heat * (quantile(changes, TRIAL_QUANTILE) ?? usualLoss),
+    firstTemperature: temperatureFactor * (quantile(changes, TRIAL_QUANTILE) ?? usualLoss),
     usualLoss,
     best: picks,
     bestValue: walk.value,

@@ -17,7 +17,7 @@ export interface Landscape {
   isAllowed: Uint8Array;
 }
 
-/** A row is tried in a pick's place because it is a neighbour of that pick this often. Other rows are tried at random. */
+/** This fraction of exchanges try a neighbour of the pick in its place. The others try a random row. */
 const NEIGHBOUR_SHARE = 0.75;
 /** In each step, how many rows are tried in a pick's place, and without constraints how many are tried alone. */
 const [TRIES, FLIPS] = [6, 128];

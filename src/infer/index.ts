@@ -118,13 +118,14 @@ export async function choose(
     : numbersOf(used);
   const picks = countAmong(table.rowCount * table.scale, wishes.picks);
   const { scale, neighbors, radius, minDistance, representatives } = wishes;
+  const usesDistance = type === "spread" || Boolean(radius);
   const chosen = takesFlag(type, "similarity")
     ? similarityFor(sample, {
         picks,
         alike,
         isGeo,
         asked: { similarity: wishes.similarity ?? similarity, scale },
-        use: type === "spread" || radius ? "distance" : type === "facility-location" ? "nearest" : "sum",
+        use: usesDistance ? "distance" : type === "facility-location" ? "nearest" : "sum",
         keepsUnits: (radius ?? minDistance) !== undefined,
       })
     : undefined;
@@ -143,10 +144,7 @@ export async function choose(
           ? describeColumns(keys.features)
           : `the ${counted(sample[0].length, "column")} of ${keys.vectors}`,
       ...(chosen && {
-        [type === "spread" || radius ? "distance" : "similarity"]: describeSimilarity(
-          chosen,
-          type === "spread" || Boolean(radius),
-        ),
+        [usesDistance ? "distance" : "similarity"]: describeSimilarity(chosen, usesDistance),
       }),
       "left out": file === vectors ? undefined : leftOut(used),
     },

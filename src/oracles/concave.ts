@@ -95,6 +95,7 @@ function tangentAt(picks: Uint32Array, shard: EntryShard, { weights, caps, ...cu
 class ConcaveGains implements Oracle {
   private readonly view: RowView;
   private readonly loads: Float64Array;
+  private readonly curve: Curve;
   private readonly pushed: number[] = [];
 
   constructor(
@@ -103,12 +104,12 @@ class ConcaveGains implements Oracle {
   ) {
     this.view = new RowView(shard);
     this.loads = new Float64Array(shard.termCount);
+    this.curve = CURVES[curves.curve];
   }
 
   measure(row: number): number {
-    const { view, loads } = this;
+    const { view, loads, curve } = this;
     const { weights, caps } = this.curves;
-    const curve: Curve = CURVES[this.curves.curve];
     const { entries } = view;
     view.seek(row);
     let gain = 0;

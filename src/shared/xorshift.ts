@@ -2,7 +2,6 @@ import { indexes } from "./arrays.ts";
 import { log } from "./portable-math.ts";
 
 const QUANTILES = 1024;
-const EXPONENTIAL = Float64Array.from(indexes(QUANTILES), (i) => -log((i + 0.5) / QUANTILES));
 
 /**
  * Marsaglia's xorshift generator. A search draws several numbers for each move, and this is quicker than the hashes of
@@ -10,6 +9,7 @@ const EXPONENTIAL = Float64Array.from(indexes(QUANTILES), (i) => -log((i + 0.5) 
  */
 export class Random {
   private readonly state = new Int32Array(1);
+  private readonly exponentials = Float64Array.from(indexes(QUANTILES), (i) => -log((i + 0.5) / QUANTILES));
 
   constructor(seed: number) {
     this.state[0] = seed || 1;
@@ -31,6 +31,6 @@ export class Random {
 
   /** A number from the exponential distribution with mean 1. */
   exponential(): number {
-    return EXPONENTIAL[this.below(QUANTILES)];
+    return this.exponentials[this.below(QUANTILES)];
   }
 }

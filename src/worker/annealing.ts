@@ -92,12 +92,19 @@ async function openLandscape(refs: LandscapeRefs, { store, warm }: WorkerContext
 export const annealTask = task(
   "anneal",
   async (
-    input: { refs: LandscapeRefs; stage: Stage; search: Search | { picks: Uint32Array; heat: number } },
+    input: {
+      refs: LandscapeRefs;
+      stage: Stage;
+      search: Search | { picks: Uint32Array; temperatureFactor: number };
+    },
     context,
   ): Promise<Search> => {
     const { stage, search } = input;
     const landscape = await openLandscape(input.refs, context);
-    const begun = "heat" in search ? beginSearch(landscape, search.picks, search.heat, stage.seed) : search;
+    const begun =
+      "temperatureFactor" in search
+        ? beginSearch(landscape, search.picks, search.temperatureFactor, stage.seed)
+        : search;
     return runStage(landscape, begun, stage);
   },
   "Searching for better picks",

@@ -7,14 +7,14 @@ import { pairModel } from "../../src/annealing/models/pair-model.ts";
 import { canAnneal, planAnnealing } from "../../src/driver/search/annealing.ts";
 import { bestMoves } from "../../src/oracles/best/moves.ts";
 import { getAll } from "../../src/shared/storage/store.ts";
-import { measurer, tableOf } from "../support/all-pairs.ts";
+import { measurer } from "../support/all-pairs.ts";
 import { siteFiles, workspace } from "../support/cli.ts";
 import { BUILT_IN, EVERY_OBJECTIVE, randomInstance, seeded } from "../support/instances.ts";
 import { near, objectiveOf, optimum, range, sum } from "../support/naive.ts";
 import { isFeasible } from "../support/naive-constraints.ts";
 import { atMost, batchOracleOf, covering, load, runnerOf } from "../support/solve.ts";
 import { sweep } from "../support/sweep.ts";
-import { feasibleInstance, runWhole } from "../support/whole-runs.ts";
+import { feasibleInstance, reducedProblem, runWhole } from "../support/whole-runs.ts";
 
 const BEST = { effort: "best" };
 
@@ -137,14 +137,7 @@ test("moves sets the work, and the answer does not depend on the threads", async
 });
 
 test("on a reduced problem, the picks are judged on all rows", async () => {
-  const { rows, features } = tableOf("clustered", seeded(1), 1500, 2, "euclidean-distance");
-  const objective = {
-    type: "facility-location",
-    features,
-    similarity: "euclidean-distance",
-    search: "approximate",
-  };
-  const instance = { rows, objective, constraints: atMost(12), include: [3] };
+  const instance = { ...reducedProblem(), constraints: atMost(12), include: [3] };
   const normal = await runWhole(instance);
   const best = await runWhole(instance, { ...BEST, certify: false, algorithm: { moves: 200_000 } });
   expect([best.graph.kind, best.rounds, best.picks[0]]).toEqual(["reduced", normal.rounds, 3]);

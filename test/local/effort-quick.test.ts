@@ -1,14 +1,13 @@
 /** `effort: quick`: few rounds, and a guarantee that the run itself proves. */
 import { expect, test } from "vitest";
-import { tableOf } from "../support/all-pairs.ts";
 import { siteFiles, workspace } from "../support/cli.ts";
 import { CONSTRAINTS, constrainedInstance } from "../support/constraints.ts";
-import { EVERY_OBJECTIVE, MONOTONE, seeded } from "../support/instances.ts";
+import { EVERY_OBJECTIVE, MONOTONE } from "../support/instances.ts";
 import { near, objectiveOf, optimum, range } from "../support/naive.ts";
 import { feasibleSets, isFeasible } from "../support/naive-constraints.ts";
 import { atMost, covering, load, solve } from "../support/solve.ts";
 import { sweep } from "../support/sweep.ts";
-import { feasibleInstance, runWhole } from "../support/whole-runs.ts";
+import { feasibleInstance, reducedProblem, runWhole } from "../support/whole-runs.ts";
 
 const QUICK = { effort: "quick" };
 
@@ -74,14 +73,7 @@ test("a chain, in which each row overlaps the next in order of gain, does not st
 });
 
 test("the passes of a reduced problem count among its rounds", async () => {
-  const { rows, features } = tableOf("clustered", seeded(1), 1500, 2, "euclidean-distance");
-  const objective = {
-    type: "facility-location",
-    features,
-    similarity: "euclidean-distance",
-    search: "approximate",
-  };
-  const instance = { rows, objective, constraints: atMost(40) };
+  const instance = { ...reducedProblem(), constraints: atMost(40) };
   const [normal, quick] = [await runWhole(instance), await runWhole(instance, QUICK)];
   expect([quick.graph.kind, quick.picks.length, quick.rounds <= 20, normal.rounds > 20]).toEqual([
     "reduced",

@@ -1,7 +1,8 @@
 /** Runs seeded instances through the whole command, for the tests that compare its answers with brute force. */
+import { tableOf } from "./all-pairs.ts";
 import { workspace } from "./cli.ts";
 import { CONSTRAINTS, constrainedInstance, withBudgetsAndLists } from "./constraints.ts";
-import { filesOf } from "./instances.ts";
+import { filesOf, seeded } from "./instances.ts";
 import { feasibleSets } from "./naive-constraints.ts";
 
 const GENERATORS = Object.values(CONSTRAINTS).map(([, constraintsOf]) => constraintsOf);
@@ -19,6 +20,18 @@ export function feasibleInstance(objective, seed, size) {
     );
     if (feasibleSets(instance).length > 0) return instance;
   }
+}
+
+/** Rows and an objective that are solved as a reduced problem. */
+export function reducedProblem() {
+  const { rows, features } = tableOf("clustered", seeded(1), 1500, 2, "euclidean-distance");
+  const objective = {
+    type: "facility-location",
+    features,
+    similarity: "euclidean-distance",
+    search: "approximate",
+  };
+  return { rows, objective };
 }
 
 /** The result, with `picks` as row numbers. */

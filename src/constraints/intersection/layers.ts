@@ -1,6 +1,13 @@
 /** Finds the rows that the constraints leave a search to choose among. */
 
+import { rowsWhere } from "../../shared/arrays.ts";
 import { type Constraints, openFeasible } from "./constraints.ts";
+
+/** The rows of which the constraints allow any one to be added to `picks`. */
+export function allowedRows(constraints: Constraints, picks: Iterable<number> = []): Uint32Array {
+  const feasible = openFeasible(constraints, picks);
+  return rowsWhere(constraints.rowCount, (row) => feasible.measure(row) === 0);
+}
 
 /** Whether the constraints allow a row if nothing else is picked. */
 export function allowedAlone(constraints: Constraints): (row: number) => boolean {

@@ -10,7 +10,6 @@ import {
   isSpread,
   needsSampling,
   singlesOf,
-  traitsOf,
 } from "../../objectives/index.ts";
 import { needsCertify, shardCountOf, sizesIn } from "../../oracles/shards/size.ts";
 import { sum } from "../../shared/arrays.ts";
@@ -21,12 +20,13 @@ import { addTo, newMeter } from "../../shared/usage.ts";
 import { type Cost, costOf } from "../cost/cost.ts";
 import type { Prices } from "../cost/prices.ts";
 import type { ExecutorName } from "../executors/executor.ts";
-import { entriesPerRowOf, type Limits, taskCount } from "../executors/fan-out.ts";
+import { type Limits, taskCount } from "../executors/fan-out.ts";
 import { DEFAULT_SIZES, lambdaLimits } from "../executors/lambda-limits.ts";
 import { LOCAL_GRAIN, spareMemory } from "../executors/local.ts";
 import { dualStepsOf } from "../finish/bound-plan.ts";
 import { misfit } from "../prepare/memory-limits.ts";
 import { batchCount } from "../rounds/custom/evaluators.ts";
+import { gainCostOf } from "../rounds/gain-cost.ts";
 import { searchWave } from "../search/annealing.ts";
 import type { Settings } from "../state/record.ts";
 import type { SizeEstimate } from "./size-estimate.ts";
@@ -114,12 +114,7 @@ function totalWork(job: Job, sizes: SizeEstimate): { rounds: number; queries: nu
 
 /** The cost of one gain, counted in sparse entries. */
 function entriesOfGain({ objective }: Job, { size, rowCount, picks }: SizeEstimate): number {
-  return sum(
-    singlesOf(objective).map((single, i) => {
-      const entries = entriesPerRowOf(sizesIn(size)[i], rowCount, traitsOf(single).usesKernels);
-      return definitionOf(single).gainCost?.(entries, picks) ?? entries;
-    }),
-  );
+  return sum(singlesOf(objective).map((single, i) => gainCostOf(single, sizesIn(size)[i], rowCount, picks)));
 }
 
 /** The work before greedy's first round, and the passes after its last. Each objective estimates its own tasks. */

@@ -26,9 +26,10 @@ const certifyOf = ({ certify, effort }: Job): Job["certify"] => certify ?? effor
 
 /** The most dual steps that a job asks for. */
 export function dualStepsOf(job: Job): number {
-  const [certify, { objective }] = [certifyOf(job), job];
+  const { objective } = job;
+  const certify = certifyOf(job);
   if (!isMonotone(objective) || !singlesOf(objective).some((spec) => traitsOf(spec).dualBound)) return 0;
-  return certify === true ? DEFAULT_STEPS : Number(certify ?? 0);
+  return certify === true ? DEFAULT_STEPS : Number(certify);
 }
 
 /** `steps` is null if there is no bound. `warning` is set if the job asks for `certify` and gets less than that. */

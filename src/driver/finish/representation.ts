@@ -23,7 +23,8 @@ export interface Representatives {
   /** The position of the row's pick in the selection, or NONE. */
   places: Uint32Array;
   /**
-   * Spread has only distances. Facility location has them if its similarity is a constant less one, or under a radius.
+   * Spread has only distances. Facility location has distances too if its similarity is a constant minus a distance, or
+   * if it has a radius.
    */
   similarities?: Float64Array;
   distances?: Float64Array;

@@ -17,7 +17,7 @@ import { fitOf, randomSets } from "./fit.ts";
 import type { Scores } from "./scores.ts";
 
 /**
- * Gonzalez's proof needs a metric, and a size limit that is reached and is the only constraint. One less the cosine is
+ * Gonzalez's proof needs a metric, and a size limit that is reached and is the only constraint. The cosine distance is
  * half the square of a metric, so its ratio is the square.
  */
 function guaranteeOf(spec: Spec, state: SpreadState, { constraints }: PassContext): Guarantee | null {

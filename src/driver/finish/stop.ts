@@ -1,11 +1,7 @@
 import type { Ending } from "../../algorithms/algorithm.ts";
 import { type ConstraintSpec, constraintOf } from "../../constraints/index.ts";
-import {
-  type Constraints,
-  openFeasible,
-  withoutBudgets,
-} from "../../constraints/intersection/constraints.ts";
-import { rowsWhere } from "../../shared/arrays.ts";
+import { type Constraints, withoutBudgets } from "../../constraints/intersection/constraints.ts";
+import { allowedRows } from "../../constraints/intersection/layers.ts";
 import { counted, formatNumber } from "../../shared/wording.ts";
 
 /** A cap limits a run's rounds or cost, whereas a constraint limits its selection. */
@@ -36,13 +32,9 @@ export function explainStop(
       reason: "all-rows",
       message: `Every row of the input is selected${excluded.length > 0 ? " or excluded" : ""}.`,
     };
-  const allowedBy = (constraints: Constraints): number => {
-    const span = openFeasible(constraints, picks);
-    return rowsWhere(rowCount, (row) => span.measure(row) === 0).length;
-  };
-  const allowed = allowedBy(constraints);
+  const allowed = allowedRows(constraints, picks).length;
   if (allowed === 0) {
-    if (budgets.length > 0 && allowedBy(withoutBudgets(constraints)) > 0)
+    if (budgets.length > 0 && allowedRows(withoutBudgets(constraints), picks).length > 0)
       return { reason: "budget", message: "The budget that is left pays for no other row." };
     return specs.every((spec) => constraintOf(spec).family !== "matroid")
       ? { reason: "quotas", message: "Every other row is in a group whose quota is full." }

@@ -62,8 +62,8 @@ export async function runExchanges(
     space,
     size: { passes, graph, entryCount },
   } = part;
-  // On all pairs, the other algorithms are there to be compared, so their picks stay as they are.
   const isQuick = job.effort === "quick";
+  // On all pairs, the other algorithms are there to be compared, so their picks stay as they are.
   const isWanted =
     !job.algorithm.raw && (isSearchOnly(part) || (job.algorithm.type === "ordered-blocks" && !isQuick));
   if (

@@ -23,7 +23,10 @@ import type { PreparedPart } from "../rounds/prepared-parts.ts";
 
 /** The most entries that a search holds for one part of the objective. Each takes 24 bytes, or twice that for a pair. */
 const MAX_ENTRIES = 2 ** 23;
-/** A term of all pairs lists this many times as many rows as a pick stands for: if there is room, and at least. */
+/**
+ * On all pairs, a term lists only its best rows: this multiple of the rows that an average pick stands for. If memory is
+ * short, the multiple may fall to the second number.
+ */
 const [LISTED_PER_PICK, MIN_LISTED_PER_PICK] = [10, 4];
 const MIN_LISTED = 8;
 
@@ -39,15 +42,15 @@ const [CACHED_ENTRIES, MAX_SLOWDOWN] = [2 ** 17, 3];
 export const DEFAULT_WORK = 3e9;
 const [STAGE_WORK, WORK_PER_SECOND] = [2e8, 2e8];
 /**
- * A small job needs no more moves than so many for each exchange of a pick and a row, and so many for the prices to
- * settle.
+ * A small job needs few moves. The first number is for each possible exchange of a pick and a row. The second gives the
+ * prices time to settle.
  */
 const [MOVES_PER_EXCHANGE, MIN_MOVES] = [500, 400_000];
 /**
  * Each search's first temperature, as a multiple of the usual one. A large job has few moves for each pick, and gains
  * most in a cool search.
  */
-const HEATS = [1, 0.5, 0.25, 0.1];
+const TEMPERATURE_FACTORS = [1, 0.5, 0.25, 0.1];
 const MAX_SEARCHES = 64;
 
 /** The converted shards, and the work that they are given. */
@@ -135,7 +138,7 @@ export async function planAnnealing(request: Request, runner: TaskRunner): Promi
   // More moves make the searches longer and more numerous, in equal measure.
   const searches = Math.min(
     MAX_SEARCHES,
-    HEATS.length * Math.max(1, Math.round(Math.sqrt(moves / byDefault))),
+    TEMPERATURE_FACTORS.length * Math.max(1, Math.round(Math.sqrt(moves / byDefault))),
   );
   const stages = Math.ceil((moves * moveWork) / searches / STAGE_WORK);
   return {
@@ -163,7 +166,9 @@ export function annealStage(
     indexes(searches).map((i) => ({
       refs,
       stage: { ...span, seed: draws(seed, stage)(i) * 2 ** 32 },
-      search: Array.isArray(earlier) ? earlier[i] : { picks: earlier, heat: HEATS[i % HEATS.length] },
+      search: Array.isArray(earlier)
+        ? earlier[i]
+        : { picks: earlier, temperatureFactor: TEMPERATURE_FACTORS[i % TEMPERATURE_FACTORS.length] },
     })),
   );
 }
@@ -176,7 +181,7 @@ export function searchWave(
   const moveWork = MOVE_WORK + Math.min(size.entryCount, MAX_ENTRIES) / rowCount;
   const moves = algorithm.moves ?? defaultMoves(moveWork, rowCount, picks);
   const work = moves * moveWork;
-  const bytes = HEATS.length * SPARSE_ENTRY_BYTES * Math.min(size.entryCount, MAX_ENTRIES);
-  const tasks = HEATS.length * Math.ceil(work / HEATS.length / STAGE_WORK);
+  const bytes = TEMPERATURE_FACTORS.length * SPARSE_ENTRY_BYTES * Math.min(size.entryCount, MAX_ENTRIES);
+  const tasks = TEMPERATURE_FACTORS.length * Math.ceil(work / TEMPERATURE_FACTORS.length / STAGE_WORK);
   return { tasks, seconds: work / WORK_PER_SECOND, gets: tasks, puts: tasks, bytes };
 }

@@ -11,16 +11,16 @@ import { shortfallsOf } from "../../constraints/intersection/minimums.ts";
 import type { Problem } from "../../job/problem.ts";
 import type { Job } from "../../job/schema.ts";
 import { greedyOrder } from "../../objectives/facility-location/exchange/order.ts";
-import { definitionOf, isCustom, traitsOf } from "../../objectives/index.ts";
+import { isCustom } from "../../objectives/index.ts";
 import { allRows, concat, sum } from "../../shared/arrays.ts";
 import type { TaskRunner } from "../../shared/tasks/task.ts";
 import { termsAfter } from "../../similarity/passes/space.ts";
 import { tidyTask } from "../../worker/annealing.ts";
 import type { Ledger } from "../cost/ledger.ts";
-import { entriesPerRowOf } from "../executors/fan-out.ts";
 import type { StopPoints } from "../executors/task-runner.ts";
 import type { BatchOracle } from "../rounds/batch-oracle.ts";
 import { runExchanges } from "../rounds/exchanges.ts";
+import { gainCostOf } from "../rounds/gain-cost.ts";
 import { isSearchOnly } from "../rounds/prepared-parts.ts";
 import { trueGains } from "../rounds/true-gains.ts";
 import { type AnnealingPlan, annealStage, canAnneal, DEFAULT_WORK, planAnnealing } from "./annealing.ts";
@@ -52,8 +52,9 @@ interface Context {
   batchOracle: BatchOracle;
   ledger: Ledger;
   stopPoints: StopPoints;
-  /** The first cannot be stopped. The second gives a runner that can, whose journal `stepDone` clears. */
+  /** The run cannot stop between this runner's tasks. */
   runner: TaskRunner;
+  /** Gives a runner between whose tasks the run can stop. `stepDone` clears its journal. */
   newRunner(): TaskRunner;
   stepDone(): void;
   /** Where the converted shards are kept, for as long as the store lasts. */
@@ -163,10 +164,7 @@ async function exchange(start: Start, state: SearchState, context: Context): Pro
 }
 
 function defaultExchanges({ parts }: BatchOracle, { rowCount }: Constraints, picks: number): number {
-  const entries = parts.map(({ objective, size }) => {
-    const own = entriesPerRowOf(size, rowCount, traitsOf(objective).usesKernels);
-    return definitionOf(objective).gainCost?.(own, picks) ?? own;
-  });
+  const entries = parts.map(({ objective, size }) => gainCostOf(objective, size, rowCount, picks));
   const affordable = parts.some(({ objective }) => isCustom(objective))
     ? Math.max(MIN_CALLS, CALLS_PER_ROW * rowCount)
     : Math.max(CALLS_PER_ROW * rowCount, DEFAULT_WORK / (GAIN_WORK + ENTRY_WORK * sum(entries)));

@@ -26,7 +26,7 @@ import type { StopPoints } from "../executors/task-runner.ts";
 import type { SpreadState } from "./state.ts";
 
 /** Under `effort: quick`, each of this many last rounds takes its share of the picks that are left, farthest or not. */
-const HURRIED_ROUNDS = 5;
+const CATCH_UP_ROUNDS = 5;
 const FIRST_BLOCK_ROWS = 64;
 
 export interface SpreadContext extends PassContext {
@@ -93,7 +93,7 @@ export async function runSpread(held: SpreadState, context: SpreadContext): Prom
       outside:
         rows.length > size ? { row: rows[size], score: Float64Array.of(farthest.scores[rows[size]]) } : null,
       atLeast:
-        roundsLeft > HURRIED_ROUNDS ? 0 : (constraints.maxPicks - picks.length) / Math.max(1, roundsLeft),
+        roundsLeft > CATCH_UP_ROUNDS ? 0 : (constraints.maxPicks - picks.length) / Math.max(1, roundsLeft),
     };
     const block = rows.slice(0, size).sort();
     await round("farthest", block.length, async () => ({

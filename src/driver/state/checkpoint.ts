@@ -42,6 +42,7 @@ export interface PreparedData {
   shards?: Prepared;
   /** For each part of the objective, the rows that passes need. */
   spaces?: (Space | null)[];
+  /** The shards as annealing needs them, and its amount of work. */
   annealing?: AnnealingPlan;
   /** The progress of the upper bound, once the selection has ended. */
   bounding?: BoundState;
@@ -50,8 +51,9 @@ export interface PreparedData {
 /** The progress of each step that chooses picks. */
 export interface Choices extends HeldExchanges {
   state?: State;
-  /** Set once the rounds of `fill` have begun, and once the local search has. */
+  /** Set once the rounds of `fill` have begun. */
   filled?: { state?: State };
+  /** Set once the local search has begun. */
   search?: SearchState;
   /** The objective `spread` has this in place of all the others. */
   spread?: SpreadState;

@@ -32,7 +32,7 @@ export interface BlockRequest {
     constraints: Ref<Constraints>;
     /** The picks so far, without the included rows. */
     picks: Uint32Array;
-    /** The farthest allowed row outside the block, if there is one, with its score in a list of one. */
+    /** The farthest allowed row outside the block, if there is one, and its score. A typed array can hold −Infinity. */
     outside: { row: number; score: Float64Array } | null;
     /** It takes this many rows even if they do not beat `outside`. */
     atLeast: number;

@@ -31,7 +31,10 @@ interface Request {
   seed: number;
 }
 
-/** Returns the best picks, without the included rows, and the score of their nearest pair in a list of one. */
+/**
+ * Returns the best picks, without the included rows, and the score of their nearest pair. The score is in a typed array
+ * because it can be infinite, which JSON cannot hold.
+ */
 export const dropAddTask = task(
   "drop-add",
   async ({ rows, pickCount, steps, seed, ...input }: Request, { store }) => {
