@@ -1,5 +1,6 @@
 /** `blockpick report`. */
 import { join } from "node:path";
+import { checkOwnReport } from "../driver/state/own-files.ts";
 import { findRun, hasResults } from "../driver/state/record.ts";
 import { reportPage } from "../report/page.ts";
 import { readRun } from "../report/read-run.ts";
@@ -16,6 +17,7 @@ export async function report(folders: string[], { out }: { out?: string }): Prom
   const several = folders.length > 1;
   const location =
     out ?? (several ? join("blockpick-out", "comparison.html") : inFolder(folders[0], "report.html"));
+  await checkOwnReport(files.at(location), location);
   await files
     .at(location)
     .write(location, Buffer.from(reportPage(runs, several ? shortened(folders) : undefined)));

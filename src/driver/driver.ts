@@ -168,7 +168,8 @@ export class Driver {
     }
     await this.preparation.settled;
 
-    const ahead = run.requestsToPublish(this.options.outputs.namesFor(this.job).length);
+    const { outputs } = this.options;
+    const ahead = run.requestsToPublish(outputs.namesFor(this.job).length, outputs.names.length);
 
     // A partial run may later go on to other picks, so its bound is not stored.
     const held = ending ? this.data : {};

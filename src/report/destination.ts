@@ -1,5 +1,6 @@
 import { realpath } from "node:fs/promises";
 import type { OpenJob } from "../driver/state/open-job.ts";
+import { checkOwnFiles } from "../driver/state/own-files.ts";
 import { RECORD_NAME } from "../driver/state/record.ts";
 import { InputError } from "../shared/errors.ts";
 import type { Files } from "../shared/storage/files.ts";
@@ -9,8 +10,8 @@ import { OUTPUTS } from "./files.ts";
 const WRITTEN = [...OUTPUTS.names, RECORD_NAME];
 
 /**
- * Refuses a folder that cannot be written, or where a result would replace an input, as when selecting again from
- * selection.csv.
+ * Refuses a folder that cannot be written, or where a result would replace a user's file or an input, as when selecting
+ * again from selection.csv.
  */
 export async function checkDestination(
   out: string,
@@ -29,4 +30,5 @@ export async function checkDestination(
       );
     }
   }
+  await checkOwnFiles(files.at(out), out, WRITTEN);
 }

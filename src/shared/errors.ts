@@ -3,6 +3,15 @@ export class InputError extends Error {
   override name = "InputError";
 }
 
+/** A file is not there. In S3 this includes an object that we may not read, because S3 does not tell the two apart. */
+export class MissingError extends InputError {}
+
+/** For `catch`: gives null for a missing file, and throws any other error again. */
+export function nullIfMissing(error: unknown): null {
+  if (error instanceof MissingError) return null;
+  throw error;
+}
+
 /** A failure outside the user's files that we can explain, such as a missing stack or a full disk. */
 export class RunError extends Error {
   override name = "RunError";

@@ -13,6 +13,7 @@ import type { NamedFile, Storage, Versioned } from "../../shared/storage/storage
 import { addTo, newMeter, type Usage } from "../../shared/usage.ts";
 import type { Pending } from "../cost/ledger.ts";
 import { type Checkpoint, decodeCheckpoint, encodeCheckpoint } from "./checkpoint.ts";
+import { checkOwnFiles } from "./own-files.ts";
 import {
   type FoundRun,
   type Pointer,
@@ -103,9 +104,9 @@ export class RunFolder {
     await this.commit(hold, { token, slot, checksum: checksumOf(bytes) });
   }
 
-  /** The S3 requests that storing and publishing `count` result files will make. */
-  requestsToPublish(count: number): Partial<Usage> {
-    return isS3(this.folder) ? { s3Gets: count, s3Puts: count + 3 } : {};
+  /** The S3 requests that storing and publishing `count` result files will make, of the `possible` that a run can have. */
+  requestsToPublish(count: number, possible: number): Partial<Usage> {
+    return isS3(this.folder) ? { s3Gets: count + possible, s3Puts: count + 3 } : {};
   }
 
   /** Writes the results, and ends the run. A partial one keeps its checkpoint. */
@@ -205,7 +206,7 @@ function checkpointsOf({ owner, checkpoint }: RunRecord, folder: string): string
 
 /**
  * Writes the results, and removes any result file that only an earlier run wrote, so that it is not taken for this
- * run's.
+ * run's. It checks again that the files are ours, because a user may have saved one since the run began.
  */
 export async function replaceResults(
   storage: Storage,
@@ -213,6 +214,7 @@ export async function replaceResults(
   outputs: readonly NamedFile[],
   allNames: readonly string[],
 ): Promise<void> {
+  await checkOwnFiles(storage, folder, allNames);
   await storage.writeAll(folder, outputs);
   const stale = allNames.filter((name) => !outputs.some((file) => file.name === name));
   await Promise.all(stale.map((name) => storage.remove(inFolder(folder, name))));

@@ -1,7 +1,7 @@
 import type { Stats } from "node:fs";
 import { mkdir, mkdtemp, open, readFile, rename, rm, rmdir, stat, writeFile } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
-import { InputError, messageOf, RunError } from "../errors.ts";
+import { InputError, MissingError, messageOf, RunError } from "../errors.ts";
 import { type ChecksumKind, checksummer } from "./checksum.ts";
 import { readVersioned, swapFile } from "./disk-swap.ts";
 import type { ByteRange, FileStat, NamedFile, Storage } from "./storage.ts";
@@ -25,7 +25,8 @@ const statOrNull = (path: string): Promise<Stats | null> => stat(path).catch(() 
 const unreadable =
   (path: string) =>
   (error: unknown): never => {
-    throw new InputError(`${path}: ${causeOf(error)}`);
+    const isMissing = (error as NodeJS.ErrnoException).code === "ENOENT";
+    throw new (isMissing ? MissingError : InputError)(`${path}: ${causeOf(error)}`);
   };
 const unwritable =
   (path: string) =>

@@ -1,4 +1,4 @@
-import { InputError } from "../errors.ts";
+import { MissingError } from "../errors.ts";
 import { type ChecksumKind, checksummer } from "./checksum.ts";
 import { inFolder } from "./location.ts";
 import type { ByteRange, FileStat, NamedFile, Storage, Versioned } from "./storage.ts";
@@ -50,7 +50,7 @@ export class MemoryStorage implements Storage {
 
   private at(location: string): Versioned {
     const found = this.files.get(location);
-    if (!found) throw new InputError(`${location}: no such data. Only a call of the library can give any.`);
+    if (!found) throw new MissingError(`${location}: no such data. Only a call of the library can give any.`);
     return found;
   }
 }

@@ -1,5 +1,13 @@
 import pRetry from "p-retry";
-import { errorFrom, failureOf, InputError, messageOf, RunError, TransientError } from "../errors.ts";
+import {
+  errorFrom,
+  failureOf,
+  InputError,
+  MissingError,
+  messageOf,
+  RunError,
+  TransientError,
+} from "../errors.ts";
 import type { Meter } from "../usage.ts";
 import { mayPass, statusOf } from "./aws.ts";
 import { bucketAndKey, inFolder } from "./location.ts";
@@ -25,8 +33,8 @@ function explained(error: unknown, context: string): RunError {
 function unreadable(error: unknown, location: string): Error {
   if (error instanceof InputError) return error;
   const status = statusOf(error);
-  if (status === 404) return new InputError(`${location}: no such object`);
-  if (status === 403) return new InputError(`${location}: access is denied, or there is no such object`);
+  if (status === 404) return new MissingError(`${location}: no such object`);
+  if (status === 403) return new MissingError(`${location}: access is denied, or there is no such object`);
   if (status === 412 || status === 416)
     return new InputError(`${location}: it changed while it was being read`);
   return explained(error, `cannot read ${location}`);
