@@ -23,7 +23,7 @@ function writeNpy(
 ): void {
   const file = join(DATA, name);
   if (existsSync(file)) return;
-  writeFileSync(`${file}.part`, npyHeader(4, rows, columns));
+  writeFileSync(`${file}.part`, npyHeader("<f4", [rows, columns]));
   for (let first = 0; first < rows; first += ROWS_AT_ONCE) {
     const values = new Float32Array(Math.min(ROWS_AT_ONCE, rows - first) * columns);
     for (let at = 0; at < values.length; at += columns)

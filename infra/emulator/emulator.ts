@@ -83,7 +83,7 @@ function spawnServer(python: string, port: number, env: NodeJS.ProcessEnv, logFi
   const log = openSync(logFile, "w");
   const options = ["--host", HOST, "--port", String(port), "--timeout-keep-alive", "75", "--no-access-log"];
   // Descriptor 3 is a pipe from this process. It closes however we end, even when killed, and the group ends too.
-    // SIGTERM is not enough: the server would go on answering a client that keeps its connection open.
+  // SIGTERM is not enough: the server would go on answering a client that keeps its connection open.
   const tethered = '(read -r _ <&3; kill -s KILL 0) & exec "$@"';
   const server = spawn(
     "sh",

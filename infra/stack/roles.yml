@@ -61,10 +61,15 @@ Resources:
               - Effect: Allow
                 Action: s3:DeleteObject
                 Resource: { Fn::Sub: "${DataBucket.Arn}/runs/*" }
-              # It lists nothing. Without this, S3 answers "forbidden" for a run that does not exist yet.
+              # To find the files under an input's prefix. Without this, S3 also answers "forbidden" for a run that does not exist yet.
               - Effect: Allow
                 Action: s3:ListBucket
-                Resource: { Fn::GetAtt: [DataBucket, Arn] }
+                Resource:
+                  - Fn::GetAtt: [DataBucket, Arn]
+                  - Fn::If:
+                      - HasInputBucket
+                      - Fn::Sub: arn:${AWS::Partition}:s3:::${InputBucket}
+                      - Ref: AWS::NoValue
               - Effect: Allow
                 Action: [lambda:InvokeFunction, lambda:GetFunctionConfiguration]
                 Resource:

@@ -3,6 +3,7 @@ import type { ExecutorName } from "../driver/executors/executor.ts";
 import type { Wishes } from "../infer/index.ts";
 import type { Effort } from "../schema/efforts.ts";
 import type { FileOptions } from "../schema/file-options.ts";
+import { KINDS, type Kind } from "../schema/kinds.ts";
 import { PERCENTAGE } from "../shared/percentage.ts";
 import { numberIn } from "../table/cells.ts";
 
@@ -13,6 +14,9 @@ export interface DriveOptions {
   maxRounds?: number;
   detach?: boolean;
   json?: boolean;
+  /** The files for the picked rows, and for the others. */
+  output?: string;
+  rest?: string;
 }
 
 export interface RunOptions extends DriveOptions {
@@ -30,7 +34,10 @@ export interface Pair {
   number: number;
 }
 
-export interface SelectOptions extends RunOptions, FileOptions, Omit<Wishes, "reserved" | "picks" | "units"> {
+export interface SelectOptions
+  extends RunOptions,
+    FileOptions,
+    Omit<Wishes, "constrained" | "picks" | "units"> {
   picks?: number | string;
   /** For each --stratify, its columns. */
   stratify?: string[][];
@@ -40,7 +47,6 @@ export interface SelectOptions extends RunOptions, FileOptions, Omit<Wishes, "re
   per?: Pair[];
   atLeast?: Pair[];
   budget?: Pair[];
-  ignore?: string[];
   vectors?: string;
   include?: string[];
   exclude?: string[];
@@ -120,3 +126,14 @@ export const parsePair =
     if (at < 1) throw new InvalidArgumentError("It must be a column and a number, such as label=10.");
     return { column: text.slice(0, at), number: parseNumber(text.slice(at + 1)) };
   };
+
+/** `column=kind`. */
+export function parseKind(text: string): { column: string; kind: Kind } {
+  const at = text.lastIndexOf("=");
+  const kind = KINDS.find((kind) => kind === text.slice(at + 1));
+  if (at < 1 || !kind)
+    throw new InvalidArgumentError(
+      `It must be a column and one of ${KINDS.join(", ")}, such as grade=category.`,
+    );
+  return { column: text.slice(0, at), kind };
+}

@@ -4,6 +4,7 @@ import { createRequire } from "node:module";
 import { Command, CommanderError, Option } from "commander";
 import { SELECT_OBJECTIVES } from "../infer/objectives.ts";
 import { EFFORTS } from "../schema/efforts.ts";
+import { KINDS } from "../schema/kinds.ts";
 import { failureOf, InputError } from "../shared/errors.ts";
 import { SIMILARITY_NAMES } from "../similarity/metrics/index.ts";
 import {
@@ -12,6 +13,7 @@ import {
   parseCount,
   parseDistance,
   parseDollars,
+  parseKind,
   parseLocation,
   parseNames,
   parsePair,
@@ -41,6 +43,8 @@ function withDriveOptions(command: Command): Command {
       parseDollars,
     )
     .option("--max-rounds <n>", "stop with a partial selection after this many rounds in all", parseWhole)
+    .option("--output <file>", "also write the picked rows, as .csv, .parquet, .jsonl or .npy", parseLocation)
+    .option("--rest <file>", "the same for all the other rows", parseLocation)
     .option("--detach", "on step-functions, start the run and do not wait for it")
     .option("--json", "print result.json, and nothing else, on stdout");
 }
@@ -87,7 +91,11 @@ function newProgram(): Command {
     program
       .command("select")
       .description("Pick rows from a table, with no job file.")
-      .argument("<file>", "CSV, Parquet, JSON or .npy, on disk or in S3", parseLocation)
+      .argument(
+        "<file...>",
+        "CSV, Parquet, JSON, Arrow, .xlsx, .npy or .npz, on disk or in S3. A folder, a pattern or several files are one table, and - is standard input",
+        gathering(parseLocation),
+      )
       .optionsGroup("Constraints:")
       .option("-k, --picks <n>", "the most rows to pick, or a percentage such as 10%", parsePicks)
       .option("--fill", "pick as many rows as are allowed, even if the last add nothing")
@@ -121,9 +129,10 @@ function newProgram(): Command {
       .option("--exclude-file <file>", "the same for --exclude", parseLocation)
       .optionsGroup("What the picks are for:")
       .addOption(
-        new Option("--objective <name>", "by default facility-location, or coverage for text").choices(
-          Object.keys(SELECT_OBJECTIVES),
-        ),
+        new Option(
+          "--objective <name>",
+          "by default facility-location, or coverage for lists of tags",
+        ).choices(Object.keys(SELECT_OBJECTIVES)),
       )
       .option(
         "--radius <distance>",
@@ -144,10 +153,11 @@ function newProgram(): Command {
         "what to compare rows by, such as x,y or p0..p63",
         gathering(parseNames),
       )
+      .option("--as <column=kind>", `how to read a column: ${KINDS.join(", ")}`, gathering(parseKind))
       .option("--ignore <columns>", "columns that are not features", gathering(parseNames))
       .option(
         "--vectors <file>",
-        "a .npy file of features, with a row for each of the table's",
+        "a .npy or .npz file of features, with a row for each of the table's",
         parseLocation,
       )
       .option("--items <column>", "cover the most distinct words of a column, in place of features")
@@ -158,12 +168,18 @@ function newProgram(): Command {
       .option("--scale <distance>", "at which euclidean or geo similarity falls to 1/e", parseAmount)
       .option("--neighbors <n>", "how many of a row's nearest rows can represent it", parseCount)
       .optionsGroup("Reading the table:")
+      .option("--format <name>", 'for text: csv, jsonl, or "lines" for one text on each line')
+      .option("--sheet <name>", "a workbook's sheet, by its name or its number")
+      .option("--member <name>", "a file in a .zip, or an array in a .npz")
       .option("--encoding <name>", "its code page, such as windows-1252")
       .option("--delimiter <mark>", 'a mark of punctuation, "tab" or "whitespace"')
       .option("--decimal <mark>", '"." or ","')
       .option("--header-line <n>", "the header's line, or 0 if there is none", parseWhole)
       .option("--comment <mark>", "pass over the lines that start with this")
-      .option("--empty-cells <what>", '"drop" leaves out the rows that lack a cell, and counts them')
+      .option(
+        "--empty-cells <what>",
+        '"drop" leaves out the rows that lack a cell, and "keep" fills in their features',
+      )
       .optionsGroup("The job:")
       .option("--representatives", "also write representatives.csv: which pick stands for each row")
       .option("--certify", "tighten the bound on the best possible value")

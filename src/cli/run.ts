@@ -43,8 +43,15 @@ export async function run(jobFile: string, options: RunOptions, given?: Job): Pr
   const out = options.out ?? join("blockpick-out", parse(jobFile).name);
   await checkDestination(out, jobFile, opened, files);
 
+  const exporter = (options.output ?? options.rest) ? await import("./export.ts") : undefined;
+  const record = {
+    ...newRecord(jobFile, settings, opened),
+    ...(await exporter?.planExports(options, { ...opened, jobFile }, out, files)),
+  };
+
   const terminal = new Terminal(out, options.json);
   const onReplace = (earlier: RunRecord | Pointer): void => {
+    if ("exported" in earlier) record.exported = earlier.exported;
     const warn = (what: string): void => terminal.progress.say(`Warning: this replaces ${what}.`);
     if ("at" in earlier) warn(`the pointer in ${out} to the run in ${earlier.at}, which is left as it is`);
     else if (!hasResults(earlier))
@@ -63,7 +70,6 @@ export async function run(jobFile: string, options: RunOptions, given?: Job): Pr
       !bucket || out.startsWith(`${runsFolder(bucket)}/`)
         ? out
         : runFolderFor(bucket, jobFile, new Date(), randomUUID());
-    const record = newRecord(jobFile, settings, opened);
     await drive(RunFolder.begin(folder, record, files, onReplace), { lines: [] }, connection, terminal, {
       detach,
       since,
@@ -71,4 +77,5 @@ export async function run(jobFile: string, options: RunOptions, given?: Job): Pr
   } finally {
     await connection.executor.close();
   }
+  if (record.exports && !detach) await exporter?.writeExports(record.exports, terminal, files);
 }

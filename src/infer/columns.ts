@@ -1,116 +1,104 @@
-/** What each column of a table seems to hold. */
+/** Describes each column of a table, and finds those that only label its rows. */
 
-import { concat, sum } from "../shared/arrays.ts";
-import { InputError } from "../shared/errors.ts";
-import { isMissing, isNumeric, isUsable, type Notation, numberIn } from "../table/cells.ts";
-import type { ReadTable } from "../table/chunks.ts";
-import { optionName } from "../table/errors.ts";
-import { isIdName, type SampleChunk, type Sampled } from "./sample.ts";
+import type { Kind } from "../schema/kinds.ts";
+import { indexes } from "../shared/arrays.ts";
+import { type Cell, numberIn, textOf } from "../table/cells.ts";
+import { hasUnknownBytes } from "../table/unknown-bytes.ts";
+import { type Contents, contentsOf } from "./contents.ts";
+import type { Sample } from "./sample.ts";
 
-/**
- * A column counts as numbers if this fraction of its cells are. A few bad cells are then refused, and the column is not
- * silently left out.
- */
-const MOSTLY = 0.8;
-/**
- * A negative number in accounting style, such as (12.50). It counts as a number here, so that reading it fails with a
- * clear error.
- */
-const ACCOUNTING = /^\s*(\([\d.,]+\)|[\d.,]+-)\s*$/;
-/** The names that pandas gives its index column: none at first, and "Unnamed: 0" after another round trip. */
-const UNNAMED = /^(unnamed: \d+)?$/i;
+/** The names that pandas gives its index: none, "Unnamed: 0" after a round trip, or one for Parquet. DuckDB renames the first. */
+const INDEX = /^(unnamed: \d+|__index_level_\d+__|level_\d)?$/i;
+/** The usual names of the column that a model is to predict. It does not describe the row, so it is not a feature. */
+const ANSWER = /^(labels?|class|target)$/i;
 const MAX_ID_LENGTH = 80;
 
-export interface Column {
+export interface Column extends Contents {
   name: string;
-  holds: "numbers" | "vectors" | "items" | "words" | "categories" | "nothing";
-  /** For each sampled row, its number or vector. NaN stands for a cell that has none. */
-  numbers: number[][];
-  /** The separator between a cell's items, if it is not white space. */
-  separator?: string;
-  /**
-   * `isUnique` says that it could hold the ids. `isLabelOfRow` says that it looks like an index or an id, and so is no
-   * feature.
-   */
+  cells: Cell[];
+  /** Whether it could hold the ids. */
   isUnique: boolean;
+  /** Whether it looks like an index or an id. */
   isLabelOfRow: boolean;
 }
 
-function holdingOf(cells: readonly Sampled[]): Column["holds"] {
-  const present = cells.filter((cell) => typeof cell !== "string" || !isMissing(cell));
-  const most = (test: (cell: Sampled) => boolean): boolean =>
-    present.filter(test).length >= MOSTLY * present.length;
-  if (present.length <= cells.length / 2 - 1 || present.length === 0) return "nothing";
-  if (most(Array.isArray)) return "vectors";
-  if (most((cell) => typeof cell !== "string")) return "items";
-  const texts = present.filter((cell) => typeof cell === "string");
-  const isCode = texts.some((cell) => /^0\d+$/.test(cell.trim()));
-  if (!isCode && most((cell) => isNumeric(cell) || ACCOUNTING.test(String(cell)))) return "numbers";
-  return sum(texts.map((cell) => cell.trim().split(/[\s;|]+/).length)) >= 3 * texts.length
-    ? "words"
-    : "categories";
+/** Whether a name is like "id", "zip_code" or "userId". */
+const isIdName = (name: string): boolean =>
+  /(^|[\s_.-])(id|uid|uuid|guid|key|code|zip|index|idx)$/i.test(name) || /[a-z](Id|ID)$/.test(name);
+
+/** How many columns at the start are the rank, gain and weight of a selection.csv, or of a selection from one. */
+function countOurs(header: readonly string[]): number {
+  const isOurs = (column: number, name: string): boolean =>
+    header[column]?.replace(/^(blockpick_)*/, "") === name;
+  let count = 0;
+  while (isOurs(count, "rank") && isOurs(count + 1, "gain")) count += isOurs(count + 2, "weight") ? 3 : 2;
+  return count;
 }
 
-const numbersIn = (cell: Sampled, notation: Notation): number[] =>
-  Array.isArray(cell) ? cell : [numberIn(cell, notation)];
+/** Rising whole numbers count the rows, unless they are whole seconds since 1970 in milliseconds, which is how pandas puts dates in JSON. */
+function countsRows(cells: readonly Cell[]): boolean {
+  const numbers = cells.map((cell) => numberIn(cell));
+  const rises = numbers.every((value, i) => Number.isInteger(value) && (i === 0 || value > numbers[i - 1]));
+  return cells.length > 9 && rises && !numbers.every((value) => value > 1e11 && value % 1000 === 0);
+}
 
-/**
- * Describes each column of a sample. It refuses a header of numbers, unless `isTold` says that the user gave the
- * header's line.
- */
-export function columnsIn({ head, chunks }: ReadTable<SampleChunk>, isTold: boolean): Column[] {
-  const { header, about } = head;
-  const rows = chunks.flatMap(({ content }) => content.rows);
-  const isCounting = header.every(
-    (name, i) => name === "" || Number(name) - i === Number(header.at(-1)) - header.length + 1,
-  );
-  if (
-    about.headerLine &&
-    !isTold &&
-    !isCounting &&
-    header.filter((name) => isUsable(numberIn(name))).length > 0.9 * header.length
-  )
-    throw new InputError(
-      `${head.file}, ${head.place(-1)}: these look like numbers, and not like names. Set ${optionName("headerLine")} to 0 if there is no header, or to ${about.headerLine} if this is it.`,
-    );
-  return rows[0].map((_, column) => {
-    const name = header[column];
-    const cells = rows.map((row) => row[column]);
-    const holds = holdingOf(cells);
-    const numbers = cells.map((cell) => numbersIn(cell, about.notation));
-    const hashes = chunks.map(({ content }) => content.hashes[column]);
-    const all = hashes.every((some) => some !== null) ? concat(Float64Array, hashes) : undefined;
-    const isUnique =
-      all !== undefined &&
-      new Set(all).size === all.length &&
-      cells.every((cell) => typeof cell === "string" && cell.length <= MAX_ID_LENGTH);
-    const counts =
-      column === 0 &&
-      isUnique &&
-      rows.length > 9 &&
-      numbers.every(([value], i) => Number.isInteger(value) && (i === 0 || value > numbers[i - 1][0]));
-    const separator = [";", "|"].find(
-      (mark) => cells.filter((cell) => String(cell).includes(mark)).length > cells.length / 2,
-    );
+const HOLDS: Record<Kind, Contents["holds"]> = {
+  number: "numbers",
+  amount: "numbers",
+  boolean: "numbers",
+  category: "categories",
+  date: "dates",
+  "day-first": "dates",
+  "month-first": "dates",
+  bits: "bits",
+  text: "text",
+};
+
+/** `told` has the kinds that the user gave, by the columns' indexes. */
+export function columnsIn({ layout, rows, isUnique, isSpread }: Sample, told: Map<number, Kind>): Column[] {
+  const { header, notation } = layout;
+  const ours = countOurs(header);
+  return header.map((name, column) => {
+    const cells = indexes(rows.rowCount).map((row) => rows.cellAt(row, column));
+    const kind = told.get(column);
+    const contents = kind ? { holds: HOLDS[kind], kind } : contentsOf(cells, notation);
+    const mayBeId = column >= ours && (column < ours + 2 || isIdName(name)) && contents.holds !== "vectors";
+    // Ids in an unknown code page would stop the run, so only a column that is named as ids may have any.
+    const isShowable = (text: string): boolean =>
+      text.length <= MAX_ID_LENGTH && (isIdName(name) || !hasUnknownBytes(text));
+    const couldBeId = mayBeId && cells.map(textOf).every(isShowable) && isUnique(column);
+    const isLabelOfRow =
+      !kind && (isIdName(name) || INDEX.test(name) || (column === ours && couldBeId && countsRows(cells)));
+    const isConstant = isSpread && contents.holds === "categories" && new Set(cells.map(textOf)).size === 1;
+    const whyNot = [
+      column < ours && "written by an earlier selection",
+      isLabelOfRow && "an index, an id or a code",
+      ANSWER.test(name) && "what a model would predict",
+      contents.whyNot?.replace("COLUMN", () => name),
+      isConstant && "the same in every row",
+    ].find(Boolean);
     return {
+      ...contents,
       name,
-      separator,
-      holds,
-      numbers,
-      isUnique,
-      isLabelOfRow: counts || isIdName(name) || UNNAMED.test(name),
+      cells,
+      isUnique: couldBeId,
+      isLabelOfRow,
+      whyNot: kind ? undefined : whyNot || undefined,
     };
   });
 }
 
 /**
- * Chooses the column of ids: the one called "id", or else the first whose name or cells look like ids. It skips an
+ * Chooses the column of ids: the one called "id", or else the first whose name or cells look like ids. It skips pandas'
  * unnamed index, which holds only row numbers.
  */
 export function idAmong(columns: readonly Column[]): Column | undefined {
-  const named = columns.filter(({ name, isUnique }) => isUnique && !UNNAMED.test(name));
+  const named = columns.filter(({ name, isUnique }) => isUnique && !INDEX.test(name));
+  const isName = ({ holds, cells }: Column): boolean =>
+    ["labels", "categories", "dates"].includes(holds) &&
+    cells.map(textOf).join(" ").split(/\s+/).length < 3 * cells.length;
   return (
     named.find(({ name }) => name.toLowerCase() === "id") ??
-    named.find(({ isLabelOfRow, holds }) => isLabelOfRow || (holds === "categories" && columns.length > 1))
+    named.find((column) => column.isLabelOfRow || (isName(column) && columns.length > 1))
   );
 }

@@ -4,30 +4,23 @@
  */
 
 import type { TableFile } from "../input/formats/format.ts";
-import { openArray } from "../input/numpy/index.ts";
-import { keptChunks, rowsIn } from "../input/numpy/npy.ts";
-import { noRowsError, readTable } from "../input/read-table.ts";
-import { indexes } from "../shared/arrays.ts";
+import type { FileOptions } from "../schema/file-options.ts";
+import type { Kind } from "../schema/kinds.ts";
 import { InputError } from "../shared/errors.ts";
 import { countAmong } from "../shared/percentage.ts";
 import type { Files } from "../shared/storage/files.ts";
 import type { TaskRunner } from "../shared/tasks/task.ts";
 import { counted, formatNumber, listed, quote } from "../shared/wording.ts";
 import type { SimilaritySpec } from "../similarity/keys.ts";
-import { findSimilarity } from "../similarity/metrics/index.ts";
+import { flagOf } from "../table/errors.ts";
 import type { Table } from "../table/table.ts";
 import { type Column, columnsIn, idAmong } from "./columns.ts";
+import { describeFeatures, describeLeftOut, describeSimilarity } from "./explain.ts";
+import { type Features, featuresAmong } from "./features.ts";
+import { numbersOf, numbersOfArray } from "./numbers.ts";
 import { SELECT_OBJECTIVES, type SelectObjective, takesFlag } from "./objectives.ts";
-import { sampleReader } from "./sample.ts";
-import { type Chosen, similarityFor } from "./similarity.ts";
-
-const LATITUDE = /^(.*[\s_.-])?lat(itude)?([\s_.-]deg)?$/i;
-const LONGITUDE = /^(.*[\s_.-])?(lon|lng|long|longitude)([\s_.-]deg)?$/i;
-/** The usual names of the column that a model is to predict. It does not describe the row, so it is not a feature. */
-const ANSWER = /^(labels?|class|target)$/i;
-
-/** An array is sampled by its first rows: this many numbers, but at least this many rows. */
-const [ARRAY_NUMBERS, MIN_ARRAY_ROWS] = [2 ** 17, 1000];
+import { checkHeader, provenMark, sampleWithOptions, totalsWarning } from "./reading.ts";
+import { type Chosen, type Numbers, similarityFor } from "./similarity.ts";
 
 /** What the user has already decided with flags. */
 export interface Wishes extends Chosen, Pick<SimilaritySpec, "radius" | "representatives"> {
@@ -37,118 +30,74 @@ export interface Wishes extends Chosen, Pick<SimilaritySpec, "radius" | "represe
   represent?: string;
   id?: string;
   features?: string[];
+  /** The kinds that --as gives some columns. */
+  as?: { column: string; kind: Kind }[];
   items?: string;
   weight?: string;
-  /** Columns that must not be features, because they have another use or are to be ignored. */
-  reserved: string[];
+  /** Columns that must not be features: those of the constraints, and those to ignore. */
+  constrained: string[];
+  ignore?: string[];
   /** About how many rows will be picked, or a percentage of them. */
   picks: number | string;
 }
 
 export interface Choice {
   id?: string;
+  /** How to read the file: the user's options, and any that it turned out to need. */
+  options: FileOptions;
   objective: object;
   /** What was chosen, by topic, to show to the user. */
   facts: Record<string, string | undefined>;
 }
 
-interface Numbers {
-  /** The objective's key that names these numbers. */
-  keys: { features: string[] } | { vectors: string };
-  sample: number[][];
-  alike: boolean;
-  isGeo?: boolean;
-  similarity?: Chosen["similarity"];
+const usesDistance = ({ objective, radius }: Wishes): boolean => objective === "spread" || Boolean(radius);
+const inOwnUnits = ({ radius, minDistance, scale }: Wishes): boolean =>
+  (radius ?? minDistance ?? scale) !== undefined;
+
+/** Why the objective or the similarity that the user asked for cannot use a column, if it cannot. */
+function whyUnsuited({ holds, kind }: Column, wishes: Wishes): string | undefined {
+  const { objective, similarity, radius, represent, scale, neighbors } = wishes;
+  if (objective === "coverage")
+    return holds === "items" || holds === "text" ? undefined : "coverage needs words or items";
+  if (holds === "items") return objective && "lists of items, which only coverage takes";
+  if (objective && !takesFlag(objective, "similarity"))
+    return kind === "number" ? undefined : `${objective} needs plain numbers`;
+  if (kind === "text") {
+    const isPlain =
+      (objective ?? "facility-location") === "facility-location" &&
+      (radius ?? represent ?? scale ?? neighbors) === undefined;
+    return isPlain && (similarity ?? "cosine") === "cosine"
+      ? undefined
+      : "text is compared only by plain facility location, with cosine. For other uses, give embeddings with --vectors";
+  }
+  const isRestricted = similarity === "jaccard" || similarity?.startsWith("geo");
+  return isRestricted && (kind === "category" || holds === "dates")
+    ? `${similarity} needs numbers`
+    : undefined;
 }
 
-/** Chooses the ids and the objective. `vectors` is an array that goes with the table, or is the table itself. */
-export async function choose(
-  file: TableFile,
-  vectors: TableFile | undefined,
-  wishes: Wishes,
-  runner: TaskRunner,
-  files: Files,
-): Promise<Choice> {
-  const table = await readTable(file, { reader: sampleReader, spec: null, sample: true }, runner, files);
-  if (table.rowCount === 0) throw noRowsError(file.name);
-  const { head } = table;
-  const columns = columnsIn(table, file.options?.headerLine !== undefined);
-  const called = (name: string): Column => columns[head.indexOf(name)];
-  const { objective: type = "facility-location", weight, represent } = wishes;
-  const reserved = [...wishes.reserved, ...(weight && !represent ? [weight] : [])].map(called);
-  const wanted = wishes.features && featuresNamed(wishes.features, head).map(called);
-  const others = columns.filter(
-    (column) => !reserved.includes(column) && !wanted?.includes(column) && column.name !== wishes.items,
-  );
-  const id = wishes.id === undefined ? (file === vectors ? undefined : idAmong(others)) : called(wishes.id);
-  const free = others.filter((column) => column !== id && !column.isLabelOfRow && !ANSWER.test(column.name));
-  const facts = { ids: id ? quote(id.name) : "the rows' numbers, from 0" };
-  const leftOut = (used: readonly Column[]): string | undefined =>
-    listed(
-      others
-        .filter((column) => column !== id && column.name !== "" && !used.includes(column))
-        .map(({ name }) => quote(name)),
-    ) || undefined;
-
-  const used = vectors
+/** Chooses among the columns that have no other use. */
+function chooseFeatures(free: readonly Column[], wishes: Wishes): Features {
+  const whyNot = (column: Column): string | undefined => column.whyNot ?? whyUnsuited(column, wishes);
+  const offered = free.filter((column) => !whyNot(column));
+  const texts = free.filter((column) => !column.whyNot && ["items", "text"].includes(column.holds));
+  const chosen =
+    wishes.objective === "coverage"
+      ? { used: offered.slice(0, 1), whyNot: () => "coverage takes one column" }
+      : featuresAmong(offered, inOwnUnits(wishes));
+  // With nothing else to go by, cover the words of text that the flags rule out, or compare names and titles.
+  const asItems = wishes.objective
     ? []
-    : wishes.items
-      ? [called(wishes.items)]
-      : (wanted ?? featuresAmong(free.filter((column) => suits(column, wishes.objective))));
-  if (!vectors && used.length === 0)
-    throw new InputError(
-      `${file.name}: no column looks like ${type === "coverage" ? "a list of items. Name one with --items" : "a feature. Name some with --features"}. The columns are ${listed(head.header.map(quote))}.`,
-    );
-  if (wishes.items || (!wanted && ["words", "items"].includes(used[0]?.holds))) {
-    const { separator } = used[0];
-    const objective = { type: "coverage", items: used[0].name, separator };
-    return {
-      id: id?.name,
-      objective,
-      facts: {
-        ...facts,
-        objective: `${SELECT_OBJECTIVES.coverage.aim} in ${quote(used[0].name)}${separator ? `, split at "${separator}"` : ""}`,
-        "left out": leftOut(used),
-      },
-    };
-  }
-
-  const { keys, sample, alike, isGeo, similarity } = vectors
-    ? await numbersOfArray(vectors, runner, files)
-    : numbersOf(used);
-  const picks = countAmong(table.rowCount * table.scale, wishes.picks);
-  const { scale, neighbors, radius, minDistance, representatives } = wishes;
-  const usesDistance = type === "spread" || Boolean(radius);
-  const chosen = takesFlag(type, "similarity")
-    ? similarityFor(sample, {
-        picks,
-        alike,
-        isGeo,
-        asked: { similarity: wishes.similarity ?? similarity, scale },
-        use: usesDistance ? "distance" : type === "facility-location" ? "nearest" : "sum",
-        keepsUnits: (radius ?? minDistance) !== undefined,
-      })
-    : undefined;
-  const terms = represent ? { represent: { path: represent, weight } } : { weight };
-
-  return {
-    id: id?.name,
-    objective: { type, ...keys, ...chosen, neighbors, radius, minDistance, ...terms, representatives },
-    facts: {
-      ...facts,
-      objective: radius
-        ? `leave the most rows within ${formatNumber(radius)} of a pick`
-        : SELECT_OBJECTIVES[type].aim,
-      features:
-        "features" in keys
-          ? describeColumns(keys.features)
-          : `the ${counted(sample[0].length, "column")} of ${keys.vectors}`,
-      ...(chosen && {
-        [usesDistance ? "distance" : "similarity"]: describeSimilarity(chosen, usesDistance),
-      }),
-      "left out": file === vectors ? undefined : leftOut(used),
-    },
-  };
+    : texts.slice(0, 1).map((column): Column => ({ ...column, holds: "items" }));
+  const labels = free.filter(
+    (column) =>
+      column.holds === "labels" &&
+      !column.isLabelOfRow &&
+      !whyUnsuited(column, wishes) &&
+      /^most rows/.test(column.whyNot ?? ""),
+  );
+  const used = [chosen.used, asItems, labels].find((some) => some.length > 0) ?? [];
+  return { used, whyNot: (column) => whyNot(column) ?? chosen.whyNot(column) };
 }
 
 /** `a..b` stands for those two columns and all between them. */
@@ -161,76 +110,177 @@ function featuresNamed(names: readonly string[], head: Table): string[] {
   });
 }
 
-/** Whether a column could serve the objective that the user named, if any. */
-function suits({ holds }: Column, objective?: SelectObjective): boolean {
-  if (!objective) return true;
-  if (holds === "words" || holds === "items") return objective === "coverage";
-  return objective !== "coverage" && (holds !== "categories" || takesFlag(objective, "similarity"));
+/** The objective's keys that say what the rows' numbers are, and a sample of those. Text and sparse vectors have no sample. */
+interface Compared {
+  keys: { features: string[]; kinds?: Record<string, Kind> } | { vectors: string };
+  description: string;
+  numbers?: Numbers;
+  similarity?: Chosen["similarity"];
 }
 
-/** Chooses the features: the columns of the first kind, in the order below, that the table has. */
-function featuresAmong(columns: readonly Column[]): Column[] {
-  const holding = (kind: Column["holds"]): Column[] => columns.filter(({ holds }) => holds === kind);
-  const place = [LATITUDE, LONGITUDE].flatMap(
-    (pattern) => holding("numbers").find(({ name }) => pattern.test(name)) ?? [],
+function comparedBy(given: readonly Column[], rows: Table, wishes: Wishes): Compared {
+  const hasKinds = takesFlag(wishes.objective ?? "facility-location", "similarity");
+  // If a named column of text cannot be compared as text, its cells are tested for equality.
+  const asCategory = (column: Column): boolean =>
+    column.kind === "text"
+      ? Boolean(whyUnsuited({ ...column, holds: "text" }, wishes))
+      : wishes.similarity === "hamming" && !["number", "bits"].includes(column.kind);
+  const columns = given.map(
+    (column): Column => ({
+      ...column,
+      kind: !hasKinds ? "number" : asCategory(column) ? "category" : column.kind,
+    }),
   );
-  const kinds = [
-    holding("vectors").slice(0, 1),
-    place.length === 2 ? place : [],
-    holding("numbers"),
-    holding("items").slice(0, 1),
-    holding("words").slice(0, 1),
-    holding("categories"),
-  ];
-  return kinds.find((some) => some.length > 0) ?? [];
-}
-
-function numbersOf(columns: readonly Column[]): Numbers {
-  const features = columns.map(({ name }) => name);
-  const sample = columns[0].numbers.map((_, row) => columns.flatMap(({ numbers }) => numbers[row]));
-  const widest = Math.max(...sample.map(({ length }) => length));
-  const stems = new Set(features.map((name) => name.replace(/\d+$/, "")));
-  const isGeo = features.length === 2 && LATITUDE.test(features[0]) && LONGITUDE.test(features[1]);
-  const hasText = columns.some(({ holds }) => holds === "categories" || holds === "words");
+  const special = columns.filter(({ kind }) => kind !== "number");
+  const kinds =
+    special.length > 0 ? Object.fromEntries(special.map(({ name, kind }) => [name, kind])) : undefined;
+  const others = columns.filter(({ kind }) => kind !== "text");
+  const numbers = wishes.similarity === "hamming" ? undefined : numbersOf(rows, others);
+  const areAll = (kind: Kind): boolean => columns.every((column) => column.kind === kind);
   return {
-    keys: { features },
-    sample: sample.filter(({ length }) => length === widest),
-    alike: stems.size === 1,
-    isGeo,
-    similarity: hasText ? "hamming" : undefined,
+    keys: { features: columns.map(({ name }) => name), kinds },
+    description: describeFeatures(columns),
+    numbers: others.length === columns.length ? numbers : undefined,
+    similarity: areAll("category") ? "hamming" : areAll("bits") ? "jaccard" : undefined,
   };
 }
 
-async function numbersOfArray(file: TableFile, runner: TaskRunner, files: Files): Promise<Numbers> {
-  const sources = { store: runner.store, files };
-  const array = await openArray(file, sources);
-  if (array.kind !== "npy")
-    throw new InputError(`${file.name}: select needs a dense .npy array. A sparse matrix needs a job file.`);
-  const [{ content }] = await keptChunks(array, undefined, runner);
-  const end = content.strips
-    ? content.end
-    : Math.min(content.end, Math.max(MIN_ARRAY_ROWS, Math.ceil(ARRAY_NUMBERS / array.columns)));
-  const values = await rowsIn({ ...content, end }, sources);
-  const sample = indexes(end).map((row) =>
-    Array.from(values.subarray(row * array.columns, (row + 1) * array.columns)),
-  );
-  return { keys: { vectors: file.name }, sample, alike: true };
+async function comparedAsArray(
+  file: TableFile & { path: string },
+  runner: TaskRunner,
+  files: Files,
+): Promise<Compared> {
+  const { width, numbers } = await numbersOfArray(file, runner, files);
+  const vectors = /[./]/.test(file.path) ? file.path : `./${file.path}`;
+  return { keys: { vectors }, description: `the ${counted(width, "column")} of ${file.name}`, numbers };
 }
 
-const describeColumns = (names: readonly string[]): string =>
-  names.length > 8
-    ? `${names.length} columns, from ${quote(names[0])} to ${quote(names[names.length - 1])}`
-    : names.map(quote).join(", ");
+function objectiveFor(
+  { keys, description, numbers, similarity }: Compared,
+  wishes: Wishes,
+  rowCount: number,
+): Pick<Choice, "objective" | "facts"> {
+  const {
+    objective: type = "facility-location",
+    scale,
+    neighbors,
+    radius,
+    minDistance,
+    weight,
+    represent,
+    representatives,
+  } = wishes;
+  const asked = { similarity: wishes.similarity ?? similarity, scale };
+  const use = usesDistance(wishes) ? "distance" : type === "facility-location" ? "nearest" : "sum";
+  const chosen = !takesFlag(type, "similarity")
+    ? undefined
+    : numbers
+      ? similarityFor(numbers, {
+          picks: countAmong(rowCount, wishes.picks),
+          asked,
+          use,
+          inOwnUnits: inOwnUnits(wishes),
+        })
+      : { ...asked, similarity: asked.similarity ?? "cosine" };
+  const kinds = Object.values(("kinds" in keys && keys.kinds) || {});
+  const isMixed = "features" in keys && kinds.filter((kind) => kind === "text").length < keys.features.length;
+  const ofText =
+    kinds.includes("text") &&
+    `cosine of the words, weighted by TF-IDF${isMixed ? ", together with the distance in the other features" : ""}`;
+  const terms = represent ? { represent: { path: represent, weight } } : { weight };
+  return {
+    objective: { type, ...keys, ...chosen, neighbors, radius, minDistance, ...terms, representatives },
+    facts: {
+      objective: radius
+        ? `leave the most rows within ${formatNumber(radius)} of a pick`
+        : SELECT_OBJECTIVES[type].aim,
+      features: description,
+      ...(chosen && {
+        [usesDistance(wishes) ? "distance" : "similarity"]:
+          ofText || describeSimilarity(chosen, usesDistance(wishes)),
+      }),
+    },
+  };
+}
 
-function describeSimilarity({ similarity, scale, units }: Chosen, asDistance: boolean): string {
-  const { distance, scale: scaled } = findSimilarity(similarity) ?? {};
-  const unit = scaled?.unit;
-  const name = !asDistance
-    ? similarity
-    : distance
-      ? similarity + (distance.unit ? `, in ${distance.unit}` : "")
-      : `1 − ${similarity}`;
-  const falls =
-    scale === undefined ? "" : `, with a scale of ${formatNumber(scale)}${unit ? ` ${unit}` : ""}`;
-  return `${name}${falls}${units ? ", after dividing each feature by its standard deviation" : ""}`;
+const coverageOf = ({ name, separator }: Column): Pick<Choice, "objective" | "facts"> => ({
+  objective: { type: "coverage", items: name, separator },
+  facts: {
+    objective: `${SELECT_OBJECTIVES.coverage.aim} in ${quote(name)}${separator ? `, split at "${separator}"` : ""}`,
+  },
+});
+
+/** Chooses the ids and the objective. `vectors` is an array that goes with the table, or is the table itself. */
+export async function choose(
+  file: TableFile,
+  vectors: (TableFile & { path: string }) | undefined,
+  wishes: Wishes,
+  runner: TaskRunner,
+  files: Files,
+): Promise<Choice> {
+  const { sample, options } = await sampleWithOptions(file, runner, files);
+  const { head, rowCount } = sample;
+  const columns = columnsIn(
+    sample,
+    new Map(wishes.as?.map(({ column, kind }) => [head.indexOf(column), kind])),
+  );
+  checkHeader(sample, columns, options.headerLine !== undefined);
+  const totals = totalsWarning(sample);
+  if (totals) runner.warn(totals);
+
+  const called = (name: string): Column => columns[head.indexOf(name)];
+  const uses = new Map<Column, string>([
+    ...wishes.constrained.map((name) => [called(name), "a constraint uses it"] as const),
+    ...(wishes.weight && !wishes.represent ? [[called(wishes.weight), "it has the weights"] as const] : []),
+    ...(wishes.ignore ?? []).map((name) => [called(name), "named in --ignore"] as const),
+  ]);
+  const named = wishes.items
+    ? [called(wishes.items)]
+    : wishes.features && featuresNamed(wishes.features, head).map(called);
+  const others = columns.filter((column) => !uses.has(column) && !named?.includes(column));
+  const id = wishes.id === undefined ? (file === vectors ? undefined : idAmong(others)) : called(wishes.id);
+  const { used, whyNot }: Features = vectors
+    ? { used: [], whyNot: () => "the rows are compared by --vectors" }
+    : named
+      ? { used: named, whyNot: () => `not named in ${wishes.items ? "--items" : "--features"}` }
+      : chooseFeatures(
+          others.filter((column) => column !== id || column.holds === "dates"),
+          wishes,
+        );
+  const unused =
+    file === vectors
+      ? []
+      : columns.filter((column) => column !== id && !used.some(({ name }) => name === column.name));
+  const leftOut = describeLeftOut(unused, (column) => uses.get(column) ?? whyNot(column));
+  if (!vectors && used.length === 0)
+    throw new InputError(
+      `${file.name}: no column looks like ${wishes.objective === "coverage" ? "a list of items. Name one with --items" : "a feature. Name some with --features"}. The columns are ${listed(head.header.map(quote))}.${leftOut && `\n${leftOut}`}`,
+    );
+
+  const decimal = head.about.notation
+    ? options.decimal
+    : provenMark(columns.filter((column) => column.holds === "numbers"));
+  const rows = sample.rows.derived(sample.rows.cellAt, { notation: head.about.notation ?? decimal });
+  const isCoverage = wishes.objective === "coverage" || (!named && used[0]?.holds === "items");
+  const { objective, facts } = isCoverage
+    ? coverageOf(used[0])
+    : objectiveFor(
+        vectors ? await comparedAsArray(vectors, runner, files) : comparedBy(used, rows, wishes),
+        wishes,
+        rowCount,
+      );
+  const added = Object.entries({ ...options, decimal }).filter(
+    ([key, value]) => value !== undefined && !(key in (file.options ?? {})),
+  );
+  return {
+    id: id?.name,
+    options: { ...options, decimal },
+    objective,
+    facts: {
+      "read with": added.map(([key, value]) => `${flagOf(key)} ${value}`).join(" "),
+      ids: id ? quote(id.name) : "the rows' numbers, from 0",
+      ...facts,
+      "left out": leftOut,
+    },
+  };
 }

@@ -9,10 +9,13 @@ import { SECONDS_PER, type Wave, wave } from "../shared/tasks/cost.ts";
 import { type Task, task } from "../shared/tasks/task.ts";
 import { type ChunkReader, type Located, PARSE_TASK, type Unique } from "../table/chunks.ts";
 import { EmptyCells, type Table } from "../table/table.ts";
-import type { Layout, Origin } from "./formats/format.ts";
-import { formatCalled } from "./formats/index.ts";
+import { unpackTask } from "./archives/unpack.ts";
+import { cellsIn, type Layout, NO_ORIGIN, type Origin } from "./formats/format.ts";
 import { rewriteTask } from "./formats/rewrite.ts";
 import { scanTask } from "./formats/text-spans.ts";
+import { sheetTask } from "./formats/workbook.ts";
+import { openPartTask } from "./many/joined-format.ts";
+import { formatOf } from "./open-table.ts";
 import { comparable } from "./unique.ts";
 
 interface SpanRequest {
@@ -28,6 +31,8 @@ export interface ParseRequest extends SpanRequest {
   unique?: Unique;
   /** Where the span starts in the file. It is not known until the spans above it have been parsed. */
   origin?: Origin;
+  /** Rows to drop for a reason outside this file, counted within the span, in ascending order. */
+  skipped?: Uint32Array;
 }
 
 export interface ParsedChunk {
@@ -37,6 +42,7 @@ export interface ParsedChunk {
   lineCount: number;
   /** Columns that the start of the file does not have. */
   lateColumns: string[];
+  isUndecoded?: boolean;
   content: unknown;
   starts: Ref<Uint32Array>;
   /** The hashes of the unique column's values. */
@@ -51,18 +57,17 @@ export const parseTaskFor = (readers: readonly ChunkReader[]): Task<ParseRequest
   task(PARSE_TASK.name, async (request: ParseRequest, context): Promise<ParsedChunk[] | null> => {
     const { layout, span, columns, unique, origin } = request;
     const reader = readers.find(({ name }) => name === request.reader) as ChunkReader<unknown>;
-    const format = await formatCalled(layout.format);
+    const format = await formatOf(layout);
     const chunks: ParsedChunk[] = [];
+    let first = 0;
     try {
-      for await (const batch of format.parse(
-        span,
-        layout,
-        origin ?? { rows: 0, lines: 0 },
-        columns,
-        context,
-      )) {
-        const { lineCount } = batch;
-        const { table, dropped, found } = await withoutEmpty(batch.table, async (table) => ({
+      for await (const batch of format.parse(span, layout, origin ?? NO_ORIGIN, columns, context)) {
+        const { lineCount, isUndecoded } = batch;
+        const skipped = request.skipped
+          ?.filter((row) => row >= first && row < first + batch.table.rowCount)
+          .map((row) => row - first);
+        first += batch.table.rowCount;
+        const { table, dropped, found } = await withoutEmpty(batch.table, skipped, async (table) => ({
           hashes: new Float64Array(
             unique ? table.text(unique.column).map((cell) => hashOf(comparable(cell, unique))) : [],
           ),
@@ -74,6 +79,7 @@ export const parseTaskFor = (readers: readonly ChunkReader[]): Task<ParseRequest
           rowCount: table.rowCount,
           dropped,
           lineCount,
+          ...(isUndecoded && { isUndecoded }),
           lateColumns: table.header.slice(layout.header.length),
           content,
           starts: refs[0] as Ref<Uint32Array>,
@@ -90,10 +96,13 @@ export const parseTaskFor = (readers: readonly ChunkReader[]): Task<ParseRequest
 /** Reads a table. If rows are to be dropped for empty cells, it reads it again without them until none is left. */
 async function withoutEmpty<T>(
   whole: Table,
+  skipped: Uint32Array | undefined,
   read: (table: Table) => Promise<T>,
 ): Promise<{ table: Table; dropped: Uint32Array; found: T }> {
-  const dropped = new Set<number>();
-  for (let table = whole; ; table = whole.only(allRows(whole.rowCount).filter((row) => !dropped.has(row)))) {
+  const dropped = new Set(skipped);
+  for (;;) {
+    const table =
+      dropped.size === 0 ? whole : whole.only(allRows(whole.rowCount).filter((row) => !dropped.has(row)));
     try {
       return { table, found: await read(table), dropped: Uint32Array.from(dropped).sort() };
     } catch (error) {
@@ -109,13 +118,7 @@ export const locateTask = task(
   async (input: SpanRequest & { origin: Origin; row: number }, context): Promise<Located> => {
     const { layout, span, origin, columns } = input;
     let { row } = input;
-    for await (const { table } of (await formatCalled(layout.format)).parse(
-      span,
-      layout,
-      origin,
-      columns,
-      context,
-    )) {
+    for await (const { table } of (await formatOf(layout)).parse(span, layout, origin, columns, context)) {
       if (row < table.rowCount)
         return { place: table.place(row), cells: table.cellsOf(row, indexes(layout.header.length)) };
       row -= table.rowCount;
@@ -129,12 +132,27 @@ export const fetchTask = task(
   "fetch-rows",
   async (input: SpanRequest & { starts: Ref<Uint32Array>; rows: number[] }, context): Promise<string[][]> => {
     const { layout, span, rows, columns } = input;
-    const starts = await context.store.get(input.starts);
-    return (await formatCalled(layout.format)).fetch(span, layout, { rows, columns, starts }, context);
+    const format = await formatOf(layout);
+    if (format.fetch)
+      return format.fetch(
+        span,
+        layout,
+        { rows, columns, starts: await context.store.get(input.starts) },
+        context,
+      );
+    return cellsIn(format.parse(span, layout, NO_ORIGIN, columns, context), rows, columns);
   },
 );
 
-export const INPUT_TASKS: Task[] = [rewriteTask, scanTask, locateTask, fetchTask];
+export const INPUT_TASKS: Task[] = [
+  openPartTask,
+  unpackTask,
+  sheetTask,
+  rewriteTask,
+  scanTask,
+  locateTask,
+  fetchTask,
+];
 
 /** The cost of reading the job's tables and arrays, and of fetching the picked rows at the end. */
 export function readingWaves(tableBytes: number, arrayBytes: number): Wave[] {

@@ -3,7 +3,7 @@
  * the rest.
  */
 
-import { groupPositions, indexes } from "../shared/arrays.ts";
+import { groupPositions, indexes, sum } from "../shared/arrays.ts";
 import { InputError } from "../shared/errors.ts";
 import type { Files } from "../shared/storage/files.ts";
 import type { Ref } from "../shared/storage/store.ts";
@@ -14,14 +14,15 @@ import {
   chunkOf,
   fileRowOf,
   type Located,
+  placesByChunk,
   type ReadTable,
   type Unique,
 } from "../table/chunks.ts";
-import { placeOf } from "../table/errors.ts";
+import { encodingRemedy, placeOf } from "../table/errors.ts";
 import type { Table } from "../table/table.ts";
 import { fetchTask, locateTask, type ParsedChunk, parseTaskFor } from "./chunk-tasks.ts";
 import { headOf, type Layout, type Origin, type TableFile } from "./formats/format.ts";
-import { formatCalled, formatNameOf } from "./formats/index.ts";
+import { openTable, originAfter } from "./open-table.ts";
 import { MAX_ROWS } from "./text/limits.ts";
 import { checkUnique } from "./unique.ts";
 
@@ -41,6 +42,17 @@ export interface ReadRequest<Spec, Content> {
   sample?: boolean;
   /** The most bytes that the store can hold. */
   spareBytes?: number;
+  /** Rows to drop for an empty cell in another file, in ascending order. */
+  skipped?: Uint32Array;
+}
+
+/** A span that has rows. `firstRow` and `rowCount` count dropped rows too. */
+interface ReadSpan {
+  span: unknown;
+  origin: Origin;
+  firstRow: number;
+  rowCount: number;
+  found: ParsedChunk[];
 }
 
 /**
@@ -49,11 +61,10 @@ export interface ReadRequest<Spec, Content> {
  */
 export async function readTable<Spec, Content>(
   file: TableFile,
-  { reader, spec, unique, sample = false, spareBytes = Infinity }: ReadRequest<Spec, Content>,
+  { reader, spec, unique, sample = false, spareBytes = Infinity, skipped }: ReadRequest<Spec, Content>,
   runner: TaskRunner,
   files: Files,
 ): Promise<ReadTable<Content> & { index: TableIndex; scale: number }> {
-  const format = await formatCalled(formatNameOf(file));
   const names = reader.columns?.(spec);
   const purpose = {
     names: names ?? [],
@@ -61,56 +72,72 @@ export async function readTable<Spec, Content>(
     sample,
     spareBytes: Math.min(spareBytes, Number.MAX_VALUE),
   };
-  const { spans, scale, ...opened } = await format.open(
+  const { layout, spans, scale, restarts } = await openTable(
     file,
     runner,
     { store: runner.store, files },
     purpose,
   );
-  const layout = {
-    notation: file.options?.decimal,
-    ...opened.layout,
-    sidePath: file.sidePath,
-    drops: file.options?.emptyCells === "drop",
-  };
   const head = headOf(layout);
   const columns = names ? head.columnsAmong(names) : indexes(layout.header.length);
 
   const parseTask = parseTaskFor([reader]);
   const request = { layout, columns, reader: reader.name, spec, unique };
-  let origin: Origin = { rows: 0, lines: layout.bodyLines };
+  const start: Origin = { rows: 0, lines: layout.bodyLines };
   const parsed = await runner.each(
     parseTask,
-    spans.map((span, i) => ({ ...request, span, ...(i === 0 && { origin }) })),
+    spans.map((span, i) => ({ ...request, span, ...(i === 0 && { origin: start }) })),
   );
-  const chunks: (ParsedChunk & { firstRow: number })[] = [];
-  const placed: (TableIndex["spans"][number] & { origin: Origin })[] = [];
-  const droppedRows: number[] = [];
+  const read: ReadSpan[] = [];
+  let [origin, fileRows] = [start, 0];
   for (const [i, span] of spans.entries()) {
+    if (restarts?.[i]) origin = start;
     // If a span has a mistake, parse it again with its origin, so that the error can say where the mistake is.
     const found = parsed[i] ?? (await runner.each(parseTask, [{ ...request, span, origin }]))[0];
     if (!found) throw new TypeError("a span with an origin gave neither rows nor an error");
-    const start = origin;
-    for (const chunk of found) {
-      if (chunk.rowCount > 0) chunks.push({ ...chunk, firstRow: origin.rows - droppedRows.length });
-      for (const row of chunk.dropped) droppedRows.push(origin.rows + row);
-      origin = {
-        rows: origin.rows + chunk.rowCount + chunk.dropped.length,
-        lines: origin.lines + chunk.lineCount,
-      };
-    }
-    if (origin.rows > start.rows)
-      placed.push({ firstRow: start.rows, span, starts: found[0].starts, origin: start });
+    const rowCount = sum(found.map((chunk) => chunk.rowCount + chunk.dropped.length));
+    if (rowCount > 0) read.push({ span, origin, firstRow: fileRows, rowCount, found });
+    origin = originAfter(origin, rowCount, sum(found.map(({ lineCount }) => lineCount)));
+    fileRows += rowCount;
   }
-  if (origin.rows > MAX_ROWS)
+  // Only now is it known which spans hold the rows to skip.
+  if (skipped?.length) {
+    const places = placesByChunk(read, [...skipped.filter((row) => row < fileRows)]);
+    const some = indexes(read.length).filter((i) => places[i].length > 0);
+    const again = await runner.each(
+      parseTask,
+      some.map((i) => ({
+        ...request,
+        span: read[i].span,
+        origin: read[i].origin,
+        skipped: Uint32Array.from(places[i]),
+      })),
+    );
+    for (const [place, i] of some.entries()) read[i].found = again[place] as ParsedChunk[];
+  }
+
+  const chunks: (ParsedChunk & { firstRow: number })[] = [];
+  const droppedRows: number[] = [];
+  let above = 0;
+  for (const chunk of read.flatMap(({ found }) => found)) {
+    if (chunk.rowCount > 0) chunks.push({ ...chunk, firstRow: above - droppedRows.length });
+    for (const row of chunk.dropped) droppedRows.push(above + row);
+    above += chunk.rowCount + chunk.dropped.length;
+  }
+  if (fileRows > MAX_ROWS)
     throw new InputError(`${file.name}: a table can have ${counted(MAX_ROWS, "row")} at most`);
   const dropped = new Uint32Array(droppedRows);
-  const rowCount = origin.rows - dropped.length;
+  const rowCount = fileRows - dropped.length;
   if (dropped.length > 0 && rowCount === 0 && scale === 1)
     throw new InputError(`${file.name}: every row has an empty cell, so all were dropped`);
   if (dropped.length > 0 && !sample)
     runner.warn(
       `${file.name}: ${counted(dropped.length, "row")} dropped for an empty cell, starting with ${placeOf(dropped[0])}.`,
+    );
+
+  if (!sample && chunks.some(({ isUndecoded }) => isUndecoded))
+    runner.warn(
+      `${file.name}: it is not UTF-8, but the picks cannot depend on its code page. CSV results keep its bytes as they are. To convert them: ${encodingRemedy(file.sidePath).replace("Set", "set")}.`,
     );
 
   const header = layout.header.concat([...new Set(chunks.flatMap(({ lateColumns }) => lateColumns))]);
@@ -124,10 +151,14 @@ export async function readTable<Spec, Content>(
       rowCount,
       content: content as Content,
     })),
-    index: { layout: { ...layout, header }, dropped, spans: placed.map(({ origin: _, ...rest }) => rest) },
+    index: {
+      layout: { ...layout, header },
+      dropped,
+      spans: read.map(({ firstRow, span, found }) => ({ firstRow, span, starts: found[0].starts })),
+    },
     async locate(kept: number, runner: TaskRunner): Promise<Located> {
       const row = fileRowOf(dropped, kept);
-      const { span, origin, firstRow } = placed[chunkOf(placed, row)];
+      const { span, origin, firstRow } = read[chunkOf(read, row)];
       return (await runner.each(locateTask, [{ layout, span, columns, origin, row: row - firstRow }]))[0];
     },
   };

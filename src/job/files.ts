@@ -16,13 +16,13 @@ import type { Job } from "./schema.ts";
 const JOB_FILES: FileKeys = { input: "rows", include: "rows", exclude: "rows" };
 
 /** The main table. A job without one uses the rows of its array. */
-const tablePath = (job: Job): string => job.input?.path ?? (arrayOf(job.objective) as string);
+const tablePath = (job: Job): string | string[] => job.input?.path ?? (arrayOf(job.objective) as string);
 
 /** Finds the tables and arrays: the main table first, then the objective's files, and then the files that list rows. */
 export async function findInputs(job: Job, jobFile: string, files: Files): Promise<InputFile[]> {
   const inputs: InputFile[] = [];
   const paths = new Set([
-    tablePath(job),
+    [tablePath(job)].flat()[0],
     ...sideFilesOf(job.objective).map(({ path }) => path),
     ...listPaths(job),
   ]);
@@ -38,7 +38,7 @@ export async function findInputs(job: Job, jobFile: string, files: Files): Promi
       inputs.length === 0
         ? { options: { ...optionsOf.get(path), ...inputOptions } }
         : { options: optionsOf.get(path), sidePath: path };
-    inputs.push({ ...(await findInput(path, jobFile, files)), ...how });
+    inputs.push(await findInput(inputs.length === 0 ? tablePath(job) : path, jobFile, files, how));
   }
   return inputs;
 }

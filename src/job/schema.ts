@@ -43,7 +43,7 @@ export const jobSchema = z
     version: z.literal(1, "must be 1, the only job format that this blockpick reads").default(1),
     input: z
       .strictObject({
-        path,
+        path: z.union([path, z.array(path).min(1, "must list a path")], "must be a path, or a list of paths"),
         id: z.union([column, z.literal("")], "must be a column name").optional(),
         ...fileKeys,
       })

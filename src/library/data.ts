@@ -38,7 +38,7 @@ export function matrixBytes(matrix: Matrix, name: string): Uint8Array {
   );
   const values = isSingle ? concat(Float32Array, checked) : concat(Float64Array, checked);
   return Buffer.concat([
-    npyHeader(values.BYTES_PER_ELEMENT, values.length / columns, columns),
+    npyHeader(`<f${values.BYTES_PER_ELEMENT}`, [values.length / columns, columns]),
     bytesOf(values),
   ]);
 }

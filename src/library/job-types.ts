@@ -8,14 +8,14 @@ import type {CustomConstraint, CustomObjective, Matrix, Path, Table} from "./typ
 export type Input =
   | {
       /**
-       * Relative to the job file, or s3://bucket/key.
+       * Relative to the job file, or s3://bucket/key. A folder or a pattern makes one table of many files.
        */
-      path: string;
+      path: string | readonly string[];
       /**
        * The column of ids. Without it, a row's id is its number, from 0.
        */
       id?: (string | number) | "";
-      format?: "csv" | "jsonl" | "parquet";
+      format?: "csv" | "jsonl" | "parquet" | "lines";
       /**
        * The table's code page, such as windows-1252.
        */
@@ -28,9 +28,17 @@ export type Input =
       headerLine?: number;
       comment?: string;
       /**
-       * drop leaves out the rows that lack a cell, and counts them.
+       * drop leaves out the rows that lack a cell, and counts them. keep fills in their features.
        */
-      emptyCells?: "refuse" | "drop";
+      emptyCells?: "refuse" | "drop" | "keep";
+      /**
+       * A workbook's sheet, by its name or its number from 1.
+       */
+      sheet?: string | number;
+      /**
+       * A file in a .zip, or an array in a .npz.
+       */
+      member?: string;
     }
   | {
       rows: Table;
@@ -38,7 +46,7 @@ export type Input =
        * The column of ids. Without it, a row's id is its number, from 0.
        */
       id?: (string | number) | "";
-      format?: "csv" | "jsonl" | "parquet";
+      format?: "csv" | "jsonl" | "parquet" | "lines";
       /**
        * The table's code page, such as windows-1252.
        */
@@ -51,9 +59,17 @@ export type Input =
       headerLine?: number;
       comment?: string;
       /**
-       * drop leaves out the rows that lack a cell, and counts them.
+       * drop leaves out the rows that lack a cell, and counts them. keep fills in their features.
        */
-      emptyCells?: "refuse" | "drop";
+      emptyCells?: "refuse" | "drop" | "keep";
+      /**
+       * A workbook's sheet, by its name or its number from 1.
+       */
+      sheet?: string | number;
+      /**
+       * A file in a .zip, or an array in a .npz.
+       */
+      member?: string;
     };
 export type SingleObjective =
   | {
@@ -73,11 +89,11 @@ export type SingleObjective =
   | {
       type: "facility-location";
       /**
-       * Columns of numbers, or of lists of them.
+       * The columns to compare rows by. They hold numbers or lists of numbers, unless kinds says otherwise.
        */
       features?: (string | number) | readonly (string | number)[];
       /**
-       * A .npy file with a row for each row.
+       * A .npy or .npz file with a row for each row.
        */
       vectors?: Path | Matrix;
       /**
@@ -98,9 +114,24 @@ export type SingleObjective =
        */
       scale?: number;
       /**
-       * Each feature is divided by its unit.
+       * Each feature is divided by its unit. auto makes each feature count as much.
        */
-      units?: readonly number[];
+      units?: readonly number[] | "auto";
+      /**
+       * How to read the features that are not plain numbers.
+       */
+      kinds?: {
+        [k: string]:
+          | "number"
+          | "amount"
+          | "boolean"
+          | "category"
+          | "date"
+          | "day-first"
+          | "month-first"
+          | "bits"
+          | "text";
+      };
       /**
        * Only this many of a row's nearest rows can represent it.
        */
@@ -121,11 +152,11 @@ export type SingleObjective =
         | string
         | {
             /**
-             * Relative to the job file, or s3://bucket/key.
+             * Relative to the job file, or s3://bucket/key. A folder or a pattern makes one table of many files.
              */
             path: string;
             /**
-             * Columns of numbers, or of lists of them.
+             * The columns to compare rows by. They hold numbers or lists of numbers, unless kinds says otherwise.
              */
             features?: (string | number) | readonly (string | number)[];
             weight?: string | number;
@@ -133,7 +164,7 @@ export type SingleObjective =
         | {
             rows: Table | Matrix;
             /**
-             * Columns of numbers, or of lists of them.
+             * The columns to compare rows by. They hold numbers or lists of numbers, unless kinds says otherwise.
              */
             features?: (string | number) | readonly (string | number)[];
             weight?: string | number;
@@ -153,11 +184,11 @@ export type SingleObjective =
               [k: string]: string | number | boolean | readonly (string | number | boolean)[];
             };
             /**
-             * Relative to the job file, or s3://bucket/key.
+             * Relative to the job file, or s3://bucket/key. A folder or a pattern makes one table of many files.
              */
             path?: string;
             /**
-             * Columns of numbers, or of lists of them.
+             * The columns to compare rows by. They hold numbers or lists of numbers, unless kinds says otherwise.
              */
             features?: (string | number) | readonly (string | number)[];
             strength?: number;
@@ -172,7 +203,7 @@ export type SingleObjective =
               [k: string]: string | number | boolean | readonly (string | number | boolean)[];
             };
             /**
-             * Columns of numbers, or of lists of them.
+             * The columns to compare rows by. They hold numbers or lists of numbers, unless kinds says otherwise.
              */
             features?: (string | number) | readonly (string | number)[];
             strength?: number;
@@ -191,11 +222,11 @@ export type SingleObjective =
               [k: string]: string | number | boolean | readonly (string | number | boolean)[];
             };
             /**
-             * Relative to the job file, or s3://bucket/key.
+             * Relative to the job file, or s3://bucket/key. A folder or a pattern makes one table of many files.
              */
             path?: string;
             /**
-             * Columns of numbers, or of lists of them.
+             * The columns to compare rows by. They hold numbers or lists of numbers, unless kinds says otherwise.
              */
             features?: (string | number) | readonly (string | number)[];
             strength?: number;
@@ -210,7 +241,7 @@ export type SingleObjective =
               [k: string]: string | number | boolean | readonly (string | number | boolean)[];
             };
             /**
-             * Columns of numbers, or of lists of them.
+             * The columns to compare rows by. They hold numbers or lists of numbers, unless kinds says otherwise.
              */
             features?: (string | number) | readonly (string | number)[];
             strength?: number;
@@ -229,11 +260,11 @@ export type SingleObjective =
               [k: string]: string | number | boolean | readonly (string | number | boolean)[];
             };
             /**
-             * Relative to the job file, or s3://bucket/key.
+             * Relative to the job file, or s3://bucket/key. A folder or a pattern makes one table of many files.
              */
             path?: string;
             /**
-             * Columns of numbers, or of lists of them.
+             * The columns to compare rows by. They hold numbers or lists of numbers, unless kinds says otherwise.
              */
             features?: (string | number) | readonly (string | number)[];
             strength?: number;
@@ -248,7 +279,7 @@ export type SingleObjective =
               [k: string]: string | number | boolean | readonly (string | number | boolean)[];
             };
             /**
-             * Columns of numbers, or of lists of them.
+             * The columns to compare rows by. They hold numbers or lists of numbers, unless kinds says otherwise.
              */
             features?: (string | number) | readonly (string | number)[];
             strength?: number;
@@ -259,11 +290,11 @@ export type SingleObjective =
   | {
       type: "feature-based";
       /**
-       * Columns of numbers, or of lists of them.
+       * The columns to compare rows by. They hold numbers or lists of numbers, unless kinds says otherwise.
        */
       features?: (string | number) | readonly (string | number)[];
       /**
-       * A .npy file with a row for each row.
+       * A .npy or .npz file with a row for each row.
        */
       vectors?: Path | Matrix;
       weights?: readonly number[];
@@ -273,11 +304,11 @@ export type SingleObjective =
   | {
       type: "graph-cut";
       /**
-       * Columns of numbers, or of lists of them.
+       * The columns to compare rows by. They hold numbers or lists of numbers, unless kinds says otherwise.
        */
       features?: (string | number) | readonly (string | number)[];
       /**
-       * A .npy file with a row for each row.
+       * A .npy or .npz file with a row for each row.
        */
       vectors?: Path | Matrix;
       /**
@@ -298,9 +329,24 @@ export type SingleObjective =
        */
       scale?: number;
       /**
-       * Each feature is divided by its unit.
+       * Each feature is divided by its unit. auto makes each feature count as much.
        */
-      units?: readonly number[];
+      units?: readonly number[] | "auto";
+      /**
+       * How to read the features that are not plain numbers.
+       */
+      kinds?: {
+        [k: string]:
+          | "number"
+          | "amount"
+          | "boolean"
+          | "category"
+          | "date"
+          | "day-first"
+          | "month-first"
+          | "bits"
+          | "text";
+      };
       /**
        * Only this many of a row's nearest rows can represent it.
        */
@@ -327,11 +373,11 @@ export type SingleObjective =
   | {
       type: "log-determinant";
       /**
-       * Columns of numbers, or of lists of them.
+       * The columns to compare rows by. They hold numbers or lists of numbers, unless kinds says otherwise.
        */
       features?: (string | number) | readonly (string | number)[];
       /**
-       * A .npy file with a row for each row.
+       * A .npy or .npz file with a row for each row.
        */
       vectors?: Path | Matrix;
       /**
@@ -352,15 +398,30 @@ export type SingleObjective =
        */
       scale?: number;
       /**
-       * Each feature is divided by its unit.
+       * Each feature is divided by its unit. auto makes each feature count as much.
        */
-      units?: readonly number[];
+      units?: readonly number[] | "auto";
+      /**
+       * How to read the features that are not plain numbers.
+       */
+      kinds?: {
+        [k: string]:
+          | "number"
+          | "amount"
+          | "boolean"
+          | "category"
+          | "date"
+          | "day-first"
+          | "month-first"
+          | "bits"
+          | "text";
+      };
       ridge?: number;
     }
   | {
       type: "module";
       /**
-       * Relative to the job file, or s3://bucket/key.
+       * Relative to the job file, or s3://bucket/key. A folder or a pattern makes one table of many files.
        */
       path: string;
       columns?: readonly (string | number)[];
@@ -373,11 +434,11 @@ export type SingleObjective =
   | {
       type: "probabilistic-coverage";
       /**
-       * Columns of numbers, or of lists of them.
+       * The columns to compare rows by. They hold numbers or lists of numbers, unless kinds says otherwise.
        */
       features?: (string | number) | readonly (string | number)[];
       /**
-       * A .npy file with a row for each row.
+       * A .npy or .npz file with a row for each row.
        */
       vectors?: Path | Matrix;
       weights?: readonly number[];
@@ -385,11 +446,11 @@ export type SingleObjective =
   | {
       type: "saturated-coverage";
       /**
-       * Columns of numbers, or of lists of them.
+       * The columns to compare rows by. They hold numbers or lists of numbers, unless kinds says otherwise.
        */
       features?: (string | number) | readonly (string | number)[];
       /**
-       * A .npy file with a row for each row.
+       * A .npy or .npz file with a row for each row.
        */
       vectors?: Path | Matrix;
       /**
@@ -410,9 +471,24 @@ export type SingleObjective =
        */
       scale?: number;
       /**
-       * Each feature is divided by its unit.
+       * Each feature is divided by its unit. auto makes each feature count as much.
        */
-      units?: readonly number[];
+      units?: readonly number[] | "auto";
+      /**
+       * How to read the features that are not plain numbers.
+       */
+      kinds?: {
+        [k: string]:
+          | "number"
+          | "amount"
+          | "boolean"
+          | "category"
+          | "date"
+          | "day-first"
+          | "month-first"
+          | "bits"
+          | "text";
+      };
       /**
        * Only this many of a row's nearest rows can represent it.
        */
@@ -433,11 +509,11 @@ export type SingleObjective =
         | string
         | {
             /**
-             * Relative to the job file, or s3://bucket/key.
+             * Relative to the job file, or s3://bucket/key. A folder or a pattern makes one table of many files.
              */
             path: string;
             /**
-             * Columns of numbers, or of lists of them.
+             * The columns to compare rows by. They hold numbers or lists of numbers, unless kinds says otherwise.
              */
             features?: (string | number) | readonly (string | number)[];
             weight?: string | number;
@@ -445,7 +521,7 @@ export type SingleObjective =
         | {
             rows: Table | Matrix;
             /**
-             * Columns of numbers, or of lists of them.
+             * The columns to compare rows by. They hold numbers or lists of numbers, unless kinds says otherwise.
              */
             features?: (string | number) | readonly (string | number)[];
             weight?: string | number;
@@ -458,11 +534,11 @@ export type SingleObjective =
       allowNegative?: boolean;
       penalty?: number;
       /**
-       * Columns of numbers, or of lists of them.
+       * The columns to compare rows by. They hold numbers or lists of numbers, unless kinds says otherwise.
        */
       features?: (string | number) | readonly (string | number)[];
       /**
-       * A .npy file with a row for each row.
+       * A .npy or .npz file with a row for each row.
        */
       vectors?: Path | Matrix;
       /**
@@ -483,9 +559,24 @@ export type SingleObjective =
        */
       scale?: number;
       /**
-       * Each feature is divided by its unit.
+       * Each feature is divided by its unit. auto makes each feature count as much.
        */
-      units?: readonly number[];
+      units?: readonly number[] | "auto";
+      /**
+       * How to read the features that are not plain numbers.
+       */
+      kinds?: {
+        [k: string]:
+          | "number"
+          | "amount"
+          | "boolean"
+          | "category"
+          | "date"
+          | "day-first"
+          | "month-first"
+          | "bits"
+          | "text";
+      };
       /**
        * Only this many of a row's nearest rows can represent it.
        */
@@ -541,7 +632,7 @@ export type Constraint =
   | {
       type: "linear";
       /**
-       * Columns of numbers, or of lists of them.
+       * The columns to compare rows by. They hold numbers or lists of numbers, unless kinds says otherwise.
        */
       features: readonly (string | number)[];
       tolerance?: number;
@@ -577,7 +668,7 @@ export type Constraint =
   | {
       type: "module";
       /**
-       * Relative to the job file, or s3://bucket/key.
+       * Relative to the job file, or s3://bucket/key. A folder or a pattern makes one table of many files.
        */
       path: string;
       columns?: readonly (string | number)[];
@@ -645,7 +736,7 @@ export type RowList =
         [k: string]: string | number | boolean | readonly (string | number | boolean)[];
       };
       /**
-       * Relative to the job file, or s3://bucket/key.
+       * Relative to the job file, or s3://bucket/key. A folder or a pattern makes one table of many files.
        */
       path?: string;
       column?: string | number;
@@ -661,11 +752,11 @@ export type Reference =
         [k: string]: string | number | boolean | readonly (string | number | boolean)[];
       };
       /**
-       * Relative to the job file, or s3://bucket/key.
+       * Relative to the job file, or s3://bucket/key. A folder or a pattern makes one table of many files.
        */
       path?: string;
       /**
-       * Columns of numbers, or of lists of them.
+       * The columns to compare rows by. They hold numbers or lists of numbers, unless kinds says otherwise.
        */
       features?: (string | number) | readonly (string | number)[];
       strength?: number;
@@ -680,7 +771,7 @@ export type Reference =
         [k: string]: string | number | boolean | readonly (string | number | boolean)[];
       };
       /**
-       * Columns of numbers, or of lists of them.
+       * The columns to compare rows by. They hold numbers or lists of numbers, unless kinds says otherwise.
        */
       features?: (string | number) | readonly (string | number)[];
       strength?: number;
@@ -724,7 +815,7 @@ export interface Job {
   shards?: number;
 }
 export interface FileOptions {
-  format?: "csv" | "jsonl" | "parquet";
+  format?: "csv" | "jsonl" | "parquet" | "lines";
   /**
    * The table's code page, such as windows-1252.
    */
@@ -737,9 +828,17 @@ export interface FileOptions {
   headerLine?: number;
   comment?: string;
   /**
-   * drop leaves out the rows that lack a cell, and counts them.
+   * drop leaves out the rows that lack a cell, and counts them. keep fills in their features.
    */
-  emptyCells?: "refuse" | "drop";
+  emptyCells?: "refuse" | "drop" | "keep";
+  /**
+   * A workbook's sheet, by its name or its number from 1.
+   */
+  sheet?: string | number;
+  /**
+   * A file in a .zip, or an array in a .npz.
+   */
+  member?: string;
 }
 export interface Part {
   weight?: number;

@@ -96,11 +96,11 @@ async function outcomeOf(
   return outcome;
 }
 
-function selectionOf({ result, numbers, representatives }: Outcome): Selection {
+function selectionOf({ result, representatives }: Outcome): Selection {
   const { selected, gains, weights, value, upperBound, guarantee, stop, rounds, queries, warnings } = result;
   return {
     selected,
-    indexes: numbers,
+    indexes: result.indexes as number[],
     gains,
     ...(weights && { weights }),
     ...(representatives && {

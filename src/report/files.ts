@@ -8,6 +8,7 @@ import type { Job } from "../job/schema.ts";
 import type { NamedFile } from "../shared/storage/storage.ts";
 import { prettyJson } from "../shared/wording.ts";
 import { isNumeric } from "../table/cells.ts";
+import { encodeKeepingBytes } from "../table/unknown-bytes.ts";
 import { NONE } from "../table/where.ts";
 import { reportPage } from "./page.ts";
 
@@ -33,7 +34,10 @@ export const OUTPUTS = {
   names: Object.keys(WRITERS),
   namesFor,
   render: (outcome: Outcome): NamedFile[] =>
-    namesFor(outcome.details.job).map((name) => ({ name, bytes: Buffer.from(WRITERS[name](outcome)) })),
+    namesFor(outcome.details.job).map((name) => ({
+      name,
+      bytes: (name === "selection.csv" ? encodeKeepingBytes : Buffer.from)(WRITERS[name](outcome)),
+    })),
 };
 
 const csv = (records: unknown[][]): string => `${Papa.unparse(records, { newline: "\n" })}\n`;

@@ -9,7 +9,7 @@ import { describeGraph } from "../similarity/graph.ts";
 /** Formats a headline, and then one fact on each line. Facts that are false, empty or undefined are left out. */
 export function factSheet(headline: string, facts: Record<string, string | false | undefined>): string {
   const lines = Object.entries(facts).flatMap(([name, fact]) =>
-    fact ? [`  ${name.padEnd(10)} ${fact}`] : [],
+    fact ? fact.split("\n").map((line, i) => `  ${(i === 0 ? name : "").padEnd(10)} ${line}`) : [],
   );
   return [headline, ...lines, ""].join("\n");
 }

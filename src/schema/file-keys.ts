@@ -28,7 +28,10 @@ export function pathsIn(spec: object, keys: FileKeys): NamedPath[] {
 export function withPaths(spec: object, keys: FileKeys, change: (path: string) => unknown): object {
   const changed = (value: unknown): unknown => {
     if (typeof value === "string") return change(value);
-    return isMapping(value) ? withPaths(value, { path: "table" }, change) : value;
+    if (!isMapping(value)) return value;
+    return Array.isArray(value.path)
+      ? { ...value, path: value.path.map(change) }
+      : withPaths(value, { path: "table" }, change);
   };
   return Object.fromEntries(
     Object.entries(spec).map(([key, value]) => [key, Object.hasOwn(keys, key) ? changed(value) : value]),

@@ -16,8 +16,10 @@ function isEncoding(label: string): boolean {
 const ENCODING_RULE = "must name an encoding, such as utf-8, windows-1252 or shift_jis";
 const DELIMITER_RULE = 'must be one mark of punctuation, "tab" or "whitespace"';
 
+const SHEET_RULE = "must be a sheet's name, or its number from 1";
+
 export const fileKeys = {
-  format: z.enum(["csv", "jsonl", "parquet"]).optional(),
+  format: z.enum(["csv", "jsonl", "parquet", "lines"]).optional(),
   encoding: z.string(ENCODING_RULE).refine(isEncoding, ENCODING_RULE).optional(),
   delimiter: z
     .string(DELIMITER_RULE)
@@ -26,7 +28,9 @@ export const fileKeys = {
   decimal: z.enum([".", ","]).optional(),
   headerLine: wholeNumber(0).optional(),
   comment: z.string("must be text").optional(),
-  emptyCells: z.enum(["refuse", "drop"]).optional(),
+  emptyCells: z.enum(["refuse", "drop", "keep"]).optional(),
+  sheet: z.union([z.string(SHEET_RULE).min(1, SHEET_RULE), z.int().transform(String)], SHEET_RULE).optional(),
+  member: z.string("must be a name").optional(),
 };
 
 export const fileOptions = z.strictObject(fileKeys);

@@ -2,12 +2,14 @@
 
 import type * as z from "zod";
 import { refusals } from "../schema/checks.ts";
+import { KINDS, type Kind } from "../schema/kinds.ts";
 import type { Toolkit } from "../schema/toolkit.ts";
 import { isNumpyPath } from "../shared/storage/location.ts";
 import { quote } from "../shared/wording.ts";
 import { findSimilarity, SIMILARITY_NAMES } from "./metrics/index.ts";
 
 const NEIGHBORS_RULE = 'must be a whole number, 1 or more, or "all"';
+const UNITS_RULE = 'must be a list of numbers, one for each feature, or "auto"';
 const PAIR_KEYS = ["source", "target", "value", "directed"] as const;
 
 /** The keys whose rows facility location is aimed at, or conditioned on. */
@@ -31,7 +33,8 @@ export function kernelKeys(toolkit: Toolkit) {
     matrix: path.optional(),
     similarity: z.enum(SIMILARITY_NAMES).optional(),
     scale: positive.optional(),
-    units: z.array(positive, "must be a list of numbers, one for each feature").optional(),
+    units: z.union([z.array(positive, UNITS_RULE), z.literal("auto")], UNITS_RULE).optional(),
+    kinds: z.record(z.string(), z.enum(KINDS), "must map features to their kinds").optional(),
   };
 }
 
@@ -75,6 +78,13 @@ export function facilityKeys(toolkit: Toolkit) {
 /** Each objective that rests on similarities has some of these keys. */
 export type SimilaritySpec = z.output<z.ZodObject<ReturnType<typeof facilityKeys>>>;
 
+/** The kind of each feature, in order. */
+export const kindsOf = ({ features = [], kinds = {} }: Pick<SimilaritySpec, "features" | "kinds">): Kind[] =>
+  features.map((column) => (Object.hasOwn(kinds, column) ? kinds[column] : "number"));
+
+export const hasText = (spec: Pick<SimilaritySpec, "features" | "kinds">): boolean =>
+  kindsOf(spec).includes("text");
+
 export function checkSimilarities(spec: SimilaritySpec, context: z.RefinementCtx): void {
   const { matrix, similarity, scale } = spec;
   const { refuse, leaveOut, oneOf } = refusals(spec, context);
@@ -86,7 +96,7 @@ export function checkSimilarities(spec: SimilaritySpec, context: z.RefinementCtx
   if (spec.radius)
     leaveOut(["matrix", "scale", "neighbors", "search", "recall", "relevance"], "when there is radius");
   if (matrix) {
-    leaveOut(["similarity", "scale", "units", "search", "recall"], "when there is matrix");
+    leaveOut(["similarity", "scale", "units", "kinds", "search", "recall"], "when there is matrix");
     if (spec.distances) leaveOut(["diagonal"], "for distances, since a row is at distance 0 from itself");
     return;
   }
@@ -105,7 +115,7 @@ export function checkSimilarities(spec: SimilaritySpec, context: z.RefinementCtx
 
 /** Checks that the features suit the similarity. */
 export function checkFeatures(
-  spec: Pick<SimilaritySpec, "features" | "similarity" | "units">,
+  spec: Pick<SimilaritySpec, "features" | "similarity" | "units" | "kinds"> & { type?: string },
   context: z.RefinementCtx,
 ): void {
   const { features, similarity } = spec;
@@ -115,6 +125,18 @@ export function checkFeatures(
   if (definition?.fixedColumns && features?.length !== definition.fixedColumns.count)
     refuse("features", definition.fixedColumns.rule);
   if (definition?.takesUnits === false) leaveOut(["units"], `for ${similarity} similarity`);
+  const stray = Object.keys(spec.kinds ?? {}).find((column) => !features?.includes(column));
+  if (stray !== undefined) refuse("kinds", `must name only features, and ${quote(stray)} is not one`);
+  if (hasText(spec)) {
+    if (spec.type !== "facility-location")
+      refuse("kinds", "must have no text, which only facility-location compares");
+    else if (similarity !== "cosine") refuse("similarity", "must be cosine when a feature is text");
+  } else if (
+    kindsOf(spec).includes("category") &&
+    definition?.takesUnits === false &&
+    similarity !== "hamming"
+  )
+    refuse("kinds", `must have no category for ${similarity} similarity`);
 }
 
 function checkOtherFiles(spec: SimilaritySpec, context: z.RefinementCtx): void {

@@ -42,4 +42,7 @@ export function optionName(option: keyof FileOptions, sidePath?: string): string
   return `input.${option} (${flagOf(option)} in select)`;
 }
 
+export const encodingRemedy = (sidePath?: string): string =>
+  `Set ${optionName("encoding", sidePath)} to its code page, such as windows-1252`;
+
 export const WEIGHT_RANGE: Range = { min: 0, max: Infinity, rule: "a weight cannot be negative" };

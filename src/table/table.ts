@@ -8,14 +8,24 @@ import {
   isList,
   isMissing,
   isUsable,
-  listIn,
   type Notation,
   numberIn,
+  shortFloat,
   textOf,
   whyUnusable,
 } from "./cells.ts";
-import { cellError, isOutside, optionName, outOfRange, type Range, raggedCause } from "./errors.ts";
+import {
+  cellError,
+  encodingRemedy,
+  isOutside,
+  optionName,
+  outOfRange,
+  type Range,
+  raggedCause,
+} from "./errors.ts";
 import { canonical } from "./names.ts";
+import { hasUnknownBytes } from "./unknown-bytes.ts";
+import { isBracketed, listIn } from "./vector-cells.ts";
 
 /** The facts about a file that hold for all of its chunks. */
 export interface About {
@@ -30,6 +40,12 @@ export interface About {
   notation?: Notation;
   /** Whether to drop a row in which a needed cell is empty. */
   drops?: boolean;
+  /** Whether to keep a row in which a feature is empty. */
+  keeps?: boolean;
+  /** The columns in which `features` gives NaN for an empty cell. */
+  gaps?: readonly string[];
+  /** The indexes of the columns of 32-bit floats, which are shown with fewer digits. */
+  singles?: readonly number[];
 }
 
 /** The numbers in some columns, row after row. `widths` says how many numbers each column adds to a row. */
@@ -73,6 +89,11 @@ export class Table {
     return new Table(this.about, rows.length, cellAt, place, (row) => this.firstAs(rows[row]));
   }
 
+  /** The same rows, with other cells. */
+  derived(cellAt: Table["cellAt"], changes?: Partial<About>): Table {
+    return new Table({ ...this.about, ...changes }, this.rowCount, cellAt, this.place, this.firstAs);
+  }
+
   has(column: string): boolean {
     return this.columnsAmong([column]).length > 0;
   }
@@ -84,19 +105,34 @@ export class Table {
   }
 
   cellsOf(row: number, columns: readonly number[]): string[] {
-    return columns.map((column) => textOf(this.cellAt(row, column)));
+    return columns.map((column) => {
+      const cell = this.cellAt(row, column);
+      return textOf(
+        typeof cell === "number" && this.about.singles?.includes(column) ? shortFloat(cell) : cell,
+      );
+    });
   }
 
-  /** A column's cells as written. A cell that is empty or only white space is an error, unless `allowEmpty` is set. */
-  text(column: string, { allowEmpty = false, hint = "" } = {}): string[] {
+  /**
+   * A column's cells as written. A cell that is empty or only white space is an error, unless `allowEmpty` is set. So is a
+   * cell in an unknown code page, unless the cells are `onlyCompared` with each other.
+   */
+  text(column: string, { allowEmpty = false, onlyCompared = false, hint = "" } = {}): string[] {
     const index = this.indexOf(column);
     const cells = new Array<string>(this.rowCount);
     for (let row = 0; row < cells.length; row++) {
       cells[row] = textOf(this.cellAt(row, index));
+      if (!onlyCompared) this.checkDecoded(row, column, cells[row]);
       if (!allowEmpty && cells[row].trim() === "")
         throw this.emptyError(row, column, (cell) => isBlank(textOf(cell)), hint);
     }
     return cells;
+  }
+
+  /** Refuses text whose meaning depends on a code page that is not known. */
+  checkDecoded(row: number, column: string, text: string): void {
+    if (hasUnknownBytes(text))
+      throw this.error(row, column, `this is not UTF-8 text. ${encodingRemedy(this.about.sidePath)}.`);
   }
 
   /** Visits each row's items: those of its list, or of its text split at `separator`. */
@@ -109,6 +145,7 @@ export class Table {
     for (let row = 0; row < this.rowCount; row++) {
       const cell = this.cellAt(row, index);
       if (!allowEmpty && isBlank(cell)) throw this.emptyError(row, column, isBlank, hint);
+      if (typeof cell === "string") this.checkDecoded(row, column, cell);
       visit(isList(cell) ? Array.from(cell, textOf) : textOf(cell).split(separator), row);
     }
   }
@@ -129,9 +166,12 @@ export class Table {
    */
   features(columns: readonly string[], range?: Range): Features {
     const places = columns.map((column) => this.indexOf(column));
-    const widths = places.map((index) =>
-      this.rowCount > 0 ? (listIn(this.cellAt(0, index))?.length ?? 1) : 1,
-    );
+    const mayLack = columns.map((column) => Boolean(this.about.gaps?.includes(column)));
+    const widths = places.map((index) => {
+      let row = 0;
+      while (row < this.rowCount && isMissing(this.cellAt(row, index))) row++;
+      return (row < this.rowCount && listIn(this.cellAt(row, index))?.length) || 1;
+    });
     const values = new Float64Array(this.rowCount * sum(widths));
     for (let row = 0, at = 0; row < this.rowCount; row++) {
       for (let i = 0; i < columns.length; i++) {
@@ -140,8 +180,15 @@ export class Table {
         if (widths[i] === 1 && isUsable(number)) values[at] = number;
         else {
           const list = listIn(cell) ?? (isUsable(number) ? [number] : undefined);
-          if (!list) throw this.numberError(row, columns[i], columns);
-          this.readList(row, columns[i], list, values.subarray(at, at + widths[i]));
+          const into = values.subarray(at, at + widths[i]);
+          if (list) this.readList(row, columns[i], list, into);
+          else if (mayLack[i] && isMissing(cell)) into.fill(Number.NaN);
+          else
+            throw this.numberError(
+              row,
+              columns[i],
+              columns.filter((_, other) => !mayLack[other]),
+            );
         }
         for (let place = at; range && place < at + widths[i]; place++)
           if (isOutside(values[place], range))
@@ -158,10 +205,10 @@ export class Table {
   categories(columns: readonly string[]): Features {
     const cellAt = (row: number, column: number): Cell => {
       const cell = this.cellAt(row, column);
-      const isText = !listIn(cell) && !isBlank(cell) && !isUsable(numberIn(cell, this.about.notation));
+      const isText = !isBracketed(cell) && !isBlank(cell) && !isUsable(numberIn(cell, this.about.notation));
       return isText ? hashOf(canonical(textOf(cell))) : cell;
     };
-    return new Table(this.about, this.rowCount, cellAt, this.place, this.firstAs).features(columns);
+    return this.derived(cellAt).features(columns);
   }
 
   private readList(row: number, column: string, list: readonly Cell[], into: Float64Array): void {
@@ -173,6 +220,9 @@ export class Table {
     for (let i = 0; i < list.length; i++) {
       if (!isTyped) into[i] = numberIn(list[i]);
       if (isUsable(into[i])) continue;
+      if (isMissing(list[i]) && this.about.gaps?.includes(column)) continue;
+      if (isMissing(list[i]) && this.about.drops)
+        throw this.emptyError(row, column, (cell) => Boolean(listIn(cell)?.some(isMissing)), "");
       throw this.error(row, column, `at place ${i + 1} of the list, ${whyUnusable(list[i] ?? "null")}`);
     }
   }
@@ -181,6 +231,7 @@ export class Table {
   private numberError(row: number, column: string, together: readonly string[]): Error {
     const cell = this.cellAt(row, this.indexOf(column));
     if (isMissing(cell)) return this.emptyError(row, column, isMissing, "", together);
+    this.checkDecoded(row, column, textOf(cell));
     const meanings = ([".", ","] as const).filter((mark) => isUsable(numberIn(cell, mark)));
     if (meanings.length === 0) return this.error(row, column, whyUnusable(cell));
     const choices = meanings
@@ -201,7 +252,11 @@ export class Table {
     const lacks = (row: number): boolean => places.some((place) => isEmpty(this.cellAt(row, place)));
     if (this.about.drops) return new EmptyCells(indexes(this.rowCount).filter(lacks).map(this.firstAs));
     const cell = this.cellAt(row, this.indexOf(column));
-    const remedy = `To leave such rows out, set ${optionName("emptyCells", this.about.sidePath)} to drop`;
+    const option = optionName("emptyCells", this.about.sidePath);
+    // Only features that can be filled in have a list of `gaps`.
+    const remedy = this.about.keeps
+      ? `${option} can keep only a row whose empty cell is a feature that can be filled in. To leave such rows out, set it to drop`
+      : `To leave such rows out, set ${option} to drop${this.about.gaps ? ". To keep them, set it to keep" : ""}`;
     return this.error(
       row,
       column,
@@ -209,7 +264,7 @@ export class Table {
     );
   }
 
-  private error(row: number, column: string, cause: string): InputError {
+  error(row: number, column: string, cause: string): InputError {
     return cellError(this.file, this.place(row), column, cause);
   }
 
@@ -235,8 +290,9 @@ export class Table {
     if (index < 0) {
       const advice = suggest(column, this.header.slice(0, this.names.length), "columns");
       const { headerLine, sidePath } = this.about;
-      const or =
-        headerLine && !advice.endsWith("?")
+      const or = this.header.some(hasUnknownBytes)
+        ? ` The header is not UTF-8 text. ${encodingRemedy(sidePath)}.`
+        : headerLine && !advice.endsWith("?")
           ? ` If that is not the header, set ${optionName("headerLine", sidePath)}.`
           : "";
       throw this.error(-1, column, `no such column. ${advice}${or}`);

@@ -1,6 +1,5 @@
 /** Every task that a worker can be given. Threads and Lambda handlers run this same code on the same bytes. */
 
-import { sampleReader } from "../infer/sample.ts";
 import { INPUT_TASKS, parseTaskFor } from "../input/chunk-tasks.ts";
 import { mainTable, rowCounter } from "../job/main-table.ts";
 import { idColumn } from "../job/row-lists.ts";
@@ -19,7 +18,7 @@ const READERS: ChunkReader[] = [
   mainTable,
   rowCounter,
   idColumn,
-  sampleReader,
+
   ...OBJECTIVES.flatMap(({ preparation }) => preparation.readers),
 ];
 

@@ -146,7 +146,7 @@ describe.each([2, 6, 2 ** 19])("in ranges of %i bytes", (rangeBytes) => {
     ['[{"x": 1}] [{"x": 2}]', "t.json: text follows the JSON array"],
     ['[{"x": 1},\n\n{"x": "a"}]', 't.json, row 2, column "x": "a" is not a number'],
     ['[{"x": 1} {"x": 2}]', "t.json, row 1: this is not valid JSON"],
-    ['{"x": {"0": 1, "1": 2}}', 'save it with orient="records"'],
+    ['{"x": {"a": 1, "b": 2}, "y": {"a": 3, "b": 4}}', 'save it with orient="records"'],
     [`{"x": ${"[".repeat(70)}${"]".repeat(70)}}`, "nested 64 deep at most"],
   ])("JSON is refused: %#", async (content, message) => {
     await expect(read(content, { name: "t.json" })).rejects.toThrow(message);
@@ -180,14 +180,17 @@ describe.each([2, 6, 2 ** 19])("in ranges of %i bytes", (rangeBytes) => {
     ["x;y\n1.234;2,5\n", '"1.234" is in doubt as a number'],
     ["x;y\n950;a\n1.200;b\n", '"1.200" is in doubt as a number'],
     ["x,y\n1,a\0\n", "t.csv, line 2: it has a zero byte"],
-    ["PK\x03\x04...", "t.csv: this is a spreadsheet or a zip archive"],
+    ["PK\x03\x04...", "t.csv: the archive is truncated or damaged"],
     [gzipSync("x\n1\n2\n").subarray(0, -9), "t.csv: the gzip file is truncated or damaged"],
     [
-      gzipSync(Buffer.from("x,y\n1,2\n1,Zoë\n", "latin1")),
-      "t.csv, line 3: this is not UTF-8 text. Set input.encoding",
+      gzipSync(Buffer.from("x,y\n1,2\nZoë,1\n", "latin1")),
+      'row 2 (line 3), column "x": this is not UTF-8 text. Set input.encoding',
     ],
     ['"x,y\n1,2\n', "t.csv, header row (line 1): a quote opens here and never closes"],
-    [Buffer.from("x,y\n1,Zoë\n", "latin1"), "t.csv, line 2: this is not UTF-8 text. Set input.encoding"],
+    [
+      Buffer.from("x,y\nZoë,1\n", "latin1"),
+      'row 1 (line 2), column "x": this is not UTF-8 text. Set input.encoding',
+    ],
     ["x\n\x1b[2J\n", '"\\u001b[2J" is not a number'],
   ])("refuses %j", async (content, message) => {
     await expect(read(content)).rejects.toThrow(message);

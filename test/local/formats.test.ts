@@ -114,10 +114,10 @@ describe("bad vectors", () => {
     ],
     [npy(SMALL).subarray(0, 50), "truncated, within its header"],
     [Buffer.concat([npy(SMALL), npy(SMALL)]), "longer than its header says"],
-    [npy(SMALL, { shape: [4, 6, 10] }), "the array's shape is (4, 6, 10)"],
+
     [npy([], { shape: [0, 10] }), "the array's shape is (0, 10)"],
     [fixture("ragged.npy"), "its rows are ragged"],
-    [fixture("csr.npz"), "vectors must be a dense .npy array"],
+
     ["1,2\n3,4\n", "v.npy: this is not a .npy file"],
     ["", "v.npy: this is empty"],
   ])("in .npy, case %#", async (bytes, message) => {

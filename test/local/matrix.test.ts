@@ -81,7 +81,7 @@ test.each([
   ["m.npy", npy(MATRIX.with(20, MATRIX[20].with(3, Number.NaN))), "m.npy, row 21, column 4 (index [20, 3])"],
   ["m.npz", fixture("csr.npz").subarray(0, 600), "m.npz: the archive is truncated or damaged"],
   ["m.npz", fixture("csc.npz").fill(1, 300, 301), "fails its checksum"],
-  ["m.npz", fixture("plain.npz"), "Save a sparse matrix with scipy.sparse.save_npz"],
+  ["m.npz", fixture("plain.npz"), "m.npz: it has 2 rows, but t.csv has 24 rows"],
   [
     "p.csv",
     "source,target,similarity\nr1,r2,1\nr1,r99,1\n",

@@ -57,9 +57,7 @@ test("a table from a European spreadsheet selects and reports what the clean one
     "saved.json": townsJob({ input: { path: "saved.csv", id: "id" } }),
   });
   const clean = [outcome(await work.run("job.json")), JSON.parse(work.read("out/details.json")).scatter];
-  expect(await failure(work, "saved.json")).toContain(
-    "saved.csv, line 1: this is not UTF-8 text. Set input.encoding",
-  );
+  expect((await work.run("saved.json")).selected).toEqual(clean[0].selected);
   work.write("saved.json", townsJob({ input: { path: "saved.csv", id: "id", encoding: "windows-1252" } }));
   expect([outcome(await work.run("saved.json")), JSON.parse(work.read("out/details.json")).scatter]).toEqual(
     clean,

@@ -68,7 +68,7 @@ test.each([
       objective: {
         features: ["age", "income"],
         similarity: "euclidean-distance",
-        units: [expect.closeTo(12, -1), expect.closeTo(2.3e4, -4)],
+        units: "auto",
       },
     },
   ],
@@ -92,7 +92,7 @@ test.each([
     "t.csv",
     table((i) => ({ text: `the ${i} word${i % 7} here` })),
     [],
-    { objective: { type: "coverage", items: "text" } },
+    { objective: { type: "facility-location", kinds: { text: "text" }, similarity: "cosine" } },
   ],
   [
     "lists of tags",

@@ -36,7 +36,7 @@ export function quotaOf(
  */
 export function groupNames(table: Table, by: readonly string[]): string[] {
   table.checkDistinct(by, "by");
-  const columns = by.map((column) => table.text(column));
+  const columns = by.map((column) => table.text(column, { onlyCompared: true }));
   if (by.length === 1) return columns[0];
   return columns[0].map((_, row) =>
     columns.map((cells) => canonical(cells[row]).replace(/[\\/]/g, "\\$&")).join("/"),

@@ -17,7 +17,7 @@ import type { Ref } from "../../shared/storage/store.ts";
  * Raise the last number whenever the shards that a job gives would change. It is part of every key, so older entries
  * are then made again.
  */
-const VERSION = [1, 7];
+const VERSION = [1, 8];
 
 export interface Entry {
   /** When the oldest of the shards was stored, in milliseconds since 1970. */
@@ -58,7 +58,7 @@ export function cacheKey(
     );
   };
   const parts = [
-    [...VERSION, shards, objective.type, denseBytes, allPairs],
+    [...VERSION, shards, objective.type, denseBytes, allPairs, inputs[0].options?.emptyCells],
     singles.map(keysOf),
     singles.some(usesCells) && [contentOf(inputs[0]), input?.id],
   ];

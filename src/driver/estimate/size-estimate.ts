@@ -55,7 +55,7 @@ export async function estimateSize(
   for (const { path, kind } of sideFilesOf(job.objective)) {
     const file = all.find((input) => input.path === path) as RangedFile;
     if (formatNameOf(file) === "numpy" || kind === "array") {
-      sides.set(path, await openArray(file, { store: runner.store, files }));
+      sides.set(path, await openArray(file, { store: runner.store, files }, "header"));
     } else {
       const side = await readTable(file, { reader: rowCounter, spec: null, sample: true }, runner, files);
       sides.set(path, { kind: "table", rows: Math.round(side.rowCount * side.scale) });

@@ -217,7 +217,7 @@ export async function conclude(selection: Selection, context: FinishContext): Pr
     ...(isOptimal(value, upperBound, fit, context.held.bounding) && { optimal: true }),
     guarantee: scores.guarantee ?? guarantees?.set ?? null,
     stop: ending
-      ? explainStop(chosen, ending, constraints, job.constraints, searchOnly)
+      ? explainStop(chosen, ending, constraints, job, searchOnly)
       : capStop(record.cap === "maxCost" ? "max-cost" : "max-rounds"),
     rounds: ledger.rounds,
     queries: ledger.queries,
@@ -243,6 +243,7 @@ export async function conclude(selection: Selection, context: FinishContext): Pr
     ...(state.compared && { compared: state.compared }),
     ...afterGreedy(selection, constraints, chosen, ledger.lines),
     selected: Array.from(picks, idOf),
+    indexes: Array.from(picks, (row) => fileRowOf(problem.table.dropped, row)),
     gains,
     ...(weights && { weights }),
     ...(fractional && {
@@ -255,6 +256,5 @@ export async function conclude(selection: Selection, context: FinishContext): Pr
       },
     }),
   };
-  const numbers = Array.from(picks, (row) => fileRowOf(problem.table.dropped, row));
-  return { numbers, result, details, lines: ledger.lines, header: head.header, rows, representatives };
+  return { result, details, lines: ledger.lines, header: head.header, rows, representatives };
 }

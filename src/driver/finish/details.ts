@@ -74,9 +74,9 @@ function axesOf({ objective }: Job, { size, table }: Problem): Pick<Scatter, "x"
   const [spec] = singlesOf(objective).filter(
     (single, i) => "similarity" in single && sizesIn(size)[i].dimensions === 2,
   );
-  const { features, similarity } = (spec ?? {}) as SimilaritySpec;
+  const { features, similarity, kinds } = (spec ?? {}) as SimilaritySpec;
   const plot = findSimilarity(similarity)?.plot;
-  if (features?.length !== 2 || !plot) return null;
+  if (features?.length !== 2 || !plot || kinds || table.layout.keeps) return null;
   if (
     headOf(table.layout)
       .columnsAmong(features)

@@ -66,6 +66,8 @@ export interface Result extends Spent {
   /** Set if exchanges or a new order followed greedy: how many of the picks are not greedy's. */
   exchanged?: number;
   selected: string[];
+  /** The picks' positions in the input, from 0. Release 98a22eb did not write them. */
+  indexes?: number[];
   gains: number[];
   weights?: number[];
   fractional?: {
@@ -88,7 +90,5 @@ export interface Outcome extends RunData {
   header: readonly string[];
   /** The picks' cells, in pick order. */
   rows: (readonly string[])[];
-  /** The picks' row numbers in the file, from 0. */
-  numbers: number[];
   representatives?: Representatives;
 }

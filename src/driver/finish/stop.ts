@@ -1,8 +1,10 @@
 import type { Ending } from "../../algorithms/algorithm.ts";
-import { type ConstraintSpec, constraintOf } from "../../constraints/index.ts";
+import { constraintOf } from "../../constraints/index.ts";
 import { type Constraints, withoutBudgets } from "../../constraints/intersection/constraints.ts";
 import { allowedRows } from "../../constraints/intersection/layers.ts";
-import { counted, formatNumber } from "../../shared/wording.ts";
+import type { Job } from "../../job/schema.ts";
+import { definitionOf, singlesOf } from "../../objectives/index.ts";
+import { counted, formatNumber, listed, quote } from "../../shared/wording.ts";
 
 /** A cap limits a run's rounds or cost, whereas a constraint limits its selection. */
 export type Cap = "max-rounds" | "max-cost";
@@ -17,7 +19,7 @@ export function explainStop(
   picks: Uint32Array,
   ending: Ending,
   constraints: Constraints,
-  specs: readonly ConstraintSpec[],
+  job: Job,
   searchOnly = false,
 ): Stop {
   const { included, excluded, budgets, rowCount } = constraints;
@@ -33,20 +35,68 @@ export function explainStop(
       message: `Every row of the input is selected${excluded.length > 0 ? " or excluded" : ""}.`,
     };
   const allowed = allowedRows(constraints, picks).length;
+  const specs = job.constraints;
+  const asked =
+    constraints.limit === null
+      ? ""
+      : `That is fewer than the ${formatNumber(included.length + constraints.limit)} that you asked for. `;
+  const columnsOf = (...families: string[]): string => {
+    const columns = specs.flatMap((spec) =>
+      families.includes(constraintOf(spec).family) ? constraintOf(spec).columns(spec) : [],
+    );
+    return columns.length > 0 ? ` on ${listed([...new Set(columns)].map(quote))}` : "";
+  };
   if (allowed === 0) {
     if (budgets.length > 0 && allowedRows(withoutBudgets(constraints), picks).length > 0)
-      return { reason: "budget", message: "The budget that is left pays for no other row." };
+      return {
+        reason: "budget",
+        message: `${asked}The budget${columnsOf("budget")} that is left pays for no other row.`,
+      };
     return specs.every((spec) => constraintOf(spec).family !== "matroid")
-      ? { reason: "quotas", message: "Every other row is in a group whose quota is full." }
-      : { reason: "rules", message: "Any other row would break a constraint." };
+      ? {
+          reason: "quotas",
+          message: `${asked}Every other row is in a group whose quota${columnsOf("quota")} is full.`,
+        }
+      : {
+          reason: "rules",
+          message: `${asked}Any other row would break a constraint${columnsOf("quota", "matroid")}.`,
+        };
   }
 
+  const isDry = ending.reason === "no-gain";
+  const repeats = isDry && !searchOnly ? whatRepeats(job, allowed) : undefined;
   const advice =
-    ending.reason === "no-gain" && constraints.limit !== null ? " To pick more anyway, use --fill." : "";
-  return {
-    reason: ending.reason,
-    message: `The constraints allow ${counted(allowed, "more row")}, but ${causeOf(ending, searchOnly)}.${advice}`,
-  };
+    isDry && asked
+      ? ` To pick more anyway, use --fill${repeats?.hasFeatures ? ", or add columns with --features" : ""}.`
+      : "";
+  const cause =
+    repeats?.sentence ??
+    `The constraints allow ${counted(allowed, "more row")}, but ${causeOf(ending, searchOnly)}${isDry ? inColumns(job) : ""}.`;
+  return { reason: ending.reason, message: asked + cause + advice };
+}
+
+function inColumns({ objective }: Job): string {
+  const columns = singlesOf(objective).flatMap((spec) => definitionOf(spec).columns(spec));
+  return columns.length > 0 ? `, which comes from ${listed([...new Set(columns)].map(quote))}` : "";
+}
+
+/** Says in the user's columns why no row gains, for the objectives where that has one plain cause. */
+function whatRepeats(
+  { objective }: Job,
+  allowed: number,
+): { sentence: string; hasFeatures?: boolean } | undefined {
+  const others = `The other ${counted(allowed, "allowed row")}`;
+  if (objective.type === "coverage" && !objective.weights)
+    return { sentence: `${others} would add no item of ${quote(objective.items)} that the picks lack.` };
+  if (objective.type !== "facility-location" && objective.type !== "spread") return undefined;
+  const { features, vectors, ...keys } = objective;
+  const isPlain = ["matrix", "weight", "represent", "radius", "query", "owned", "avoid"].every(
+    (key) => !(key in keys),
+  );
+  const where = features ? `in ${listed(features.map(quote))}` : `in ${vectors}`;
+  return isPlain
+    ? { sentence: `${others} would only repeat a pick ${where}.`, hasFeatures: Boolean(features) }
+    : undefined;
 }
 
 export function capStop(reason: Cap): Stop {

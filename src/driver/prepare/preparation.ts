@@ -1,6 +1,6 @@
 /** The phases of a run before its first round. After a stop, each can be called again, and continues from `data`. */
 
-import { copyToStore, type InputFile, type RangedFile, ranged } from "../../input/input-file.ts";
+import { copyUnreadable, type InputFile, type RangedFile, ranged } from "../../input/input-file.ts";
 import type { Problem } from "../../job/problem.ts";
 import { listPaths } from "../../job/row-lists.ts";
 import type { Job } from "../../job/schema.ts";
@@ -63,12 +63,12 @@ export class Preparation {
         const sizes = `${formatBytes(file.size)}, and this machine can spare ${formatBytes(executor.storeBytes)}`;
         throw new InputError(`${file.name}: the file is ${sizes}. Run the job on AWS.`);
       }
-      const copy = needed && !executor.canRead(file.location);
       files.push(
-        copy ? await copyToStore(file, this.run.files, executor.store, () => this.stopPoints.before()) : file,
+        needed ? await copyUnreadable(file, executor, this.run.files, () => this.stopPoints.before()) : file,
       );
     }
-    if (files.some(({ copies }) => copies)) this.ledger.phase("load", null);
+    if (files.some((file) => [file, ...(file.parts ?? [])].some(({ copies }) => copies)))
+      this.ledger.phase("load", null);
     data.files = files;
     return files;
   }
@@ -76,6 +76,7 @@ export class Preparation {
   async read(runner: TaskRunner): Promise<Problem> {
     const { data, run, job, executor } = this;
     const files = await this.load();
+    for (const warning of files.flatMap(({ warnings = [] }) => warnings)) runner.warn(warning);
     const context = { ...this.room, prepared: this.replacesReading ? data.cached : null };
     const problem = await readProblem(job, files, run.record.modules ?? [], runner, run.files, context);
     if (data.cached && !this.replacesReading) {

@@ -3,12 +3,13 @@ import type { ModuleFile } from "../../custom/protocol.ts";
 import type { RangedFile } from "../../input/input-file.ts";
 import type { Inputs, Sides } from "../../input/inputs.ts";
 import { openArray } from "../../input/numpy/index.ts";
+import { rowsWithGaps } from "../../input/numpy/npy.ts";
 import { noRowsError, readTable } from "../../input/read-table.ts";
 import { type MainSpec, mainTable } from "../../job/main-table.ts";
 import type { Problem } from "../../job/problem.ts";
 import { listsOf } from "../../job/row-lists.ts";
 import type { Job } from "../../job/schema.ts";
-import { sideFilesOf } from "../../objectives/index.ts";
+import { sideFilesOf, singlesOf } from "../../objectives/index.ts";
 import { preparationOf } from "../../objectives/mixture.ts";
 import type { Files } from "../../shared/storage/files.ts";
 import { getAll } from "../../shared/storage/store.ts";
@@ -25,6 +26,22 @@ export interface ReadContext {
   allPairs: boolean;
   /** Set if the objective is already prepared, so that its data need not be read. */
   prepared?: Pick<Problem, "rowCount" | "size"> | null;
+}
+
+/** The rows that have a NaN in any of the job's `vectors`, in ascending order. */
+async function rowsWithNaN(
+  { objective }: Job,
+  open: Inputs["openArray"],
+  runner: TaskRunner,
+): Promise<Uint32Array> {
+  const rows = new Set<number>();
+  for (const path of new Set(
+    singlesOf(objective).flatMap((spec) => ("vectors" in spec && spec.vectors) || []),
+  )) {
+    const array = await open(path);
+    if (array.kind === "npy") for (const row of await rowsWithGaps(array, runner)) rows.add(row);
+  }
+  return Uint32Array.from(rows).sort();
 }
 
 /** Reads and checks all the data that a job names, so that bad input stops a run before any other work. */
@@ -45,11 +62,22 @@ export async function readProblem(
     lists: lists.map(({ where }) => where ?? null),
     ...(!prepared && { objective: job.objective }),
   };
-  const table = await readTable(inputs[0], { reader: mainTable, spec, unique, spareBytes }, runner, files);
+  const fileAt = (path: string): RangedFile => inputs.find((input) => input.path === path) as RangedFile;
+  const open: Inputs["openArray"] = (path) =>
+    runner.once(({ store }) => openArray(fileAt(path), { store, files }, "all", spareBytes));
+  // A run that began with release 98a22eb has no `detected`, and must repeat the steps that it took then.
+  const dropsRows =
+    inputs[0].options?.emptyCells === "drop" && Boolean(inputs[0].detected ?? inputs[0].parts);
+  const skipped = dropsRows ? await rowsWithNaN(job, open, runner) : undefined;
+  const table = await readTable(
+    inputs[0],
+    { reader: mainTable, spec, unique, spareBytes, skipped },
+    runner,
+    files,
+  );
   const { rowCount } = table;
   if (rowCount === 0) throw noRowsError(table.head.file);
 
-  const fileAt = (path: string): RangedFile => inputs.find((input) => input.path === path) as RangedFile;
   const sides: Sides = new Map();
   const readSide: Inputs["readTable"] = async (path, reader, spec, unique) => {
     const side = await readTable(fileAt(path), { reader, spec, unique, spareBytes }, runner, files);
@@ -88,7 +116,7 @@ export async function readProblem(
     spareBytes,
     allPairs,
     async openArray(path) {
-      const array = await runner.once(({ store }) => openArray(fileAt(path), { store, files }));
+      const array = await open(path);
       sides.set(path, array);
       return array;
     },

@@ -76,6 +76,10 @@ export interface RunRecord {
   job?: Job;
   inputs?: InputFile[];
   modules?: ModuleFile[];
+  /** The files of --output and --rest, until they have been written for a finished run. */
+  exports?: { output?: string; rest?: string };
+  /** The checksum of each such file that a run in this folder wrote. Only those may be replaced. */
+  exported?: Record<string, string>;
   /**
    * The size of the largest matrix of all pairs that is built by default. It is stored so that a resumed run searches in
    * the same way.

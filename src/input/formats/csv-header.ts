@@ -212,15 +212,19 @@ export function readLayout(
       `${file}: line ${line} is taken as the header, and the ${counted(line - 1, "line")} above it as a title. If not, set ${optionName("headerLine", sidePath)}.`,
     );
 
+  // With white space between the cells, the "#" that NumPy puts before a header is a cell of its own.
+  const isMarked = syntax.delimiter === "" && record.cells[0] === "#" && !chosen.fits;
   const header = bare
     ? unnamedHeader(text.slice(0, record.start), record.cells.length, unnamed)
-    : namesIn(record);
+    : namesIn(record).slice(Number(isMarked));
   if (bare && unnamed && header.length > 2)
     warn(`${file}: there is no header, so the columns are taken as ${header.map(quote).join(", ")}.`);
   const bodyStart = bare ? record.start : record.end;
   return {
     format: "csv",
     ...{ file, encoding, remedy, header, lists: [], ...syntax },
+    // In some code pages, a character from "@" on can be the second byte of another. Those below it never are.
+    keepsBytes: head.keepsBytes && syntax.delimiter < "@",
     ...(!bare && { headerLine: line }),
     notation: options.decimal ?? notationOf(text.slice(bodyStart), syntax, header.length),
     bodyStart: markBytes + byteLengthOf(text.slice(0, bodyStart), encoding),

@@ -9,7 +9,7 @@ const SAMPLED_ROWS = 256;
 
 export const numberedRows: Format<Layout, { rowCount: number }> = {
   async open(file, runner, sources, { sample }) {
-    const rowCount = await runner.once(async () => (await openArray(file, sources)).rows);
+    const rowCount = await runner.once(async () => (await openArray(file, sources, "header")).rows);
     const layout: Layout = { format: "numpy", file: file.name, header: ["row"], lists: [], bodyLines: 0 };
     const read = sample ? Math.min(rowCount, SAMPLED_ROWS) : rowCount;
     return { layout, spans: [{ rowCount: read }], scale: rowCount / read };

@@ -14,11 +14,12 @@ import { sum } from "../../shared/arrays.ts";
 import { InputError, isExplained, messageOf } from "../../shared/errors.ts";
 import { printable, quote } from "../../shared/wording.ts";
 import { type Cell, textOf } from "../../table/cells.ts";
-
+import { dateText, timestampText } from "../../table/dates.ts";
 import { addFloatLists, isFloatList, readerOf } from "./parquet-floats.ts";
+import { converterFor, withoutAnnotations } from "./parquet-values.ts";
 
 /** The library needs WebAssembly, which does not load under a limit on the address space. Snappy is built in then. */
-const loadCompressors = (): Promise<Compressors> =>
+const importCompressors = (): Promise<Compressors> =>
   import("hyparquet-compressors").then(
     ({ compressors }) => compressors,
     () => ({
@@ -27,6 +28,8 @@ const loadCompressors = (): Promise<Compressors> =>
       ZSTD: (bytes) => decompressZstd(bytes),
     }),
   );
+
+let compressorsLoaded: Promise<Compressors> | undefined;
 
 /** Room for a page's header, with its statistics. */
 const HEADER_BYTES = 2 ** 16;
@@ -40,38 +43,17 @@ export interface ColumnChunk {
 
 export type ReadRange = (start: number, end: number) => Promise<Uint8Array>;
 
-/** Formats a timestamp as ISO 8601, without trailing zeros in the fraction of a second. */
-function timeText(ticks: bigint, digits: number): string {
-  const second = 10n ** BigInt(digits);
-  const fraction = ((ticks % second) + second) % second;
-  const whole = new Date(Number((ticks - fraction) / second) * 1000).toISOString().slice(0, -5);
-  return whole + `.${String(fraction).padStart(digits, "0")}`.replace(/\.?0*$/, "");
-}
-
 /** Everything that is not a number or a list becomes text, so that it can be an id or a group. */
 const PARSERS = {
   ...DEFAULT_PARSERS,
-  timestampFromMilliseconds: (ticks: bigint) => timeText(ticks, 3),
-  timestampFromMicroseconds: (ticks: bigint) => timeText(ticks, 6),
-  timestampFromNanoseconds: (ticks: bigint) => timeText(ticks, 9),
-  dateFromDays: (days: number) => new Date(days * 86_400_000).toISOString().split("T")[0],
+  timestampFromMilliseconds: (ticks: bigint) => timestampText(ticks, 3),
+  timestampFromMicroseconds: (ticks: bigint) => timestampText(ticks, 6),
+  timestampFromNanoseconds: (ticks: bigint) => timestampText(ticks, 9),
+  dateFromDays: dateText,
   jsonFromBytes: (bytes: Uint8Array) => textOf(bytes),
 };
 
-/** Formats a decimal exactly. A float would round it, and data warehouses export ids as decimals of 38 digits. */
-function decimalText(cell: Cell, scale: number): Cell {
-  if (cell === null || cell === undefined) return cell;
-  const unscaled =
-    cell instanceof Uint8Array
-      ? BigInt.asIntN(8 * cell.length, BigInt(`0x0${Buffer.from(cell).toString("hex")}`))
-      : BigInt(cell as number | bigint);
-  const digits = String(unscaled < 0 ? -unscaled : unscaled).padStart(scale + 1, "0");
-  return (
-    (unscaled < 0 ? "-" : "") + (scale === 0 ? digits : `${digits.slice(0, -scale)}.${digits.slice(-scale)}`)
-  );
-}
-
-const leavesOf = (node: SchemaTree): SchemaTree[] =>
+export const leavesOf = (node: SchemaTree): SchemaTree[] =>
   node.children.length === 0 ? [node] : node.children.flatMap(leavesOf);
 
 /** One column of the table, which in the file is one leaf or, if it is nested, several. */
@@ -86,6 +68,7 @@ export class ColumnReader {
     column: number,
     chunksByLeaf: readonly ColumnChunk[][],
     read: ReadRange,
+    isRaw = false,
   ) {
     this.node = schema.children[column];
     const before = sum(schema.children.slice(0, column).map((child) => leavesOf(child).length));
@@ -94,26 +77,48 @@ export class ColumnReader {
     this.leaves = new Map(
       leaves.map(({ path }, i) => [
         path.join("."),
-        new LeafReader(getTreePath(schema, path), chunksByLeaf[before + i], read),
+        new LeafReader(getTreePath(schema, path), chunksByLeaf[before + i], read, isRaw),
       ]),
     );
   }
 
   /** Returns the cells of the next `count` rows. */
-  async take(count: number): Promise<Cell[]> {
+  take(count: number): Promise<Cell[]> {
     const { node } = this;
-    try {
+    return this.explained(async () => {
       const data = new Map<string, DecodedArray>();
       for (const [path, leaf] of this.leaves) {
-        if (leaf.hasFloatLists) return await leaf.take(count);
+        if (leaf.hasFloatLists) return leaf.take(count);
         data.set(path, await leaf.take(count));
       }
       assembleNested(data, node, PARSERS);
       return data.get(node.path.join(".")) as Cell[];
+    });
+  }
+
+  /**
+   * Returns the next `count` rows of each leaf, as they are stored. A row has one level of lists for each group above the
+   * leaf that is optional or repeated, and an empty list stands for a null.
+   */
+  takeLeaves(count: number): Promise<Cell[][]> {
+    return this.explained(async () => {
+      const all: Cell[][] = [];
+      for (const leaf of this.leaves.values()) {
+        const rows = await leaf.take(count);
+        const mayBeNull = leaf.hasFloatLists && this.node.element.repetition_type === "OPTIONAL";
+        all.push(mayBeNull ? rows.map((list) => (list ? [list] : [])) : rows);
+      }
+      return all;
+    });
+  }
+
+  private async explained<T>(read: () => Promise<T>): Promise<T> {
+    try {
+      return await read();
     } catch (error) {
       if (isExplained(error)) throw error;
       const cause = `it is damaged, or in a form that cannot be read (${printable(messageOf(error))})`;
-      throw new InputError(`${this.file}, column ${quote(node.element.name)}: ${cause}`);
+      throw new InputError(`${this.file}, column ${quote(this.node.element.name)}: ${cause}`);
     }
   }
 }
@@ -128,37 +133,43 @@ class LeafReader {
    */
   private rows: Cell[] = [];
   private readonly repeats: boolean;
-  /** The number of decimal places, if this is a plain column of decimals. */
-  private readonly scale?: number;
+  /** Set if the library is to give the stored values, which this then converts. */
+  private readonly convert?: (cell: Cell) => Cell;
 
   constructor(
     private readonly schemaPath: SchemaTree[],
     chunks: readonly ColumnChunk[],
     private readonly read: ReadRange,
+    isRaw: boolean,
   ) {
     const { element } = schemaPath.at(-1) as SchemaTree;
     this.repeats = getMaxRepetitionLevel(schemaPath) > 0;
-    if (schemaPath.length === 2 && !this.repeats && element.converted_type === "DECIMAL")
-      this.scale = element.scale ?? 0;
+    const convert = converterFor(element);
+    const convertAll = (cell: Cell): Cell =>
+      Array.isArray(cell)
+        ? cell.map(convertAll)
+        : cell === null || cell === undefined
+          ? cell
+          : convert?.(cell);
+    this.convert = isRaw ? (cell) => cell : convert && convertAll;
     this.hasFloatLists = isFloatList(schemaPath);
     this.pages = this.decode(chunks);
   }
 
   async take(count: number): Promise<Cell[]> {
-    const { scale } = this;
     while (this.rows.length < count + Number(this.repeats) && !(await this.pages.next()).done);
     if (this.rows.length < count) throw new Error("it has too few rows");
     const taken = this.rows.splice(0, count);
-    return scale === undefined ? taken : taken.map((cell) => decimalText(cell, scale));
+    return this.convert ? taken.map(this.convert) : taken;
   }
 
   /** Each step adds a page to `rows`. */
   private async *decode(chunks: readonly ColumnChunk[]): AsyncGenerator<void> {
     const { schemaPath, repeats } = this;
     const { element: given, path: pathInSchema } = schemaPath.at(-1) as SchemaTree;
-    const element =
-      this.scale === undefined ? given : { ...given, converted_type: undefined, logical_type: undefined };
-    const compressors = await loadCompressors();
+    const element = this.convert ? withoutAnnotations(given) : given;
+    compressorsLoaded ??= importCompressors();
+    const compressors = await compressorsLoaded;
     for (const { start, end, codec } of chunks) {
       const settings = { pathInSchema, schemaPath, element, type: element.type, codec };
       const decoder = { ...settings, compressors, parsers: PARSERS, utf8: false } as ColumnDecoder;
@@ -202,7 +213,8 @@ function windowOver(end: number, read: ReadRange): (at: number, length: number) 
     const to = Math.min(end, at + length);
     if (to > heldAt + held.length) {
       const kept = held.subarray(Math.min(held.length, at - heldAt));
-      held = Buffer.concat([kept, await read(at + kept.length, Math.min(end, to + WINDOW_BYTES))]);
+      const next = await read(at + kept.length, Math.min(end, to + WINDOW_BYTES));
+      held = kept.length > 0 ? Buffer.concat([kept, next]) : next;
       heldAt = at;
     }
     return held.subarray(at - heldAt, to - heldAt);

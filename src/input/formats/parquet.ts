@@ -1,7 +1,13 @@
 /** Parquet. A span is some row groups, of which a worker reads only the columns that it needs, page by page. */
-import { type FileMetaData, parquetMetadataAsync, parquetSchema, type SchemaElement } from "hyparquet";
+import {
+  type FileMetaData,
+  type KeyValue,
+  parquetMetadataAsync,
+  parquetSchema,
+  type SchemaElement,
+} from "hyparquet";
 import { isListLike } from "hyparquet/src/schema.js";
-import { sum } from "../../shared/arrays.ts";
+import { indexes, sum } from "../../shared/arrays.ts";
 import { InputError, isExplained, messageOf } from "../../shared/errors.ts";
 import {
   type FileBytes,
@@ -11,10 +17,10 @@ import {
   type Sources,
 } from "../../shared/storage/ranged.ts";
 import { printable } from "../../shared/wording.ts";
-import { type Cell, textOf } from "../../table/cells.ts";
+import type { Cell } from "../../table/cells.ts";
 import { placeOf } from "../../table/errors.ts";
 import { Table } from "../../table/table.ts";
-import type { Format, Layout, Opened } from "./format.ts";
+import { type Format, type Layout, MAX_BATCH_ROWS, type Opened, type Purpose } from "./format.ts";
 import { type ColumnChunk, ColumnReader, type ReadRange } from "./parquet-columns.ts";
 
 /**
@@ -22,10 +28,13 @@ import { type ColumnChunk, ColumnReader, type ReadRange } from "./parquet-column
  */
 const WHOLE_SPAN_BYTES = 2 ** 25;
 const MANY_REQUESTS = 16;
-const MAX_BATCH_ROWS = 2 ** 17;
+
+/** A sample has at least this many batches, however the file is cut into row groups. */
+const SAMPLED_BATCHES = 2;
 
 interface ParquetLayout extends Layout {
   schema: SchemaElement[];
+  metadata?: KeyValue[];
   batchRows: number;
 }
 
@@ -39,39 +48,52 @@ interface Span {
 }
 
 export const parquet: Format<ParquetLayout, Span> = {
-  open: (file, runner, sources, { sample }) =>
-    runner.once(async () => describe(file, await readFooter(file, sources), sample)),
+  open: (file, runner, sources, purpose) =>
+    runner.once(async () => {
+      const footer = await readFooter(file, sources);
+      try {
+        return describe(file, footer, purpose);
+      } catch (error) {
+        throw isExplained(error) ? error : damaged(file, error);
+      }
+    }),
 
   async *parse(span, layout, origin, wanted, sources) {
-    for await (const { first, count, columns } of batchesOf(span, layout, wanted, span.rowCount, sources)) {
+    const { children } = parquetSchema(layout);
+    const about = {
+      ...layout,
+      singles: wanted.filter((column) => children[column].element.type === "FLOAT"),
+    };
+    const readers = await readersOf(span, layout, wanted, sources);
+    for (let first = 0; first < span.rowCount; first += layout.batchRows) {
+      const count = Math.min(layout.batchRows, span.rowCount - first);
+      const columns: Cell[][] = [];
+      for (const [i, reader] of readers.entries()) columns[wanted[i]] = await reader.take(count);
       const place = (row: number): string => placeOf(row < 0 ? row : origin.rows + first + row);
-      const table = new Table(layout, count, (row, column) => columns[column]?.[row], place);
-      yield { table, lineCount: 0, starts: [] };
+      yield {
+        table: new Table(about, count, (row, column) => columns[column]?.[row], place),
+        lineCount: 0,
+        starts: [],
+      };
     }
   },
 
-  async fetch(span, layout, { rows, columns: wanted }, sources) {
-    const { children } = parquetSchema(layout);
-    const show = (cell: Cell, column: number): string =>
-      typeof cell === "number" && children[column].element.type === "FLOAT" ? shortFloat(cell) : textOf(cell);
-    const found: string[][] = [];
-    const end = (rows.at(-1) as number) + 1;
-    for await (const { first, count, columns } of batchesOf(span, layout, wanted, end, sources)) {
-      while (rows[found.length] < first + count)
-        found.push(wanted.map((column) => show(columns[column][rows[found.length] - first], column)));
+  types: ({ schema, metadata = [] }) => ({ schema, metadata }),
+
+  async *stored(span, layout, sources) {
+    const { header, batchRows } = layout;
+    const readers = await readersOf(span, layout, indexes(header.length), sources, true);
+    for (let first = 0; first < span.rowCount; first += batchRows) {
+      const rowCount = Math.min(batchRows, span.rowCount - first);
+      const leaves: Cell[][] = [];
+      for (const reader of readers) leaves.push(...(await reader.takeLeaves(rowCount)));
+      yield { rowCount, leaves };
     }
-    return found;
   },
 };
 
-/** The fewest digits that read back as this 32-bit float. */
-function shortFloat(value: number): string {
-  for (let digits = 1; digits < 10; digits++) {
-    const short = Number(value.toPrecision(digits));
-    if (Math.fround(short) === value) return String(short);
-  }
-  return String(value);
-}
+const damaged = ({ name }: FileBytes, error: unknown): InputError =>
+  new InputError(`${name}: the file is truncated or damaged (${printable(messageOf(error))})`);
 
 async function readFooter(file: FileBytes, sources: Sources): Promise<FileMetaData> {
   const slice = async (start: number, end = file.size): Promise<ArrayBuffer> =>
@@ -84,11 +106,15 @@ async function readFooter(file: FileBytes, sources: Sources): Promise<FileMetaDa
       throw new InputError(
         `${file.name}: this is ${file.size === 0 ? "empty" : "not a Parquet file, or is encrypted"}`,
       );
-    throw new InputError(`${file.name}: the file is truncated or damaged (${printable(messageOf(error))})`);
+    throw damaged(file, error);
   }
 }
 
-function describe(file: FileBytes, metadata: FileMetaData, sample: boolean): Opened<ParquetLayout, Span> {
+function describe(
+  file: FileBytes,
+  metadata: FileMetaData,
+  { sample, copies }: Purpose,
+): Opened<ParquetLayout, Span> {
   const { children } = parquetSchema(metadata);
   const groups = metadata.row_groups.filter(({ num_rows }) => num_rows > 0);
   const rowCount = sum(groups.map(({ num_rows }) => Number(num_rows)));
@@ -127,24 +153,33 @@ function describe(file: FileBytes, metadata: FileMetaData, sample: boolean): Ope
     ),
     bodyLines: 0,
     schema: metadata.schema,
+    ...(copies && { metadata: metadata.key_value_metadata }),
     batchRows,
   };
-  if (!sample || rowCount <= batchRows) return { layout, spans, scale: 1 };
-  return { layout, spans: [{ ...spans[0], rowCount: batchRows }], scale: rowCount / batchRows };
+  let left = SAMPLED_BATCHES * batchRows;
+  if (!sample || rowCount <= left) return { layout, spans, scale: 1 };
+  const scale = rowCount / left;
+  const sampled = spans.map((span) => {
+    const taken = Math.min(left, span.rowCount);
+    left -= taken;
+    return { ...span, rowCount: taken };
+  });
+  return { layout, spans: sampled.filter((span) => span.rowCount > 0), scale };
 }
 
-/** Yields the span's rows up to `end`, in batches. `columns` has only the wanted columns, each at its own index. */
-async function* batchesOf(
+/** A reader for each of the wanted columns of a span. */
+async function readersOf(
   span: Span,
   layout: ParquetLayout,
   wanted: readonly number[],
-  end: number,
   sources: Sources,
-): AsyncGenerator<{ first: number; count: number; columns: Cell[][] }> {
+  isRaw = false,
+): Promise<ColumnReader[]> {
   let read: ReadRange = (from, to) => readBytes(span.file, from, to, sources);
   const schema = parquetSchema(layout);
   const readers = wanted.map(
-    (column) => new ColumnReader(layout.file, schema, column, span.leaves, (from, to) => read(from, to)),
+    (column) =>
+      new ColumnReader(layout.file, schema, column, span.leaves, (from, to) => read(from, to), isRaw),
   );
   const chunks = readers.flatMap((reader) => reader.chunks);
   const bytes = span.end - span.start;
@@ -154,10 +189,5 @@ async function* batchesOf(
     const whole = await read(span.start, span.end);
     read = async (from, to) => whole.subarray(from - span.start, to - span.start);
   }
-  for (let first = 0; first < end; first += layout.batchRows) {
-    const count = Math.min(layout.batchRows, end - first);
-    const columns: Cell[][] = [];
-    for (const [i, reader] of readers.entries()) columns[wanted[i]] = await reader.take(count);
-    yield { first, count, columns };
-  }
+  return readers;
 }

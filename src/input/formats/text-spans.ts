@@ -14,25 +14,37 @@ import {
 import type { ByteRange } from "../../shared/storage/storage.ts";
 import type { Ref } from "../../shared/storage/store.ts";
 import { type TaskRunner, task } from "../../shared/tasks/task.ts";
-import { decodeText, type Encoding, encodingOf, encodingRemedy, linesBefore } from "../text/decode.ts";
+import { encodingRemedy } from "../../table/errors.ts";
+import { hasUnknownBytes } from "../../table/unknown-bytes.ts";
+import { decodeText, type Encoding, encodingOf, linesBefore } from "../text/decode.ts";
 import { HEAD_BYTES, MAX_ROW_BYTES } from "../text/limits.ts";
 import { type Dialect, recordStarts, type Scan, scanRange } from "./boundaries.ts";
-import type { Format, Layout, Opened, Origin, Purpose, RowBatch, TableFile } from "./format.ts";
+import {
+  type Format,
+  type Layout,
+  type Opened,
+  type Origin,
+  type Purpose,
+  type RowBatch,
+  SAMPLE_BYTES,
+  type TableFile,
+} from "./format.ts";
 import { needsRewriting, rewriteTask } from "./rewrite.ts";
 
 /** A file up to this size is copied to the store as it is read, so that later changes to it cannot affect the run. */
 const MAX_COPIED_BYTES = 2 ** 28;
-const SAMPLE_BYTES = 2 ** 23;
 
 export interface TextLayout extends Layout, Dialect {
   /** The byte at which the rows start. */
   bodyStart: number;
   /** The advice to give if some bytes are not in the file's encoding. */
   remedy: string;
+  /** Whether such bytes are kept, and refused only in a cell whose meaning the job needs. */
+  keepsBytes?: boolean;
 }
 
 /** The start of a file. `text` follows any byte-order mark. */
-export interface Head extends Pick<TextLayout, "file" | "encoding" | "remedy"> {
+export interface Head extends Pick<TextLayout, "file" | "encoding" | "remedy" | "keepsBytes"> {
   text: string;
   markBytes: number;
   /** Whether the file is longer than `text`. */
@@ -60,13 +72,14 @@ export interface Grammar<FileLayout extends TextLayout> {
 function headIn(
   bytes: Uint8Array,
   { name: file, size, options, sidePath }: TableFile,
-  hasLines: boolean,
+  { hasLines, mayKeepBytes }: { hasLines: boolean; mayKeepBytes: boolean },
 ): Head {
   const { encoding, markBytes } = encodingOf(bytes, file, options?.encoding);
   const remedy = encodingRemedy(sidePath);
   const cutShort = size > HEAD_BYTES;
-  const text = decodeText(bytes.subarray(markBytes), { file, encoding, remedy }, { cutShort });
-  return { file, encoding: encoding as Encoding, remedy, text, markBytes, cutShort, hasLines };
+  const keepsBytes = mayKeepBytes && encoding === "utf-8";
+  const text = decodeText(bytes.subarray(markBytes), { file, encoding, remedy, keepsBytes }, { cutShort });
+  return { file, encoding: encoding as Encoding, remedy, keepsBytes, text, markBytes, cutShort, hasLines };
 }
 
 export function textFormat<FileLayout extends TextLayout>({
@@ -76,11 +89,13 @@ export function textFormat<FileLayout extends TextLayout>({
 }: Grammar<FileLayout>): Format<FileLayout, TextSpan> {
   return {
     async open(given, runner, sources, purpose) {
+      // In some code pages a backslash can be the second byte of a character, so JSON cannot be parsed without knowing it.
+      const mayKeepBytes = !json && !given.options?.encoding;
       const layoutOf = (file: TableFile, hasLines: boolean): Promise<FileLayout | null> =>
         runner.once(async () => {
           const bytes = await readBytes(file, 0, HEAD_BYTES, sources);
           if (file === given && needsRewriting(bytes, file, json)) return null;
-          return readLayout(headIn(bytes, file, hasLines), file, purpose, runner.warn);
+          return readLayout(headIn(bytes, file, { hasLines, mayKeepBytes }), file, purpose, runner.warn);
         });
       let file = given;
       let layout = await layoutOf(file, !isInMemory(file.location));
@@ -103,7 +118,8 @@ export function textFormat<FileLayout extends TextLayout>({
         const limit = `a row can be ${MAX_ROW_BYTES / 2 ** 20} MB at most`;
         throw new InputError(`${layout.file}, ${table.place(table.rowCount - 1)}: ${limit}`);
       }
-      yield { table, starts, lineCount: linesBefore(text, text.length) };
+      const isUndecoded = Boolean(layout.keepsBytes) && hasUnknownBytes(text);
+      yield { table, starts, lineCount: linesBefore(text, text.length), isUndecoded };
     },
 
     async fetch(span, layout, { rows, columns, starts }, sources) {

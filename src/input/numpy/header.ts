@@ -17,7 +17,6 @@ export interface NpyHeader {
 }
 
 const isNpy = (head: Uint8Array): boolean => latin1(head, 0, MAGIC.length) === MAGIC;
-export const isZip = (head: Uint8Array): boolean => latin1(head, 0, 4) === "PK\x03\x04";
 
 function latin1(bytes: Uint8Array, start: number, end: number): string {
   return Buffer.from(bytes.subarray(start, end)).toString("latin1");
@@ -25,7 +24,7 @@ function latin1(bytes: Uint8Array, start: number, end: number): string {
 
 export function parseHeader(head: Uint8Array, name: string): NpyHeader {
   if (!isNpy(head)) {
-    const what = isZip(head) ? "a .npz archive" : head.length === 0 ? "empty" : "not a .npy file";
+    const what = head.length === 0 ? "empty" : "not a .npy file";
     throw new InputError(`${name}: this is ${what}. Save the array with numpy.save.`);
   }
   const lengthBytes = head[6] === 1 ? 2 : 4;
@@ -43,6 +42,11 @@ export function parseHeader(head: Uint8Array, name: string): NpyHeader {
   const shape = (lengths.match(/\d+/g) ?? []).map(Number);
   return { type, itemBytes: Number(type.slice(2)), fortran: order === "True", shape, dataStart };
 }
+
+export const countOf = (shape: readonly number[]): number =>
+  shape.reduce((product, length) => product * length, 1);
+
+export const dataBytesOf = ({ shape, itemBytes }: NpyHeader): number => countOf(shape) * itemBytes;
 
 export type Floats = Float32Array | Float64Array;
 
@@ -104,8 +108,12 @@ function fromHalves(bits: Uint16Array): Float32Array {
   return values;
 }
 
-/** The start of a .npy file of floats in C order. */
-export function npyHeader(itemBytes: number, rows: number, columns: number): Uint8Array {
-  const text = `{'descr': '<f${itemBytes}', 'fortran_order': False, 'shape': (${rows}, ${columns}), }`;
-  return Buffer.from(`\x93NUMPY\x01\x00\x76\x00${text.padEnd(117)}\n`, "latin1");
+/** The start of a .npy file in C order. `type` is as in `NpyHeader`. */
+export function npyHeader(type: string, shape: readonly number[]): Uint8Array {
+  const text = `{'descr': '${type}', 'fortran_order': False, 'shape': (${shape.join(", ")}${shape.length > 1 ? "" : ","}), }`;
+  const length = 64 * Math.ceil((text.length + 11) / 64) - 10;
+  return Buffer.from(
+    `${MAGIC}\x01\x00${String.fromCharCode(length & 255, length >> 8)}${text.padEnd(length - 1)}\n`,
+    "latin1",
+  );
 }

@@ -10,14 +10,15 @@ import {
   readBytes,
   type Sources,
 } from "../../shared/storage/ranged.ts";
-import { type Ref, readInOrder } from "../../shared/storage/store.ts";
+import { getAll, type Ref, readInOrder } from "../../shared/storage/store.ts";
 import { type Task, type TaskRunner, task } from "../../shared/tasks/task.ts";
 import { counted, formatNumber } from "../../shared/wording.ts";
 import { isUsable, whyUnusable } from "../../table/cells.ts";
 import type { Chunk } from "../../table/chunks.ts";
-import { isOutside, outOfRange, type Range } from "../../table/errors.ts";
+import { isOutside, optionName, outOfRange, type Range } from "../../table/errors.ts";
 import {
   checkNumeric,
+  countOf,
   type Floats,
   NPY_HEAD_BYTES,
   type NpyHeader,
@@ -30,16 +31,22 @@ export interface NpyArray extends NpyHeader {
   file: FileBytes;
   rows: number;
   columns: number;
+  /** Set if NaN stands for an empty cell: in any row, or only in those that `rowsIn` leaves out. */
+  gaps?: "anywhere" | "in dropped rows";
 }
 
-/** Reads and checks the header. An array of one dimension counts as one column. */
-export async function openNpy(file: FileBytes, sources: Sources): Promise<NpyArray> {
+/**
+ * Reads and checks the header, which is at byte `start`. An array of one dimension counts as one column. In an array of
+ * three or more, such as images, each row is flattened.
+ */
+export async function openNpy(file: FileBytes, sources: Sources, start = 0): Promise<NpyArray> {
   const { name, size } = file;
-  const header = parseHeader(await readBytes(file, 0, NPY_HEAD_BYTES, sources), name);
+  const header = parseHeader(await readBytes(file, start, start + NPY_HEAD_BYTES, sources), name);
+  header.dataStart += start;
   checkNumeric(header, name);
   const { shape, itemBytes, dataStart, fortran } = header;
-  const [rows, columns = 1] = shape;
-  if (shape.length === 0 || shape.length > 2 || rows * columns === 0)
+  const [rows, columns] = [shape[0], countOf(shape.slice(1))];
+  if (shape.length === 0 || rows * columns === 0)
     throw new InputError(
       `${name}: the array's shape is (${shape.join(", ")}). It must have rows and columns.`,
     );
@@ -86,21 +93,37 @@ export async function readLines(
 ): Promise<Floats> {
   const bytes = await readBytes(array.file, lineStart(array, start), lineStart(array, end), sources);
   const values = numbersOf(bytes, array);
-  const unusable = firstUnusable(values);
+  const unusable = firstUnusable(values, Boolean(array.gaps));
   const at = unusable < 0 && range ? values.findIndex((value) => isOutside(value, range)) : unusable;
   if (at < 0) return values;
   const place = [start + Math.floor(at / lineLength(array)), at % lineLength(array)];
   const [row, column] = array.fortran ? place.reverse() : place;
-  const cause = unusable < 0 && range ? outOfRange(values[at], range) : whyUnusable(values[at]);
-  throw new InputError(`${array.file.name}, ${placeInArray(row, column)}: ${cause}`);
+  throw valueError(array, row, column, values[at], unusable < 0 ? range : undefined);
+}
+
+function valueError(
+  { file }: NpyArray,
+  row: number,
+  column: number,
+  value: number,
+  range?: Range,
+): InputError {
+  const remedy = `. In the job's vectors, ${optionName("emptyCells")} can drop such rows`;
+  const cause = Number.isNaN(value)
+    ? whyUnusable(value) + remedy
+    : range
+      ? outOfRange(value, range)
+      : whyUnusable(value);
+  return new InputError(`${file.name}, ${placeInArray(row, column)}: ${cause}`);
 }
 
 export const placeInArray = (row: number, column: number): string =>
   `row ${row + 1}, column ${column + 1} (index [${row}, ${column}])`;
 
-function firstUnusable(values: Floats): number {
+function firstUnusable(values: Floats, hasGaps = false): number {
   if (values instanceof Float32Array && kernels().allFinite(values)) return -1;
-  for (let at = 0; at < values.length; at++) if (!isUsable(values[at])) return at;
+  for (let at = 0; at < values.length; at++)
+    if (!isUsable(values[at]) && !(hasGaps && Number.isNaN(values[at]))) return at;
   return -1;
 }
 
@@ -137,7 +160,8 @@ export async function keptChunks(
   runner: TaskRunner,
 ): Promise<Chunk<Rows>[]> {
   let firstRow = 0;
-  const ranges = await splitRows(array, Math.min(array.rows, chunkCountOf(array)), runner);
+  const gaps = array.gaps ?? (dropped?.length ? "in dropped rows" : undefined);
+  const ranges = await splitRows({ ...array, gaps }, Math.min(array.rows, chunkCountOf(array)), runner);
   return ranges
     .map((rows) => {
       const own = dropped?.filter((row) => row >= rows.start && row < rows.end);
@@ -198,15 +222,32 @@ export async function rowsIn(rows: Rows, sources: Sources, range?: Range): Promi
   for await (const part of readRows(rows, sources)) parts.push(part);
   const values =
     parts.length === 1 ? parts[0] : concat<Floats>(parts[0].constructor as Float64ArrayConstructor, parts);
-  const { file, columns } = rows.array;
+  const { gaps, columns } = rows.array;
   const dropped = new Set(rows.dropped);
   const rowAt = (at: number): number => rows.start + Math.floor(at / columns);
-  const at = range ? values.findIndex((value, at) => isOutside(value, range) && !dropped.has(rowAt(at))) : -1;
-  if (range && at >= 0)
-    throw new InputError(
-      `${file.name}, ${placeInArray(rowAt(at), at % columns)}: ${outOfRange(values[at], range)}`,
-    );
+  const isBad = (value: number): boolean =>
+    Number.isNaN(value) ? gaps !== "anywhere" : range !== undefined && isOutside(value, range);
+  const at =
+    range || gaps === "in dropped rows"
+      ? values.findIndex((value, at) => isBad(value) && !dropped.has(rowAt(at)))
+      : -1;
+  if (at >= 0) throw valueError(rows.array, rowAt(at), at % columns, values[at], range);
   return dropped.size === 0 ? values : values.filter((_, at) => !dropped.has(rowAt(at)));
 }
 
-export const NPY_TASKS: Task[] = [cutColumnsTask];
+const findGapsTask = task("find-gaps", async (lines: Lines, context): Promise<Ref<Uint32Array>> => {
+  const { array, start } = lines;
+  const [values, length] = [await readLines(lines, context), lineLength(array)];
+  const rows = new Set<number>();
+  for (let at = 0; at < values.length; at++)
+    if (Number.isNaN(values[at])) rows.add(array.fortran ? at % length : start + Math.floor(at / length));
+  return context.store.send(Uint32Array.from(rows));
+});
+
+/** The rows that have a NaN, in ascending order. */
+export async function rowsWithGaps(array: NpyArray, runner: TaskRunner): Promise<Uint32Array> {
+  const found = await runner.each(findGapsTask, allLines({ ...array, gaps: "anywhere" }));
+  return Uint32Array.from(new Set(concat(Uint32Array, await getAll(runner.store, found)))).sort();
+}
+
+export const NPY_TASKS: Task[] = [cutColumnsTask, findGapsTask];

@@ -1,20 +1,18 @@
 /** A sparse matrix as `scipy.sparse.save_npz` writes it: a zip archive of .npy arrays, read as streams. */
-import { Readable } from "node:stream";
-import { crc32 } from "node:zlib";
-import yauzl, { type Entry, type ZipFile } from "yauzl";
-import { InputError, isExplained, messageOf } from "../../shared/errors.ts";
-import { type FileBytes, readBytes, type Sources } from "../../shared/storage/ranged.ts";
+import { InputError } from "../../shared/errors.ts";
+import type { FileBytes, Sources } from "../../shared/storage/ranged.ts";
 import { listed, quote } from "../../shared/wording.ts";
+
+import { damagedArchive, type Member, membersOf } from "../archives/zip.ts";
 import {
   checkNumeric,
+  countOf,
   type Floats,
   NPY_HEAD_BYTES,
   type NpyHeader,
   numbersOf,
   parseHeader,
 } from "./header.ts";
-
-const READ_BYTES = 2 ** 22;
 
 export interface NpzMatrix {
   kind: "npz";
@@ -31,70 +29,44 @@ export interface NpzEntries {
   values: Floats;
 }
 
-class RangeReader extends yauzl.RandomAccessReader {
-  constructor(
-    private readonly file: FileBytes,
-    private readonly sources: Sources,
-  ) {
-    super();
-  }
-
-  override _readStreamForRange(start: number, end: number): Readable {
-    const { file, sources } = this;
-    async function* chunks(): AsyncGenerator<Uint8Array> {
-      for (let at = start; at < end; at += READ_BYTES)
-        yield await readBytes(file, at, Math.min(end, at + READ_BYTES), sources);
-    }
-    return Readable.from(chunks(), { objectMode: false });
-  }
-}
-
-const damaged =
-  (name: string) =>
-  (error: unknown): never => {
-    if (isExplained(error)) throw error;
-    throw new InputError(`${name}: the archive is truncated or damaged (${messageOf(error)})`);
-  };
-
 /** One array in the archive, which is read from its start to its end. */
-class Member {
+class ArrayReader {
   private held: Buffer = Buffer.alloc(0);
-  private checksum = 0;
-  private ended = false;
+  private readonly chunks: AsyncIterator<Buffer>;
   header!: NpyHeader;
 
   private constructor(
     private readonly name: string,
-    private readonly entry: Entry,
-    private readonly chunks: AsyncIterator<Buffer>,
-  ) {}
+    private readonly member: Member,
+  ) {
+    this.chunks = member.read();
+  }
 
-  static async open(zip: ZipFile, entry: Entry, name: string): Promise<Member> {
-    const stream: Readable = await zip.openReadStreamPromise(entry).catch(damaged(name));
-    const member = new Member(name, entry, stream[Symbol.asyncIterator]());
-    await member.fill(NPY_HEAD_BYTES);
-    member.header = parseHeader(member.held.subarray(0, NPY_HEAD_BYTES), `${name}, ${entry.fileName}`);
-    await member.bytes(member.header.dataStart);
-    return member;
+  static async open(member: Member, name: string): Promise<ArrayReader> {
+    const reader = new ArrayReader(name, member);
+    await reader.fill(NPY_HEAD_BYTES);
+    reader.header = parseHeader(reader.held.subarray(0, NPY_HEAD_BYTES), `${name}, ${member.name}`);
+    await reader.bytes(reader.header.dataStart);
+    return reader;
   }
 
   get length(): number {
-    return this.header.shape.reduce((product, length) => product * length, 1);
+    return countOf(this.header.shape);
   }
 
   async numbers(count: number): Promise<Floats> {
-    checkNumeric(this.header, `${this.name}, ${this.entry.fileName}`);
+    checkNumeric(this.header, `${this.name}, ${this.member.name}`);
     return numbersOf(await this.bytes(count * this.header.itemBytes), this.header);
   }
 
   async text(): Promise<string> {
-    const bytes = await this.bytes(this.entry.uncompressedSize - this.header.dataStart);
+    const bytes = await this.bytes(this.member.size - this.header.dataStart);
     return bytes.toString("latin1").replaceAll("\0", "");
   }
 
   private async bytes(count: number): Promise<Buffer> {
     await this.fill(count + 1); // read one byte ahead, so that taking the last byte verifies the checksum
-    if (this.held.length < count) damaged(this.name)(`${this.entry.fileName} is too short`);
+    if (this.held.length < count) throw damagedArchive(this.name, `${this.member.name} is too short`);
     const taken = this.held.subarray(0, count);
     this.held = this.held.subarray(count);
     return taken;
@@ -102,13 +74,9 @@ class Member {
 
   private async fill(count: number): Promise<void> {
     const parts = [this.held];
-    for (let length = this.held.length; length < count && !this.ended; ) {
-      const { done = false, value } = await this.chunks.next().catch(damaged(this.name));
-      this.ended = done;
-      if (done && this.checksum !== this.entry.crc32)
-        damaged(this.name)(`${this.entry.fileName} fails its checksum`);
+    for (let length = this.held.length; length < count; ) {
+      const { done, value } = await this.chunks.next();
       if (done) break;
-      this.checksum = crc32(value, this.checksum);
       length += value.length;
       parts.push(value);
     }
@@ -116,27 +84,21 @@ class Member {
   }
 }
 
-async function membersOf(file: FileBytes, sources: Sources): Promise<(array: string) => Promise<Member>> {
-  const entries = new Map<string, Entry>();
-  const list = async (): Promise<ZipFile> => {
-    const zip = await yauzl.fromRandomAccessReaderPromise(new RangeReader(file, sources), file.size, {
-      autoClose: false,
-    });
-    for await (const entry of zip.eachEntry()) entries.set(entry.fileName.replace(/\.npy$/, ""), entry);
-    return zip;
-  };
-  const zip = await list().catch(damaged(file.name));
+async function arraysOf(file: FileBytes, sources: Sources): Promise<(array: string) => Promise<ArrayReader>> {
+  const members = new Map(
+    (await membersOf(file, sources)).map((member) => [member.name.replace(/\.npy$/, ""), member]),
+  );
   return (array) => {
-    const entry = entries.get(array);
-    if (entry) return Member.open(zip, entry, file.name);
-    const holds = `it has no array ${quote(array)}, only ${listed([...entries.keys()].map(quote))}`;
-    const advice = "Save a sparse matrix with scipy.sparse.save_npz, and a dense one with numpy.save";
-    throw new InputError(`${file.name}: ${holds}. ${advice}.`);
+    const member = members.get(array);
+
+    if (member) return ArrayReader.open(member, file.name);
+    const holds = `it has no array ${quote(array)}, only ${listed([...members.keys()].map(quote))}`;
+    throw new InputError(`${file.name}: ${holds}. Save a sparse matrix with scipy.sparse.save_npz.`);
   };
 }
 
 export async function openNpz(file: FileBytes, sources: Sources): Promise<NpzMatrix> {
-  const member = await membersOf(file, sources);
+  const member = await arraysOf(file, sources);
   const format = await (await member("format")).text();
   if (!["csr", "csc", "coo"].includes(format))
     throw new InputError(`${file.name}: the matrix's format is ${quote(format)}. Convert it with tocsr().`);
@@ -153,7 +115,7 @@ export async function* readEntries(
   sources: Sources,
 ): AsyncGenerator<NpzEntries> {
   const { file, format, entryCount } = matrix;
-  const member = await membersOf(file, sources);
+  const member = await arraysOf(file, sources);
   const data = await member("data");
   const minor = await member(format === "coo" ? "col" : "indices");
   const major = await member(format === "coo" ? "row" : "indptr");
@@ -162,7 +124,7 @@ export async function* readEntries(
     starts &&
     (starts[0] !== 0 || starts.at(-1) !== entryCount || starts.some((at, i) => at > starts[i + 1]))
   )
-    damaged(file.name)("indptr does not fit its data");
+    throw damagedArchive(file.name, "indptr does not fit its data");
   let line = 0;
   for (let first = 0; first < entryCount; first += step) {
     const count = Math.min(step, entryCount - first);

@@ -1,6 +1,6 @@
 /** Detects a file's encoding, and decodes its bytes. */
 import { InputError } from "../../shared/errors.ts";
-import { optionName } from "../../table/errors.ts";
+import { decodeKeepingBytes, encodeKeepingBytes } from "../../table/unknown-bytes.ts";
 
 /** The encodings that can be read in ranges. A file in any other is rewritten first. */
 export type Encoding = "utf-8" | "utf-16le" | "utf-16be";
@@ -13,15 +13,6 @@ export function linesBefore(text: string, offset: number): number {
   return count;
 }
 
-/** The first bytes of files that are not text, and what to tell the user about each. */
-const NOT_TEXT: [start: RegExp, cause: string][] = [
-  [/^5041523115/, "this is a Parquet file, so its name must end in .parquet"],
-  [/^934e554d5059/, "this is a NumPy array, so its name must end in .npy"],
-  [/^(504b0304|d0cf11e0)/, "this is a spreadsheet or a zip archive. Save or unpack it as CSV"],
-  [/^(425a683.3141|fd377a58|28b52ffd)/, "this is compressed, but not by gzip. Unpack it first"],
-  [/^(fffe0000|0000feff)/, "this is UTF-32. Save it as UTF-8"],
-];
-
 /**
  * Detects the encoding from a byte-order mark, or from the zero bytes of UTF-16. Otherwise it is `told`, which defaults
  * to UTF-8. A code page is never guessed, because a wrong guess would change an id.
@@ -32,8 +23,7 @@ export function encodingOf(
   told = "utf-8",
 ): { encoding: string; markBytes: number } {
   const start = Buffer.from(bytes.subarray(0, 6)).toString("hex");
-  const [, cause] = NOT_TEXT.find(([pattern]) => pattern.test(start)) ?? [];
-  if (cause) throw new InputError(`${file}: ${cause}`);
+  if (/^(fffe0000|0000feff)/.test(start)) throw new InputError(`${file}: this is UTF-32. Save it as UTF-8`);
   if (start.startsWith("efbbbf")) return { encoding: "utf-8", markBytes: 3 };
   if (/^(fffe|((?!00)..00){2})/.test(start))
     return { encoding: "utf-16le", markBytes: start.startsWith("fffe") ? 2 : 0 };
@@ -43,21 +33,24 @@ export function encodingOf(
 }
 
 export const byteLengthOf = (text: string, encoding: Encoding): number =>
-  encoding === "utf-8" ? Buffer.byteLength(text) : 2 * text.length;
-
-export const encodingRemedy = (sidePath?: string): string =>
-  `Set ${optionName("encoding", sidePath)} to its code page, such as windows-1252`;
+  encoding === "utf-8" ? encodeKeepingBytes(text).length : 2 * text.length;
 
 export const notTextError = (file: string, line: number, encoding: string, remedy: string): InputError =>
   new InputError(`${file}, line ${line}: this is not ${encoding.toUpperCase()} text. ${remedy}.`);
 
 /**
  * Decodes bytes, and names the line of any that are invalid. `linesAbove` is the number of lines before them. With
- * `cutShort`, they may end in the middle of a character.
+ * `cutShort`, they may end in the middle of a character. With `keepsBytes`, UTF-8 may have invalid bytes: see
+ * table/unknown-bytes.ts.
  */
 export function decodeText(
   bytes: Uint8Array,
-  { file, encoding, remedy }: { file: string; encoding: string; remedy: string },
+  {
+    file,
+    encoding,
+    remedy,
+    keepsBytes,
+  }: { file: string; encoding: string; remedy: string; keepsBytes?: boolean },
   { linesAbove = 0, cutShort = false } = {},
 ): string {
   const decode = (fatal: boolean): string =>
@@ -68,8 +61,8 @@ export function decodeText(
     text = decode(true);
     at = text.indexOf("\0");
   } catch {
-    text = decode(false);
-    at = text.indexOf("\ufffd");
+    text = keepsBytes ? decodeKeepingBytes(bytes) : decode(false);
+    at = text.indexOf(keepsBytes ? "\0" : "\ufffd");
   }
   if (at < 0) return text;
   const line = linesAbove + linesBefore(text, at) + 1;

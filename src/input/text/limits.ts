@@ -14,10 +14,21 @@ export const HEAD_BYTES = 2 ** 19;
 export const MAX_ROW_BYTES = 2 ** 26;
 export const MAX_ROWS = 1e9;
 
-/** The size of a gzip file, a code page or a JSON array after it is rewritten as plain text. */
+/** The size of a file after it is unpacked, or rewritten as plain text. */
 export const MAX_REWRITTEN_BYTES = 2 ** 36;
 /**
- * A gzip file may unpack to this many times its size, or to this many bytes if that is more. The format itself allows
- * 1,032 times.
+ * A compressed file may unpack to this many times its size, or to this many bytes if that is more. gzip and zip allow
+ * 1,032 times, and Zstandard far more.
  */
 export const [MAX_INFLATION, ALWAYS_INFLATED_BYTES] = [500, 2 ** 26];
+export const MAX_ZIP_ENTRIES = 10_000;
+
+/** These are parsed whole, in memory: a JSON file that is one object, and the XML inside a workbook. */
+export const [MAX_JSON_OBJECT_BYTES, MAX_WORKBOOK_BYTES] = [2 ** 28, 2 ** 28];
+/** The rows of a sheet times its columns, counting the empty cells between them. */
+export const MAX_SHEET_CELLS = 2 ** 24;
+/** One record batch of an Arrow file, or one of its buffers after unpacking. */
+export const MAX_ARROW_BATCH_BYTES = 2 ** 31 - 1;
+
+/** The files that make one table. */
+export const MAX_FILES = 20_000;

@@ -23,8 +23,8 @@ const SECONDS_PER_TERM = 2e-5;
 
 /** About how long one core takes for a step. */
 export function dualStepSeconds(space: Space, picks: number): number {
-  const { table, dimensions, wide, measure } = (space as FeatureSpace).features;
-  const product = measure.similarity.short ? SECONDS_PER.shortProduct : SECONDS_PER.product;
+  const { table, dimensions, wide } = space.sparse ?? (space as FeatureSpace).features;
+  const product = space.features?.measure.similarity.short ? SECONDS_PER.shortProduct : SECONDS_PER.product;
   const perPair =
     (wide ? dimensions * product : 0) + Math.min(1, EXCEEDING / picks) * SECONDS_PER.pairOfPoints;
   return sizeOfSet(space.terms) * (table.rowCount * perPair + SECONDS_PER_TERM);
@@ -52,7 +52,7 @@ export async function boundAllPairs(
   { picks, step }: BoundRequest,
   runner: TaskRunner,
 ): Promise<PartBound[]> {
-  const all = wholeSet((space as FeatureSpace).features.table);
+  const all = wholeSet((space.sparse ?? (space as FeatureSpace).features).table);
   const start = step?.earlier[0] ? [] : await fetchRows(space, picks, runner);
   const best = step && {
     set: await fetchRows(space, step.bestSet.rows, runner),

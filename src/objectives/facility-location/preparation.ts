@@ -10,7 +10,7 @@ import type { SimilaritySpec } from "../../similarity/keys.ts";
 import { exchangeSize, reducedSize, stepsInOneTask, wholeSteps } from "../../similarity/pass-sizes.ts";
 import { K_MEANS_TASKS, membersTask, settleTask } from "../../similarity/passes/k-means.ts";
 import { measureTask, sampleTask } from "../../similarity/passes/sample.ts";
-import { dataOf, similarityPreparation } from "../base/similarities.ts";
+import { dataOf, similarityPreparation, sparseDataOf } from "../base/similarities.ts";
 import { boundTask } from "./bound.ts";
 import { cellsTask } from "./candidates/cells.ts";
 import { exchangeTask } from "./exchange/faster-pam.ts";
@@ -43,7 +43,9 @@ export const preparation: typeof similarities = {
   warnings: (spec, problem) => (problem.size.graph?.searchOnly ? [] : graphWarnings(spec, problem)),
 
   size: (spec, survey) =>
-    spec.radius ? radiusSize(spec, dataOf(spec, survey), survey.picks) : similarities.size(spec, survey),
+    spec.radius && !sparseDataOf(spec, survey)
+      ? radiusSize(spec, dataOf(spec, survey), survey.picks)
+      : similarities.size(spec, survey),
 
   async buildShards(source, count, runner, size, context) {
     const [graph, space] = [size.graph as Graph, context.spaces[0] as FeatureSpace];

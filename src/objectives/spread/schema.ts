@@ -4,7 +4,7 @@ import { checkFeatures, graphKeys } from "../../similarity/keys.ts";
 
 export function schema(toolkit: Toolkit) {
   const { z, flag, positive } = toolkit;
-  const { features, vectors, similarity, units, search, recall } = graphKeys(toolkit);
+  const { features, vectors, similarity, units, kinds, search, recall } = graphKeys(toolkit);
   return z
     .strictObject({
       type: z.literal("spread"),
@@ -12,6 +12,7 @@ export function schema(toolkit: Toolkit) {
       vectors,
       similarity,
       units,
+      kinds,
       minDistance: positive.optional(),
       search,
       recall,

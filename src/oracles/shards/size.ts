@@ -25,6 +25,8 @@ export interface Size {
   quickToBuild?: boolean;
   /** The count of numbers in a row of features. `graph` says which similarities are kept. */
   dimensions?: number;
+  /** Set if the rows are sparse vectors. `dimensions` then says only how long a comparison takes. */
+  isSparse?: true;
   graph?: Graph;
   /** Set if the run makes passes over all rows, for its figures or for exchanges. */
   passes?: Passes;

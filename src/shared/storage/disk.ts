@@ -1,13 +1,30 @@
-import type { Stats } from "node:fs";
-import { mkdir, mkdtemp, open, readFile, rename, rm, rmdir, stat, writeFile } from "node:fs/promises";
+import { closeSync, openSync, readFileSync, readSync, type Stats, statSync } from "node:fs";
+import {
+  mkdir,
+  mkdtemp,
+  open,
+  readdir,
+  readFile,
+  realpath,
+  rename,
+  rm,
+  rmdir,
+  stat,
+  writeFile,
+} from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
-import { InputError, MissingError, messageOf, RunError } from "../errors.ts";
+
+import { InputError, isExplained, MissingError, messageOf, RunError } from "../errors.ts";
 import { type ChecksumKind, checksummer } from "./checksum.ts";
 import { readVersioned, swapFile } from "./disk-swap.ts";
-import type { ByteRange, FileStat, NamedFile, Storage } from "./storage.ts";
+import { STANDARD_INPUT } from "./location.ts";
+import { pipedBytes, readPipe } from "./pipes.ts";
+import type { ByteRange, Entry, FileStat, NamedFile, Storage } from "./storage.ts";
 
 const READ_BYTES = 2 ** 21;
 const MAX_READ_BYTES = 2 ** 30;
+/** A read of up to this size blocks the thread. Handing it to another costs several times more, which many small files feel. */
+const SMALL_READ_BYTES = 2 ** 18;
 const STAGING_PREFIX = ".blockpick-";
 const CAUSES: Record<string, string> = {
   ENOENT: "no such file",
@@ -35,7 +52,9 @@ const unwritable =
   };
 
 export const disk: Storage = {
-  read: (path, range) => (range ? readRange(path, range) : readFile(path)).catch(unreadable(path)),
+  read: (path, range) =>
+    pipedBytes(path)?.then((bytes) => bytes.subarray(range?.start, range?.end)) ??
+    (range ? readRange(path, range) : readFile(path)).catch(unreadable(path)),
 
   stat: (path, kind = "sha256") => describe(path, kind).catch(unreadable(path)),
 
@@ -43,6 +62,17 @@ export const disk: Storage = {
     mkdir(dirname(path), { recursive: true })
       .then(() => writeFile(path, bytes, { flush: true }))
       .catch(unwritable(path)),
+
+  entries: async (folder, enters) =>
+    (await statOrNull(folder))?.isDirectory()
+      ? entriesUnder(folder, "", enters, []).catch(unreadable(folder))
+      : null,
+
+  writeStream: (path, chunks) =>
+    writeWhole(path, chunks).catch((error: unknown) => {
+      if (isExplained(error) || !(error as NodeJS.ErrnoException).syscall) throw error;
+      unwritable(path)(error);
+    }),
 
   remove: (path) => rm(path).catch(() => {}),
 
@@ -77,11 +107,48 @@ export const disk: Storage = {
 };
 
 async function describe(path: string, kind: ChecksumKind): Promise<FileStat> {
-  const found = await stat(path);
+  const found = path === STANDARD_INPUT ? null : statSync(path);
+  if (!found || found.isFIFO()) {
+    const bytes = await readPipe(path);
+    const sum = kind === "none" ? null : checksummer(kind, bytes.length);
+    sum?.update(bytes);
+    return { size: bytes.length, version: "", checksum: sum?.digest() ?? "", isPiped: true };
+  }
   if (found.isDirectory()) throw new Error(CAUSES.EISDIR);
-  if (!found.isFile()) throw new Error("a table is read in ranges, so it cannot be a pipe or a device");
+  if (!found.isFile()) throw new Error("this is a device, not a file");
   const checksum = kind === "none" ? "" : await checksumOfFile(path, kind, found.size);
   return { size: found.size, version: String(found.mtimeMs), checksum };
+}
+
+/** It follows links, as the cache of Hugging Face needs. `above` has the folders on the way here, so that a loop ends. */
+async function entriesUnder(
+  root: string,
+  prefix: string,
+  enters: (name: string) => boolean,
+  above: string[],
+): Promise<Entry[]> {
+  const folder = await realpath(join(root, prefix));
+  if (above.includes(folder)) return [];
+  const entries: Entry[][] = [];
+  for (const found of await readdir(folder, { withFileTypes: true })) {
+    const name = prefix + found.name;
+    const target = found.isSymbolicLink() ? await statOrNull(join(folder, found.name)) : found;
+    if (!target || target.isFile()) entries.push([{ name }]);
+    else if (target.isDirectory() && enters(name))
+      entries.push(await entriesUnder(root, `${name}/`, enters, [...above, folder]));
+  }
+  return entries.flat();
+}
+
+async function writeWhole(path: string, chunks: AsyncIterable<Uint8Array>): Promise<void> {
+  await mkdir(dirname(path), { recursive: true });
+  const staging = await mkdtemp(join(dirname(path), STAGING_PREFIX));
+  try {
+    await writeFile(join(staging, "new"), chunks, { flush: true });
+    await rename(join(staging, "new"), path);
+  } finally {
+    await rm(staging, { recursive: true, force: true });
+  }
 }
 
 /** Reads into two buffers in turn, so that one fills while the other is summed. */
@@ -91,6 +158,10 @@ async function checksumOfFile(
   size: number,
 ): Promise<string> {
   const sum = checksummer(kind, size);
+  if (size <= SMALL_READ_BYTES) {
+    sum.update(readFileSync(path));
+    return sum.digest();
+  }
   const buffers = [0, 1].map(() => Buffer.allocUnsafeSlow(Math.min(size + 1, READ_BYTES)));
   const file = await open(path);
   try {
@@ -108,20 +179,30 @@ async function checksumOfFile(
 async function readRange(path: string, { start, end, version, into }: ByteRange): Promise<Uint8Array> {
   const bytes = into ?? Buffer.allocUnsafeSlow(Math.max(0, end - start));
   let filled = 0;
-  const file = await open(path);
-  try {
-    while (filled < bytes.length) {
-      // Give no position for a start of 0, because a pipe can be read only without one.
-      const size = Math.min(bytes.length - filled, MAX_READ_BYTES);
-      const { bytesRead } = await file.read(bytes, filled, size, start === 0 ? null : start + filled);
-      if (bytesRead === 0) break;
-      filled += bytesRead;
+  // Only a regular file has a version. Opening a pipe can take any time, so that must not block.
+  if (version && bytes.length <= SMALL_READ_BYTES) {
+    const file = openSync(path, "r");
+    try {
+      filled = readSync(file, bytes, 0, bytes.length, start);
+    } finally {
+      closeSync(file);
     }
-    if (version !== undefined && version !== String((await stat(path)).mtimeMs))
-      throw new Error("it changed while it was being read");
-  } finally {
-    await file.close();
+  } else {
+    const file = await open(path);
+    try {
+      while (filled < bytes.length) {
+        // Give no position for a start of 0, because a pipe can be read only without one.
+        const size = Math.min(bytes.length - filled, MAX_READ_BYTES);
+        const { bytesRead } = await file.read(bytes, filled, size, start === 0 ? null : start + filled);
+        if (bytesRead === 0) break;
+        filled += bytesRead;
+      }
+    } finally {
+      await file.close();
+    }
   }
+  if (version !== undefined && version !== String(statSync(path).mtimeMs))
+    throw new Error("it changed while it was being read");
   return bytes.subarray(0, filled);
 }
 

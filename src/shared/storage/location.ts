@@ -8,15 +8,24 @@ export const isS3 = (location: string): boolean => location.startsWith(S3_SCHEME
 const MEMORY_SCHEME = "memory://";
 export const inMemory = (name: string): string => MEMORY_SCHEME + name;
 export const isInMemory = (location: string): boolean => location.startsWith(MEMORY_SCHEME);
+
+/** This path means standard input on every system. */
+export const STANDARD_INPUT = "/dev/stdin";
+
 export const shownAs = (location: string): string =>
-  isInMemory(location) ? location.slice(MEMORY_SCHEME.length) : location;
+  location === STANDARD_INPUT
+    ? "standard input"
+    : isInMemory(location)
+      ? location.slice(MEMORY_SCHEME.length)
+      : location;
 
 const isUrl = (location: string): boolean => isS3(location) || isInMemory(location);
 
 export const isNumpyPath = (path: string): boolean => /\.np[yz]$/i.test(path);
 
 /** Makes a location independent of the working directory. */
-export const absolute = (location: string): string => (isUrl(location) ? location : resolve(location));
+export const absolute = (location: string): string =>
+  isUrl(location) || location === STANDARD_INPUT ? location : resolve(location);
 
 export function bucketAndKey(location: string): { Bucket: string; Key: string } {
   const [, Bucket, Key] = /^s3:\/\/([^/]+)\/?(.*)$/s.exec(location) ?? [];

@@ -1,3 +1,5 @@
+import { Readable } from "node:stream";
+import { buffer } from "node:stream/consumers";
 import { MissingError } from "../errors.ts";
 import { type ChecksumKind, checksummer } from "./checksum.ts";
 import { inFolder } from "./location.ts";
@@ -21,6 +23,14 @@ export class MemoryStorage implements Storage {
 
   async write(location: string, bytes: Uint8Array): Promise<void> {
     this.put(location, bytes);
+  }
+
+  async entries(): Promise<null> {
+    return null;
+  }
+
+  async writeStream(location: string, chunks: AsyncIterable<Uint8Array>): Promise<void> {
+    this.put(location, await buffer(Readable.from(chunks)));
   }
 
   async remove(location: string): Promise<void> {

@@ -1,4 +1,5 @@
 /** S3's requests, each counted as it goes out. Loaded on demand, so that a run on local files loads no AWS SDK. */
+import { Readable } from "node:stream";
 import {
   DeleteObjectCommand,
   GetObjectCommand,
@@ -50,4 +51,20 @@ export function send<V extends Verb>(verb: V, input: InputOf<V>, meter: Meter): 
     { step: "deserialize" },
   );
   return client.send(command) as Promise<OutputOf<V>>;
+}
+
+/** S3 takes 10,000 parts, so this allows a file of 160 GB. */
+const PART_BYTES = 2 ** 24;
+
+/** Uploads a stream in parts. Its requests come after a run has ended, so no meter counts them. */
+export async function upload(
+  address: { Bucket: string; Key: string },
+  chunks: AsyncIterable<Uint8Array>,
+): Promise<void> {
+  const { Upload } = await import("@aws-sdk/lib-storage");
+  await new Upload({
+    client,
+    params: { ...address, Body: Readable.from(chunks) },
+    partSize: PART_BYTES,
+  }).done();
 }

@@ -3,6 +3,7 @@ import {
   errorFrom,
   failureOf,
   InputError,
+  isExplained,
   MissingError,
   messageOf,
   RunError,
@@ -12,7 +13,7 @@ import type { Meter } from "../usage.ts";
 import { mayPass, statusOf } from "./aws.ts";
 import { bucketAndKey, inFolder } from "./location.ts";
 import type { InputOf, OutputOf, Verb } from "./s3-client.ts";
-import type { ByteRange, FileStat, NamedFile, Storage, Versioned } from "./storage.ts";
+import type { ByteRange, Entry, FileStat, NamedFile, Storage, Versioned } from "./storage.ts";
 
 /**
  * Retries for the two failures that the SDK does not retry: a download that breaks off, and conflicting conditional
@@ -24,6 +25,7 @@ interface Listed {
   location: string;
   /** In milliseconds since 1970. */
   modified: number;
+  stat: FileStat;
 }
 
 function explained(error: unknown, context: string): RunError {
@@ -99,6 +101,20 @@ export class S3Storage implements Storage {
     }
   }
 
+  async entries(folder: string): Promise<Entry[] | null> {
+    const { length } = inFolder(folder, "");
+    const listed = await this.list(folder);
+    return listed.length === 0
+      ? null
+      : listed.map(({ location, stat }) => ({ name: location.slice(length), stat }));
+  }
+
+  async writeStream(location: string, chunks: AsyncIterable<Uint8Array>): Promise<void> {
+    await (await import("./s3-client.ts")).upload(objectAt(location), chunks).catch((error: unknown) => {
+      throw isExplained(error) ? error : explained(error, `cannot write ${location}`);
+    });
+  }
+
   /** All the objects under a folder. */
   async list(folder: string): Promise<Listed[]> {
     const { Bucket, Key: Prefix } = bucketAndKey(inFolder(folder, ""));
@@ -110,8 +126,12 @@ export class S3Storage implements Storage {
           throw explained(error, `cannot list ${folder}`);
         },
       );
-      for (const { Key, LastModified } of page.Contents ?? [])
-        listed.push({ location: `s3://${Bucket}/${Key}`, modified: Number(LastModified) });
+      for (const { Key, LastModified, Size: size = 0, ETag: version = "" } of page.Contents ?? [])
+        listed.push({
+          location: `s3://${Bucket}/${Key}`,
+          modified: Number(LastModified),
+          stat: { size, version, checksum: version },
+        });
       ContinuationToken = page.NextContinuationToken;
     } while (ContinuationToken);
     return listed;

@@ -21,6 +21,14 @@ export interface FileStat {
   version: string;
   /** Identifies the contents. In S3 it is the ETag, which also depends on how the object was uploaded. */
   checksum: string;
+  /** Set for a pipe, whose bytes only this thread has. */
+  isPiped?: true;
+}
+
+/** A file under a folder. `name` is its path from there, with slashes. S3 gives its `stat` at no extra cost. */
+export interface Entry {
+  name: string;
+  stat?: FileStat;
 }
 
 export interface Versioned {
@@ -33,7 +41,11 @@ export interface Storage {
   read(location: string, range?: ByteRange): Promise<Uint8Array>;
   /** `kind` is "sha256" unless it is given, and does not apply in S3. */
   stat(location: string, kind?: ChecksumKind): Promise<FileStat>;
+  /** The files under a folder, in no order, or null if there is no such folder. It may skip a folder that `enters` refuses. */
+  entries(folder: string, enters: (name: string) => boolean): Promise<Entry[] | null>;
   write(location: string, bytes: Uint8Array): Promise<void>;
+  /** Writes a file that may be too large to hold. It appears only once it is whole. */
+  writeStream(location: string, chunks: AsyncIterable<Uint8Array>): Promise<void>;
   /** Removes a file. It is used only to tidy up, so it ignores every failure. */
   remove(location: string): Promise<void>;
 

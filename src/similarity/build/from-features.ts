@@ -18,7 +18,7 @@ import { type FeatureSet, setBeside } from "../features/feature-sets.ts";
 import { blocksOfRows, nearnessTo } from "../features/nearness.ts";
 import { everyChunkWaves } from "../features/row-ranges.ts";
 import { isWide, MAX_EXACT_PRODUCTS, usesDotProduct } from "../graph.ts";
-import { REFERENCE_KEYS, type SimilaritySpec } from "../keys.ts";
+import { kindsOf, REFERENCE_KEYS, type SimilaritySpec } from "../keys.ts";
 import type { Measure, Similarity } from "../metrics/base/similarity.ts";
 import { similarityNamed } from "../metrics/index.ts";
 import { approximateShards, approximateWaves } from "../neighbours/approximate.ts";
@@ -46,12 +46,15 @@ export async function gatherFeatures(
   inputs: Inputs,
 ): Promise<FeatureSource> {
   const { similarity, units, represent } = spec;
+  // Another file may have other names for the same features.
+  const kindsByPlace = (features: string[] = []): SimilaritySpec["kinds"] =>
+    spec.kinds && Object.fromEntries(features.map((name, i) => [name, kindsOf(spec)[i] ?? "number"]));
   const read = ({
     path = "",
     features = spec.features,
     weight,
   }: Partial<SimilaritySpec["represent"]> = {}): Promise<FeatureSet> =>
-    setBeside(main, path, { features, similarity, units, weight }, inputs);
+    setBeside(main, path, { features, similarity, units, kinds: kindsByPlace(features), weight }, inputs);
   const represented = represent && (await read(represent));
   if (represented?.rowCount === 0)
     throw new InputError(`${represented.name}: there are no rows to represent`);

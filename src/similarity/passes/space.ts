@@ -29,6 +29,8 @@ import { type RowRange, readRange, rowRanges } from "../features/row-ranges.ts";
 import type { REFERENCE_KEYS } from "../keys.ts";
 import type { Measure } from "../metrics/base/similarity.ts";
 import { partCountOf, type Width } from "../pass-sizes.ts";
+import type { SparseBlock } from "../sparse/block.ts";
+import { orderSparseTask, takeSparseTask } from "../sparse/shards.ts";
 import { arranged } from "./term-blocks.ts";
 import { type Limits, type Part, type RowSet, Terms } from "./terms.ts";
 
@@ -46,10 +48,13 @@ export interface Space {
   constant?: number;
   /** Absent for a user's matrix. `candidates` has the table's rows as parts, if they are not the terms. */
   features?: Width & { measure: Measure; table: Blocks; candidates?: Part[] };
+  /** Sparse vectors have this in place of `features`. Its width says only how long a comparison takes. */
+  sparse?: Width & { table: Blocks<SparseBlock> };
 }
 
 /** Reading an entry of a matrix costs about as much as comparing two short vectors. */
-export const widthOf = ({ features }: Space): Width => features ?? { dimensions: 16, wide: true };
+export const widthOf = ({ features, sparse }: Space): Width =>
+  features ?? sparse ?? { dimensions: 16, wide: true };
 
 export const maxBlockRows = ({ dimensions }: Width): number => Math.ceil(BLOCK_NUMBERS / dimensions);
 
@@ -90,15 +95,16 @@ export function spaceOfShards(shards: readonly Ref[], termCount: number, constan
   return { terms, constant };
 }
 
-export const wholeSet = ({ chunks }: Blocks): RowSet =>
+export const wholeSet = ({ chunks }: Blocks | Blocks<SparseBlock>): RowSet =>
   chunks.map(({ content, rowCount }) => ({ content, count: rowCount }));
 
 /** Fetches several lists of the table's rows, each in the order given. It reads each chunk at most once. */
 export async function fetchSets(
-  { features }: Pick<Space, "features">,
+  space: Pick<Space, "features" | "sparse">,
   lists: readonly Uint32Array[],
   runner: TaskRunner,
 ): Promise<RowSet[]> {
+  const features = space.features ?? space.sparse;
   if (!features) {
     const refs = await runner.once(({ store }) => store.putSections(lists.map((rows) => ({ rows }))));
     return refs.map((content, i) => [{ content, count: lists[i].length }]);
@@ -115,17 +121,20 @@ export async function fetchSets(
   const used = indexes(chunks.length).filter((chunk) =>
     blocks.some(({ byChunk }) => byChunk[chunk].length > 0),
   );
+  const [take, order] = space.sparse
+    ? ([takeSparseTask, orderSparseTask] as unknown as [typeof takeRowsTask, typeof orderRowsTask])
+    : [takeRowsTask, orderRowsTask];
   const taken = await runner.each(
-    takeRowsTask,
+    take,
     used.map((chunk) => ({
-      block: chunks[chunk].content,
+      block: chunks[chunk].content as Ref<Block>,
       lists: blocks.map(({ rows, byChunk }) =>
         Uint32Array.from(byChunk[chunk], (i) => rows[i] - chunks[chunk].firstRow),
       ),
     })),
   );
   const joined = await runner.each(
-    orderRowsTask,
+    order,
     blocks.map(({ byChunk }, block) => ({
       blocks: used.flatMap((chunk, i) => (byChunk[chunk].length > 0 ? taken[i][block] : [])),
       places: Uint32Array.from(byChunk.flat()),
@@ -137,7 +146,7 @@ export async function fetchSets(
 }
 
 export const fetchRows = async (
-  space: Pick<Space, "features">,
+  space: Pick<Space, "features" | "sparse">,
   rows: Uint32Array,
   runner: TaskRunner,
 ): Promise<RowSet> => (await fetchSets(space, [rows], runner))[0];

@@ -21,6 +21,7 @@ import { concatPoints } from "../geometry/points.ts";
 import { scanPoints } from "../geometry/scan.ts";
 import type { Measure } from "../metrics/base/similarity.ts";
 import { metricOf } from "../metrics/index.ts";
+import { type SparseBlock, scanSparse } from "../sparse/block.ts";
 import { type Scale, scaleOf } from "./scale.ts";
 
 /** Each term's cap and floor, times its weight, as in build/references.ts. */
@@ -38,20 +39,18 @@ export type TermBlock = Block & Limits & { rows: Uint32Array; tree?: Pick<KdTree
 export type Part = { count: number; limits?: Ref<Limits> } & (
   | ({ measure: Measure } & ({ block: Ref<TermBlock> } | { range: RowRange<Block> }))
   | { shard: Ref<EntryShard & ShardTerms>; constant?: number }
+  | { sparse: Ref<SparseBlock>; first: number }
 );
 
 /** The rows that terms are compared with, in order. For a matrix, a block has only their numbers. */
-export type RowSet = { content: Ref<Block | { rows: Uint32Array }>; count: number }[];
+export type RowSet = { content: Ref<Others>; count: number }[];
+
+type Others = Block | SparseBlock | { rows: Uint32Array };
 
 export const sizeOfSet = (set: readonly { count: number }[]): number =>
   set.reduce((total, { count }) => total + count, 0);
 
-type ScanBlock = (
-  others: Block | { rows: Uint32Array },
-  thresholds: Float64Array,
-  visit: Visit,
-  inOrder: boolean,
-) => void;
+type ScanBlock = (others: Others, thresholds: Float64Array, visit: Visit, inOrder: boolean) => void;
 
 export class Terms {
   readonly count: number;
@@ -61,7 +60,7 @@ export class Terms {
     readonly scale: Scale,
     private readonly scanBlock: ScanBlock,
     private readonly store: Store,
-    /** The terms' features, in one block or several. A matrix has none. */
+    /** The terms' features, in one block or several. A matrix and sparse vectors have none. */
     readonly blocks: readonly Block[] = [],
     /** Set if the terms are vectors. */
     readonly metric?: Metric,
@@ -81,6 +80,21 @@ export class Terms {
       };
       const data = { rows: shard.termRows, weights: shard.termWeights, ...limits };
       return new Terms(data, scale, entryScanner(shard), store);
+    }
+    if ("sparse" in part) {
+      const block = await store.get(part.sparse);
+      const scale: Scale = {
+        top: 1,
+        similarityOf: (score) => Math.min(1, Math.max(0, score)),
+        distanceOf: null,
+      };
+      const data = { rows: rowsFrom(part.first, part.count), weights: block.weights, ...limits };
+      return new Terms(
+        data,
+        scale,
+        (others, thresholds, visit) => scanSparse(block, others as SparseBlock, thresholds, visit),
+        store,
+      );
     }
     if ("block" in part) {
       const block = await store.get(part.block);
@@ -138,9 +152,7 @@ export class Terms {
   }
 
   /** Yields a set's blocks, each with the place of its first row. */
-  async *blocksOf(
-    set: RowSet | Block,
-  ): AsyncGenerator<[block: Block | { rows: Uint32Array }, first: number]> {
+  async *blocksOf(set: RowSet | Block): AsyncGenerator<[block: Others, first: number]> {
     if (!Array.isArray(set)) return yield [set, 0];
     for (const [i, { content }] of set.entries())
       yield [await this.store.get(content), sizeOfSet(set.slice(0, i))];
@@ -187,7 +199,7 @@ const shifted = (visit: Visit, first: number): Visit =>
 export const vectorsOf = (blocks: readonly Block[]): Vectors[] =>
   blocks.map((block) => (block as VectorBlock).vectors);
 
-const pairsOf = (metric: Metric, terms: readonly Block[], others: Block | { rows: Uint32Array }): Pairs => ({
+const pairsOf = (metric: Metric, terms: readonly Block[], others: Others): Pairs => ({
   metric,
   queries: vectorsOf(terms),
   candidates: (others as VectorBlock).vectors,

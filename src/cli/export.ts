@@ -1,0 +1,57 @@
+/** --output and --rest, for `run` and `resume`. */
+
+import { relative } from "node:path";
+import type { Result } from "../driver/finish/result.ts";
+import { amend, findRun, hasResults, type RunRecord } from "../driver/state/record.ts";
+import { exportRows } from "../export/index.ts";
+import { checkTargets, type Exporting, type Targets } from "../export/targets.ts";
+import { InputError } from "../shared/errors.ts";
+import type { Files } from "../shared/storage/files.ts";
+import { absolute, inFolder, isS3 } from "../shared/storage/location.ts";
+import { counted } from "../shared/wording.ts";
+import type { Terminal } from "./terminal.ts";
+
+/** Checks the files, and returns what the run's record must keep about them. */
+export async function planExports(
+  { output, rest }: Targets,
+  run: Omit<Exporting, "exported">,
+  out: string,
+  files: Files,
+): Promise<Pick<RunRecord, "exports" | "exported">> {
+  // A run.json that cannot be read vouches for no file.
+  const earlier = await findRun(out, files).catch(() => null);
+  const exported = earlier?.record.exported;
+  await checkTargets({ output, rest }, { ...run, exported }, out, files);
+  return { exports: { output: output && absolute(output), rest: rest && absolute(rest) }, exported };
+}
+
+/** Writes the files, if the run in the terminal's folder has its results. A partial run writes them again when it ends. */
+export async function writeExports(
+  targets: Targets,
+  { out, progress, json }: Terminal,
+  files: Files,
+): Promise<void> {
+  const record = (await findRun(out, files))?.record;
+  if (!record || !hasResults(record)) return;
+  const location = inFolder(out, "result.json");
+  const {
+    indexes: picks,
+    rows,
+    dropped = 0,
+  }: Result = JSON.parse(Buffer.from(await files.at(location).read(location)).toString());
+  if (!picks)
+    throw new InputError(
+      `${out}: this run is from a release that did not record its picks' positions. Run the job again.`,
+    );
+  await exportRows(targets, record as Exporting, { picks, rowCount: rows + dropped }, files, {
+    warn: (message) => progress.say(`Warning: ${message}`),
+    async onWritten(file, count) {
+      const { checksum } = await files.at(file).stat(file, "data");
+      await amend(out, files, ({ exported }) => ({ exported: { ...exported, [file]: checksum } }));
+      (json ? process.stderr : process.stdout).write(
+        `Wrote ${counted(count, "row")} to ${isS3(file) ? file : relative(".", file)}\n`,
+      );
+    },
+  });
+  if (record.status === "done") await amend(out, files, () => ({ exports: undefined }));
+}
