@@ -19,6 +19,14 @@ export default defineConfig({
       {
         extends: true,
         test: {
+          name: "writers",
+          include: ["test/writers/*.test.ts"],
+          globalSetup: "test/writers/install.ts",
+        },
+      },
+      {
+        extends: true,
+        test: {
           name: "emulator",
           include: ["test/emulator/*.test.ts"],
           globalSetup: "test/emulator/start.ts",
