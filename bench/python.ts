@@ -7,6 +7,7 @@ const SCRIPTS = {
   effort: "SciPy and Matplotlib",
   peers: "apricot and submodlib",
   quality: "faiss, SuperKMeans and scikit-learn",
+  tables: "pandas, PyArrow and scikit-learn",
 };
 
 // Some machines set these, and they would hold the rivals' BLAS to an older processor's code.

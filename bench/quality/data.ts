@@ -2,10 +2,8 @@
 import { existsSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { dataPackage, glove } from "../embeddings.ts";
-import { DATA, WORKLOADS } from "../workloads.ts";
+import { DATA, VEGA, WORKLOADS } from "../workloads.ts";
 import { ask } from "./rivals.ts";
-
-const VEGA = "node_modules/vega-datasets/data";
 
 export const gloveArray = (rows: number): string => glove(rows).replace(/json$/, "npy");
 
