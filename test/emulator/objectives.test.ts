@@ -55,7 +55,7 @@ test("dual steps go on across the machine's steps, and are billed apart", async 
   const work = workspace({ ...files, "job.json": job, "drop.csv": "id\ns1\ns2\n" });
   const local = await work.run("job.json");
   const representatives = work.read("out/representatives.csv");
-  work.write("out/representatives.csv", "stale");
+  work.write("out/representatives.csv", "");
   const remote = await work.run("job.json", ...stack.on("step-functions"));
   expect([found(remote), work.read("out/representatives.csv")]).toEqual([found(local), representatives]);
 

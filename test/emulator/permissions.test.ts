@@ -48,7 +48,7 @@ function expectExactly(grants, needs) {
 }
 
 test("each role allows every call that its part makes, and nothing else", async () => {
-  const input = await newBucket({ ...siteFiles(), "w.csv": "item,weight\ng1,2\n" });
+  const input = await newBucket({ ...siteFiles(), "weights/0.csv": "item,weight\ng1,2\n" });
   const stack = await deployStack({
     inputBucket: input.url.slice(5),
     oracle: "my-objective",
@@ -71,7 +71,7 @@ test("each role allows every call that its part makes, and nothing else", async 
     ),
     worker: await stack.route("worker"),
   };
-  const objective = { type: "coverage", items: "state", weights: `${input.url}/w.csv` };
+  const objective = { type: "coverage", items: "state", weights: `${input.url}/weights/` };
   for (const [name, content] of Object.entries(siteFiles({ objective })))
     await stack.bucket.write(`jobs/${name}`, content);
   await stack.execute({ job: "jobs/job.json" });
@@ -96,7 +96,9 @@ test("each role allows every call that its part makes, and nothing else", async 
       action: "s3:ListBucket",
       resource: `arn:aws:s3:::${path.split("/")[1]}`,
     };
-    return [{ action, resource: `arn:aws:s3:::${path.slice(1)}` }, missing].filter(Boolean);
+    return [{ action, resource: `arn:aws:s3:::${path.slice(1).replace(/\/$/, "")}` }, missing].filter(
+      Boolean,
+    );
   };
   for (const [name, { Role, FunctionName }] of Object.entries({ worker, driver })) {
     const resource = `${prefix.replace("lambda", "logs")}:log-group:/aws/lambda/${FunctionName}:log-stream:any`;

@@ -36,15 +36,13 @@ test("a missing object or bucket exits 2, and is named", async () => {
 });
 
 test("when the last file cannot be written, the folder is put back", async () => {
-  const bucket = await newBucket({ "out/selection.csv": "earlier", "out/result.json": "earlier" });
+  const earlier = ["rank,gain,earlier\n", '{"version": 1, "value": 7, "partial": false}'];
+  const bucket = await newBucket({ "out/selection.csv": earlier[0], "out/result.json": earlier[1] });
   await relay(({ method, path }) => (method === "PUT" && path.endsWith("/result.json") ? 403 : undefined));
   expect(
     (await workspace(FILES).blockpick("run", "my jobs/job.json", "--out", `${bucket.url}/out`)).status,
   ).toBe(1);
-  expect([await bucket.read("out/selection.csv"), await bucket.read("out/result.json")]).toEqual([
-    "earlier",
-    "earlier",
-  ]);
+  expect([await bucket.read("out/selection.csv"), await bucket.read("out/result.json")]).toEqual(earlier);
   await expect(bucket.read("out/rounds.jsonl")).rejects.toMatchObject({ name: "NoSuchKey" });
 });
 

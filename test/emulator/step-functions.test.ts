@@ -70,12 +70,12 @@ test("zipcodes, from S3, gives the local selection over several executions, and 
   });
   expect(result.cost.byService.stepFunctions).toBeCloseTo(result.cost.transitions * 0.000025, 12);
 
-  // No function was sent more than a chunk of the input, and the command none of it.
+  // No function was sent more than a chunk of the input, and the command only the bytes that tell its format.
   const reads = (wire) =>
     wire.calls
       .filter(({ method, path }) => method === "GET" && path.endsWith("codes.csv"))
       .map(({ reply }) => reply.body.length);
-  expect([reads(command), reads(driver).length, sum(reads(workers))]).toEqual([[], 1, csv.length]);
+  expect([reads(command), reads(driver).length, sum(reads(workers))]).toEqual([[4096], 1, csv.length]);
   expect(Math.max(...reads(driver), ...reads(workers))).toBeLessThan(csv.length / 3);
   expect(workers.calls.filter(isS3).length).toBeGreaterThan(driver.calls.filter(isInvoke).length);
 

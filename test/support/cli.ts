@@ -24,7 +24,7 @@ export function workspace(files = {}) {
   const folder = mkdtempSync(join(tmpdir(), "blockpick-test-"));
   onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
   const path = (name) => join(folder, name);
-  const read = (name) => readFileSync(path(name), "utf8");
+  const read = (name, encoding = "utf8") => readFileSync(path(name), encoding);
   const list = (name) => readdirSync(path(name)).sort();
   const write = (name, content) => {
     mkdirSync(dirname(path(name)), { recursive: true });

@@ -85,7 +85,22 @@ test("a workbook of several sheets needs a choice, and one that unpacks to far t
   expect(await refusal(work, "sheets.xlsx", "--sheet", "Dta")).toContain('Did you mean "Data"?');
   expect(await refusal(work, "far.xlsx")).toContain("a workbook can span 16,777,216 cells at most");
   expect(await refusal(work, "bomb.xlsx")).toContain("a workbook can unpack to 268 MB at most");
-  expect(await refusal(work, "bomb.csv.zst")).toContain("it unpacks to over 500 times its size");
+  for (const name of ["bomb.csv.zst", "bomb.csv.zip"])
+    expect(await refusal(work, name)).toContain("it unpacks to over 500 times its size");
+});
+
+test("Parquet's times, nested decimals and intervals are read as their values", async () => {
+  const work = workspace();
+  await python(work.path("."), "write_awkward");
+  const selectionOf = async (...args) => {
+    await pick(work, ...args);
+    return work.read("out/selection.csv");
+  };
+  expect(await selectionOf("time.parquet")).toBe(await selectionOf("time.csv"));
+  expect(await selectionOf("nested-decimal.parquet", "--features", "income")).toContain(
+    "12345678901234567890.123456789",
+  );
+  expect(await selectionOf("interval.parquet", "--features", "income")).toMatch(/14 ?M.*3 ?D/i);
 });
 
 test("our Parquet reads back in PyArrow with the input's types and values", async () => {

@@ -245,7 +245,46 @@ def write_workbooks():
     with zipfile.ZipFile("sheets.xlsx") as source, zipfile.ZipFile("bomb.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as bomb:
         for name in source.namelist():
             bomb.writestr(name, source.read(name) + b" " * (3 * 10**8 if name == "xl/sharedStrings.xml" else 0))
+    with zipfile.ZipFile("bomb.csv.zip", "w", zipfile.ZIP_DEFLATED) as bomb:
+        bomb.writestr("bomb.csv", b"x\n" + b"1\n" * 2**26)
     Path("bomb.csv.zst").write_bytes(zstandard.compress(b"x\n" + b"1\n" * 2**27))
+
+
+def write_awkward():
+    """Writes columns whose stored numbers are not their values, with the same table as CSV."""
+    df = frame("mixed")[["id", "income", "children"]]
+    timed = df.assign(opens=[dt.time(row % 24, 30) for row in range(ROWS)])
+    timed.to_parquet("time.parquet")
+    timed.to_csv("time.csv", index=False)
+    table = pa.Table.from_pandas(df)
+    amounts = [{"net": Decimal("12345678901234567890.123456789")}] * ROWS
+    pq.write_table(table.append_column("amount", pa.array(amounts)), "nested-decimal.parquet")
+    duckdb.from_arrow(table).query("t", "copy (select *, interval 14 month + interval 3 day as term from t) to 'interval.parquet'")
+
+
+def write_small():
+    """Writes a small valid file for each parser, and returns the names."""
+    df = frame("mixed").head(8)
+    rich = typed_table().select(["x", "category", "text", "decimal", "floats", "record", "map"]).slice(0, 8)
+    pyarrow.feather.write_feather(rich, "plain.feather", compression="uncompressed")
+    pyarrow.feather.write_feather(rich, "lz4.feather", compression="lz4")
+    pl.from_pandas(df).write_ipc_stream("views.arrows")
+    pq.write_table(rich, "table.parquet", store_schema=False)
+    df.to_excel("table.xlsx", index=False)
+    for ending in ["csv.zip", "csv.zst"]:
+        df.to_csv(f"table.{ending}", index=False)
+    for orient in ["split", "columns"]:
+        df.to_json(f"{orient}.json", orient=orient, indent=1, date_format="iso")
+    points = [{"id": row, "geometry": {"type": "Point", "coordinates": [row, row % 3]}} for row in range(5)]
+    Path("points.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": points}))
+    df.assign(price=df.income.map("${:,.2f}".format), v=[f"(3,[0,2],[{row}.5,1])" for row in range(8)]).to_csv("cells.csv")
+    chats = [json.dumps({"chat": [{"role": "user", "content": text}]}) for text in frame("text").review[:6]]
+    Path("chats.jsonl").write_text("\n".join(chats))
+    array = np.random.default_rng(5).normal(size=(6, 2, 2))
+    np.save("array.npy", array)
+    np.savez("stored.npz", X=array)
+    scipy.sparse.save_npz("sparse.npz", scipy.sparse.csr_matrix(array.reshape(6, 4)))
+    return sorted(path.name for path in Path().iterdir())
 
 
 if __name__ == "__main__":

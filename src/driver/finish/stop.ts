@@ -85,7 +85,7 @@ function whatRepeats(
   { objective }: Job,
   allowed: number,
 ): { sentence: string; hasFeatures?: boolean } | undefined {
-  const others = `The other ${counted(allowed, "allowed row")}`;
+  const others = allowed === 1 ? "The other allowed row" : `The other ${counted(allowed, "allowed row")}`;
   if (objective.type === "coverage" && !objective.weights)
     return { sentence: `${others} would add no item of ${quote(objective.items)} that the picks lack.` };
   if (objective.type !== "facility-location" && objective.type !== "spread") return undefined;
