@@ -23,11 +23,11 @@ EARTH_RADIUS_KM = 6371
 ROWS_AT_ONCE = 8192
 
 
-def read_table(path: str, as_text: bool = False) -> Any:
+def read_table(path: str) -> Any:
     import pandas as pd
 
     if path.endswith(".csv"):
-        return pd.read_csv(path, dtype=str if as_text else None)
+        return pd.read_csv(path)
     return pd.read_json(path) if path.endswith(".json") else pd.read_parquet(path)
 
 
@@ -40,7 +40,7 @@ def read_rows(request: Request) -> Rows:
         return rows
     rows = read_table(path)[request["features"]].to_numpy(np.float64)
     if not request.get("geo"):
-        return rows / np.array(request.get("units", 1))
+        return rows / rows.std(axis=0) if request.get("standardised") else rows
     latitude, longitude = np.radians(rows).T
     return np.c_[np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)]
 
@@ -130,12 +130,6 @@ def score(request: Request) -> Request:
     return {"fit": mean_fit(request, read_rows(request), np.array(request["picks"]))}
 
 
-def row_numbers(request: Request) -> list[int]:
-    ids = read_table(request["path"], as_text=True)[request["id"]]
-    numbers = {str(name): number for number, name in enumerate(ids)}
-    return [numbers[name] for name in request["ids"]]
-
-
 def accuracy(request: Request) -> Request:
     """The held-out accuracy of logistic regression that is trained on the picks alone."""
     from sklearn.linear_model import LogisticRegression
@@ -169,7 +163,7 @@ def write_mnist(request: Request) -> Request:
 
 
 COMMANDS = {
-    command.__name__: command for command in [rival, race, score, row_numbers, accuracy, write_wide, write_mnist]
+    command.__name__: command for command in [rival, race, score, accuracy, write_wide, write_mnist]
 }
 
 if __name__ == "__main__":

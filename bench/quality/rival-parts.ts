@@ -1,8 +1,10 @@
 /** The parts of bench:quality that compare `blockpick select` with k-means and with random picks. */
+import { execFileSync } from "node:child_process";
 import { readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { formatNumber } from "../../src/shared/wording.ts";
-import { measureCommand, median, type Run } from "../measure.ts";
+import type { SimilaritySpec } from "../../src/similarity/keys.ts";
+import { CLI, measureCommand, median, type Run } from "../measure.ts";
 import { printHeader, printRow } from "../table.ts";
 import { target } from "../target.ts";
 import { DATA } from "../workloads.ts";
@@ -18,11 +20,11 @@ const shown = (value: number): string => formatNumber(Number(value.toPrecision(4
 const withTime = (trial: Pick<Trial, "fit" | "seconds"> | null): string =>
   trial ? `${shown(trial.fit)}, ${trial.seconds.toFixed(1)} s` : "over 10 min";
 
-/** Scores a run's picks, and checks the figure that it reported. */
+/** Scores a run's picks, and checks the figure that it reported, unless that is on its own scaling of the columns. */
 function scored(name: string, run: Run, rows: Rows): Trial {
-  const picks = run.selected.map(Number);
+  const picks = run.indexes as number[];
   const fit = fitOf(rows, picks);
-  if (!(Math.abs((run.fit?.mean ?? Number.NaN) - fit) <= FIT_ERROR * fit))
+  if (!rows.standardised && !(Math.abs((run.fit?.mean ?? Number.NaN) - fit) <= FIT_ERROR * fit))
     target(false, `${name}: the reported fit, ${run.fit?.mean}, equals NumPy's, ${fit}`);
   return { picks, fit, seconds: run.seconds };
 }
@@ -56,17 +58,24 @@ export function embeddingRows(arrays: readonly [name: string, path: string][]): 
   }
 }
 
-/** Runs `select` with no tuning, and reads from its job which columns it compared, and how. */
+/** Runs `select` with no tuning, on the columns of numbers that it would choose, because k-means takes only those. */
 function selectFrom(path: string, count: number): { run: Run; rows: Rows } {
   const jobFile = join(DATA, "selected.json");
-  rmSync(jobFile, { force: true });
-  const run = measureCommand(["select", path, "-k", `${count}`, "--save-job", jobFile]);
-  const { input, objective } = JSON.parse(readFileSync(jobFile, "utf8"));
-  const { features, units, similarity } = objective;
-  const selected = input.id
-    ? ask<string[]>("row_numbers", { path, id: input.id, ids: run.selected })
-    : run.selected;
-  return { run: { ...run, selected }, rows: { path, features, units, geo: similarity === "geo-distance" } };
+  const args = ["select", path, "-k", `${count}`];
+  const objectiveWith = (...more: string[]): SimilaritySpec => {
+    rmSync(jobFile, { force: true });
+    execFileSync(process.execPath, [CLI, ...args, ...more, "--dry-run", "--save-job", jobFile], {
+      stdio: "pipe",
+    });
+    return JSON.parse(readFileSync(jobFile, "utf8")).objective;
+  };
+  const ignored = Object.keys(objectiveWith().kinds ?? {}).flatMap((column) => ["--ignore", column]);
+  const { features, units, similarity } = objectiveWith(...ignored);
+  const run = measureCommand([...args, ...ignored]);
+  return {
+    run,
+    rows: { path, features, standardised: units === "auto", geo: similarity === "geo-distance" },
+  };
 }
 
 export function tableRows(tables: readonly [name: string, path: string][]): void {

@@ -9,11 +9,11 @@ import { DATA } from "../workloads.ts";
 
 export const RELEASE = "98a22eb";
 
-/** Rows, as quality.py reads them: an array, or a table's features after dividing each by its unit. */
+/** Rows, as quality.py reads them: an array, or a table's features, which may be standardised. */
 export interface Rows {
   path: string;
   features?: string[];
-  units?: number[];
+  standardised?: boolean;
   geo?: boolean;
 }
 
@@ -39,11 +39,11 @@ function remembered<Answer>(request: object, work: () => Answer): Answer {
 /** Null if the rival needs over 10 minutes. With `labels`, it runs within each label. */
 export function rival(
   name: "faiss" | "scikit-learn" | "random",
-  { path, features, units, geo, labels }: Rows & { labels?: string },
+  { path, features, standardised, geo, labels }: Rows & { labels?: string },
   picks: number,
   seed = 1,
 ): Trial | null {
-  const request = { rival: name, path, features, units, geo, labels, picks, seed };
+  const request = { rival: name, path, features, standardised, geo, labels, picks, seed };
   return remembered(request, () => {
     const reply = python<Trial>("quality", ["rival"], { input: JSON.stringify(request) });
     if ("answer" in reply) return reply.answer;

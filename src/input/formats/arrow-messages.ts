@@ -189,6 +189,8 @@ export function decodeBatch(
     .map(({ header, body }) => ({ ...decodeDictionaryBatch(...header), body: aligned(body) }));
   const { header, body } = envelopeOf(message);
   const batch = { ...decodeRecordBatch(...header), body: aligned(body) };
+  for (const { variadic, regions } of [batch, ...dictionaries.map(({ data }) => data)])
+    if (variadic.some((count) => count > regions.length)) throw new Error("a column has too many buffers");
   const table = createTable(
     { schema, dictionaries, records: [batch], metadata: null },
     { useBigInt: true, useBigIntTimestamp: true, useDecimalInt: true },
