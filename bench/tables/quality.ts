@@ -10,16 +10,17 @@ import { DATA, glossTexts, VEGA, writeTable } from "../workloads.ts";
 type Scores = Record<"ours" | "kMeans" | "random" | "bestRandom" | "beaten", number>;
 
 /** Gower's distance takes every column but the `names` of rows, whichever columns `select` chose. */
-const MIXED: Record<string, { names?: string[]; dates?: string[] }> = {
-  "penguins.json": {},
-  "cars.json": { names: ["Name"], dates: ["Year"] },
-  "gapminder.json": {},
-  "weather.csv": { dates: ["date"] },
-  "movies.json": { names: ["Title"], dates: ["Release Date"] },
-  "football.json": { dates: ["date"] },
-  "birdstrikes.csv": { dates: ["Flight Date"] },
-  "flights-20k.json": { dates: ["date"] },
-};
+const MIXED: { file: string; names?: string[]; dates?: string[]; fills?: boolean }[] = [
+  { file: "penguins.json" },
+  { file: "cars.json", names: ["Name"], dates: ["Year"] },
+  { file: "gapminder.json" },
+  { file: "weather.csv", dates: ["date"] },
+  { file: "movies.json", names: ["Title"], dates: ["Release Date"] },
+  { file: "movies.json", names: ["Title"], dates: ["Release Date"], fills: true },
+  { file: "football.json", dates: ["date"] },
+  { file: "birdstrikes.csv", dates: ["Flight Date"] },
+  { file: "flights-20k.json", dates: ["date"] },
+];
 
 const COLUMNS = ["rows", "picks", "blockpick", "k-means", "random", "best random", "beaten", "seconds", "MB"];
 
@@ -43,9 +44,13 @@ function scored(name: string, path: string, picks: number, command: string, abou
 
 export function mixedRows(): void {
   printHeader(["table", ...COLUMNS]);
-  for (const [file, { names = [], dates = [] }] of Object.entries(MIXED))
+  for (const { file, names = [], dates = [], fills = false } of MIXED)
     for (const picks of [20, 100])
-      scored(file.replace(/\..*/, ""), join(VEGA, file), picks, "gower", { names, dates });
+      scored(file.replace(/\..*/, fills ? ", filled" : ""), join(VEGA, file), picks, "gower", {
+        names,
+        dates,
+        fills,
+      });
 }
 
 export function textRows(): void {

@@ -9,21 +9,31 @@ import { DATA, VEGA } from "../workloads.ts";
 
 const SHARDS = 1000;
 
+const FLIGHTS = join(VEGA, "flights-3m.parquet");
+const TABLES: [name: string, rows: number, source?: string][] = [
+  ["flights", 10_000, FLIGHTS],
+  ["flights", 100_000, FLIGHTS],
+  ["flights", 1_000_000, FLIGHTS],
+  ["embeddings", 100_000],
+];
+
 export function shardRows(): void {
-  printHeader(["rows", "one file, s", "1,000 files, s", "ratio"], 0);
-  for (const rows of [10_000, 100_000, 1_000_000]) {
-    const [whole, folder] = [".parquet", ""].map((ending) => join(DATA, `flights-${rows}${ending}`));
-    const source = join(VEGA, "flights-3m.parquet");
+  printHeader(["table", "rows", "one file, s", "1,000 files, s", "ratio"]);
+  for (const [name, rows, source] of TABLES) {
+    const [whole, folder] = [".parquet", ""].map((ending) => join(DATA, `${name}-${rows}${ending}`));
     answerOf("tables", ["write_shards"], {
       input: JSON.stringify({ source, rows, shards: SHARDS, whole, folder }),
     });
-    const pairs = indexes(3).map(() =>
+    const pairs = indexes(5).map(() =>
       [whole, folder].map((path) => measureCommand(["select", path, "-k", "100"])),
     );
     const [one, many] = [0, 1].map((i) => median(pairs, (pair) => pair[i].seconds));
     const count = rows.toLocaleString("en");
-    printRow([count, ...[one, many, many / one].map((figure) => figure.toFixed(2))]);
-    target(String(pairs[0][0].indexes) === String(pairs[0][1].indexes), `${count} rows: the same picks`);
-    target(many <= 1.5 * one, `${count} rows: 1,000 files take at most 1.5 times as long`);
+    printRow([name, count, ...[one, many, many / one].map((figure) => figure.toFixed(2))]);
+    target(
+      String(pairs[0][0].indexes) === String(pairs[0][1].indexes),
+      `${name}, ${count} rows: the same picks`,
+    );
+    target(many <= 1.5 * one, `${name}, ${count} rows: 1,000 files take at most 1.5 times as long`);
   }
 }

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 from sklearn.cluster import KMeans, MiniBatchKMeans
@@ -53,13 +54,18 @@ def nearest_to_centres(model: Any, points: Any) -> Picks:
 
 
 def gower(request: Request) -> Request:
-    """Gower's distance: a number counts by its range, a category as 0 or 1, and an empty cell does not count."""
+    """Gower's distance: a number counts by its range, a category as 0 or 1, and an empty cell does not count.
+
+    With `fills`, an empty number is its column's median, and an empty category is one more category.
+    """
     table = read_table(request["path"]).drop(columns=request["names"])
     for name in request["dates"]:
         table[name] = (pd.to_datetime(table[name], format="mixed") - pd.Timestamp(0)).dt.total_seconds()
     numbers = table.select_dtypes("number").astype(float)
     numbers = numbers.loc[:, numbers.max() > numbers.min()]
     categories = table.select_dtypes(exclude="number")
+    if request["fills"]:
+        numbers, categories = numbers.fillna(numbers.median()), categories.fillna("")
     scaled = ((numbers - numbers.min()) / (numbers.max() - numbers.min())).to_numpy(np.float32).T
     codes = [np.where(column.isna(), np.nan, pd.factorize(column)[0]).astype(np.float32) for _, column in categories.items()]
 
@@ -92,9 +98,16 @@ def tf_idf(request: Request) -> Request:
     return compare(distance, rows, picks, nearest_to_centres(model, vectors))
 
 
+def embeddings(rows: int) -> pa.Table:
+    random = np.random.default_rng(0)
+    vectors = random.normal(size=(500, 384))[random.integers(0, 500, rows)] + random.normal(size=(rows, 384))
+    return pa.table({"embedding": pa.FixedSizeListArray.from_arrays(vectors.astype(np.float32).ravel(), 384)})
+
+
 def write_shards(request: Request) -> None:
-    """Writes the first rows of a Parquet file as one file, and as many."""
-    table, count = pq.read_table(request["source"]).slice(0, request["rows"]), request["shards"]
+    """Writes the first rows of a Parquet file, or else made-up embeddings, as one file and as many."""
+    rows, count = request["rows"], request["shards"]
+    table = pq.read_table(request["source"]).slice(0, rows) if "source" in request else embeddings(rows)
     pq.write_table(table, request["whole"])
     Path(request["folder"]).mkdir(exist_ok=True)
     size = len(table) // count

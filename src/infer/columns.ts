@@ -24,7 +24,8 @@ export interface Column extends Contents {
 
 /** Whether a name is like "id", "zip_code" or "userId". */
 const isIdName = (name: string): boolean =>
-  /(^|[\s_.-])(id|uid|uuid|guid|key|code|zip|index|idx)$/i.test(name) || /[a-z](Id|ID)$/.test(name);
+  /(^|[\s_.-])(id|uid|uuid|guid|key|code|zip|zipcode|postcode|postal|phone|index|idx)$/i.test(name) ||
+  /[a-z](Id|ID)$/.test(name);
 
 /** How many columns at the start are the rank, gain and weight of a selection.csv, or of a selection from one. */
 function countOurs(header: readonly string[]): number {

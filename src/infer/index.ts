@@ -92,6 +92,7 @@ function chooseFeatures(free: readonly Column[], wishes: Wishes): Features {
   const labels = free.filter(
     (column) =>
       column.holds === "labels" &&
+      column.kind === "text" &&
       !column.isLabelOfRow &&
       !whyUnsuited(column, wishes) &&
       /^most rows/.test(column.whyNot ?? ""),

@@ -95,7 +95,7 @@ export const isBlank = (cell: Cell): boolean => (isList(cell) ? cell : textOf(ce
 
 /** Whether a cell is empty, or is one of the words that programs write for a missing number. */
 export const isMissing = (cell: Cell): boolean =>
-  !isList(cell) && /^(|#?N\/?A|NaN|null|None|<NA>)$/i.test(textOf(cell).trim());
+  !isList(cell) && /^(|#?N\/?A|NaN|null|None|<NA>|\?)$/i.test(textOf(cell).trim());
 
 /** Whether text is a vector as NumPy and PyTorch print a long one, with "..." in place of its middle. */
 export const isShortened = (text: string): boolean =>

@@ -131,12 +131,19 @@ test("strings of bits are compared bit by bit", async () => {
 test("rows with empty cells are kept on request", async () => {
   const random = seeded(8);
   const points = clustered(random, 200, 50).map((point) => point.map((x) => x + 9));
-  const gaps = points.map((point) => point.map((x) => (random.chance(0.02) ? "" : x)));
+  const gaps = points.map((point) =>
+    point.map((x) => (random.chance(0.02) ? oneOf(random, ["", "NA", "?"]) : x)),
+  );
   const work = workspace({ "t.csv": named(gaps, (i) => `v${i}`) });
   expect(await refused(work, "t.csv")).toContain("To keep them, set it to keep");
   const { rows, indexes, warnings } = await picked(work, "t.csv", "-k", "20", "--empty-cells", "keep");
   expect([rows, warnings]).toEqual([200, [expect.stringContaining("empty")]]);
   expect(beaten(euclidean(points), 200, indexes)).toBeGreaterThanOrEqual(99);
+});
+
+test("a column in which each row has a code of its own is not compared", async () => {
+  const table = csv(range(30).map((i) => ({ id: i, packed: Buffer.from(`vector ${i}`).toString("base64") })));
+  expect(await refusedFrom("t.csv", table)).toContain('"packed": most rows have a value of their own');
 });
 
 test("a row of an array that has a NaN is dropped on request", async () => {
