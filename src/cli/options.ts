@@ -1,6 +1,6 @@
 import { InvalidArgumentError } from "commander";
 import type { ExecutorName } from "../driver/executors/executor.ts";
-import type { Wishes } from "../infer/index.ts";
+import type { Wishes } from "../infer/wishes.ts";
 import type { Effort } from "../schema/efforts.ts";
 import type { FileOptions } from "../schema/file-options.ts";
 import { KINDS, type Kind } from "../schema/kinds.ts";

@@ -11,35 +11,23 @@ import { countAmong } from "../shared/percentage.ts";
 import type { Files } from "../shared/storage/files.ts";
 import type { TaskRunner } from "../shared/tasks/task.ts";
 import { counted, formatNumber, listed, quote } from "../shared/wording.ts";
-import type { SimilaritySpec } from "../similarity/keys.ts";
 import { flagOf } from "../table/errors.ts";
 import type { Table } from "../table/table.ts";
 import { type Column, columnsIn, idAmong } from "./columns.ts";
 import { describeFeatures, describeLeftOut, describeSimilarity } from "./explain.ts";
-import { type Features, featuresAmong } from "./features.ts";
+import type { Features } from "./features.ts";
 import { numbersOf, numbersOfArray } from "./numbers.ts";
-import { SELECT_OBJECTIVES, type SelectObjective, takesFlag } from "./objectives.ts";
+import { SELECT_OBJECTIVES, takesFlag } from "./objectives.ts";
 import { checkHeader, provenMark, sampleWithOptions, totalsWarning } from "./reading.ts";
 import { type Chosen, type Numbers, similarityFor } from "./similarity.ts";
-
-/** What the user has already decided with flags. */
-export interface Wishes extends Chosen, Pick<SimilaritySpec, "radius" | "representatives"> {
-  objective?: SelectObjective;
-  minDistance?: number;
-  /** Another table, whose rows are to be represented. `weight` is then one of its columns. */
-  represent?: string;
-  id?: string;
-  features?: string[];
-  /** The kinds that --as gives some columns. */
-  as?: { column: string; kind: Kind }[];
-  items?: string;
-  weight?: string;
-  /** Columns that must not be features: those of the constraints, and those to ignore. */
-  constrained: string[];
-  ignore?: string[];
-  /** About how many rows will be picked, or a percentage of them. */
-  picks: number | string;
-}
+import {
+  checkRuledOut,
+  chooseFeatures,
+  inOwnUnits,
+  usesDistance,
+  type Wishes,
+  whyUnsuited,
+} from "./wishes.ts";
 
 export interface Choice {
   id?: string;
@@ -48,57 +36,6 @@ export interface Choice {
   objective: object;
   /** What was chosen, by topic, to show to the user. */
   facts: Record<string, string | undefined>;
-}
-
-const usesDistance = ({ objective, radius }: Wishes): boolean => objective === "spread" || Boolean(radius);
-const inOwnUnits = ({ radius, minDistance, scale }: Wishes): boolean =>
-  (radius ?? minDistance ?? scale) !== undefined;
-
-/** Why the objective or the similarity that the user asked for cannot use a column, if it cannot. */
-function whyUnsuited({ holds, kind }: Column, wishes: Wishes): string | undefined {
-  const { objective, similarity, radius, represent, scale, neighbors } = wishes;
-  if (objective === "coverage")
-    return holds === "items" || holds === "text" ? undefined : "coverage needs words or items";
-  if (holds === "items") return objective && "lists of items, which only coverage takes";
-  if (objective && !takesFlag(objective, "similarity"))
-    return kind === "number" ? undefined : `${objective} needs plain numbers`;
-  if (kind === "text") {
-    const isPlain =
-      (objective ?? "facility-location") === "facility-location" &&
-      (radius ?? represent ?? scale ?? neighbors) === undefined;
-    return isPlain && (similarity ?? "cosine") === "cosine"
-      ? undefined
-      : "text is compared only by plain facility location, with cosine. For other uses, give embeddings with --vectors";
-  }
-  const isRestricted = similarity === "jaccard" || similarity?.startsWith("geo");
-  return isRestricted && (kind === "category" || holds === "dates")
-    ? `${similarity} needs numbers`
-    : undefined;
-}
-
-/** Chooses among the columns that have no other use. */
-function chooseFeatures(free: readonly Column[], wishes: Wishes): Features {
-  const whyNot = (column: Column): string | undefined => column.whyNot ?? whyUnsuited(column, wishes);
-  const offered = free.filter((column) => !whyNot(column));
-  const texts = free.filter((column) => !column.whyNot && ["items", "text"].includes(column.holds));
-  const chosen =
-    wishes.objective === "coverage"
-      ? { used: offered.slice(0, 1), whyNot: () => "coverage takes one column" }
-      : featuresAmong(offered, inOwnUnits(wishes));
-  // With nothing else to go by, cover the words of text that the flags rule out, or compare names and titles.
-  const asItems = wishes.objective
-    ? []
-    : texts.slice(0, 1).map((column): Column => ({ ...column, holds: "items" }));
-  const labels = free.filter(
-    (column) =>
-      column.holds === "labels" &&
-      column.kind === "text" &&
-      !column.isLabelOfRow &&
-      !whyUnsuited(column, wishes) &&
-      /^most rows/.test(column.whyNot ?? ""),
-  );
-  const used = [chosen.used, asItems, labels].find((some) => some.length > 0) ?? [];
-  return { used, whyNot: (column) => whyNot(column) ?? chosen.whyNot(column) };
 }
 
 /** `a..b` stands for those two columns and all between them. */
@@ -240,14 +177,13 @@ export async function choose(
     : wishes.features && featuresNamed(wishes.features, head).map(called);
   const others = columns.filter((column) => !uses.has(column) && !named?.includes(column));
   const id = wishes.id === undefined ? (file === vectors ? undefined : idAmong(others)) : called(wishes.id);
+  const free = others.filter((column) => column !== id || column.holds === "dates");
   const { used, whyNot }: Features = vectors
     ? { used: [], whyNot: () => "the rows are compared by --vectors" }
     : named
       ? { used: named, whyNot: () => `not named in ${wishes.items ? "--items" : "--features"}` }
-      : chooseFeatures(
-          others.filter((column) => column !== id || column.holds === "dates"),
-          wishes,
-        );
+      : chooseFeatures(free, wishes);
+  if (!vectors && !named) checkRuledOut(file.name, free, { used, whyNot }, wishes, runner);
   const unused =
     file === vectors
       ? []

@@ -82,6 +82,19 @@ test("text beside numbers counts, and so do the numbers", async () => {
   expect(meanDistance(gower(rows, ["stars"]), 200, indexes)).toBe(0);
 });
 
+test("flags that rule text out get a warning, and never remove different texts as duplicates", async () => {
+  const work = workspace({ "t.csv": csv(TEXTS.map((text, i) => ({ text, stars: i % 5 }))) });
+  expect((await picked(work, "t.csv", "--objective", "spread")).said).toContain(
+    'the text in "text" does not count',
+  );
+  expect(await refused(work, "t.csv", "--min-distance", "0.1")).toContain(
+    'differ only in "text" for duplicates',
+  );
+  expect((await picked(work, "t.csv", "--min-distance", "0.1", "--features", "stars")).indexes).toHaveLength(
+    5,
+  );
+});
+
 test("effort, certify, include and a dry run work on text", async () => {
   const work = workspace({ "t.csv": table(TEXTS) });
   const { value } = await picked(work, "t.csv");

@@ -63,8 +63,9 @@ import { exactSearchTask } from "../../similarity/neighbours/vector-neighbours.t
 import { SAMPLE_TASKS } from "../../similarity/passes/sample.ts";
 import { SPACE_TASKS } from "../../similarity/passes/space.ts";
 import { type SparseData, sparseSize } from "../../similarity/sparse/plan.ts";
-import { SPARSE_READ_TASKS } from "../../similarity/sparse/read.ts";
+import { readMatrixTask } from "../../similarity/sparse/read.ts";
 import { SPARSE_SHARD_TASKS, sparseShards } from "../../similarity/sparse/shards.ts";
+import { UNIT_VECTOR_TASKS } from "../../similarity/sparse/unit-vectors.ts";
 import { partOf } from "../../table/chunks.ts";
 import { EDGE_TASKS, edgeTable, edgeWaves, type Ids, readIds } from "../../table/edges.ts";
 import { WEIGHT_RANGE } from "../../table/errors.ts";
@@ -112,7 +113,8 @@ const TASKS: Task[] = [
   ...SAMPLE_TASKS,
   surveyTask,
   encodeTask,
-  ...SPARSE_READ_TASKS,
+  readMatrixTask,
+  ...UNIT_VECTOR_TASKS,
   ...SPARSE_SHARD_TASKS,
 ];
 

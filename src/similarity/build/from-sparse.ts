@@ -19,7 +19,8 @@ import type { Weights } from "../features/weights.ts";
 import { kindsOf, REFERENCE_KEYS, type SimilaritySpec } from "../keys.ts";
 import type { Space } from "../passes/space.ts";
 import { type SparseData, sparseDimensions } from "../sparse/plan.ts";
-import { countWords, readMatrix, type SparseChunk, type SparseSet, sparseSet } from "../sparse/read.ts";
+import { countWords, readMatrix, type SparseChunk } from "../sparse/read.ts";
+import { type SparseSet, sparseSet } from "../sparse/unit-vectors.ts";
 
 const DENSE_ONLY = [
   "units",
