@@ -63,7 +63,7 @@ function describe(
   const layout: ArrowLayout = {
     format: "arrow",
     file: file.name,
-    header: fields.map(({ name }) => name),
+    header: fields.map(({ name }) => name ?? ""),
     lists: columnsWhere(isListType),
     singles: columnsWhere(isSingleType),
     bodyLines: 0,

@@ -21,7 +21,7 @@ import type { Cell } from "../../table/cells.ts";
 import { placeOf } from "../../table/errors.ts";
 import { Table } from "../../table/table.ts";
 import { type Format, type Layout, MAX_BATCH_ROWS, type Opened, type Purpose } from "./format.ts";
-import { type ColumnChunk, ColumnReader, type ReadRange } from "./parquet-columns.ts";
+import { type ColumnChunk, ColumnReader, leavesOf, type ReadRange } from "./parquet-columns.ts";
 
 /**
  * A span up to this size is fetched in one request, if most of it is needed or its columns would take many requests.
@@ -116,6 +116,7 @@ function describe(
   { sample, copies }: Purpose,
 ): Opened<ParquetLayout, Span> {
   const { children } = parquetSchema(metadata);
+  if (metadata.schema.some(({ name }) => typeof name !== "string")) throw new Error("a column has no name");
   const groups = metadata.row_groups.filter(({ num_rows }) => num_rows > 0);
   const rowCount = sum(groups.map(({ num_rows }) => Number(num_rows)));
   const values = sum(
@@ -127,7 +128,9 @@ function describe(
   );
 
   const spans: Span[] = [];
+  const leafCount = children.flatMap(leavesOf).length;
   for (const { columns, num_rows } of groups) {
+    if (columns.length !== leafCount) throw new Error("a row group does not have the schema's columns");
     if ((spans.at(-1)?.rowCount ?? Infinity) >= batchRows)
       spans.push({ file, start: Infinity, end: 0, rowCount: 0, leaves: columns.map(() => []) });
     const span = spans.at(-1) as Span;
@@ -137,7 +140,8 @@ function describe(
         throw new InputError(`${file.name}: a column is encrypted, or kept in another file`);
       const start = Number(chunk.dictionary_page_offset || chunk.data_page_offset);
       const end = start + Number(chunk.total_compressed_size);
-      if (end > file.size) throw new InputError(`${file.name}: the file is truncated or damaged`);
+      if (!(start >= 0 && start <= end && end <= file.size))
+        throw new InputError(`${file.name}: the file is truncated or damaged`);
       span.leaves[leaf].push({ start, end, codec: chunk.codec });
       [span.start, span.end] = [Math.min(span.start, start), Math.max(span.end, end)];
     });
