@@ -18,7 +18,7 @@ export async function planExports(
   out: string,
   files: Files,
 ): Promise<Pick<RunRecord, "exports" | "exported">> {
-  // A run.json that cannot be read vouches for no file.
+  // If run.json cannot be read, no existing file counts as ours.
   const earlier = await findRun(out, files).catch(() => null);
   const exported = earlier?.record.exported;
   await checkTargets({ output, rest }, { ...run, exported }, out, files);

@@ -40,7 +40,7 @@ export async function rowBytes(
 const isFloat = ({ type }: NpyArray): boolean => type[1] === "f";
 
 export const vectorType = (array: NpyArray): ColumnType => ({
-  item: !isFloat(array) ? "integer" : array.itemBytes > 4 ? "float" : "single",
+  item: !isFloat(array) ? "integer" : array.itemBytes > 4 ? "float" : "float32",
 });
 
 export const vectorIn = (bytes: Uint8Array, array: NpyArray): Cell =>

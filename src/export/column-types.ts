@@ -11,7 +11,7 @@ type Scalar =
   | "gap"
   | "boolean"
   | "integer"
-  | "single"
+  | "float32"
   | "float"
   | "date"
   | "timestamp"
@@ -24,8 +24,8 @@ export type ColumnType = Scalar | { item: ColumnType } | { fields: Map<string, C
 /** The type that holds the values of both of two others. Any pair that is not here needs text. */
 const WIDER: Record<string, Scalar> = {
   "float integer": "float",
-  "float single": "float",
-  "integer single": "float",
+  "float float32": "float",
+  "float32 integer": "float",
   "date timestamp": "timestamp",
 };
 const TIMESTAMP = /^\d{4}-\d\d-\d\d([T ]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?(Z|[+-]\d\d(?::?\d\d)?)?)?$/;
@@ -68,7 +68,7 @@ export function typeOfValue(cell: Cell): ColumnType {
   if (typeof cell === "bigint") return integerType(cell);
   if (typeof cell === "boolean") return "boolean";
   if (cell instanceof Uint8Array) return "bytes";
-  if (cell instanceof Float32Array) return { item: "single" };
+  if (cell instanceof Float32Array) return { item: "float32" };
   if (cell instanceof Float64Array) return { item: "float" };
   if (isList(cell))
     return { item: cell.reduce<ColumnType>((all, item) => widened(all, typeOfValue(item)), "null") };
@@ -100,7 +100,7 @@ const SHAPES: Record<Scalar, Shape> = {
   bytes: { element: { type: "BYTE_ARRAY" } },
   boolean: { element: { type: "BOOLEAN" } },
   integer: { element: { type: "INT64" }, store: BigInt },
-  single: { element: { type: "FLOAT" } },
+  float32: { element: { type: "FLOAT" } },
   float: { element: { type: "DOUBLE" }, store: Number },
   date: { ...DATE, store: (text: string) => timeIn(text) / DAY_MS },
   timestamp: { ...timestampShape("MICROS", false), store: microsecondsIn },

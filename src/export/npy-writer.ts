@@ -24,8 +24,8 @@ export function numericFeaturesOf({ objective }: Job): { features: string[]; kin
   return areNumbers ? { features: spec.features as string[], kinds } : undefined;
 }
 
-const holdsSingles = (table: Table, column: number): boolean =>
-  Boolean(table.about.singles?.includes(column)) || table.cellAt(0, column) instanceof Float32Array;
+const holdsFloat32 = (table: Table, column: number): boolean =>
+  Boolean(table.about.float32Columns?.includes(column)) || table.cellAt(0, column) instanceof Float32Array;
 
 export function npyWriter(source: Source, rowCount: number): RowWriter<Uint8Array> {
   const { array, sources, job } = source;
@@ -41,7 +41,7 @@ export function npyWriter(source: Source, rowCount: number): RowWriter<Uint8Arra
     ).features(features);
     const width = sum(widths);
     about ??= {
-      type: features.every((name) => holdsSingles(table, table.indexOf(name))) ? "<f4" : "<f8",
+      type: features.every((name) => holdsFloat32(table, table.indexOf(name))) ? "<f4" : "<f8",
       shape: [width],
     };
     if (width !== about.shape[0])

@@ -3,7 +3,7 @@
 import type { KeyValue, SchemaElement } from "hyparquet";
 import type { FormatName, Part, Stored } from "../input/formats/format.ts";
 import { formatCalled } from "../input/formats/index.ts";
-import { elementsOf, type Field, leavesOf, schemaOf } from "../input/formats/stored-types.ts";
+import { elementsOf, type Field, leafValuesOf, parquetSchemaOf } from "../input/formats/stored-types.ts";
 import { type Piece, piecesOf } from "../input/many/joined-format.ts";
 import type { Sources } from "../shared/storage/ranged.ts";
 import type { Cell } from "../table/cells.ts";
@@ -95,7 +95,7 @@ async function inferring(source: Source): Promise<Plan> {
   const names = distinctNames(header, source);
   const fields = typesWithVectors(types, source).map((type, i) => fieldOf(names[i], type));
   return {
-    schema: schemaOf(fields),
+    schema: parquetSchemaOf(fields),
     metadata: [],
     fields,
     batches: cellBatches(source, { header, types, needsDecoding: true }, (cells) => cells),
@@ -118,7 +118,7 @@ export async function parquetWriter(
     write(rows) {
       const copied = (rows[0]?.length ?? 0) - fields.length;
       const columnOf = (place: number): Cell[] => rows.map((row) => row[place]);
-      const made = fields.flatMap((field, i) => leavesOf(field, columnOf(copied + i)));
+      const made = fields.flatMap((field, i) => leafValuesOf(field, columnOf(copied + i)));
       return file.addGroup(rows.length, (leaf) => (leaf < copied ? columnOf(leaf) : made[leaf - copied]));
     },
     end: () => file.end(),

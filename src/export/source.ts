@@ -8,7 +8,7 @@ import { batchesOf, type OpenTable, openTable } from "../input/open-table.ts";
 import { mainTable } from "../job/main-table.ts";
 import { listsOf } from "../job/row-lists.ts";
 import type { Job } from "../job/schema.ts";
-import { singlesOf } from "../objectives/index.ts";
+import { vectorPathsOf } from "../objectives/index.ts";
 import { rowsFrom } from "../shared/arrays.ts";
 import type { Files } from "../shared/storage/files.ts";
 import type { Sources } from "../shared/storage/ranged.ts";
@@ -32,14 +32,13 @@ export interface Source {
   batchRows: number;
 }
 
-export const vectorsPathOf = ({ objective }: Job): string | undefined =>
-  singlesOf(objective).flatMap((spec) => ("vectors" in spec && spec.vectors) || [])[0];
+export const vectorsPathOf = ({ objective }: Job): string | undefined => vectorPathsOf(objective)[0];
 
 export async function openSource(job: Job, inputs: readonly InputFile[], files: Files): Promise<Source> {
   const sources = { store: heldStore(), files };
   // The run found the header by these names, so this must too.
   const names = mainTable.columns?.({ ...job, lists: listsOf(job).map(({ where }) => where ?? null) }) ?? [];
-  const purpose = { names, sample: false, spareBytes: Number.MAX_VALUE, copies: true };
+  const purpose = { names, sample: false, spareBytes: Number.MAX_VALUE, withMetadata: true };
   const opened = await openTable(ranged(inputs[0]), inlineRunner(sources.store, files), sources, purpose);
   const vectors = inputs.find(({ path }) => path === vectorsPathOf(job));
   const found = vectors && (await openArray(ranged(vectors), sources));

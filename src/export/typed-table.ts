@@ -88,10 +88,10 @@ export async function* cellBatches<Row>(
   const converted = header.map((name, column) => (isUntyped(source, name) ? types[column] : undefined));
   for await (const table of tablesOf(source)) {
     const places = header.map((name, column) => (column < known ? column : table.header.indexOf(name)));
-    const { notation, singles } = table.about;
+    const { notation, float32Columns } = table.about;
     const cellAt = (row: number, column: number): Cell => {
       const cell = places[column] < 0 ? undefined : table.cellAt(row, places[column]);
-      if (typeof cell === "number" && singles?.includes(column)) return shortFloat(cell);
+      if (typeof cell === "number" && float32Columns?.includes(column)) return shortFloat(cell);
       if (typeof cell !== "string") return cell;
       if (needsDecoding) table.checkDecoded(row, header[column], cell + textOf(header[column]));
       return converted[column] ? valueOfText(cell, converted[column], notation) : cell;

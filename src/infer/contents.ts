@@ -32,6 +32,8 @@ const MAX_PHRASES = 24;
 /** Words are counted in this many cells. */
 const COUNTED_CELLS = 200;
 
+export const MOSTLY_DISTINCT = "most rows have a value of their own";
+
 export interface Contents {
   /** "labels" are texts of which nearly every row has its own, such as names. "items" are lists of tags. */
   holds: "numbers" | "dates" | "vectors" | "bits" | "categories" | "text" | "items" | "labels" | "other";
@@ -148,7 +150,7 @@ function asText(cells: readonly Cell[], texts: readonly string[]): Contents {
   return {
     holds: "labels",
     kind: isSpaced || tokens.length > 1.25 * some.length ? "text" : "category",
-    whyNot: "most rows have a value of their own",
+    whyNot: MOSTLY_DISTINCT,
   };
 }
 

@@ -1,9 +1,12 @@
+/** What the flags of `select` ask for, and which columns they leave as features. */
+
 import type { Kind } from "../schema/kinds.ts";
 import { InputError } from "../shared/errors.ts";
 import type { TaskRunner } from "../shared/tasks/task.ts";
 import { listed, quote } from "../shared/wording.ts";
 import type { SimilaritySpec } from "../similarity/keys.ts";
 import type { Column } from "./columns.ts";
+import { MOSTLY_DISTINCT } from "./contents.ts";
 import { type Features, featuresAmong } from "./features.ts";
 import { type SelectObjective, takesFlag } from "./objectives.ts";
 import type { Chosen } from "./similarity.ts";
@@ -20,7 +23,7 @@ export interface Wishes extends Chosen, Pick<SimilaritySpec, "radius" | "represe
   as?: { column: string; kind: Kind }[];
   items?: string;
   weight?: string;
-  /** Columns that must not be features: those of the constraints, and those to ignore. */
+  /** The columns that the constraints use. They are not features. */
   constrained: string[];
   ignore?: string[];
   /** About how many rows will be picked, or a percentage of them. */
@@ -68,12 +71,7 @@ export function chooseFeatures(free: readonly Column[], wishes: Wishes): Feature
     ? []
     : texts.slice(0, 1).map((column): Column => ({ ...column, holds: "items" }));
   const labels = free.filter(
-    (column) =>
-      column.holds === "labels" &&
-      column.kind === "text" &&
-      !column.isLabelOfRow &&
-      !whyUnsuited(column, wishes) &&
-      /^most rows/.test(column.whyNot ?? ""),
+    (column) => column.whyNot === MOSTLY_DISTINCT && column.kind === "text" && !whyUnsuited(column, wishes),
   );
   const used = [chosen.used, asItems, labels].find((some) => some.length > 0) ?? [];
   return { used, whyNot: (column) => whyNot(column) ?? chosen.whyNot(column) };

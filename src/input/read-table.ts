@@ -137,7 +137,7 @@ export async function readTable<Spec, Content>(
 
   if (!sample && chunks.some(({ isUndecoded }) => isUndecoded))
     runner.warn(
-      `${file.name}: it is not UTF-8, but the picks cannot depend on its code page. CSV results keep its bytes as they are. To convert them: ${encodingRemedy(file.sidePath).replace("Set", "set")}.`,
+      `${file.name}: it is not UTF-8, but the picks cannot depend on its code page. CSV results keep its bytes as they are. ${encodingRemedy(file.sidePath)}, to convert them.`,
     );
 
   const header = layout.header.concat([...new Set(chunks.flatMap(({ lateColumns }) => lateColumns))]);

@@ -75,6 +75,11 @@ export const arrayOf = (spec: ObjectiveSpec): string | undefined =>
     ({ path, kind }) => (kind === "array" || kind === "table or array") && isNumpyPath(path),
   )?.path;
 
+/** The distinct paths under `vectors`, in the order of a mixture's parts. */
+export const vectorPathsOf = (spec: ObjectiveSpec): string[] => [
+  ...new Set(singlesOf(spec).flatMap((single) => ("vectors" in single && single.vectors) || [])),
+];
+
 /** What a worker needs in each round to open an objective's shards: its type, and the keys that its oracle reads. */
 export type OracleSettings = Pick<SingleSpec, "type">;
 

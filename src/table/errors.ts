@@ -1,8 +1,8 @@
 /** How messages refer to a table's cells, and to the options for reading it. */
 
 import type { FileOptions } from "../schema/file-options.ts";
-import { InputError } from "../shared/errors.ts";
-import { counted, quote } from "../shared/wording.ts";
+import { InputError, isExplained, messageOf } from "../shared/errors.ts";
+import { counted, printable, quote } from "../shared/wording.ts";
 import { type Cell, textOf } from "./cells.ts";
 
 export interface Range {
@@ -46,3 +46,7 @@ export const encodingRemedy = (sidePath?: string): string =>
   `Set ${optionName("encoding", sidePath)} to its code page, such as windows-1252`;
 
 export const WEIGHT_RANGE: Range = { min: 0, max: Infinity, rule: "a weight cannot be negative" };
+
+/** Adds the file's name and `problem` to a library's error. An error of ours already has them, and stays as it is. */
+export const damagedError = (file: string, problem: string, cause: unknown): Error =>
+  isExplained(cause) ? cause : new InputError(`${file}: ${problem} (${printable(messageOf(cause))})`);

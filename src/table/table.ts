@@ -45,7 +45,7 @@ export interface About {
   /** The columns in which `features` gives NaN for an empty cell. */
   gaps?: readonly string[];
   /** The indexes of the columns of 32-bit floats, which are shown with fewer digits. */
-  singles?: readonly number[];
+  float32Columns?: readonly number[];
 }
 
 /** The numbers in some columns, row after row. `widths` says how many numbers each column adds to a row. */
@@ -108,7 +108,7 @@ export class Table {
     return columns.map((column) => {
       const cell = this.cellAt(row, column);
       return textOf(
-        typeof cell === "number" && this.about.singles?.includes(column) ? shortFloat(cell) : cell,
+        typeof cell === "number" && this.about.float32Columns?.includes(column) ? shortFloat(cell) : cell,
       );
     });
   }

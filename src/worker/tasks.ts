@@ -18,7 +18,6 @@ const READERS: ChunkReader[] = [
   mainTable,
   rowCounter,
   idColumn,
-
   ...OBJECTIVES.flatMap(({ preparation }) => preparation.readers),
 ];
 

@@ -9,7 +9,7 @@ import { type MainSpec, mainTable } from "../../job/main-table.ts";
 import type { Problem } from "../../job/problem.ts";
 import { listsOf } from "../../job/row-lists.ts";
 import type { Job } from "../../job/schema.ts";
-import { sideFilesOf, singlesOf } from "../../objectives/index.ts";
+import { sideFilesOf, vectorPathsOf } from "../../objectives/index.ts";
 import { preparationOf } from "../../objectives/mixture.ts";
 import type { Files } from "../../shared/storage/files.ts";
 import { getAll } from "../../shared/storage/store.ts";
@@ -35,9 +35,7 @@ async function rowsWithNaN(
   runner: TaskRunner,
 ): Promise<Uint32Array> {
   const rows = new Set<number>();
-  for (const path of new Set(
-    singlesOf(objective).flatMap((spec) => ("vectors" in spec && spec.vectors) || []),
-  )) {
+  for (const path of vectorPathsOf(objective)) {
     const array = await open(path);
     if (array.kind === "npy") for (const row of await rowsWithGaps(array, runner)) rows.add(row);
   }

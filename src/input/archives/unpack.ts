@@ -2,12 +2,12 @@
 import { pipeline, Readable } from "node:stream";
 import { createGunzip } from "node:zlib";
 import type { FileOptions } from "../../schema/file-options.ts";
-import { InputError, isExplained, messageOf } from "../../shared/errors.ts";
+import { InputError } from "../../shared/errors.ts";
 import { type FileBytes, rangesOf, readBytes, type Sources } from "../../shared/storage/ranged.ts";
 import type { Ref, Store } from "../../shared/storage/store.ts";
 import { task } from "../../shared/tasks/task.ts";
 import { formatBytes, listed, quote, suggest } from "../../shared/wording.ts";
-import { optionName } from "../../table/errors.ts";
+import { damagedError, optionName } from "../../table/errors.ts";
 import { isBesideTables } from "../text/file-names.ts";
 import { ALWAYS_INFLATED_BYTES, MAX_INFLATION, MAX_REWRITTEN_BYTES } from "../text/limits.ts";
 import type { Member } from "./zip.ts";
@@ -140,9 +140,7 @@ export async function* unpacked(
       yield bytes;
     }
   } catch (error) {
-    throw isExplained(error)
-      ? error
-      : new InputError(`${file.name}: the ${packing} file is truncated or damaged (${messageOf(error)})`);
+    throw damagedError(file.name, `the ${packing} file is truncated or damaged`, error);
   }
 }
 

@@ -2,9 +2,10 @@
 import { Readable } from "node:stream";
 import { crc32 } from "node:zlib";
 import yauzl from "yauzl";
-import { InputError, isExplained, messageOf } from "../../shared/errors.ts";
+import { InputError } from "../../shared/errors.ts";
 import { type FileBytes, readBytes, type Sources } from "../../shared/storage/ranged.ts";
-import { counted, printable } from "../../shared/wording.ts";
+import { counted } from "../../shared/wording.ts";
+import { damagedError } from "../../table/errors.ts";
 import { MAX_ZIP_ENTRIES } from "../text/limits.ts";
 
 /** Reads start small, because a reader often wants only a member's first bytes. */
@@ -14,7 +15,6 @@ export interface Member {
   name: string;
   /** Its size after unpacking, as the archive states it. Reading fails as soon as it turns out to be larger. */
   size: number;
-  packedSize: number;
   /** Where its bytes start in the archive, or null if they are compressed. */
   storedAt(): Promise<number | null>;
   /** Its bytes. The checksum is verified after the last of them. */
@@ -44,9 +44,7 @@ class RangeReader extends yauzl.RandomAccessReader {
 }
 
 export const damagedArchive = (name: string, cause: unknown): Error =>
-  isExplained(cause)
-    ? cause
-    : new InputError(`${name}: the archive is truncated or damaged (${printable(messageOf(cause))})`);
+  damagedError(name, "the archive is truncated or damaged", cause);
 
 /** The files in an archive, without its folders. */
 export async function membersOf(file: FileBytes, sources: Sources): Promise<Member[]> {
@@ -62,7 +60,6 @@ export async function membersOf(file: FileBytes, sources: Sources): Promise<Memb
   const memberOf = (entry: yauzl.Entry): Member => ({
     name: entry.fileName,
     size: entry.uncompressedSize,
-    packedSize: entry.compressedSize,
     storedAt: async () =>
       entry.compressionMethod === 0
         ? (await zip.readLocalFileHeaderPromise(entry, { minimal: true }).catch(fail)).fileDataStart

@@ -19,7 +19,7 @@ function plainType(type: DataType): DataType {
 }
 
 export const isListType = (type: DataType): boolean => LISTS.includes(plainType(type).typeId);
-export const isSingleType = (type: DataType): boolean => type.typeId === Type.Float && type.precision === 1;
+export const isFloat32Type = (type: DataType): boolean => type.typeId === Type.Float && type.precision === 1;
 
 const childrenOf = (type: DataType): ArrowField[] => ("children" in type ? type.children : []);
 

@@ -1,7 +1,6 @@
 /** Arrow IPC files and streams. Feather and the shards of a Hugging Face dataset are those too. A span is some record batches. */
 import type { Batch } from "@uwdata/flechette/src/index.js";
 import { indexes, sum } from "../../shared/arrays.ts";
-import { InputError, isExplained, messageOf } from "../../shared/errors.ts";
 import {
   type FileBytes,
   narrowFile,
@@ -9,14 +8,13 @@ import {
   readBytes,
   type Sources,
 } from "../../shared/storage/ranged.ts";
-import { printable } from "../../shared/wording.ts";
 import type { Cell } from "../../table/cells.ts";
-import { placeOf } from "../../table/errors.ts";
+import { damagedError, placeOf } from "../../table/errors.ts";
 import { Table } from "../../table/table.ts";
 import { type Contents, contentsOf, decodeBatch, type Extent, schemaOf } from "./arrow-messages.ts";
-import { cellMaker, fieldOf, isListType, isSingleType, metadataOf } from "./arrow-types.ts";
+import { cellMaker, fieldOf, isFloat32Type, isListType, metadataOf } from "./arrow-types.ts";
 import { type Format, type Layout, MAX_BATCH_ROWS, type Opened, SAMPLE_BYTES } from "./format.ts";
-import { leavesOf, schemaOf as parquetSchemaOf } from "./stored-types.ts";
+import { leafValuesOf, parquetSchemaOf } from "./stored-types.ts";
 
 interface ArrowLayout extends Layout, Pick<Contents, "schema"> {
   /** About how many of the file's bytes a worker should turn into cells at once. */
@@ -43,11 +41,7 @@ function explained<T>(file: string, work: () => T): T {
 }
 
 const damaged = (file: string, error: unknown): Error =>
-  isExplained(error)
-    ? error
-    : new InputError(
-        `${file}: the Arrow file is truncated, damaged or beyond a limit (${printable(messageOf(error))})`,
-      );
+  damagedError(file, "the Arrow file is truncated, damaged or beyond a limit", error);
 
 const bytesIn = (extents: readonly Extent[]): number => sum(extents.map(({ start, end }) => end - start));
 
@@ -65,7 +59,7 @@ function describe(
     file: file.name,
     header: fields.map(({ name }) => name ?? ""),
     lists: columnsWhere(isListType),
-    singles: columnsWhere(isSingleType),
+    float32Columns: columnsWhere(isFloat32Type),
     bodyLines: 0,
     schema,
     sliceBytes,
@@ -148,7 +142,7 @@ export const arrow: Format<ArrowLayout, Span> = {
     for await (const { columns, first, count } of slicesOf(span, layout, sources)) {
       const leaves = explained(layout.file, () =>
         fields.flatMap((field, i) =>
-          leavesOf(
+          leafValuesOf(
             field,
             indexes(count).map((row) => columns[i].at(first + row) as Cell),
           ),

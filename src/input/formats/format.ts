@@ -41,8 +41,8 @@ export interface Purpose {
   sample: boolean;
   /** The most bytes that the store can hold. */
   spareBytes: number;
-  /** Set if the rows are to be copied to another file, which then gets this one's metadata too. */
-  copies?: boolean;
+  /** Whether the layout should have the file's key-value metadata, so that an export can write it again. */
+  withMetadata?: boolean;
 }
 
 /** What the start of a file, or its footer, says about all of it. A format adds what else it needs. */

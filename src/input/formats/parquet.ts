@@ -8,7 +8,7 @@ import {
 } from "hyparquet";
 import { isListLike } from "hyparquet/src/schema.js";
 import { indexes, sum } from "../../shared/arrays.ts";
-import { InputError, isExplained, messageOf } from "../../shared/errors.ts";
+import { InputError, isExplained } from "../../shared/errors.ts";
 import {
   type FileBytes,
   narrowFile,
@@ -16,9 +16,8 @@ import {
   readBytes,
   type Sources,
 } from "../../shared/storage/ranged.ts";
-import { printable } from "../../shared/wording.ts";
 import type { Cell } from "../../table/cells.ts";
-import { placeOf } from "../../table/errors.ts";
+import { damagedError, placeOf } from "../../table/errors.ts";
 import { Table } from "../../table/table.ts";
 import { type Format, type Layout, MAX_BATCH_ROWS, type Opened, type Purpose } from "./format.ts";
 import { type ColumnChunk, ColumnReader, leavesOf, type ReadRange } from "./parquet-columns.ts";
@@ -54,7 +53,7 @@ export const parquet: Format<ParquetLayout, Span> = {
       try {
         return describe(file, footer, purpose);
       } catch (error) {
-        throw isExplained(error) ? error : damaged(file, error);
+        throw damaged(file, error);
       }
     }),
 
@@ -62,7 +61,7 @@ export const parquet: Format<ParquetLayout, Span> = {
     const { children } = parquetSchema(layout);
     const about = {
       ...layout,
-      singles: wanted.filter((column) => children[column].element.type === "FLOAT"),
+      float32Columns: wanted.filter((column) => children[column].element.type === "FLOAT"),
     };
     const readers = await readersOf(span, layout, wanted, sources);
     for (let first = 0; first < span.rowCount; first += layout.batchRows) {
@@ -92,8 +91,8 @@ export const parquet: Format<ParquetLayout, Span> = {
   },
 };
 
-const damaged = ({ name }: FileBytes, error: unknown): InputError =>
-  new InputError(`${name}: the file is truncated or damaged (${printable(messageOf(error))})`);
+const damaged = ({ name }: FileBytes, error: unknown): Error =>
+  damagedError(name, "the file is truncated or damaged", error);
 
 async function readFooter(file: FileBytes, sources: Sources): Promise<FileMetaData> {
   const slice = async (start: number, end = file.size): Promise<ArrayBuffer> =>
@@ -113,7 +112,7 @@ async function readFooter(file: FileBytes, sources: Sources): Promise<FileMetaDa
 function describe(
   file: FileBytes,
   metadata: FileMetaData,
-  { sample, copies }: Purpose,
+  { sample, withMetadata }: Purpose,
 ): Opened<ParquetLayout, Span> {
   const { children } = parquetSchema(metadata);
   if (metadata.schema.some(({ name }) => typeof name !== "string")) throw new Error("a column has no name");
@@ -157,7 +156,7 @@ function describe(
     ),
     bodyLines: 0,
     schema: metadata.schema,
-    ...(copies && { metadata: metadata.key_value_metadata }),
+    ...(withMetadata && { metadata: metadata.key_value_metadata }),
     batchRows,
   };
   let left = SAMPLED_BATCHES * batchRows;

@@ -50,23 +50,23 @@ export function elementsOf(field: Field): SchemaElement[] {
   ];
 }
 
-export const schemaOf = (fields: readonly Field[]): SchemaElement[] => [
+export const parquetSchemaOf = (fields: readonly Field[]): SchemaElement[] => [
   { name: "schema", num_children: fields.length },
   ...fields.flatMap(elementsOf),
 ];
 
-type Pick = (cell: Cell) => Cell;
+type Picker = (cell: Cell) => Cell;
 
-/** For each leaf under a field, what takes that leaf's part of a cell. */
-function pickersOf(field: Field): Pick[] {
+/** For each leaf under a field, a function that takes that leaf's values out of a cell. */
+function pickersOf(field: Field): Picker[] {
   const isNull = (cell: Cell): boolean => cell === null || cell === undefined;
   if ("element" in field)
     return [(cell) => (isNull(cell) ? null : field.store ? field.store(cell as never) : cell)];
-  const inner: Pick[] =
+  const inner: Picker[] =
     "fields" in field
       ? field.fields.flatMap((child) =>
           pickersOf(child).map(
-            (pick): Pick =>
+            (pick): Picker =>
               (cell) =>
                 pick(
                   Object.hasOwn(cell as object, child.name)
@@ -77,13 +77,13 @@ function pickersOf(field: Field): Pick[] {
         )
       : "item" in field
         ? pickersOf(field.item).map(
-            (pick): Pick =>
+            (pick): Picker =>
               (cell) =>
                 Array.from(cell as Cell[], pick),
           )
         : field.pair.flatMap((side, i) =>
             pickersOf(side).map(
-              (pick): Pick =>
+              (pick): Picker =>
                 (cell) =>
                   (cell as Cell[][]).map((pair) => pick(pair[i])),
             ),
@@ -91,5 +91,5 @@ function pickersOf(field: Field): Pick[] {
   return field.isRequired ? inner : inner.map((pick) => (cell) => (isNull(cell) ? [] : [pick(cell)]));
 }
 
-export const leavesOf = (field: Field, cells: readonly Cell[]): Cell[][] =>
+export const leafValuesOf = (field: Field, cells: readonly Cell[]): Cell[][] =>
   pickersOf(field).map((pick) => cells.map(pick));

@@ -2,12 +2,12 @@
 
 import Papa from "papaparse";
 import { sum } from "../../shared/arrays.ts";
-import { InputError, isExplained, messageOf } from "../../shared/errors.ts";
+import { InputError } from "../../shared/errors.ts";
 import { readBytes, type Sources } from "../../shared/storage/ranged.ts";
 import { task } from "../../shared/tasks/task.ts";
-import { counted, formatBytes, listed, printable, quote, suggest } from "../../shared/wording.ts";
+import { counted, formatBytes, listed, quote, suggest } from "../../shared/wording.ts";
 import { clockText, DAY_MS, dateText, timestampText } from "../../table/dates.ts";
-import { optionName } from "../../table/errors.ts";
+import { damagedError, optionName } from "../../table/errors.ts";
 import { type Copied, copyStream, zipMembers } from "../archives/unpack.ts";
 import { MAX_SHEET_CELLS, MAX_WORKBOOK_BYTES } from "../text/limits.ts";
 import { csv } from "./csv.ts";
@@ -96,9 +96,7 @@ export const sheetTask = task(
     // Numbers keep the digits that the file has.
     const sheets: Sheet[] = await readWorkbook(bytes.buffer, { trim: false, parseNumber: String }).catch(
       (error: unknown) => {
-        throw isExplained(error)
-          ? error
-          : new InputError(`${file.name}: the workbook is damaged (${printable(messageOf(error))})`);
+        throw damagedError(file.name, "the workbook is damaged", error);
       },
     );
     return copyStream(

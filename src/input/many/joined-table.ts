@@ -96,7 +96,7 @@ export function joinBatches(layout: Layout, batches: readonly PartBatch[]): RowB
     return `file ${quote(part.name)}, ${table.place(row < 0 ? row : row - first)}`;
   };
   const [{ table, places }] = sources;
-  const singles = table.about.singles?.map((column) => places.indexOf(column));
+  const float32Columns = table.about.float32Columns?.map((column) => places.indexOf(column));
   return {
     table: new Table(
       {
@@ -104,7 +104,7 @@ export function joinBatches(layout: Layout, batches: readonly PartBatch[]): RowB
         header,
         named: layout.header.length,
         notation: table.about.notation ?? layout.notation,
-        singles,
+        float32Columns,
       },
       rowCount,
       cellAt,

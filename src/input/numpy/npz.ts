@@ -2,7 +2,6 @@
 import { InputError } from "../../shared/errors.ts";
 import type { FileBytes, Sources } from "../../shared/storage/ranged.ts";
 import { listed, quote } from "../../shared/wording.ts";
-
 import { damagedArchive, type Member, membersOf } from "../archives/zip.ts";
 import {
   checkNumeric,
@@ -90,7 +89,6 @@ async function arraysOf(file: FileBytes, sources: Sources): Promise<(array: stri
   );
   return (array) => {
     const member = members.get(array);
-
     if (member) return ArrayReader.open(member, file.name);
     const holds = `it has no array ${quote(array)}, only ${listed([...members.keys()].map(quote))}`;
     throw new InputError(`${file.name}: ${holds}. Save a sparse matrix with scipy.sparse.save_npz.`);

@@ -7,7 +7,6 @@ import type { Side, Survey } from "../../input/inputs.ts";
 import { NPY_TASKS } from "../../input/numpy/npy.ts";
 import { joinScoresTask } from "../../oracles/shards/score-shard.ts";
 import type { Graph } from "../../oracles/shards/size.ts";
-
 import { isNumpyPath } from "../../shared/storage/location.ts";
 import { rangeCountFor } from "../../shared/storage/ranged.ts";
 import type { Ref } from "../../shared/storage/store.ts";

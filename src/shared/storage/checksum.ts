@@ -36,3 +36,11 @@ export function checksummer(kind: Exclude<ChecksumKind, "none">, size: number): 
     },
   };
 }
+
+/** The checksum of bytes that are all in memory. */
+export function checksumAs(kind: ChecksumKind, bytes: Uint8Array): string {
+  if (kind === "none") return "";
+  const sum = checksummer(kind, bytes.length);
+  sum.update(bytes);
+  return sum.digest();
+}

@@ -13,9 +13,8 @@ import {
   writeFile,
 } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
-
 import { InputError, isExplained, MissingError, messageOf, RunError } from "../errors.ts";
-import { type ChecksumKind, checksummer } from "./checksum.ts";
+import { type ChecksumKind, checksumAs, checksummer } from "./checksum.ts";
 import { readVersioned, swapFile } from "./disk-swap.ts";
 import { STANDARD_INPUT } from "./location.ts";
 import { pipedBytes, readPipe } from "./pipes.ts";
@@ -23,7 +22,7 @@ import type { ByteRange, Entry, FileStat, NamedFile, Storage } from "./storage.t
 
 const READ_BYTES = 2 ** 21;
 const MAX_READ_BYTES = 2 ** 30;
-/** A read of up to this size blocks the thread. Handing it to another costs several times more, which many small files feel. */
+/** A read of up to this size is synchronous. An asynchronous one takes several times as long, which adds up over many files. */
 const SMALL_READ_BYTES = 2 ** 18;
 const STAGING_PREFIX = ".blockpick-";
 const CAUSES: Record<string, string> = {
@@ -110,9 +109,7 @@ async function describe(path: string, kind: ChecksumKind): Promise<FileStat> {
   const found = path === STANDARD_INPUT ? null : statSync(path);
   if (!found || found.isFIFO()) {
     const bytes = await readPipe(path);
-    const sum = kind === "none" ? null : checksummer(kind, bytes.length);
-    sum?.update(bytes);
-    return { size: bytes.length, version: "", checksum: sum?.digest() ?? "", isPiped: true };
+    return { size: bytes.length, version: "", checksum: checksumAs(kind, bytes), isPiped: true };
   }
   if (found.isDirectory()) throw new Error(CAUSES.EISDIR);
   if (!found.isFile()) throw new Error("this is a device, not a file");
@@ -120,7 +117,7 @@ async function describe(path: string, kind: ChecksumKind): Promise<FileStat> {
   return { size: found.size, version: String(found.mtimeMs), checksum };
 }
 
-/** It follows links, as the cache of Hugging Face needs. `above` has the folders on the way here, so that a loop ends. */
+/** Lists the files under a folder. It follows links, as the cache of Hugging Face needs. `above` has the folders on the way here, so that a loop ends. */
 async function entriesUnder(
   root: string,
   prefix: string,
@@ -157,11 +154,8 @@ async function checksumOfFile(
   kind: Exclude<ChecksumKind, "none">,
   size: number,
 ): Promise<string> {
+  if (size <= SMALL_READ_BYTES) return checksumAs(kind, readFileSync(path));
   const sum = checksummer(kind, size);
-  if (size <= SMALL_READ_BYTES) {
-    sum.update(readFileSync(path));
-    return sum.digest();
-  }
   const buffers = [0, 1].map(() => Buffer.allocUnsafeSlow(Math.min(size + 1, READ_BYTES)));
   const file = await open(path);
   try {

@@ -1,7 +1,7 @@
 import { Readable } from "node:stream";
 import { buffer } from "node:stream/consumers";
 import { MissingError } from "../errors.ts";
-import { type ChecksumKind, checksummer } from "./checksum.ts";
+import { type ChecksumKind, checksumAs } from "./checksum.ts";
 import { inFolder } from "./location.ts";
 import type { ByteRange, FileStat, NamedFile, Storage, Versioned } from "./storage.ts";
 
@@ -16,9 +16,7 @@ export class MemoryStorage implements Storage {
 
   async stat(location: string, kind: ChecksumKind = "sha256"): Promise<FileStat> {
     const { bytes, version } = this.at(location);
-    const sum = kind === "none" ? null : checksummer(kind, bytes.length);
-    sum?.update(bytes);
-    return { size: bytes.length, version, checksum: sum?.digest() ?? "" };
+    return { size: bytes.length, version, checksum: checksumAs(kind, bytes) };
   }
 
   async write(location: string, bytes: Uint8Array): Promise<void> {

@@ -14,11 +14,11 @@ export const OWN_AXES = 24;
 const SHARED_AXES = 8;
 /** The bulk of a column lies between these quantiles. */
 const TAIL = 0.01;
-/** How far beyond the bulk, in its own widths, a value is held: when the deviation is measured, and when rows are compared. */
+/** A value is clipped this many widths of the bulk beyond the bulk: first for measuring the deviation, then for comparing rows. */
 const [MEASURED_REACH, COMPARED_REACH] = [1, 10];
 
 interface NumberAxis {
-  /** An empty cell counts as `mean`. A value is held between `low` and `high`, and then divided by `unit`. */
+  /** An empty cell counts as `mean`. A value is clipped to lie between `low` and `high`, and then divided by `unit`. */
   mean: number;
   low: number;
   high: number;
@@ -55,7 +55,7 @@ export const dimensionsOf = ({ columns, hasGapAxis }: Outline): number =>
   sum(columns.map(({ width, categories }) => (categories === undefined ? width : axesFor(categories)))) +
   Number(hasGapAxis);
 
-const held = (value: number, low: number, high: number): number => Math.max(low, Math.min(value, high));
+const clipped = (value: number, low: number, high: number): number => Math.max(low, Math.min(value, high));
 
 function bulkOf(sorted: Float64Array): [low: number, high: number] {
   const cut = sorted.length < 5 ? 0 : Math.ceil(TAIL * sorted.length);
@@ -64,7 +64,7 @@ function bulkOf(sorted: Float64Array): [low: number, high: number] {
 
 /**
  * The mean and the standard deviation of some values, which outliers cannot wreck (they are winsorised), and the limits
- * within which to hold them. `extremes` are the least and the greatest of all the rows.
+ * at which to clip them. `extremes` are the least and the greatest of all the rows.
  */
 export function robustMoments(
   values: Float64Array,
@@ -78,7 +78,7 @@ export function robustMoments(
   // In a column that is nearly all one value, such as 0, the bulk is that of its distinct values.
   const [from, to] = [bulkOf(sorted), bulkOf(distinct)].find(([from, to]) => from < to) ?? [least, greatest];
   const measured = sorted.map((value) =>
-    held(value, from - MEASURED_REACH * (to - from), to + MEASURED_REACH * (to - from)),
+    clipped(value, from - MEASURED_REACH * (to - from), to + MEASURED_REACH * (to - from)),
   );
   const mean = measured.reduce((total, value) => total + value, 0) / measured.length;
   return {
@@ -157,7 +157,7 @@ export function encodeRows(values: Floats, encoding: Encoding): Float64Array {
   const { inputs, hasGapAxis } = encoding;
   const encoded = new Float64Array((values.length / inputs.length) * encodedWidth(encoding));
   for (let from = 0, to = 0; from < values.length; ) {
-    let doubt = 0;
+    let filledVariance = 0;
     for (const input of inputs) {
       const value = values[from++];
       if ("codes" in input) {
@@ -165,10 +165,10 @@ export function encodeRows(values: Floats, encoding: Encoding): Float64Array {
         to += input.count;
       } else if (Number.isNaN(value)) {
         encoded[to++] = input.mean / input.unit;
-        doubt += input.variance;
-      } else encoded[to++] = held(value, input.low, input.high) / input.unit;
+        filledVariance += input.variance;
+      } else encoded[to++] = clipped(value, input.low, input.high) / input.unit;
     }
-    if (hasGapAxis) encoded[to++] = Math.sqrt(doubt);
+    if (hasGapAxis) encoded[to++] = Math.sqrt(filledVariance);
   }
   return encoded;
 }

@@ -59,7 +59,7 @@ export function needsEncoding({ like, ...spec }: Columns, keeps = false): boolea
   return similarityNamed(spec.similarity).takesUnits && (keeps || hasKinds || spec.units === "auto");
 }
 
-/** Under cosine, a longer vector is no farther from the others, so it has no axis for doubt. */
+/** Whether rows get an axis for the uncertainty of their filled cells. Cosine gets none, because it ignores a vector's length. */
 export const hasGapAxis = ({ similarity }: Columns, keeps = false): boolean =>
   keeps && similarityNamed(similarity).distance !== null;
 

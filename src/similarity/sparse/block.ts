@@ -1,7 +1,8 @@
 /** Rows that are sparse vectors, such as the words of a text, and how two of them are compared. */
 
 import type { Visit } from "../../kernels/base/interface.ts";
-import { sum } from "../../shared/arrays.ts";
+import { rowsFrom, sum } from "../../shared/arrays.ts";
+import type { Ref, Store } from "../../shared/storage/store.ts";
 
 /** Row r has the entries from `starts[r]` up to `starts[r + 1]`. A "word" is any column of a sparse matrix. */
 export interface SparseVectors {
@@ -24,7 +25,18 @@ export interface SparseBlock extends SparseVectors {
 
 export type Run<Rows> = { block: Rows; positions: ArrayLike<number> };
 
-/** Some rows of some vectors, in order. */
+/** Ranges of rows in stored blocks, as `overlapping` gives them. */
+export type Slices<Rows> = { content: Ref<Rows>; from: number; to: number }[];
+
+export const readSlices = <Rows>(slices: Slices<Rows>, store: Store): Promise<Run<Rows>[]> =>
+  Promise.all(
+    slices.map(async ({ content, from, to }) => ({
+      block: await store.get(content),
+      positions: rowsFrom(from, to - from),
+    })),
+  );
+
+/** Copies the rows of each run into one set of vectors, in order. */
 export function gatherVectors(runs: readonly Run<SparseVectors>[]): SparseVectors {
   const starts = new Uint32Array(sum(runs.map(({ positions }) => positions.length)) + 1);
   const each = (visit: (block: SparseVectors, from: number, to: number, row: number) => void): void => {

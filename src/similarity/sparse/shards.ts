@@ -7,13 +7,16 @@ import { spreadRows } from "../../shared/random.ts";
 import type { Ref, Store } from "../../shared/storage/store.ts";
 import { type Task, type TaskRunner, task } from "../../shared/tasks/task.ts";
 import { overlapping, placesByChunk } from "../../table/chunks.ts";
-import { gatherRows, inverted, type SparseBlock, scanSparse } from "./block.ts";
+import { gatherRows, inverted, readSlices, type Slices, type SparseBlock, scanSparse } from "./block.ts";
 import { byImpact, NeighbourSearch, type Pool } from "./search.ts";
 import type { SparseSet } from "./unit-vectors.ts";
 
 type Chunks = SparseSet["chunks"];
 
-/** A floor is at most this fraction of what the words give the row's best entry, so that a large group of equal rows still needs a pick. */
+/**
+ * A term's floor is at most this fraction of the similarity that words give to its best neighbour. Otherwise the floor
+ * would cancel every entry in a large group of equal rows, and that group would get no pick.
+ */
 const MAX_FLOOR = 0.5;
 
 export const takeSparseTask = task(
@@ -60,18 +63,13 @@ const poolTask = task(
 );
 
 interface ShardRequest {
-  slices: { content: Ref<SparseBlock>; from: number; to: number }[];
+  slices: Slices<SparseBlock>;
   first: number;
   rowCount: number;
 }
 
-async function termsOf({ slices }: ShardRequest, store: Store): Promise<SparseBlock> {
-  const runs = slices.map(async ({ content, from, to }) => ({
-    block: await store.get(content),
-    positions: rowsFrom(from, to - from),
-  }));
-  return gatherRows(await Promise.all(runs));
-}
+const termsOf = async ({ slices }: ShardRequest, store: Store): Promise<SparseBlock> =>
+  gatherRows(await readSlices(slices, store));
 
 const allPairsTask = task(
   "sparse-pairs",

@@ -1,4 +1,9 @@
-import { concat, rowsFrom, sum } from "../../shared/arrays.ts";
+/**
+ * Turns sparse rows into unit vectors. Text is weighted by TF-IDF: a word's count in the row, times
+ * 1 + ln((1 + rows) / (1 + rows that have it)). That is also scikit-learn's default.
+ */
+
+import { concat, sum } from "../../shared/arrays.ts";
 import { euclideanLength, log } from "../../shared/portable-math.ts";
 import { type Ref, readInOrder, type Store } from "../../shared/storage/store.ts";
 import { type Task, type TaskRunner, task } from "../../shared/tasks/task.ts";
@@ -7,7 +12,7 @@ import type { Stored } from "../features/blocks.ts";
 import { encodedWidth, encodeRows } from "../features/encoding.ts";
 import type { Fitted, RawChunk } from "../features/raw-rows.ts";
 import { readWeights, type SomeWeights, type Weights, weightsBetween } from "../features/weights.ts";
-import { gatherVectors, type SparseBlock, type SparseVectors } from "./block.ts";
+import { gatherVectors, readSlices, type Slices, type SparseBlock, type SparseVectors } from "./block.ts";
 import { rangesFor, type SparseChunk, type Vocabulary } from "./read.ts";
 
 /** Beside n other columns, text weighs this much and they weigh √n. Its cosines differ less than their distances do. */
@@ -46,8 +51,6 @@ function placeIn(sorted: Uint32Array, word: number): number {
   return low;
 }
 
-type Slices<T> = { content: Ref<T>; from: number; to: number }[];
-
 interface PartRequest {
   vectors: Slices<SparseVectors>;
   vocabulary: Ref<Vocabulary>;
@@ -85,11 +88,7 @@ const unitVectorsTask = task(
     { documents, ...input }: PartRequest,
     { store },
   ): Promise<{ block: Ref<SparseBlock>; blank: Stored["blank"] }> => {
-    const runs = input.vectors.map(async ({ content, from, to }) => ({
-      block: await store.get(content),
-      positions: rowsFrom(from, to - from),
-    }));
-    const { starts, words, values } = gatherVectors(await Promise.all(runs));
+    const { starts, words, values } = gatherVectors(await readSlices(input.vectors, store));
     const [vocabulary, weights, others] = await Promise.all([
       store.get(input.vocabulary),
       readWeights(input.weights, store),
