@@ -55,7 +55,9 @@ function digestOfSources() {
 
 if (!isInstalled()) {
   console.error("Installing dependencies…");
-  run("npm ci --global=false --include=dev --ignore-scripts --no-audit --no-fund --loglevel=error");
+  // The Python package's Node has npm's script, but no working npm command.
+  const npm = process.env.NPM_SCRIPT ? `node "${process.env.NPM_SCRIPT}"` : "npm";
+  run(`${npm} ci --global=false --include=dev --ignore-scripts --no-audit --no-fund --loglevel=error`);
 }
 
 const digest = digestOfSources();

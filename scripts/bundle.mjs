@@ -4,7 +4,12 @@ import { chmodSync, readFileSync, writeFileSync } from "node:fs";
 import { FOR_NODE } from "../src/deploy/bundling.mjs";
 
 const BUNDLE = "dist/cli/bundle.cjs";
-const PARTS = { program: "cli/program", library: "library/index", thread: "worker/thread" };
+const PARTS = {
+  program: "cli/program",
+  library: "library/index",
+  python: "python/serve",
+  thread: "worker/thread",
+};
 
 /**
  * Leaves out zod's messages in other languages. esbuild cannot drop unused modules from a part that is loaded late.
@@ -47,8 +52,11 @@ export async function buildCommand(build) {
   chmodSync("dist/cli/main.js", 0o755);
 }
 
-/** Runs some small jobs, and stores the functions that they compiled. Without that, the command only starts more slowly. */
-export function storeCompiledCode() {
-  const { status, stderr } = spawnSync(process.execPath, ["scripts/warm-up.mjs"], { encoding: "utf8" });
+/**
+ * Runs some small jobs, and stores the functions that they compiled. Without that, the command only starts more slowly.
+ * @param {string} root The folder that holds the dist/ to run.
+ */
+export function storeCompiledCode(root = ".") {
+  const { status, stderr } = spawnSync(process.execPath, ["scripts/warm-up.mjs", root], { encoding: "utf8" });
   if (status !== 0) console.error(`The compiled code was not stored:\n${stderr}`);
 }

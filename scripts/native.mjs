@@ -68,7 +68,10 @@ export function buildOwnAddon() {
 
 /** Builds the addon for every system that a package carries, or throws. */
 export function buildPortableAddons() {
-  const zig = () => [ensureVenv("Zig", ".cache/zig", "scripts/zig.txt"), "-m", "ziglang", "cc"];
+  // When pip builds the wheel, it has installed Zig already.
+  const { ZIG } = process.env;
+  const zig = () =>
+    ZIG ? [ZIG, "cc"] : [ensureVenv("Zig", ".cache/zig", "scripts/zig.txt"), "-m", "ziglang", "cc"];
   for (const [system, target] of Object.entries(SYSTEMS)) {
     const built = compileAddon(system, zig, ["-target", target, "-s"]);
     if ("failure" in built) throw new Error(`The kernels for ${system} did not build: ${built.failure}`);

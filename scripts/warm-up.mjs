@@ -2,11 +2,14 @@
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { pathToFileURL } from "node:url";
 import { setFlagsFromString } from "node:v8";
 
 // V8 would otherwise discard the code of functions that have not run lately.
 setFlagsFromString("--no-flush-bytecode");
-const { runCommand, storeCompiled } = await import(new URL("../dist/cli/program.js", import.meta.url).href);
+const { runCommand, storeCompiled } = await import(
+  pathToFileURL(join(process.argv[2], "dist/cli/program.js")).href
+);
 const [ROWS, COLUMNS] = [5000, 16];
 
 const folder = mkdtempSync(join(tmpdir(), "blockpick-build-"));

@@ -3,7 +3,7 @@ import { spawnSync } from "node:child_process";
 import { existsSync, mkdtempSync, readdirSync, rmSync, statSync } from "node:fs";
 import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
-import { dirname, join } from "node:path";
+import { delimiter, dirname, join } from "node:path";
 import { modulesIn } from "../deploy/modules.ts";
 import { writeService } from "../deploy/service.ts";
 import { addonFile } from "../kernels/native/index.ts";
@@ -30,6 +30,8 @@ export async function deploy({
     ...(region ? [`--region=${region}`] : []),
     ...param.map((pair) => `--param=${pair}`),
   ];
+  // osls and esbuild-wasm start `node` by its name, and the Node that comes with the Python package is not on the path.
+  process.env.PATH = [process.env.PATH ?? [], dirname(process.execPath)].flat().join(delimiter);
   const modules = await modulesIn(module);
   const folder = write ?? mkdtempSync(join(tmpdir(), "blockpick-stack-"));
   try {
@@ -60,11 +62,12 @@ function osls(): string[] {
   try {
     return [process.execPath, load.resolve("osls/bin/serverless.js")];
   } catch {
-    // On Windows, starting npx needs a shell, which would interpret the parameters. So its script is run directly.
-    const npx =
-      process.platform === "win32"
-        ? [process.execPath, join(dirname(process.execPath), "node_modules/npm/bin/npx-cli.js")]
-        : ["npx"];
+    // Run npx's script directly if it is beside this Node. The Python package's Node has no working npx command, and on
+    // Windows that command needs a shell, which would interpret the parameters.
+    const script = [".", "../lib"]
+      .map((folder) => join(dirname(process.execPath), folder, "node_modules/npm/bin/npx-cli.js"))
+      .find(existsSync);
+    const npx = script ? [process.execPath, script] : ["npx"];
     return [...npx, "--yes", `osls@${load("../../package.json").devDependencies.osls}`];
   }
 }

@@ -26,7 +26,7 @@ export async function drive(
         ? progress.round({ ...line, rounds: line.round, target: driver.target })
         : progress.phase(line),
     onStep: (step) => progress.step(step),
-    onWarning: (message) => progress.say(`Warning: ${message}`),
+    onWarning: terminal.screen.warn,
   });
   if (machineOf) return (await import("./machine.ts")).launch(driver, run, machineOf, terminal, detach);
 

@@ -10,13 +10,18 @@ import { estimateText } from "../report/estimate.ts";
 import type { Files } from "../shared/storage/files.ts";
 import { prettyJson } from "../shared/wording.ts";
 import { localRunner } from "./local-runner.ts";
+import type { Screen } from "./screen.ts";
 
-export async function dryRun(opened: OpenJob, settings: Settings, files: Files, json = false): Promise<void> {
+export async function dryRun(
+  opened: OpenJob,
+  settings: Settings,
+  files: Files,
+  screen: Screen,
+  json = false,
+): Promise<void> {
   const { job, prices } = opened;
-  const runner = localRunner(new LocalExecutor(1), prices, files);
+  const runner = localRunner(new LocalExecutor(1), prices, files, screen);
 
   const found = estimate(job, await estimateSize(opened, runner, files), settings, prices);
-  process.stdout.write(
-    json ? prettyJson({ version: 1, dryRun: true, ...found }) : estimateText(found, settings),
-  );
+  screen.print(json ? prettyJson({ version: 1, dryRun: true, ...found }) : estimateText(found, settings));
 }

@@ -26,11 +26,8 @@ export async function planExports(
 }
 
 /** Writes the files, if the run in the terminal's folder has its results. A partial run writes them again when it ends. */
-export async function writeExports(
-  targets: Targets,
-  { out, progress, json }: Terminal,
-  files: Files,
-): Promise<void> {
+export async function writeExports(targets: Targets, terminal: Terminal, files: Files): Promise<void> {
+  const { out, screen } = terminal;
   const record = (await findRun(out, files))?.record;
   if (!record || !hasResults(record)) return;
   const location = inFolder(out, "result.json");
@@ -44,13 +41,11 @@ export async function writeExports(
       `${out}: this run is from a release that did not record its picks' positions. Run the job again.`,
     );
   await exportRows(targets, record as Exporting, { picks, rowCount: rows + dropped }, files, {
-    warn: (message) => progress.say(`Warning: ${message}`),
+    warn: screen.warn,
     async onWritten(file, count) {
       const { checksum } = await files.at(file).stat(file, "data");
       await amend(out, files, ({ exported }) => ({ exported: { ...exported, [file]: checksum } }));
-      (json ? process.stderr : process.stdout).write(
-        `Wrote ${counted(count, "row")} to ${isS3(file) ? file : relative(".", file)}\n`,
-      );
+      terminal.tell(`Wrote ${counted(count, "row")} to ${isS3(file) ? file : relative(".", file)}\n`);
     },
   });
   if (record.status === "done") await amend(out, files, () => ({ exports: undefined }));

@@ -57,7 +57,7 @@ export async function watch(
   const running = `The run is on Step Functions, in ${first.folder}`;
   if (first.record.status === "running") {
     if (detach) {
-      process.stdout.write(terminal.json ? prettyJson(statusJson(first)) : factSheet(running, commands));
+      terminal.screen.print(terminal.json ? prettyJson(statusJson(first)) : factSheet(running, commands));
       return;
     }
     progress.say(running);
@@ -74,14 +74,18 @@ export async function watch(
   await terminal.showResult(files);
 }
 
-async function follow(first: Observed, files: Files, { progress, signal }: Terminal): Promise<Observed> {
+async function follow(
+  first: Observed,
+  files: Files,
+  { screen, progress, signal }: Terminal,
+): Promise<Observed> {
   const since = performance.now();
   let run = first;
   let warned = 0;
   let shown = "";
   for (;;) {
     const { status, standing, warnings } = run.record;
-    for (; warned < warnings.length; warned++) progress.say(`Warning: ${warnings[warned]}`);
+    for (; warned < warnings.length; warned++) screen.warn(warnings[warned]);
     if (status !== "running" || run.abandoned || signal.aborted) return run;
     if (standing.step) progress.step(standing.step);
     else if (standing.rounds > 0) progress.round(standing);

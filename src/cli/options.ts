@@ -2,6 +2,7 @@ import { InvalidArgumentError } from "commander";
 import type { ExecutorName } from "../driver/executors/executor.ts";
 import type { Wishes } from "../infer/wishes.ts";
 import type { Effort } from "../schema/efforts.ts";
+import type { GroupLimit } from "../schema/fields.ts";
 import type { FileOptions } from "../schema/file-options.ts";
 import { KINDS, type Kind } from "../schema/kinds.ts";
 import { PERCENTAGE } from "../shared/percentage.ts";
@@ -29,9 +30,9 @@ export interface RunOptions extends DriveOptions {
   effort?: Effort;
 }
 
-export interface Pair {
+export interface Pair<Value = number> {
   column: string;
-  number: number;
+  number: Value;
 }
 
 export interface SelectOptions
@@ -44,12 +45,14 @@ export interface SelectOptions
   fill?: boolean;
   includeFile?: string;
   excludeFile?: string;
-  per?: Pair[];
-  atLeast?: Pair[];
+  /** Only Python can give a number for each group. */
+  per?: Pair<GroupLimit>[];
+  atLeast?: Pair<GroupLimit>[];
   budget?: Pair[];
   vectors?: string;
-  include?: string[];
-  exclude?: string[];
+  /** Ids, or from Python a job's other ways to name rows. */
+  include?: object;
+  exclude?: object;
   certify?: boolean;
   seed?: number;
   saveJob?: string;

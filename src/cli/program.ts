@@ -79,7 +79,7 @@ function withRunOptions(command: Command): Command {
     .option("--dry-run", "estimate memory, workers, rounds and dollars, and run nothing");
 }
 
-function newProgram(): Command {
+export function newProgram(): Command {
   const program = new Command("blockpick")
     .description(description)
     .version(version)

@@ -9,12 +9,13 @@ import { counted } from "../shared/wording.ts";
 import { connect } from "./connect.ts";
 import { drive } from "./drive.ts";
 import type { DriveOptions } from "./options.ts";
+import { standardScreen } from "./screen.ts";
 import { lookUp } from "./status.ts";
 import { Terminal } from "./terminal.ts";
 
-export async function resume(out: string, options: DriveOptions): Promise<void> {
+export async function resume(out: string, options: DriveOptions, screen = standardScreen()): Promise<void> {
   const files = new Files();
-  const terminal = new Terminal(out, options.json);
+  const terminal = new Terminal(screen, out, options.json);
   const found = await lookUp(out, files);
   const { job, inputs, jobFile } = found.record;
   let { exports } = found.record;

@@ -21,10 +21,16 @@ import { counted } from "../shared/wording.ts";
 import { connect } from "./connect.ts";
 import { drive } from "./drive.ts";
 import type { RunOptions } from "./options.ts";
+import { standardScreen } from "./screen.ts";
 import { Terminal } from "./terminal.ts";
 
 /** With a `given` job, `jobFile` only names the run, and paths are relative to its folder. */
-export async function run(jobFile: string, options: RunOptions, given?: Job): Promise<void> {
+export async function run(
+  jobFile: string,
+  options: RunOptions,
+  screen = standardScreen(),
+  given?: Job,
+): Promise<void> {
   const since = performance.now();
   const { executor, stage, maxCost, maxRounds, detach } = options;
   const cache = options.cache && !cacheIsOff();
@@ -38,7 +44,8 @@ export async function run(jobFile: string, options: RunOptions, given?: Job): Pr
   };
   const files = new Files();
   const opened = await openJob(jobFile, options, files, given);
-  if (options.dryRun) return (await import("./dry-run.ts")).dryRun(opened, settings, files, options.json);
+  if (options.dryRun)
+    return (await import("./dry-run.ts")).dryRun(opened, settings, files, screen, options.json);
 
   const out = options.out ?? join("blockpick-out", parse(jobFile).name);
   await checkDestination(out, jobFile, opened, files);
@@ -49,10 +56,10 @@ export async function run(jobFile: string, options: RunOptions, given?: Job): Pr
     ...(await exporter?.planExports(options, { ...opened, jobFile }, out, files)),
   };
 
-  const terminal = new Terminal(out, options.json);
+  const terminal = new Terminal(screen, out, options.json);
   const onReplace = (earlier: RunRecord | Pointer): void => {
     if ("exported" in earlier) record.exported = earlier.exported;
-    const warn = (what: string): void => terminal.progress.say(`Warning: this replaces ${what}.`);
+    const warn = (what: string): void => screen.warn(`this replaces ${what}.`);
     if ("at" in earlier) warn(`the pointer in ${out} to the run in ${earlier.at}, which is left as it is`);
     else if (!hasResults(earlier))
       warn(`an unfinished run in ${out} (${earlier.status}, ${counted(earlier.standing.rounds, "round")})`);

@@ -13,6 +13,7 @@ import { withoutPacking } from "../input/text/file-names.ts";
 import { withJobPaths } from "../job/files.ts";
 import { jobSchema } from "../job/schema.ts";
 import { factSheet } from "../report/summary.ts";
+import type { GroupLimit } from "../schema/fields.ts";
 import { type FileOptions, fileKeys, fileOptions } from "../schema/file-options.ts";
 import { InputError } from "../shared/errors.ts";
 import { Files } from "../shared/storage/files.ts";
@@ -22,6 +23,7 @@ import { flagOf } from "../table/errors.ts";
 import { localRunner } from "./local-runner.ts";
 import type { Pair, SelectOptions } from "./options.ts";
 import { run } from "./run.ts";
+import { standardScreen } from "./screen.ts";
 import { checkFlags, listInFile, objectiveAsked } from "./select-flags.ts";
 
 /** Without -k, the scale of a similarity that has one is chosen as if for this many picks. */
@@ -33,7 +35,11 @@ function nameOf([first, ...others]: readonly string[]): string {
   return withoutPacking(basename(absolute(folder))) || "table";
 }
 
-export async function select(given: string[], options: SelectOptions): Promise<void> {
+export async function select(
+  given: string[],
+  options: SelectOptions,
+  screen = standardScreen(),
+): Promise<void> {
   const paths = given.map((path) => (path === "-" && !existsSync(path) ? STANDARD_INPUT : path));
   const path = paths.length > 1 ? paths : paths[0];
   const { picks, per = [], atLeast = [], budget = [], stratify = [], saveJob } = options;
@@ -54,7 +60,7 @@ export async function select(given: string[], options: SelectOptions): Promise<v
   const isArray = formatNameOf(file) === "numpy";
   const vectors = isArray ? file : options.vectors ? await open(options.vectors, { member }) : undefined;
   const constrained = [...[...per, ...atLeast, ...budget].map(({ column }) => column), ...stratify.flat()];
-  const runner = localRunner(new LocalExecutor(1), LIST_PRICES, files);
+  const runner = localRunner(new LocalExecutor(1), LIST_PRICES, files, screen);
   const choice = await choose(
     file,
     vectors,
@@ -74,16 +80,19 @@ export async function select(given: string[], options: SelectOptions): Promise<v
   }
 
   // A job needs no `input` for an array that is named as one.
-  const isImplied = isArray && isNumpyPath(file.path) && flags.length === 0;
+  const isImplied = isArray && !options.custom && isNumpyPath(file.path) && flags.length === 0;
   const written = jobOf(
     isImplied ? undefined : { path, id: choice.id, ...choice.options },
     { ...choice, lists },
     options,
   );
   const job = checkedAs(jobSchema, "the job", written);
-  process.stderr.write(factSheet(`Chosen for ${file.name}:`, choice.facts));
-  if (saveJob) await save(written, saveJob, files);
-  await run(origin, options, job);
+  screen.showChoice(factSheet(`Chosen for ${file.name}:`, choice.facts));
+  if (saveJob) {
+    await save(written, saveJob, files);
+    screen.progress.say(`Saved the job. To run it again: blockpick run ${shellWord(saveJob)}`);
+  }
+  await run(origin, options, screen, job);
 }
 
 /** The job's keys for the rows to include and to exclude. */
@@ -100,7 +109,7 @@ function jobOf(
   options: SelectOptions,
 ): object {
   const { picks, per = [], atLeast = [], budget = [], stratify = [], fill, effort, certify, seed } = options;
-  const numberFor = (pairs: Pair[], by: string): number | undefined =>
+  const numberFor = (pairs: Pair<GroupLimit>[], by: string): GroupLimit | undefined =>
     pairs.findLast(({ column }) => column === by)?.number;
   const groups = new Set([...per, ...atLeast].map(({ column }) => column));
   const constraints = [
@@ -146,5 +155,4 @@ async function save(job: object, location: string, files: Files): Promise<void> 
       `${location}: --save-job would replace this file. Remove it, or choose another name.`,
     );
   await storage.write(location, Buffer.from(text));
-  process.stderr.write(`Saved the job. To run it again: blockpick run ${shellWord(location)}\n`);
 }

@@ -2,7 +2,7 @@
 
 import { runsFolder } from "../driver/executors/machine-messages.ts";
 import { type Observed, observe } from "../driver/state/liveness.ts";
-import { amend, findRun, RECORD_NAME } from "../driver/state/record.ts";
+import { amend, type FoundRun, findRun, RECORD_NAME } from "../driver/state/record.ts";
 import { statusJson, statusLine, statusText } from "../report/status.ts";
 import { InputError } from "../shared/errors.ts";
 import { Files } from "../shared/storage/files.ts";
@@ -51,10 +51,11 @@ export async function status(
   );
 }
 
+export const cancelIfRunning = (folder: string, files: Files): Promise<FoundRun | null> =>
+  amend(folder, files, ({ status }) => (status === "running" ? { status: "cancelled" } : null));
+
 export async function cancel(folder: string): Promise<void> {
-  const found = await amend(folder, new Files(), ({ status }) =>
-    status === "running" ? { status: "cancelled" } : null,
-  );
+  const found = await cancelIfRunning(folder, new Files());
   if (!found) throw noRun(folder);
   const { status } = found.record;
   process.stdout.write(

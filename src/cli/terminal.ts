@@ -2,40 +2,37 @@
 
 import type { Result } from "../driver/finish/result.ts";
 import { readText } from "../input/documents/small-file.ts";
-import { ProgressDisplay } from "../report/progress.ts";
+import type { ProgressDisplay } from "../report/progress.ts";
 import { summary } from "../report/summary.ts";
 import { statusAfter } from "../shared/signals.ts";
 import type { Files } from "../shared/storage/files.ts";
 import { inFolder } from "../shared/storage/location.ts";
 import { shellWord } from "../shared/wording.ts";
-
-/**
- * npm forwards a signal that the terminal has also sent us directly. A second signal within this time counts as the
- * same one.
- */
-const ECHO_MS = 500;
+import type { Screen } from "./screen.ts";
 
 export class Terminal {
-  readonly progress = new ProgressDisplay(process.stderr);
+  readonly progress: ProgressDisplay;
   private readonly interruption = new AbortController();
   readonly signal = this.interruption.signal;
 
   /** `out` is the folder as the user named it. */
   constructor(
+    readonly screen: Screen,
     readonly out: string,
     readonly json = false,
-  ) {}
+  ) {
+    this.progress = screen.progress;
+  }
 
-  /** From here on, a first signal asks the run to stop, and a second ends the process. */
+  /** From here on, an interruption asks the run to stop. */
   catchSignals(): void {
-    let firstAt = Infinity;
-    const onSignal = (signal: NodeJS.Signals): void => {
-      if (performance.now() - firstAt > ECHO_MS) process.exit(statusAfter(signal));
-      if (this.signal.aborted) return;
-      firstAt = performance.now();
-      this.interruption.abort(signal);
-    };
-    for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, onSignal);
+    this.screen.onInterrupt((signal) => this.interruption.abort(signal));
+  }
+
+  /** Shows lines that are meant for a person. With --json they must stay out of the answer. */
+  tell(lines: string): void {
+    if (this.json) this.progress.say(lines.trimEnd());
+    else this.screen.print(lines);
   }
 
   command(name: string): string {
@@ -54,9 +51,9 @@ export class Terminal {
   showResultText(text: string): void {
     const result: Result = JSON.parse(text);
     this.progress.clear();
-    (this.json ? process.stderr : process.stdout).write(summary(result, this.out));
+    this.tell(summary(result, this.out));
     if (result.partial)
       this.progress.say(`To go on without that limit, or with a higher one: ${this.command("resume")}`);
-    if (this.json) process.stdout.write(text);
+    if (this.json) this.screen.print(text);
   }
 }

@@ -1,26 +1,33 @@
-/** Functions that a caller of the library gives in place of a module. They run on the caller's own thread. */
+/** Functions that a caller of the library, or a Python program, gives in place of a module. No thread is started for them. */
 
 import { messageOf, RunError } from "../shared/errors.ts";
 import { Calls, type Exported } from "./calls.ts";
 import { type Answerer, setOf, type UserModule } from "./protocol.ts";
 
-const given = new Map<string, { exported: Exported; answerer?: Answerer }>();
+type Open = (module: UserModule) => Answerer;
 
-/** Registers the code as the module at `location`. Call the returned function to remove it. */
-export function give(location: string, exported: Exported): () => void {
-  given.set(location, { exported });
+const given = new Map<string, { open: Open; answerer?: Answerer }>();
+
+/** Registers what answers for the module at `location`. Call the returned function to remove it. */
+export function give(location: string, open: Open): () => void {
+  given.set(location, { open });
   return () => given.delete(location);
 }
 
 export function givenAs(module: UserModule): Answerer | undefined {
   const found = given.get(module.file.location);
-  if (!found || found.answerer) return found?.answerer;
-  const calls = new Calls(module, found.exported);
+  if (found) found.answerer ??= found.open(module);
+  return found?.answerer;
+}
+
+/** Answers by calling the code on this thread. */
+export function onThisThread(module: UserModule, exported: Exported): Answerer {
+  const calls = new Calls(module, exported);
   const failed = (error: unknown): never => {
     const name = module.role === "objective" ? "objective" : "constraint";
     throw new RunError(`the custom ${name} ${messageOf(error)}`, { cause: (error as Error).cause });
   };
-  found.answerer = {
+  return {
     values: (request) => calls.answer(request).catch(failed),
     isIndependent(rows) {
       try {
@@ -30,5 +37,4 @@ export function givenAs(module: UserModule): Answerer | undefined {
       }
     },
   };
-  return found.answerer;
 }

@@ -25,6 +25,8 @@ export interface UserModule {
   rows: Uint32Array;
   ids: string[];
   cells: string[][];
+  /** For an objective, the input's rows that were dropped, if any were. Python needs them to give its function positions. */
+  dropped?: Uint32Array;
 }
 
 /** Set i is `base` plus `additions` from `starts[i]` up to `starts[i + 1]`. */

@@ -168,6 +168,7 @@ export async function choose(
 
   const called = (name: string): Column => columns[head.indexOf(name)];
   const uses = new Map<Column, string>([
+    ...(wishes.added ?? []).map((name) => [called(name), "it only labels the rows"] as const),
     ...wishes.constrained.map((name) => [called(name), "a constraint uses it"] as const),
     ...(wishes.weight && !wishes.represent ? [[called(wishes.weight), "it has the weights"] as const] : []),
     ...(wishes.ignore ?? []).map((name) => [called(name), "named in --ignore"] as const),
@@ -176,7 +177,16 @@ export async function choose(
     ? [called(wishes.items)]
     : wishes.features && featuresNamed(wishes.features, head).map(called);
   const others = columns.filter((column) => !uses.has(column) && !named?.includes(column));
-  const id = wishes.id === undefined ? (file === vectors ? undefined : idAmong(others)) : called(wishes.id);
+  const idName = wishes.id ?? (file === vectors ? undefined : idAmong(others)?.name) ?? wishes.fallbackId;
+  const id = idName === undefined ? undefined : called(idName);
+  const ids = id ? quote(id.name) : "the rows' numbers, from 0";
+  if (wishes.custom)
+    return {
+      id: id?.name,
+      options,
+      objective: wishes.custom,
+      facts: { ids, objective: "your own function" },
+    };
   const free = others.filter((column) => column !== id || column.holds === "dates");
   const { used, whyNot }: Features = vectors
     ? { used: [], whyNot: () => "the rows are compared by --vectors" }
@@ -215,7 +225,7 @@ export async function choose(
     objective,
     facts: {
       "read with": added.map(([key, value]) => `${flagOf(key)} ${value}`).join(" "),
-      ids: id ? quote(id.name) : "the rows' numbers, from 0",
+      ids,
       ...facts,
       "left out": leftOut,
     },

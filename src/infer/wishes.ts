@@ -28,6 +28,12 @@ export interface Wishes extends Chosen, Pick<SimilaritySpec, "radius" | "represe
   ignore?: string[];
   /** About how many rows will be picked, or a percentage of them. */
   picks: number | string;
+  /** From Python: the columns that were added to the data, such as labels and pandas' index. They are not features. */
+  added?: string[];
+  /** From Python: the column of ids, if the data itself has none. */
+  fallbackId?: string;
+  /** From Python: the objective, if it is the user's own function. */
+  custom?: object;
 }
 
 export const usesDistance = ({ objective, radius }: Wishes): boolean =>

@@ -13,6 +13,7 @@ import { builtFile } from "../shared/built.ts";
 interface Parts {
   program(): typeof import("../cli/program.ts");
   library(): typeof import("../library/index.ts");
+  python(): typeof import("../python/serve.ts");
   thread(): typeof import("../worker/thread.ts");
 }
 

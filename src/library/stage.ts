@@ -3,7 +3,7 @@
  * modules.
  */
 import { randomUUID } from "node:crypto";
-import { give } from "../custom/in-process.ts";
+import { give, onThisThread } from "../custom/in-process.ts";
 import { findObjective } from "../objectives/index.ts";
 import { isMapping } from "../schema/checks.ts";
 import type { FileKeys } from "../schema/file-keys.ts";
@@ -95,7 +95,7 @@ export class Stage {
       this.signal?.throwIfAborted();
       return call.call(spec, ids);
     };
-    this.clearings.push(give(path, { [method]: guarded }));
+    this.clearings.push(give(path, (module) => onThisThread(module, { [method]: guarded })));
     this.hasCustomConstraint ||= method === "independent";
     return { ...rest, type: "module", path };
   }

@@ -12,7 +12,7 @@ import { encodeKeepingBytes } from "../table/unknown-bytes.ts";
 import { NONE } from "../table/where.ts";
 import { reportPage } from "./page.ts";
 
-const ON_REQUEST = "representatives.csv";
+export const ON_REQUEST = "representatives.csv";
 
 /**
  * The files, in the order of writing. result.json is last, so a reader that sees a new one knows that the others are
@@ -75,6 +75,6 @@ function representativesCsv({ result: { selected }, representatives }: Outcome):
 }
 
 /** A leading apostrophe keeps a spreadsheet from running text as a formula. Signed numbers need none. */
-function inert(cell: string): string {
+export function inert(cell: string): string {
   return /^(?:\s*[=+\-@]|[\t\r])/.test(cell) && !isNumeric(cell) ? `'${cell}` : cell;
 }

@@ -3,7 +3,7 @@ import type { Progress, Step } from "../driver/state/record.ts";
 import { counted, formatNumber, formatSeconds } from "../shared/wording.ts";
 
 const BAR_WIDTH = 20;
-const REDRAW_MS = 50;
+export const REDRAW_MS = 50;
 const QUIET_MS = 5000;
 const PLAIN_STEPS = 10;
 const CLEAR_LINE = "\r\x1b[K";
@@ -66,7 +66,7 @@ export class ProgressDisplay {
     this.show(this.shownStep, describeStep(step), step.done / step.total);
   }
 
-  private show(step: string, text: string, done = 1): void {
+  protected show(step: string, text: string, done = 1): void {
     const waited = performance.now() - this.shownAt;
     const { isTTY, columns } = this.output;
     if (isTTY ? waited < REDRAW_MS : step === this.shownStep && waited < QUIET_MS) return;

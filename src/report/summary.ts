@@ -14,7 +14,8 @@ export function factSheet(headline: string, facts: Record<string, string | false
   return [headline, ...lines, ""].join("\n");
 }
 
-export function summary(result: Result, out: string): string {
+/** `out` is the run's folder, unless that is only temporary. */
+export function summary(result: Result, out?: string): string {
   const { algorithm, selected, cost, oracleCalls, bounding } = result;
   const greedyRounds =
     algorithm.type === "lazy-greedy" ? "" : ` (greedy takes one a pick: ${formatNumber(selected.length)})`;
@@ -49,7 +50,7 @@ export function summary(result: Result, out: string): string {
     memory:
       result.workerPeakMb !== undefined && `${formatNumber(result.workerPeakMb)} MB at most in a worker`,
     retries: result.retries > 0 && formatNumber(result.retries),
-    written: `${out} (result.json, selection.csv, report.html, rounds.jsonl)`,
+    written: out && `${out} (result.json, selection.csv, report.html, rounds.jsonl)`,
   });
 }
 

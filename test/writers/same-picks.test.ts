@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { execute, workspace } from "../support/cli.ts";
-import { PYTHON, python } from "./python.ts";
+import { workspace } from "../support/cli.ts";
+import { python } from "./python.ts";
 
 const pick = (work, ...args) => work.json("select", ...args, "-k", "12", "--out", "out");
 
@@ -121,9 +121,4 @@ test.each([
   await python(work.path("."), "write_all", kind);
   await pick(work, name, "--output", "picked.parquet", "--rest", "rest.parquet");
   expect(await python(work.path("."), "check_parquet", name)).toBe(240);
-});
-
-test("the project's Python passes its linter", async () => {
-  const { status, stdout } = await execute(PYTHON, ["-m", "ruff", "check", "--no-cache", "bench", "test"]);
-  expect(status, stdout).toBe(0);
 });

@@ -4,6 +4,7 @@ import { type Constraints, withoutBudgets } from "../../constraints/intersection
 import { allowedRows } from "../../constraints/intersection/layers.ts";
 import type { Job } from "../../job/schema.ts";
 import { definitionOf, singlesOf } from "../../objectives/index.ts";
+import { shownAs } from "../../shared/storage/location.ts";
 import { counted, formatNumber, listed, quote } from "../../shared/wording.ts";
 
 /** A cap limits a run's rounds or cost, whereas a constraint limits its selection. */
@@ -93,7 +94,7 @@ function whatRepeats(
   const isPlain = ["matrix", "weight", "represent", "radius", "query", "owned", "avoid"].every(
     (key) => !(key in keys),
   );
-  const where = features ? `in ${listed(features.map(quote))}` : `in ${vectors}`;
+  const where = features ? `in ${listed(features.map(quote))}` : `in ${shownAs(vectors as string)}`;
   return isPlain
     ? { sentence: `${others} would only repeat a pick ${where}.`, hasFeatures: Boolean(features) }
     : undefined;

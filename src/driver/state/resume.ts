@@ -4,6 +4,7 @@ import { changedError, confirmUnchanged, type InputFile } from "../../input/inpu
 import { readJob, withEffort } from "../../job/job-file.ts";
 import { InputError } from "../../shared/errors.ts";
 import type { Files } from "../../shared/storage/files.ts";
+import { isFromPython, shownAs } from "../../shared/storage/location.ts";
 import { SCRATCH_TRUSTED_MS } from "../../shared/storage/scratch.ts";
 import type { Checkpoint } from "./checkpoint.ts";
 import { openJob } from "./open-job.ts";
@@ -22,6 +23,13 @@ export async function reopen(
   files: Files,
 ): Promise<{ run: RunFolder; checkpoint: Checkpoint } | null> {
   const before = found.record;
+  const gone = [...(before.inputs ?? []), ...(before.modules ?? [])].find(({ location }) =>
+    isFromPython(location),
+  );
+  if (gone)
+    throw new InputError(
+      `${found.folder}: the run cannot be resumed, because ${shownAs(gone.location)} was in the memory of a Python program. Start a new one.`,
+    );
   const confirmed = before.inputs
     ? { inputs: await confirmSameJob(before, before.inputs, files) }
     : await openJob(before.jobFile, before.settings, files);

@@ -32,7 +32,7 @@ export const customTraits = ({ monotone }: { monotone: boolean }): Traits => ({
 /** Reads the ids and `columns` of every row, and stores what `dataOf` makes of them. */
 export function customPreparation<Spec>(
   columns: (spec: Spec) => string[],
-  dataOf: (spec: Spec, cells: CustomRows, modules: readonly ModuleFile[]) => CustomData,
+  dataOf: (spec: Spec, cells: CustomRows, modules: readonly ModuleFile[], dropped: Uint32Array) => CustomData,
   tasks: readonly Task[],
 ): ShardPreparation<Spec, Ref<CustomRows>, Ref<CustomData>> {
   return {
@@ -50,7 +50,7 @@ export function customPreparation<Spec>(
           store,
           chunks.map(({ content }) => content),
         );
-        return store.put(dataOf(spec, numbered(cells.flat(), allRows(rowCount), dropped), modules));
+        return store.put(dataOf(spec, numbered(cells.flat(), allRows(rowCount), dropped), modules, dropped));
       }),
     buildShards: async (data) => [data],
     estimate: () => [],

@@ -22,7 +22,10 @@ export const moduleObjective: ObjectiveDefinition<Spec, Ref<CustomRows>, Ref<Cus
   traits: customTraits,
   preparation: customPreparation(
     columns,
-    (spec, cells, modules) => userModule(spec, "objective", modules, cells, allRows(cells.length)),
+    (spec, cells, modules, dropped) => ({
+      ...userModule(spec, "objective", modules, cells, allRows(cells.length)),
+      ...(dropped.length > 0 && { dropped }),
+    }),
     [valuesTask],
   ),
   oracle: "custom",

@@ -12,12 +12,18 @@ export const isInMemory = (location: string): boolean => location.startsWith(MEM
 /** This path means standard input on every system. */
 export const STANDARD_INPUT = "/dev/stdin";
 
-export const shownAs = (location: string): string =>
-  location === STANDARD_INPUT
-    ? "standard input"
-    : isInMemory(location)
-      ? location.slice(MEMORY_SCHEME.length)
-      : location;
+/**
+ * Python saves what it has in memory to temporary files, and names each after the keyword that it came under. This
+ * pattern is for the end of such a path. python/blockpick/_files.py follows it.
+ */
+const FROM_PYTHON = /[\\/]blockpick-python-\w+[\\/]([^\\/]+)\.(arrow|np[yz]|function)$/;
+export const isFromPython = (location: string): boolean => FROM_PYTHON.test(location);
+
+export function shownAs(location: string): string {
+  if (location === STANDARD_INPUT) return "standard input";
+  if (isInMemory(location)) return location.slice(MEMORY_SCHEME.length);
+  return FROM_PYTHON.exec(location)?.[1] ?? location;
+}
 
 const isUrl = (location: string): boolean => isS3(location) || isInMemory(location);
 

@@ -164,7 +164,7 @@ export function warnOfGaps(
   if (sum(gaps) === 0) return;
   const where = features ? `, in ${listed(features.filter((_, column) => gaps[column] > 0).map(quote))}` : "";
   runner.warn(
-    `${file}: an empty cell counts as the mean of its column. There are ${counted(sum(gaps), "such cell")}${where}.`,
+    `${file}: an empty cell counts as the mean of its column. There ${sum(gaps) === 1 ? "is" : "are"} ${counted(sum(gaps), "such cell")}${where}.`,
   );
 }
 

@@ -1,0 +1,76 @@
+"""Recognises arrays of numbers, and saves them as NumPy and SciPy do."""
+
+import math
+from importlib import import_module
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._data import as_list, is_a, is_arrow, is_sequence, is_table
+from ._errors import InputError
+
+# An array is written in pieces of about this size. So it is never copied whole, and Ctrl-C is not kept waiting.
+PIECE_BYTES = 2**24
+
+
+def as_array(data: Any) -> NDArray[Any] | None:
+    """The data as a NumPy array, if it is an array, a tensor, or a list of numbers or of rows that has such a shape."""
+    if is_table(data) or is_arrow(data) or is_a(data, "pandas", "Series", "Index") or not is_sequence(data):
+        return None
+    if is_a(data, "torch", "Tensor"):
+        data = data.detach().cpu()
+        # NumPy has no bfloat16.
+        return np.asarray(data.float() if str(data.dtype) == "torch.bfloat16" else data)
+    if hasattr(data, "__array__"):
+        return data if isinstance(data, np.ma.MaskedArray) else np.asarray(data)
+    first: Any = data[0] if len(data) > 0 else None
+    cells = list(first) if is_sequence(first) else [first]
+    if not any(isinstance(cell, Real | np.bool_) or is_sequence(cell) for cell in cells):
+        return None
+    try:
+        array = np.asarray(data)
+    except ValueError:  # the rows' lengths differ
+        return None
+    return array if has_numbers(array) else np.asarray(data, dtype=object)
+
+
+def has_numbers(array: NDArray[Any]) -> bool:
+    return array.dtype.kind in "biufc"
+
+
+def as_vectors(data: Any, name: str) -> NDArray[Any]:
+    """Also takes a table of numbers, and a column in which each cell is a vector."""
+    array = as_array(data)
+    if array is not None and has_numbers(array):
+        return array
+    try:
+        array = np.asarray(data)
+        if array.dtype == object:
+            array = np.stack(as_list(array)) if array.ndim == 1 else array
+        if array.dtype == object:
+            array = array.astype(np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be rows of numbers that all have one length.") from error
+    if array.ndim == 0 or not has_numbers(array):
+        raise InputError(f"{name} must be rows of numbers, or the path of a .npy or .npz file.")
+    return array
+
+
+def save_array(array: NDArray[Any], path: Path) -> None:
+    is_masked = isinstance(array, np.ma.MaskedArray)
+    is_long = array.dtype.kind == "f" and array.itemsize > 8
+    dtype = np.dtype(np.float64) if is_long or (is_masked and array.dtype.kind in "biu") else array.dtype
+    step = math.ceil(PIECE_BYTES / max(1, math.prod(array.shape[1:]) * dtype.itemsize))
+    with path.open("wb") as file:
+        header = {"descr": dtype.str, "fortran_order": False, "shape": array.shape}
+        np.lib.format.write_array_header_1_0(file, header)
+        for first in range(0, len(array), step):
+            piece = array[first : first + step].astype(dtype, copy=False)
+            file.write(np.ascontiguousarray(np.ma.filled(piece, np.nan) if is_masked else piece).data)
+
+
+def save_sparse(matrix: Any, path: Path) -> None:
+    import_module("scipy.sparse").save_npz(path, matrix.tocsr(), compressed=False)
