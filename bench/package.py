@@ -18,7 +18,7 @@ import polars as pl
 import blockpick
 
 ROWS, COLUMNS, PICKS, CLUSTERS = 100_000, 384, 1000, 300
-REPEATS = 7
+REPEATS = 15
 TARGET_SECONDS = 0.5
 WHEEL_COMMAND = [str(Path(sys.executable).with_name("blockpick"))]
 NPM_COMMAND = ["node", "dist/cli/main.js"]
@@ -44,17 +44,18 @@ def compare(name: str, data: Any, path: Path, has_target: bool) -> bool:
     ]
     times: list[list[float]] = [[] for _ in ways]
     picks = set()
-    for _ in range(REPEATS):
-        for way, seconds in zip(ways, times, strict=True):
+    for repeat in range(REPEATS):
+        for turn in range(len(ways)):
+            way = (repeat + turn) % len(ways)
             started = time.perf_counter()
-            picks.add(tuple(way()))
-            seconds.append(time.perf_counter() - started)
+            picks.add(tuple(ways[way]()))
+            times[way].append(time.perf_counter() - started)
     if len(picks) > 1:
         raise SystemExit(f"{name}: the picks differ")
-    ours, *commands = map(statistics.median, times)
-    extra = ours - min(commands)
+    # Runs that follow each other see the same load on the machine, so their difference varies less than their times.
+    extra = statistics.median(np.subtract(times[0], times[1]))
     is_met = extra <= TARGET_SECONDS or not has_target
-    cells = [name, *(f"{seconds:.2f} s" for seconds in (ours, *commands, extra))]
+    cells = [name, *(f"{seconds:.2f} s" for seconds in (*map(statistics.median, times), extra))]
     print(f"| {' | '.join(cells)} |{'' if is_met else f' MISSED: at most {TARGET_SECONDS} s'}", flush=True)
     return is_met
 
@@ -64,7 +65,7 @@ def main() -> None:
     doubles = embeddings()
     singles = doubles.astype(np.float32)
     print(f"{PICKS:,} picks from {ROWS:,} rows of {COLUMNS} numbers, as the median of {REPEATS} runs\n")
-    print("| data | `select` | the wheel's command | the npm command | `select` less the quicker command |")
+    print("| data | `select` | the wheel's command | the npm command | `select` less the wheel's command |")
     print("| --- | --- | --- | --- | --- |")
     with tempfile.TemporaryDirectory() as folder:
         array, table = Path(folder, "vectors.npy"), Path(folder, "table.arrow")

@@ -76,6 +76,7 @@ class Child:
                     self._pass_on_log()
                     raise (InputError if name == "InputError" else RunError)(message)
                 case {"answer": found}:
+                    self._stop_seconds = 0
                     self._pass_on_log()
                     return dict(found)
         raise RunError(self._describe_death())

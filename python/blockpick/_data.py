@@ -9,8 +9,6 @@ import numpy as np
 from arro3.core import Array, ChunkedArray, Table
 from numpy.typing import NDArray
 
-from ._errors import InputError
-
 Indices = NDArray[np.intp]
 
 
@@ -77,6 +75,13 @@ def type_name(value: object) -> str:
     return "None" if value is None else f"of type {name}"
 
 
+def row_counts(data: Any) -> set[int | None]:
+    """How many rows the data has. Each column of a dict has a count of its own, and what has no rows has None."""
+    if isinstance(data, Mapping):
+        return {count for column in data.values() for count in row_counts(column)}
+    return {data.shape[0] if is_sparse(data) else len(data) if is_sequence(data) else None}
+
+
 def take(data: Any, indices: Indices) -> Any:
     """The rows at these positions, in the data's own type."""
     if is_a(data, "pandas", "DataFrame", "Series", "Index"):
@@ -96,8 +101,6 @@ def take(data: Any, indices: Indices) -> Any:
     if isinstance(data, Sequence):
         rows = [data[index] for index in indices.tolist()]
         return tuple(rows) if isinstance(data, tuple) else rows
-    if not is_sequence(data):
-        raise InputError(f"rows cannot be taken from data {type_name(data)}.")
     return data[indices]
 
 

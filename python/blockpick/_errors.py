@@ -22,6 +22,10 @@ class BlockpickWarning(UserWarning):
     __module__ = "blockpick"
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def warn(message: str) -> None:
     """Issues a warning that points at the user's own line."""
     frame, level = sys._getframe(), 1

@@ -8,7 +8,7 @@ from typing import Any, SupportsFloat
 import numpy as np
 
 from ._data import Indices
-from ._errors import InputError
+from ._errors import InputError, counted
 
 Objective = Callable[[list[Indices]], Iterable[SupportsFloat]]
 """Takes a list of sets, each an ascending array of row positions, and returns the value of each."""
@@ -28,9 +28,9 @@ def answer(function: Objective, question: dict[str, Any]) -> list[float]:
     is_many = isinstance(returned, Iterable) and getattr(returned, "ndim", 1) != 0
     values = list(returned) if is_many else None
     if values is None or len(values) != len(ranges):
-        what = reprlib.repr(returned) if values is None else f"{len(values):,} values"
+        what = reprlib.repr(returned) if values is None else counted(len(values), "value")
         raise InputError(
-            f"objective returned {what} for a list of {len(ranges):,} sets. It must return a number for each set. "
+            f"objective returned {what} for a list of {counted(len(ranges), 'set')}. It must return a number for each. "
             "For a function f of one set, give objective=lambda sets: [f(rows) for rows in sets]."
         )
     numbers = [_number_in(value) for value in values]

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._child import Child
-from ._data import Indices, as_list, is_sequence, is_sparse, is_table, take
-from ._errors import InputError
+from ._data import Indices, as_list, row_counts, take
+from ._errors import InputError, counted
 from ._request import Request
 
 Rows = TypeVar("Rows")
@@ -97,11 +97,9 @@ class Selection:
 
     def take(self, data: Rows) -> Rows:
         """The picked rows of other data that has the same rows, such as the labels or the images."""
-        given: Any = data
-        count = given.shape[0] if is_sparse(given) else len(given) if is_sequence(given) else None
-        if count not in (None, self._row_count) or not (count or is_table(given)):
-            raise InputError(f"take needs data with the {self._row_count:,} rows that the picks are from.")
-        return cast(Rows, take(given, self.indices))
+        if row_counts(data) != {self._row_count}:
+            raise InputError(f"take needs data with the {counted(self._row_count, 'row')} that the picks are from.")
+        return cast(Rows, take(data, self.indices))
 
     def __len__(self) -> int:
         return len(self.indices)

@@ -12,7 +12,7 @@ from arro3.io import write_ipc_stream
 
 from ._columns import arrow_column
 from ._data import first_values, is_a, is_arrow, is_sequence, is_table, type_name
-from ._errors import InputError
+from ._errors import InputError, counted
 
 # The names of the column that a plain list becomes.
 TEXT, VALUES = "text", "values"
@@ -46,7 +46,9 @@ class Table:
         if self.row_count is None:
             self.row_count = len(values)
         if len(values) != self.row_count:
-            raise InputError(f"{what} has {len(values):,} values, but {self.name} has {self.row_count:,} rows.")
+            raise InputError(
+                f"{what} has {counted(len(values), 'value')}, but {self.name} has {counted(self.row_count, 'row')}."
+            )
         self.columns[column] = values
 
     def unused(self, column: str) -> str:

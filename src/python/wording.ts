@@ -55,11 +55,16 @@ function withKeywords(text: string, { options, isSelect }: Call): string {
 }
 
 /** `select` checks some keywords as keys of the job that it makes. Of its constraints, only a budget can fail that check. */
-const withoutJobKeys = (text: string): string =>
-  text
-    .replace(/(?<=^|\s)objective\.(\w+)/g, (_, key) => keywordOf(key))
+function withoutJobKeys(text: string, { options }: Call): string {
+  const keys = [...options.map((option) => option.attributeName()), "monotone", "batch"];
+  return text
+    .replace(/(?<=^|\s)(?:objective|input)\.(\w+)/g, (whole, key: string, at: number) => {
+      if (!keys.includes(key)) return `${whole} (in a job for blockpick.run)`;
+      return at === 0 ? keywordOf(key) : `\`${keywordOf(key)}\``;
+    })
     .replace(/constraints\[\d+\]\.max/g, "budget")
     .replace(/constraints\[\d+\], /g, "");
+}
 
 /** Messages count a table's rows from 1, and Python counts them from 0. A place in an array has its index already. */
 const withPositions = (text: string): string =>
@@ -86,13 +91,13 @@ export function reworded(message: string, call: Call): string {
   const isAboutMemory = call.inMemory.some(
     (name) => text.startsWith(`${name},`) || text.startsWith(`${name}:`),
   );
-  const changes = [
+  const changes: ((part: string, call: Call) => string)[] = [
     ...(isAboutMemory ? [withPositions] : []),
+    withKeywords,
     ...(call.isSelect ? [withoutJobKeys] : []),
-    (part: string) => withKeywords(part, call),
   ];
   return text
     .split(QUOTED)
-    .map((part, i) => (i % 2 === 1 ? part : changes.reduce((changed, change) => change(changed), part)))
+    .map((part, i) => (i % 2 === 1 ? part : changes.reduce((changed, change) => change(changed, call), part)))
     .join("");
 }

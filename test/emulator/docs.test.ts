@@ -30,11 +30,11 @@ test("every command works, and prints what its page says", { timeout: 900_000 },
     "aws",
   );
   const pages = [...PAGES.filter((page) => page !== LAST && !NOT_RUN.includes(page)), LAST];
-  // Lines that start with npm are for a clone, and the other tests are run by them.
+  // Lines that start with npm are for a clone, and the other tests are run by them. python/tests runs those for pip.
   const commands = pages
     .flatMap((page) => blocksOf(page, "sh"))
     .join("")
-    .replace(/^npm .*\n/gm, "");
+    .replace(/^(npm|pip) .*\n/gm, "");
   work.write("all.sh", `cd "$1"\naws() { "${aws}" "$@"; }\n${commands}`);
   const { status, stdout, stderr } = await execute("npm", [
     "run",

@@ -2,7 +2,7 @@ import { resolve } from "node:path";
 import { expect } from "vitest";
 import { execute } from "../support/cli.ts";
 
-export const PYTHON = resolve(".cache/writers/bin/python");
+const PYTHON = resolve(".cache/writers/bin/python");
 const SCRIPT = resolve("test/writers/writers.py");
 
 /** Calls a function of writers.py in a folder, and returns its result. A failed assertion there fails the test. */
