@@ -53,7 +53,7 @@ def compare(name: str, data: Any, path: Path, has_target: bool) -> bool:
     if len(picks) > 1:
         raise SystemExit(f"{name}: the picks differ")
     # Runs that follow each other see the same load on the machine, so their difference varies less than their times.
-    extra = statistics.median(np.subtract(times[0], times[1]))
+    extra = max(statistics.median(np.subtract(times[0], others)) for others in times[1:])
     is_met = extra <= TARGET_SECONDS or not has_target
     cells = [name, *(f"{seconds:.2f} s" for seconds in (*map(statistics.median, times), extra))]
     print(f"| {' | '.join(cells)} |{'' if is_met else f' MISSED: at most {TARGET_SECONDS} s'}", flush=True)
@@ -65,7 +65,7 @@ def main() -> None:
     doubles = embeddings()
     singles = doubles.astype(np.float32)
     print(f"{PICKS:,} picks from {ROWS:,} rows of {COLUMNS} numbers, as the median of {REPEATS} runs\n")
-    print("| data | `select` | the wheel's command | the npm command | `select` less the wheel's command |")
+    print("| data | `select` | the wheel's command | the npm command | `select` less the quicker command |")
     print("| --- | --- | --- | --- | --- |")
     with tempfile.TemporaryDirectory() as folder:
         array, table = Path(folder, "vectors.npy"), Path(folder, "table.arrow")

@@ -57,6 +57,8 @@ const placeOf = (system) => `dist/kernels/${system}.node`;
 /** Builds the addon for this machine, if it can. */
 export function buildOwnAddon() {
   const system = `${process.platform}-${process.arch}`;
+  // The build of a wheel goes on to make this one with Zig.
+  if (process.env.ZIG && system in SYSTEMS) return;
   const flags = process.platform === "darwin" ? ["-undefined", "dynamic_lookup"] : [];
   const built = compileAddon(`own-${system}`, () => (process.env.CC || "cc").split(" "), flags);
   if ("file" in built) return cpSync(built.file, placeOf(system));

@@ -1,6 +1,10 @@
 """Recognises arrays of numbers, and saves them as NumPy and SciPy do."""
 
+import errno
 import math
+import os
+import shutil
+from concurrent.futures import ThreadPoolExecutor
 from importlib import import_module
 from numbers import Real
 from pathlib import Path
@@ -13,7 +17,8 @@ from ._data import as_list, is_a, is_arrow, is_sequence, is_table
 from ._errors import InputError
 
 # An array is written in pieces of about this size. So it is never copied whole, and Ctrl-C is not kept waiting.
-PIECE_BYTES = 2**24
+PIECE_BYTES = 2**23
+WRITING_THREADS = min(4, os.cpu_count() or 1)
 
 
 def as_array(data: Any) -> NDArray[Any] | None:
@@ -60,16 +65,32 @@ def as_vectors(data: Any, name: str) -> NDArray[Any]:
 
 
 def save_array(array: NDArray[Any], path: Path) -> None:
+    if array.size == 0:
+        raise InputError(f"{path.stem}: the array's shape is {array.shape}. It must have rows and columns.")
     is_masked = isinstance(array, np.ma.MaskedArray)
     is_long = array.dtype.kind == "f" and array.itemsize > 8
     dtype = np.dtype(np.float64) if is_long or (is_masked and array.dtype.kind in "biu") else array.dtype
-    step = math.ceil(PIECE_BYTES / max(1, math.prod(array.shape[1:]) * dtype.itemsize))
-    with path.open("wb") as file:
-        header = {"descr": dtype.str, "fortran_order": False, "shape": array.shape}
-        np.lib.format.write_array_header_1_0(file, header)
-        for first in range(0, len(array), step):
-            piece = array[first : first + step].astype(dtype, copy=False)
-            file.write(np.ascontiguousarray(np.ma.filled(piece, np.nan) if is_masked else piece).data)
+    saved = np.lib.format.open_memmap(path, "w+", dtype, array.shape)
+    _reserve(path)
+    step = math.ceil(PIECE_BYTES / saved[0:1].nbytes)
+
+    def copy(first: int) -> None:
+        piece = array[first : first + step]
+        saved[first : first + step] = np.ma.filled(piece.astype(dtype), np.nan) if is_masked else piece
+
+    # Most of the time goes into the system's finding memory for the file. Through a map, threads can share that.
+    with ThreadPoolExecutor(WRITING_THREADS) as threads:
+        list(threads.map(copy, range(0, len(array), step)))
+
+
+def _reserve(path: Path) -> None:
+    """Raises an error now if the disk is full. Writing through a map would instead end the process with a signal."""
+    size = path.stat().st_size
+    if hasattr(os, "posix_fallocate"):
+        with path.open("r+b") as file:
+            os.posix_fallocate(file.fileno(), 0, size)
+    elif shutil.disk_usage(path).free < size:
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
 
 def save_sparse(matrix: Any, path: Path) -> None:

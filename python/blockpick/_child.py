@@ -16,7 +16,7 @@ from ._progress import progress_for
 
 # How long an interrupted child has to stop by itself before it is killed. It has longer if it must save a checkpoint
 # or cancel a run on AWS.
-STOP_SECONDS, CAREFUL_STOP_SECONDS = 1, 60
+STOP_SECONDS, CAREFUL_STOP_SECONDS = 2, 60
 SHOWN_LOG_LENGTH = 2000
 
 

@@ -12,6 +12,7 @@ from ._selection import Selection
 
 try:
     from sklearn.base import BaseEstimator
+    from sklearn.utils import column_or_1d
 except ImportError as error:
     raise ImportError("blockpick.Selector needs scikit-learn. Install it with: pip install scikit-learn") from error
 
@@ -42,6 +43,10 @@ class Selector(BaseEstimator):  # type: ignore[misc]
 
     def fit(self, X: Any, y: Any = None) -> Self:
         keywords = {name: value for name, value in self.get_params(deep=False).items() if value is not None}
+        # A search fits many times over, so there is no bar unless it is asked for.
+        keywords.setdefault("progress", False)
+        if getattr(y, "ndim", 1) > 1:
+            y = column_or_1d(y)
         if not keywords.keys() & {"k", "per", "budget", "min_distance"}:
             if y is None:
                 raise InputError("Selector needs k, or y so that it can balance the classes.")

@@ -1,6 +1,7 @@
 """A table from any library, as named columns that can be saved as one Arrow file."""
 
 import math
+import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, Self
@@ -11,13 +12,15 @@ from arro3.core import Table as ArrowTable
 from arro3.io import write_ipc_stream
 
 from ._columns import arrow_column
-from ._data import first_values, is_a, is_arrow, is_sequence, is_table, type_name
+from ._data import first_values, is_a, is_arrow, is_sequence, is_table, take, type_name
 from ._errors import InputError, counted
 
 # The names of the column that a plain list becomes.
 TEXT, VALUES = "text", "values"
 # A worker reads a whole batch at once, so several small ones let the workers share the reading.
 BATCH_BYTES = 2**22
+SAMPLED_ROWS = 256
+DATASET_BATCH_ROWS = 4096
 
 
 class Table:
@@ -59,8 +62,7 @@ class Table:
         if not self.row_count or not self.columns:
             raise InputError(f"{self.name}: there are no {'columns' if self.row_count else 'rows'}.")
         columns = [self._converted(column, values) for column, values in self.columns.items()]
-        batch_count = math.ceil(sum(column.nbytes for column in columns) / BATCH_BYTES) or 1
-        batch_rows = math.ceil(self.row_count / batch_count)
+        batch_rows = math.ceil(BATCH_BYTES / max(1, sum(map(_row_bytes, columns))))
         lengths = [min(batch_rows, self.row_count - first) for first in range(0, self.row_count, batch_rows)]
         table = ArrowTable.from_arrays(
             [column.rechunk(chunk_lengths=lengths) for column in columns], names=list(self.columns)
@@ -79,6 +81,12 @@ class Table:
             raise InputError(f'{self.name}{place}, column "{column}": {cause}.') from None
 
 
+def _row_bytes(column: ChunkedArray) -> float:
+    """Measures a copy of the first rows. A slice would count all of the memory that it points into."""
+    sample = take(column.slice(0, min(len(column), SAMPLED_ROWS)), np.arange(min(len(column), SAMPLED_ROWS)))
+    return float(sample.nbytes / len(sample))
+
+
 def _name_of(label: object) -> str:
     """A column's name as text. The levels of pandas' MultiIndex are joined."""
     return "_".join(str(part) for part in label if part != "") if isinstance(label, tuple) else str(label)
@@ -94,8 +102,11 @@ def _columns_of(data: Any, name: str) -> Iterable[tuple[str, Any]]:
     if is_a(data, "polars", "LazyFrame"):
         raise InputError(f"{name} is a LazyFrame. Call collect() on it first.")
     if is_a(data, "datasets", "Dataset"):
-        # This follows any shuffle or filter, and decodes no image.
-        data = data.with_format("arrow")[:]
+        # This follows any shuffle or filter, and decodes no image. After a shuffle, each row is a chunk of its own.
+        batches = [batch.combine_chunks() for batch in data.with_format("arrow").iter(DATASET_BATCH_ROWS)]
+        if not batches:
+            return []
+        data = sys.modules["pyarrow"].concat_tables(batches)
     if is_a(data, "pyarrow", "Table", "RecordBatch"):
         return zip(data.column_names, data.columns, strict=True)
     if is_table(data) and is_arrow(data):

@@ -14,6 +14,7 @@ import scipy.sparse
 from support import result_of
 
 import blockpick
+from blockpick._tables import Table
 
 WORDS = ["cat", "dog", "bird", "runs", "sleeps", "eats", "red", "small", "near", "the", "barn", "river", "slowly"]
 
@@ -75,6 +76,14 @@ def test_a_table_gives_the_commands_result_and_rows_of_its_own_type(form, mixed)
     assert (picks.indices.tolist(), picks.value) == (expected["indexes"], expected["value"])
     assert picks.ids == [int(text) for text in expected["selected"]] == ids_of(picks.rows)
     assert type(picks.rows) is type(data)
+
+
+def test_a_slice_of_a_large_table_is_not_cut_into_tiny_batches():
+    large = pa.table({"x": np.arange(2_000_000.0), "note": pa.repeat("some words that take room", 2_000_000)})
+    slices = pa.concat_tables([large.slice(first, 10) for first in range(0, 3000, 10)])
+    Table.of(slices, "data").save(Path("saved.arrow"))
+    with pa.ipc.open_stream("saved.arrow") as saved:
+        assert [batch.to_pydict() for batch in saved] == [large[:3000].to_pydict()]
 
 
 def test_a_stream_of_batches_becomes_a_table(mixed):

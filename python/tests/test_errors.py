@@ -2,13 +2,13 @@
 
 import re
 import warnings
-from pathlib import Path
 
 import datasets
 import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
+from support import start_python
 
 import blockpick
 
@@ -67,6 +67,7 @@ BAD_DATA = [
     (lambda shops: np.where(ARRAY == 11, np.inf, ARRAY), "data, row 6, column 2 (index [5, 1])"),
     (lambda shops: ARRAY.astype(complex), "data: the array's type"),
     (lambda shops: [[1.5, 2], [3.5]], "the vectors are ragged"),
+    (lambda shops: ARRAY[:0], "data: the array's shape is (0, 2)."),
     (lambda shops: shops[:0], "data: there are no rows."),
     (lambda shops: pd.concat([shops, shops], axis=1), 'column "name": two columns have this name'),
     (lambda shops: {"a": [1, 2], "b": [1]}, 'data, column "b" has 1 value, but data has 2 rows.'),
@@ -147,8 +148,9 @@ def test_the_summary_and_the_report_speak_of_keywords():
         assert "blockpick-python" not in text
 
 
-def test_a_full_disk_is_a_run_error(monkeypatch):
-    real = Path.open
-    monkeypatch.setattr(Path, "open", lambda path, mode: real(Path("/dev/full"), mode))
-    with pytest.raises(blockpick.RunError, match=r"cannot copy data .* No space left on device\. Set TMPDIR"):
-        blockpick.select(ARRAY, 3)
+@pytest.mark.parametrize("data", ["numpy.ones((9000, 99))", "{'x': numpy.ones(900_000)}"])
+def test_no_room_for_the_copy_is_a_run_error(data):
+    limit = "resource.setrlimit(resource.RLIMIT_FSIZE, (2**20, 2**20))"
+    process = start_python(f"import blockpick, numpy, resource; {limit}; blockpick.select({data}, 3)")
+    last_line = process.communicate()[1].splitlines()[-1]
+    assert re.match(r"blockpick.RunError: cannot copy data to .*File too large.*\. Set TMPDIR", last_line)

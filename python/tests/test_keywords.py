@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from pathlib import Path
 
+import mypy.api
 import numpy as np
 import pandas as pd
 import pytest
@@ -111,3 +112,17 @@ def test_a_saved_job_gives_the_same_picks_and_a_capped_run_resumes(shops):
 def test_a_dry_run_gives_the_commands_estimate(pixels):
     np.save("pixels.npy", pixels)
     assert blockpick.select(pixels, 5, dry_run=True) == result_of("select", "pixels.npy", "-k", 5, "--dry-run")
+
+
+def test_a_type_checker_knows_the_keywords_and_the_result():
+    lines = [
+        "import blockpick",
+        "count: int = blockpick.select([[1.0]], 3, per={'label': 1}, effort='best').rounds",
+        "dollars: object = blockpick.run('job.yaml', dry_run=True)['cost']",
+        "blockpick.Selector(k=3, seed=1)",
+        "blockpick.select([[1.0]], 3, effort='fast')",
+        "blockpick.select([[1.0]], 3).indexes",
+    ]
+    Path("script.py").write_text("\n".join(lines))
+    report, _, _ = mypy.api.run(["--strict", "script.py"])
+    assert re.findall(r"^script.py:(\d+): error", report, re.MULTILINE) == ["5", "6"]

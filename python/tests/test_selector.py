@@ -49,6 +49,11 @@ def test_by_default_it_balances_the_classes_and_keeps_the_types(make, pixels):
     assert some_y.index.tolist() == selector.sample_indices_.tolist()
 
 
+def test_labels_can_be_a_frame_of_one_column(digits, pixels):
+    _, some = blockpick.Selector(per={"label": 1}).fit_resample(pixels, digits[["label"]])
+    assert sorted(some["label"]) == list(range(10))
+
+
 def test_it_needs_no_labels_with_k(pixels):
     selector = blockpick.Selector(5, seed=3)
     assert repr(clone(selector)) == "Selector(k=5, seed=3)"

@@ -43,9 +43,11 @@ export class Link {
     process.stdout.write(`${JSON.stringify(message)}\n`);
   }
 
-  /** Sends the last message, and ends the process. */
+  /** Sends the last message. The process then ends once its writes have, such as one to the cache. */
   finish(message: ToPython): void {
-    process.stdout.write(`${JSON.stringify(message)}\n`, () => process.exit(0));
+    this.send(message);
+    this.onStop = () => {};
+    process.stdin.unref();
   }
 
   ask(question: Question): Promise<number[]> {
