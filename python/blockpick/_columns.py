@@ -9,7 +9,7 @@ from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
-from arro3.core import Array, ChunkedArray, DataType, Field, list_array, struct_array
+from arro3.core import Array, ChunkedArray, DataType, Field, Table, list_array, struct_array
 from numpy.typing import NDArray
 
 from ._data import as_list, is_a, is_arrow, is_sequence
@@ -18,8 +18,10 @@ from ._data import as_list, is_a, is_arrow, is_sequence
 def arrow_column(values: Any) -> ChunkedArray:
     if is_a(values, "pandas", "Series", "Index"):
         return _from_pandas(values)
-    if is_a(values, "polars", "Series") and _is_only_in_polars(values.dtype):
-        values = values.to_list()
+    if is_a(values, "polars", "Series"):
+        # Early versions of Polars export a frame correctly, and a Series of times or categories wrongly.
+        is_exported = not _is_only_in_polars(values.dtype)
+        values = Table.from_arrow(values.to_frame()).column(0) if is_exported else values.to_list()
     if is_arrow(values):
         return _unpacked(ChunkedArray.from_arrow(values))
     if hasattr(values, "__array__"):

@@ -88,7 +88,7 @@ class Selection:
     def rows(self) -> Any:
         """The picked rows, in the data's own type. Those of a file are read on first use, as an array or as dicts."""
         if self._rows_request is None:
-            raise InputError("the data of this run was in memory, and is gone. Give it to take().")
+            raise InputError("this run's table was in memory, so its rows cannot be read. Give the data to take().")
         with Child() as child:
             path = Path(child.ask(self._rows_request)["path"])
             if path.suffix == ".npy":

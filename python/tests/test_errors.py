@@ -112,6 +112,17 @@ def test_the_users_own_text_is_not_reworded(shops):
     assert '"use --fill on row 3"' in refusal_of(shops, include=["use --fill on row 3"])
 
 
+def test_a_files_name_is_not_taken_for_a_jobs_key():
+    assert refusal_of("input.csv") == "input.csv: no such file"
+
+
+def test_the_rows_of_a_stored_run_never_come_from_another_of_its_files():
+    np.save("others.npy", ARRAY + 1)
+    blockpick.select(ARRAY, 3, represent="others.npy", out="run")
+    with pytest.raises(blockpick.InputError, match="was in memory"):
+        blockpick.resume("run").rows  # noqa: B018
+
+
 def test_an_unknown_keyword_gets_a_suggestion(shops):
     for given, meant in (("min_dist", "min_distance"), ("random_state", "seed")):
         with pytest.raises(TypeError, match=f"Did you mean '{meant}'"):

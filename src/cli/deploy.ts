@@ -31,7 +31,9 @@ export async function deploy({
     ...param.map((pair) => `--param=${pair}`),
   ];
   // osls and esbuild-wasm start `node` by its name, and the Node that comes with the Python package is not on the path.
-  process.env.PATH = [process.env.PATH ?? [], dirname(process.execPath)].flat().join(delimiter);
+  const path = process.env.PATH?.split(delimiter) ?? [];
+  if (!path.includes(dirname(process.execPath)))
+    process.env.PATH = [dirname(process.execPath), ...path].join(delimiter);
   const modules = await modulesIn(module);
   const folder = write ?? mkdtempSync(join(tmpdir(), "blockpick-stack-"));
   try {

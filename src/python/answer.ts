@@ -4,6 +4,7 @@ import { join } from "node:path";
 import Papa from "papaparse";
 import { lookUp } from "../cli/status.ts";
 import { exportRows } from "../export/index.ts";
+import { vectorsPathOf } from "../export/source.ts";
 import type { Exporting } from "../export/targets.ts";
 import { readText } from "../input/documents/small-file.ts";
 import { formatNameOf } from "../input/formats/index.ts";
@@ -46,7 +47,10 @@ export async function answerFor(
     throw new InputError(
       `${out}: this run is from a release that did not record its picks' positions. Run the job again.`,
     );
-  const source = inputs.find(({ location }) => !isFromPython(location));
+  // If only labels came from memory, the user's file is the array beside them.
+  const isLabels = isFromPython(inputs[0].location) && inputs[0].name === "labels";
+  const data = isLabels ? inputs.find(({ path }) => path === vectorsPathOf(job)) : inputs[0];
+  const source = data && !isFromPython(data.location) ? data : undefined;
   return {
     result,
     summary: summary(result, isKept ? out : undefined),

@@ -5,6 +5,15 @@ import { createInterface } from "node:readline";
 import { RunError } from "../shared/errors.ts";
 import type { FromPython, Question, Request, ToPython } from "./messages.ts";
 
+/** A line is cut short only if Python was interrupted while it wrote. */
+function messageIn(line: string): FromPython {
+  try {
+    return JSON.parse(line);
+  } catch {
+    return { stop: true };
+  }
+}
+
 export class Link {
   /** Python starts this process before it saves its data, so the request can take a while. */
   readonly request: Promise<Request>;
@@ -19,22 +28,19 @@ export class Link {
     reject(error: Error): void;
   }[] = [];
 
-  /** `folder` is Python's temporary folder. It is removed here if Python dies before it can do so. */
-  constructor(folder: string) {
+  /** `folder` is Python's temporary folder. */
+  constructor(private readonly folder: string) {
     process.stdout.on("error", () => {});
     const lines = createInterface(process.stdin);
     this.request = new Promise((resolve) =>
       lines.on("line", (line) => {
-        const message: FromPython = JSON.parse(line);
+        const message = messageIn(line);
         if ("request" in message) resolve(message.request);
         else if ("values" in message) this.answered(message.values);
         else this.stop();
       }),
     );
-    lines.on("close", () => {
-      process.on("exit", () => rmSync(folder, { recursive: true, force: true }));
-      this.stop();
-    });
+    lines.on("close", () => this.stop());
   }
 
   send(message: ToPython): void {
@@ -64,6 +70,8 @@ export class Link {
   }
 
   private stop(): void {
+    // Python may have died, and then nobody else removes its files.
+    if (!this.isStopped) process.on("exit", () => rmSync(this.folder, { recursive: true, force: true }));
     this.isStopped = true;
     if (!this.onStop) process.exit(0);
     this.onStop();

@@ -59,8 +59,11 @@ function withoutJobKeys(text: string, { options }: Call): string {
   const keys = [...options.map((option) => option.attributeName()), "monotone", "batch"];
   return text
     .replace(/(?<=^|\s)(?:objective|input)\.(\w+)/g, (whole, key: string, at: number) => {
-      if (!keys.includes(key)) return `${whole} (in a job for blockpick.run)`;
-      return at === 0 ? keywordOf(key) : `\`${keywordOf(key)}\``;
+      if (keys.includes(key)) return at === 0 ? keywordOf(key) : `\`${keywordOf(key)}\``;
+      // Anything else is advice that only a job can follow, or a file's name such as input.csv.
+      return /(set|raise|remove) $/i.test(text.slice(0, at))
+        ? `${whole} (in a job for blockpick.run)`
+        : whole;
     })
     .replace(/constraints\[\d+\]\.max/g, "budget")
     .replace(/constraints\[\d+\], /g, "");
