@@ -65,7 +65,7 @@ def main() -> None:
     doubles = embeddings()
     singles = doubles.astype(np.float32)
     print(f"{PICKS:,} picks from {ROWS:,} rows of {COLUMNS} numbers, as the median of {REPEATS} runs\n")
-    print("| data | `select` | the wheel's command | the npm command | `select` less the quicker command |")
+    print("| data | `select` | the wheel's command | the npm command | extra time of `select` |")
     print("| --- | --- | --- | --- | --- |")
     with tempfile.TemporaryDirectory() as folder:
         array, table = Path(folder, "vectors.npy"), Path(folder, "table.arrow")
