@@ -11,11 +11,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import blockpick
 import numpy as np
 import pandas as pd
 import polars as pl
-
-import blockpick
 
 ROWS, COLUMNS, PICKS, CLUSTERS = 100_000, 384, 1000, 300
 REPEATS = 15
