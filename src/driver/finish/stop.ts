@@ -94,10 +94,9 @@ function whatRepeats(
   const isPlain = ["matrix", "weight", "represent", "radius", "query", "owned", "avoid"].every(
     (key) => !(key in keys),
   );
-  const where = features ? `in ${listed(features.map(quote))}` : `in ${shownAs(vectors as string)}`;
-  return isPlain
-    ? { sentence: `${others} would only repeat a pick ${where}.`, hasFeatures: Boolean(features) }
-    : undefined;
+  if (!isPlain) return undefined;
+  const where = features ? listed(features.map(quote)) : shownAs(vectors as string);
+  return { sentence: `${others} would only repeat a pick in ${where}.`, hasFeatures: Boolean(features) };
 }
 
 export function capStop(reason: Cap): Stop {
