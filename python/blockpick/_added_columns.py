@@ -39,13 +39,6 @@ class AddedColumns:
                 column = self._add(table.unused(keyword), given, keyword)
                 # A `where` that matches no row would get a warning.
                 keywords[keyword] = {"where": {column: True}} if any(as_list(arrow_column(given))) else None
-            elif (
-                keyword in TAKE_MASKS and self.fallback_id and isinstance(given, np.ndarray) and given.dtype.kind == "i"
-            ):
-                warn(
-                    f"{keyword} takes ids, and in this data they are not the rows' positions. If the array has "
-                    "positions, give a mask instead. If it has ids, give them as a list."
-                )
 
     def _add(self, column: str, values: Any, keyword: str) -> str:
         check_order(self._data, values, keyword)

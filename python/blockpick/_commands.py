@@ -3,8 +3,11 @@
 from collections.abc import Callable, Mapping
 from typing import Any, Literal, Unpack, cast, overload
 
+import numpy as np
+
 from ._child import Child
 from ._data import path_text
+from ._errors import warn
 from ._files import Files
 from ._job_request import job_request
 from ._keywords import (
@@ -72,7 +75,22 @@ def select(
     """
     check_names(select, keywords, "select")
     given = {"k": k, "dry_run": dry_run, "detach": detach, **keywords}
-    return _call(given, lambda rest, files: select_request(data, rest, files))
+    found = _call(given, lambda rest, files: select_request(data, rest, files))
+    if isinstance(found, Selection) and keywords.get("id") is None:
+        _warn_of_positions(found, keywords)
+    return found
+
+
+def _warn_of_positions(selection: Selection, keywords: Mapping[str, Any]) -> None:
+    """An array of whole numbers usually has positions, as `indices` does. Taken for other ids, it names wrong rows."""
+    for keyword in ("include", "exclude"):
+        given = keywords.get(keyword)
+        is_suspect = isinstance(given, np.ndarray) and given.dtype.kind in "iu" and given.size > 0
+        if is_suspect and list(map(str, selection.ids)) != list(map(str, selection.indices)):
+            warn(
+                f"{keyword} takes ids, and in this data they are not the rows' positions. If the array has "
+                "positions, give a mask instead. If it has ids, give them as a list."
+            )
 
 
 @overload

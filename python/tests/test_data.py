@@ -262,5 +262,9 @@ class TestPandasIndex:
         assert sorted(picks.rows.index.get_level_values("town")) == ["x", "y", "z"]
 
     def test_an_array_of_positions_gets_a_warning_where_ids_differ(self, shops):
-        with pytest.warns(blockpick.BlockpickWarning, match="not the rows' positions"):
-            blockpick.select(shops.drop(columns="name")[::-1], 3, exclude=np.array([1, 2]))
+        plain, positions = shops.drop(columns="name"), np.array([1, 2])
+        for frame in (plain[::-1], plain.assign(id=range(1, 61))):
+            with pytest.warns(blockpick.BlockpickWarning, match="not the rows' positions"):
+                blockpick.select(frame, 3, exclude=positions)
+        # Any other warning is an error in these tests.
+        assert blockpick.select(plain.assign(id=range(60)), 2, include=positions).ids in ([1, 2], [2, 1])
