@@ -34,11 +34,12 @@ def clone(tmp_path_factory):
 
 
 class User:
-    """A new virtual environment. The path has only that and git."""
+    """A new virtual environment. The path has only that, git and a shell."""
 
     def __init__(self, folder):
         subprocess.run([sys.executable, "-m", "venv", folder], check=True)
-        (folder / "bin" / "git").symlink_to(shutil.which("git"))
+        for program in ("git", "sh"):
+            (folder / "bin" / program).symlink_to(shutil.which(program))
         # Leave out what npm passes down from the script that runs the tests.
         inherited = {name: value for name, value in os.environ.items() if not re.match("npm_|NODE$", name)}
         self.env = {**inherited, "PATH": str(folder / "bin")}

@@ -40,7 +40,7 @@ def test_no_picks_are_an_empty_selection(shops):
 
 def test_it_outlasts_a_change_to_the_data_and_a_pickle(shops):
     picks = blockpick.select(shops, 4)
-    shops.sort_values("size", inplace=True)
+    shops.loc[:, "name"] = "changed"
     again = pickle.loads(pickle.dumps(picks))
     assert again.rows["name"].tolist() == again.ids == picks.ids
 
