@@ -42,8 +42,8 @@ class AddedColumns:
 
     def _add(self, column: str, values: Any, keyword: str) -> str:
         check_order(self._data, values, keyword)
-        is_upright = isinstance(values, np.ndarray) and values.shape[1:] == (1,)
-        self._table.add(column, values.reshape(-1) if is_upright else values, keyword)
+        is_column_vector = isinstance(values, np.ndarray) and values.shape[1:] == (1,)
+        self._table.add(column, values.reshape(-1) if is_column_vector else values, keyword)
         self.names.append(column)
         return column
 

@@ -78,13 +78,13 @@ def save_array(array: NDArray[Any], path: Path) -> None:
         piece = array[first : first + step]
         saved[first : first + step] = np.ma.filled(piece.astype(dtype), np.nan) if is_masked else piece
 
-    # Most of the time goes into the system's finding memory for the file. Through a map, threads can share that.
+    # The slow part is allocating the file's memory pages. With a memory map, several threads can do that at once.
     with ThreadPoolExecutor(WRITING_THREADS) as threads:
         list(threads.map(copy, range(0, len(array), step)))
 
 
 def _reserve(path: Path) -> None:
-    """Raises an error now if the disk is full. Writing through a map would instead end the process with a signal."""
+    """Raises an error now if the disk is full. A write to the memory map would crash the process instead."""
     size = path.stat().st_size
     if hasattr(os, "posix_fallocate"):
         with path.open("r+b") as file:

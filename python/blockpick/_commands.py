@@ -5,6 +5,7 @@ from typing import Any, Literal, Unpack, cast, overload
 
 import numpy as np
 
+from ._added_columns import TAKE_MASKS
 from ._child import Child
 from ._data import path_text
 from ._errors import warn
@@ -17,8 +18,8 @@ from ._keywords import (
     RunKeywords,
     SelectKeywords,
     check_names,
-    listing,
     sendable,
+    with_keywords_in_signature,
 )
 from ._request import Request
 from ._select_request import select_request
@@ -38,7 +39,7 @@ def select(
 def select(
     data: Data, k: Picks = None, *, detach: Literal[True], **keywords: Unpack[SelectKeywords]
 ) -> dict[str, Any]: ...
-@listing(SelectKeywords)
+@with_keywords_in_signature(SelectKeywords)
 def select(
     data: Data,
     k: Picks = None,
@@ -83,7 +84,7 @@ def select(
 
 def _warn_of_positions(selection: Selection, keywords: Mapping[str, Any]) -> None:
     """An array of whole numbers usually has positions, as `indices` does. Taken for other ids, it names wrong rows."""
-    for keyword in ("include", "exclude"):
+    for keyword in TAKE_MASKS:
         given = keywords.get(keyword)
         is_suspect = isinstance(given, np.ndarray) and given.dtype.kind in "iu" and given.size > 0
         if is_suspect and list(map(str, selection.ids)) != list(map(str, selection.indices)):
@@ -99,7 +100,7 @@ def run(job: Job, **keywords: Unpack[RunKeywords]) -> Selection: ...
 def run(job: Job, *, dry_run: Literal[True], **keywords: Unpack[RunKeywords]) -> dict[str, Any]: ...
 @overload
 def run(job: Job, *, detach: Literal[True], **keywords: Unpack[RunKeywords]) -> dict[str, Any]: ...
-@listing(RunKeywords)
+@with_keywords_in_signature(RunKeywords)
 def run(
     job: Job, *, dry_run: bool = False, detach: bool = False, **keywords: Unpack[RunKeywords]
 ) -> Selection | dict[str, Any]:
@@ -113,7 +114,7 @@ def run(
     return _call(given, lambda rest, files: _with_keywords(job_request(job, files), rest))
 
 
-@listing(ResumeKeywords)
+@with_keywords_in_signature(ResumeKeywords)
 def resume(run: PathLike, **keywords: Unpack[ResumeKeywords]) -> Selection:
     """Returns the selection of the run in a folder. It first waits for the run, or continues it if it has stopped.
 

@@ -107,7 +107,7 @@ OTHER_NAMES = {
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def listing(keywords: type) -> Callable[[Function], Function]:
+def with_keywords_in_signature(keywords: type) -> Callable[[Function], Function]:
     """Puts the keywords in a function's signature, in place of `**keywords`, for help() and for completion."""
 
     def decorate(function: Function) -> Function:

@@ -22,7 +22,7 @@ def select_request(data: Any, given: Mapping[str, Any], files: Files) -> Request
     if "k" in keywords:
         keywords["k"] = _picks_in(keywords["k"])
     custom = _take_function(keywords, files)
-    paths = _paths_in(data, is_listing="vectors" in keywords or custom is not None)
+    paths = _paths_in(data, paths_are_rows="vectors" in keywords or custom is not None)
     found = None if paths else savable(data, "data")
     if isinstance(found, Table):
         table = found
@@ -72,11 +72,11 @@ def _take_function(keywords: dict[str, Any], files: Files) -> dict[str, Any] | N
     return None
 
 
-def _paths_in(data: Any, is_listing: bool) -> list[str] | None:
-    """A list of Path objects is the files of one table. With `is_listing` it only names the rows, as of images."""
+def _paths_in(data: Any, paths_are_rows: bool) -> list[str] | None:
+    """The files to read. With `paths_are_rows`, a list of paths is a column, such as the names of images."""
     if is_path(data):
         return [path_text(data)]
-    if not isinstance(data, list | tuple) or not data or is_listing:
+    if not isinstance(data, list | tuple) or not data or paths_are_rows:
         return None
     if all(isinstance(item, os.PathLike) for item in data):
         return [path_text(item) for item in data]

@@ -7,7 +7,7 @@ from ._added_columns import LABEL, columns_named
 from ._commands import Picks, select
 from ._data import Indices, as_list
 from ._errors import InputError
-from ._keywords import SelectKeywords, check_names, listing
+from ._keywords import SelectKeywords, check_names, with_keywords_in_signature
 from ._selection import Selection
 
 try:
@@ -34,7 +34,7 @@ class Selector(BaseEstimator):  # type: ignore[misc]
     _estimator_type = "sampler"
     _sampling_type = "under-sampling"
 
-    @listing(SelectKeywords)
+    @with_keywords_in_signature(SelectKeywords)
     def __init__(self, k: Picks = None, **keywords: Unpack[SelectKeywords]) -> None:
         check_names(Selector.__init__, keywords, "Selector")
         self.k = k

@@ -25,22 +25,26 @@ export async function planExports(
   return { exports: { output: output && absolute(output), rest: rest && absolute(rest) }, exported };
 }
 
+/** The picks' positions in the input, and its number of rows with the dropped ones. `out` is the run's folder. */
+export function positionsIn(
+  { indexes, rows, dropped = 0 }: Result,
+  out: string,
+): { picks: number[]; rowCount: number } {
+  if (!indexes)
+    throw new InputError(
+      `${out}: this run is from a release that did not record its picks' positions. Run the job again.`,
+    );
+  return { picks: indexes, rowCount: rows + dropped };
+}
+
 /** Writes the files, if the run in the terminal's folder has its results. A partial run writes them again when it ends. */
 export async function writeExports(targets: Targets, terminal: Terminal, files: Files): Promise<void> {
   const { out, screen } = terminal;
   const record = (await findRun(out, files))?.record;
   if (!record || !hasResults(record)) return;
   const location = inFolder(out, "result.json");
-  const {
-    indexes: picks,
-    rows,
-    dropped = 0,
-  }: Result = JSON.parse(Buffer.from(await files.at(location).read(location)).toString());
-  if (!picks)
-    throw new InputError(
-      `${out}: this run is from a release that did not record its picks' positions. Run the job again.`,
-    );
-  await exportRows(targets, record as Exporting, { picks, rowCount: rows + dropped }, files, {
+  const result: Result = JSON.parse(Buffer.from(await files.at(location).read(location)).toString());
+  await exportRows(targets, record as Exporting, positionsIn(result, out), files, {
     warn: screen.warn,
     async onWritten(file, count) {
       const { checksum } = await files.at(file).stat(file, "data");

@@ -2,6 +2,7 @@
 
 import { join } from "node:path";
 import Papa from "papaparse";
+import { positionsIn } from "../cli/export.ts";
 import { lookUp } from "../cli/status.ts";
 import { exportRows } from "../export/index.ts";
 import { vectorsPathOf } from "../export/source.ts";
@@ -10,7 +11,7 @@ import { readText } from "../input/documents/small-file.ts";
 import { formatNameOf } from "../input/formats/index.ts";
 import { ranged } from "../input/input-file.ts";
 import { openArray } from "../input/numpy/index.ts";
-import { inert, ON_REQUEST, OUTPUTS } from "../report/files.ts";
+import { inert, OUTPUTS, REPRESENTATIVES_FILE } from "../report/files.ts";
 import { reportPage } from "../report/page.ts";
 import { readRun } from "../report/read-run.ts";
 import { summary } from "../report/summary.ts";
@@ -23,7 +24,7 @@ import type { RowsRequest } from "./messages.ts";
 /** For each row to represent, its pick's place in `selected`, or -1. */
 async function representativesIn(out: string, selected: readonly string[], files: Files): Promise<number[]> {
   const places = new Map(selected.map((id, place) => [inert(id), place]));
-  const text = await readText(inFolder(out, ON_REQUEST), files);
+  const text = await readText(inFolder(out, REPRESENTATIVES_FILE), files);
   const { data } = Papa.parse<string[]>(text, { delimiter: ",", newline: "\n", skipEmptyLines: true });
   return data.slice(1).map(([, pick]) => places.get(pick) ?? -1);
 }
@@ -42,11 +43,7 @@ export async function answerFor(
     warnings: stored.warnings.map(reword),
     stop: { ...stored.stop, message: reword(stored.stop.message) },
   };
-  const { indexes: picks, rows, dropped = 0, selected } = result;
-  if (!picks)
-    throw new InputError(
-      `${out}: this run is from a release that did not record its picks' positions. Run the job again.`,
-    );
+  const positions = positionsIn(result, out);
   // If only labels came from memory, the user's file is the array beside them.
   const isLabels = isFromPython(inputs[0].location) && inputs[0].name === "labels";
   const data = isLabels ? inputs.find(({ path }) => path === vectorsPathOf(job)) : inputs[0];
@@ -56,16 +53,15 @@ export async function answerFor(
     summary: summary(result, isKept ? out : undefined),
     report: reportPage([{ result, details, lines }]),
     idColumn: job.input?.id ?? null,
-    representatives: OUTPUTS.namesFor(job).includes(ON_REQUEST)
-      ? await representativesIn(out, selected, files)
+    representatives: OUTPUTS.namesFor(job).includes(REPRESENTATIVES_FILE)
+      ? await representativesIn(out, result.selected, files)
       : null,
     rowsRequest:
       source &&
       ({
         command: "rows",
         run: { job, jobFile, inputs: [source] },
-        picks,
-        rowCount: rows + dropped,
+        ...positions,
       } satisfies RowsRequest),
   };
 }

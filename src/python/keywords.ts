@@ -55,14 +55,11 @@ const rows = (value: unknown, name: string): object =>
 
 /** Converts a dict from columns to values. `example` is such a value. */
 const byColumn =
-  (
-    example: string,
-    convert: (value: unknown, name: string, option: Option, column: string) => object,
-  ): Convert =>
+  (example: string, convert: (value: unknown, name: string, option: Option) => object): Convert =>
   (value, name, option) => {
     if (!isMapping(value)) throw refusal(name, value, `It must be a dict, such as ${name}={${example}}.`);
     return Object.entries(value).map(([column, item]) => ({
-      ...convert(item, `${name}[${quote(column)}]`, option, column),
+      ...convert(item, `${name}[${quote(column)}]`, option),
       column,
     }));
   };

@@ -49,7 +49,7 @@ export class Link {
     process.stdout.write(`${JSON.stringify(message)}\n`);
   }
 
-  /** Sends the last message. The process then ends once its writes have, such as one to the cache. */
+  /** Sends the last message. The process ends when it has nothing left to write, for example to the cache. */
   finish(message: ToPython): void {
     this.send(message);
     this.onStop = () => {};

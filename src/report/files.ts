@@ -12,7 +12,7 @@ import { encodeKeepingBytes } from "../table/unknown-bytes.ts";
 import { NONE } from "../table/where.ts";
 import { reportPage } from "./page.ts";
 
-export const ON_REQUEST = "representatives.csv";
+export const REPRESENTATIVES_FILE = "representatives.csv";
 
 /**
  * The files, in the order of writing. result.json is last, so a reader that sees a new one knows that the others are
@@ -21,14 +21,14 @@ export const ON_REQUEST = "representatives.csv";
 const WRITERS: Record<string, (outcome: Outcome) => string> = {
   "rounds.jsonl": ({ lines }) => logText(lines),
   "selection.csv": selectionCsv,
-  [ON_REQUEST]: representativesCsv,
+  [REPRESENTATIVES_FILE]: representativesCsv,
   "details.json": ({ details }) => `${JSON.stringify(details)}\n`,
   "report.html": (outcome) => reportPage([outcome]),
   "result.json": ({ result }) => prettyJson(result),
 };
 
 const namesFor = (job: Job): string[] =>
-  Object.keys(WRITERS).filter((name) => name !== ON_REQUEST || facilityIn(job)?.representatives);
+  Object.keys(WRITERS).filter((name) => name !== REPRESENTATIVES_FILE || facilityIn(job)?.representatives);
 
 export const OUTPUTS = {
   names: Object.keys(WRITERS),
