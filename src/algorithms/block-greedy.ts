@@ -112,7 +112,7 @@ export const blockGreedy: Greedy<BlockState> = greedy<BlockState>({
     return { state: nextBlock(state, setting), note };
   },
 
-  // docs/algorithms.md derives the constant, which the paper leaves as 1 − O(ε).
+  // docs/proofs.md derives the constant, which the paper leaves as 1 − O(ε).
   strength: (epsilon) =>
     epsilon >= 0.5
       ? null

@@ -1,4 +1,4 @@
-/** What is proven of each algorithm. docs/algorithms.md derives every formula here from a run's `Strength`. */
+/** What is proven of each algorithm. docs/proofs.md derives every formula here from a run's `Strength`. */
 
 import { indexes } from "../shared/arrays.ts";
 import { decay, power } from "../shared/portable-math.ts";

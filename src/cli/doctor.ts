@@ -19,7 +19,8 @@ import { localRunner } from "./local-runner.ts";
 import { run } from "./run.ts";
 import type { Screen } from "./screen.ts";
 
-const PERMISSIONS = "If AWS refused a request, docs/aws.md lists the permissions that the commands need.";
+const PERMISSIONS =
+  "If AWS refused a request, docs/reference/aws.md lists the permissions that the commands need.";
 
 /** It shows nothing, and lets Ctrl-C end the process. */
 const SILENT: Screen = {

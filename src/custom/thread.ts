@@ -1,4 +1,4 @@
-/** The thread in which a user's module runs. docs/custom-oracles.md says what a module may export. */
+/** The thread in which a user's module runs. docs/reference/custom-oracles.md says what a module may export. */
 import { writeSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { type MessagePort, workerData } from "node:worker_threads";

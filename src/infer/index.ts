@@ -1,5 +1,5 @@
 /**
- * Chooses an objective for a table that comes with no job, and explains the choice. docs/commands.md says how it
+ * Chooses an objective for a table that comes with no job, and explains the choice. docs/reference/commands.md says how it
  * chooses.
  */
 

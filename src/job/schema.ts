@@ -1,4 +1,4 @@
-/** The job file's schema. docs/job-file.md describes each key. */
+/** The job file's schema. docs/reference/job-file.md describes each key. */
 import * as z from "zod";
 import { isSizeLimit } from "../constraints/build/read.ts";
 import { constraintSchema } from "../constraints/schema.ts";

@@ -64,6 +64,10 @@ export interface Selection {
   /** With `representatives: true`, for each row to represent, its pick's position in `selected`, or -1. */
   representatives?: number[];
   value: number;
+  /** The mean value of as many random picks. Absent where `fit` compares the picks with those. */
+  randomValue?: number;
+  /** For coverage: how many items there are and how many the picks miss, their total weight, and the share of it that is covered. */
+  coverage?: { items: number; uncovered: number; weight: number; share: number };
   /** For facility location: how near a row is to its nearest pick, and the same for random picks. */
   fit?: {
     measure: "distance" | "similarity";

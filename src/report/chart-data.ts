@@ -6,6 +6,14 @@ export interface LineChart {
   x?: string;
   y: string;
   log?: boolean;
+  /** Set if the y axis need not start at 0. */
+  zoomed?: boolean;
+  /** Set if the y values are shares, to be shown as percentages. */
+  shares?: boolean;
+  /** Set if the points are joined by straight lines, and not by steps. */
+  smooth?: boolean;
+  /** A level to compare the series with, which is drawn as a dashed line. */
+  level?: { name: string; y: number };
   /** If there are several series, the chart has a legend. */
   series: { name: string; points: [round: number, y: number][] }[];
 }
@@ -24,21 +32,44 @@ export interface RangeChart {
   ranges: { round: number; median: number; slowest: number }[];
 }
 
-export interface QuotaChart {
-  type: "quota";
-  groups: { name: string; picks: number; rows: number; max?: number }[];
+/** The share of the picks and of the table in each group. `note` is one more line for a group's tip. */
+export interface GroupChart {
+  type: "groups";
+  groups: { name: string; picks: number; rows: number; note?: string }[];
+}
+
+/** Two histograms of shares on the same bars. The first series is drawn over the second. */
+export interface HistogramChart {
+  type: "histogram";
+  x: string;
+  y: string;
+  from: number;
+  step: number;
+  /** Set if x is in milliseconds since 1970. */
+  isDate?: boolean;
+  series: { name: string; shares: number[] }[];
+}
+
+/** A row that has a tip. `cells` follows the chart's `columns`. */
+export interface Marker {
+  at: [number, number];
+  title: string;
+  cells?: string[];
 }
 
 export interface ScatterChart {
   type: "scatter";
   x: string;
   y: string;
-  geo: boolean;
+  /** The axes of a projection have no units, and so get no ticks. */
+  kind: "map" | "columns" | "projection";
   frame: [x: Interval, y: Interval];
-  picks: [number, number][];
+  columns: string[];
+  picks: Marker[];
+  worst: Marker[];
   others: [number, number][];
 }
 
 export type Interval = [low: number, high: number];
 export type Colour = "main" | "second" | "third" | "faint";
-export type Chart = LineChart | BarChart | RangeChart | QuotaChart | ScatterChart;
+export type Chart = LineChart | BarChart | RangeChart | GroupChart | HistogramChart | ScatterChart;

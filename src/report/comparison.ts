@@ -1,6 +1,6 @@
 /** The part of a report that compares several runs. */
 import { isDeepStrictEqual } from "node:util";
-import type { Point } from "../driver/finish/details.ts";
+import type { Point } from "../driver/finish/overview/overview.ts";
 import type { Result, RunData } from "../driver/finish/result.ts";
 import { formatDollars, formatNumber, formatSeconds } from "../shared/wording.ts";
 import { figure, section } from "./figure.ts";

@@ -13,6 +13,19 @@ export function figure(
   return html`<figure class="${wide ? "wide" : ""}"><figcaption><h3>${title}</h3><p>${note}</p></figcaption>${drawing}${below}</figure>`;
 }
 
-export function section(title: string, figures: Content): Markup {
-  return html`<section><h2>${title}</h2><div class="grid">${figures}</div></section>`;
+/** A figure with its name and a note. */
+export type Tile = [term: string, figure: string, note: Content];
+
+export function tiles(list: readonly (Tile | false | undefined)[]): Markup {
+  const shown = list.map(
+    (tile) =>
+      tile &&
+      html`<div><dt>${tile[0]}</dt><dd class="figure">${tile[1]}</dd><dd class="quiet">${tile[2]}</dd></div>`,
+  );
+  return html`<dl class="tiles">${shown}</dl>`;
+}
+
+/** `above` comes between the heading and the figures. With `small`, more figures fit side by side. */
+export function section(title: string, figures: Content, { above = html``, small = false } = {}): Markup {
+  return html`<section><h2>${title}</h2>${above}<div class="grid${small && " small"}">${figures}</div></section>`;
 }

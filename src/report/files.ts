@@ -1,4 +1,4 @@
-/** The files that a run leaves. docs/results.md describes them. */
+/** The files that a run leaves. docs/reference/results.md describes them. */
 
 import { logText } from "../driver/cost/ledger.ts";
 import { facilityIn } from "../driver/finish/representation.ts";

@@ -22,12 +22,18 @@ export function scriptJson(value: unknown): Markup {
   return new Markup(JSON.stringify(value).replaceAll("<", "\\u003c"));
 }
 
-/** A table whose first cell in each row is that row's heading. It scrolls sideways on a narrow screen. */
-export function table(header: readonly Content[], rows: readonly (readonly Content[])[]): Markup {
+/** A table whose first cell in each row is that row's heading. It scrolls sideways on a narrow screen. The cells from
+ * column `textFrom` on are the user's own, and are set as text. */
+export function table(
+  header: readonly Content[],
+  rows: readonly (readonly Content[])[],
+  textFrom = Infinity,
+): Markup {
+  const asText = (column: number): Markup | false => column >= textFrom && html` class="text"`;
   const body = rows.map(
     ([first, ...rest]) =>
-      html`<tr><th scope="row">${first}</th>${rest.map((cell) => html`<td>${cell}</td>`)}</tr>`,
+      html`<tr><th scope="row">${first}</th>${rest.map((cell, i) => html`<td${asText(i + 1)}>${cell}</td>`)}</tr>`,
   );
-  const head = header.map((cell) => html`<th scope="col">${cell}</th>`);
+  const head = header.map((cell, i) => html`<th scope="col"${asText(i)}>${cell}</th>`);
   return html`<div class="scroll" tabindex="0"><table><thead><tr>${head}</tr></thead><tbody>${body}</tbody></table></div>`;
 }

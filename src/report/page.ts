@@ -5,10 +5,28 @@ import type { RunData } from "../driver/finish/result.ts";
 import { builtFile } from "../shared/built.ts";
 import { comparison } from "./comparison.ts";
 import { html, Markup } from "./html.ts";
-import { runReport } from "./run-sections.ts";
+import { qualitySection } from "./quality-section.ts";
+import { rowsSection } from "./rows-section.ts";
+import { sharesSection } from "./shares-section.ts";
+import { describeSelection } from "./summary.ts";
+import { workSection } from "./work-section.ts";
 
 /** Reads a file that the build made from browser/. */
 const asset = (name: string): string => readFileSync(builtFile(`browser/${name}`), "utf8");
+
+function runReport(run: RunData, name: string): Markup {
+  const { result, details } = run;
+  const started = `${new Date(details.startedAt).toISOString().slice(0, 16).replace("T", " ")} UTC`;
+  const notes = [...(result.partial ? [result.stop.message] : []), ...result.warnings];
+  return html`<article>
+<header><p class="quiet">blockpick · ${details.job.objective.type} · ${started}</p>
+<h1>${name}</h1><p>${describeSelection(result)}</p>${notes.map((note) => html`<p class="warning">${note}</p>`)}</header>
+${qualitySection(run)}
+${sharesSection(run)}
+${rowsSection(run)}
+${workSection(run)}
+</article>`;
+}
 
 /** Renders the report on one run, or on several, which `names` tell apart. */
 export function reportPage(

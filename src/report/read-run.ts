@@ -36,6 +36,8 @@ const resultSchema = z.object({
   ...spent,
   ...numbers("value", "rounds", "queries", "rows", "workers"),
   partial: z.boolean(),
+  randomValue: z.number().optional(),
+  coverage: z.object(numbers("items", "uncovered", "weight", "share")).optional(),
   fit: z
     .object({
       measure: z.string(),
@@ -60,6 +62,7 @@ const resultSchema = z.object({
   warnings: z.array(z.string()),
   selected: z.array(z.string()),
   gains: z.array(z.number()),
+  weights: z.array(z.number()).optional(),
   compared: z
     .array(z.object({ name: z.string(), ...numbers("picks", "gain"), chosen: z.boolean() }))
     .optional(),
@@ -78,7 +81,49 @@ const roundSchema = phaseSchema.extend({
   taskSeconds: z.object(numbers("median", "slowest")).optional(),
 });
 
-const points = z.array(z.tuple([z.number(), z.number()]));
+const point = z.tuple([z.number(), z.number()]);
+const [points, texts, shares] = [z.array(point), z.array(z.string()), z.array(z.number())];
+const bars = z.object({ ...numbers("from", "step"), picks: shares, others: shares });
+const rank = z.int().positive();
+const overviewSchema = z.object({
+  columns: texts,
+  picks: z.array(z.object({ rank, cells: texts, at: point.optional() })),
+  projection: z.object({ kept: z.number(), others: points }).optional(),
+  compared: z.object({
+    ...numbers("picks", "rows"),
+    columns: z.array(
+      z.union([
+        z.object({ name: z.string(), bars, medians: point }),
+        z.object({
+          name: z.string(),
+          categories: z.array(z.object({ name: z.string(), ...numbers("picks", "rows") })),
+          categoryCount: z.number(),
+        }),
+      ]),
+    ),
+  }),
+  nearness: z
+    .object({
+      bars,
+      quantiles: z.array(z.object({ ...numbers("share", "picks"), random: z.number().optional() })),
+    })
+    .optional(),
+  curve: z.object({ points, rows: z.number() }).optional(),
+  worst: z
+    .array(
+      z.object({
+        id: z.string(),
+        fit: z.number(),
+        rank: rank.optional(),
+        cells: texts.optional(),
+        at: point.optional(),
+      }),
+    )
+    .optional(),
+  uncovered: z
+    .array(z.object({ name: z.string(), ...numbers("weight", "missed"), rows: z.number().optional() }))
+    .optional(),
+});
 const detailsSchema = z.object({
   version,
   name: z.string(),
@@ -98,11 +143,13 @@ const detailsSchema = z.object({
           max: z.number().optional(),
         }),
       ),
+      unpicked: z.array(z.object({ name: z.string(), rows: z.number() })).optional(),
     }),
   ),
   scatter: z
     .object({ x: z.string(), y: z.string(), geo: z.boolean(), picks: points, others: points })
     .nullable(),
+  overview: overviewSchema.optional(),
 });
 
 /**
@@ -127,6 +174,16 @@ export async function readRun(folder: string, files: Files): Promise<RunData> {
     checked(await readText(inFolder(folder, name), files), inFolder(folder, name), () => schema);
   const result = await read<RunData["result"]>("result.json", resultSchema);
   const details = await read<RunData["details"]>("details.json", detailsSchema);
+
+  const { overview, scatter } = details;
+  const ranks = [...(overview?.picks ?? []), ...(overview?.worst ?? [])].map(({ rank }) => rank ?? 0);
+  if (
+    Math.max(...ranks) > result.selected.length ||
+    (scatter && scatter.picks.length !== result.selected.length)
+  )
+    throw new InputError(
+      `${inFolder(folder, "details.json")}: it is not of the same run as the result.json beside it`,
+    );
 
   const log = inFolder(folder, "rounds.jsonl");
   const schemaFor = (line: unknown): z.ZodType =>

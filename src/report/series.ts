@@ -1,14 +1,13 @@
 /** Turns a run's log into the data for its charts, reduced to as many points as a screen can show. */
 
 import type { RoundLine } from "../driver/cost/ledger.ts";
-import type { Point, Scatter } from "../driver/finish/details.ts";
+import type { Point } from "../driver/finish/overview/overview.ts";
 import type { RunData } from "../driver/finish/result.ts";
 import { indexes, sum } from "../shared/arrays.ts";
-import type { BarChart, Interval, RangeChart, ScatterChart } from "./chart-data.ts";
+import type { BarChart, RangeChart } from "./chart-data.ts";
 
 const MAX_POINTS = 600;
 const MAX_BARS = 120;
-const MAX_DOTS = 5000;
 
 export const roundsOf = ({ lines }: RunData): RoundLine[] => lines.filter((line) => "round" in line);
 
@@ -84,50 +83,4 @@ export function stragglers(run: RunData): RangeChart["ranges"] {
     taskSeconds ? [{ round, ...taskSeconds }] : [],
   );
   return inRuns(ranges).map((some) => some.reduce((a, b) => (b.slowest > a.slowest ? b : a)));
-}
-
-/**
- * Chooses the frame of a scatter plot. A few outliers would squeeze the other rows into a corner, so it may leave them
- * out, and counts them.
- */
-export function frameScatter({ picks, others, ...axes }: Scatter): { chart: ScatterChart; outside: number } {
-  const along = (axis: number, keeps = (_: Point): boolean => true): Float64Array => {
-    const values = new Float64Array(picks.length + others.length);
-    let count = 0;
-    for (const points of [picks, others])
-      for (const point of points) if (keeps(point)) values[count++] = point[axis];
-    return values.subarray(0, count).sort();
-  };
-  const bulk = [0, 1].map((axis) => bulkOf(along(axis)));
-  const inside = (point: Point): boolean =>
-    bulk.every(([low, high], axis) => point[axis] >= low && point[axis] <= high);
-  const frame = [0, 1].map((axis) => padded(extentOf(along(axis, inside)))) as ScatterChart["frame"];
-  const shown = picks.filter(inside);
-  return {
-    chart: {
-      type: "scatter",
-      ...axes,
-      frame,
-      picks: thinned(shown, MAX_DOTS),
-      others: others.filter(inside),
-    },
-    outside: picks.length - shown.length,
-  };
-}
-
-const extentOf = (sorted: Float64Array, skipped = 0): Interval => [
-  sorted[skipped],
-  sorted[sorted.length - 1 - skipped],
-];
-
-/** The range of the middle 99% of the values, if that is less than half the whole range. Otherwise the whole range. */
-function bulkOf(sorted: Float64Array): Interval {
-  const [all, most] = [extentOf(sorted), extentOf(sorted, Math.floor(sorted.length / 200))];
-  const width = most[1] - most[0];
-  return width > 0 && width < (all[1] - all[0]) / 2 ? padded(most) : all;
-}
-
-function padded([low, high]: Interval): Interval {
-  const margin = (high - low) / 30 || 1;
-  return [low - margin, high + margin];
 }

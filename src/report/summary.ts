@@ -4,7 +4,7 @@ import type { Guarantee } from "../algorithms/guarantees.ts";
 import type { Cost } from "../driver/cost/cost.ts";
 import type { Fit, Result } from "../driver/finish/result.ts";
 import { counted, formatDollars, formatNumber, formatSeconds, quote } from "../shared/wording.ts";
-import { describeGraph } from "../similarity/graph.ts";
+import { inUnit, percentOf, verdictOf } from "./verdict.ts";
 
 /** Formats a headline, and then one fact on each line. Facts that are false, empty or undefined are left out. */
 export function factSheet(headline: string, facts: Record<string, string | false | undefined>): string {
@@ -16,41 +16,29 @@ export function factSheet(headline: string, facts: Record<string, string | false
 
 /** `out` is the run's folder, unless that is only temporary. */
 export function summary(result: Result, out?: string): string {
-  const { algorithm, selected, cost, oracleCalls, bounding } = result;
-  const greedyRounds =
-    algorithm.type === "lazy-greedy" ? "" : ` (greedy takes one a pick: ${formatNumber(selected.length)})`;
-  return factSheet(describeSelection(result), {
-    ...describeSpread(result),
-    covered: result.fit && describeWithin(result.fit),
-    fit: result.fit && describeFit(result.fit),
-    random: result.fit && describeRandomFit(result.fit),
-    value:
-      !result.spread &&
-      formatNumber(result.value) + (isMostlyConstant(result) ? " (a constant less the total distance)" : ""),
+  const { cost, oracleCalls, bounding, fit } = result;
+  const verdict = verdictOf(result);
+  return factSheet(describeSelection(result) + (verdict ? `\n${verdict}` : ""), {
+    "least gap": describeGap(result),
+    uncovered: describeUncovered(result),
+    fit: fit && describeFit(fit),
+    random: fit && describeRandomFit(fit),
+    value: !verdict && !result.spread && formatNumber(result.value),
     bound: describeBound(result),
     parts: describeParts(result),
     budget: describeBudgets(result),
-    similarity: result.graph && !result.spread && describeGraph(result.graph),
-    "best of": describeChoice(result),
-    exchanged:
-      Boolean(result.exchanged) && `${formatNumber(result.exchanged ?? 0)} of the picks are not greedy's`,
-    rounds: formatNumber(result.rounds) + greedyRounds,
-    queries:
-      formatNumber(result.queries) +
-      (oracleCalls ? ` (${counted(oracleCalls, "call")} to the objective)` : ""),
     search: describeSearch(result),
     bounding:
       bounding &&
       bounding.rounds > 1 &&
       `${counted(bounding.rounds, "more round")} for the bound, in ${describeSpending(bounding)}`,
-    guarantee: !isMostlyConstant(result) && !result.optimal && describeGuarantee(result),
-    fractional: describeFractional(result),
-    time: `${result.time.toFixed(2)} s, ${describeMethod(result)} on ${describeWorkers(result)}`,
+    calls: Boolean(oracleCalls) && `${formatNumber(oracleCalls ?? 0)} to your objective`,
+    time: `${result.time.toFixed(2)} s for ${counted(result.rounds, "round")}, on ${describeWorkers(result)}`,
     cost: cost.estimated && describeCost(cost),
     memory:
       result.workerPeakMb !== undefined && `${formatNumber(result.workerPeakMb)} MB at most in a worker`,
     retries: result.retries > 0 && formatNumber(result.retries),
-    written: out && `${out} (result.json, selection.csv, report.html, rounds.jsonl)`,
+    written: out && `${out} (report.html, selection.csv, result.json)`,
   });
 }
 
@@ -63,38 +51,24 @@ export function describeSelection({ selected, rows, stop }: Result): string {
   return `Selected ${formatNumber(selected.length)} of ${counted(rows, "row")}. ${stop.message}`;
 }
 
-function describeSpread({ spread }: Result): Record<string, string> {
-  if (!spread) return {};
-  const { radius, leastGap, leastRadius, approximate } = spread;
-  const bound = leastRadius
-    ? `, and no selection of this size has a radius below ${formatNumber(leastRadius)}`
-    : "";
-  return {
-    radius: `no row is over ${inUnit(radius, spread)} from a pick${bound}`,
-    "least gap": `${inUnit(leastGap, spread)} between two picks${approximate ? ", among the pairs that an approximate search found" : ""}`,
-  };
-}
+const describeGap = ({ spread }: Result): string | undefined =>
+  spread &&
+  `${inUnit(spread.leastGap, spread)} between two picks${spread.approximate ? ", among the pairs that an approximate search found" : ""}`;
 
-const inUnit = (value: number, { unit }: Pick<Fit, "unit">): string =>
-  formatNumber(value) + (unit ? ` ${unit}` : "");
+const describeUncovered = ({ coverage }: Result): string | undefined =>
+  coverage && `${formatNumber(coverage.uncovered)} of ${counted(coverage.items, "item")}`;
+
 const onSample = (rows?: number): string =>
   rows === undefined ? "" : `, on a sample of ${counted(rows, "row")}`;
 
 const describeFit = (fit: Fit): string =>
   `mean ${fit.measure} to the nearest pick ${inUnit(fit.mean, fit)}, worst ${formatNumber(fit.worst)}${onSample(fit.rows)}`;
 
-export const describeWithin = (fit: Fit): string | undefined =>
-  fit.within &&
-  `${percentOf(fit.within.share)} within ${inUnit(fit.within.radius, fit)} of a pick, against ${percentOf(fit.within.randomShare)} for random picks`;
-
 const describeRandomFit = (fit: Fit): string =>
   `mean ${inUnit(fit.random.mean, fit)}, worst ${formatNumber(fit.random.worst)}, for as many random picks${onSample(fit.random.rows)}`;
 
 /** Whether the value is a large constant less the total distance. Any selection is then nearly 100% of the best. */
 export const isMostlyConstant = ({ fit }: Result): boolean => fit?.constant !== undefined;
-
-/** Formats a fraction as a percentage. It rounds down, because rounding up would claim more than is proven. */
-export const percentOf = (fraction: number): string => `${Math.floor(fraction * 1000 + 1e-6) / 10}%`;
 
 /** The selection's value as a percentage of the upper bound, or null if there is no bound or the percentage says nothing. */
 export function certifiedPercent(result: Result): string | null {
@@ -105,15 +79,21 @@ export function certifiedPercent(result: Result): string | null {
 }
 
 export function describeBound(result: Result): string | undefined {
-  const { upperBound, bounding, fit } = result;
+  const { upperBound, bounding, fit, spread, graph } = result;
+  if (spread?.leastRadius)
+    return `any selection of this size leaves a row at least ${inUnit(spread.leastRadius, spread)} from a pick`;
   if (upperBound === null) return undefined;
-  const condition = bounding?.assumes ? `, if ${bounding.assumes}` : "";
+  const scope =
+    graph?.neighbors && !graph.searchOnly
+      ? `, counting each row's ${formatNumber(graph.neighbors)} nearest`
+      : "";
+  const condition = scope + (bounding?.assumes ? `, if ${bounding.assumes}` : "");
   if (result.optimal) return `the selection is optimal: no allowed one is worth more${condition}`;
   if (fit?.leastMean !== undefined)
     return fit.leastMean > 0
       ? `no allowed selection has a mean distance below ${inUnit(fit.leastMean, fit)}`
       : undefined;
-  return `at least ${certifiedPercent(result)} of the best possible, which is at most ${formatNumber(upperBound)}${condition}`;
+  return `the value, ${formatNumber(result.value)}, is at least ${certifiedPercent(result)} of the best possible${condition}`;
 }
 
 const describeSpending = ({ time, dollars }: { time: number; dollars: number }): string =>
@@ -135,11 +115,6 @@ export const describeBudgets = ({ budgets }: Result): string | undefined =>
   budgets
     ?.map(({ cost, max, spent }) => `${formatNumber(spent)} of ${formatNumber(max)} in ${quote(cost)}`)
     .join("; ");
-
-function describeChoice({ compared }: Result): string | undefined {
-  const chosen = compared?.find((set) => set.chosen);
-  return compared && chosen && `${counted(compared.length, "set")}: "${chosen.name}" was worth most`;
-}
 
 export function describeFractional({ fractional }: Result): string | undefined {
   if (!fractional) return undefined;

@@ -1,5 +1,5 @@
 /**
- * The options for reading a table, for what cannot be detected from the file. docs/input-files.md describes each key.
+ * The options for reading a table, for what cannot be detected from the file. docs/reference/input-files.md describes each key.
  */
 import * as z from "zod";
 import { checkEach, isMapping } from "./checks.ts";

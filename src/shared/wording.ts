@@ -1,6 +1,7 @@
 import { distance } from "fastest-levenshtein";
 
 const MAX_QUOTE_LENGTH = 60;
+const MAX_SHOWN_LENGTH = 120;
 const MAX_LIST_LENGTH = 12;
 
 /**
@@ -10,6 +11,12 @@ const MAX_LIST_LENGTH = 12;
 export function quote(text: string): string {
   const shown = text.length > MAX_QUOTE_LENGTH ? `${text.slice(0, MAX_QUOTE_LENGTH)}…` : text;
   return JSON.stringify(shown).replace(/[\u007f-\u009f]/g, (c) => `\\u00${c.charCodeAt(0).toString(16)}`);
+}
+
+/** Cuts a user's text to a length that a report can show. */
+export function abridged(text: string): string {
+  if (text.length <= MAX_SHOWN_LENGTH) return text;
+  return `${text.slice(0, MAX_SHOWN_LENGTH).replace(/[\ud800-\udbff]$/, "")}…`;
 }
 
 /** Removes control characters from a library's message, which may quote a user's text. */

@@ -1,6 +1,6 @@
 /**
  * Chooses how to search for the picks of a job that has no `neighbors`, and so means all pairs. The choice depends on
- * the rows, the picks and the columns, and never on the machine. docs/embeddings.md gives the reasons.
+ * the rows, the picks and the columns, and never on the machine. docs/reference/large-tables.md gives the reasons.
  */
 
 import type { Survey } from "../input/inputs.ts";

@@ -1,4 +1,4 @@
-/** Turns the cells of feature columns that are not plain numbers into numbers. docs/mixed-tables.md describes each kind. */
+/** Turns the cells of feature columns that are not plain numbers into numbers. docs/reference/mixed-tables.md describes each kind. */
 
 import type { Kind } from "../schema/kinds.ts";
 import { hashOf } from "../shared/random.ts";

@@ -8,6 +8,7 @@ import { type FetchRequest, fetchTask } from "../input/chunk-tasks.ts";
 import { groupPositions, indexes } from "../shared/arrays.ts";
 import { getAll, type Ref } from "../shared/storage/store.ts";
 import { task } from "../shared/tasks/task.ts";
+import { abridged } from "../shared/wording.ts";
 import { type Notation, numberIn } from "../table/cells.ts";
 import { csvText, inert } from "../table/csv-text.ts";
 import { encodeKeepingBytes } from "../table/unknown-bytes.ts";
@@ -56,6 +57,14 @@ interface BlockPicks {
   /** The columns of a scatter plot. */
   axes: number[];
   notation?: Notation;
+  /** The places of the rows that the report shows, the columns that it wants as text, and those that it wants as numbers. */
+  shown: { places: number[]; texts: number[]; numbers: number[] };
+}
+
+export interface ShownCells {
+  texts: string[][];
+  /** One row after another. A cell that is not a number is NaN. */
+  numbers: Float64Array;
 }
 
 export interface WrittenBlock {
@@ -63,12 +72,13 @@ export interface WrittenBlock {
   ids: Ref<string[]>;
   /** Each row's numbers on the axes, one row after another. */
   points: Ref<Float64Array>;
+  shown: Ref<ShownCells>;
 }
 
 export const writePicksTask = task(
   "write-picks",
   async (
-    { sections, firstRank, figures, ids, axes, notation }: BlockPicks,
+    { sections, firstRank, figures, ids, axes, notation, shown }: BlockPicks,
     { store },
   ): Promise<WrittenBlock> => {
     const rows: string[][] = [];
@@ -79,14 +89,19 @@ export const writePicksTask = task(
       ...figures.map((values) => values[i]),
       ...rows[i].map(inert),
     ]);
+    const numbersIn = (some: string[][], columns: number[]): Float64Array =>
+      new Float64Array(some.flatMap((cells) => columns.map((column) => numberIn(cells[column], notation))));
+    const shownRows = shown.places.map((place) => rows[place]);
     return {
       lines: await store.send(encodeKeepingBytes(csvText(records))),
       ids: await store.send(
         typeof ids === "number" ? rows.map((cells) => cells[ids]) : Array.from(ids, String),
       ),
-      points: await store.send(
-        new Float64Array(rows.flatMap((cells) => axes.map((axis) => numberIn(cells[axis], notation)))),
-      ),
+      points: await store.send(numbersIn(rows, axes)),
+      shown: await store.send({
+        texts: shownRows.map((cells) => shown.texts.map((column) => abridged(cells[column]))),
+        numbers: numbersIn(shownRows, shown.numbers),
+      }),
     };
   },
 );

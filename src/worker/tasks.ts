@@ -17,6 +17,8 @@ import { probeTask } from "./probe.ts";
 import { sortTermsTask, writeTermsTask } from "./representative-rows.ts";
 import { sortPicksTask, writePicksTask } from "./selection-rows.ts";
 
+import { uncoveredTask } from "./uncovered.ts";
+
 const READERS: ChunkReader[] = [
   mainTable,
   rowCounter,
@@ -33,6 +35,7 @@ const TASKS: Task[] = [
   modularBoundsTask,
   dualStepTask,
   assignTask,
+  uncoveredTask,
   sortPicksTask,
   writePicksTask,
   sortTermsTask,

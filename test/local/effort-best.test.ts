@@ -97,7 +97,7 @@ test("it finds what greedy misses, says that it is optimal, and logs the search 
   expect(lines.some((line) => "round" in line)).toBe(false);
   expect(sum(lines.map(({ moves }) => moves))).toBe(best.search.moves);
   const report = work.read("out/report.html");
-  expect(report).toContain("<h2>Local search</h2>");
+  expect(report).toContain("<h3>Local search</h3>");
   expect((await work.blockpick("report", "out")).status).toBe(0);
   expect(work.read("out/report.html")).toBe(report);
   expect((await work.blockpick("run", "job.json")).stdout).toContain("the selection is optimal");

@@ -35,7 +35,9 @@ test("a job that names neighbors is told that its value is for that graph, and t
   const { stdout, stderr } = await work.blockpick("run", "job.json", "--out", "out");
   const { selected, fit } = JSON.parse(work.read("out/result.json"));
   expect(fit.mean).toBeCloseTo(measurer(instance)(selected.map(Number)).mean, 9);
-  expect(stdout).toContain("the value and bound are for this graph");
+  expect(stdout).toContain("less well than random picks");
+  expect(stdout).toContain("of the best possible, counting each row's 5 nearest");
+  expect(work.read("out/report.html")).toContain("the value and bound are for this graph");
   expect(stderr).toMatch(
     /Random picks represent the rows better than these: the mean distance .* Remove objective.neighbors/,
   );
@@ -45,9 +47,12 @@ test("with a constant in the value, the summary and report give distances and no
   const work = workspace(filesOf(onClusters({ similarity: "euclidean-distance" }), { certify: true }));
   const { stdout } = await work.blockpick("run", "job.json", "--out", "out");
   const { fit, warnings } = JSON.parse(work.read("out/result.json"));
-  expect(stdout.split("\n")[1]).toMatch(/^ {2}fit +mean distance to the nearest pick/);
+  const nearer = Math.floor(100 * (1 - fit.mean / fit.random.mean));
+  expect(stdout.split("\n")[1]).toBe(
+    `The picks stand for the table better than random picks: on average, a row is ${nearer}% nearer to a pick.`,
+  );
   expect(stdout).toContain("no allowed selection has a mean distance below");
-  expect(stdout).not.toContain("%");
+  expect(stdout).not.toMatch(/best possible|guarantee|queries/);
   expect(work.read("out/report.html")).not.toContain("Of the best possible");
   expect(fit.leastMean / fit.mean).toBeGreaterThan(0.9);
   expect([fit.mean < fit.random.mean, warnings]).toEqual([true, []]);

@@ -57,7 +57,7 @@ test("select --radius picks sites for the people in another table", async () => 
     "jobs/sites.yaml",
   ];
   const { stdout } = await work.blockpick("select", "towns.csv", "-k", "1", ...flags);
-  expect(stdout).toContain("covered    9.9% within 70 km of a pick");
+  expect(stdout).toContain("9.9% of the table is within 70 km of a pick");
   expect(await work.run("jobs/sites.yaml", "--effort", "best")).toMatchObject({ value: 12, optimal: true });
 });
 

@@ -1,5 +1,6 @@
 /** report.html in a real browser. */
 import { rmSync } from "node:fs";
+import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import Papa from "papaparse";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
@@ -37,6 +38,22 @@ async function open(path, width = 1280) {
 
 const figure = (page, title) => page.locator(`.grid > figure:has(h3:text-is("${title}"))`);
 
+const cellsOf = (page, title) =>
+  figure(page, title)
+    .locator("tbody tr")
+    .evaluateAll((rows) => rows.map((row) => [...row.cells].map((cell) => cell.textContent)));
+
+/** Points at the first pick of a picture, and returns its tip. */
+async function tipOfPick(page, title) {
+  const dot = figure(page, title).locator(".picks circle").first();
+  await dot.scrollIntoViewIfNeeded();
+  const { x, y, width, height } = await dot.boundingBox();
+  await page.mouse.move(x + width / 2, y + height / 2);
+  const tip = figure(page, title).locator('g[aria-label="tip"] text');
+  await tip.waitFor();
+  return tip.textContent();
+}
+
 /** The reports of runs on AWS differ only in their numbers. */
 function billEachLine(work) {
   const cost = { estimated: true, dollars: 6e-6, byService: { lambda: 1e-6, s3: 2e-6, stepFunctions: 3e-6 } };
@@ -52,36 +69,69 @@ test.each([1280, 360])("at %i pixels it shows the run's own figures", async (wid
   await work.blockpick("report", "out");
   const page = await open(work.path("out/report.html"), width);
 
-  const [fit, ...tiles] = await page.locator(".tiles .figure").allTextContents();
-  expect(Number(fit)).toBeCloseTo(result.fit.mean, 2);
-  expect(Number(tiles[0].replace(",", ""))).toBeCloseTo(result.value, 1);
-  expect([tiles[1], Number(tiles[2]), tiles[4]]).toEqual([
+  const tiles = Object.fromEntries(
+    await page
+      .locator(".tiles > div")
+      .evaluateAll((all) =>
+        all.map((tile) => [...tile.children].slice(0, 2).map((part) => part.textContent)),
+      ),
+  );
+  const numberOf = (name) => Number(tiles[name].replace(/,| km$/g, ""));
+  expect(
+    ["Mean distance", "With random picks", "Worst row", "Value", "Rounds", "Queries"].map(numberOf),
+  ).toEqual(
+    [
+      result.fit.mean,
+      result.fit.random.mean,
+      result.fit.worst,
+      result.value,
+      result.rounds,
+      result.queries,
+    ].map((value) => expect.closeTo(value, 1)),
+  );
+  expect([tiles["Of the best possible"], tiles.Cost]).toEqual([
     `≥ ${Math.floor((1000 * result.value) / result.upperBound) / 10}%`,
-    result.rounds,
     "$0.000006",
   ]);
+  expect(await page.locator("h2").allTextContents()).toEqual([
+    "Is this a good selection?",
+    "The picks beside the whole table",
+    "Rows to look at",
+    "Cost and adaptivity",
+  ]);
   expect(await page.locator("h3").allTextContents()).toEqual([
+    "The picks on a map",
+    "Each row's distance to its nearest pick",
+    "How many picks are enough?",
+    "Quota by state",
+    "lat",
+    "lon",
+    "The picks that stand for the most rows",
+    "The rows that are served worst",
     "Value by round",
     "Threshold λ by round",
     "Sampled and kept by block",
     "Sample rate δ by block",
-    "Map",
-    "Quota by state",
+
     "Cost by round",
     "Stragglers",
     "Cost by service",
     "Work by step",
   ]);
-  const dots = figure(page, "Map").locator('g[aria-label="dot"]');
-  expect([await dots.last().locator("circle").count(), await dots.locator("circle").count()]).toEqual([
+  const dots = figure(page, "The picks on a map").locator('g[aria-label="dot"]');
+  expect([await dots.nth(1).locator("circle").count(), await dots.locator("circle").count()]).toEqual([
     result.selected.length,
     600,
   ]);
 
   const picks = Papa.parse(work.read("out/selection.csv").trimEnd(), { header: true }).data;
-  const listed = await figure(page, "Quota by state")
-    .locator("tbody tr")
-    .evaluateAll((rows) => rows.map((row) => [...row.cells].map((cell) => cell.textContent)));
+  const tip = await tipOfPick(page, "The picks on a map");
+  for (const cell of [picks[0].id, `lat: ${picks[0].lat}`, `state: ${picks[0].state}`])
+    expect(tip).toContain(cell);
+  const [largest] = picks.toSorted((a, b) => b.weight - a.weight);
+  const [first] = await cellsOf(page, "The picks that stand for the most rows");
+  expect(first.slice(0, 3)).toEqual([largest.id, largest.rank, largest.weight]);
+  const listed = await cellsOf(page, "Quota by state");
   expect(listed.toSorted()).toEqual(
     range(7).map((g) => [
       `g${g}`,
@@ -130,7 +180,33 @@ test("ids, groups, columns and the job's name stay text", async () => {
   const quota = figure(page, `Quota by ${nasty}`);
   expect((await quota.locator("tbody th").allTextContents()).toSorted()).toEqual(groups.toSorted());
   expect(await quota.locator("svg text").allTextContents()).toContain(nasty);
-  expect(await figure(page, "Scatter").locator("svg text").allTextContents()).toContain(`${nasty}x`);
+  const picture = "The picks among the rows";
+  expect(await figure(page, picture).locator("svg text").allTextContents()).toContain(`${nasty}x`);
+  expect(await tipOfPick(page, picture)).toContain(`${nasty}x: `);
+  const listed = await cellsOf(page, "The picks that stand for the most rows");
+  expect(listed.map((cells) => cells.at(-1)).toSorted()).toEqual(groups.toSorted());
+  expect(await page.locator("b, img").count()).toBe(0);
+});
+
+test("wide rows get a projection that says what it is, and uncovered items stay text", async () => {
+  const items = ["<img src=x onerror=alert(1)>", "</script>"];
+  const work = workspace({ "t.csv": Papa.unparse([{ tags: "a;b;c" }, { tags: items.join(";") }]) });
+  await work.blockpick("select", resolve("examples/data/digits.csv"), "-k", "10", "--out", "wide");
+  const [id] = JSON.parse(work.read("wide/result.json")).selected;
+  const [page, title] = [
+    await open(work.path("wide/report.html"), 360),
+    "The picks among the rows, projected",
+  ];
+  expect(await figure(page, title).locator("figcaption").textContent()).toMatch(
+    /A projection: .* keeps \d\d%/,
+  );
+  expect(await tipOfPick(page, title)).toMatch(new RegExp(`${id} \\(pick 1.*label: \\d`));
+
+  const objective = { type: "coverage", items: "tags", separator: ";" };
+  work.write("job.json", JSON.stringify({ input: { path: "t.csv" }, objective, constraints: atMost(1) }));
+  await work.run("job.json");
+  const covering = await open(work.path("out/report.html"), 360);
+  expect(await cellsOf(covering, "What is left uncovered")).toEqual(items.map((item) => [item, "1"]));
 });
 
 test.each([
@@ -191,6 +267,11 @@ test.each([
     "details.json",
     (text) => text.replace('"max":1,"groupCount"', '"max":"x","groupCount"'),
     "out/details.json: quotas[0].max",
+  ],
+  [
+    "details.json",
+    (text) => text.replace('"rank":1', '"rank":9'),
+    "out/details.json: it is not of the same run",
   ],
   ["rounds.jsonl", (text) => text.replace('"kept":0', '"kept":"no"'), "out/rounds.jsonl, line 3: "],
   ["rounds.jsonl", (text) => text.split("\n").slice(0, 3).join("\n"), "out/rounds.jsonl: it is cut short"],

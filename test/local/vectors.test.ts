@@ -300,10 +300,11 @@ describe("without neighbors", () => {
     const { blockpick, json, read } = workspace(files);
     const graph = { kind: "reduced", neighbors: null, automatic: true, searchOnly: true };
     expect((await json("run", "job.json", "--dry-run")).size.graph).toMatchObject(graph);
-    const { stdout, stderr } = await blockpick("run", "job.json", "--out", "out");
-    expect(stdout).toMatch(/all pairs, searched with \d+ candidates and a sample of [\d,]+ rows/);
+    const { stderr } = await blockpick("run", "job.json", "--out", "out");
+    expect(read("out/report.html")).toMatch(
+      /all pairs, searched with \d+ candidates and a sample of [\d,]+ rows/,
+    );
     expect(stderr).not.toContain("Warning");
     expect(JSON.parse(read("out/result.json"))).toMatchObject({ graph, upperBound: null, guarantee: null });
-    expect(read("out/report.html")).toContain("all pairs, searched with");
   });
 });

@@ -78,7 +78,7 @@ function compile(
 
 /**
  * Computes p, the most matroids that restrict one row. Matroids on disjoint rows count as one, and the size limit adds
- * none. docs/algorithms.md says why.
+ * none. docs/proofs.md says why.
  */
 function matroidsPerRow(list: readonly Matroid[], rowCount: number, limit: number): number {
   const kinds = list.map(kindOf);

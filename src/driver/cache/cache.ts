@@ -17,7 +17,7 @@ import type { Ref } from "../../shared/storage/store.ts";
  * Raise the last number whenever the shards that a job gives would change. It is part of every key, so older entries
  * are then made again.
  */
-const VERSION = [1, 8];
+const VERSION = [1, 9];
 
 export interface Entry {
   /** When the oldest of the shards was stored, in milliseconds since 1970. */

@@ -1,4 +1,4 @@
-/** The one table of prices. A user's file can replace any of them: docs/cost.md lists the keys. */
+/** The one table of prices. A user's file can replace any of them: docs/reference/cost.md lists the keys. */
 import * as z from "zod";
 import { parseAs } from "../../input/documents/document.ts";
 import { readDocument } from "../../input/documents/small-file.ts";

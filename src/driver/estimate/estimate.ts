@@ -1,4 +1,4 @@
-/** A model of what a job will take, for --dry-run and for the table in docs/cost.md, which gives each constant's source. */
+/** A model of what a job will take, for --dry-run and for the table in docs/reference/cost.md, which gives each constant's source. */
 
 import { entrantsOf, greedyOf, quickRoundsOf, samplesOf, stepsOf } from "../../algorithms/index.ts";
 import { readingWaves } from "../../input/chunk-tasks.ts";

@@ -1,4 +1,4 @@
-/** Estimates the memory of the driver and of a worker. docs/cost.md gives each constant's source. */
+/** Estimates the memory of the driver and of a worker. docs/reference/cost.md gives each constant's source. */
 
 import { shardCountOf, sizesIn } from "../../oracles/shards/size.ts";
 import { sum } from "../../shared/arrays.ts";

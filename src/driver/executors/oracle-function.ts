@@ -1,5 +1,5 @@
 /**
- * Calls a user's Lambda function as the objective. docs/custom-oracles.md gives the protocol. The driver calls it
+ * Calls a user's Lambda function as the objective. docs/reference/custom-oracles.md gives the protocol. The driver calls it
  * directly, because a worker in between would be billed only for waiting.
  */
 import pLimit from "p-limit";

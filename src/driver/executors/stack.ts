@@ -54,7 +54,7 @@ export async function findStack(stage: string): Promise<Stack> {
   const missing = `Deploy the stage ${stage} there with "blockpick deploy --stage ${stage}", or choose another stack with AWS_REGION and --stage.`;
   const { variables, ...worker } = await describeFunction(`blockpick-${stage}-worker`, {
     missing,
-    forbidden: "docs/aws.md lists the permissions that the commands need.",
+    forbidden: "docs/reference/aws.md lists the permissions that the commands need.",
   });
   const { BLOCKPICK_BUCKET, BLOCKPICK_INPUT_BUCKET, BLOCKPICK_MACHINE } = variables;
   if (!BLOCKPICK_BUCKET || !BLOCKPICK_MACHINE)

@@ -12,7 +12,7 @@ import {
   describeShortfalls,
   shortfallsOf,
 } from "../../constraints/intersection/minimums.ts";
-import { shownColumnsOf } from "../../job/main-table.ts";
+
 import type { Problem } from "../../job/problem.ts";
 import type { Job } from "../../job/schema.ts";
 import type { PassContext } from "../../objectives/spread/passes.ts";
@@ -34,12 +34,13 @@ import { CapReached } from "../state/caps.ts";
 import { type Choices, latestPicks } from "../state/checkpoint.ts";
 import type { RunRecord } from "../state/record.ts";
 import { boundPlan } from "./bound-plan.ts";
-import { axesOf, backdropRows, type Details, useOf } from "./details.ts";
-import { pickedRows } from "./picked-rows.ts";
+import { coverageOf } from "./coverage.ts";
+import { type Details, useOf } from "./details.ts";
 import { afterGreedy, greedyGuarantees } from "./provenance.ts";
 import { representation, representativesOf } from "./representation.ts";
 import type { Outcome, Result } from "./result.ts";
-import { boundBeside, type Scores, scoresOf } from "./scores.ts";
+import { boundBeside, randomValueOf, type Scores, scoresOf } from "./scores.ts";
+import { showPicks } from "./show-picks.ts";
 import { spreadScores } from "./spread-scores.ts";
 import { capStop, explainStop } from "./stop.ts";
 import { isOptimal, runBound, upperBoundOf } from "./upper-bound.ts";
@@ -177,30 +178,41 @@ export async function conclude(selection: Selection, context: FinishContext): Pr
   const fractional = batchOracle &&
     whole && { ...whole, value: await valueOfFractional(whole, setting, batchOracle) };
   const { weights, terms } = batchOracle ? await representation(job, picks, batchOracle, scores.figures) : {};
+  // A run that met a cap measures only what its result must have.
+  const oracle = ending && batchOracle;
+  const randomValue =
+    oracle &&
+    (await randomValueOf(job, constraints, picks, scores, {
+      batchOracle: oracle,
+      runner: context.passRunner,
+    }));
+  const { coverage, uncovered } = oracle ? await coverageOf(picks, oracle) : {};
   ledger.phase("evaluate", picks.length);
 
   const use = await useOf(problem, picks, runner);
-  const [axes, others] = [axesOf(job, problem), backdropRows(job, problem, picks)];
   const {
     header,
     lines: rows,
     ids,
     storedIds,
-    points,
-  } = await pickedRows(
+    fractionalIds,
+    scatter,
+    overview,
+  } = await showPicks(
     {
-      table: problem.table,
-      shown: shownColumnsOf(job),
-      rowBytes: (record.inputs?.[0].size ?? 0) / problem.rowCount,
-      rows: concat(Uint32Array, [picks, others, fractional?.rows ?? []]),
-      figures: weights ? [gains, weights] : [gains],
-      axes: axes ? [axes.x, axes.y] : [],
+      job,
+      problem,
+      inputBytes: record.inputs?.[0].size ?? 0,
+      parts: oracle?.parts ?? [],
+      picks,
+      scores,
+      weights,
+      uncovered,
+      quotaColumns: use.quotas.map(({ by }) => by),
+      fractionalRows: fractional?.rows ?? NO_ROWS,
     },
     runner,
   );
-  // This leaves only the picks in both lists.
-  const fractionalIds = ids.splice(picks.length).slice(others.length);
-  const backdrop = points.splice(picks.length).slice(0, others.length);
   const representatives = terms && (await representativesOf(job, problem, terms, storedIds, runner));
   const details: Details = {
     version: 1,
@@ -210,7 +222,8 @@ export async function conclude(selection: Selection, context: FinishContext): Pr
     prices: record.prices,
     limit: constraints.limit === null ? null : constraints.included.length + constraints.limit,
     quotas: use.quotas,
-    scatter: axes && { ...axes, picks: points, others: backdrop },
+    scatter,
+    overview,
   };
   // Each block of lines that is in scratch will be read once.
   const stored = [...rows, ...(representatives?.rows ?? [])].filter(({ bytes, value }) => !bytes && !value);
@@ -224,7 +237,9 @@ export async function conclude(selection: Selection, context: FinishContext): Pr
   const result: Result = {
     version: 1,
     value,
+    ...(randomValue !== undefined && { randomValue }),
     ...(fit && { fit }),
+    ...(coverage && { coverage }),
     ...(scores.spread && { spread: scores.spread }),
     partial: !ending,
     ...bound,

@@ -1,4 +1,4 @@
-/** details.json: what the report needs beyond the result and the log. docs/results.md describes each field. */
+/** details.json: what the report needs beyond the result and the log. docs/reference/results.md describes each field. */
 
 import { totalCost } from "../../constraints/base/budgets.ts";
 import { groupSizes, type Quota } from "../../constraints/base/nesting.ts";
@@ -7,16 +7,16 @@ import type { Problem } from "../../job/problem.ts";
 import type { Job } from "../../job/schema.ts";
 import { singlesOf } from "../../objectives/index.ts";
 import { sizesIn } from "../../oracles/shards/size.ts";
-import { indexes } from "../../shared/arrays.ts";
-import { draws } from "../../shared/random.ts";
+import { rowsWhere, selectFirst } from "../../shared/arrays.ts";
 import type { TaskRunner } from "../../shared/tasks/task.ts";
 import type { SimilaritySpec } from "../../similarity/keys.ts";
 import { findSimilarity } from "../../similarity/metrics/index.ts";
 import { NONE } from "../../table/where.ts";
 import type { Prices } from "../cost/prices.ts";
+import type { Overview, Point } from "./overview/overview.ts";
 
-/** The number of unpicked rows to draw behind the picks, to show the shape of the data. */
-const BACKDROP_ROWS = 3000;
+/** The most groups without a pick that a quota lists. */
+const UNPICKED_GROUPS = 20;
 
 export interface QuotaUse {
   by: string;
@@ -25,9 +25,9 @@ export interface QuotaUse {
   groupCount: number;
   /** The groups that have a pick, the most used first. A group has its own `max` only if the maximums differ. */
   groups: { name: string; picks: number; rows: number; min?: number; max?: number }[];
+  /** The largest groups that have no pick. Release 98a22eb did not write them. */
+  unpicked?: { name: string; rows: number }[];
 }
-
-export type Point = [x: number, y: number];
 
 export interface Scatter {
   x: string;
@@ -48,6 +48,8 @@ export interface Details {
   limit: number | null;
   quotas: QuotaUse[];
   scatter: Scatter | null;
+  /** Release 98a22eb did not write it. */
+  overview?: Overview;
 }
 
 /** How much of each quota and budget the picks use. */
@@ -81,11 +83,17 @@ function quotaUse({ by, names, groupOf, min, max }: Quota, picks: Uint32Array): 
     ...(min[group] > 0 && { min: min[group] }),
     ...(shared === null && max[group] < Infinity && { max: max[group] }),
   }));
+  const larger = (a: number, b: number): number => sizes[b] - sizes[a] || a - b;
+  const unpicked = rowsWhere(names.length, (group) => used[group] === 0 && sizes[group] > 0);
   return {
     by,
     max: shared,
     groupCount: names.length,
     groups: groups.sort((a, b) => b.picks - a.picks || b.rows - a.rows),
+    unpicked: Array.from(selectFirst(unpicked, UNPICKED_GROUPS, larger).sort(larger), (group) => ({
+      name: names[group],
+      rows: sizes[group],
+    })),
   };
 }
 
@@ -108,15 +116,4 @@ export function axesOf(
   const geo = plot === "map";
   const [x, y] = geo ? features.toReversed() : features;
   return { x, y, geo };
-}
-
-/** Unpicked rows from all through the table, if the job has a scatter plot. */
-export function backdropRows(job: Job, problem: Problem, picks: Uint32Array): number[] {
-  if (!axesOf(job, problem)) return [];
-  const { rowCount } = problem;
-  const count = Math.min(rowCount, BACKDROP_ROWS);
-  const draw = draws(0, 0);
-  const rows = new Set(indexes(count).map((i) => (count === rowCount ? i : Math.floor(draw(i) * rowCount))));
-  for (const row of picks) rows.delete(row);
-  return [...rows];
 }

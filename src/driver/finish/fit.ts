@@ -3,7 +3,7 @@
 import { STREAMS, seedFor } from "../../algorithms/chain.ts";
 import type { Constraints } from "../../constraints/intersection/constraints.ts";
 import { randomSet } from "../../constraints/intersection/random-set.ts";
-import type { Nearness } from "../../objectives/facility-location/figures.ts";
+import type { Nearness } from "../../objectives/facility-location/nearness.ts";
 import { concat, indexes, sum } from "../../shared/arrays.ts";
 import { draws } from "../../shared/random.ts";
 import { formatNumber } from "../../shared/wording.ts";
@@ -21,8 +21,13 @@ export const randomSetCount = (chosen: number): number =>
   Math.min(MAX_RANDOM_SETS, Math.ceil(RANDOM_PICKS / Math.max(1, chosen)));
 
 /** Random sets of the selection's size. Each has the included rows. */
-export function randomSets(constraints: Constraints, chosen: number, seed: number): Uint32Array[] {
-  return indexes(randomSetCount(chosen)).map((set) =>
+export function randomSets(
+  constraints: Constraints,
+  chosen: number,
+  seed: number,
+  count = randomSetCount(chosen),
+): Uint32Array[] {
+  return indexes(count).map((set) =>
     concat(Uint32Array, [
       constraints.included,
       randomSet(constraints, chosen, draws(seedFor(seed, STREAMS.random), set)),

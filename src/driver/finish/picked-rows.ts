@@ -1,13 +1,13 @@
 /** Has the workers fetch the picks' rows, and make the lines of selection.csv. */
 
 import { columnsToShow, type ShownColumns, type TableIndex } from "../../input/read-table.ts";
-import { indexes, valuesAt } from "../../shared/arrays.ts";
-import { type Ref, readInOrder } from "../../shared/storage/store.ts";
+import { concat, indexes, valuesAt } from "../../shared/arrays.ts";
+import { getAll, type Ref, readInOrder } from "../../shared/storage/store.ts";
 import { type DataSizes, type Wave, wave } from "../../shared/tasks/cost.ts";
 import type { TaskRunner } from "../../shared/tasks/task.ts";
 import { chunkOf, fileRowOf } from "../../table/chunks.ts";
-import { sortPicksTask, writePicksTask } from "../../worker/selection-rows.ts";
-import type { Point } from "./details.ts";
+import { type ShownCells, sortPicksTask, writePicksTask } from "../../worker/selection-rows.ts";
+import type { Point } from "./overview/overview.ts";
 
 /** A block has at most this many rows, and about this many bytes of the input file, unless that makes too many blocks. */
 const [BLOCK_ROWS, BLOCK_BYTES, MAX_BLOCKS] = [2 ** 16, 2 ** 23, 256];
@@ -23,6 +23,8 @@ interface Request {
   figures: number[][];
   /** The two columns of a scatter plot, or none. */
   axes: string[];
+  /** What the report shows: some places in `rows`, in ascending order, and some of the shown columns. */
+  forReport: { places: number[]; texts: number[]; numbers: number[] };
 }
 
 export interface PickedRows {
@@ -32,6 +34,7 @@ export interface PickedRows {
   /** The same ids, as workers can read them. */
   storedIds: Ref<string[]>[];
   points: Point[];
+  forReport: ShownCells;
 }
 
 function blocksFor(count: number, rowBytes: number): { blockRows: number; blockCount: number } {
@@ -63,7 +66,7 @@ function positionsBySpan(rows: Uint32Array, spans: TableIndex["spans"]): Uint32A
 }
 
 export async function pickedRows(
-  { table: { layout, dropped, spans }, shown, rowBytes, rows: kept, figures, axes }: Request,
+  { table: { layout, dropped, spans }, shown, rowBytes, rows: kept, figures, axes, forReport }: Request,
   runner: TaskRunner,
 ): Promise<PickedRows> {
   const { columns, head, idPlace } = columnsToShow(layout, shown);
@@ -90,6 +93,10 @@ export async function pickedRows(
         ids: idPlace ?? rows.slice(start, end),
         axes: axes.map((name) => head.indexOf(name)),
         notation: head.about.notation,
+        shown: {
+          ...forReport,
+          places: forReport.places.flatMap((at) => (at >= start && at < end ? at - start : [])),
+        },
       };
     }),
   );
@@ -104,5 +111,22 @@ export async function pickedRows(
     blocks.map(({ points }) => points),
   ))
     for (let at = 0; at < some.length; at += 2) points[pointCount++] = [some[at], some[at + 1]];
-  return { header: head.header, lines: blocks.map(({ lines }) => lines), ids, storedIds, points };
+  const cells = await getAll(
+    runner.store,
+    blocks.map(({ shown }) => shown),
+  );
+  return {
+    header: head.header,
+    lines: blocks.map(({ lines }) => lines),
+    ids,
+    storedIds,
+    points,
+    forReport: {
+      texts: cells.flatMap(({ texts }) => texts),
+      numbers: concat(
+        Float64Array,
+        cells.map(({ numbers }) => numbers),
+      ),
+    },
+  };
 }

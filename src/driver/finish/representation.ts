@@ -31,6 +31,10 @@ export interface Representatives {
 export const facilityIn = ({ objective }: Job): SimilaritySpec | undefined =>
   singlesOf(objective).find((single) => traitsOf(single).representsRows) as SimilaritySpec | undefined;
 
+/** Whether the rows to represent are the input's own, and not those of another file or of a matrix that is not square. */
+export const representsInput = (job: Job, { rowCount }: Problem, termCount: number): boolean =>
+  !facilityIn(job)?.represent && termCount === rowCount;
+
 /** `figures` has the answer already if a pass has measured the picks' gains. */
 export async function representation(
   job: Job,
@@ -49,7 +53,7 @@ export async function representation(
 /** Has the workers make the lines of representatives.csv. `selected` has the picks' ids. */
 export async function representativesOf(
   job: Job,
-  { rowCount, table }: Problem,
+  problem: Problem,
   terms: StoredTerms[],
   selected: Ref<string[]>[],
   runner: TaskRunner,
@@ -64,7 +68,7 @@ export async function representativesOf(
           sortTermsTask,
           terms.map(({ ref }) => ({ terms: ref, blockRows, blockCount })),
         );
-  const isInput = !facilityIn(job)?.represent && termCount === rowCount;
+  const isInput = representsInput(job, problem, termCount);
   const blocks = await runner.each(
     writeTermsTask,
     indexes(blockCount).map((block) => ({
@@ -72,7 +76,7 @@ export async function representativesOf(
       first: block * blockRows,
       count: Math.min(blockRows, termCount - block * blockRows),
       selected,
-      source: isInput ? { table, id: job.input?.id } : undefined,
+      source: isInput ? { table: problem.table, id: job.input?.id } : undefined,
     })),
   );
   return { terms, header: blocks[0]?.header, rows: blocks.map(({ lines }) => lines) };

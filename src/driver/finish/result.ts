@@ -1,4 +1,4 @@
-/** What a run found. docs/results.md describes each field. */
+/** What a run found. docs/reference/results.md describes each field. */
 
 import type { Compared } from "../../algorithms/algorithm.ts";
 import type { Guarantee } from "../../algorithms/guarantees.ts";
@@ -33,7 +33,11 @@ export interface Fit {
 export interface Result extends Spent {
   version: 1;
   value: number;
+  /** The mean value of as many random picks. Absent where `fit` compares the picks with those. */
+  randomValue?: number;
   fit?: Fit;
+  /** For coverage: how many items there are and how many the picks miss, their total weight, and the share of it that is covered. */
+  coverage?: { items: number; uncovered: number; weight: number; share: number };
   /** For the objective `spread`. `leastRadius` is proven: no allowed selection has a smaller radius. */
   spread?: { radius: number; leastGap: number; leastRadius?: number; unit?: string; approximate?: true };
   partial: boolean;

@@ -17,13 +17,43 @@ import { sizeOfSet } from "../../similarity/passes/terms.ts";
 import { DEFAULT_SIZES } from "../executors/lambda-limits.ts";
 import type { BatchOracle } from "../rounds/batch-oracle.ts";
 import { type PreparedPart, withoutPassed } from "../rounds/prepared-parts.ts";
-import { isPassed, trueGains } from "../rounds/true-gains.ts";
+import { isPassed, trueGains, trueValue } from "../rounds/true-gains.ts";
 import { fitOf, fitWarning, randomSetCount, randomSets } from "./fit.ts";
 import type { Result } from "./result.ts";
 
 export interface Scores extends Pick<Result, "value" | "gains" | "parts" | "fit" | "spread"> {
   /** What a pass found for the first facility location part. */
   figures?: Figures;
+}
+
+/** Whether the job seeks the best mean fit. Other parts of the value, a query and a radius draw the picks elsewhere. */
+function isAimedAtFit({ objective }: Job): boolean {
+  if (objective.type === "mixture" || !traitsOf(objective).representsRows) return false;
+  const { query, avoid, relevance, radius } = objective as SimilaritySpec;
+  return !(query ?? avoid ?? relevance ?? radius);
+}
+
+/**
+ * The mean value of random sets of the selection's size. Undefined where the fit already compares the picks with such
+ * sets. It draws only one set if that takes a pass over all rows, or calls to the user's constraint.
+ */
+export async function randomValueOf(
+  job: Job,
+  constraints: Constraints,
+  picks: Uint32Array,
+  { fit, spread }: Scores,
+  { batchOracle, runner }: { batchOracle: BatchOracle; runner: TaskRunner },
+): Promise<number | undefined> {
+  const chosen = picks.length - constraints.included.length;
+  const isCompared = fit && (isAimedAtFit(job) || (fit.within && job.objective.type !== "mixture"));
+  if (chosen === 0 || spread || isCompared) return undefined;
+  const isCostly = batchOracle.parts.some(isPassed) || job.constraints.some(({ type }) => type === "module");
+  const sets = await runner.once(async () =>
+    randomSets(constraints, chosen, job.algorithm.seed, isCostly ? 1 : undefined),
+  );
+  let total = 0;
+  for (const set of sets) total += await trueValue(set, batchOracle, runner);
+  return total / sets.length;
 }
 
 /** `picks` has the included rows first. */
@@ -70,12 +100,10 @@ async function representing(
   const figures = await measureFigures(
     space,
     [picks, ...random],
-    { gains, eachTerm: Boolean(spec.representatives) },
+    { gains, eachTerm: Boolean(spec.representatives), curve: true },
     runner,
   );
-  // Other parts of the value, a query and a radius draw the picks away from the bulk of the rows on purpose.
-  const aimsAtFit =
-    job.objective.type !== "mixture" && !(spec.query ?? spec.avoid ?? spec.relevance ?? spec.radius);
+  const aimsAtFit = isAimedAtFit(job);
   const isTotalDistance = gains && aimsAtFit && !spec.owned && space.constant !== undefined;
   const found = picks.length > 0 ? fitOf(spec, space, figures.nearness) : undefined;
   const fit = found && isTotalDistance ? { ...found, constant: space.constant } : found;
@@ -119,13 +147,14 @@ export function scoringUsage(parts: readonly PreparedPart[], picks: number): Par
     const { terms, features } = part.space;
     const chunks = features?.table.chunks.length ?? 0;
     const seconds = isPassed(part) ? passSeconds(sizeOfSet(terms), picks, widthOf(part.space)) : 0;
-    const tasks = chunks + sets + terms.length;
+    // The picks are fetched and measured, and then the rows of the report's picture are fetched and projected.
+    const [measuring, drawing] = [chunks + sets + terms.length, chunks + 2];
     const isStored = sets * picks * widthOf(part.space).dimensions > SENT_NUMBERS;
     addTo(usage, {
-      lambdaRequests: tasks,
+      lambdaRequests: measuring + drawing,
       gbSeconds: (seconds * DEFAULT_SIZES.workerMb) / 1024,
-      s3Gets: (chunks + terms.length) * (isStored ? 2 + sets : 1),
-      s3Puts: isStored ? tasks : 0,
+      s3Gets: (chunks + terms.length) * (isStored ? 2 + sets : 1) + 2 * drawing,
+      s3Puts: (isStored ? measuring : 0) + drawing,
     });
   }
   return usage;

@@ -2,7 +2,8 @@
 
 import type { Guarantee } from "../../algorithms/guarantees.ts";
 import type { Job } from "../../job/schema.ts";
-import { measureFigures, type Nearness, storeTerms } from "../../objectives/facility-location/figures.ts";
+import { measureFigures, storeTerms } from "../../objectives/facility-location/figures.ts";
+import { Tally } from "../../objectives/facility-location/nearness.ts";
 import { reaching } from "../../objectives/spread/block.ts";
 import type { Thinned } from "../../objectives/spread/near-duplicates.ts";
 import { distancesOf, leastGapOf, type PassContext } from "../../objectives/spread/passes.ts";
@@ -43,18 +44,16 @@ export async function spreadScores(
   };
   const { gaps, places, distances } = state.thinned ?? (await measure());
   const weights = new Float64Array(picks.length);
-  const own: Nearness = { mean: 0, worst: 0, within: 0, rows: 0, weight: 0, isSample: false };
-  let [total, farRows] = [0, 0];
+  const tally = new Tally();
+  let farRows = 0;
   const minDistance = reaching(spec.minDistance ?? Infinity, space.features.wide);
   for (let row = 0; row < places.length; row++) {
     if (picks.length > 0 && distances[row] >= minDistance) farRows++;
     if (places[row] === NONE) continue;
     weights[places[row]]++;
-    own.rows++;
-    total += distances[row];
-    own.worst = Math.max(own.worst, distances[row]);
+    tally.add(row, places[row], -distances[row], distances[row], 1);
   }
-  own.mean = total / own.rows;
+  const own = tally.nearness();
 
   const value = leastGapOf(gaps);
   const shown = formatNumber(spec.minDistance ?? 0);
@@ -98,6 +97,6 @@ export async function spreadScores(
       ...(unit && { unit }),
       ...(state.thinned && { approximate: true }),
     },
-    figures: { nearness: [own], weights, terms },
+    figures: { nearness: [own, ...(random?.nearness ?? [])], weights, terms },
   };
 }

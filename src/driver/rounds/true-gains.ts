@@ -41,6 +41,18 @@ export async function trueGains(
   return { gains, value };
 }
 
+/** The value of a set, without its gains. A custom objective is then called only once. */
+export async function trueValue(
+  picks: Uint32Array,
+  batchOracle: BatchOracle,
+  runner: TaskRunner,
+): Promise<number> {
+  let value = await batchOracle.only(withoutPassed(batchOracle.parts, isPassed)).valueAt(picks);
+  for (const part of batchOracle.parts.filter(isPassed))
+    value += part.weight * sum([...(await gainsByPasses(part, picks, runner))]);
+  return value;
+}
+
 async function gainsByPasses(
   { objective, space }: PreparedPart,
   picks: Uint32Array,

@@ -23,12 +23,12 @@ import type { OutputFile } from "./output-files.ts";
  * Raise this if an algorithm's state, a journal or prepared data would mean something else, and migrate the older
  * versions.
  */
-const VERSION = 7;
+const VERSION = 8;
 /**
- * Older versions only lack some fields: 6 has no result files in parts, and 4 also has nothing for passes over all rows.
- * No release wrote version 5.
+ * Older versions only lack some fields: 7 has no names of items, 6 also has no result files in parts, and 4 also has
+ * nothing for passes over all rows. No release wrote version 5.
  */
-const READABLE = [4, 6, VERSION];
+const READABLE = [4, 6, 7, VERSION];
 
 /**
  * The progress of reading and preparing. It points into the executor's store, and can all be made again from the input.
@@ -94,8 +94,8 @@ export function decodeCheckpoint(bytes: Uint8Array): Checkpoint {
     throw new RunError(
       `the checkpoint has format ${version}, and this blockpick reads ${READABLE.join(", ")}`,
     );
-  // In version 6, a finished task of the last pass held its terms itself. Without the journal, such tasks run again.
-  if (version === 6 && rest.state && rest.data) rest.data.journal = [];
+  // In versions 6 and 7, the tasks of the last pass had other outputs. Without the journal, such tasks run again.
+  if ([6, 7].includes(version) && rest.state && rest.data) rest.data.journal = [];
   const lines = new TextDecoder().decode(log).split("\n").slice(0, -1);
   return { ...rest, lines: lines.map((line) => JSON.parse(line)) };
 }

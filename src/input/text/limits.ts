@@ -1,4 +1,4 @@
-/** Input beyond these limits is refused. Each is far above real use. docs/input-files.md lists them. */
+/** Input beyond these limits is refused. Each is far above real use. docs/reference/input-files.md lists them. */
 
 /** The size of a job file or a price list. */
 export const MAX_DOCUMENT_BYTES = 2 ** 22;

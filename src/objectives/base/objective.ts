@@ -1,6 +1,7 @@
 /** What every objective declares. docs/architecture.md says how to add one. */
 
 import type { Aggregation } from "../../oracles/base/aggregation.ts";
+import type { EntryShard } from "../../oracles/shards/row-view.ts";
 import type { FileKeys } from "../../schema/file-keys.ts";
 import type { NamedList } from "../../schema/row-lists.ts";
 import type { SchemaBuilder } from "../../schema/toolkit.ts";
@@ -52,6 +53,14 @@ export function shardOracle<Spec, Key extends keyof Spec = never>(
   return { keys, aggregation };
 }
 
+/** For each term of a shard: its weight, and how much of that is not covered. */
+export interface Uncovered {
+  weights: Float64Array;
+  missed: Float64Array;
+  /** The term's name, or the number of its column. Undefined if the shard was stored without names. */
+  nameOf(term: number): string | number | undefined;
+}
+
 export interface ObjectiveDefinition<Spec extends { type: string }, Content, Source> {
   /** Its `type` in a job. */
   type: Spec["type"];
@@ -75,6 +84,8 @@ export interface ObjectiveDefinition<Spec extends { type: string }, Content, Sou
   oracle: ShardOracle<Spec> | "custom" | "farthest";
   /** Each pick's gain after those before it, over all pairs. It is needed if the shards may be `searchOnly`, unless the objective `representsRows`. */
   gainsOverAllPairs?(spec: Spec, space: Space, picks: Uint32Array, runner: TaskRunner): Promise<Float64Array>;
+  /** If its terms are items to cover: what the picks leave uncovered in one shard. `settings` has the oracle's keys. */
+  uncovered?(shard: EntryShard, picks: Uint32Array, settings: Spec): Uncovered;
   /** For --dry-run: the cost of one gain, counted in sparse entries, if that is more than the `entries` of a row. */
   gainCost?(entries: number, picks: number): number;
 }

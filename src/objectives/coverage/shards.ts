@@ -32,8 +32,17 @@ interface Sorting<T> {
   count: number;
 }
 
+/**
+ * `names` is a JSON list of the items' names, as bytes, so that opening a shard does not parse them. Checkpoints before
+ * version 8 have none.
+ */
+export type ItemShard = SparseShard & { names?: Uint8Array };
+
+export const namesIn = ({ names }: ItemShard): string[] | undefined =>
+  names && JSON.parse(new TextDecoder().decode(names));
+
 interface Built {
-  shard: Ref<SparseShard>;
+  shard: Ref<ItemShard>;
   lookalikes?: [string, string];
   /** The weights of items that no row lists: how many there are, and the first. */
   unused?: { count: number; name: string; row: number };
@@ -107,7 +116,10 @@ const buildTask = task(
     const entries = new Float64Array(rows.length);
     for (let item = 0; item < names.length; item++)
       entries.fill(weights[item], starts[item], starts[item + 1]);
-    const shard = await store.put(sparseShard(input.rowCount, { starts, rows, offers: entries }));
+    const shard = await store.put<ItemShard>({
+      ...sparseShard(input.rowCount, { starts, rows, offers: entries }),
+      names: new TextEncoder().encode(JSON.stringify(names)),
+    });
     return { shard, unused, lookalikes: findLookalikes(names) };
   },
 );

@@ -1,5 +1,6 @@
 /** Measures sets of picks on all rows and all pairs: their gains, the rows that each pick represents, and their fit. */
 
+import type { Nearest, Visit } from "../../kernels/base/interface.ts";
 import { addPartialAnswer, type PartialAnswer } from "../../oracles/base/queries.ts";
 import { allRows } from "../../shared/arrays.ts";
 import { type Ref, readInOrder, type Store } from "../../shared/storage/store.ts";
@@ -9,24 +10,14 @@ import { distanceOfScore } from "../../similarity/passes/scale.ts";
 import { fetchSets, SENT_NUMBERS, type Space, widthOf } from "../../similarity/passes/space.ts";
 import { type Part, type RowSet, sizeOfSet, Terms } from "../../similarity/passes/terms.ts";
 import { NONE } from "../../table/where.ts";
+import { type Curve, type CurveSums, curveOf, curveTracker } from "./curve.ts";
+import { type Nearness, type Sums, Tally } from "./nearness.ts";
 
 /** A set that is measured only for its fit takes about this many products at most, but at least this many rows. */
 const [MAX_FIT_PRODUCTS, MIN_FIT_ROWS] = [2 ** 34, 2 ** 12];
 
 /** Random picks differ more from draw to draw than their fit does on a sample of this many rows. */
 const RANDOM_FIT_ROWS = 2 ** 15;
-
-/** How near the terms are to a set: as a distance if the similarity has one, and otherwise as the similarity. */
-export interface Nearness {
-  mean: number;
-  worst: number;
-  /** Under a radius, the fraction of the weight that is within it. */
-  within: number;
-  /** The number of terms that were measured, and their total weight. */
-  rows: number;
-  weight: number;
-  isSample: boolean;
-}
 
 /** For each term: its row, its pick's place or NONE, their similarity as the objective counts it, and their distance. */
 export interface TermPicks {
@@ -49,6 +40,8 @@ export const storeTerms = async (terms: TermPicks, store: Store): Promise<Stored
 export interface Figures {
   /** For the picks, and then for each rival set. */
   nearness: Nearness[];
+  /** Set on request. It is measured on all the terms if `gains` are, and otherwise on as many as random picks are. */
+  curve?: Curve;
   /** Set on request: each pick's gain after those before it, and the weight of the terms that it represents. */
   gains?: Float64Array;
   weights?: Float64Array;
@@ -58,6 +51,7 @@ export interface Figures {
 interface Wanted {
   gains: boolean;
   eachTerm: boolean;
+  curve?: boolean;
   /** Set if all the sets are random, to compare spread with. They are then measured by its distance. */
   isBaseline?: boolean;
 }
@@ -92,52 +86,43 @@ export async function measureFigures(
       part,
       sets: fetched,
       every,
+      curveEvery: wanted.gains ? 1 : fitStride(termCount, pickCount, widthOf(space), true),
       distances: space.constant !== undefined || hasRadius,
       hasRadius,
     })),
   );
 
   const [gains, weights] = [new Float64Array(pickCount), new Float64Array(pickCount)];
-  const [sums, terms]: [Sums[][], StoredTerms[]] = [[], []];
+  const tallies = sets.map(() => new Tally());
+  const [curves, terms]: [CurveSums[], StoredTerms[]] = [[], []];
   for await (const reply of readInOrder(runner.store, replies)) {
-    sums.push(reply.sums);
+    for (const [set, tally] of tallies.entries()) tally.addAll(reply.sums[set]);
+    if (reply.curve) curves.push(reply.curve);
     if (reply.gains) addPartialAnswer(gains, reply.gains);
     if (reply.weights) addPartialAnswer(weights, reply.weights);
     if (reply.terms) terms.push(reply.terms);
   }
-  const nearness = sets.map((_, set): Nearness => {
-    const { total, within, weight, rows, worst } = sums.map((ofPart) => ofPart[set]).reduce(plus);
-    return {
-      mean: weight > 0 ? total / weight : 0,
-      worst: worst?.shown ?? 0,
-      within: weight > 0 ? within / weight : 0,
-      rows,
-      weight,
-      isSample: every[set] > 1 && !(set === 0 && wanted.gains),
-    };
-  });
-  return { nearness, terms, ...(wanted.gains && { gains, weights }) };
+  return {
+    nearness: tallies.map((tally, set) => tally.nearness(every[set] > 1 && !(set === 0 && wanted.gains))),
+    terms,
+    ...(wanted.curve && { curve: curveOf(curves, pickCount) }),
+    ...(wanted.gains && { gains, weights }),
+  };
 }
 
-/** `worst` has the lowest score, and that score as people read it. */
-interface Sums {
-  total: number;
-  within: number;
-  weight: number;
-  rows: number;
-  worst: { score: number; shown: number } | null;
+interface PartRequest extends Wanted {
+  part: Part;
+  sets: RowSet[];
+  /** Each set is compared with one term in this many. The curve has a number of its own. */
+  every: number[];
+  curveEvery: number;
+  distances: boolean;
+  hasRadius: boolean;
 }
-
-const plus = (a: Sums, b: Sums): Sums => ({
-  total: a.total + b.total,
-  within: a.within + b.within,
-  weight: a.weight + b.weight,
-  rows: a.rows + b.rows,
-  worst: !a.worst || (b.worst && b.worst.score < a.worst.score) ? b.worst : a.worst,
-});
 
 interface PartFigures {
   sums: Sums[];
+  curve?: CurveSums;
   gains?: PartialAnswer;
   weights?: PartialAnswer;
   terms?: StoredTerms;
@@ -145,43 +130,45 @@ interface PartFigures {
 
 export const figuresTask = task(
   "measure-picks",
-  async (
-    input: Wanted & { part: Part; sets: RowSet[]; every: number[]; distances: boolean; hasRadius: boolean },
-    { store },
-  ): Promise<Ref<PartFigures>> => {
+  async (input: PartRequest, { store }): Promise<Ref<PartFigures>> => {
     const terms = await Terms.open(input.part, store);
     if (input.isBaseline && "measure" in input.part)
       terms.scale.distanceOf = distanceOfScore(input.part.measure, Boolean(terms.metric));
-    const { scores, ...found } = input.gains
-      ? await alongPicks(terms, input.sets[0], input, store)
-      : { scores: undefined };
-    const sums: Sums[] = scores ? [sumsOf(terms, scores, input.hasRadius)] : [];
-    for (let set = sums.length; set < input.sets.length; set++) {
-      const nearest = await terms.nearest(input.sets[set], terms.thresholds(input.every[set]));
-      sums.push(sumsOf(terms, nearest.scores, input.hasRadius));
-    }
-    const isSmall = !input.gains || sizeOfSet(input.sets[0]) <= SENT_NUMBERS / 4;
-    return isSmall ? store.send({ ...found, sums }) : store.put({ ...found, sums });
+    const { sets, every, hasRadius } = input;
+    const thresholds = terms.thresholds(input.curveEvery);
+    const picks = sizeOfSet(sets[0]);
+    const curve = input.curve ? curveTracker(terms, thresholds, { picks, hasRadius }) : undefined;
+    const { nearest: along, ...found } = input.gains
+      ? await alongPicks(terms, sets[0], input, store, curve?.raise)
+      : { nearest: curve && (await terms.nearest(sets[0], thresholds, curve.raise)) };
+    const isMeasured = along && (input.gains || input.curveEvery === every[0]);
+    const sums: Sums[] = isMeasured ? [sumsOf(terms, along, hasRadius)] : [];
+    for (let set = sums.length; set < sets.length; set++)
+      sums.push(sumsOf(terms, await terms.nearest(sets[set], terms.thresholds(every[set])), hasRadius));
+    const reply = { ...found, sums, curve: curve?.sums() };
+    return !input.gains || picks <= SENT_NUMBERS / 4 ? store.send(reply) : store.put(reply);
   },
   "Measuring the picks on all rows",
 );
 
 /** A row that is owned counts as a pick here, because it serves its terms as one does. */
-function sumsOf({ data: { weights, owned }, scale }: Terms, scores: Float64Array, hasRadius: boolean): Sums {
+function sumsOf(
+  { data: { rows, weights, owned }, scale }: Terms,
+  { scores, places }: Nearest,
+  hasRadius: boolean,
+): Sums {
   const shown = scale.distanceOf ?? scale.similarityOf;
-  let [total, within, weight, rows, lowest] = [0, 0, 0, 0, Infinity];
+  const tally = new Tally();
   for (let term = 0; term < scores.length; term++) {
     if (scores[term] === Infinity) continue;
     const best = owned ? Math.max(scores[term], owned[term]) : scores[term];
     // In a sparse matrix, a term may have no entry for any pick.
     const score = best === -Infinity ? 0 : best;
-    total += weights[term] * shown(score);
-    if (hasRadius) within += weights[term] * scale.similarityOf(score);
-    weight += weights[term];
-    rows++;
-    if (score < lowest) lowest = score;
+    const isServed = score === scores[term] && (scale.distanceOf !== null || shown(score) > 0);
+    const isWithin = hasRadius && scale.similarityOf(score) > 0;
+    tally.add(rows[term], isServed ? places[term] : NONE, score, shown(score), weights[term], isWithin);
   }
-  return { total, within, weight, rows, worst: rows > 0 ? { score: lowest, shown: shown(lowest) } : null };
+  return tally.sums;
 }
 
 /**
@@ -193,13 +180,14 @@ async function alongPicks(
   set: RowSet,
   wanted: { eachTerm: boolean; distances: boolean; hasRadius: boolean },
   store: Store,
-): Promise<Omit<PartFigures, "sums"> & { scores: Float64Array }> {
+  onRaise?: Visit,
+): Promise<Omit<PartFigures, "sums"> & { nearest: Nearest }> {
   const { rows, weights: termWeights } = terms.data;
-  const scores = terms.thresholds();
   const [values, heldScores] = [new Float64Array(terms.count), new Float64Array(terms.count)];
   const places = new Uint32Array(terms.count).fill(NONE);
   const [gains, weights] = [new Float64Array(sizeOfSet(set)), new Float64Array(sizeOfSet(set))];
   const raise = (term: number, place: number, score: number): void => {
+    onRaise?.(term, place, score);
     const value = terms.valueOf(term, score);
     if (value <= values[term] && !(wanted.hasRadius && value > 0)) return;
     gains[place] += value - values[term];
@@ -207,10 +195,10 @@ async function alongPicks(
     heldScores[term] = score;
     places[term] = place;
   };
-  await terms.nearest(set, scores, raise);
+  const nearest = await terms.nearest(set, terms.thresholds(), raise);
   for (let term = 0; term < places.length; term++)
     if (places[term] !== NONE) weights[places[term]] += termWeights[term];
-  const found = { scores, gains: sparse(gains), weights: sparse(weights) };
+  const found = { nearest, gains: sparse(gains), weights: sparse(weights) };
   if (!wanted.eachTerm) return found;
   const similarities = values.map((value, term) => (value > 0 ? value / termWeights[term] : 0));
   const { distanceOf } = terms.scale;

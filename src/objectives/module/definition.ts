@@ -1,4 +1,4 @@
-/** f(S) = whatever the user's JavaScript module returns for the ids of S. docs/custom-oracles.md describes its exports. */
+/** f(S) = whatever the user's JavaScript module returns for the ids of S. docs/reference/custom-oracles.md describes its exports. */
 
 import { type CustomRows, userModule } from "../../custom/rows.ts";
 import { valuesTask } from "../../custom/values-task.ts";

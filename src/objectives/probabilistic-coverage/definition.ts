@@ -67,4 +67,10 @@ export const probabilisticCoverage: ObjectiveDefinition<Spec, ColumnContent, Col
       },
     }),
   ),
+  uncovered(shard, picks, settings) {
+    const weights = columnWeights(shard, settings.weights);
+    const oracle = new ProbabilityGains(shard, weights);
+    for (const row of picks) oracle.push(row);
+    return { weights, missed: oracle.missed, nameOf: (term) => shard.termRows?.[term] };
+  },
 };

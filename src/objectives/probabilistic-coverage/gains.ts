@@ -8,7 +8,7 @@ import { type EntryShard, RowView } from "../../oracles/shards/row-view.ts";
 export class ProbabilityGains implements Oracle {
   private readonly view: RowView;
   /** For each term, its weight times the probability that it is not covered yet. */
-  private readonly missed: Float64Array;
+  readonly missed: Float64Array;
   private readonly history: { row: number; missed: Float64Array }[] = [];
 
   constructor(shard: EntryShard, weights: Float64Array) {

@@ -1,29 +1,8 @@
 /** The report's script. It draws each figure's data with Observable Plot, and again when the figure's width changes. */
 import * as Plot from "@observablehq/plot";
-import type {
-  BarChart,
-  Chart,
-  Colour,
-  LineChart,
-  QuotaChart,
-  RangeChart,
-  ScatterChart,
-} from "../chart-data.ts";
-
-const HEIGHT = 220;
-const MAX_LABEL_LENGTH = 16;
-/** With more groups than this, the bars are drawn as vertical columns. */
-const MAX_BARS_ACROSS = 16;
-const colour = (name: Colour): string => `var(--${name})`;
-
-const plain = (value: number): string => value.toLocaleString("en-US", { maximumSignificantDigits: 6 });
-
-/** Formats a number of any size briefly enough for an axis. */
-function short(value: number): string {
-  const size = Math.abs(value);
-  if (size > 0 && (size < 1e-4 || size >= 1e15)) return value.toExponential(1);
-  return value.toLocaleString("en-US", { notation: "compact", maximumSignificantDigits: 3 });
-}
+import type { BarChart, Chart, LineChart, RangeChart } from "../chart-data.ts";
+import { groups, histogram, scatter } from "./data-charts.ts";
+import { colour, HEIGHT, legendOf, percent, plain, short } from "./formats.ts";
 
 const wholeTicks = (value: number): string => (Number.isInteger(value) ? plain(value) : "");
 
@@ -42,17 +21,30 @@ function axes(x: string, y: string, log = false): Plot.PlotOptions {
   };
 }
 
-function line({ x = "round", y, log, series }: LineChart): Plot.PlotOptions {
+function line({ x = "round", y, log, zoomed, shares, smooth, level, series }: LineChart): Plot.PlotOptions {
   const points = series.flatMap(({ name, points }) => points.map(([x, y]) => ({ name, x, y })));
   const several = series.length > 1;
   const stroke = several ? "name" : colour("main");
   const title = (point: (typeof points)[number]): string =>
-    `${several ? `${point.name}\n` : ""}${x} ${plain(point.x)}: ${plain(point.y)}`;
+    `${several ? `${point.name}\n` : ""}${x} ${plain(point.x)}: ${(shares ? percent : plain)(point.y)}`;
+  const options = axes(x, y, log);
+  const levels = level ? [level] : [];
   return {
-    ...axes(x, y, log),
+    ...options,
+    ...(smooth && { height: 1.4 * HEIGHT }),
+    y: { ...options.y, ...(zoomed && { zero: false, nice: true }), ...(shares && { tickFormat: percent }) },
     ...(several && { color: { legend: true, domain: series.map(({ name }) => name) } }),
     marks: [
-      Plot.line(points, { x: "x", y: "y", stroke, strokeWidth: 2, curve: "step-after" }),
+      Plot.ruleY(levels, { y: "y", stroke: "var(--quiet)", strokeDasharray: "5 4" }),
+      Plot.text(levels, {
+        y: "y",
+        text: "name",
+        frameAnchor: "right",
+        dy: -8,
+        fill: "var(--quiet)",
+        stroke: "var(--card)",
+      }),
+      Plot.line(points, { x: "x", y: "y", stroke, strokeWidth: 2, curve: smooth ? "linear" : "step-after" }),
       Plot.tip(points, Plot.pointer({ x: "x", y: "y", title })),
     ],
   };
@@ -66,11 +58,7 @@ function bars({ x, y, layers, bars }: BarChart): Plot.PlotOptions {
   });
   return {
     ...axes(x, y),
-    color: {
-      legend: layers.length > 1,
-      domain: layers.map(({ name }) => name),
-      range: layers.map((layer) => colour(layer.colour)),
-    },
+    color: legendOf(layers.map((layer) => [layer.name, layer.colour])),
     marks: [
       Plot.rectY(parts, { x1: "x1", x2: "x2", y: "y", fill: "name", title: "title", tip: true }),
       Plot.ruleY([0]),
@@ -88,77 +76,14 @@ function ranges({ ranges }: RangeChart): Plot.PlotOptions {
     `round ${row.round}\nmedian: ${short(row.median)} ms\nslowest: ${short(row.slowest)} ms`;
   return {
     ...axes("round", "milliseconds"),
-    color: {
-      legend: true,
-      domain: ["median task", "slowest task"],
-      range: [colour("main"), colour("second")],
-    },
+    color: legendOf([
+      ["median task", "main"],
+      ["slowest task", "second"],
+    ]),
     marks: [
       Plot.ruleX(rows, { x: "round", y1: "median", y2: "slowest", stroke: colour("second") }),
       Plot.dot(rows, { x: "round", y: "slowest", r: 2, fill: () => "slowest task", title, tip: true }),
       Plot.dot(rows, { x: "round", y: "median", r: 2, fill: () => "median task" }),
-    ],
-  };
-}
-
-/** Groups are plotted by position, so that Plot does not read a name as a number or a date. */
-function quota({ groups }: QuotaChart, width: number): Plot.PlotOptions {
-  const names = groups.map(({ name }) =>
-    name.length > MAX_LABEL_LENGTH ? `${name.slice(0, MAX_LABEL_LENGTH - 1)}…` : name,
-  );
-  const rows = groups.map((group, position) => ({ ...group, position }));
-  const title = ({ name, picks, rows }: QuotaChart["groups"][number]): string =>
-    `${name}\n${plain(picks)} of its ${plain(rows)} rows`;
-  const room = 16 + 7.5 * Math.max(...names.map(({ length }) => length));
-  const picks = { label: "picks", tickFormat: wholeTicks, labelArrow: false };
-  const named = { label: null, tickSize: 0, tickFormat: (position: number) => names[position] };
-  const unused = { fill: colour("faint"), fillOpacity: 0.4 };
-  const used = { fill: colour("main"), title, tip: true };
-  if (groups.length <= MAX_BARS_ACROSS) {
-    return {
-      height: 60 + 19 * groups.length,
-      marginLeft: room,
-      x: { ...picks, tickSpacing: 60 },
-      y: named,
-      marks: [
-        Plot.barX(rows, { y: "position", x: "max", ...unused }),
-        Plot.barX(rows, { y: "position", x: "picks", ...used }),
-      ],
-    };
-  }
-  const labelled = Math.ceil(groups.length / (width / 14));
-  return {
-    height: HEIGHT + room,
-    marginBottom: room,
-    x: {
-      ...named,
-      round: false,
-      tickRotate: -90,
-      ticks: rows.map(({ position }) => position).filter((i) => i % labelled === 0),
-    },
-    y: picks,
-    marks: [
-      Plot.barY(rows, { x: "position", y: "max", ...unused }),
-      Plot.barY(rows, { x: "position", y: "picks", ...used }),
-    ],
-  };
-}
-
-function scatter(
-  { x, y, geo, frame: [across, up], picks, others }: ScatterChart,
-  width: number,
-): Plot.PlotOptions {
-  // On a map, a degree of longitude is shorter than one of latitude by the cosine of the latitude.
-  const squeeze = Math.cos(((up[0] + up[1]) / 2) * (Math.PI / 180));
-  const shape = geo ? (up[1] - up[0]) / ((across[1] - across[0]) * squeeze) : 0.7;
-  return {
-    height: 50 + (width - 60) * Math.min(1.1, Math.max(0.3, shape)),
-    marginLeft: 44,
-    x: { label: x, domain: across, tickFormat: short, labelArrow: false },
-    y: { label: y, domain: up, tickFormat: short, labelArrow: false },
-    marks: [
-      Plot.dot(others, { r: 1.2, fill: colour("faint") }),
-      Plot.dot(picks, { r: picks.length > 300 ? 1.2 : 3.5, fill: colour("main") }),
     ],
   };
 }
@@ -171,8 +96,10 @@ function optionsFor(chart: Chart, width: number): Plot.PlotOptions {
       return bars(chart);
     case "ranges":
       return ranges(chart);
-    case "quota":
-      return quota(chart, width);
+    case "groups":
+      return groups(chart, width);
+    case "histogram":
+      return histogram(chart);
     case "scatter":
       return scatter(chart, width);
   }

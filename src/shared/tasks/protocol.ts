@@ -7,7 +7,7 @@ import type { Meter } from "../usage.ts";
 /**
  * Raise this whenever a driver and a worker from different builds could disagree, on a task's input or on its answer.
  */
-export const PROTOCOL_VERSION = 11;
+export const PROTOCOL_VERSION = 12;
 
 /** A value in base64 if it is small, and otherwise its location in S3. */
 export type Parcel = Omit<Ref, "bytes"> & { base64?: string };

@@ -1,6 +1,6 @@
 /**
  * Turns numbers, categories and empty cells into coordinates, so that they count together in one distance. The encoding is
- * fitted to a sample of the rows. docs/mixed-tables.md gives the rules and their reasons.
+ * fitted to a sample of the rows. docs/reference/mixed-tables.md gives the rules and their reasons.
  */
 
 import type { Floats } from "../../input/numpy/header.ts";

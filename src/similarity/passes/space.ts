@@ -31,6 +31,7 @@ import type { Measure } from "../metrics/base/similarity.ts";
 import { partCountOf, type Width } from "../pass-sizes.ts";
 import type { SparseBlock } from "../sparse/block.ts";
 import { orderSparseTask, takeSparseTask } from "../sparse/shards.ts";
+import { projectTask } from "./projection.ts";
 import { arranged } from "./term-blocks.ts";
 import { type Limits, type Part, type RowSet, Terms } from "./terms.ts";
 
@@ -246,4 +247,4 @@ const limitsTask = task(
   "Measuring rows against the fixed ones",
 );
 
-export const SPACE_TASKS: Task[] = [treeTask, takeRowsTask, orderRowsTask, limitsTask];
+export const SPACE_TASKS: Task[] = [treeTask, takeRowsTask, orderRowsTask, limitsTask, projectTask];

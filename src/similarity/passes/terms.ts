@@ -10,14 +10,14 @@ import type { Metric, Vectors } from "../../kernels/base/vectors.ts";
 import { kernels } from "../../kernels/index.ts";
 import { type EntryShard, RowView } from "../../oracles/shards/row-view.ts";
 import type { Terms as ShardTerms } from "../../oracles/shards/terms.ts";
-import { concat, rowsFrom } from "../../shared/arrays.ts";
+import { concat, rowsFrom, rowsWhere, valuesAt } from "../../shared/arrays.ts";
 import { mix } from "../../shared/random.ts";
 import type { Ref, Store } from "../../shared/storage/store.ts";
 import type { Block, PointBlock, VectorBlock } from "../features/blocks.ts";
 import { type RowRange, viewRange } from "../features/row-ranges.ts";
-import type { KdTree } from "../geometry/kd-tree.ts";
+import { buildKdTree, type KdTree } from "../geometry/kd-tree.ts";
 import { nearestPoints } from "../geometry/nearest.ts";
-import { concatPoints } from "../geometry/points.ts";
+import { concatPoints, pointsAt } from "../geometry/points.ts";
 import { scanPoints } from "../geometry/scan.ts";
 import type { Measure } from "../metrics/base/similarity.ts";
 import { metricOf } from "../metrics/index.ts";
@@ -32,7 +32,7 @@ export interface Limits {
   owned?: Float64Array;
 }
 
-/** Some terms, with their row numbers. Points that are to be scanned are in the order of their `tree`. */
+/** Some terms, with their row numbers. Points that are often scanned are in the order of their `tree`. */
 export type TermBlock = Block & Limits & { rows: Uint32Array; tree?: Pick<KdTree, "leafSize" | "boxes"> };
 
 /** Terms that one task can hold. Their similarities come from features, or are the entries of a user's matrix. */
@@ -111,7 +111,7 @@ export class Terms {
 
   private static ofFeatures(data: Terms["data"], blocks: Block[], measure: Measure, store: Store): Terms {
     const metric = "vectors" in blocks[0] ? metricOf(measure) : undefined;
-    const scanBlock = metric ? vectorScanner(blocks, metric) : pointScanner(blocks[0] as PointBlock);
+    const scanBlock = metric ? vectorScanner(blocks, metric) : pointScanner(blocks as PointBlock[]);
     return new Terms(data, scaleOf(blocks[0], measure), scanBlock, store, blocks, metric);
   }
 
@@ -205,10 +205,23 @@ const pairsOf = (metric: Metric, terms: readonly Block[], others: Others): Pairs
   candidates: (others as VectorBlock).vectors,
 });
 
-/** Points that are scanned are always in one block. */
-function pointScanner(block: PointBlock & Pick<TermBlock, "tree">): ScanBlock {
-  const tree = { ...(block.tree as KdTree), points: block.points };
-  return (others, ...request) => scanPoints(tree, (others as PointBlock).points, ...request);
+/** Points that are often scanned are stored in one block, with a tree. Others get a tree for each scan. */
+function pointScanner(blocks: (PointBlock & Pick<TermBlock, "tree">)[]): ScanBlock {
+  const [{ tree: stored, points }] = blocks;
+  if (stored)
+    return (others, ...request) =>
+      scanPoints({ ...stored, points }, (others as PointBlock).points, ...request);
+  return (others, thresholds, visit, inOrder) => {
+    const open = rowsWhere(thresholds.length, (term) => thresholds[term] < Infinity);
+    if (open.length === 0) return;
+    const { tree } = buildKdTree(pointsAt(concatPoints(blocks.map((block) => block.points)), open), open);
+    const inTree = valuesAt(thresholds, tree.rows);
+    const visitPoint: Visit = (point, place, score) => {
+      visit(tree.rows[point], place, score);
+      inTree[point] = thresholds[tree.rows[point]];
+    };
+    scanPoints(tree, (others as PointBlock).points, inTree, visitPoint, inOrder);
+  };
 }
 
 const vectorScanner =

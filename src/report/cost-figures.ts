@@ -3,8 +3,8 @@ import { isBound, type LogLine } from "../driver/cost/ledger.ts";
 import type { RunData } from "../driver/finish/result.ts";
 import { sum } from "../shared/arrays.ts";
 import { counted, formatDollars, formatNumber, formatSeconds } from "../shared/wording.ts";
-import { figure, section } from "./figure.ts";
-import { type Markup, table } from "./html.ts";
+import { figure } from "./figure.ts";
+import { type Content, type Markup, table } from "./html.ts";
 import { barsOf, roundsOf, stragglers } from "./series.ts";
 
 const SERVICES = [
@@ -33,10 +33,10 @@ const DOLLARS: Column[] = [
   ["all", (line) => line.cost.dollars, formatDollars],
 ];
 
-export function costSection(run: RunData): Markup {
+export function costFigures(run: RunData): Content {
   const billed = run.result.cost.estimated;
   const hasRounds = run.result.rounds > 0;
-  return section(billed ? "Cost and time" : "Time", [
+  return [
     hasRounds && [billed ? dollarsFigure(run) : timeFigure(run), stragglerFigure(run)],
     billed &&
       figure("Cost by service", pricingNote(run), undefined, { wide: true, below: byStep(run, DOLLARS) }),
@@ -44,7 +44,7 @@ export function costSection(run: RunData): Markup {
       wide: true,
       below: byStep(run, billed ? [...WORK, ...USE] : WORK),
     }),
-  ]);
+  ];
 }
 
 function dollarsFigure(run: RunData): Markup {
