@@ -64,7 +64,7 @@ test("paths are relative to the job, ids default to row numbers, and the summary
   });
   const { stdout } = await work.blockpick("run", "jobs/suite.yaml");
   expect(stdout).toMatch(
-    /^Selected 2 of 3 rows\. .*would add no item of "lines".*\n +value +3\n +bound +the selection is optimal.*\n +rounds +\d+.*\n +queries +\d+/,
+    /^Selected 2 of 3 rows\. .*would add no item of "lines".*\n.* cover 100% of the items.*\n +uncovered +0 of 3 items\n +bound +the selection is optimal.*\n +time .* rounds/,
   );
   expect(JSON.parse(work.read("blockpick-out/suite/result.json")).selected).toEqual(["0", "2"]);
 });

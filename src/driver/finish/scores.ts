@@ -48,9 +48,7 @@ export async function randomValueOf(
   const isCompared = fit && (isAimedAtFit(job) || (fit.within && job.objective.type !== "mixture"));
   if (chosen === 0 || spread || isCompared) return undefined;
   const isCostly = batchOracle.parts.some(isPassed) || job.constraints.some(({ type }) => type === "module");
-  const sets = await runner.once(async () =>
-    randomSets(constraints, chosen, job.algorithm.seed, isCostly ? 1 : undefined),
-  );
+  const sets = randomSets(constraints, chosen, job.algorithm.seed, isCostly ? 1 : undefined);
   let total = 0;
   for (const set of sets) total += await trueValue(set, batchOracle, runner);
   return total / sets.length;
@@ -147,14 +145,13 @@ export function scoringUsage(parts: readonly PreparedPart[], picks: number): Par
     const { terms, features } = part.space;
     const chunks = features?.table.chunks.length ?? 0;
     const seconds = isPassed(part) ? passSeconds(sizeOfSet(terms), picks, widthOf(part.space)) : 0;
-    // The picks are fetched and measured, and then the rows of the report's picture are fetched and projected.
-    const [measuring, drawing] = [chunks + sets + terms.length, chunks + 2];
+    const tasks = chunks + sets + terms.length;
     const isStored = sets * picks * widthOf(part.space).dimensions > SENT_NUMBERS;
     addTo(usage, {
-      lambdaRequests: measuring + drawing,
+      lambdaRequests: tasks,
       gbSeconds: (seconds * DEFAULT_SIZES.workerMb) / 1024,
-      s3Gets: (chunks + terms.length) * (isStored ? 2 + sets : 1) + 2 * drawing,
-      s3Puts: (isStored ? measuring : 0) + drawing,
+      s3Gets: (chunks + terms.length) * (isStored ? 2 + sets : 1),
+      s3Puts: isStored ? tasks : 0,
     });
   }
   return usage;
