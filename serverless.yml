@@ -1,4 +1,4 @@
-# The stack behind the lambda and step-functions executors, and scheduled runs. docs/aws.md explains each parameter.
+# The stack behind the lambda and step-functions executors, and scheduled runs. docs/reference/aws.md explains each parameter.
 service: blockpick
 
 params:

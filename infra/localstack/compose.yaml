@@ -1,4 +1,4 @@
-# LocalStack, on this machine only. docs/emulators.md has the steps, and says what has been run.
+# LocalStack, on this machine only. docs/reference/emulators.md has the steps, and says what has been run.
 services:
   localstack:
     image: localstack/localstack

@@ -1,5 +1,5 @@
 # A step calls the workers itself, for many rounds. A Map state would bill a transition for every worker in every
-# round, and stop at 40 of them. docs/cost.md compares the two. src/driver/step.ts is the other side.
+# round, and stop at 40 of them. docs/reference/cost.md compares the two. src/driver/step.ts is the other side.
 Comment: Runs one blockpick job, from its input in S3 to its results and report.
 StartAt: Step
 States:

@@ -10,7 +10,12 @@ import pytest
 from nbclient import NotebookClient
 from support import EXAMPLES, ROOT
 
-PAGES = [page for page in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))) if "```python" in page.read_text()]
+PAGES = [page for page in (ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))) if "```python" in page.read_text()]
+
+
+def steady(text):
+    """Times and threads differ between machines."""
+    return re.sub(r"[\d.]+ s (for \d+ rounds), on .*", r"\1", text)
 
 
 @pytest.mark.usefixtures("emulator")
@@ -21,8 +26,8 @@ def test_a_pages_examples_run_and_print_what_it_shows(page):
     script = "\n".join(code for code, _ in blocks)
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=False)
     assert (done.returncode, done.stderr) == (0, "")
-    shown = [line for _, text in blocks for line in text.splitlines() if not line.startswith("  time ")]
-    assert [line for line in shown if line not in done.stdout.splitlines()] == []
+    for _, text in blocks:
+        assert steady(text) in steady(done.stdout)
 
 
 def test_the_notebook_runs_with_a_bar_and_a_report_and_its_picks_beat_random_ones(monkeypatch, tmp_path):

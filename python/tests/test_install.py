@@ -1,4 +1,4 @@
-"""The package as a user installs it: by the README's commands, into a new environment, with no Node and no compiler."""
+"""The package as a user installs it: by the manual's commands, into a new environment, with no Node and no compiler."""
 
 import json
 import os
@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 from support import DIGITS, EXAMPLES, ROOT, result_of
 
-COMMANDS = re.findall(r"^(pip .*?) *(?: # .*)?$", (ROOT / "README.md").read_text(), re.MULTILINE)
+COMMANDS = re.findall(r"^(pip .*?) *(?: # .*)?$", (ROOT / "docs/reference/python.md").read_text(), re.MULTILINE)
 
 
 def git(*arguments, cwd):
@@ -49,7 +49,7 @@ class User:
         assert done.returncode == 0, done.stdout + done.stderr
         return done.stdout
 
-    def follow_readme(self, start, cwd):
+    def follow_manual(self, start, cwd):
         (line,) = [line for line in COMMANDS if line.startswith(start)]
         self.run(line, cwd)
 
@@ -76,12 +76,12 @@ def user(tmp_path):
 
 
 def test_from_a_git_url(user, clone):
-    user.follow_readme('pip install "git+', clone)
+    user.follow_manual('pip install "git+', clone)
     user.check_main_job()
 
 
 def test_from_a_clone_and_with_pandas_but_no_pyarrow(user, clone):
-    user.follow_readme("pip install ./python", clone)
+    user.follow_manual("pip install ./python", clone)
     user.check_main_job()
     installed = {package["name"] for package in json.loads(user.run("pip list --format json"))}
     assert installed - {"pip", "setuptools", "typing_extensions"} == {
@@ -101,7 +101,7 @@ def test_from_a_clone_and_with_pandas_but_no_pyarrow(user, clone):
 
 @pytest.mark.usefixtures("emulator")
 def test_the_wheel_has_its_kernels_and_deploys_a_stack_with_a_module(user, clone):
-    user.follow_readme("pip wheel", clone)
+    user.follow_manual("pip wheel", clone)
     (wheel,) = clone.glob("blockpick-*-py3-none-any.whl")
     with zipfile.ZipFile(wheel) as archive:
         shipped = {name.removeprefix("blockpick/") for name in archive.namelist()}

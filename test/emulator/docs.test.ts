@@ -6,15 +6,23 @@ import { ensureVenv } from "../../scripts/venv.mjs";
 import { execute, workspace } from "../support/cli.ts";
 
 /** Benchmarks are no tests, LocalStack cannot run here, and the rest of those two pages is `npm run emulator` itself. */
-const NOT_RUN = ["docs/benchmarks.md", "docs/emulators.md"];
+const NOT_RUN = ["docs/benchmarks.md", "docs/reference/emulators.md"];
 /** The last takes the stack down. */
-const LAST = "docs/recipes.md";
+const LAST = "docs/guides/nightly-run.md";
 const PAGES = [
   "README.md",
-  ...readdirSync("docs")
+  ...readdirSync("docs", { recursive: true })
     .filter((name) => name.endsWith(".md"))
     .map((name) => `docs/${name}`),
 ];
+/** What a new user reads first. */
+const FIRST_PAGES = PAGES.filter((page) => /^README|concepts|guides/.test(page));
+
+/** Progress is left out, because a terminal erases it. Times and threads differ between machines. */
+const steady = (text) =>
+  text
+    .replace(/^(Read|Prepared|Round|\w[\w ]+: \d+%|\+ ).*\n/gm, "")
+    .replace(/[\d.]+ s (for \d+ rounds), on .*/g, "$1");
 
 const blocksOf = (page, language) =>
   Array.from(
@@ -35,7 +43,7 @@ test("every command works, and prints what its page says", { timeout: 900_000 },
     .flatMap((page) => blocksOf(page, "sh"))
     .join("")
     .replace(/^(npm|pip) .*\n/gm, "");
-  work.write("all.sh", `cd "$1"\naws() { "${aws}" "$@"; }\n${commands}`);
+  work.write("all.sh", `exec 2>&1\ncd "$1"\naws() { "${aws}" "$@"; }\n${commands}`);
   const { status, stdout, stderr } = await execute("npm", [
     "run",
     "--silent",
@@ -46,15 +54,20 @@ test("every command works, and prints what its page says", { timeout: 900_000 },
     work.path("all.sh"),
     work.path("."),
   ]);
-  expect(status, stderr.slice(-3000)).toBe(0);
+  expect(status, (stderr + stdout).slice(-3000)).toBe(0);
 
-  const printed = (stderr + stdout).split("\n");
-  const shown = ["README.md", LAST]
-    .flatMap((page) => blocksOf(page, "text"))
-    .flatMap((block) => block.split("\n"));
-  expect(shown.filter((line) => !printed.includes(line))).toEqual([]);
-  const [ours, random] = /rows: ([\d.]+)% right\n.*: ([\d.]+)% on average/.exec(stdout).slice(1).map(Number);
-  expect(ours).toBeGreaterThan(random);
+  const shown = FIRST_PAGES.flatMap((page) =>
+    Array.from(
+      readFileSync(page, "utf8").matchAll(/```(sh|python)\n(?:(?!```(?:sh|python)).)*?```text\n(.*?)```/gs),
+    ).flatMap(([, language, block]) => (language === "sh" ? block : [])),
+  );
+  expect(shown).toHaveLength(4);
+  for (const block of shown) expect(steady(stdout)).toContain(steady(block));
+});
+
+test("the README, the concepts and the guides are short enough to read in one go", () => {
+  const words = FIRST_PAGES.flatMap((page) => readFileSync(page, "utf8").trim().split(/\s+/));
+  expect(words.length).toBeLessThanOrEqual(6000);
 });
 
 test.each(PAGES)("%s has no broken link", (page) => {

@@ -97,7 +97,7 @@ test("the ratios that results state are the paper's, less ε", async () => {
     undefined,
     about(1 - Math.exp(-1 / 2)),
   ]);
-  // Less than Theorem 1.6 says. docs/algorithms.md gives the reason.
+  // Less than Theorem 1.6 says. docs/proofs.md gives the reason.
   expect(await ratioOf("cut", "amplified", "matching")).toEqual([
     undefined,
     about(Math.exp(-1 / 2) - Math.exp(-1)),

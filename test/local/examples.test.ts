@@ -124,8 +124,10 @@ test("digits-mixture's value is that of its parts", async () => {
   ]);
 });
 
-test("the script shown in docs/library.md is examples/library.mjs", () => {
-  expect(readFileSync("docs/library.md", "utf8")).toContain(readFileSync("examples/library.mjs", "utf8"));
+test("the script shown in docs/reference/library.md is examples/library.mjs", () => {
+  expect(readFileSync("docs/reference/library.md", "utf8")).toContain(
+    readFileSync("examples/library.mjs", "utf8"),
+  );
 });
 
 test("test-suite picks the tests that can be worked out by hand", async () => {
@@ -148,13 +150,14 @@ test("a chain of overlapping rows in gain order does not take a round a pick", a
 });
 
 test.each([
-  ["README.md", "zipcodes"],
-  ["docs/job-file.md", "test-suite"],
-  ["docs/constraints.md", "zipcode-quotas"],
-  ["docs/custom-oracles.md", "route-crews"],
-  ["docs/facility-location.md", "airport-hubs"],
-  ["docs/objectives.md", "digits-mixture"],
-  ["docs/cost.md", "prices"],
+  ["docs/guides/nightly-run.md", "zipcodes"],
+  ["docs/guides/test-suite.md", "test-suite"],
+  ["docs/reference/job-file.md", "test-suite"],
+  ["docs/reference/constraints.md", "zipcode-quotas"],
+  ["docs/reference/custom-oracles.md", "route-crews"],
+  ["docs/reference/facility-location.md", "airport-hubs"],
+  ["docs/reference/objectives.md", "digits-mixture"],
+  ["docs/reference/cost.md", "prices"],
 ])("the file shown in %s is examples/%s.yaml", (page, name) => {
   const [, shown] = /```yaml\n(.*?)```/s.exec(readFileSync(page, "utf8"));
   expect(shown).toBe(readFileSync(`examples/${name}.yaml`, "utf8"));

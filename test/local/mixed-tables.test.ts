@@ -101,7 +101,7 @@ test("numbers, categories, booleans and dates count together, and a label stays 
   expect(beaten(gower(rows, features), 600, indexes)).toBe(100);
 });
 
-test("the fit is in the distance that docs/mixed-tables.md defines", async () => {
+test("the fit is in the distance that docs/reference/mixed-tables.md defines", async () => {
   const random = seeded(6);
   const rows = range(60).map(() => ({
     x: random.real(0, 900),

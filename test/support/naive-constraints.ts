@@ -1,4 +1,4 @@
-/** The constraints of docs/job-file.md, tested the slow way. Nothing here comes from src/. */
+/** The constraints of docs/reference/job-file.md, tested the slow way. Nothing here comes from src/. */
 
 export const inScope = ({ where = {} }, row) =>
   Object.entries(where).every(([column, values]) =>

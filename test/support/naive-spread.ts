@@ -1,4 +1,4 @@
-/** Farthest points and distances as docs/spread.md defines them, computed the slow way. Nothing here comes from src/. */
+/** Farthest points and distances as docs/reference/spread.md defines them, computed the slow way. Nothing here comes from src/. */
 import { distanceOf, range, similarityOf, sum, vectorsOf } from "./naive.ts";
 
 /** The distance between two rows, by their numbers. */

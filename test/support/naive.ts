@@ -1,4 +1,4 @@
-/** The definitions in docs/objectives.md, computed the slow way. Nothing here comes from src/. */
+/** The definitions in docs/reference/objectives.md, computed the slow way. Nothing here comes from src/. */
 import { feasibleSets, inScope, isFeasible } from "./naive-constraints.ts";
 
 export const sum = (values) => values.reduce((a, b) => a + b, 0);
