@@ -40,12 +40,11 @@ export function measure(jobFile: string, changes: object, ...args: string[]): Ru
 }
 
 /**
- * Runs `run` or `select` with these arguments. `cli` may be another build of the command. The results stay only if
- * `keptIn` is given.
+ * Runs `run` or `select` with these arguments. The results stay only if `keptIn` is given.
  */
-export function measureCommand(args: string[], cli = CLI, keptIn?: string): Run {
+export function measureCommand(args: string[], keptIn?: string): Run {
   const out = keptIn ?? join(DATA, `out-${process.pid}`);
-  const command = ["--import", REPORT_PEAK, cli, ...args, "--out", out];
+  const command = ["--import", REPORT_PEAK, CLI, ...args, "--out", out];
   const started = performance.now();
   // Extra certificates, which few users' machines have, take Node about 40 ms to load before it runs anything.
   const stdout = execFileSync(process.execPath, command, {

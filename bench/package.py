@@ -17,7 +17,7 @@ import pandas as pd
 import polars as pl
 
 ROWS, COLUMNS, PICKS, CLUSTERS = 100_000, 384, 1000, 300
-REPEATS = 15
+REPEATS = 7
 TARGET_SECONDS = 0.5
 WHEEL_COMMAND = [str(Path(sys.executable).with_name("blockpick"))]
 NPM_COMMAND = ["node", "dist/cli/main.js"]

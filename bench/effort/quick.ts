@@ -1,4 +1,4 @@
-/** `effort: quick` against greedy. It also draws docs/rounds.svg, if it has every job. */
+/** `effort: quick` against greedy. It also draws docs/images/rounds.svg, if it has every job. */
 import { formatNumber } from "../../src/shared/wording.ts";
 import { measure, median } from "../measure.ts";
 import { printHeader, printRow } from "../table.ts";
@@ -66,5 +66,5 @@ export function quickRows(folder?: string): void {
     value > FAST.value && run.rounds <= FAST.rounds,
     `Epinions: ${formatNumber(value)} in ${run.rounds} rounds, against FAST's ${formatNumber(FAST.value)} in ${FAST.rounds}`,
   );
-  ask("plot", { lines, marks, to: "docs/rounds.svg" });
+  ask("plot", { lines, marks, to: "docs/images/rounds.svg" });
 }

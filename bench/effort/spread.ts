@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { formatNumber } from "../../src/shared/wording.ts";
 import { measureCommand, median } from "../measure.ts";
 import { mnist, wideArray } from "../quality/data.ts";
+import { remembered } from "../remembered.ts";
 import { printHeader, printRow } from "../table.ts";
 import { target } from "../target.ts";
 import { DATA } from "../workloads.ts";
@@ -30,7 +31,7 @@ export function spreadRows(): void {
   const radiusOf = (picks: number[]): number => ask("radius", { path, picks });
   const [radius, seconds] = [radiusOf(ours.selected.map(Number)), median(turns, (turn) => turn.ours.seconds)];
   const loops = {
-    "a plain NumPy loop": loop(false),
+    "a plain NumPy loop": remembered({ loop: path, count: PICKS }, () => loop(false)),
     "a NumPy loop on BLAS": { ...tuned, seconds: median(turns, (turn) => turn.tuned.seconds) },
   };
   console.log();
@@ -55,7 +56,6 @@ export function duplicateRows(): void {
   }
   const run = measureCommand(
     ["select", path, "--min-distance", String(MIN_DISTANCE), "--representatives"],
-    undefined,
     out,
   );
   const { worst, checked, tooNear } = ask<Record<"worst" | "checked" | "tooNear", number>>(

@@ -4,16 +4,17 @@ import { join } from "node:path";
 import { indexes } from "../../src/shared/arrays.ts";
 import { formatNumber } from "../../src/shared/wording.ts";
 
-import { embeddings } from "../embeddings.ts";
+import { embeddings, glove } from "../embeddings.ts";
 import { measure, median } from "../measure.ts";
 import { answerOf, python } from "../python.ts";
 import { relocatedJob } from "../relocate.ts";
+import { remembered } from "../remembered.ts";
 import { printHeader, printRow } from "../table.ts";
 import { target } from "../target.ts";
 import { DATA, WORKLOADS } from "../workloads.ts";
 
 const REPEATS = 3;
-/** A peer that takes longer than this is run once, and one that takes the most is stopped. */
+/** A peer that takes longer than this is run once, and that run is kept. One that takes the most is stopped. */
 const [SLOW_SECONDS, MAX_SECONDS] = [25, 90];
 /** Each peer's fastest exact greedy, and its fastest optimizer of all, which samples the rows and gives up some value. */
 const EXACT = ["apricot:lazy", "submodlib:LazyGreedy"];
@@ -23,7 +24,7 @@ const OTHERS = ["apricot:two-stage", "apricot:approximate-lazy", "submodlib:Lazi
 /** Without ids, so that every tool names a row by its number. */
 export const GREEDY_JOBS: Record<string, () => object> = {
   "embeddings-10000": () => relocatedJob(embeddings(10_000)),
-  "embeddings-20000": () => relocatedJob(embeddings(20_000)),
+  "glove-20000": () => relocatedJob(glove(20_000)),
   cities() {
     const job = relocatedJob(WORKLOADS.cities()) as { input: { path: string } };
     return { ...job, input: { path: job.input.path }, constraints: [{ type: "cardinality", max: 10_000 }] };
@@ -49,6 +50,9 @@ function trial(tool: string, job: string): Trial | string {
   return { ...reply.answer, seconds: reply.seconds, peakMb: (reply.answer.peakKb * 1024) / 1e6 };
 }
 
+const isSlow = (run: Trial | string): boolean =>
+  typeof run === "string" ? run.startsWith("stopped") : run.seconds > SLOW_SECONDS;
+
 function compare(name: string, tools: string[]): void {
   const job = join(DATA, "peers.json");
   writeFileSync(job, JSON.stringify(GREEDY_JOBS[name]()));
@@ -57,7 +61,11 @@ function compare(name: string, tools: string[]): void {
   for (const _ of indexes(REPEATS)) {
     tools.forEach((tool, i) => {
       if (failures[i] || trials[i][0]?.seconds > SLOW_SECONDS) return;
-      const found = trial(tool, job);
+      const found = remembered(
+        { name, tool },
+        () => trial(tool, job),
+        (run) => tool !== "blockpick" && isSlow(run),
+      );
       if (typeof found === "string") failures[i] = found;
       else trials[i].push(found);
     });
@@ -101,7 +109,7 @@ function compare(name: string, tools: string[]): void {
   const share = (100 * ours.value) / fastestExact.value;
   target(share >= 99.5, `${name}: ${share.toFixed(2)}% of exact greedy's value, of at least 99.5%`);
   for (const peer of fastestOther ? [fastestExact, fastestOther] : [fastestExact]) {
-    const least = peer === fastestExact && name.startsWith("embeddings") ? 10 : 4;
+    const least = peer === fastestExact && name !== "cities" ? 10 : 4;
     const against = `${name}, against ${peer.tool}:`;
 
     const [ratio, bare] = [peer.seconds, peer.seconds - peer.compiling].map(

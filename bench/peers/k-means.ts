@@ -4,13 +4,15 @@ import { formatNumber } from "../../src/shared/wording.ts";
 import { measureCommand, median } from "../measure.ts";
 import { python } from "../python.ts";
 import { EMBEDDINGS } from "../quality/data.ts";
-import { fitOf } from "../quality/rivals.ts";
+import { scored } from "../quality/rival-parts.ts";
+import { fitOf, rival } from "../quality/rivals.ts";
+import { remembered } from "../remembered.ts";
 import { printHeader, printRow } from "../table.ts";
 import { target } from "../target.ts";
 
 const TOOLS = ["faiss", "superkmeans", "blockpick"] as const;
 const REPEATS = 3;
-/** A tool that takes longer than this is run once, and a rival that takes the most stops itself. */
+/** A tool that takes longer than this is run once, and if it is a rival that run is kept. A rival that takes the most stops itself. */
 const [SLOW_SECONDS, MAX_SECONDS] = [25, 200];
 
 /** A rival that stopped has no picks. */
@@ -23,12 +25,17 @@ interface Trial {
 function trial(tool: (typeof TOOLS)[number], path: string, count: number): Trial {
   if (tool === "blockpick") {
     const run = measureCommand(["select", path, "-k", `${count}`, "--similarity", "cosine"]);
-    return { ...run, picks: run.selected.map(Number) };
+    return { ...run, picks: scored(path, run, { path }).picks };
   }
-  const input = JSON.stringify({ rival: tool, path, picks: count, seed: 1, seconds: MAX_SECONDS });
-  const reply = python<{ picks?: number[]; peakKb: number }>("quality", ["race"], { input });
-  if ("failure" in reply) throw new Error(`${tool} on ${path}: ${reply.failure}`);
-  return { picks: reply.answer.picks, seconds: reply.seconds, peakMb: (reply.answer.peakKb * 1024) / 1e6 };
+  const request = { rival: tool, path, picks: count, seed: 1, seconds: MAX_SECONDS };
+  const run = (): Trial => {
+    const reply = python<{ picks?: number[]; peakKb: number }>("quality", ["race"], {
+      input: JSON.stringify(request),
+    });
+    if ("failure" in reply) throw new Error(`${tool} on ${path}: ${reply.failure}`);
+    return { picks: reply.answer.picks, seconds: reply.seconds, peakMb: (reply.answer.peakKb * 1024) / 1e6 };
+  };
+  return remembered(request, run, ({ seconds }) => seconds > SLOW_SECONDS);
 }
 
 function race(name: string, path: string, count: number): void {
@@ -47,7 +54,7 @@ function race(name: string, path: string, count: number): void {
       `${formatNumber(Math.round(peakMb))} MB`,
     ].join(", "),
   );
-  printRow([name, formatNumber(count), ...cells]);
+  printRow([name, formatNumber(count), `${rival("random", { path }, count)?.fit.toFixed(4)}`, ...cells]);
 
   const [faiss, superKMeans, own] = results;
   const claim = (met: boolean, text: string): void => target(met, `${name}, ${count} picks: ${text}`);
@@ -66,6 +73,7 @@ function race(name: string, path: string, count: number): void {
 export function kMeansRows(names: readonly string[]): void {
   if (names.length === 0) return;
   console.log("\nMean cosine to the nearest pick, time and peak memory\n");
-  printHeader(["data", "picks", "faiss", "SuperKMeans", "blockpick"]);
-  for (const name of names) for (const count of [100, 1000, 10_000]) race(name, EMBEDDINGS[name](), count);
+  printHeader(["data", "picks", "random", "faiss", "SuperKMeans", "blockpick"]);
+  for (const name of names)
+    for (const count of [10, 100, 1000, 10_000]) race(name, EMBEDDINGS[name](), count);
 }

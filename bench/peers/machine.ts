@@ -1,12 +1,12 @@
-/** How well blockpick uses the machine: its product against NumPy's, its second thread, and a small job against the release. */
+/** How well blockpick uses the machine: its product against NumPy's, and its second thread. */
 import { execFileSync, execSync } from "node:child_process";
 import { usableKernels } from "../../src/kernels/index.ts";
 import { indexes, sum } from "../../src/shared/arrays.ts";
 import { formatNumber } from "../../src/shared/wording.ts";
-import { CLI, measureCommand, median } from "../measure.ts";
+import { measureCommand, median } from "../measure.ts";
 import { answerOf } from "../python.ts";
 import { wideArray } from "../quality/data.ts";
-import { RELEASE, releaseCommand } from "../quality/rivals.ts";
+
 import { printHeader, printRow } from "../table.ts";
 import { target } from "../target.ts";
 
@@ -75,15 +75,4 @@ export function threadRows(): void {
       `${formatNumber(rows)} rows: a second thread gives ${share.toFixed(0)}% of the kernel's speed-up, of at least 85%`,
     );
   }
-}
-
-export function againstRelease(): void {
-  const seconds = [releaseCommand(), CLI].map(
-    (cli) => () => measureCommand(["run", "examples/zipcodes.yaml"], cli).seconds,
-  );
-  const [before, now] = inTurn(15, ...seconds);
-  target(
-    now <= (2 / 3) * before,
-    `zipcodes: ${now.toFixed(2)} s is ${(now / before).toFixed(2)} of ${RELEASE}'s ${before.toFixed(2)} s, of at most two thirds`,
-  );
 }

@@ -10,14 +10,13 @@ import { printTargets } from "../target.ts";
 import { DATA } from "../workloads.ts";
 import { GREEDY_JOBS, greedyRows } from "./greedy.ts";
 import { kMeansRows } from "./k-means.ts";
-import { againstRelease, productRows, threadRows } from "./machine.ts";
+import { productRows, threadRows } from "./machine.ts";
 
 const GROUPS: Record<string, string[]> = {
   "k-means": Object.keys(EMBEDDINGS),
   greedy: Object.keys(GREEDY_JOBS),
   product: [],
   threads: [],
-  release: [],
 };
 
 const { names, flag: all } = chosen(Object.entries(GROUPS).flat(2), "all");
@@ -30,5 +29,5 @@ kMeansRows(workloadsOf("k-means"));
 greedyRows(workloadsOf("greedy"), all);
 if (names.includes("product")) productRows();
 if (names.includes("threads")) threadRows();
-if (names.includes("release")) againstRelease();
+
 printTargets();

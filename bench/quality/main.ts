@@ -8,11 +8,11 @@ import { parse } from "node:path";
 import { machine } from "../command.ts";
 import { printTargets } from "../target.ts";
 import { DATA } from "../workloads.ts";
-import { EMBEDDINGS, TABLES } from "./data.ts";
+import { TABLES } from "./data.ts";
 import { forcedRows, scalingRows } from "./own-parts.ts";
-import { embeddingRows, labelRows, tableRows } from "./rival-parts.ts";
+import { labelRows, tableRows } from "./rival-parts.ts";
 
-const PARTS = { embeddings: EMBEDDINGS, tables: TABLES, labels: {}, forced: {}, scaling: {} };
+const PARTS = { tables: TABLES, labels: {}, forced: {}, scaling: {} };
 
 const given = process.argv.slice(2);
 const paths = given.filter((name) => /[./]/.test(name));
@@ -30,7 +30,7 @@ const dataOf = (part: keyof typeof PARTS): [string, string][] =>
 
 mkdirSync(DATA, { recursive: true });
 console.log(machine());
-embeddingRows(dataOf("embeddings"));
+
 tableRows([...paths.map((path): [string, string] => [parse(path).name, path]), ...dataOf("tables")]);
 if (wants("labels")) labelRows();
 if (wants("forced")) forcedRows();

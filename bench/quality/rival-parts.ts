@@ -9,7 +9,7 @@ import { printHeader, printRow } from "../table.ts";
 import { target } from "../target.ts";
 import { DATA } from "../workloads.ts";
 import { mnist } from "./data.ts";
-import { ask, fitOf, RELEASE, type Rows, released, rival, type Trial } from "./rivals.ts";
+import { ask, fitOf, type Rows, rival, type Trial } from "./rivals.ts";
 
 /** k-means is run with three seeds, unless the first takes longer than this. */
 const SLOW_SECONDS = 60;
@@ -21,7 +21,7 @@ const withTime = (trial: Pick<Trial, "fit" | "seconds"> | null): string =>
   trial ? `${shown(trial.fit)}, ${trial.seconds.toFixed(1)} s` : "over 10 min";
 
 /** Scores a run's picks, and checks the figure that it reported, unless that is on its own scaling of the columns. */
-function scored(name: string, run: Run, rows: Rows): Trial {
+export function scored(name: string, run: Run, rows: Rows): Trial {
   const picks = run.indexes as number[];
   const fit = fitOf(rows, picks);
   if (!rows.standardised && !(Math.abs((run.fit?.mean ?? Number.NaN) - fit) <= FIT_ERROR * fit))
@@ -31,32 +31,6 @@ function scored(name: string, run: Run, rows: Rows): Trial {
 
 const methodOf = ({ graph, exchanged }: Run): string =>
   (graph?.neighbors ? "graph" : `${graph?.kind}`) + (exchanged ? ", exchanges" : "");
-
-export function embeddingRows(arrays: readonly [name: string, path: string][]): void {
-  if (arrays.length === 0) return;
-  console.log("\nMean cosine to the nearest pick\n");
-  printHeader(["data", "method", "picks", "random", "faiss", RELEASE, "blockpick", "MB"], 2);
-  for (const [name, path] of arrays) {
-    for (const count of [10, 100, 1000, 10_000]) {
-      const [faiss, release] = [rival("faiss", { path }, count), released(path, count)];
-      const run = measureCommand(["select", path, "-k", `${count}`, "--similarity", "cosine"]);
-      const own = scored(name, run, { path });
-      const random = shown(rival("random", { path }, count)?.fit ?? 0);
-      printRow([
-        name,
-        methodOf(run),
-        formatNumber(count),
-        random,
-        ...[faiss, release, own].map(withTime),
-        run.peakMb.toFixed(0),
-      ]);
-      target(
-        own.fit >= (faiss?.fit ?? 0) && own.fit >= 0.998 * release.fit,
-        `${name}, ${count} picks: at least faiss's value, and 99.8% of the release's`,
-      );
-    }
-  }
-}
 
 /** Runs `select` with no tuning, on the columns of numbers that it would choose, because k-means takes only those. */
 function selectFrom(path: string, count: number): { run: Run; rows: Rows } {
