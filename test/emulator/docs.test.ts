@@ -21,7 +21,7 @@ const FIRST_PAGES = PAGES.filter((page) => /^README|concepts|guides/.test(page))
 /** Progress is left out, because a terminal erases it. Times and threads differ between machines. */
 const steady = (text) =>
   text
-    .replace(/^(Read|Prepared|Round|\w[\w ]+: \d+%|\+ ).*\n/gm, "")
+    .replace(/^(Read|Prepared|Took|Round|\w[\w ]+: \d+%|\+ ).*\n/gm, "")
     .replace(/[\d.]+ s (for \d+ rounds), on .*/g, "$1");
 
 const blocksOf = (page, language) =>
