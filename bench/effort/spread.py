@@ -1,4 +1,4 @@
-"""The plain farthest-point loop, and data and checks for the removal of near-duplicates."""
+"""The farthest-point loop, and data and checks for the removal of near-duplicates."""
 
 import csv
 import time
@@ -12,7 +12,7 @@ CHECKED_PICKS = 2000
 
 
 def farthest(request: Request) -> Request:
-    """Picks from row 0 on. A `tuned` loop takes one matrix-vector product for each pick, in place of subtracting it."""
+    """Picks from row 0 on, with one matrix-vector product for each pick."""
     started = time.perf_counter()
     rows = np.load(request["path"])
     lengths = np.einsum("ij,ij->i", rows, rows)
@@ -21,11 +21,7 @@ def farthest(request: Request) -> Request:
     for _ in range(request["count"]):
         pick = int(nearest.argmax())
         picks.append(pick)
-        if request["tuned"]:
-            squared = lengths - 2 * (rows @ rows[pick]) + lengths[pick]
-        else:
-            gaps = rows - rows[pick]
-            squared = np.einsum("ij,ij->i", gaps, gaps)
+        squared = lengths - 2 * (rows @ rows[pick]) + lengths[pick]
         np.minimum(nearest, squared, out=nearest)
     return {"picks": picks, "seconds": time.perf_counter() - started}
 

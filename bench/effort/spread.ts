@@ -4,7 +4,6 @@ import { join } from "node:path";
 import { formatNumber } from "../../src/shared/wording.ts";
 import { measureCommand, median } from "../measure.ts";
 import { mnist, wideArray } from "../quality/data.ts";
-import { remembered } from "../remembered.ts";
 import { printHeader, printRow } from "../table.ts";
 import { target } from "../target.ts";
 import { DATA } from "../workloads.ts";
@@ -22,30 +21,26 @@ interface Timed {
 
 export function spreadRows(): void {
   const { path } = mnist();
-  const loop = (tuned: boolean): Timed => ask("farthest", { path, count: PICKS, tuned });
   const turns = Array.from({ length: REPEATS }, () => ({
     ours: measureCommand(["select", path, "-k", String(PICKS), "--objective", "spread"]),
-    tuned: loop(true),
+    loop: ask<Timed>("farthest", { path, count: PICKS }),
   }));
-  const [{ ours, tuned }] = turns;
-  const radiusOf = (picks: number[]): number => ask("radius", { path, picks });
-  const [radius, seconds] = [radiusOf(ours.selected.map(Number)), median(turns, (turn) => turn.ours.seconds)];
-  const loops = {
-    "a plain NumPy loop": remembered({ loop: path, count: PICKS }, () => loop(false)),
-    "a NumPy loop on BLAS": { ...tuned, seconds: median(turns, (turn) => turn.tuned.seconds) },
-  };
+  const [{ ours, loop }] = turns;
+  const [radius, loopRadius] = [ours.selected.map(Number), loop.picks].map((picks) =>
+    ask<number>("radius", { path, picks }),
+  );
+  const seconds = median(turns, (turn) => turn.ours.seconds);
+  const loopSeconds = median(turns, (turn) => turn.loop.seconds);
   console.log();
   printHeader(["2,000 of 60,000 MNIST rows", "radius", "passes", "s"]);
   printRow(["blockpick", formatNumber(radius), String(ours.rounds), seconds.toFixed(1)]);
-  for (const [name, theirs] of Object.entries(loops)) {
-    const [theirRadius, times] = [radiusOf(theirs.picks), theirs.seconds / seconds];
-    printRow([name, formatNumber(theirRadius), formatNumber(PICKS), theirs.seconds.toFixed(1)]);
-    target(
-      radius <= 1.01 * theirRadius,
-      `spread's radius is ${(radius / theirRadius).toFixed(4)} times that of ${name}`,
-    );
-    target(times >= 10, `spread is ${times.toFixed(1)} times as fast as ${name}`);
-  }
+  printRow(["a NumPy loop", formatNumber(loopRadius), formatNumber(PICKS), loopSeconds.toFixed(1)]);
+  const times = loopSeconds / seconds;
+  target(
+    radius <= 1.01 * loopRadius,
+    `spread's radius is ${(radius / loopRadius).toFixed(4)} times that of a NumPy loop`,
+  );
+  target(times >= 10, `spread is ${times.toFixed(1)} times as fast as a NumPy loop, of at least 10`);
 }
 
 export function duplicateRows(): void {
