@@ -1,5 +1,6 @@
 /** Runs the benchmarks' Python scripts, each in a virtual environment of its own. */
 import { spawnSync } from "node:child_process";
+import { readFileSync } from "node:fs";
 import { ensureVenv } from "../scripts/venv.mjs";
 
 /** Each is the script bench/NAME/NAME.py, and says what its requirements are for. */
@@ -10,8 +11,18 @@ const SCRIPTS = {
   tables: "pandas, PyArrow and scikit-learn",
 };
 
-// Some machines set these, and they would hold the rivals' BLAS to an older processor's code.
-for (const name of ["OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE"]) delete process.env[name];
+/**
+ * Gives the other tools the fastest matrix code that this processor can run. faiss ships an old OpenBLAS, which falls
+ * back to much slower code on a processor that it does not know. Some machines also set these variables to older code.
+ */
+function useFastestBlas(): void {
+  for (const name of ["OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE"]) delete process.env[name];
+  if (process.platform !== "linux") return;
+  const features = readFileSync("/proc/cpuinfo", "utf8").split(/\s+/);
+  if (features.includes("avx512vl")) process.env.OPENBLAS_CORETYPE = "SkylakeX";
+  else if (features.includes("avx2")) process.env.OPENBLAS_CORETYPE = "Haswell";
+}
+useFastestBlas();
 
 /** Runs a script, after installing what it needs. Returns what it printed last, or why it failed. */
 export function python<Answer>(
