@@ -82,10 +82,7 @@ const PARTS: Record<string, () => void> = {
     rmSync(folder, { recursive: true, force: true });
     process.env.BLOCKPICK_CACHE = folder;
     show("100,000, filling the cache", measure(job, {}));
-    show(
-      "100,000, from the cache, 1,000 picks",
-      measure(job, { constraints: [{ type: "cardinality", max: 1000 }] }),
-    );
+    show("100,000, from the cache", measure(job, {}));
     process.env.BLOCKPICK_CACHE = "off";
   },
 };
