@@ -1,7 +1,7 @@
 /**
  * `npm run emulator -- npm run bench:cost`: prints the two tables in docs/reference/cost.md. The first runs jobs on the
  * emulator's Lambda and sets their counts beside the model's. The second carries the model to larger tables.
- * `-- --large` adds a run on 10 million rows, which takes about an hour and over 15 GB of memory. `-- --model` prints
+ * `-- --large` adds a run on 10 million rows, which takes about 35 minutes and over 15 GB of memory. `-- --model` prints
  * only the second table, and needs no emulator.
  */
 import { mkdirSync } from "node:fs";
